@@ -1,0 +1,1 @@
+//! The mcsync command

@@ -1,0 +1,1 @@
+//! Codes for channels that insert and delete bits

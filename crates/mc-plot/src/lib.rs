@@ -1,0 +1,1 @@
+//! Draws result tables as SVG, PNG and PDF

@@ -1,0 +1,1 @@
+//! Reads sensor logs and simulator output as people save them

@@ -1,0 +1,172 @@
+use mc_simd::TILE;
+use rand::{Rng, RngExt, SeedableRng};
+use rand_pcg::Pcg64Mcg;
+use statrs::function::erf::erfc_inv;
+
+use crate::error::{Error, require};
+use crate::{Link, Seconds, Superposition, Trace, poisson};
+
+/// One symbol as it was sent.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Release {
+    /// The true start of the symbol.
+    pub start: Seconds,
+    /// The bit.
+    pub bit: bool,
+}
+
+/// One transmission over a [`Link`]: the symbols sent and the counts observed so far.
+///
+/// Time zero is the start of a symbol that releases nothing. Times, bits and counts each have
+/// their own random stream, so the counts do not depend on the steps in which they are observed.
+#[derive(Clone, Debug)]
+pub struct Block {
+    link: Link,
+    clock: Pcg64Mcg,
+    source: Pcg64Mcg,
+    counter: Pcg64Mcg,
+    means: [Superposition; 2],
+    releases: Vec<Release>,
+    trace: Trace,
+}
+
+impl Block {
+    /// Starts a block. One seed always gives one block.
+    pub fn new(link: &Link, seed: u64) -> Self {
+        let [clock, source, counter] = streams(seed, 0);
+        let means = link.responses.each_ref().map(Superposition::new);
+        Self {
+            link: link.clone(),
+            clock,
+            source,
+            counter,
+            means,
+            releases: Vec::new(),
+            trace: Trace::default(),
+        }
+    }
+
+    /// Starts again, keeping the memory. Blocks with one `seed` and different `receiver` numbers
+    /// share their release times and nothing else, as the receivers of a broadcast do;
+    /// [`Block::new`] is receiver 0.
+    pub fn restart(&mut self, seed: u64, receiver: u64) {
+        [self.clock, self.source, self.counter] = streams(seed, receiver);
+        self.means.iter_mut().for_each(Superposition::clear);
+        self.releases.clear();
+        self.trace.a.clear();
+        self.trace.b.clear();
+    }
+
+    /// Sends `bit` after a random interval.
+    pub fn send(&mut self, bit: bool) {
+        let interval = self.link.timing().quantile(self.clock.random());
+        self.release(Seconds(self.start_back(0) + interval.0), bit);
+    }
+
+    /// Sends a random bit after a random interval.
+    pub fn send_random(&mut self) {
+        let bit = self.random_bit();
+        self.send(bit);
+    }
+
+    /// Sends `bit` at `start`: after the symbol before, and within 10⁸ samples of time zero.
+    pub fn send_at(&mut self, start: Seconds, bit: bool) -> Result<(), Error> {
+        let (before, latest) = (self.start_back(0), 1e8 * self.sample_interval());
+        let in_order = start.0 > before || (start.0 == 0.0 && self.releases.is_empty());
+        require(
+            "a symbol start",
+            start.0,
+            in_order && start.0 <= latest,
+            format!("after {before:e} s and at most {latest:e} s"),
+        )?;
+        self.release(start, bit);
+        Ok(())
+    }
+
+    /// A fair bit from the block's own stream, to use as data.
+    #[inline]
+    pub fn random_bit(&mut self) -> bool {
+        self.source.random()
+    }
+
+    /// Extends the trace to at least `samples`. The transmitter goes on with random bits for as
+    /// long as that takes.
+    pub fn observe(&mut self, samples: usize) -> &Trace {
+        let samples = samples.next_multiple_of(TILE);
+        while self.start_back(0) < samples as f64 * self.sample_interval() {
+            self.send_random();
+        }
+        self.count_until(samples);
+        &self.trace
+    }
+
+    /// Sends no more, and returns a trace that shows the last symbol and stops before a next one
+    /// could be told.
+    pub fn finish(mut self) -> Trace {
+        let timing = self.link.timing();
+        let end = f64::max(
+            self.start_back(0) + timing.shortest().0,
+            self.start_back(1) + timing.longest().0 + self.sample_interval(),
+        );
+        let samples = ((end / self.sample_interval() - 1e-6).ceil() as usize).max(self.trace.len());
+        self.count_until(samples.next_multiple_of(TILE));
+        self.trace.a.truncate(samples);
+        self.trace.b.truncate(samples);
+        self.trace
+    }
+
+    /// The symbols sent so far.
+    #[inline]
+    pub fn releases(&self) -> &[Release] {
+        &self.releases
+    }
+
+    /// The counts observed so far.
+    #[inline]
+    pub fn trace(&self) -> &Trace {
+        &self.trace
+    }
+
+    fn sample_interval(&self) -> f64 {
+        self.link.responses[0].sample_interval().0
+    }
+
+    fn start_back(&self, symbols: usize) -> f64 {
+        self.releases.iter().nth_back(symbols).map_or(0.0, |release| release.start.0)
+    }
+
+    fn release(&mut self, start: Seconds, bit: bool) {
+        let spread = self.link.size_spread;
+        for (mean, released) in self.means.iter_mut().zip(self.link.framework().releases(bit)) {
+            if released {
+                let size = if spread > 0.0 { log_normal(&mut self.source, spread) } else { 1.0 };
+                mean.add_unchecked(start, size);
+            }
+        }
+        self.releases.push(Release { start, bit });
+    }
+
+    fn count_until(&mut self, samples: usize) {
+        for first in (self.trace.len()..samples).step_by(TILE) {
+            for (mean, counts) in self.means.iter_mut().zip([&mut self.trace.a, &mut self.trace.b])
+            {
+                let mut tile = [0.0; TILE];
+                mean.mean_into(first, &mut tile);
+                poisson::draw(mc_simd::level(), &mut self.counter, &mut tile);
+                counts.extend_from_slice(&tile);
+            }
+        }
+    }
+}
+
+fn streams(seed: u64, receiver: u64) -> [Pcg64Mcg; 3] {
+    let own = Pcg64Mcg::seed_from_u64(seed).next_u64().wrapping_add(receiver.wrapping_mul(2));
+    [!seed, own, own.wrapping_add(1)].map(Pcg64Mcg::seed_from_u64)
+}
+
+/// A log-normal number with mean one.
+fn log_normal(rng: &mut Pcg64Mcg, spread: f64) -> f64 {
+    let uniform: f64 = rng.sample(rand::distr::Open01);
+    (spread * (std::f64::consts::SQRT_2 * erfc_inv(2.0 * uniform) - spread / 2.0)).exp()
+}

@@ -1,0 +1,76 @@
+//! The interference of old releases, in time and memory that grow with the logarithm of their age.
+
+use crate::table::{Placed, Table};
+
+/// Releases are merged while they span less than this share of their age.
+const WIDTH_OVER_AGE: f64 = 1.0 / 16.0;
+
+/// Releases taken as one at their centre of mass.
+#[derive(Clone, Copy, Debug)]
+struct Cluster {
+    height: f64,
+    centre: f64,
+    earliest: f64,
+    latest: f64,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct FarField {
+    clusters: Vec<Cluster>,
+    /// The sample at which the parabola starts.
+    pub origin: i64,
+    /// The interference as a polynomial in the samples since `origin`.
+    pub parabola: [f32; 3],
+}
+
+impl FarField {
+    pub fn clear(&mut self) {
+        self.clusters.clear();
+        self.origin = 0;
+        self.parabola = [0.0; 3];
+    }
+
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.clusters.is_empty()
+    }
+
+    pub fn add(&mut self, release: Placed) {
+        let time = release.sample as f64 - f64::from(release.phase);
+        self.clusters.push(Cluster {
+            height: release.height.into(),
+            centre: time,
+            earliest: time,
+            latest: time,
+        });
+    }
+
+    /// Fits the parabola to the `span` samples from `origin`.
+    pub fn advance(&mut self, table: &Table, origin: i64, span: f64) {
+        let now = origin as f64;
+        self.clusters.dedup_by(|newer, older| {
+            let merge = newer.latest - older.earliest < WIDTH_OVER_AGE * (now - newer.latest);
+            if merge {
+                older.height += newer.height;
+                older.centre += (newer.centre - older.centre) * newer.height / older.height;
+                older.latest = newer.latest;
+            }
+            merge
+        });
+        let mut sums = [0.0; 3];
+        for cluster in &self.clusters {
+            for (node, sum) in [0.0, 0.5, 1.0].iter().zip(&mut sums) {
+                *sum += cluster.height * table.tail(now + node * span - cluster.centre);
+            }
+        }
+        let [start, middle, end] = sums;
+        let parabola = [
+            start,
+            (4.0 * middle - 3.0 * start - end) / span,
+            2.0 * (start - 2.0 * middle + end) / (span * span),
+        ];
+        self.origin = origin;
+        self.parabola =
+            parabola.map(|coefficient| if start < 1e-20 { 0.0 } else { coefficient as f32 });
+    }
+}

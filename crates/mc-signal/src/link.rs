@@ -1,0 +1,93 @@
+use crate::error::{Error, require};
+use crate::{Response, Timing};
+
+/// What the transmitter releases for each bit.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Framework {
+    /// Framework 1: B at every symbol, for timing, and A for a 1.
+    Independent,
+    /// Framework 2: A for a 1 and B for a 0.
+    Joint,
+    /// One molecule with on-off keying: A for a 1 and nothing for a 0.
+    OnOff,
+}
+
+impl Framework {
+    /// Whether A and B are released for `bit`.
+    #[inline]
+    pub fn releases(self, bit: bool) -> [bool; 2] {
+        match self {
+            Self::Independent => [bit, true],
+            Self::Joint => [bit, !bit],
+            Self::OnOff => [bit, false],
+        }
+    }
+
+    /// The release sizes of A and B that spend `budget` molecules a symbol on average, a share
+    /// `beta` of them on A (Section IV-A). With one molecule, all of it goes to A.
+    pub fn split_budget(self, budget: f64, beta: f64) -> Result<[f64; 2], Error> {
+        require("budget", budget, budget >= 0.0, "0 or more")?;
+        require("beta", beta, (0.0..=1.0).contains(&beta), "from 0 to 1")?;
+        Ok(match self {
+            Self::Independent => [2.0 * beta * budget, (1.0 - beta) * budget],
+            Self::Joint => [2.0 * beta * budget, 2.0 * (1.0 - beta) * budget],
+            Self::OnOff => [2.0 * budget, 0.0],
+        })
+    }
+}
+
+/// A transmitter, the channel of each molecule, and the receiver's sampling.
+#[derive(Clone, Debug)]
+pub struct Link {
+    framework: Framework,
+    timing: Timing,
+    pub(crate) responses: [Response; 2],
+    /// The standard deviation of the logarithm of the release size.
+    pub(crate) size_spread: f64,
+}
+
+impl Link {
+    /// Takes the responses of A and B, which share one sample interval. [`Framework::OnOff`]
+    /// ignores `b`.
+    pub fn new(
+        framework: Framework,
+        timing: Timing,
+        a: Response,
+        b: Response,
+    ) -> Result<Self, Error> {
+        let b = if framework == Framework::OnOff { a.with_levels(0.0, 0.0)? } else { b };
+        a.check_same_sampling(&b)?;
+        timing.check_sampling(a.sample_interval())?;
+        Ok(Self { framework, timing, responses: [a, b], size_spread: 0.0 })
+    }
+
+    /// Makes each release size log-normal, with its mean unchanged and a standard deviation of
+    /// `variation` times the mean. A and B vary independently.
+    pub fn with_release_variation(self, variation: f64) -> Result<Self, Error> {
+        require("release_variation", variation, (0.0..=2.0).contains(&variation), "from 0 to 2")?;
+        Ok(Self { size_spread: (variation * variation).ln_1p().sqrt(), ..self })
+    }
+
+    /// What is released for each bit.
+    #[inline]
+    pub fn framework(&self) -> Framework {
+        self.framework
+    }
+
+    /// The law of the symbol intervals.
+    #[inline]
+    pub fn timing(&self) -> &Timing {
+        &self.timing
+    }
+
+    /// The response to molecule A.
+    pub fn a(&self) -> &Response {
+        &self.responses[0]
+    }
+
+    /// The response to molecule B.
+    pub fn b(&self) -> &Response {
+        &self.responses[1]
+    }
+}

@@ -1,0 +1,156 @@
+use std::sync::Arc;
+
+use fearless_simd::{dispatch, f32x16, prelude::*};
+use mc_channel::{Peak, Pulse, Seconds};
+use mc_simd::{LANES, TILE};
+
+use crate::error::{Error, require};
+use crate::table::{Placed, Table, Tile};
+
+/// What a sampling receiver expects of one molecule type: the count P(t) after a release, and the
+/// noise count z.
+///
+/// The pulse is tabulated once, to 1e-5 of its peak, and clones share the table. Where the pulse
+/// jumps or has a corner, the error is larger within a fraction of a sample.
+#[derive(Clone, Debug)]
+pub struct Response {
+    pub(crate) table: Arc<Table>,
+    sample_interval: f64,
+    sample_rate: f64,
+    peak: Peak,
+    peak_count: f64,
+    noise: f64,
+}
+
+impl Response {
+    /// The response to releases of `molecules`, over a mean `noise` count. The peak count and the
+    /// noise may each be from 0 to 10⁹.
+    pub fn new(
+        pulse: &dyn Pulse,
+        sample_interval: Seconds,
+        molecules: f64,
+        noise: f64,
+    ) -> Result<Self, Error> {
+        let Seconds(sample_interval) = sample_interval;
+        require(
+            "sample_interval",
+            sample_interval,
+            (1e-12..=1e6).contains(&sample_interval),
+            "from 1e-12 s to 1e6 s",
+        )?;
+        let peak = pulse.peak()?;
+        require("the pulse's peak", peak.fraction, peak.fraction > 0.0, "above 0")?;
+        require("the pulse's peak time", peak.time.0, peak.time.0 >= 0.0, "0 or more")?;
+        let table = Arc::new(Table::new(pulse, sample_interval, peak)?);
+        Self {
+            table,
+            sample_interval,
+            sample_rate: 1.0 / sample_interval,
+            peak,
+            peak_count: 0.0,
+            noise: 0.0,
+        }
+        .with_levels(molecules, noise)
+    }
+
+    /// The same pulse with another release size and noise, without tabulating it again.
+    pub fn with_levels(&self, molecules: f64, noise: f64) -> Result<Self, Error> {
+        require("molecules", molecules, molecules >= 0.0, "0 or more")?;
+        require("noise", noise, (0.0..=1e9).contains(&noise), "from 0 to 1e9")?;
+        let peak_count = molecules * self.peak.fraction;
+        require(
+            "the peak count",
+            peak_count,
+            peak_count <= 1e9,
+            "at most 1e9; lower the SNR or the number of molecules",
+        )?;
+        Ok(Self { peak_count, noise, ..self.clone() })
+    }
+
+    /// The time between samples.
+    #[inline]
+    pub fn sample_interval(&self) -> Seconds {
+        Seconds(self.sample_interval)
+    }
+
+    /// The time from a release to its peak.
+    pub fn peak_time(&self) -> Seconds {
+        self.peak.time
+    }
+
+    /// The maximum of P(t), without the noise.
+    pub fn peak_count(&self) -> f64 {
+        self.peak_count
+    }
+
+    /// The mean noise count z.
+    #[inline]
+    pub fn noise(&self) -> f64 {
+        self.noise
+    }
+
+    /// The paper's c = z + max P(t), by which Framework 2 compares the two molecules.
+    pub fn normalizer(&self) -> f64 {
+        self.noise + self.peak_count
+    }
+
+    /// Checks that `other` has the same sample interval.
+    pub fn check_same_sampling(&self, other: &Self) -> Result<(), Error> {
+        let allowed = format!("{:e} s, as for the other molecule", self.sample_interval);
+        require(
+            "sample_interval",
+            other.sample_interval,
+            other.sample_interval == self.sample_interval,
+            allowed,
+        )
+        .map(drop)
+    }
+
+    /// Writes P(t) for a release at `start`, without the noise, for the samples from `first` on.
+    pub fn pulse_into(&self, start: Seconds, first: usize, counts: &mut [f32]) {
+        let release = self.place(start, 1.0);
+        let table = &*self.table;
+        dispatch!(mc_simd::level(), simd => {
+            for (index, counts) in counts.chunks_mut(TILE).enumerate() {
+                let first = (first + index * TILE) as i64;
+                if table.covers(first - release.sample) {
+                    let mut tile = [f32x16::splat(simd, 0.0); TILE / LANES];
+                    table.add(simd, &mut tile, first, &release);
+                    store(&tile, counts);
+                } else {
+                    for (lag, count) in (first - release.sample..).zip(counts) {
+                        *count = release.height * table.tail(lag as f64 + f64::from(release.phase)) as f32;
+                    }
+                }
+            }
+        });
+    }
+
+    #[inline]
+    pub(crate) fn place(&self, start: Seconds, size: f64) -> Placed {
+        // A release meant to be on the grid may be off it by a rounding error.
+        const GUARD: f64 = 1e-6;
+        let position = (start.0 * self.sample_rate).clamp(-1e15, 1e15);
+        let truncated = (position - GUARD) as i64;
+        let sample = truncated + i64::from((truncated as f64) < position - GUARD);
+        let phase = sample as f64 - position;
+        Placed {
+            sample,
+            phase: if phase > GUARD { phase as f32 } else { 0.0 },
+            height: (size * self.peak_count) as f32,
+        }
+    }
+}
+
+/// Stores a tile, or as much of it as fits.
+#[inline(always)]
+pub(crate) fn store<S: Simd>(tile: &Tile<S>, counts: &mut [f32]) {
+    if let Some(whole) = counts.first_chunk_mut::<TILE>() {
+        for (index, vector) in tile.iter().enumerate() {
+            vector.store_slice(&mut whole[index * LANES..][..LANES]);
+        }
+    } else {
+        let values = tile.map(|vector| vector.to_array());
+        counts.copy_from_slice(&values.as_flattened()[..counts.len()]);
+    }
+}

@@ -1,0 +1,1 @@
+//! Symbol synchronization and detection for molecular links
