@@ -1,1 +1,56 @@
-//! Symbol synchronization and detection for molecular links
+//! Receivers for molecular links whose transmitter has no clock: samples in, symbol starts and
+//! bits out.
+//!
+//! ```
+//! use mc_sync::mc_signal::mc_channel::ReactiveReceiver;
+//! use mc_sync::mc_signal::{Block, Framework, Link, Response, Seconds, Timing};
+//! use mc_sync::{MaximumLikelihood, Receiver, Windows};
+//!
+//! let response = Response::new(&ReactiveReceiver::default(), Seconds(50e-6), 2000.0, 5.0)?;
+//! let timing = Timing::new(Seconds(2e-3), 0.2)?;
+//! let link = Link::new(Framework::Joint, timing.clone(), response.clone(), response)?;
+//! let sent = [true, true, false, false, true];
+//! let mut block = Block::new(&link, 1);
+//! sent.iter().for_each(|&bit| block.send(bit));
+//!
+//! // For counts of your own, use `Trace::new(&a, &b)?`.
+//! let trace = block.finish();
+//! let mut receiver = MaximumLikelihood::joint(Windows::new(&timing)?, link.a(), link.b())?;
+//! let bits: Vec<bool> = receiver.decode(&trace).iter().map(|symbol| symbol.bit()).collect();
+//! assert_eq!(bits, sent);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! | Receiver | Use |
+//! |---|---|
+//! | [`MaximumLikelihood`], [`LinearFilter`], [`PeakObservation`], [`ThresholdTrigger`] | The paper's schemes: `independent` builds one for Framework 1, `joint` for Framework 2 |
+//! | [`Sequence`] | A joint search over many symbols, for any interval law |
+//! | [`PerfectSync`] | The bound that is told the true starts |
+//!
+//! Each is a [`Receiver`], and a [`Stream`] feeds any of them samples as they arrive.
+
+mod correlator;
+mod detector;
+mod error;
+mod grid;
+mod perfect;
+mod receiver;
+mod schemes;
+mod sequence;
+mod stream;
+#[doc(hidden)]
+pub mod window_search;
+
+pub use detector::Detector;
+pub use error::Error;
+pub use grid::Windows;
+pub use mc_signal::{self, Seconds, Trace};
+pub use perfect::PerfectSync;
+pub use receiver::{MetricPoint, Receiver, Samples, Symbol};
+pub use schemes::{LinearFilter, MaximumLikelihood, PeakObservation, ThresholdTrigger};
+pub use sequence::Sequence;
+pub use stream::Stream;
+
+/// Likelihoods take a smaller mean as this one, so that a count without noise is very unlikely
+/// instead of impossible.
+const MEAN_FLOOR: f32 = 1e-12;

@@ -1,0 +1,40 @@
+/// Why a receiver cannot be built or run.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A parameter is NaN or outside its range.
+    #[error("{name} is {value:?}; it must be {allowed}")]
+    OutOfRange {
+        /// The parameter.
+        name: &'static str,
+        /// What was given.
+        value: f64,
+        /// What may be given.
+        allowed: String,
+    },
+    /// T_max is above 2 T_min, which the ML and LF schemes assume it is not.
+    #[error(
+        "T_max is {0:.3} times T_min, but ML and LF need 2 at most (alpha up to 1/3); use the \
+         sequence receiver, or opt in with Windows::allowing_overlap"
+    )]
+    WindowsOverlap(f64),
+    /// The link or the counts cannot be used.
+    #[error(transparent)]
+    Signal(#[from] mc_signal::Error),
+}
+
+pub(crate) fn require(
+    name: &'static str,
+    value: f64,
+    holds: bool,
+    allowed: impl Into<String>,
+) -> Result<f64, Error> {
+    if holds && value.is_finite() {
+        return Ok(value);
+    }
+    Err(Error::OutOfRange { name, value, allowed: allowed.into() })
+}
+
+pub(crate) fn not_negative(name: &'static str, value: f64) -> Result<f64, Error> {
+    require(name, value, value >= 0.0, "0 or more")
+}

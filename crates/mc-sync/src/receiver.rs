@@ -1,0 +1,161 @@
+use std::ops::Range;
+
+use mc_signal::{Seconds, Trace};
+
+/// A receiver's decision on one symbol.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Symbol {
+    start: Seconds,
+    bit: bool,
+    log_odds: Option<f64>,
+}
+
+impl Symbol {
+    /// A decision without a reliability.
+    #[inline]
+    pub fn new(start: Seconds, bit: bool) -> Self {
+        Self { start, bit, log_odds: None }
+    }
+
+    /// Adds the probability that the decision is right.
+    pub fn with_reliability(self, probability: f64) -> Self {
+        let probability = probability.clamp(0.0, 1.0);
+        Self {
+            log_odds: (!probability.is_nan()).then(|| (probability / (1.0 - probability)).ln()),
+            ..self
+        }
+    }
+
+    /// Decides 1 unless the log-likelihood ratio of 1 over 0 is negative.
+    #[inline]
+    pub(crate) fn from_ratio(start: Seconds, ratio: f64) -> Self {
+        Self { start, bit: ratio >= 0.0, log_odds: Some(ratio.abs()) }
+    }
+
+    /// The estimated start.
+    #[inline]
+    pub fn start(&self) -> Seconds {
+        self.start
+    }
+
+    /// The detected bit.
+    #[inline]
+    pub fn bit(&self) -> bool {
+        self.bit
+    }
+
+    /// The probability that the decision is right, if the receiver gives one.
+    ///
+    /// [`Sequence`](crate::Sequence) allows for its doubt about the start. The
+    /// [`Detector`](crate::Detector) takes the start as true, and so is too sure after a slip.
+    pub fn reliability(&self) -> Option<f64> {
+        self.log_odds.map(|log_odds| 1.0 / (1.0 + (-log_odds).exp()))
+    }
+}
+
+/// The value of a scheme's metric at one instant.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct MetricPoint {
+    /// The symbol that was being looked for, from 0.
+    pub symbol: usize,
+    /// The hypothesis (ML, LF) or the sample instant (PO, TT).
+    pub time: Seconds,
+    /// The metric of molecule A, under Framework 2.
+    pub a: Option<f64>,
+    /// The metric of molecule B.
+    pub b: f64,
+}
+
+/// The samples that a [`Receiver`] may read, indexed from the start of the transmission.
+#[derive(Clone, Copy, Debug)]
+pub struct Samples<'a> {
+    pub(crate) first: usize,
+    pub(crate) counts: [&'a [f32]; 2],
+    pub(crate) ended: bool,
+}
+
+impl<'a> Samples<'a> {
+    /// A whole transmission.
+    #[inline]
+    pub fn complete(trace: &'a Trace) -> Self {
+        Self { first: 0, counts: [trace.a(), trace.b()], ended: true }
+    }
+
+    /// The beginning of a transmission that goes on.
+    #[inline]
+    pub fn so_far(trace: &'a Trace) -> Self {
+        Self { ended: false, ..Self::complete(trace) }
+    }
+
+    /// The index after the last sample.
+    #[inline]
+    pub fn end(&self) -> usize {
+        self.first + self.counts[0].len()
+    }
+
+    /// Whether no more samples will come.
+    #[inline]
+    pub fn has_ended(&self) -> bool {
+        self.ended
+    }
+
+    /// The counts of A in `range`, as far as they are present.
+    pub fn a(&self, range: Range<usize>) -> &'a [f32] {
+        self.window(0, range)
+    }
+
+    /// The counts of B in `range`, as far as they are present.
+    pub fn b(&self, range: Range<usize>) -> &'a [f32] {
+        self.window(1, range)
+    }
+
+    #[inline]
+    pub(crate) fn window(&self, molecule: usize, range: Range<usize>) -> &'a [f32] {
+        let rest = self.from(molecule, range.start);
+        &rest[..range.len().min(rest.len())]
+    }
+
+    #[inline]
+    pub(crate) fn from(&self, molecule: usize, first: usize) -> &'a [f32] {
+        self.counts[molecule].get(first.wrapping_sub(self.first)..).unwrap_or_default()
+    }
+
+    /// Whether the samples before `end` are here, or as many of them as will ever be.
+    #[inline]
+    pub(crate) fn reach(&self, end: usize) -> bool {
+        self.ended || end <= self.end()
+    }
+}
+
+/// Turns samples into symbols, one at a time.
+///
+/// Time zero is the known start of a symbol that released nothing, unless the receiver says
+/// otherwise.
+pub trait Receiver: std::fmt::Debug + Send {
+    /// Forgets the transmission, to start on another.
+    fn reset(&mut self);
+
+    /// The next symbol, or `None` if that takes more samples than there are. Each call sees the
+    /// samples of the call before, and perhaps more; the symbols must not depend on how many more.
+    fn next_symbol(&mut self, samples: &Samples<'_>) -> Option<Symbol>;
+
+    /// The first sample that will be read again. A [`Stream`](crate::Stream) drops earlier ones.
+    fn oldest_needed(&self) -> usize {
+        0
+    }
+
+    /// Resets, and returns every symbol of a whole trace.
+    fn decode(&mut self, trace: &Trace) -> Vec<Symbol> {
+        self.reset();
+        let samples = Samples::complete(trace);
+        std::iter::from_fn(|| self.next_symbol(&samples)).collect()
+    }
+
+    /// Resets, and returns the metric that the scheme maximizes or compares, as in Figure 3.
+    /// It is empty for a receiver that has no such curve.
+    fn metric_curve(&mut self, _trace: &Trace) -> Vec<MetricPoint> {
+        self.reset();
+        Vec::new()
+    }
+}
