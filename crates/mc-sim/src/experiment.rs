@@ -1,0 +1,256 @@
+use std::ops::Range;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use mc_code::Code;
+use mc_signal::{Block, Link, Release, Seconds, Trace};
+use rayon::prelude::*;
+
+use crate::scheme::Kind;
+use crate::tally::merge_all;
+use crate::worker::Worker;
+use crate::{Error, Scheme, Tally, training};
+
+const MOST_SYMBOLS: usize = 1_000_000;
+const MOST_SAMPLES: f64 = 5e7;
+
+/// The blocks that are reported, and those set aside for training. They never share a stream.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Purpose {
+    Report,
+    Threshold,
+    ErrorRates,
+}
+
+/// One link, and the receivers that all see its counts.
+#[derive(Clone, Debug)]
+pub struct Experiment {
+    pub(crate) link: Link,
+    pub(crate) assumed: Link,
+    pub(crate) schemes: Vec<Scheme>,
+    pub(crate) code: Option<Arc<dyn Code>>,
+    pub(crate) symbols: usize,
+    pub(crate) bits: Vec<bool>,
+    pub(crate) starts: Vec<Seconds>,
+    pub(crate) training_symbols: u64,
+    pub(crate) purpose: Purpose,
+    pub(crate) seed: u64,
+    pub(crate) setting: u64,
+    pub(crate) receiver: u64,
+}
+
+impl Experiment {
+    /// Uncoded blocks of 20 random symbols, with seed 1.
+    pub fn new(link: Link, schemes: impl IntoIterator<Item = Scheme>) -> Self {
+        Self {
+            assumed: link.clone(),
+            link,
+            schemes: schemes.into_iter().collect(),
+            code: None,
+            symbols: 20,
+            bits: Vec::new(),
+            starts: Vec::new(),
+            training_symbols: 80_000,
+            purpose: Purpose::Report,
+            seed: 1,
+            setting: 0,
+            receiver: 0,
+        }
+    }
+
+    /// Sets the seed. Each block's streams derive from it and the block's number.
+    pub fn with_seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
+    }
+
+    /// Sets the symbols in a block, up to 10⁶. A code rounds them up to whole frames.
+    pub fn with_symbols(self, symbols: usize) -> Self {
+        Self { symbols, ..self }
+    }
+
+    /// Encodes random data with `code`; the error rates then count data bits.
+    pub fn with_code(self, code: Arc<dyn Code>) -> Self {
+        Self { code: Some(code), ..self }
+    }
+
+    /// Builds the receivers for `assumed` in place of the true link, to study mismatch.
+    pub fn with_assumed_link(self, assumed: Link) -> Self {
+        Self { assumed, ..self }
+    }
+
+    /// Begins every block with these bits, in place of random ones.
+    pub fn with_bits(self, bits: Vec<bool>) -> Self {
+        Self { bits, ..self }
+    }
+
+    /// Begins every block with these starts, in place of random ones.
+    pub fn with_starts(self, starts: Vec<Seconds>) -> Self {
+        Self { starts, ..self }
+    }
+
+    /// Makes this one receiver of a broadcast: experiments with one seed and different numbers
+    /// share their release times, and nothing else.
+    pub fn with_receiver_number(self, receiver: u64) -> Self {
+        Self { receiver, ..self }
+    }
+
+    /// Sets how many symbols the best thresholds are compared on. The default is 80,000.
+    pub fn with_training_symbols(self, training_symbols: u64) -> Self {
+        Self { training_symbols, ..self }
+    }
+
+    /// The true link.
+    pub fn link(&self) -> &Link {
+        &self.link
+    }
+
+    /// The link that the receivers are built for.
+    pub fn assumed_link(&self) -> &Link {
+        &self.assumed
+    }
+
+    /// The schemes, in the order of their tallies.
+    pub fn schemes(&self) -> &[Scheme] {
+        &self.schemes
+    }
+
+    /// The code, if there is one.
+    pub fn code(&self) -> Option<&dyn Code> {
+        self.code.as_deref()
+    }
+
+    /// Tunes the thresholds and estimates the decoder's error rates, on blocks that are never
+    /// reported. [`Experiment::run`] does this itself where it is still needed.
+    pub fn trained(&self) -> Result<Self, Error> {
+        self.check()?;
+        let mut trained = self.clone();
+        for scheme in &mut trained.schemes {
+            if let Kind::UntunedTrigger(objective) = scheme.kind {
+                scheme.kind = Kind::Trigger(training::threshold(self, scheme, objective)?);
+            }
+            if scheme.error_rates.is_none() && self.code().is_some_and(Code::uses_error_rates) {
+                scheme.error_rates = Some(training::error_rates(self, scheme)?);
+            }
+        }
+        Ok(trained)
+    }
+
+    /// Runs `blocks` blocks in parallel, and returns a tally for each scheme.
+    pub fn run(&self, blocks: u64) -> Result<Vec<Tally>, Error> {
+        if blocks == 0 {
+            return Err(Error::Setting("blocks is 0; it must be 1 or more".into()));
+        }
+        self.trained()?.run_range(0..blocks)
+    }
+
+    /// The symbols and the counts of one block, after which the transmitter stops.
+    pub fn transmit(&self, number: u64) -> Result<(Vec<Release>, Trace), Error> {
+        self.check()?;
+        let mut block = Block::new(&self.link, 0);
+        self.start_block(&mut block, number)?;
+        Ok((block.releases().to_vec(), block.finish()))
+    }
+
+    /// The symbols that are scored.
+    pub(crate) fn block_symbols(&self) -> usize {
+        self.code().map_or(self.symbols, |code| {
+            self.symbols.div_ceil(code.frame_bits()).saturating_mul(code.frame_bits())
+        })
+    }
+
+    pub(crate) fn data_bits(&self) -> usize {
+        self.code().map_or(self.symbols, |code| {
+            self.symbols.div_ceil(code.frame_bits()) * code.data_bits()
+        })
+    }
+
+    pub(crate) fn check(&self) -> Result<(), Error> {
+        let refuse = |message: String| Err(Error::Setting(message));
+        if self.code().is_some_and(|code| code.frame_bits() == 0 || code.data_bits() == 0) {
+            return refuse("the code has an empty frame; it needs at least one data bit".into());
+        }
+        let symbols = self.block_symbols();
+        if !(1..=MOST_SYMBOLS).contains(&symbols) {
+            return refuse(format!(
+                "a block has {symbols} symbols; it must have from 1 to {MOST_SYMBOLS}"
+            ));
+        }
+        let duration = self.starts.last().map_or(0.0, |start| start.0)
+            + symbols as f64 * self.link.timing().longest().0;
+        let samples = duration / self.link.a().sample_interval().0;
+        if samples > MOST_SAMPLES {
+            return refuse(format!(
+                "a block has up to {samples:.0} samples, over the limit of {MOST_SAMPLES}; use fewer symbols or a longer sample interval"
+            ));
+        }
+        if self.bits.len().max(self.starts.len()) > symbols {
+            return refuse(format!(
+                "{} bits and {} starts are given for a block of {symbols} symbols; raise symbols",
+                self.bits.len(),
+                self.starts.len()
+            ));
+        }
+        if self.code.is_some() && !self.bits.is_empty() {
+            return refuse(
+                "given bits are sent as they are; remove either the bits or the code".into(),
+            );
+        }
+        Ok(self.link.a().check_same_sampling(self.assumed.a())?)
+    }
+
+    /// Sends the scored symbols of block `number`. Returns the data, if there is a code.
+    pub(crate) fn start_block(&self, block: &mut Block, number: u64) -> Result<Vec<bool>, Error> {
+        block.restart(
+            [self.seed, self.setting, self.purpose as u64, number].into_iter().fold(0, mix),
+            self.receiver,
+        );
+        let (mut data, mut encoded) = (Vec::new(), Vec::new());
+        if let Some(code) = self.code() {
+            data.resize_with(self.data_bits(), || block.random_bit());
+            encoded = code.encode(&data)?;
+        }
+        for index in 0..self.block_symbols() {
+            let bit = encoded
+                .get(index)
+                .or(self.bits.get(index))
+                .copied()
+                .unwrap_or_else(|| block.random_bit());
+            match self.starts.get(index) {
+                Some(&start) => block.send_at(start, bit)?,
+                None => block.send(bit),
+            }
+        }
+        Ok(data)
+    }
+
+    pub(crate) fn run_range(&self, blocks: Range<u64>) -> Result<Vec<Tally>, Error> {
+        let piece = (320 / self.block_symbols()).max(1) as u64;
+        let threads = (rayon::current_num_threads() as u64)
+            .min((blocks.end - blocks.start).div_ceil(piece))
+            .max(1);
+        let next = AtomicU64::new(blocks.start);
+        let work = |_| {
+            let mut worker = Worker::new(self)?;
+            loop {
+                let first = next.fetch_add(piece, Ordering::Relaxed);
+                if first >= blocks.end {
+                    return Ok(worker.tallies);
+                }
+                (first..blocks.end.min(first + piece)).try_for_each(|number| worker.run(number))?;
+            }
+        };
+        let join = |mut totals: Vec<Tally>, more: Vec<Tally>| {
+            merge_all(&mut totals, &more);
+            Ok(totals)
+        };
+        (0..threads).into_par_iter().map(work).try_reduce_with(join).unwrap_or(Ok(Vec::new()))
+    }
+}
+
+/// Folds `value` into a hash with the finalizer of SplitMix64. Stored seeds depend on it.
+pub(crate) fn mix(hash: u64, value: u64) -> u64 {
+    let mut bits = (hash ^ value).wrapping_add(0x9e37_79b9_7f4a_7c15);
+    bits = (bits ^ bits >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    bits = (bits ^ bits >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
+    bits ^ bits >> 31
+}

@@ -1,0 +1,92 @@
+use std::collections::BTreeMap;
+
+use crate::results::Point;
+use crate::tally::merge_all;
+use crate::{Error, Results, Shard};
+
+impl Results {
+    /// Joins all the finished shards of one run into exactly what an unsharded run gives. The
+    /// names are for the error that a missing, repeated, unfinished or foreign shard causes.
+    pub fn merge(shards: &[(String, Self)]) -> Result<Self, Error> {
+        let refuse = |message: String| Err(Error::Results(message));
+        // The run that most shards belong to decides which are foreign.
+        let mut runs: BTreeMap<_, usize> = BTreeMap::new();
+        let run =
+            |results: &'_ Self| (results.scenario.clone(), results.shard.map(|shard| shard.count));
+        shards.iter().for_each(|(_, results)| *runs.entry(run(results)).or_default() += 1);
+        let Some((first_name, first)) =
+            shards.iter().rev().max_by_key(|(_, results)| runs[&run(results)])
+        else {
+            return refuse("there are no shards to merge".into());
+        };
+        let mut names = BTreeMap::new();
+        for (name, results) in shards {
+            let Some(shard) = results.shard else {
+                return refuse(format!("{name} is a whole run, not a shard; leave it out"));
+            };
+            if results.scenario != first.scenario
+                || results.axes != first.axes
+                || results.schemes != first.schemes
+            {
+                return refuse(format!(
+                    "{name} belongs to another scenario or seed than {first_name}; leave it out"
+                ));
+            }
+            if first.shard.is_some_and(|other| other.count != shard.count) {
+                return refuse(format!(
+                    "{name} is shard {shard}, of another split than {first_name}; leave it out"
+                ));
+            }
+            if let Some(earlier) = names.insert(shard.index, name) {
+                return refuse(format!(
+                    "{name} repeats shard {shard}, which {earlier} holds; leave one out"
+                ));
+            }
+            if !results.is_complete() {
+                return refuse(format!(
+                    "{name} (shard {shard}) is unfinished; run its command again to resume it"
+                ));
+            }
+        }
+        let count = first.shard.map_or(0, |shard| shard.count);
+        let missing: Vec<String> = (0..count)
+            .filter(|index| !names.contains_key(index))
+            .map(|index| Shard { index, count }.to_string())
+            .collect();
+        if !missing.is_empty() {
+            let more = if missing.len() > 20 {
+                format!(" and {} more", missing.len() - 20)
+            } else {
+                String::new()
+            };
+            return refuse(format!(
+                "missing shards: {}{more}; run them, and name their folders too",
+                missing[..missing.len().min(20)].join(", ")
+            ));
+        }
+
+        let join = |number: usize| {
+            let parts: Vec<&Point> =
+                shards.iter().map(|(_, results)| &results.points[number]).collect();
+            let mut point = Point { checkpoints: Vec::new(), ..parts[0].clone() };
+            if let Some(odd) = parts.iter().position(|part| part.thresholds != point.thresholds) {
+                return Err(Error::Results(format!(
+                    "{} tuned another threshold than {}; run both with one build",
+                    shards[odd].0, shards[0].0
+                )));
+            }
+            for stage in 0..=parts[0].checkpoints.len() {
+                let mut stages =
+                    parts.iter().map(|part| part.checkpoints.get(stage).unwrap_or(&part.tallies));
+                point.tallies = stages.next().cloned().unwrap_or_default();
+                stages.for_each(|more| merge_all(&mut point.tallies, more));
+                if point.stop.is_met(&point.tallies) {
+                    break;
+                }
+            }
+            Ok(point)
+        };
+        let points = (0..first.points.len()).map(join).collect::<Result<_, _>>()?;
+        Ok(Self { shard: None, points, ..first.clone() })
+    }
+}

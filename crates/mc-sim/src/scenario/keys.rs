@@ -1,0 +1,311 @@
+//! Every key of a scenario: its type, range, default and meaning.
+
+use super::quantity::{
+    self, DECIBELS, DIFFUSION, LENGTH, PLAIN, RATE, SPEED, TIME, Units, VOLUME_RATE,
+};
+use super::{MOST_POINTS, Place, Section, Value};
+
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Kind {
+    /// A quantity between two limits.
+    Number(Units, f64, f64),
+    Whole(f64, f64),
+    Choice(&'static [&'static str]),
+    /// Several choices at once, which is not a sweep.
+    Set(&'static [&'static str]),
+    /// Several quantities, none negative, which is not a sweep.
+    Series(Units),
+    Bits,
+    Text,
+}
+
+/// A key of a scenario.
+#[derive(Debug)]
+pub struct Key {
+    pub(super) name: &'static str,
+    pub(super) kind: Kind,
+    /// The default, or an example after `e.g. `.
+    pub(super) usual: &'static str,
+    help: &'static str,
+}
+
+const fn key(name: &'static str, kind: Kind, usual: &'static str, help: &'static str) -> Key {
+    Key { name, kind, usual, help }
+}
+
+use Kind::{Bits, Choice, Number, Series, Set, Text, Whole};
+
+const SNR: Kind = Number(DECIBELS, -100.0, 100.0);
+const MOLECULES: Kind = Number(PLAIN, 0.0, 1e24);
+const NOISE: Kind = Number(PLAIN, 0.0, 1e9);
+/// Bounds that the libraries exclude.
+const UNDER_ONE: f64 = 0.999_999;
+
+#[rustfmt::skip]
+pub(super) const TOP: &[Key] = &[
+    key("framework", Choice(&["1", "2", "ook"]), "1", "1: B for timing and A for data; 2: A for a 1 and B for a 0; ook: A alone"),
+    key("scheme", Set(&["perfect", "ml", "lf", "po", "tt", "sequence"]), "perfect,ml,lf,po,tt", "The receivers, of perfect, ml, lf, po, tt and sequence; ook takes the first and the last"),
+    key("symbol_interval", Number(TIME, 1e-12, 1e9), "2ms", "The nominal symbol interval T"),
+    key("alpha", Number(PLAIN, 0.0, UNDER_ONE), "0.2", "Intervals lie between (1 - alpha) T and (1 + alpha) T"),
+    key("interval_law", Choice(&["uniform", "fixed", "normal", "gamma"]), "uniform", "uniform, fixed, normal or gamma, cut off at those limits"),
+    key("interval_deviation", Number(PLAIN, 1e-4, 1.0), "0.1", "The standard deviation of the normal or gamma law before the cut, over T"),
+    key("sample_interval", Number(TIME, 1e-12, 1e6), "50us", "The time between samples"),
+    key("molecules", MOLECULES, "1000", "The size of a release"),
+    key("snr_db", SNR, "e.g. 3", "Sets the size of a release by its peak count over the noise"),
+    key("budget", MOLECULES, "e.g. 1000", "Sets both sizes by the mean number of molecules a symbol"),
+    key("beta", Number(PLAIN, 0.0, 1.0), "e.g. 0.5", "The share of the budget spent on A"),
+    key("molecules_a", MOLECULES, "e.g. 1000", "The size of a release of A alone"),
+    key("snr_a_db", SNR, "e.g. 10", "The SNR of A alone"),
+    key("molecules_b", MOLECULES, "e.g. 1000", "The size of a release of B alone"),
+    key("snr_b_db", SNR, "e.g. 3", "The SNR of B alone"),
+    key("noise", NOISE, "5", "The mean count without any release"),
+    key("noise_a", NOISE, "e.g. 5", "The noise of A alone"),
+    key("noise_b", NOISE, "e.g. 5", "The noise of B alone"),
+    key("assumed_noise", NOISE, "e.g. 4", "The noise that the receivers believe in"),
+    key("release_variation", Number(PLAIN, 0.0, 2.0), "0", "The standard deviation of a log-normal release size, over its mean"),
+    key("symbols", Whole(1.0, 1e6), "20", "The symbols in a block; a code rounds them up to whole frames"),
+    key("bits", Bits, "e.g. 11001", "The bits that begin every block, in place of random ones"),
+    key("starts", Series(TIME), "e.g. 2ms,4.2ms,6ms", "The starts that begin every block, in place of random ones"),
+    key("tt_threshold", Number(PLAIN, 0.0, 1e12), "e.g. 13", "The trigger's threshold: a count under framework 1, normalized under 2; tuned if not given"),
+    key("tt_objective", Choice(&["ber", "mae"]), "ber", "What tuning minimizes: ber or mae"),
+    key("tt_dwell", Number(TIME, 0.0, 1e9), "e.g. 1ms", "The trigger's shortest detection window; the shortest interval if not given"),
+    key("training_symbols", Whole(100.0, 1e9), "80000", "The symbols, never reported, for tuning the threshold and the decoder"),
+    key("sequence_beam", Number(PLAIN, 1.0, 1e3), "14", "How far behind the best, in nats, the sequence receiver drops a path"),
+    key("sequence_delay", Whole(1.0, 1e3), "e.g. 4", "Its decision delay in longest intervals; 4 if not given, or 24 with ook"),
+    key("sequence_start", Choice(&["known", "unknown"]), "known", "Whether it is told that the first symbol comes one interval after time zero"),
+    key("code", Choice(&["none", "marker", "marker-ldpc"]), "none", "none, marker (Table II) or marker-ldpc"),
+    key("marker", Bits, "100", "The marker of the marker code"),
+    key("marker_spacing", Whole(1.0, 1e6), "7", "The data bits between its markers"),
+    key("code_rate", Number(PLAIN, 0.3, 0.9), "0.7", "Data bits over symbols for marker-ldpc"),
+    key("frame_bits", Whole(500.0, 5e4), "5000", "The symbols in a frame of marker-ldpc"),
+    key("blocks", Whole(1.0, 1e12), "20000", "The blocks at each point, or the cap if a stop rule is given; 200 frames with marker-ldpc"),
+    key("stop_errored_blocks", Whole(1.0, 1e12), "e.g. 200", "Stops a point once every scheme has this many blocks with errors"),
+    key("stop_precision", Number(PLAIN, 1e-6, 1.0), "e.g. 0.1", "Stops a point once every BER's interval is within this share of it"),
+    key("seed", Whole(0.0, 9e15), "1", "Fixes every random number"),
+];
+
+#[rustfmt::skip]
+pub(super) const CHANNEL: &[Key] = &[
+    key("model", Choice(&["reactive", "absorbing", "passive", "table"]), "reactive", "reactive, absorbing, passive or table; a pulse implies table"),
+    key("diffusion", Number(DIFFUSION, 1e-20, 1e3), "5e-9 m2/s", "The diffusion coefficient"),
+    key("radius", Number(LENGTH, 1e-12, 1e3), "1um", "The receiver's radius"),
+    key("distance", Number(LENGTH, 1e-12, 1e6), "2um", "From the transmitter to the receiver's centre"),
+    key("degradation_rate", Number(RATE, 0.0, 1e15), "0/s", "The first-order loss of free molecules"),
+    key("forward_rate", Number(VOLUME_RATE, 0.0, 1e3), "50e-14 m3/s", "reactive: the binding rate"),
+    key("backward_rate", Number(RATE, 0.0, 1e15), "1e5/s", "reactive: the unbinding rate"),
+    key("receptors", Number(PLAIN, 0.0, 1e24), "1000", "reactive: the number of receptors"),
+    key("receptor_radius", Number(LENGTH, 1e-15, 1e3), "27.9nm", "reactive: the radius of a receptor"),
+    key("flow", Number(SPEED, -1e4, 1e4), "0 mm/s", "passive: the flow towards the receiver"),
+    key("cross_flow", Number(SPEED, -1e4, 1e4), "0 mm/s", "passive: the flow across that line"),
+    key("pulse_file", Text, "e.g. pulse.csv", "table: a file of times and values per molecule, relative to the scenario"),
+    key("pulse_times", Series(TIME), "e.g. 0,0.1ms,2ms", "table: the times, in place of a file"),
+    key("pulse_values", Series(PLAIN), "e.g. 0,0.01,0", "table: the values at those times"),
+];
+
+/// The keys that would contradict or outrank `name`.
+pub(super) fn replaced_by(name: &str) -> &'static [&'static str] {
+    match name {
+        "molecules" | "snr_db" => &[
+            "molecules",
+            "snr_db",
+            "budget",
+            "beta",
+            "molecules_a",
+            "snr_a_db",
+            "molecules_b",
+            "snr_b_db",
+        ],
+        "budget" | "beta" => {
+            &["molecules", "snr_db", "molecules_a", "snr_a_db", "molecules_b", "snr_b_db"]
+        }
+        "molecules_a" | "snr_a_db" => &["molecules_a", "snr_a_db"],
+        "molecules_b" | "snr_b_db" => &["molecules_b", "snr_b_db"],
+        "noise" => &["noise_a", "noise_b"],
+        "pulse_file" => &["model", "pulse_times", "pulse_values"],
+        _ => &[],
+    }
+}
+
+impl Key {
+    /// The name in a scenario file.
+    pub fn name(&self) -> &'static str {
+        self.name
+    }
+
+    /// What it means, in one line.
+    pub fn help(&self) -> &'static str {
+        self.help
+    }
+
+    /// The default as text, if it has one.
+    pub fn default(&self) -> Option<&'static str> {
+        (!self.usual.starts_with("e.g. ")).then_some(self.usual)
+    }
+
+    pub(super) fn unit(&self) -> &'static str {
+        if let Number(units, ..) = self.kind { units[0].0 } else { "" }
+    }
+
+    /// Reads items that are each a value, a range, or a list of those with commas between.
+    pub(super) fn parse(&self, name: &str, items: &[String]) -> Result<Vec<Value>, String> {
+        let mut values = Vec::new();
+        let most = if matches!(self.kind, Series(_)) { 1_000_000 } else { MOST_POINTS };
+        for item in items
+            .iter()
+            .flat_map(|item| item.split(|c| c == ',' && !matches!(self.kind, Text)))
+            .map(str::trim)
+        {
+            values.extend(self.parse_item(name, item)?);
+            if values.len() > most {
+                return Err(format!("{name} has more than {most} values; give fewer"));
+            }
+        }
+        if let Set(_) = self.kind {
+            let mut seen = Vec::new();
+            values.retain(|value| {
+                !seen.contains(value) && {
+                    seen.push(value.clone());
+                    true
+                }
+            });
+        }
+        match (values.len(), self.kind) {
+            (0, _) => Err(format!("{name} is an empty list; give at least one value")),
+            (2.., Text) => Err(format!("{name} is a list; give one value")),
+            _ => Ok(values),
+        }
+    }
+
+    fn parse_item(&self, name: &str, item: &str) -> Result<Vec<Value>, String> {
+        let (units, low, high) = match self.kind {
+            Number(units, low, high) => (units, low, high),
+            Whole(low, high) => (PLAIN, low, high),
+            Series(units) => (units, 0.0, f64::MAX),
+            Choice(choices) | Set(choices) => {
+                let choice = choices.iter().find(|choice| choice.eq_ignore_ascii_case(item));
+                let choice = choice.ok_or_else(|| {
+                    format!("{name} is {item:?}; it must be one of {}", choices.join(", "))
+                })?;
+                return Ok(vec![Value::Text((*choice).into())]);
+            }
+            Bits if item.is_empty() || item.contains(|c| !matches!(c, '0' | '1')) => {
+                return Err(format!("{name} is {item:?}; it must be a run of 0 and 1"));
+            }
+            Bits | Text => return Ok(vec![Value::Text(item.into())]),
+        };
+        let whole = matches!(self.kind, Whole(..));
+        let check = |number: f64| {
+            if (low..=high).contains(&number) && (!whole || number.fract() == 0.0) {
+                return Ok(Value::Number(number));
+            }
+            let upper = match high {
+                UNDER_ONE => "to below 1".into(),
+                f64::MAX => "up".into(),
+                _ => format!("to {} {}", Value::Number(high), units[0].0),
+            };
+            let kind = if whole { "a whole number " } else { "" };
+            Err(format!(
+                "{name} is {}; it must be {kind}from {} {}",
+                Value::Number(number),
+                Value::Number(low),
+                upper.trim_end()
+            ))
+        };
+        quantity::parse_range(item, units)
+            .map_err(|cause| format!("{name}: {cause}"))?
+            .into_iter()
+            .map(check)
+            .collect()
+    }
+}
+
+impl Section {
+    pub const NAMED: [(&'static str, Self); 4] = [
+        ("channel", Self::Channel),
+        ("channel_a", Self::ChannelA),
+        ("channel_b", Self::ChannelB),
+        ("assumed_channel", Self::Assumed),
+    ];
+    pub const MOST_RECEIVERS: usize = 1000;
+
+    pub fn keys(self) -> &'static [Key] {
+        if self == Self::Top { TOP } else { CHANNEL }
+    }
+
+    pub fn name(self) -> String {
+        match self {
+            Self::Receiver(number) => format!("receiver.{number}"),
+            _ => {
+                Self::NAMED.iter().find(|entry| entry.1 == self).map_or("", |entry| entry.0).into()
+            }
+        }
+    }
+
+    fn find(name: &str) -> Option<Self> {
+        let number = name.strip_prefix("receiver.").and_then(|number| number.parse().ok());
+        let receiver =
+            number.filter(|number| (1..=Self::MOST_RECEIVERS).contains(number)).map(Self::Receiver);
+        receiver.or(Self::NAMED.iter().find(|entry| entry.0 == name).map(|entry| entry.1))
+    }
+}
+
+impl Place {
+    /// For a key that the code itself names.
+    pub fn of(section: Section, name: &str) -> Self {
+        Self {
+            section,
+            index: section
+                .keys()
+                .iter()
+                .position(|key| key.name == name)
+                .expect("the key is in its table"),
+        }
+    }
+
+    /// For a key that a user names. The error suggests the nearest one.
+    pub fn find(path: &str) -> Result<Self, String> {
+        let (prefix, name) = path.rsplit_once('.').unwrap_or(("", path));
+        let section = if prefix.is_empty() { Some(Section::Top) } else { Section::find(prefix) };
+        if let Some(section) = section
+            && let Some(index) = section.keys().iter().position(|key| key.name == name)
+        {
+            return Ok(Self { section, index });
+        }
+        let own = section.filter(|&section| section != Section::Top);
+        let sections = own
+            .into_iter()
+            .chain([Section::Top])
+            .chain(Section::NAMED.map(|entry| entry.1))
+            .chain([Section::Receiver(1)]);
+        let places = sections.flat_map(|section| {
+            (0..section.keys().len()).map(move |index| Self { section, index })
+        });
+        let short = |text: &str| text.chars().take(80).collect::<String>().to_lowercase();
+        let distance = |place: &Self| {
+            let spelling = strsim::damerau_levenshtein(&short(name), place.key().name);
+            let spelling =
+                if place.key().name.starts_with(&short(name)) { spelling.min(1) } else { spelling };
+            (spelling, strsim::damerau_levenshtein(&short(prefix), &place.section.name()))
+        };
+        let nearest =
+            places.min_by_key(distance).unwrap_or(Self { section: Section::Top, index: 0 });
+        let hint = if nearest.section == Section::Top && !prefix.is_empty() {
+            ", above the first section"
+        } else {
+            ""
+        };
+        Err(format!("unknown key {:?}; the nearest valid key is {:?}{hint}", path, nearest.name()))
+    }
+
+    pub fn key(self) -> &'static Key {
+        &self.section.keys()[self.index]
+    }
+
+    pub fn name(self) -> String {
+        if self.section == Section::Top {
+            self.key().name.into()
+        } else {
+            format!("{}.{}", self.section.name(), self.key().name)
+        }
+    }
+}

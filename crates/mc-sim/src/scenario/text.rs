@@ -1,0 +1,173 @@
+//! The TOML form of a scenario.
+
+use std::collections::BTreeMap;
+use std::fmt::Write;
+
+use toml::de::{DeTable, DeValue};
+
+use super::keys::{CHANNEL, Key, Kind, TOP};
+use super::{Place, Scenario, Section, Value};
+
+const FORMAT: &str = "1";
+
+pub(super) fn parse(text: &str) -> Result<Scenario, String> {
+    let text = text.replace("\r\n", "\n").replace('\r', "\n");
+    let at = |offset: usize, message: &str| {
+        format!(
+            "line {}: {message}",
+            text.bytes().take(offset).filter(|&byte| byte == b'\n').count() + 1
+        )
+    };
+    let document = DeTable::parse(&text)
+        .map_err(|error| at(error.span().map_or(0, |span| span.start), error.message()))?;
+    let mut scenario = Scenario::default();
+    if let Some(format) = document
+        .get_ref()
+        .get("format")
+        .filter(|format| scalar(format.get_ref()).as_deref() != Ok(FORMAT))
+    {
+        return Err(at(
+            format.span().start,
+            &format!("this release reads format {FORMAT} only; update mcsync"),
+        ));
+    }
+
+    let mut settings = Vec::new();
+    for (name, value) in document.get_ref() {
+        let (offset, name) = (name.span().start, name.get_ref().as_ref());
+        let mut sections = Vec::new();
+        match (name, value.get_ref()) {
+            ("format" | "version", _) => {}
+            ("receiver", DeValue::Array(tables))
+                if tables.len() <= Section::MOST_RECEIVERS
+                    && tables.iter().all(|table| table.get_ref().is_table()) =>
+            {
+                scenario.receivers = tables.len();
+                sections.extend((1..).zip(tables.iter()).filter_map(|(number, table)| {
+                    Some((format!("receiver.{number}"), table.get_ref().as_table()?))
+                }));
+            }
+            ("receiver", _) => {
+                return Err(at(
+                    offset,
+                    &format!(
+                        "write [[receiver]] above each receiver, for up to {}",
+                        Section::MOST_RECEIVERS
+                    ),
+                ));
+            }
+            (_, DeValue::Table(table))
+                if !table.contains_key("from") && Place::find(name).is_err() =>
+            {
+                sections.push((name.to_owned(), table))
+            }
+            (_, value) => settings.push((offset, name.to_owned(), value)),
+        }
+        for (prefix, table) in sections {
+            settings.extend(table.iter().map(|(key, value)| {
+                (key.span().start, format!("{prefix}.{}", key.get_ref()), value.get_ref())
+            }));
+        }
+    }
+    settings.sort_by_key(|setting| setting.0);
+    for (offset, path, value) in settings {
+        let place = Place::find(&path).map_err(|cause| at(offset, &cause))?;
+        let items = items(value).map_err(|cause| at(offset, &format!("{path} {cause}")))?;
+        scenario
+            .entries
+            .insert(place, place.key().parse(&path, &items).map_err(|cause| at(offset, &cause))?);
+    }
+    Ok(scenario)
+}
+
+fn scalar(value: &DeValue<'_>) -> Result<String, String> {
+    match value {
+        DeValue::String(text) => Ok(text.to_string()),
+        DeValue::Integer(number) if number.radix() == 10 => Ok(number.as_str().into()),
+        DeValue::Float(number) => Ok(number.as_str().into()),
+        other => Err(format!(
+            "is a TOML {}; give a decimal number, a quoted text, a list or a range",
+            other.type_str()
+        )),
+    }
+}
+
+fn items(value: &DeValue<'_>) -> Result<Vec<String>, String> {
+    let item = |value: &DeValue<'_>| {
+        let DeValue::Table(range) = value else { return scalar(value) };
+        let parts = ["from", "step", "to"].map(|name| range.get(name));
+        if parts[0].is_none() || parts[2].is_none() || parts.iter().flatten().count() != range.len()
+        {
+            return Err("is not a range; write { from = 0, to = 8, step = 2 }".into());
+        }
+        Ok(parts
+            .iter()
+            .flatten()
+            .map(|part| scalar(part.get_ref()))
+            .collect::<Result<Vec<_>, _>>()?
+            .join(":"))
+    };
+    match value {
+        DeValue::Array(list) => list.iter().map(|value| item(value.get_ref())).collect(),
+        value => Ok(vec![item(value)?]),
+    }
+}
+
+fn literal(key: &Key, items: &[String]) -> String {
+    let bare =
+        |item: &str| item.parse::<f64>().is_ok() && !matches!(key.kind, Kind::Bits | Kind::Text);
+    let items: Vec<String> =
+        items
+            .iter()
+            .map(|item| {
+                if bare(item) { item.clone() } else { toml::Value::from(item.as_str()).to_string() }
+            })
+            .collect();
+    if let [single] = &items[..] { single.clone() } else { format!("[{}]", items.join(", ")) }
+}
+
+pub(super) fn write(entries: &BTreeMap<Place, Vec<Value>>, receivers: usize) -> String {
+    let mut text = format!("format = {FORMAT}\n");
+    let fixed = [Section::Top].into_iter().chain(Section::NAMED.map(|entry| entry.1));
+    for section in fixed.chain((1..=receivers).map(Section::Receiver)) {
+        let mut own = entries.iter().filter(|(place, _)| place.section == section).peekable();
+        match section {
+            Section::Receiver(_) => text += "\n[[receiver]]\n",
+            _ if section != Section::Top && own.peek().is_some() => {
+                text += &format!("\n[{}]\n", section.name())
+            }
+            _ => {}
+        }
+        for (place, values) in own {
+            let items: Vec<String> = values.iter().map(Value::to_string).collect();
+            let _ = writeln!(text, "{} = {}", place.key().name, literal(place.key(), &items));
+        }
+    }
+    text
+}
+
+pub(super) fn template() -> String {
+    let explain = |key: &Key| {
+        let items: Vec<String> =
+            key.usual.trim_start_matches("e.g. ").split(',').map(String::from).collect();
+        let example = if key.default().is_none() { " (no default)" } else { "" };
+        format!("\n# {}{example}.\n# {} = {}\n", key.help(), key.name, literal(key, &items))
+    };
+    let section = |keys: &[Key]| keys.iter().map(explain).collect::<String>();
+    format!(
+        "# An mcsync scenario. Run it with: mcsync run scenario.toml --out results\n\
+         #\n\
+         # Every key is shown with its default, which is Table III of the paper, or with an example.\n\
+         # Quantities take units; bare numbers are SI. Any number or choice can be a list, such as\n\
+         # [\"1ms\", \"2ms\"], or a range, such as {{ from = 0, to = 6, step = 2 }}. Several make a grid.\n\
+         format = {FORMAT}\n{}\n\
+         # The channel of both molecules.\n[channel]\n{}\n\
+         # These sections take the keys of [channel], and override them.\n\
+         #   [channel_a], [channel_b]: for one molecule.\n\
+         #   [assumed_channel]: what the receivers wrongly believe.\n\
+         #   [[receiver]]: once for each receiver of a broadcast. All get the release times and\n\
+         #   sizes that the sections above set.\n",
+        section(TOP),
+        section(CHANNEL)
+    )
+}

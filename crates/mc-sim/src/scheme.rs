@@ -1,0 +1,170 @@
+use std::sync::Arc;
+
+use mc_code::ErrorRates;
+use mc_signal::{Framework, Link, Seconds};
+use mc_sync::{
+    Detector, LinearFilter, MaximumLikelihood, PeakObservation, Receiver, Sequence,
+    ThresholdTrigger, Windows,
+};
+
+use crate::Error;
+
+/// What a tuned threshold minimizes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Objective {
+    /// The bit error rate.
+    Ber,
+    /// The mean absolute timing error.
+    Mae,
+}
+
+type Factory = dyn Fn(&Link) -> Result<Box<dyn Receiver>, Error> + Send + Sync;
+
+#[derive(Clone)]
+pub(crate) enum Kind {
+    Perfect,
+    MaximumLikelihood,
+    LinearFilter,
+    PeakObservation,
+    Trigger(f64),
+    UntunedTrigger(Objective),
+    Custom(Arc<Factory>),
+}
+
+/// A recipe for a receiver, given the link as the receiver believes it to be.
+#[derive(Clone)]
+pub struct Scheme {
+    name: String,
+    pub(crate) kind: Kind,
+    overlap: bool,
+    dwell: Option<Seconds>,
+    /// What a decoder behind this receiver expects, once estimated.
+    pub(crate) error_rates: Option<ErrorRates>,
+}
+
+impl Scheme {
+    fn new(name: &str, kind: Kind) -> Self {
+        Self { name: name.to_owned(), kind, overlap: false, dwell: None, error_rates: None }
+    }
+
+    /// `perfect`: the bound that is told the true starts.
+    pub fn perfect() -> Self {
+        Self::new("perfect", Kind::Perfect)
+    }
+
+    /// `ml`: the paper's symbol-by-symbol maximum likelihood.
+    pub fn maximum_likelihood() -> Self {
+        Self::new("ml", Kind::MaximumLikelihood)
+    }
+
+    /// `lf`: the linear filter.
+    pub fn linear_filter() -> Self {
+        Self::new("lf", Kind::LinearFilter)
+    }
+
+    /// `po`: peak observation.
+    pub fn peak_observation() -> Self {
+        Self::new("po", Kind::PeakObservation)
+    }
+
+    /// `tt`: the threshold trigger. The threshold is a count under Framework 1, and normalized
+    /// under Framework 2.
+    pub fn threshold_trigger(threshold: f64) -> Self {
+        Self::new("tt", Kind::Trigger(threshold))
+    }
+
+    /// `tt` with the threshold that does best on blocks other than the reported ones.
+    pub fn tuned_trigger(objective: Objective) -> Self {
+        Self::new("tt", Kind::UntunedTrigger(objective))
+    }
+
+    /// `sequence`: the sequence receiver with its defaults.
+    pub fn sequence() -> Self {
+        Self::custom("sequence", |link| Ok(Box::new(Sequence::new(link)?)))
+    }
+
+    /// A receiver of your own. `build` is called for each thread.
+    pub fn custom(
+        name: &str,
+        build: impl Fn(&Link) -> Result<Box<dyn Receiver>, Error> + Send + Sync + 'static,
+    ) -> Self {
+        Self::new(name, Kind::Custom(Arc::new(build)))
+    }
+
+    /// Lets ML or LF run with T_max above 2 T_min.
+    pub fn allowing_overlap(self) -> Self {
+        Self { overlap: true, ..self }
+    }
+
+    /// Sets the threshold trigger's T_dw, which is otherwise T_min.
+    pub fn with_dwell(self, dwell: Seconds) -> Self {
+        Self { dwell: Some(dwell), ..self }
+    }
+
+    /// The name used in tables.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The trigger's threshold, if it is given or has been tuned.
+    pub fn threshold(&self) -> Option<f64> {
+        if let Kind::Trigger(threshold) = self.kind { Some(threshold) } else { None }
+    }
+
+    /// Builds the receiver. The perfect bound has none, and a tuned trigger must come from
+    /// [`Experiment::trained`](crate::Experiment::trained).
+    pub fn receiver(&self, link: &Link) -> Result<Box<dyn Receiver>, Error> {
+        let (a, b, timing) = (link.a(), link.b(), link.timing());
+        let windows = || {
+            if self.overlap { Ok(Windows::allowing_overlap(timing)) } else { Windows::new(timing) }
+        };
+        let (step, normalizers) = (a.sample_interval(), [a.normalizer(), b.normalizer()]);
+        let dwell = self.dwell.unwrap_or(timing.shortest());
+        let refuse = |reason: &str| Err(Error::Setting(format!("scheme {} {reason}", self.name)));
+        Ok(match (&self.kind, link.framework()) {
+            (Kind::Custom(build), _) => build(link)?,
+            (Kind::Perfect, _) => return refuse("needs the true starts; choose another"),
+            (Kind::UntunedTrigger(_), _) => {
+                return refuse("has no threshold yet; train the experiment first");
+            }
+            (Kind::MaximumLikelihood, Framework::Independent) => {
+                Box::new(MaximumLikelihood::independent(windows()?, b, Detector::new(a))?)
+            }
+            (Kind::MaximumLikelihood, Framework::Joint) => {
+                Box::new(MaximumLikelihood::joint(windows()?, a, b)?)
+            }
+            (Kind::LinearFilter, Framework::Independent) => {
+                Box::new(LinearFilter::independent(windows()?, b, Detector::new(a))?)
+            }
+            (Kind::LinearFilter, Framework::Joint) => {
+                Box::new(LinearFilter::joint(windows()?, a, b)?)
+            }
+            (Kind::PeakObservation, Framework::Independent) => {
+                Box::new(PeakObservation::independent(timing, b.peak_time(), Detector::new(a))?)
+            }
+            (Kind::PeakObservation, Framework::Joint) => Box::new(PeakObservation::joint(
+                timing,
+                step,
+                [a.peak_time(), b.peak_time()],
+                normalizers,
+            )?),
+            (&Kind::Trigger(level), Framework::Independent) => {
+                Box::new(ThresholdTrigger::independent(dwell, level, Detector::new(a))?)
+            }
+            (&Kind::Trigger(level), Framework::Joint) => {
+                Box::new(ThresholdTrigger::joint(step, dwell, level, normalizers)?)
+            }
+            _ => return refuse("needs two molecules; with on-off keying use perfect or sequence"),
+        })
+    }
+}
+
+impl std::fmt::Debug for Scheme {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Scheme")
+            .field("name", &self.name)
+            .field("threshold", &self.threshold())
+            .finish_non_exhaustive()
+    }
+}

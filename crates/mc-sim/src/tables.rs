@@ -1,0 +1,113 @@
+//! Results as tables of text. The first row of each is its header.
+
+use crate::{Estimate, Results, Row};
+
+type Table = Vec<Vec<String>>;
+
+/// Swept keys whose column is among the fixed ones.
+const FIXED: [&str; 4] = ["framework", "blocks", "tt_threshold", "code_rate"];
+
+impl Results {
+    /// A row for each setting and scheme. Swept values are in SI units.
+    pub fn summary_table(&self) -> Vec<Vec<String>> {
+        let measures = ["ber", "mae", "bias", "fer", "insertion_rate", "deletion_rate"];
+        let mut table = self.table(&[], &measures, |row| {
+            let tally = row.tally;
+            vec![(
+                Vec::new(),
+                vec![
+                    tally.ber(),
+                    tally.mae(),
+                    tally.bias(),
+                    tally.fer(),
+                    tally.insertion_rate(),
+                    tally.deletion_rate(),
+                ],
+            )]
+        });
+        table[0].extend(["bit_errors", "errored_blocks", "missing_symbols"].map(String::from));
+        for (cells, Row { tally, .. }) in table[1..].iter_mut().zip(self.rows()) {
+            cells.extend(
+                [tally.bit_errors(), tally.errored_blocks(), tally.missing_symbols()]
+                    .map(|count| count.to_string()),
+            );
+        }
+        table
+    }
+
+    /// A row for each setting, scheme and place in the block, counted from 1.
+    pub fn symbol_table(&self) -> Vec<Vec<String>> {
+        self.table(&["symbol"], &["ber", "mae", "bias", "insertion_rate", "deletion_rate"], |row| {
+            let places = (1u32..).zip(row.tally.by_symbol());
+            places
+                .map(|(place, at)| {
+                    (
+                        vec![place.to_string()],
+                        vec![at.ber, at.mae, at.bias, at.insertion_rate, at.deletion_rate],
+                    )
+                })
+                .collect()
+        })
+    }
+
+    /// A row for each setting, scheme and bin of the timing error.
+    pub fn histogram_table(&self) -> Vec<Vec<String>> {
+        self.table(&["timing_error"], &["density"], |row| {
+            row.tally
+                .histogram()
+                .into_iter()
+                .map(|(centre, density)| (vec![centre.to_string()], vec![density]))
+                .collect()
+        })
+    }
+
+    fn table(
+        &self,
+        labels: &[&str],
+        measures: &[&str],
+        lines: impl Fn(&Row<'_>) -> Vec<(Vec<String>, Vec<Estimate>)>,
+    ) -> Table {
+        let swept: Vec<&str> = self
+            .axes
+            .iter()
+            .map(|axis| axis.key.as_str())
+            .filter(|key| !FIXED.contains(key))
+            .collect();
+        let names = swept
+            .iter()
+            .chain(&["framework", "scheme", "tt_threshold", "code_rate", "blocks"])
+            .chain(labels);
+        let limits = measures
+            .iter()
+            .flat_map(|measure| ["", "_low", "_high"].map(|suffix| format!("{measure}{suffix}")));
+        let mut table = vec![names.map(ToString::to_string).chain(limits).collect()];
+        for row in self.rows() {
+            let threshold = row
+                .threshold
+                .map(|threshold| threshold.to_string())
+                .or(row.value("tt_threshold").map(ToString::to_string));
+            let mut setting: Vec<String> =
+                swept.iter().filter_map(|key| row.value(key)).map(ToString::to_string).collect();
+            setting.extend([
+                row.framework.to_string(),
+                row.scheme.into(),
+                threshold.unwrap_or_default(),
+            ]);
+            setting.extend([row.code_rate.to_string(), row.tally.blocks().to_string()]);
+            for (labels, estimates) in lines(&row) {
+                let numbers = estimates
+                    .into_iter()
+                    .flat_map(|estimate| [estimate.value, estimate.low, estimate.high]);
+                table.push(
+                    setting
+                        .iter()
+                        .cloned()
+                        .chain(labels)
+                        .chain(numbers.map(|number| format!("{number:.5e}")))
+                        .collect(),
+                );
+            }
+        }
+        table
+    }
+}

@@ -1,0 +1,305 @@
+use mc_signal::Release;
+use mc_sync::Symbol;
+use serde::{Deserialize, Serialize};
+
+use crate::interval::{Estimate, Moments};
+use crate::slips::{Alignment, Slip};
+
+/// Timing errors are summed in whole multiples of T / 2²⁶.
+const UNIT: f64 = (1u64 << 26) as f64;
+const BIN_WIDTH: f64 = 0.05;
+/// Bins are centred on −2 to 2, with one more at each end for all that lies beyond.
+const BINS: usize = 83;
+
+/// What one receiver did over a number of blocks. Timing errors are in units of the nominal
+/// symbol interval (eq. 25).
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Tally {
+    blocks: u64,
+    data_bits: u64,
+    /// Whether the receiver was told the starts.
+    exact_timing: bool,
+    bit_errors: Moments,
+    errored_blocks: u64,
+    missing_symbols: u64,
+    absolute_error: Moments,
+    error: Moments,
+    insertions: Moments,
+    deletions: Moments,
+    histogram: Vec<Moments>,
+    symbols: Vec<SymbolTally>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+struct SymbolTally {
+    error: Moments,
+    absolute_error: i128,
+    wrong: u64,
+    insertions: u64,
+    deletions: u64,
+}
+
+/// The estimates for one place in the block.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct SymbolStatistics {
+    /// How often the bit there is wrong, before any decoding.
+    pub ber: Estimate,
+    /// The mean absolute timing error.
+    pub mae: Estimate,
+    /// The mean timing error; positive is late.
+    pub bias: Estimate,
+    /// The probability of an insertion (eq. 24).
+    pub insertion_rate: Estimate,
+    /// The probability of a deletion (eq. 24).
+    pub deletion_rate: Estimate,
+}
+
+/// One block as a receiver saw it.
+pub(crate) struct Outcome<'a> {
+    pub sent: &'a [Release],
+    pub found: &'a [Symbol],
+    /// A symbol that was never found counts as a 0 at this time.
+    pub end: f64,
+    pub interval: f64,
+    /// The data bits wrong after decoding, if there is a code.
+    pub decoded_errors: Option<usize>,
+}
+
+impl Tally {
+    pub(crate) fn new(symbols: usize, data_bits: usize, exact_timing: bool) -> Self {
+        Self {
+            blocks: 0,
+            data_bits: data_bits as u64,
+            exact_timing,
+            bit_errors: Moments::default(),
+            errored_blocks: 0,
+            missing_symbols: 0,
+            absolute_error: Moments::default(),
+            error: Moments::default(),
+            insertions: Moments::default(),
+            deletions: Moments::default(),
+            histogram: vec![Moments::default(); BINS],
+            symbols: vec![SymbolTally::default(); symbols],
+        }
+    }
+
+    pub(crate) fn record(&mut self, outcome: &Outcome<'_>) {
+        let (mut wrong, mut insertions, mut deletions) = (0, 0, 0);
+        let (mut total, mut absolute_total) = (0.0, 0.0);
+        let (mut bins, mut filled) = ([0u32; BINS], 0u128);
+        let mut alignment = Alignment::default();
+        let per_interval = 1.0 / outcome.interval;
+        for (index, (tally, sent)) in self.symbols.iter_mut().zip(outcome.sent).enumerate() {
+            let (start, bit) = outcome
+                .found
+                .get(index)
+                .map_or((outcome.end, false), |found| (found.start().0, found.bit()));
+            let error = ((start - sent.start.0) * per_interval).clamp(-1e8, 1e8);
+            let units = (error * UNIT) as i64;
+            tally.error.add(units);
+            tally.absolute_error += i128::from(units.abs());
+            total += error;
+            absolute_total += error.abs();
+            let bin = ((error * (1.0 / BIN_WIDTH) + BINS as f64 / 2.0) as i64)
+                .clamp(0, BINS as i64 - 1) as usize;
+            bins[bin] += 1;
+            filled |= 1 << bin;
+            tally.wrong += u64::from(bit != sent.bit);
+            wrong += usize::from(bit != sent.bit);
+            match alignment.judge(index, outcome.sent, outcome.found) {
+                Some(Slip::Insertion) => {
+                    (tally.insertions, insertions) = (tally.insertions + 1, insertions + 1)
+                }
+                Some(Slip::Deletion) => {
+                    (tally.deletions, deletions) = (tally.deletions + 1, deletions + 1)
+                }
+                None => {}
+            }
+        }
+        while filled != 0 {
+            let bin = filled.trailing_zeros() as usize;
+            self.histogram[bin].add(bins[bin].into());
+            filled &= filled - 1;
+        }
+        let errors = outcome.decoded_errors.unwrap_or(wrong);
+        let per_symbol = UNIT / self.symbols.len() as f64;
+        self.blocks += 1;
+        self.bit_errors.add(errors as i64);
+        self.errored_blocks += u64::from(errors > 0);
+        self.missing_symbols += self.symbols.len().saturating_sub(outcome.found.len()) as u64;
+        self.error.add((total * per_symbol) as i64);
+        self.absolute_error.add((absolute_total * per_symbol) as i64);
+        self.insertions.add(insertions);
+        self.deletions.add(deletions);
+    }
+
+    pub(crate) fn merge(&mut self, other: &Self) {
+        let add = |total: &mut u64, more| *total = total.saturating_add(more);
+        add(&mut self.blocks, other.blocks);
+        add(&mut self.errored_blocks, other.errored_blocks);
+        add(&mut self.missing_symbols, other.missing_symbols);
+        self.bit_errors.merge(other.bit_errors);
+        self.absolute_error.merge(other.absolute_error);
+        self.error.merge(other.error);
+        self.insertions.merge(other.insertions);
+        self.deletions.merge(other.deletions);
+        self.histogram.iter_mut().zip(&other.histogram).for_each(|(bin, other)| bin.merge(*other));
+        for (symbol, other) in self.symbols.iter_mut().zip(&other.symbols) {
+            symbol.error.merge(other.error);
+            symbol.absolute_error = symbol.absolute_error.saturating_add(other.absolute_error);
+            add(&mut symbol.wrong, other.wrong);
+            add(&mut symbol.insertions, other.insertions);
+            add(&mut symbol.deletions, other.deletions);
+        }
+    }
+
+    /// The number of blocks.
+    pub fn blocks(&self) -> u64 {
+        self.blocks
+    }
+
+    /// The number of wrong data bits.
+    pub fn bit_errors(&self) -> u64 {
+        self.bit_errors.sum as u64
+    }
+
+    /// The number of blocks with a wrong data bit.
+    pub fn errored_blocks(&self) -> u64 {
+        self.errored_blocks
+    }
+
+    /// The symbols that the receiver had not found when the block was cut off, at over twice its
+    /// length. Each counts as a deletion, and as a 0 at the time of the cut.
+    pub fn missing_symbols(&self) -> u64 {
+        self.missing_symbols
+    }
+
+    /// The share of data bits that are wrong (eq. 26).
+    pub fn ber(&self) -> Estimate {
+        self.bit_errors.rate(self.blocks, self.data_bits)
+    }
+
+    /// The share of blocks with a wrong data bit.
+    pub fn fer(&self) -> Estimate {
+        Moments::of_events(self.errored_blocks).rate(self.blocks, 1)
+    }
+
+    /// The mean absolute timing error.
+    pub fn mae(&self) -> Estimate {
+        self.absolute(self.absolute_error)
+    }
+
+    /// The mean timing error; positive is late.
+    pub fn bias(&self) -> Estimate {
+        self.timing(self.error)
+    }
+
+    /// Insertions per symbol (eq. 24).
+    pub fn insertion_rate(&self) -> Estimate {
+        self.insertions.rate(self.blocks, self.symbols.len() as u64)
+    }
+
+    /// Deletions per symbol (eq. 24).
+    pub fn deletion_rate(&self) -> Estimate {
+        self.deletions.rate(self.blocks, self.symbols.len() as u64)
+    }
+
+    /// The estimates for each place in the block, from the first.
+    pub fn by_symbol(&self) -> Vec<SymbolStatistics> {
+        // Long blocks repeat few counts many times, and each interval is a search.
+        let mut known = std::collections::HashMap::new();
+        let mut rate = |count| {
+            *known.entry(count).or_insert_with(|| Moments::of_events(count).rate(self.blocks, 1))
+        };
+        let statistics = |symbol: &SymbolTally| SymbolStatistics {
+            ber: rate(symbol.wrong),
+            mae: self.absolute(Moments { sum: symbol.absolute_error, ..symbol.error }),
+            bias: self.timing(symbol.error),
+            insertion_rate: rate(symbol.insertions),
+            deletion_rate: rate(symbol.deletions),
+        };
+        self.symbols.iter().map(statistics).collect()
+    }
+
+    /// The density of the timing error, in bins of 0.05 centred on −2 to 2. Larger errors are in
+    /// no bin.
+    pub fn histogram(&self) -> Vec<(f64, Estimate)> {
+        let density = |(bin, moments): (usize, &Moments)| {
+            let Estimate { value, low, high } =
+                moments.rate(self.blocks, self.symbols.len() as u64);
+            let centre = (bin as f64 - (BINS / 2) as f64) / BIN_WIDTH.recip();
+            (
+                centre,
+                Estimate { value: value / BIN_WIDTH, low: low / BIN_WIDTH, high: high / BIN_WIDTH },
+            )
+        };
+        self.histogram.iter().enumerate().take(BINS - 1).skip(1).map(density).collect()
+    }
+
+    /// The unseen block that the interval allows for has slipped by one symbol.
+    fn timing(&self, moments: Moments) -> Estimate {
+        moments.mean(self.blocks, UNIT, if self.exact_timing { 0.0 } else { 1.0 })
+    }
+
+    fn absolute(&self, moments: Moments) -> Estimate {
+        let estimate = self.timing(moments);
+        Estimate {
+            low: moments.mean(self.blocks, UNIT, estimate.value.min(1.0)).low.max(0.0),
+            ..estimate
+        }
+    }
+}
+
+pub(crate) fn merge_all(totals: &mut [Tally], more: &[Tally]) {
+    totals.iter_mut().zip(more).for_each(|(total, more)| total.merge(more));
+}
+
+#[cfg(test)]
+mod tests {
+    use mc_signal::mc_channel::ReactiveReceiver;
+    use mc_signal::{Block, Framework, Link, Response, Seconds, Timing};
+
+    use super::*;
+
+    #[test]
+    fn a_known_block_is_scored_by_equations_24_to_26() {
+        let response = Response::new(&ReactiveReceiver::default(), Seconds(0.1), 0.0, 0.0).unwrap();
+        let link = Link::new(
+            Framework::OnOff,
+            Timing::new(Seconds(2.0), 0.0).unwrap(),
+            response.clone(),
+            response,
+        )
+        .unwrap();
+        let mut block = Block::new(&link, 0);
+        (0..8).for_each(|_| block.send(true));
+        // The true starts are 2, 4, ..., 16. The second is skipped, and the fifth found twice.
+        let found =
+            [(2.0, true), (6.2, true), (8.0, false), (9.0, true), (10.0, true), (12.0, true)];
+        let found = found.map(|(start, bit)| Symbol::new(Seconds(start), bit));
+        let mut tally = Tally::new(5, 5, false);
+        tally.record(&Outcome {
+            sent: block.releases(),
+            found: &found,
+            end: 20.0,
+            interval: 2.0,
+            decoded_errors: None,
+        });
+
+        let symbols = tally.by_symbol();
+        assert_eq!(
+            symbols.iter().map(|symbol| symbol.deletion_rate.value).collect::<Vec<_>>(),
+            [0.0, 1.0, 0.0, 0.0, 0.0]
+        );
+        assert_eq!(
+            symbols.iter().map(|symbol| symbol.insertion_rate.value).collect::<Vec<_>>(),
+            [0.0, 0.0, 0.0, 1.0, 0.0]
+        );
+        assert_eq!(tally.ber().value, 0.2);
+        assert!((tally.mae().value - 2.6 / 5.0).abs() < 1e-7);
+        let filled: Vec<f64> =
+            tally.histogram().iter().filter(|bin| bin.1.value > 0.0).map(|bin| bin.0).collect();
+        assert_eq!(filled, [0.0, 0.5, 1.0, 1.1]);
+    }
+}
