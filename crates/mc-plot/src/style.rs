@@ -1,0 +1,68 @@
+use kuva::plot::LineStyle;
+use kuva::plot::scatter::MarkerShape;
+
+use crate::{Figure, Series};
+
+/// Each scheme's name, label, colour and marker. The colours are Okabe and Ito's, which stay
+/// apart under colour blindness.
+const SCHEMES: [(&str, &str, &str, MarkerShape); 6] = [
+    ("perfect", "Perfect sync", "#000000", MarkerShape::Star),
+    ("ml", "ML", "#0072B2", MarkerShape::Circle),
+    ("lf", "LF", "#E69F00", MarkerShape::Square),
+    ("po", "PO", "#009E73", MarkerShape::Triangle),
+    ("tt", "TT", "#D55E00", MarkerShape::Diamond),
+    ("sequence", "Sequence", "#CC79A7", MarkerShape::Pentagon),
+];
+const OTHERS: [(&str, MarkerShape); 5] = [
+    ("#56B4E9", MarkerShape::Circle),
+    ("#444444", MarkerShape::Square),
+    ("#882255", MarkerShape::Diamond),
+    ("#999933", MarkerShape::Triangle),
+    ("#332288", MarkerShape::Hexagon),
+];
+
+/// The label of a scheme in legends: `ML` for `ml`. Any other name is its own label.
+pub fn scheme_label(name: &str) -> &str {
+    SCHEMES.iter().find(|scheme| scheme.0 == name).map_or(name, |scheme| scheme.1)
+}
+
+/// The names and variants of a figure, in order of appearance.
+pub(crate) struct Styles<'a> {
+    pub firsts: Vec<&'a Series>,
+    pub variants: Vec<&'a str>,
+}
+
+impl<'a> Styles<'a> {
+    pub fn new(figure: &'a Figure) -> Self {
+        let mut styles = Self { firsts: Vec::new(), variants: Vec::new() };
+        for series in figure.panels.iter().flat_map(|panel| &panel.series) {
+            if styles.firsts.iter().all(|first| first.name != series.name) {
+                styles.firsts.push(series);
+            }
+            if let Some(variant) =
+                series.variant.as_deref().filter(|variant| !styles.variants.contains(variant))
+            {
+                styles.variants.push(variant);
+            }
+        }
+        styles
+    }
+
+    pub fn look(&self, name: &str) -> (&'static str, MarkerShape) {
+        let scheme = |name: &str| {
+            SCHEMES.iter().find(|scheme| scheme.1 == name).map(|scheme| (scheme.2, scheme.3))
+        };
+        let others = self.firsts.iter().filter(|first| scheme(&first.name).is_none());
+        scheme(name)
+            .unwrap_or(OTHERS[others.take_while(|first| first.name != name).count() % OTHERS.len()])
+    }
+
+    pub fn dashes(&self, variant: Option<&str>) -> LineStyle {
+        match self.variants.iter().position(|&known| Some(known) == variant).unwrap_or(0) % 4 {
+            0 => LineStyle::Solid,
+            1 => LineStyle::Dashed,
+            2 => LineStyle::Dotted,
+            _ => LineStyle::DashDot,
+        }
+    }
+}
