@@ -21,6 +21,7 @@
 mod channel;
 mod code;
 mod drift;
+mod edits;
 mod error;
 mod ldpc;
 mod marker;
@@ -30,6 +31,7 @@ mod soft_marker;
 
 pub use channel::ErrorRates;
 pub use code::{Code, Frame, SoftBit};
+pub use edits::Edits;
 pub use error::Error;
 pub use marker::MarkerCode;
 pub use marker_ldpc::MarkerLdpcCode;

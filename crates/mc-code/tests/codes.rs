@@ -87,6 +87,21 @@ proptest! {
     }
 
     #[test]
+    fn edits_equal_the_full_table(sent in prop::collection::vec(any::<bool>(), 0..30), received in prop::collection::vec(any::<bool>(), 0..30)) {
+        let mut row: Vec<usize> = (0..=received.len()).collect();
+        for bit in &sent {
+            let above = row.clone();
+            row[0] += 1;
+            for (at, other) in received.iter().enumerate() {
+                row[at + 1] = (above[at] + usize::from(bit != other)).min(above[at + 1] + 1).min(row[at] + 1);
+            }
+        }
+        let edits = Edits::between(&sent, &received);
+        prop_assert_eq!(edits.total(), row[received.len()]);
+        prop_assert_eq!(sent.len() + edits.insertions, received.len() + edits.deletions);
+    }
+
+    #[test]
     fn forward_backward_equals_brute_force(
         layout in prop::collection::vec((prop::option::weighted(0.4, any::<bool>()), 0.05..0.95), 1..7),
         received in prop::collection::vec((any::<bool>(), prop_oneof![Just(1.0), 0.5..1.0]), 0..8),

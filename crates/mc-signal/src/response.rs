@@ -78,6 +78,11 @@ impl Response {
         self.peak.time
     }
 
+    /// The size of a release.
+    pub fn molecules(&self) -> f64 {
+        self.peak_count / self.peak.fraction
+    }
+
     /// The maximum of P(t), without the noise.
     pub fn peak_count(&self) -> f64 {
         self.peak_count

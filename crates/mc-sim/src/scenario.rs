@@ -9,9 +9,12 @@ mod quantity;
 mod text;
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 pub use keys::Key;
 use keys::Kind;
+use lookup::Lookup;
+use mc_code::Code;
 use mc_signal::Seconds;
 pub use plan::Plan;
 pub use quantity::parse_time;
@@ -113,6 +116,32 @@ impl Scenario {
     /// Whether `key` has been given.
     pub fn contains(&self, key: &str) -> bool {
         Place::find(key).is_ok_and(|place| self.entries.contains_key(&place))
+    }
+
+    /// The values given for `key`; none if it is left at its default.
+    pub fn values(&self, key: &str) -> Result<&[Value], Error> {
+        Ok(self.entries.get(&Place::find(key).map_err(Error::Setting)?).map_or(&[], Vec::as_slice))
+    }
+
+    /// The number given for `key`, if any. A sweep is an error.
+    pub fn number(&self, key: &str) -> Result<Option<f64>, Error> {
+        match self.values(key)? {
+            [_, _, ..] => Err(Error::Setting(format!("{key} has several values; give one"))),
+            values => Ok(values.first().and_then(Value::number)),
+        }
+    }
+
+    /// Whether any key of a channel section has been given.
+    pub fn describes_channel(&self) -> bool {
+        self.entries.keys().any(|place| place.section != Section::Top)
+    }
+
+    /// The code alone, without checking the link. Sweeping its keys is an error.
+    pub fn code(&self) -> Result<Option<Arc<dyn Code>>, Error> {
+        let mut lookup = Lookup::new(self, BTreeMap::new());
+        let code = point::code(&mut lookup)?;
+        lookup.read.iter().try_for_each(|place| self.number(&place.name()).map(drop))?;
+        Ok(code)
     }
 
     /// Replaces each `pulse_file` with the (time, value) points that `read` returns for it, so

@@ -18,6 +18,9 @@ pub enum Error {
          sequence receiver, or opt in with Windows::allowing_overlap"
     )]
     WindowsOverlap(f64),
+    /// A recording is flat, or pulses explain it no better than noise does.
+    #[error("no transmission found: {0}; check the column and the symbol interval")]
+    NoSignal(&'static str),
     /// The link or the counts cannot be used.
     #[error(transparent)]
     Signal(#[from] mc_signal::Error),

@@ -27,8 +27,10 @@
 //! | [`Sequence`] | A joint search over many symbols, for any interval law |
 //! | [`PerfectSync`] | The bound that is told the true starts |
 //!
-//! Each is a [`Receiver`], and a [`Stream`] feeds any of them samples as they arrive.
+//! Each is a [`Receiver`], and a [`Stream`] feeds any of them samples as they arrive. For a
+//! recording whose pulse, baseline and clock are unknown, see [`blind`].
 
+pub mod blind;
 mod correlator;
 mod detector;
 mod error;

@@ -14,6 +14,10 @@ pub(super) struct Lookup<'a> {
 }
 
 impl<'a> Lookup<'a> {
+    pub fn new(scenario: &'a Scenario, chosen: BTreeMap<Place, usize>) -> Self {
+        Self { scenario, chosen, read: BTreeSet::new(), defaults: BTreeMap::new() }
+    }
+
     pub fn has(&self, section: Section, name: &str) -> bool {
         self.scenario.entries.contains_key(&Place::of(section, name))
     }

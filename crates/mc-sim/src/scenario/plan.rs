@@ -164,15 +164,7 @@ impl Plan {
         let chosen: BTreeMap<Place, usize> =
             self.scenario.swept().map(|(place, _)| *place).zip(indices.iter().copied()).collect();
         let receiver = indices.get(chosen.len()).map_or(0, |index| index + 1);
-        (
-            Lookup {
-                scenario: &self.scenario,
-                chosen,
-                read: BTreeSet::new(),
-                defaults: BTreeMap::new(),
-            },
-            receiver,
-        )
+        (Lookup::new(&self.scenario, chosen), receiver)
     }
 
     fn resolve(

@@ -196,7 +196,7 @@ fn sequence(lookup: &mut Lookup<'_>) -> Scheme {
     })
 }
 
-fn code(lookup: &mut Lookup<'_>) -> Result<Option<Arc<dyn Code>>, Error> {
+pub(super) fn code(lookup: &mut Lookup<'_>) -> Result<Option<Arc<dyn Code>>, Error> {
     Ok(match lookup.text("code").as_str() {
         "marker" => Some(Arc::new(MarkerCode::with_marker(
             lookup.number("marker_spacing") as usize,

@@ -1,0 +1,12 @@
+//! One module for each subcommand.
+
+pub mod channel;
+pub mod decode;
+pub mod encode;
+pub mod generate;
+pub mod init;
+pub mod merge;
+pub mod plot;
+pub mod read;
+pub mod run;
+pub mod slurm;

@@ -1,0 +1,146 @@
+//! Counts of A and B, with the scenario's pulses and any of the receivers.
+
+use anyhow::{Context, Result, ensure};
+use mc_record::{Recording, Seconds};
+use mc_sim::Scenario;
+use mc_sim::mc_signal::{Framework, Link, Superposition};
+use mc_sync::blind::{Levels, fit_levels};
+use mc_sync::{Symbol, Trace};
+
+use super::{Args, Findings};
+use crate::scenario_args::single_point;
+use crate::{console, files, recording_args};
+
+const POOR_DISPERSION: f64 = 1.6;
+const SIZE_KEYS: [&str; 8] =
+    ["molecules", "snr_db", "budget", "beta", "molecules_a", "snr_a_db", "molecules_b", "snr_b_db"];
+
+pub fn decode(args: &Args, scenario: &Scenario, recording: &Recording) -> Result<Findings> {
+    ensure!(
+        args.preamble.is_none() && args.sensor.is_none(),
+        "--preamble and --sensor are for one molecule; leave them out, or pick one --column"
+    );
+    let (step, slots, trace) = on_grid(recording)?;
+    let mut scenario = scenario.clone();
+    scenario.set("sample_interval", &files::number(step))?;
+    scenario.set("code", "none")?;
+    if !scenario.contains("sequence_start") {
+        scenario.set("sequence_start", "unknown")?;
+    }
+    if let Some(path) = &args.pulse {
+        scenario.set("channel.pulse_file", &path.to_string_lossy())?;
+        scenario.load_pulses(|_| recording_args::read_pulse(path))?;
+    }
+    let listed = scenario.values("scheme")?.to_vec();
+    scenario.set(
+        "scheme",
+        &if let [only] = &listed[..] { only.to_string() } else { "sequence".into() },
+    )?;
+    ensure!(
+        args.keys.get("scheme").is_none() || listed.len() == 1,
+        "--scheme lists several; decode with one"
+    );
+
+    let levels = likeliest_levels(&mut scenario, &trace)?;
+    ensure!(
+        levels.evidence > 0.0,
+        "no transmission found: the link explains the counts no better than noise does; check --symbol-interval, --alpha and the channel"
+    );
+    if !SIZE_KEYS.iter().any(|key| scenario.contains(key)) {
+        for (letter, response) in [("a", levels.link.a()), ("b", levels.link.b())] {
+            scenario.set(&format!("molecules_{letter}"), &response.molecules().to_string())?;
+            if !scenario.contains("noise") && !scenario.contains(&format!("noise_{letter}")) {
+                scenario.set(&format!("noise_{letter}"), &response.noise().to_string())?;
+            }
+        }
+    }
+    scenario
+        .plan()?
+        .warnings()
+        .iter()
+        .filter(|warning| warning.starts_with("alpha"))
+        .for_each(console::warn);
+    let experiment = single_point(&scenario)?.trained()?;
+    let (scheme, link) = (&experiment.schemes()[0], experiment.assumed_link());
+    let symbols = scheme.receiver(link)?.decode(&trace);
+    ensure!(!symbols.is_empty(), "scheme {} found no symbol; try --scheme sequence", scheme.name());
+
+    let snr = [levels.link.a(), levels.link.b()]
+        .map(|response| 10.0 * (response.peak_count() / response.noise()).max(1e-10).log10());
+    let shift = |symbol: &Symbol| {
+        let moved = Symbol::new(Seconds(symbol.start().0 + recording.times[0].0), symbol.bit());
+        symbol.reliability().map_or(moved, |reliability| moved.with_reliability(reliability))
+    };
+    Ok(Findings {
+        fits: [0, 1].map(|molecule| fit(link, &symbols, molecule, &slots)).into(),
+        symbols: symbols.iter().map(shift).collect(),
+        pulse: None,
+        snr: format!("{:.1} dB for A, {:.1} dB for B (pulse peak over background count)", snr[0], snr[1]),
+        method: format!("framework {}, scheme {}", if link.framework() == Framework::Joint { 2 } else { 1 }, scheme.name()),
+        doubt: (levels.dispersion > POOR_DISPERSION).then(|| format!("the counts scatter {:.1} times as much as Poisson noise; check the channel and the timing", levels.dispersion)),
+    })
+}
+
+/// Fits each framework that the scenario leaves open, and sets the likelier.
+fn likeliest_levels(scenario: &mut Scenario, trace: &Trace) -> Result<Levels> {
+    let mut frameworks: Vec<String> =
+        scenario.values("framework")?.iter().map(ToString::to_string).collect();
+    ensure!(
+        !frameworks.contains(&"ook".into()),
+        "framework ook has one molecule; pick it with --column"
+    );
+    if frameworks.is_empty() {
+        frameworks = vec!["1".into(), "2".into()];
+    }
+    let mut fits = Vec::new();
+    for framework in frameworks {
+        scenario.set("framework", &framework)?;
+        fits.push((fit_levels(single_point(scenario)?.assumed_link(), trace)?, framework));
+    }
+    let (levels, framework) = fits
+        .into_iter()
+        .max_by(|a, b| a.0.evidence.total_cmp(&b.0.evidence))
+        .context("no framework")?;
+    scenario.set("framework", &framework)?;
+    Ok(levels)
+}
+
+/// The sample interval, each row's sample, and the counts. A missing sample repeats the one before.
+fn on_grid(recording: &Recording) -> Result<(f64, Vec<usize>, Trace)> {
+    let times = &recording.times;
+    let mut steps: Vec<f64> = times.windows(2).map(|pair| pair[1].0 - pair[0].0).collect();
+    steps.sort_by(f64::total_cmp);
+    let usual = steps[steps.len() / 2];
+    let samples: f64 = steps.iter().map(|step| (step / usual).round()).sum();
+    let step = (times[times.len() - 1].0 - times[0].0) / samples;
+    let places: Vec<f64> = times.iter().map(|time| (time.0 - times[0].0) / step).collect();
+    let even = samples < 1.5 * times.len() as f64
+        && places.iter().all(|place| (place - place.round()).abs() < 0.3);
+    ensure!(
+        even,
+        "two-molecule counts must be evenly spaced, with few missing; give --sample-interval to ignore the times"
+    );
+    let slots: Vec<usize> = places.iter().map(|place| place.round() as usize).collect();
+    let fill = |values: &[f64]| {
+        let mut counts = Vec::new();
+        for (&slot, &value) in slots.iter().zip(values) {
+            counts.resize(slot, counts.last().copied().unwrap_or(value));
+            counts.push(value);
+        }
+        counts
+    };
+    let trace =
+        Trace::new(&fill(&recording.columns[0].values), &fill(&recording.columns[1].values))?;
+    Ok((step, slots, trace))
+}
+
+fn fit(link: &Link, symbols: &[Symbol], molecule: usize, slots: &[usize]) -> Vec<f64> {
+    let mut sum = Superposition::new([link.a(), link.b()][molecule]);
+    symbols
+        .iter()
+        .filter(|symbol| link.framework().releases(symbol.bit())[molecule])
+        .for_each(|symbol| sum.add(symbol.start()));
+    let mut means = vec![0.0; slots.last().map_or(0, |last| last + 1)];
+    sum.mean_into(0, &mut means);
+    slots.iter().map(|&slot| means[slot].into()).collect()
+}

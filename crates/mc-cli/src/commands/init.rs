@@ -1,0 +1,21 @@
+use std::path::PathBuf;
+
+use anyhow::{Result, ensure};
+
+use crate::{console, files};
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// The file to write; - for standard output
+    #[arg(default_value = "scenario.toml")]
+    file: PathBuf,
+}
+
+pub fn run(Args { file }: &Args) -> Result<()> {
+    ensure!(!file.exists(), "{} exists; name another file", file.display());
+    files::deliver(Some(file), mc_sim::Scenario::template())?;
+    if file != "-" {
+        console::note(format_args!("wrote {0}; edit it, then: mcsync run {0}", file.display()));
+    }
+    Ok(())
+}

@@ -1,0 +1,74 @@
+//! The `mcsync` command: arguments, files and progress around the libraries.
+
+mod charts;
+mod commands;
+mod console;
+mod files;
+mod folder;
+mod recording_args;
+mod scenario_args;
+mod summary;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+use commands::{channel, decode, encode, generate, init, merge, plot, read, run, slurm};
+
+/// Simulate and decode molecular links whose transmitter has no clock.
+#[derive(Parser)]
+#[command(name = "mcsync", version, args_override_self = true)]
+#[command(
+    after_help = "Exit codes: 0 success, 1 failure, 2 wrong usage, 3 bits decoded from a poor fit."
+)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Run a Monte Carlo experiment; the defaults are Table III of the paper
+    Run(run::Args),
+    /// Write a scenario file with every key explained
+    Init(init::Args),
+    /// Print and plot the pulse
+    Channel(channel::Args),
+    /// Write one block's counts, true starts and bits as CSV
+    Generate(generate::Args),
+    /// Draw the plots of saved results again
+    Plot(plot::Args),
+    /// Join the shards of a run
+    Merge(merge::Args),
+    /// Write a Slurm job array, and the job that merges it
+    Slurm(slurm::Args),
+    /// Find the bits in a recording
+    Decode(decode::Args),
+    /// Print a recording as it is understood, as clean CSV
+    Read(read::Args),
+    /// Turn a file into the bits to transmit
+    Encode(encode::Args),
+}
+
+fn dispatch(command: Command) -> anyhow::Result<ExitCode> {
+    mc_sim::instruction_set()?;
+    match command {
+        Command::Decode(args) => return decode::run(&args),
+        Command::Run(args) => run::run(&args),
+        Command::Init(args) => init::run(&args),
+        Command::Channel(args) => channel::run(&args),
+        Command::Generate(args) => generate::run(&args),
+        Command::Plot(args) => plot::run(&args),
+        Command::Merge(args) => merge::run(&args),
+        Command::Slurm(args) => slurm::run(&args),
+        Command::Read(args) => read::run(&args),
+        Command::Encode(args) => encode::run(&args),
+    }?;
+    Ok(ExitCode::SUCCESS)
+}
+
+fn main() -> ExitCode {
+    dispatch(Cli::parse().command).unwrap_or_else(|error| {
+        console::note(format_args!("error: {error:#}"));
+        ExitCode::FAILURE
+    })
+}

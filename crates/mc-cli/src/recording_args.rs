@@ -1,0 +1,93 @@
+//! The flags that say how to read a recording.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, ensure};
+use mc_record::{Decimal, Options, Recording, Seconds};
+
+use crate::{console, files};
+
+#[derive(clap::Args)]
+pub struct RecordingArgs {
+    /// CSV, TSV or other text, xlsx, AcCoRD or Smoldyn output; - or nothing for standard input
+    #[arg(default_value = "-", hide_default_value = true)]
+    pub file: PathBuf,
+    /// The unit of the time column: s, ms, us, ns, min or h
+    #[arg(long, value_name = "UNIT", value_parser = time_unit)]
+    time_unit: Option<Seconds>,
+    /// The time column, by name or by number from 1
+    #[arg(long, value_name = "COLUMN")]
+    time_column: Option<String>,
+    /// The signal column, by name or by number from 1; give A,B for two molecules
+    #[arg(long, value_delimiter = ',')]
+    column: Vec<String>,
+    /// The decimal mark
+    #[arg(long, value_name = "MARK", value_parser = ["point", "comma"])]
+    decimal: Option<String>,
+    /// The sheet of a workbook, by name or by number from 1
+    #[arg(long)]
+    sheet: Option<String>,
+    /// The passive actor of an AcCoRD file
+    #[arg(long, value_name = "N")]
+    actor: Option<u32>,
+    /// The realization of an AcCoRD file
+    #[arg(long, value_name = "N")]
+    realization: Option<u32>,
+}
+
+fn time_unit(unit: &str) -> Result<Seconds, String> {
+    mc_sim::parse_time(&format!("1 {unit}")).map_err(|_| "give s, ms, us, ns, min or h".into())
+}
+
+impl RecordingArgs {
+    pub fn read(&self, sample_interval: Option<Seconds>) -> Result<Recording> {
+        ensure!(
+            self.file != Path::new("-") || !std::io::IsTerminal::is_terminal(&std::io::stdin()),
+            "name a recording, or pipe one in"
+        );
+        let mut options = Options::default();
+        options.sample_interval = sample_interval;
+        options.time_unit = self.time_unit;
+        options.time_column.clone_from(&self.time_column);
+        options.columns.clone_from(&self.column);
+        options.decimal = self
+            .decimal
+            .as_ref()
+            .map(|mark| if mark == "comma" { Decimal::Comma } else { Decimal::Point });
+        options.sheet.clone_from(&self.sheet);
+        (options.actor, options.realization) = (self.actor, self.realization);
+        let recording = read(&self.file, &options)?;
+        let names: Vec<String> =
+            recording.columns.iter().map(|column| format!("{:?}", column.name)).collect();
+        console::note(format_args!(
+            "signal:   {}, {} samples",
+            names.join(" and "),
+            recording.times.len()
+        ));
+        console::note(format_args!("time:     {}", recording.time_source.escape_debug()));
+        Ok(recording)
+    }
+}
+
+fn read(path: &Path, options: &Options) -> Result<Recording> {
+    let recording = Recording::from_bytes(&files::read(path, mc_record::MOST_BYTES)?, options)
+        .with_context(|| path.display().to_string())?;
+    recording
+        .warnings
+        .iter()
+        .for_each(|warning| console::warn(format_args!("{}: {warning}", path.display())));
+    Ok(recording)
+}
+
+/// A table of times and one value.
+pub fn read_pulse(path: &Path) -> Result<Vec<(Seconds, f64)>> {
+    let recording = read(path, &Options::default()).context(
+        "a pulse file needs a time column with its unit in the header, and one column of values",
+    )?;
+    ensure!(
+        recording.columns.len() == 1,
+        "{} has two pulses; keep the times and one column of values",
+        path.display()
+    );
+    Ok(recording.times.iter().copied().zip(recording.columns[0].values.iter().copied()).collect())
+}

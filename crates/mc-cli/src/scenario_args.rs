@@ -1,0 +1,138 @@
+//! A scenario from a file and the flags that override it.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, ensure};
+use clap::{Arg, ArgAction, ArgMatches, Command, FromArgMatches};
+use mc_sim::{Experiment, Plan, Scenario};
+
+use crate::{console, files, recording_args};
+
+/// A flag for each top-level key, and `--set` for any key.
+#[derive(Clone, Default)]
+pub struct KeyFlags(Vec<(String, String)>);
+
+#[derive(clap::Args)]
+pub struct ScenarioArgs {
+    /// A scenario file, as `mcsync init` writes it
+    scenario: Option<PathBuf>,
+    #[command(flatten)]
+    pub keys: KeyFlags,
+}
+
+impl clap::Args for KeyFlags {
+    fn augment_args(command: Command) -> Command {
+        const HEADING: &str =
+            "Scenario keys (they override the file; lists as 1,2,3 and ranges as from:step:to)";
+        let flags = Scenario::keys().iter().map(|key| {
+            let help = key.default().map_or(key.help().to_owned(), |default| {
+                format!("{} [default: {default}]", key.help())
+            });
+            Arg::new(key.name())
+                .long(key.name().replace('_', "-"))
+                .value_name("VALUE")
+                .allow_hyphen_values(true)
+                .help(help)
+        });
+        let set = Arg::new("set")
+            .long("set")
+            .value_name("KEY=VALUE")
+            .action(ArgAction::Append)
+            .help("Any key, such as channel.distance=3um");
+        command.args(flags.chain([set]).map(|flag| flag.help_heading(HEADING)))
+    }
+
+    fn augment_args_for_update(command: Command) -> Command {
+        Self::augment_args(command)
+    }
+}
+
+impl FromArgMatches for KeyFlags {
+    fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
+        let named = Scenario::keys().iter().filter_map(|key| {
+            Some((key.name().to_owned(), matches.get_one::<String>(key.name())?.clone()))
+        });
+        let mut pairs: Vec<_> = named.collect();
+        for setting in matches.get_many::<String>("set").into_iter().flatten() {
+            let wrong = || {
+                clap::Error::raw(
+                    clap::error::ErrorKind::InvalidValue,
+                    format!("--set {setting} has no value; write --set KEY=VALUE"),
+                )
+            };
+            let (key, value) = setting.split_once('=').ok_or_else(wrong)?;
+            pairs.push((key.trim().to_owned(), value.to_owned()));
+        }
+        Ok(Self(pairs))
+    }
+
+    fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
+        *self = Self::from_arg_matches(matches)?;
+        Ok(())
+    }
+}
+
+impl KeyFlags {
+    pub fn get(&self, key: &str) -> Option<&str> {
+        self.0.iter().rfind(|pair| pair.0 == key).map(|pair| pair.1.as_str())
+    }
+
+    /// The file, or Table III, with these flags applied.
+    pub fn apply_to(&self, file: Option<&Path>) -> Result<Scenario> {
+        let mut scenario = Scenario::default();
+        if let Some(path) = file {
+            scenario = Scenario::parse(&files::read_text(path)?)
+                .with_context(|| path.display().to_string())?;
+            scenario.load_pulses(|name| {
+                recording_args::read_pulse(&path.with_file_name("").join(name))
+            })?;
+        }
+        for (key, value) in &self.0 {
+            scenario.set(key, value)?;
+        }
+        for rivals in [
+            &["molecules", "snr_db", "budget"][..],
+            &["molecules", "snr_db", "beta"],
+            &["molecules_a", "snr_a_db"],
+            &["molecules_b", "snr_b_db"],
+        ] {
+            let given: Vec<String> = rivals
+                .iter()
+                .filter(|key| self.get(key).is_some())
+                .map(|key| format!("--{}", key.replace('_', "-")))
+                .collect();
+            ensure!(
+                given.len() < 2,
+                "{} each set the size of a release; keep one",
+                given.join(" and ")
+            );
+        }
+        scenario.load_pulses(|name| recording_args::read_pulse(Path::new(name)))?;
+        Ok(scenario)
+    }
+}
+
+impl ScenarioArgs {
+    pub fn scenario(&self) -> Result<Scenario> {
+        self.keys.apply_to(self.scenario.as_deref())
+    }
+
+    /// The checked plan, after its warnings are shown.
+    pub fn plan(&self) -> Result<Plan> {
+        let plan = self.scenario()?.plan()?;
+        plan.warnings().iter().for_each(console::warn);
+        Ok(plan)
+    }
+}
+
+/// The experiment of a scenario that sweeps nothing.
+pub fn single_point(scenario: &Scenario) -> Result<Experiment> {
+    let plan = scenario.plan()?;
+    ensure!(
+        plan.point_count() == 1,
+        "this needs one setting, but the scenario has {}; pick one with flags, such as {}",
+        plan.point_count(),
+        plan.describe(0)
+    );
+    Ok(plan.experiment(0)?)
+}

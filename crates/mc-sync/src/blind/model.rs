@@ -1,0 +1,178 @@
+//! A recording as baseline + gain × pulses + noise, and the fit of all but the starts.
+
+use std::rc::Rc;
+
+use super::Sensor;
+use super::bins::Bins;
+use super::clock::{Clock, One};
+use super::noise::{Noise, Observation};
+use super::numeric::{interpolate, maximum, mean, smooth_walk};
+use super::pulse;
+
+/// The standard deviation, from one symbol to the next, of the gain's logarithm.
+const GAIN_STEP: f64 = 0.02;
+/// The same for the baseline, over the height of a pulse.
+const BASELINE_STEP: f64 = 0.01;
+
+#[derive(Clone, Debug)]
+pub(super) struct Model {
+    pub bins: Rc<Bins>,
+    /// At whole lags, from zero at lag 0.
+    pub pulse: Vec<f64>,
+    /// For each cell.
+    pub gain: Vec<f64>,
+    pub baseline: Vec<f64>,
+    pub noise: Noise,
+    pub clock: Clock,
+    pub ones: Vec<One>,
+}
+
+impl Model {
+    fn at(&self, cells: &[f64], position: f64) -> f64 {
+        interpolate(cells, (position + 0.5) / self.bins.cell() as f64 - 0.5)
+    }
+
+    pub fn gain_at(&self, position: f64) -> f64 {
+        self.at(&self.gain, position)
+    }
+
+    pub fn baseline_at(&self, position: f64) -> f64 {
+        self.at(&self.baseline, position)
+    }
+
+    pub fn height(&self) -> f64 {
+        maximum(&self.pulse)
+    }
+
+    /// The sum of `pulse` at every 1.
+    pub fn superpose(&self, pulse: &[f64]) -> Vec<f64> {
+        let mut signal = vec![0.0; self.bins.len()];
+        for one in &self.ones {
+            pulse::add(&mut signal, pulse, one.position, self.gain_at(one.position));
+        }
+        signal
+    }
+
+    /// The whitened signal of the pulses.
+    pub fn signal(&self) -> Vec<f64> {
+        self.noise.whiten(&self.superpose(&self.pulse))
+    }
+
+    /// Each value less the baseline.
+    pub fn levels(&self) -> Vec<f64> {
+        self.bins
+            .values
+            .iter()
+            .enumerate()
+            .map(|(bin, value)| value - self.baseline_at(bin as f64))
+            .collect()
+    }
+
+    pub fn observations(&self) -> Vec<Observation> {
+        let (levels, counts) = (self.levels(), self.bins.sensor == Sensor::Counts);
+        let whitened = self.noise.whiten(&levels);
+        let observation = |bin: usize| Observation {
+            value: if counts { self.bins.values[bin] } else { whitened[bin] },
+            baseline: self.bins.values[bin] - levels[bin],
+            gain: self.gain_at(bin as f64),
+            level: levels[bin.saturating_sub(1)],
+            usable: if counts {
+                self.bins.present[bin]
+            } else {
+                bin >= 2 && self.bins.present[bin - 2..=bin] == [true; 3]
+            },
+        };
+        (0..levels.len()).map(observation).collect()
+    }
+
+    /// The whitened residual and the weight of each bin.
+    pub fn residuals(&self) -> (Vec<f64>, Vec<f64>) {
+        self.observations()
+            .iter()
+            .zip(self.signal())
+            .map(|(bin, signal)| self.noise.residual(bin, signal))
+            .unzip()
+    }
+
+    /// ln of the joint probability of recording and model, with the noise at this `dispersion`.
+    pub fn score(&self, dispersion: f64) -> f64 {
+        let likelihood: f64 = self
+            .observations()
+            .iter()
+            .zip(self.signal())
+            .map(|(bin, signal)| self.noise.log_likelihood(bin, signal))
+            .sum();
+        let gain: f64 =
+            self.gain.windows(2).map(|pair| ((pair[1] / pair[0]).ln() / GAIN_STEP).powi(2)).sum();
+        let step = self.baseline_step();
+        let baseline: f64 =
+            self.baseline.windows(2).map(|pair| ((pair[1] - pair[0]) / step).powi(2)).sum();
+        likelihood / dispersion + self.clock.score(&self.ones) - (gain + baseline) / 2.0
+    }
+
+    /// Fits everything else to the present ones.
+    pub fn refit(&mut self, keep_wander: bool) {
+        if !self.ones.is_empty() {
+            pulse::refit(self);
+            self.fit_gain();
+        }
+        self.fit_baseline();
+        let residuals: Vec<f64> = self
+            .levels()
+            .iter()
+            .zip(self.superpose(&self.pulse))
+            .map(|(level, signal)| level - signal)
+            .collect();
+        let weights = self.residuals().1;
+        self.noise.fit_memory(&residuals, &weights);
+        let (bins, signal) = (self.observations(), self.signal());
+        self.noise.fit_spread(&bins, &signal);
+        self.clock = self.clock.fitted(&self.ones, keep_wander);
+    }
+
+    /// For each cell, the multiple of `shape` that best explains the residuals, and its weight.
+    fn corrections(&self, shape: &[f64]) -> Vec<(f64, f64)> {
+        let (residuals, weights) = self.residuals();
+        let cell = self.bins.cell();
+        let fit = |((shape, residuals), weights): ((&[f64], &[f64]), &[f64])| {
+            let weighted = || shape.iter().zip(weights).map(|(shape, weight)| shape * weight);
+            let weight = weighted().zip(shape).map(|(a, b)| a * b).sum::<f64>() + 1e-12;
+            (weighted().zip(residuals).map(|(a, b)| a * b).sum::<f64>() / weight, weight)
+        };
+        shape.chunks(cell).zip(residuals.chunks(cell)).zip(weights.chunks(cell)).map(fit).collect()
+    }
+
+    fn fit_gain(&mut self) {
+        let wanted = |((change, weight), gain): ((f64, f64), &f64)| {
+            (gain.ln() + change.clamp(-1.0, 1.0), weight)
+        };
+        let targets: Vec<_> =
+            self.corrections(&self.signal()).into_iter().zip(&self.gain).map(wanted).collect();
+        self.gain =
+            smooth_walk(&targets, GAIN_STEP * GAIN_STEP).into_iter().map(f64::exp).collect();
+        let usual = mean(self.ones.iter().map(|one| self.gain_at(one.position)));
+        self.gain.iter_mut().for_each(|gain| *gain = (*gain / usual).clamp(0.02, 50.0));
+        self.pulse.iter_mut().for_each(|value| *value *= usual);
+    }
+
+    fn baseline_step(&self) -> f64 {
+        (BASELINE_STEP * self.height()).max(1e-9)
+    }
+
+    fn fit_baseline(&mut self) {
+        let constant = self.noise.whiten(&vec![1.0; self.bins.len()]);
+        let wanted = |((change, weight), baseline): ((f64, f64), &f64)| (baseline + change, weight);
+        let targets: Vec<_> =
+            self.corrections(&constant).into_iter().zip(&self.baseline).map(wanted).collect();
+        self.baseline = smooth_walk(&targets, self.baseline_step().powi(2));
+        self.keep_baseline_positive();
+    }
+
+    /// A background of zero would make one stray molecule proof of a pulse.
+    pub fn keep_baseline_positive(&mut self) {
+        if self.bins.sensor == Sensor::Counts {
+            let least = (0.003 * self.height()).max(1e-3);
+            self.baseline.iter_mut().for_each(|baseline| *baseline = baseline.max(least));
+        }
+    }
+}
