@@ -156,7 +156,7 @@ fn decimal(text: &str, separator: char) -> Result<Decimal, Error> {
                 [None, Some(_)] => commas += 1,
                 [Some(one), Some(other)] if one == other => points += 1,
                 [Some(_), Some(_)] if field.contains(',') => {
-                    drop(unclear.get_or_insert_with(|| (index + 1, field.to_owned())))
+                    unclear = unclear.take().or_else(|| Some((index + 1, field.to_owned())))
                 }
                 _ => {}
             }

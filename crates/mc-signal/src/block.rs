@@ -1,4 +1,5 @@
-use mc_simd::TILE;
+use fearless_simd::dispatch;
+use mc_simd::{TILE, store_tile};
 use rand::{Rng, RngExt, SeedableRng};
 use rand_pcg::Pcg64Mcg;
 use statrs::function::erf::erfc_inv;
@@ -148,15 +149,17 @@ impl Block {
     }
 
     fn count_until(&mut self, samples: usize) {
-        for first in (self.trace.len()..samples).step_by(TILE) {
-            for (mean, counts) in self.means.iter_mut().zip([&mut self.trace.a, &mut self.trace.b])
-            {
-                let mut tile = [0.0; TILE];
-                mean.mean_into(first, &mut tile);
-                poisson::draw(mc_simd::level(), &mut self.counter, &mut tile);
-                counts.extend_from_slice(&tile);
+        dispatch!(mc_simd::level(), simd => {
+            for first in (self.trace.len()..samples).step_by(TILE) {
+                let mut batch = [0.0; poisson::BATCH];
+                for (mean, tile) in self.means.iter_mut().zip(batch.chunks_exact_mut(TILE)) {
+                    store_tile(mean.mean_tile(simd, first), tile);
+                }
+                poisson::draw(simd, &mut self.counter, &mut batch);
+                self.trace.a.extend_from_slice(&batch[..TILE]);
+                self.trace.b.extend_from_slice(&batch[TILE..]);
             }
-        }
+        });
     }
 }
 

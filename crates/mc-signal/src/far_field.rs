@@ -1,6 +1,6 @@
 //! The interference of old releases, in time and memory that grow with the logarithm of their age.
 
-use crate::table::{Placed, Table};
+use crate::table::{Placed, TILE_HALF, TILE_MIDDLE, Table};
 
 /// Releases are merged while they span less than this share of their age.
 const WIDTH_OVER_AGE: f64 = 1.0 / 16.0;
@@ -20,7 +20,7 @@ pub(crate) struct FarField {
     /// The sample at which the parabola starts.
     pub origin: i64,
     /// The interference as a polynomial in the samples since `origin`.
-    pub parabola: [f32; 3],
+    parabola: [f32; 3],
 }
 
 impl FarField {
@@ -43,6 +43,17 @@ impl FarField {
             earliest: time,
             latest: time,
         });
+    }
+
+    /// The parabola's coefficients over the places of the tile at `first`.
+    pub fn over_tile(&self, first: i64) -> [f32; 3] {
+        let ([constant, linear, square], middle) =
+            (self.parabola, (first - self.origin) as f32 + TILE_MIDDLE);
+        [
+            constant + middle * (linear + middle * square),
+            TILE_HALF * (linear + 2.0 * middle * square),
+            TILE_HALF * TILE_HALF * square,
+        ]
     }
 
     /// Fits the parabola to the `span` samples from `origin`.

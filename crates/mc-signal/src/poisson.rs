@@ -6,7 +6,7 @@
 
 use std::f64::consts::{SQRT_2, TAU};
 
-use fearless_simd::{Level, dispatch, f32x16, i32x16, prelude::*, u32x16};
+use fearless_simd::{f32x16, i32x16, prelude::*, u32x16};
 use mc_simd::{LANES, TILE, exp_negative};
 use rand::Rng;
 use statrs::function::erf::erfc_inv;
@@ -20,6 +20,7 @@ const LARGEST_KERNEL_MEAN: f32 = 40.0;
 const STEPS: usize = 96;
 /// A bound on the kernel's error in the distribution function.
 const ROUNDING: f32 = CELL;
+const UNSURE: f32 = -1.0;
 const RECIPROCALS: [f32; STEPS] = {
     let mut values = [0.0; STEPS];
     let mut step = 0;
@@ -30,60 +31,89 @@ const RECIPROCALS: [f32; STEPS] = {
     values
 };
 
-/// Replaces each mean with a count. The length is a whole number of tiles.
-pub(crate) fn draw(level: Level, rng: &mut impl Rng, values: &mut [f32]) {
-    dispatch!(level, simd => {
-        for tile in values.as_chunks_mut::<TILE>().0 {
-            let mut prefixes = [0u32; TILE];
-            for four in prefixes.as_chunks_mut::<4>().0 {
-                let word = rng.next_u64();
-                *four = [0, 16, 32, 48].map(|shift| u32::from((word >> shift) as u16));
-            }
-            for (values, prefixes) in tile.as_chunks_mut::<LANES>().0.iter_mut().zip(prefixes.as_chunks::<LANES>().0) {
-                let means = *values;
-                let mut unsure = invert_prefixes(simd, values, prefixes);
-                while unsure != 0 {
-                    let lane = unsure.trailing_zeros() as usize;
-                    unsure &= unsure - 1;
-                    let bits = u64::from(prefixes[lane]) << SUFFIX_BITS | rng.next_u64() >> (64 - SUFFIX_BITS);
-                    let uniform = (bits as f64 + 0.5) / (1u64 << (PREFIX_BITS + SUFFIX_BITS)) as f64;
-                    values[lane] = quantile(means[lane].into(), uniform) as f32;
-                }
-            }
-        }
-    });
+/// A tile of each molecule.
+pub(crate) const BATCH: usize = 2 * TILE;
+
+/// Replaces each mean with a count.
+#[inline(always)]
+pub(crate) fn draw<S: Simd>(simd: S, rng: &mut impl Rng, values: &mut [f32; BATCH]) {
+    let mut words = [0u32; BATCH / 2];
+    for two in words.as_chunks_mut::<2>().0 {
+        let word = rng.next_u64();
+        *two = [word as u32, (word >> 32) as u32];
+    }
+    let mut prefixes = [0u32; BATCH];
+    for (words, prefixes) in words.chunks_exact(LANES).zip(prefixes.chunks_exact_mut(2 * LANES)) {
+        let words = u32x16::from_slice(simd, words);
+        (words & 0xffff).store_slice(&mut prefixes[..LANES]);
+        (words >> PREFIX_BITS).store_slice(&mut prefixes[LANES..]);
+    }
+    let means = *values;
+    if invert_prefixes(simd, values, &prefixes) {
+        refine(rng, values, &means, &prefixes);
+    }
 }
 
-/// Replaces means with counts, and returns a bit for each lane whose count is not certain.
-#[inline(always)]
-fn invert_prefixes<S: Simd>(simd: S, values: &mut [f32; LANES], prefixes: &[u32; LANES]) -> u64 {
-    let zero = f32x16::splat(simd, 0.0);
-    let given = f32x16::from_slice(simd, values);
-    let mean = given.min(LARGEST_KERNEL_MEAN);
-    let prefixes: i32x16<S> = u32x16::from_slice(simd, prefixes).bitcast();
-    let highest = prefixes.to_float::<f32x16<S>>() * CELL + (CELL + ROUNDING);
-    let refused = given.simd_gt(LARGEST_KERNEL_MEAN) | highest.simd_gt(1.0 - 2.0 * ROUNDING);
-
-    // `excess` is the largest possible uniform less the distribution function.
-    let mut excess = refused.select(zero, highest);
-    let mut probability = exp_negative(mean);
-    let mut counts = i32x16::splat(simd, 0);
-    // As unsigned integers, negative floats are larger than all positive ones.
-    let mut least_excess = u32x16::splat(simd, u32::MAX);
-    for reciprocals in RECIPROCALS.as_chunks::<4>().0 {
-        for &reciprocal in reciprocals {
-            excess -= probability;
-            probability *= mean * reciprocal;
-            least_excess = least_excess.min(excess.bitcast::<u32x16<S>>());
-            counts += (excess.bitcast::<i32x16<S>>() >> 31) + 1;
-        }
-        if !excess.simd_ge(zero).any_true() {
-            break;
-        }
+#[cold]
+fn refine(
+    rng: &mut impl Rng,
+    counts: &mut [f32; BATCH],
+    means: &[f32; BATCH],
+    prefixes: &[u32; BATCH],
+) {
+    for ((count, &mean), &prefix) in
+        counts.iter_mut().zip(means).zip(prefixes).filter(|entry| *entry.0.0 == UNSURE)
+    {
+        let bits = u64::from(prefix) << SUFFIX_BITS | rng.next_u64() >> (64 - SUFFIX_BITS);
+        *count = quantile(
+            mean.into(),
+            (bits as f64 + 0.5) / (1u64 << (PREFIX_BITS + SUFFIX_BITS)) as f64,
+        ) as f32;
     }
-    counts.to_float::<f32x16<S>>().store_slice(values);
-    let close = least_excess.simd_le((CELL + 2.0 * ROUNDING).to_bits());
-    (refused | close).to_bitmask()
+}
+
+/// Replaces each mean with its count, or with [`UNSURE`]. Returns whether any is unsure.
+#[inline(always)]
+fn invert_prefixes<S: Simd>(simd: S, values: &mut [f32; BATCH], prefixes: &[u32; BATCH]) -> bool {
+    let zero = f32x16::splat(simd, 0.0);
+    // The exponentials have a pass of their own, so that their long chains overlap.
+    let mut starts = [[zero; 3]; BATCH / LANES];
+    for ((start, values), prefixes) in
+        starts.iter_mut().zip(values.chunks_exact(LANES)).zip(prefixes.chunks_exact(LANES))
+    {
+        let mean = f32x16::from_slice(simd, values);
+        let prefixes: i32x16<S> = u32x16::from_slice(simd, prefixes).bitcast();
+        let highest = prefixes.to_float::<f32x16<S>>().mul_add_precise(CELL, CELL + ROUNDING);
+        let refused = mean.simd_gt(LARGEST_KERNEL_MEAN) | highest.simd_gt(1.0 - 2.0 * ROUNDING);
+        let mean = mean.min(LARGEST_KERNEL_MEAN);
+        *start = [mean, exp_negative(mean), refused.select(zero, highest)];
+    }
+
+    let mut lowest = zero;
+    // `excess` is the largest possible uniform less the distribution function.
+    for ([mean, mut probability, mut excess], values) in
+        starts.into_iter().zip(values.chunks_exact_mut(LANES))
+    {
+        let mut counts = i32x16::splat(simd, 0);
+        // As unsigned integers, negative floats are larger than all positive ones.
+        let mut least_excess: u32x16<S> = excess.bitcast();
+        for reciprocals in RECIPROCALS.as_chunks::<4>().0 {
+            for &reciprocal in reciprocals {
+                excess -= probability;
+                probability *= mean * reciprocal;
+                least_excess = least_excess.min(excess.bitcast::<u32x16<S>>());
+                counts += (excess.bitcast::<i32x16<S>>() >> 31) + 1;
+            }
+            if !excess.simd_ge(zero).any_true() {
+                break;
+            }
+        }
+        let close = least_excess.bitcast::<f32x16<S>>().simd_le(CELL + 2.0 * ROUNDING);
+        let counts = close.select(f32x16::splat(simd, UNSURE), counts.to_float());
+        counts.store_slice(values);
+        lowest = lowest.min(counts);
+    }
+    lowest.simd_lt(zero).any_true()
 }
 
 /// The least count whose distribution function reaches `uniform`, which is between 0 and 1.
@@ -143,6 +173,7 @@ fn probability(mean: f64, count: f64) -> f64 {
 
 #[cfg(test)]
 mod tests {
+    use fearless_simd::dispatch;
     use rand::SeedableRng;
     use rand_pcg::Pcg64Mcg;
     use statrs::distribution::{ChiSquared, ContinuousCDF, Discrete, DiscreteCDF, Poisson};
@@ -179,27 +210,29 @@ mod tests {
             0.0, 1e-9, 1e-3, 0.3, 1.0, 2.7, 5.0, 5.61, 9.9, 15.3, 22.0, 31.4, 39.0, 40.0, 40.1, 1e6,
         ];
         let mut unsure_at_five = 0;
-        for prefix in 0..1 << PREFIX_BITS {
+        for first in (0..1 << PREFIX_BITS).step_by(BATCH / LANES) {
+            let prefixes: [u32; BATCH] =
+                std::array::from_fn(|at| (first + at / LANES).min(0xffff) as u32);
             let at = |level| {
-                let mut counts = means;
-                let unsure =
-                    dispatch!(level, simd => invert_prefixes(simd, &mut counts, &[prefix; LANES]));
-                (counts, unsure)
+                let mut counts: [f32; BATCH] = std::array::from_fn(|at| means[at % LANES]);
+                assert!(dispatch!(level, simd => invert_prefixes(simd, &mut counts, &prefixes)));
+                counts
             };
-            let (counts, unsure) = at(mc_simd::level());
-            for lane in (0..LANES).filter(|lane| unsure >> lane & 1 == 0) {
+            let counts = at(mc_simd::level());
+            for (at, &count) in counts.iter().enumerate().filter(|entry| *entry.1 != UNSURE) {
                 for edge in [1e-11, 1.0 - 1e-11] {
-                    let uniform = (f64::from(prefix) + edge) * f64::from(CELL);
+                    let uniform = (f64::from(prefixes[at]) + edge) * f64::from(CELL);
                     assert_eq!(
-                        f64::from(counts[lane]),
-                        quantile(means[lane].into(), uniform),
-                        "{lane} {prefix}"
+                        f64::from(count),
+                        quantile(means[at % LANES].into(), uniform),
+                        "{at} {first}"
                     );
                 }
             }
-            unsure_at_five += unsure >> 6 & 1;
+            unsure_at_five +=
+                counts.iter().skip(6).step_by(LANES).filter(|&&count| count == UNSURE).count();
             for (name, level) in mc_simd::levels() {
-                assert_eq!(at(level), (counts, unsure), "{name}");
+                assert_eq!(at(level), counts, "{name}");
             }
         }
         assert!(unsure_at_five < 100);
@@ -208,8 +241,10 @@ mod tests {
     #[test]
     fn draws_fit_the_law() {
         for mean in [0.2f32, 5.5, 39.0, 300.0] {
-            let mut counts = vec![mean; TILE * 10_000];
-            draw(mc_simd::level(), &mut Pcg64Mcg::seed_from_u64(1), &mut counts);
+            let (mut counts, mut rng) = (vec![mean; BATCH * 5000], Pcg64Mcg::seed_from_u64(1));
+            for batch in counts.as_chunks_mut().0 {
+                dispatch!(mc_simd::level(), simd => draw(simd, &mut rng, batch));
+            }
             let mut seen = [0.0; 500];
             counts.iter().for_each(|&count| seen[count as usize] += 1.0);
             let law = Poisson::new(mean.into()).unwrap();

@@ -1,11 +1,11 @@
 use std::sync::Arc;
 
-use fearless_simd::{dispatch, f32x16, prelude::*};
+use fearless_simd::{dispatch, f32x8, f32x16, prelude::*};
 use mc_channel::{Peak, Pulse, Seconds};
-use mc_simd::{LANES, TILE};
+use mc_simd::{TILE, Tile, load_tile, store_tile};
 
 use crate::error::{Error, require};
-use crate::table::{Placed, Table, Tile};
+use crate::table::{Placed, Table, evaluate};
 
 /// What a sampling receiver expects of one molecule type: the count P(t) after a release, and the
 /// noise count z.
@@ -113,49 +113,51 @@ impl Response {
 
     /// Writes P(t) for a release at `start`, without the noise, for the samples from `first` on.
     pub fn pulse_into(&self, start: Seconds, first: usize, counts: &mut [f32]) {
-        let release = self.place(start, 1.0);
-        let table = &*self.table;
         dispatch!(mc_simd::level(), simd => {
             for (index, counts) in counts.chunks_mut(TILE).enumerate() {
-                let first = (first + index * TILE) as i64;
-                if table.covers(first - release.sample) {
-                    let mut tile = [f32x16::splat(simd, 0.0); TILE / LANES];
-                    table.add(simd, &mut tile, first, &release);
-                    store(&tile, counts);
-                } else {
-                    for (lag, count) in (first - release.sample..).zip(counts) {
-                        *count = release.height * table.tail(lag as f64 + f64::from(release.phase)) as f32;
-                    }
-                }
+                store_tile(self.pulse_tile(simd, start, first + index * TILE), counts);
             }
         });
     }
 
-    #[inline]
+    /// One tile of [`Response::pulse_into`], for kernels in `mc-sync`. Not a stable interface.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn pulse_tile<S: Simd>(&self, simd: S, start: Seconds, first: usize) -> Tile<S> {
+        let release = self.place(start, 1.0);
+        let (table, lag) = (&*self.table, first as i64 - release.sample);
+        let mut tile = [f32x16::splat(simd, 0.0); 3];
+        if lag < table.body_start {
+            table.add_head(simd, &mut tile, lag.max(-(TILE as i64)), &release);
+        } else if table.covers(lag) {
+            tile = evaluate(simd, table.add_body(simd, f32x8::splat(simd, 0.0), lag, &release));
+        } else {
+            tile = load_tile(simd, &self.tail_tile(lag, &release));
+        }
+        tile
+    }
+
+    #[cold]
+    fn tail_tile(&self, lag: i64, release: &Placed) -> [f32; TILE] {
+        std::array::from_fn(|at| {
+            release.height
+                * self.table.tail((lag + at as i64) as f64 + f64::from(release.phase)) as f32
+        })
+    }
+
+    #[inline(always)]
     pub(crate) fn place(&self, start: Seconds, size: f64) -> Placed {
         // A release meant to be on the grid may be off it by a rounding error.
         const GUARD: f64 = 1e-6;
-        let position = (start.0 * self.sample_rate).clamp(-1e15, 1e15);
-        let truncated = (position - GUARD) as i64;
-        let sample = truncated + i64::from((truncated as f64) < position - GUARD);
+        let position = start.0 * self.sample_rate;
+        // A start that is not a number is never reached.
+        let position = if position < 1e15 { position.max(-1e15) } else { 1e15 };
+        let sample = mc_simd::ceil(position - GUARD);
         let phase = sample as f64 - position;
-        Placed {
+        self.table.place(
             sample,
-            phase: if phase > GUARD { phase as f32 } else { 0.0 },
-            height: (size * self.peak_count) as f32,
-        }
-    }
-}
-
-/// Stores a tile, or as much of it as fits.
-#[inline(always)]
-pub(crate) fn store<S: Simd>(tile: &Tile<S>, counts: &mut [f32]) {
-    if let Some(whole) = counts.first_chunk_mut::<TILE>() {
-        for (index, vector) in tile.iter().enumerate() {
-            vector.store_slice(&mut whole[index * LANES..][..LANES]);
-        }
-    } else {
-        let values = tile.map(|vector| vector.to_array());
-        counts.copy_from_slice(&values.as_flattened()[..counts.len()]);
+            if phase > GUARD { phase as f32 } else { 0.0 },
+            (size * self.peak_count) as f32,
+        )
     }
 }

@@ -1,10 +1,9 @@
-use fearless_simd::{dispatch, f32x16, prelude::*};
-use mc_simd::{LANES, TILE};
+use fearless_simd::{dispatch, f32x8, prelude::*};
+use mc_simd::{TILE, Tile, store_tile};
 
 use crate::error::{Error, require};
 use crate::far_field::FarField;
-use crate::response::store;
-use crate::table::Placed;
+use crate::table::{Placed, evaluate};
 use crate::{Response, Seconds};
 
 /// The mean count of one molecule (eq. 3): the noise plus the pulses of all releases so far.
@@ -51,59 +50,79 @@ impl Superposition {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn add_unchecked(&mut self, start: Seconds, size: f64) {
         let release = self.response.place(start, size);
-        if release.height > 0.0 {
-            let place = self
-                .near
-                .iter()
-                .rposition(|earlier| earlier.sample <= release.sample)
-                .map_or(0, |at| at + 1);
-            self.near.insert(place, release);
+        if self.near.last().is_some_and(|last| last.sample > release.sample) {
+            self.near.insert(
+                self.near.partition_point(|earlier| earlier.sample <= release.sample),
+                release,
+            );
+        } else {
+            self.near.push(release);
         }
     }
 
     /// Writes the mean for the samples from `first` on.
     pub fn mean_into(&mut self, first: usize, means: &mut [f32]) {
-        let noise = self.response.noise() as f32;
-        let span = (self.response.table.reach / 4) as i64;
         dispatch!(mc_simd::level(), simd => {
             for (index, means) in means.chunks_mut(TILE).enumerate() {
-                let first = (first + index * TILE) as i64;
-                let table = &*self.response.table;
-                let outgrown = self.near.first().is_some_and(|oldest| !table.covers(first - oldest.sample));
-                if outgrown || (!self.far.is_empty() && first + TILE as i64 > self.far.origin + span) {
-                    self.retire(first, span);
-                }
-                let mut tile = [f32x16::splat(simd, noise); TILE / LANES];
-                if !self.far.is_empty() {
-                    let [constant, linear, square] = self.far.parabola;
-                    let ramp = f32x16::from_fn(simd, |lane| lane as f32) + (first - self.far.origin) as f32;
-                    for (index, vector) in tile.iter_mut().enumerate() {
-                        let since = ramp + (index * LANES) as f32;
-                        *vector += ((since * square + linear) * since + constant).max(0.0);
-                    }
-                }
-                let table = &*self.response.table;
-                for release in &self.near {
-                    if release.sample >= first + TILE as i64 {
-                        break;
-                    }
-                    table.add(simd, &mut tile, first, release);
-                }
-                store(&tile, means);
+                store_tile(self.mean_tile(simd, first + index * TILE), means);
             }
         });
     }
 
-    #[cold]
-    fn retire(&mut self, first: i64, span: i64) {
-        let table = &*self.response.table;
-        let old = self.near.partition_point(|release| first - release.sample >= table.reach as i64);
-        for release in self.near.drain(..old) {
-            self.far.add(release);
+    /// One tile of [`Superposition::mean_into`], for kernels in `mc-sync`. Not a stable interface.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn mean_tile<S: Simd>(&mut self, simd: S, first: usize) -> Tile<S> {
+        let first = first as i64;
+        let mut smooth = [self.response.noise() as f32, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0];
+        if !self.far.is_empty()
+            || self
+                .near
+                .first()
+                .is_some_and(|oldest| !self.response.table.covers(first - oldest.sample))
+        {
+            [smooth[4], smooth[5], smooth[6]] = self.far_parabola(first);
         }
-        self.far.advance(table, first, span as f64);
+        let table = &*self.response.table;
+        let mut cubics = f32x8::from_slice(simd, &smooth);
+        let mut releases = &self.near[..];
+        while let [release, later @ ..] = releases
+            && first - release.sample >= table.body_start
+        {
+            cubics = table.add_body(simd, cubics, first - release.sample, release);
+            releases = later;
+        }
+        let mut tile = evaluate(simd, cubics);
+        for release in releases {
+            if release.sample >= first + TILE as i64 {
+                break;
+            }
+            table.add_head(simd, &mut tile, first - release.sample, release);
+        }
+        tile
+    }
+
+    /// Retires the releases that the table no longer covers, and returns what all retired ones add
+    /// to the tile at `first`.
+    #[inline(never)]
+    fn far_parabola(&mut self, first: i64) -> [f32; 3] {
+        let table = &*self.response.table;
+        let span = (table.reach / 4) as i64;
+        if self.far.is_empty()
+            || first + TILE as i64 > self.far.origin + span
+            || self.near.first().is_some_and(|oldest| !table.covers(first - oldest.sample))
+        {
+            let old =
+                self.near.partition_point(|release| first - release.sample >= table.reach as i64);
+            self.near
+                .drain(..old)
+                .filter(|release| release.height > 0.0)
+                .for_each(|release| self.far.add(release));
+            self.far.advance(table, first, span as f64);
+        }
+        self.far.over_tile(first)
     }
 }

@@ -1,8 +1,8 @@
 //! A pulse tabulated against the lag in samples, scaled to a peak of one.
 
-use fearless_simd::{f32x16, prelude::*};
+use fearless_simd::{f32x4, f32x8, f32x16, prelude::*};
 use mc_channel::{Pulse, Seconds};
-use mc_simd::{LANES, TILE};
+use mc_simd::{TILE, Tile, load_tile};
 
 use crate::error::{Error, require};
 
@@ -17,8 +17,18 @@ const MOST_HEAD_VALUES: usize = 1 << 20;
 const TAIL_SHIFT: u32 = 52 - 7;
 const TAIL_POINTS: u64 = 32 << 7;
 
-/// A tile of samples in registers.
-pub(crate) type Tile<S> = [f32x16<S>; TILE / LANES];
+/// The places of a tile's samples, from about −1 to 1.
+const RAMP: [f32; TILE] = {
+    let mut ramp = [0.0; TILE];
+    let mut at = 0;
+    while at < TILE {
+        ramp[at] = (at as f32 - TILE_MIDDLE) / TILE_HALF;
+        at += 1;
+    }
+    ramp
+};
+pub(crate) const TILE_MIDDLE: f32 = (TILE - 1) as f32 / 2.0;
+pub(crate) const TILE_HALF: f32 = TILE as f32 / 2.0;
 
 /// A release on the sample grid.
 #[derive(Clone, Copy, Debug)]
@@ -29,18 +39,22 @@ pub(crate) struct Placed {
     pub phase: f32,
     /// The peak count.
     pub height: f32,
+    /// Where the head's row for this phase starts, and the weights of it and of the next.
+    row: usize,
+    row_weights: [f32; 2],
+    /// The weights of the cubics at a lag and at the next.
+    cubic_weights: [f32; 8],
 }
 
-/// The pulse in three zones: a head with a row for each sub-sample phase, a body that is straight
-/// between samples, and a tail on a logarithmic grid.
+/// The pulse in three zones: a head with a row for each sub-sample phase, a body where a tile is
+/// a cubic, and a tail on a logarithmic grid.
 pub(crate) struct Table {
-    head_length: usize,
     phases: usize,
-    /// `phases + 1` rows, with a tile of zeros before, between and after them.
+    /// `phases + 1` rows, each a tile of zeros and then the pulse to a tile past `body_start`.
     head: Vec<f32>,
-    /// The value and the step to the next sample, after a tile of zeros; zero within the head.
-    body: Vec<f32>,
-    slope: Vec<f32>,
+    pub body_start: i64,
+    /// The coefficients, over [`RAMP`], of the tile at each lag from `body_start` on.
+    cubics: Vec<[f32; 4]>,
     /// The lag from which the tail may be used. The body goes on for half as far again.
     pub reach: usize,
     tail: Vec<f64>,
@@ -67,38 +81,37 @@ impl Table {
         let reach = (rough_until as usize + 1).max(SHORTEST_REACH);
 
         let whole: Vec<f64> = (0..=reach + reach / 2).map(|lag| shape(lag as f64)).collect();
+        let line = |lag: usize, phase: f64| whole[lag] + phase * (whole[lag + 1] - whole[lag]);
         let bent = |&lag: &usize| {
-            let line = |phase: f64| whole[lag] + phase * (whole[lag + 1] - whole[lag]);
             [0.25, 0.5, 0.75]
                 .iter()
-                .any(|&phase| (shape(lag as f64 + phase) - line(phase)).abs() > TOLERANCE)
+                .any(|&phase| (shape(lag as f64 + phase) - line(lag, phase)).abs() > TOLERANCE)
         };
         let past_peak = ((peak.time.0 / sample_interval) as usize + 1).min(reach);
-        let head_length = (past_peak..reach).rfind(bent).map_or(past_peak, |lag| lag + 1);
-        let rows = head_rows(shape, head_length);
+        let straight_from = (past_peak..reach).rfind(bent).map_or(past_peak, |lag| lag + 1);
+        let body_start = (straight_from..reach)
+            .rfind(|&lag| !is_cubic(&whole[lag..]))
+            .map_or(straight_from, |lag| lag + 1);
+        let rows = head_rows(shape, straight_from, body_start + 2 * TILE);
         if let Some(&value) =
             rows.iter().flatten().chain(&whole).find(|value| !(0.0..=1.001).contains(*value))
         {
             require("a pulse value over its peak", value, false, "from 0 to 1")?;
         }
 
-        let padding = || std::iter::repeat_n(0.0, TILE);
-        let beyond_head = |value: &dyn Fn(usize) -> f64| {
-            let values = (0..whole.len() - 1)
-                .map(|lag| if lag < head_length { 0.0 } else { narrow(value(lag)) });
-            padding().chain(values).collect()
-        };
+        let phases = rows.len() - 1;
+        let mut head = Vec::new();
+        for (index, row) in rows.iter().enumerate() {
+            let straight = (straight_from..body_start + TILE)
+                .map(|lag| line(lag, index as f64 / phases as f64));
+            head.extend([0.0; TILE].iter().chain(row).copied().chain(straight).map(narrow));
+        }
         let tail_start = (reach as f64).to_bits() >> TAIL_SHIFT;
         Ok(Self {
-            head_length,
-            phases: rows.len() - 1,
-            head: rows
-                .iter()
-                .flat_map(|row| padding().chain(row.iter().copied().map(narrow)))
-                .chain(padding())
-                .collect(),
-            body: beyond_head(&|lag| whole[lag]),
-            slope: beyond_head(&|lag| whole[lag + 1] - whole[lag]),
+            phases,
+            head,
+            body_start: body_start as i64,
+            cubics: whole[body_start..].windows(TILE).map(|tile| cubic(tile).map(narrow)).collect(),
             reach,
             tail: match pulse.end() {
                 Some(_) => Vec::new(),
@@ -107,6 +120,39 @@ impl Table {
                     .collect(),
             },
         })
+    }
+
+    #[inline(always)]
+    fn stride(&self) -> usize {
+        self.body_start as usize + 2 * TILE
+    }
+
+    #[inline(always)]
+    pub fn place(&self, sample: i64, phase: f32, height: f32) -> Placed {
+        if phase == 0.0 {
+            let cubic_weights = [height, height, height, height, 0.0, 0.0, 0.0, 0.0];
+            return Placed {
+                sample,
+                phase,
+                height,
+                row: 0,
+                row_weights: [height, 0.0],
+                cubic_weights,
+            };
+        }
+        let place = phase * self.phases as i32 as f32;
+        let row = (place as i32).clamp(0, self.phases as i32 - 1);
+        let later = height * (place - row as f32);
+        let [now, next] = [height - height * phase, height * phase];
+        let cubic_weights = [now, now, now, now, next, next, next, next];
+        Placed {
+            sample,
+            phase,
+            height,
+            row: row as usize * self.stride(),
+            row_weights: [height - later, later],
+            cubic_weights,
+        }
     }
 
     /// The pulse at a lag of `reach` or more.
@@ -121,42 +167,82 @@ impl Table {
         }
     }
 
-    /// Whether the head and body cover the tile that starts at `lag`.
+    /// Whether the head or the body covers the tile that starts at `lag`.
     #[inline(always)]
     pub fn covers(&self, lag: i64) -> bool {
-        lag + 2 * TILE as i64 <= self.body.len() as i64
+        lag + 1 < self.body_start + self.cubics.len() as i64
     }
 
-    /// Adds a release to the tile that starts at sample `first`, which the table must cover.
+    /// Adds a release to the tile that starts at `lag`, which is from `-TILE` to below `body_start`.
     #[inline(always)]
-    pub fn add<S: Simd>(&self, simd: S, tile: &mut Tile<S>, first: i64, release: &Placed) {
-        let Ok(at) = usize::try_from(first - release.sample + TILE as i64) else {
-            return;
-        };
-        if at < self.head_length + TILE {
-            let place = release.phase * self.phases as f32;
-            let row = (place as i32).min(self.phases as i32 - 1);
-            let later = release.height * (place - row as f32);
-            let stride = self.head_length + TILE;
-            let at = row as usize * stride + at;
-            add_scaled(simd, tile, &self.head[at..], release.height - later);
-            if later != 0.0 {
-                add_scaled(simd, tile, &self.head[at + stride..], later);
-            }
-        }
-        add_scaled(simd, tile, &self.body[at..], release.height);
+    pub fn add_head<S: Simd>(&self, simd: S, tile: &mut Tile<S>, lag: i64, release: &Placed) {
+        let at = release.row + (lag + TILE as i64) as usize;
+        add_scaled(simd, tile, &self.head[at..][..TILE], release.row_weights[0]);
         if release.phase != 0.0 {
-            add_scaled(simd, tile, &self.slope[at..], release.height * release.phase);
+            add_scaled(
+                simd,
+                tile,
+                &self.head[at + self.stride()..][..TILE],
+                release.row_weights[1],
+            );
         }
     }
+
+    /// Adds a release, at a `lag` in the body, to two cubics that [`evaluate`] sums.
+    #[inline(always)]
+    pub fn add_body<S: Simd>(
+        &self,
+        simd: S,
+        cubics: f32x8<S>,
+        lag: i64,
+        release: &Placed,
+    ) -> f32x8<S> {
+        let at = (lag - self.body_start) as usize;
+        let pair = f32x8::from_slice(simd, self.cubics[at..at + 2].as_flattened());
+        pair.mul_add_precise(f32x8::from_slice(simd, &release.cubic_weights), cubics)
+    }
+}
+
+/// The tile of the sum of two cubics, which rounding must not take under zero.
+#[inline(always)]
+pub(crate) fn evaluate<S: Simd>(simd: S, cubics: f32x8<S>) -> Tile<S> {
+    let (now, next): (f32x4<S>, f32x4<S>) = cubics.split();
+    let [constant, linear, square, cube] = (now + next).to_array();
+    let mut tile = load_tile(simd, &RAMP);
+    for place in &mut tile {
+        let value: f32x16<S> = place
+            .mul_add_precise(cube, square)
+            .mul_add_precise(*place, linear)
+            .mul_add_precise(*place, constant);
+        *place = value.max(0.0);
+    }
+    tile
 }
 
 #[inline(always)]
 fn add_scaled<S: Simd>(simd: S, tile: &mut Tile<S>, values: &[f32], factor: f32) {
-    let values = &values[..TILE];
-    for (index, vector) in tile.iter_mut().enumerate() {
-        *vector += f32x16::from_slice(simd, &values[index * LANES..][..LANES]) * factor;
+    for (sum, values) in tile.iter_mut().zip(load_tile(simd, values)) {
+        *sum = values.mul_add_precise(factor, *sum);
     }
+}
+
+/// The cubic through the four samples of a tile that are nearest Chebyshev's nodes.
+fn cubic(tile: &[f64]) -> [f64; 4] {
+    let [(outer, even_outer, odd_outer), (inner, even_inner, odd_inner)] = [45, 32].map(|at| {
+        let (place, right, left) = (f64::from(RAMP[at]), tile[at], tile[TILE - 1 - at]);
+        (place * place, (right + left) / 2.0, (right - left) / (2.0 * place))
+    });
+    let (square, cube) =
+        ((even_outer - even_inner) / (outer - inner), (odd_outer - odd_inner) / (outer - inner));
+    [even_inner - square * inner, odd_inner - cube * inner, square, cube]
+}
+
+fn is_cubic(tile: &[f64]) -> bool {
+    let coefficients = cubic(tile);
+    let at = |place: f32| {
+        coefficients.iter().rev().fold(0.0, |sum, coefficient| sum * f64::from(place) + coefficient)
+    };
+    RAMP.iter().zip(tile).all(|(&place, value)| (at(place) - value).abs() <= TOLERANCE)
 }
 
 /// Drops what would become a subnormal number, which processors multiply very slowly.
@@ -174,7 +260,7 @@ fn smooth_from(shape: impl Fn(f64) -> f64) -> f64 {
 }
 
 /// Halves the phase step until interpolation meets the tolerance or the table its size limit.
-fn head_rows(shape: impl Fn(f64) -> f64, length: usize) -> Vec<Vec<f64>> {
+fn head_rows(shape: impl Fn(f64) -> f64, length: usize, stride: usize) -> Vec<Vec<f64>> {
     let row = |phase: f64| (0..length).map(|lag| shape(lag as f64 + phase)).collect::<Vec<_>>();
     let mut rows = vec![row(0.0), row(1.0)];
     loop {
@@ -188,9 +274,7 @@ fn head_rows(shape: impl Fn(f64) -> f64, length: usize) -> Vec<Vec<f64>> {
             })
         };
         // A narrow pulse can hide between few phases.
-        if (phases >= 16 && (0..phases).all(straight))
-            || 2 * phases * (length + TILE) > MOST_HEAD_VALUES
-        {
+        if (phases >= 16 && (0..phases).all(straight)) || 2 * phases * stride > MOST_HEAD_VALUES {
             return rows;
         }
         let last = rows.pop();
@@ -208,7 +292,7 @@ impl std::fmt::Debug for Table {
         write!(
             f,
             "Table({} samples at {} phases, reach {})",
-            self.head_length, self.phases, self.reach
+            self.body_start, self.phases, self.reach
         )
     }
 }

@@ -7,7 +7,7 @@ use crate::slips::{Alignment, Slip};
 
 /// Timing errors are summed in whole multiples of T / 2²⁶.
 const UNIT: f64 = (1u64 << 26) as f64;
-const BIN_WIDTH: f64 = 0.05;
+const BINS_A_SYMBOL: i64 = 20;
 /// Bins are centred on −2 to 2, with one more at each end for all that lies beyond.
 const BINS: usize = 83;
 
@@ -86,25 +86,26 @@ impl Tally {
 
     pub(crate) fn record(&mut self, outcome: &Outcome<'_>) {
         let (mut wrong, mut insertions, mut deletions) = (0, 0, 0);
-        let (mut total, mut absolute_total) = (0.0, 0.0);
-        let (mut bins, mut filled) = ([0u32; BINS], 0u128);
+        let (mut total, mut absolute_total) = (0i128, 0i128);
+        let (mut bins, mut lowest, mut highest) = ([0u32; BINS], BINS, 0);
         let mut alignment = Alignment::default();
-        let per_interval = 1.0 / outcome.interval;
+        let per_interval = UNIT / outcome.interval;
         for (index, (tally, sent)) in self.symbols.iter_mut().zip(outcome.sent).enumerate() {
             let (start, bit) = outcome
                 .found
                 .get(index)
                 .map_or((outcome.end, false), |found| (found.start().0, found.bit()));
-            let error = ((start - sent.start.0) * per_interval).clamp(-1e8, 1e8);
-            let units = (error * UNIT) as i64;
+            let units = mc_simd::ceil(
+                ((start - sent.start.0) * per_interval).clamp(-1e7 * UNIT, 1e7 * UNIT) - 0.5,
+            );
             tally.error.add(units);
             tally.absolute_error += i128::from(units.abs());
-            total += error;
-            absolute_total += error.abs();
-            let bin = ((error * (1.0 / BIN_WIDTH) + BINS as f64 / 2.0) as i64)
+            total += i128::from(units);
+            absolute_total += i128::from(units.abs());
+            let bin = ((2 * BINS_A_SYMBOL * units + BINS as i64 * UNIT as i64) / (2 * UNIT as i64))
                 .clamp(0, BINS as i64 - 1) as usize;
             bins[bin] += 1;
-            filled |= 1 << bin;
+            (lowest, highest) = (lowest.min(bin), highest.max(bin));
             tally.wrong += u64::from(bit != sent.bit);
             wrong += usize::from(bit != sent.bit);
             match alignment.judge(index, outcome.sent, outcome.found) {
@@ -117,19 +118,16 @@ impl Tally {
                 None => {}
             }
         }
-        while filled != 0 {
-            let bin = filled.trailing_zeros() as usize;
-            self.histogram[bin].add(bins[bin].into());
-            filled &= filled - 1;
-        }
+        (lowest..=highest).for_each(|bin| self.histogram[bin].add(bins[bin].into()));
         let errors = outcome.decoded_errors.unwrap_or(wrong);
-        let per_symbol = UNIT / self.symbols.len() as f64;
+        let per_symbol = |total: i128| (total / self.symbols.len() as i128) as i64;
+        let (error, absolute_error) = (per_symbol(total), per_symbol(absolute_total));
         self.blocks += 1;
         self.bit_errors.add(errors as i64);
         self.errored_blocks += u64::from(errors > 0);
         self.missing_symbols += self.symbols.len().saturating_sub(outcome.found.len()) as u64;
-        self.error.add((total * per_symbol) as i64);
-        self.absolute_error.add((absolute_total * per_symbol) as i64);
+        self.error.add(error);
+        self.absolute_error.add(absolute_error);
         self.insertions.add(insertions);
         self.deletions.add(deletions);
     }
@@ -228,11 +226,9 @@ impl Tally {
         let density = |(bin, moments): (usize, &Moments)| {
             let Estimate { value, low, high } =
                 moments.rate(self.blocks, self.symbols.len() as u64);
-            let centre = (bin as f64 - (BINS / 2) as f64) / BIN_WIDTH.recip();
-            (
-                centre,
-                Estimate { value: value / BIN_WIDTH, low: low / BIN_WIDTH, high: high / BIN_WIDTH },
-            )
+            let scale = BINS_A_SYMBOL as f64;
+            let centre = (bin as f64 - (BINS / 2) as f64) / scale;
+            (centre, Estimate { value: value * scale, low: low * scale, high: high * scale })
         };
         self.histogram.iter().enumerate().take(BINS - 1).skip(1).map(density).collect()
     }

@@ -1,8 +1,8 @@
 //! Vector arithmetic shared by the mcsync crates. This crate is their private part and not a
 //! stable interface.
 //!
-//! Kernels use fixed lane counts, a fixed order of summation and no fused multiply-add, so every
-//! instruction set gives the same bits.
+//! Kernels use fixed lane counts, a fixed order of summation and exactly rounded multiply-adds, so
+//! every instruction set gives the same bits.
 //!
 //! ```
 //! assert_eq!(mc_simd::levels().last().unwrap().0, "portable");
@@ -12,7 +12,10 @@ mod level;
 mod math;
 
 pub use level::{level, levels, requested_level};
-pub use math::{LANES, exp_negative, ln_1p, load, sum};
+pub use math::{
+    LANES, Tile, exp_negative, lanes_below, ln_ratio, load, load_tile, running_sums, store_tile,
+    sum,
+};
 
 /// The number of samples that a kernel keeps in registers at once.
 pub const TILE: usize = 3 * LANES;
@@ -25,4 +28,15 @@ pub fn tiles(buffer: &mut Vec<f32>, samples: usize) -> &mut [f32] {
         buffer.resize(length, 0.0);
     }
     &mut buffer[..length]
+}
+
+/// The least whole number at or above `value`, which is within ±2⁵¹. Without newer instructions
+/// `f64::ceil` is a library call, and a cast spends time on values out of range.
+#[inline(always)]
+pub fn ceil(value: f64) -> i64 {
+    // Adding this rounds to a whole number, which is then in the lowest bits.
+    const ROUNDER: f64 = (3i64 << 51) as f64;
+    let rounded = value + ROUNDER;
+    (rounded.to_bits() as i64).wrapping_sub(ROUNDER.to_bits() as i64)
+        + i64::from(rounded - ROUNDER < value)
 }

@@ -1,6 +1,8 @@
-use std::f32::consts::{FRAC_1_SQRT_2, LN_2, LOG2_E, SQRT_2};
+use std::f32::consts::{LN_2, LOG2_E};
 
-use fearless_simd::{f32x16, i32x16, prelude::*};
+use fearless_simd::{f32x16, i32x16, mask32x16, prelude::*};
+
+use crate::TILE;
 
 /// The lanes of the vectors in this module.
 pub const LANES: usize = 16;
@@ -25,37 +27,88 @@ pub fn sum<S: Simd>(values: f32x16<S>) -> f32 {
     (a + c) + (b + d)
 }
 
-/// ln(1 + x) for x ≥ 0, to 4e-7 relative.
+/// A tile of samples in registers.
+pub type Tile<S> = [f32x16<S>; TILE / LANES];
+
+/// The first [`TILE`] of `values`, padded with zeros.
 #[inline(always)]
-pub fn ln_1p<S: Simd>(simd: S, x: f32x16<S>) -> f32x16<S> {
-    // 1 + x = 2^exponent (1 + rest), with 1 + rest between √½ and √2.
-    let bits: i32x16<S> = (x + 1.0).bitcast();
-    let exponent = (bits - FRAC_1_SQRT_2.to_bits() as i32) >> 23;
-    let mantissa: f32x16<S> = (bits - (exponent << 23)).bitcast();
-    let rest = x.simd_lt(f32x16::splat(simd, SQRT_2 - 1.001)).select(x, mantissa - 1.0);
-    // ln(1 + rest) = 2 artanh(s).
-    let s = rest / (rest + 2.0);
-    let square = s * s;
-    // The last coefficient is raised to stand in for the terms left out.
-    let series = ((square * (2.0 / 7.0 + 0.006) + 2.0 / 5.0) * square + 2.0 / 3.0) * square + 2.0;
-    exponent.to_float::<f32x16<S>>() * LN_2 + s * series
+pub fn load_tile<S: Simd>(simd: S, values: &[f32]) -> Tile<S> {
+    let mut padded;
+    let whole = match values.first_chunk::<TILE>() {
+        Some(whole) => whole,
+        None => {
+            padded = [0.0; TILE];
+            padded[..values.len()].copy_from_slice(values);
+            &padded
+        }
+    };
+    [load(simd, whole), load(simd, &whole[LANES..]), load(simd, &whole[2 * LANES..])]
 }
 
-/// exp(−x) for x from 0 to 80, to 4e-7 relative.
+/// Stores a tile, or as much of it as fits.
+#[inline(always)]
+pub fn store_tile<S: Simd>(tile: Tile<S>, values: &mut [f32]) {
+    if let Some(whole) = values.first_chunk_mut::<TILE>() {
+        for (index, vector) in tile.iter().enumerate() {
+            vector.store_slice(&mut whole[index * LANES..][..LANES]);
+        }
+    } else {
+        let whole = [tile[0].to_array(), tile[1].to_array(), tile[2].to_array()];
+        values.copy_from_slice(&whole.as_flattened()[..values.len()]);
+    }
+}
+
+/// The lanes whose index plus `first` is below `end`.
+#[inline(always)]
+pub fn lanes_below<S: Simd>(simd: S, first: usize, end: usize) -> mask32x16<S> {
+    const INDICES: [i32; LANES] = [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15];
+    i32x16::from_slice(simd, &INDICES).simd_lt((end as i64 - first as i64).min(LANES as i64) as i32)
+}
+
+/// The running sums of a tile, starting from `before`.
+#[inline(always)]
+pub fn running_sums<S: Simd>(mut tile: Tile<S>, mut before: f32) -> Tile<S> {
+    for vector in &mut tile {
+        *vector += vector.shift_elements_right::<1>(0.0);
+        *vector += vector.shift_elements_right::<2>(0.0);
+        *vector += vector.shift_elements_right::<4>(0.0);
+        *vector += vector.shift_elements_right::<8>(0.0);
+        (*vector, before) = (*vector + before, before + vector[LANES - 1]);
+    }
+    tile
+}
+
+/// ln(1 + `extra` / `base`), to 5e-7 relative, for a normal `base` above 0 and `extra` ≥ 0.
+#[inline(always)]
+pub fn ln_ratio<S: Simd>(base: f32x16<S>, extra: f32x16<S>) -> f32x16<S> {
+    // The bits of a float are nearly its logarithm, so 2^exponent × base is within 1.5 times the total.
+    let (total, bits): (_, i32x16<S>) = (base + extra, base.bitcast());
+    let exponent = (total.bitcast::<i32x16<S>>() - bits + (1 << 22)) >> 23;
+    let near: f32x16<S> = (bits + (exponent << 23)).bitcast();
+    // The rest is 2 artanh(s). The last coefficient is raised to stand in for the terms left out.
+    let s = (extra + (base - near)) / (total + near);
+    let square = s * s;
+    let series = square
+        .mul_add_precise(2.0 / 7.0 + 0.008, 2.0 / 5.0)
+        .mul_add_precise(square, 2.0 / 3.0)
+        .mul_add_precise(square, 2.0);
+    s.mul_add_precise(series, exponent.to_float::<f32x16<S>>() * LN_2)
+}
+
+/// exp(−x) for x from 0 to 80, to 5e-7 relative.
 #[inline(always)]
 pub fn exp_negative<S: Simd>(x: f32x16<S>) -> f32x16<S> {
-    // ln 2 in two parts, the first short enough that its multiples are exact.
-    const LN_2_HIGH: f32 = 355.0 / 512.0;
-    const LN_2_LOW: f32 = (std::f64::consts::LN_2 - 355.0 / 512.0) as f32;
-    let halvings: i32x16<S> = (x * LOG2_E + 0.5).to_int();
-    let whole: f32x16<S> = halvings.to_float();
-    let r = (whole * LN_2_HIGH - x) + whole * LN_2_LOW;
-    let series =
-        (((((r * (1.0 / 720.0) + 1.0 / 120.0) * r + 1.0 / 24.0) * r + 1.0 / 6.0) * r + 0.5) * r
-            + 1.0)
-            * r
-            + 1.0;
-    (series.bitcast::<i32x16<S>>() - (halvings << 23)).bitcast()
+    const LN_2_REST: f32 = (std::f64::consts::LN_2 - LN_2 as f64) as f32;
+    // Adding this rounds to a whole number, which is then in the lowest bits.
+    const ROUNDER: f32 = (3 << 22) as f32;
+    let rounded = x.mul_add_precise(LOG2_E, ROUNDER);
+    let halvings = rounded - ROUNDER;
+    let r = halvings.mul_add_precise(LN_2_REST, halvings.mul_sub_precise(LN_2, x));
+    let mut series = r.mul_add_precise(1.0 / 720.0, 1.0 / 120.0);
+    for coefficient in [1.0 / 24.0, 1.0 / 6.0, 0.5, 1.0, 1.0] {
+        series = series.mul_add_precise(r, coefficient);
+    }
+    (series.bitcast::<i32x16<S>>() - (rounded.bitcast::<i32x16<S>>() << 23)).bitcast()
 }
 
 #[cfg(test)]
@@ -68,17 +121,21 @@ mod tests {
     fn functions_are_accurate_and_alike_at_every_level() {
         for step in 0..3000 {
             let wide = 1e-12 * 1.025f32.powi(step);
+            let base = 1.0 + (step % 97) as f32 / 50.0;
             let narrow = step as f32 * 80.0 / 3000.0;
             let at = |level| {
                 dispatch!(level, simd => (
-                    ln_1p(simd, f32x16::splat(simd, wide))[3],
+                    ln_ratio(f32x16::splat(simd, base), f32x16::splat(simd, wide))[3],
                     exp_negative(f32x16::splat(simd, narrow))[9],
                 ))
             };
             let (ln, exp) = at(crate::level());
-            assert!((f64::from(ln) / f64::from(wide).ln_1p() - 1.0).abs() < 4e-7, "ln_1p({wide})");
             assert!(
-                (f64::from(exp) / f64::from(-narrow).exp() - 1.0).abs() < 4e-7,
+                (f64::from(ln) / (f64::from(wide) / f64::from(base)).ln_1p() - 1.0).abs() < 5e-7,
+                "ln_ratio({base}, {wide})"
+            );
+            assert!(
+                (f64::from(exp) / f64::from(-narrow).exp() - 1.0).abs() < 5e-7,
                 "exp(-{narrow})"
             );
             for (name, level) in crate::levels() {

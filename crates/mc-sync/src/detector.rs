@@ -1,6 +1,6 @@
 use fearless_simd::{dispatch, f32x16, prelude::*};
 use mc_signal::{Response, Seconds, Superposition};
-use mc_simd::{LANES, ln_1p, load, sum, tiles};
+use mc_simd::{LANES, TILE, lanes_below, ln_ratio, load_tile, sum};
 
 use crate::error::{Error, require};
 use crate::grid::between;
@@ -13,8 +13,6 @@ pub struct Detector {
     pub(crate) sent: Superposition,
     sample_rate: f64,
     previous: f64,
-    means: Vec<f32>,
-    pulse: Vec<f32>,
 }
 
 impl Detector {
@@ -24,8 +22,6 @@ impl Detector {
             sent: Superposition::new(response),
             sample_rate: 1.0 / response.sample_interval().0,
             previous: 0.0,
-            means: Vec::new(),
-            pulse: Vec::new(),
         }
     }
 
@@ -58,6 +54,7 @@ impl Detector {
         self.sent.response().sample_interval()
     }
 
+    #[inline]
     pub(crate) fn decide(&mut self, samples: &Samples<'_>, start: Seconds, end: Seconds) -> Symbol {
         let symbol = Symbol::from_ratio(start, self.ratio(samples, 0, start, end));
         if symbol.bit() {
@@ -67,29 +64,32 @@ impl Detector {
     }
 
     /// The log-likelihood ratio of a release of `molecule` at `start` over none.
+    #[inline]
     pub(crate) fn ratio(
         &mut self,
         samples: &Samples<'_>,
         molecule: usize,
         start: Seconds,
         end: Seconds,
-    ) -> f64 {
+    ) -> f32 {
         let window = between(start.0 * self.sample_rate, end.0 * self.sample_rate);
         let counts = samples.from(molecule, window.start);
         let length = window.len().min(counts.len());
-        let (means, pulse) = (tiles(&mut self.means, length), tiles(&mut self.pulse, length));
-        self.sent.mean_into(window.start, means);
-        self.sent.response().pulse_into(start, window.start, pulse);
         dispatch!(mc_simd::level(), simd => {
             let zero = f32x16::splat(simd, 0.0);
-            let lanes = f32x16::from_fn(simd, |lane| lane as f32);
             let mut total = zero;
-            for at in (0..length).step_by(LANES) {
-                let pulse = lanes.simd_lt((length - at) as i32 as f32).select(load(simd, &pulse[at..]), zero);
-                let mean = load(simd, &means[at..]).max(MEAN_FLOOR);
-                total += load(simd, &counts[at..]) * ln_1p(simd, pulse / mean) - pulse;
+            let mut at = 0;
+            while at < length {
+                let means = self.sent.mean_tile(simd, window.start + at);
+                let pulse = self.sent.response().pulse_tile(simd, start, window.start + at);
+                let counts = load_tile(simd, &counts[at..]);
+                for part in 0..TILE / LANES {
+                    let pulse = lanes_below(simd, at + part * LANES, length).select(pulse[part], zero);
+                    total += counts[part].mul_sub_precise(ln_ratio(means[part].max(MEAN_FLOOR), pulse), pulse);
+                }
+                at += TILE;
             }
-            f64::from(sum(total))
+            sum(total)
         })
     }
 }

@@ -9,17 +9,22 @@ use crate::{Error, Samples};
 /// An edge this close to a sample instant includes it: 1.6 ms / 50 µs must be 32.
 const GUARD: f64 = 1e-6;
 
+/// Keeps a position within what rounding handles, and beyond any trace.
+#[inline(always)]
+fn bounded(position: f64) -> f64 {
+    if position < 1e15 { position } else { 1e15 }
+}
+
 /// The first sample at or after `position`.
-#[inline]
+#[inline(always)]
 pub(crate) fn at_or_after(position: f64) -> usize {
-    let below = (position - GUARD).min(1e18) as i64;
-    (below + i64::from((below as f64) < position - GUARD)).max(0) as usize
+    mc_simd::ceil(bounded(position - GUARD)).max(0) as usize
 }
 
 /// The first sample after `position`.
-#[inline]
+#[inline(always)]
 pub(crate) fn after(position: f64) -> usize {
-    ((position + GUARD + 1.0).min(1e18) as i64).max(0) as usize
+    mc_simd::ceil(bounded(position + GUARD)).max(0) as usize
 }
 
 /// The samples of the closed interval between two positions.

@@ -7,29 +7,30 @@ use mc_signal::{Seconds, Trace};
 pub struct Symbol {
     start: Seconds,
     bit: bool,
-    log_odds: Option<f64>,
+    /// Minus infinity stands for none, which keeps a symbol to 16 bytes.
+    log_odds: f32,
 }
 
 impl Symbol {
     /// A decision without a reliability.
     #[inline]
     pub fn new(start: Seconds, bit: bool) -> Self {
-        Self { start, bit, log_odds: None }
+        Self { start, bit, log_odds: f32::NEG_INFINITY }
     }
 
     /// Adds the probability that the decision is right.
     pub fn with_reliability(self, probability: f64) -> Self {
-        let probability = probability.clamp(0.0, 1.0);
+        let probability = probability.clamp(1e-300, 1.0);
         Self {
-            log_odds: (!probability.is_nan()).then(|| (probability / (1.0 - probability)).ln()),
+            log_odds: ((probability / (1.0 - probability)).ln() as f32).max(f32::NEG_INFINITY),
             ..self
         }
     }
 
     /// Decides 1 unless the log-likelihood ratio of 1 over 0 is negative.
     #[inline]
-    pub(crate) fn from_ratio(start: Seconds, ratio: f64) -> Self {
-        Self { start, bit: ratio >= 0.0, log_odds: Some(ratio.abs()) }
+    pub(crate) fn from_ratio(start: Seconds, ratio: f32) -> Self {
+        Self { start, bit: ratio >= 0.0, log_odds: ratio.abs() }
     }
 
     /// The estimated start.
@@ -49,7 +50,7 @@ impl Symbol {
     /// [`Sequence`](crate::Sequence) allows for its doubt about the start. The
     /// [`Detector`](crate::Detector) takes the start as true, and so is too sure after a slip.
     pub fn reliability(&self) -> Option<f64> {
-        self.log_odds.map(|log_odds| 1.0 / (1.0 + (-log_odds).exp()))
+        (self.log_odds > f32::NEG_INFINITY).then(|| 1.0 / (1.0 + f64::from(-self.log_odds).exp()))
     }
 }
 

@@ -72,7 +72,7 @@ impl Sequence {
         receiver.with_decision_delay((symbols + rising).min(1000))
     }
 
-    /// Drops nodes that are `beam` nats behind the best, from 1 to 1,000. The default is 14.
+    /// Drops nodes that are `beam` nats behind the best, from 1 to 1,000. The default is 10.
     pub fn with_beam(mut self, beam: f64) -> Result<Self, Error> {
         self.search.beam = require("beam", beam, (1.0..=1e3).contains(&beam), "from 1 to 1000")?;
         Ok(self)

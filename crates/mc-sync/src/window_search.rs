@@ -4,7 +4,7 @@
 use mc_signal::Response;
 
 use crate::MEAN_FLOOR;
-use crate::correlator::{Correlator, first_maximum};
+use crate::correlator::{Correlator, Leader};
 
 /// One molecule's observation window.
 #[derive(Clone, Copy, Debug, Default)]
@@ -34,35 +34,42 @@ impl WindowSearch {
     }
 
     /// Screens all hypotheses with a bounded error, and settles close calls in double precision.
+    #[inline]
     pub fn fast(
         &mut self,
         windows: &[Window<'_>],
         length: usize,
         hypotheses: usize,
     ) -> (usize, usize) {
-        let mut errors = [0.0; 2];
-        let (mut leader, mut assured) = ((0, 0), f32::NEG_INFINITY);
-        for (molecule, (correlator, window)) in self.correlators.iter_mut().zip(windows).enumerate()
+        let mut leaders = [Leader { result: f32::NEG_INFINITY, ..Leader::default() }; 2];
+        for ((leader, correlator), window) in
+            leaders.iter_mut().zip(&mut self.correlators).zip(windows)
         {
-            errors[molecule] =
-                correlator.estimate_ratios(window.counts, length, window.means, hypotheses);
-            let (hypothesis, estimate) = first_maximum(&correlator.results()[..hypotheses]);
-            if estimate - errors[molecule] > assured {
-                (leader, assured) = ((hypothesis, molecule), estimate - errors[molecule]);
-            }
+            *leader = correlator.estimate_ratios(window.counts, length, window.means, hypotheses);
         }
-        let beaten = |(correlator, error): (&Correlator, f32)| {
-            correlator.results()[..hypotheses]
-                .iter()
-                .map(|&estimate| u32::from(estimate < assured - error))
-                .sum::<u32>()
-        };
-        if self.correlators.iter().zip(errors).map(beaten).sum::<u32>() as usize + 1
-            == hypotheses * windows.len()
-        {
-            return leader;
+        let molecule = usize::from(leaders[1].result > leaders[0].result);
+        let (first, second) = (leaders[molecule], leaders[1 - molecule]);
+        if first.certain && first.result - first.error > second.result + second.error {
+            return (first.hypothesis, molecule);
         }
+        self.settle(
+            windows,
+            length,
+            hypotheses,
+            (first.hypothesis, molecule),
+            leaders.map(|leader| leader.error),
+        )
+    }
 
+    #[cold]
+    fn settle(
+        &self,
+        windows: &[Window<'_>],
+        length: usize,
+        hypotheses: usize,
+        leader: (usize, usize),
+        errors: [f32; 2],
+    ) -> (usize, usize) {
         let exact = |(hypothesis, molecule): (usize, usize)| {
             let Window { counts, means } = windows[molecule];
             self.correlators[molecule].exact_ratio(&counts[..length], means, hypothesis)

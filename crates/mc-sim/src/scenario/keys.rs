@@ -70,7 +70,7 @@ pub(super) const TOP: &[Key] = &[
     key("tt_objective", Choice(&["ber", "mae"]), "ber", "What tuning minimizes: ber or mae"),
     key("tt_dwell", Number(TIME, 0.0, 1e9), "e.g. 1ms", "The trigger's shortest detection window; the shortest interval if not given"),
     key("training_symbols", Whole(100.0, 1e9), "80000", "The symbols, never reported, for tuning the threshold and the decoder"),
-    key("sequence_beam", Number(PLAIN, 1.0, 1e3), "14", "How far behind the best, in nats, the sequence receiver drops a path"),
+    key("sequence_beam", Number(PLAIN, 1.0, 1e3), "10", "How far behind the best, in nats, the sequence receiver drops a path"),
     key("sequence_delay", Whole(1.0, 1e3), "e.g. 4", "Its decision delay in longest intervals; 4 if not given, or 24 with ook"),
     key("sequence_start", Choice(&["known", "unknown"]), "known", "Whether it is told that the first symbol comes one interval after time zero"),
     key("code", Choice(&["none", "marker", "marker-ldpc"]), "none", "none, marker (Table II) or marker-ldpc"),

@@ -2,7 +2,7 @@ use mc_signal::Response;
 
 use super::tracked::Tracked;
 use super::{Curve, Mark, Scheme, Search, inverse_normalizers, receiver};
-use crate::correlator::{Correlator, first_maximum};
+use crate::correlator::{Correlator, Leader};
 use crate::window_search::Window;
 use crate::{Detector, Error, Samples, Windows};
 
@@ -55,20 +55,18 @@ impl Search for Filter {
             (observation.first, observation.length, observation.hypotheses);
         if let ([correlator], None) = (&mut self.correlators[..], &curve) {
             // With one molecule, the interference adds the same to every hypothesis.
-            correlator.filter(samples.b(first..first + length), hypotheses);
-            return Some(
-                self.tracked
-                    .advance(&observation, first_maximum(&correlator.results()[..hypotheses]).0),
-            );
+            let leader = correlator.filter(samples.b(first..first + length), hypotheses);
+            return Some(self.tracked.advance(&observation, leader.hypothesis));
         }
 
         let mut offsets = [0.0; 2];
         let (mut winner, mut best) = ((0, 0), f64::NEG_INFINITY);
         let windows = self.tracked.windows(samples, &observation);
         for (index, (correlator, window)) in self.correlators.iter_mut().zip(windows).enumerate() {
-            correlator.filter(&window.counts[..length], hypotheses);
+            let Leader { hypothesis, result: output, .. } =
+                correlator.filter(&window.counts[..length], hypotheses);
             offsets[index] = interference(window, length);
-            let (hypothesis, output) = first_maximum(&correlator.results()[..hypotheses]);
+
             let output = (offsets[index] + f64::from(output)) * self.scales[index];
             if output > best || (output == best && hypothesis < winner.0) {
                 (winner, best) = ((hypothesis, index), output);

@@ -98,11 +98,11 @@ impl Search for Peaks {
             return None;
         }
         let (a, b) = (samples.a(window.clone()), samples.b(window.clone()));
-        let (mut peak, height_b) = first_maximum(b);
-        let mut bit = false;
+        let highest = |molecule| first_maximum(samples.from(molecule, window.start), b.len());
+        let (mut peak, mut bit) = (highest(1), false);
         if let Some([scale_a, scale_b]) = self.scales {
-            let (peak_a, height_a) = first_maximum(a);
-            bit = f64::from(height_a) * scale_a >= f64::from(height_b) * scale_b;
+            let peak_a = highest(0);
+            bit = f64::from(peak_a.result) * scale_a >= f64::from(peak.result) * scale_b;
             peak = if bit { peak_a } else { peak };
         }
         if let Some(record) = curve {
@@ -115,9 +115,9 @@ impl Search for Peaks {
                 );
             }
         }
-        self.previous = candidates
-            .middle
-            .unwrap_or((window.start + peak) as f64 - if bit { delay_a } else { delay_b });
+        self.previous = candidates.middle.unwrap_or(
+            (window.start + peak.hypothesis) as i64 as f64 - if bit { delay_a } else { delay_b },
+        );
         Some(Mark { position: self.previous, end: None, bit })
     }
 

@@ -81,7 +81,8 @@ impl Tracked {
     /// Moves on to `hypothesis` without remembering a release.
     #[inline]
     pub fn advance(&mut self, observation: &Observation, hypothesis: usize) -> Mark {
-        self.previous = observation.middle.unwrap_or((observation.first + hypothesis) as f64);
+        self.previous =
+            observation.middle.unwrap_or((observation.first + hypothesis) as i64 as f64);
         Mark { position: self.previous, end: None, bit: false }
     }
 

@@ -95,8 +95,8 @@ impl Lattice {
 
     /// Decides the next symbol if it starts before `until`: its start, bit and probability.
     ///
-    /// The bit is the likelier one given the last decision, summed over starts. Starts within
-    /// `tolerance` count as one symbol.
+    /// Given the last decision, the symbol lies around the median of the next start, and has the
+    /// likelier bit there. Starts within `tolerance` count as one symbol.
     pub fn decide(
         &mut self,
         until: usize,
@@ -110,7 +110,7 @@ impl Lattice {
             if self.any_decided { self.before(self.open_from + longest) } else { self.nodes.len() };
         self.nodes[open..reach].iter_mut().for_each(|node| node.next = 0.0);
         let entering = &self.edges[self.edges.partition_point(|edge| (edge.to as usize) < open)..];
-        let mut by_bit = [0.0; 2];
+        let mut some = 0.0;
         for edge in entering
             .iter()
             .take_while(|edge| (edge.to as usize) < reach)
@@ -119,16 +119,25 @@ impl Lattice {
             let weight = self.nodes[edge.from as usize].claim.max(DOUBT) * f64::from(edge.share);
             let node = &mut self.nodes[edge.to as usize];
             node.next += weight * node.posterior;
-            by_bit[usize::from(node.bit)] += weight * node.posterior;
+            some += weight * node.posterior;
         }
         let none: f64 =
             self.nodes[..open].iter().map(|node| node.claim.max(DOUBT) * node.last).sum();
-        let bit = by_bit[1] >= by_bit[0];
-        let best = self.nodes[open..reach]
+        let mut passed = 0.0;
+        let median = self.nodes[open..reach]
             .iter()
-            .filter(|node| node.bit == bit)
-            .max_by(|a, b| a.next.total_cmp(&b.next));
-        let start = best.filter(|best| best.start < until && by_bit[0] + by_bit[1] > none)?.start;
+            .find(|node| {
+                passed += node.next;
+                passed > (some + none) / 2.0
+            })?
+            .start;
+        let around = || {
+            self.nodes[open..reach].iter().filter(|node| node.start.abs_diff(median) <= tolerance)
+        };
+        let bit =
+            around().map(|node| if node.bit { node.next } else { -node.next }).sum::<f64>() >= 0.0;
+        let best = around().filter(|node| node.bit == bit).max_by(|a, b| a.next.total_cmp(&b.next));
+        let start = best.filter(|best| best.start < until)?.start;
 
         self.open_from = start + tolerance + 1;
         (self.open, self.any_decided) = (self.before(self.open_from), true);

@@ -1,8 +1,8 @@
 //! One molecule's mean along a path, and the log-likelihood of its counts.
 
-use fearless_simd::{dispatch, f32x16, prelude::*};
+use fearless_simd::{f32x16, prelude::*};
 use mc_signal::{Response, Seconds, Superposition};
-use mc_simd::{LANES, TILE, ln_1p, load, tiles};
+use mc_simd::{TILE, Tile, ln_ratio, load_tile};
 
 use crate::MEAN_FLOOR;
 
@@ -17,8 +17,6 @@ pub(super) struct Molecule {
     pulse: Vec<f32>,
     /// The undecided releases of the path at hand.
     pub path: Vec<usize>,
-    /// That path's mean over the window at hand.
-    pub means: Vec<f32>,
 }
 
 impl Molecule {
@@ -29,7 +27,6 @@ impl Molecule {
             shared_from: 0,
             pulse: Vec::new(),
             path: Vec::new(),
-            means: Vec::new(),
         }
     }
 
@@ -52,43 +49,48 @@ impl Molecule {
         self.shared.iter_mut().zip(&self.pulse[lag..]).for_each(|(mean, pulse)| *mean += pulse);
     }
 
-    /// Sets `means` to the mean of `path` for `length` samples from `first`.
-    pub fn follow_path(&mut self, first: usize, length: usize) {
+    /// Makes the whole tiles that cover `length` samples from `first` ready to be read.
+    #[inline]
+    pub fn prepare(&mut self, first: usize, length: usize) {
         let length = length.next_multiple_of(TILE);
-        let (at, known) = (first - self.shared_from, self.shared.len());
-        if at + length > known {
-            self.shared.resize(known + (at + length - known).next_multiple_of(TILE), 0.0);
+        let (needed, known) = (first - self.shared_from + length, self.shared.len());
+        if needed > known {
+            self.shared.resize(known + (needed - known).next_multiple_of(TILE), 0.0);
             self.decided.mean_into(self.shared_from + known, &mut self.shared[known..]);
         }
         self.cover(self.path.last().map_or(1, |oldest| first - oldest) + length + 1);
-        let means = tiles(&mut self.means, length);
-        dispatch!(mc_simd::level(), simd => {
-            for (index, means) in means.chunks_exact_mut(TILE).enumerate() {
-                let mut sums = tile(simd, &self.shared[at + index * TILE..]);
-                for start in &self.path {
-                    let pulse = tile(simd, &self.pulse[first - start + index * TILE..]);
-                    sums = [sums[0] + pulse[0], sums[1] + pulse[1], sums[2] + pulse[2]];
-                }
-                for (part, sum) in sums.iter().enumerate() {
-                    sum.store_slice(&mut means[part * LANES..][..LANES]);
-                }
-            }
-        });
     }
 
-    /// Adds each sample's log-likelihood over that of noise alone to `terms`. If `released`, a
-    /// pulse starts on the sample before the window.
-    pub fn add_terms(&self, counts: &[f32], released: bool, terms: &mut [f32]) {
-        let noise = (self.decided.response().noise() as f32).max(MEAN_FLOOR);
-        let share = f32::from(u8::from(released));
-        dispatch!(mc_simd::level(), simd => {
-            let windows = terms.chunks_exact_mut(LANES).zip(self.means.chunks_exact(LANES));
-            for (index, ((terms, means), pulse)) in windows.zip(self.pulse[1..].chunks_exact(LANES)).enumerate() {
-                let excess = (load(simd, means) - noise).max(0.0) + load(simd, pulse) * share;
-                let counts = load(simd, counts.get(index * LANES..).unwrap_or_default());
-                (load(simd, terms) + (counts * ln_1p(simd, excess * (1.0 / noise)) - excess)).store_slice(terms);
-            }
-        });
+    /// The mean of `path` over the tile at `first`.
+    #[inline(always)]
+    pub fn means<S: Simd>(&self, simd: S, first: usize) -> Tile<S> {
+        let mut sums = load_tile(simd, &self.shared[first - self.shared_from..][..TILE]);
+        for start in &self.path {
+            let pulse = load_tile(simd, &self.pulse[first - start..][..TILE]);
+            sums = [sums[0] + pulse[0], sums[1] + pulse[1], sums[2] + pulse[2]];
+        }
+        sums
+    }
+
+    /// Adds each sample's log-likelihood over that of noise alone to `terms`. A new pulse may be
+    /// at `lag` on the tile's first sample.
+    #[inline(always)]
+    pub fn add_terms<S: Simd>(
+        &self,
+        simd: S,
+        terms: &mut Tile<S>,
+        counts: &[f32],
+        means: Tile<S>,
+        lag: Option<usize>,
+    ) {
+        let noise = f32x16::splat(simd, (self.decided.response().noise() as f32).max(MEAN_FLOOR));
+        let (counts, pulse) =
+            (load_tile(simd, counts), load_tile(simd, &self.pulse[lag.unwrap_or(0)..][..TILE]));
+        let share = f32::from(u8::from(lag.is_some()));
+        for (part, terms) in terms.iter_mut().enumerate() {
+            let excess = pulse[part].mul_add_precise(share, (means[part] - noise).max(0.0));
+            *terms += counts[part].mul_sub_precise(ln_ratio(noise, excess), excess);
+        }
     }
 
     #[inline]
@@ -98,10 +100,4 @@ impl Molecule {
             self.decided.response().pulse_into(Seconds(0.0), 0, &mut self.pulse);
         }
     }
-}
-
-#[inline(always)]
-fn tile<S: Simd>(simd: S, values: &[f32]) -> [f32x16<S>; 3] {
-    let values = &values[..TILE];
-    [load(simd, values), load(simd, &values[LANES..]), load(simd, &values[2 * LANES..])]
 }

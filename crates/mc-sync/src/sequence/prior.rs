@@ -9,7 +9,7 @@ pub(super) struct Prior {
     pub shortest: usize,
     pub longest: usize,
     /// ln P(interval = d) + ln P(bit), by d.
-    pub step: Vec<f64>,
+    pub step: Vec<f32>,
     /// ln P(interval ≥ d), by d.
     pub wait: Vec<f64>,
     /// ln of the chance, for each sample and bit, that an unknown start comes then.
@@ -47,7 +47,7 @@ impl Prior {
             })
             .collect();
         wait.reverse();
-        let step = masses.iter().map(|mass| (mass / 2.0).ln()).collect();
+        let step = masses.iter().map(|mass| (mass / 2.0).ln() as f32).collect();
         Ok(Self {
             shortest,
             longest,

@@ -84,7 +84,7 @@ proptest! {
     #[test]
     fn it_equals_brute_force_when_a_pulse_ends_within_its_symbol(framework in prop::sample::select(ALL.to_vec()), peak in 1.0..12.0, seed: u64) {
         let link = small_link(framework, peak, 4.0);
-        for (beam, tolerance) in [(1000.0, 1e-4), (14.0, 1e-3)] {
+        for (beam, tolerance) in [(1000.0, 1e-4), (10.0, 5e-3)] {
             let (gap, missed) = against_brute_force(&link, beam, seed);
             prop_assert!(gap < tolerance && !missed, "{gap}");
         }
@@ -95,7 +95,7 @@ proptest! {
 fn merging_paths_costs_little_under_strong_interference() {
     for framework in BOTH {
         let link = small_link(framework, 8.0, 12.0);
-        let gaps: Vec<f64> = (0..40).map(|seed| against_brute_force(&link, 14.0, seed).0).collect();
+        let gaps: Vec<f64> = (0..40).map(|seed| against_brute_force(&link, 10.0, seed).0).collect();
         let mean = gaps.iter().sum::<f64>() / 40.0;
         println!("{framework:?}: the worst reliability of a trace is off by {mean:.3} on average");
         assert!(mean < 0.1);

@@ -1,0 +1,28 @@
+//! The per-symbol ML search, fast against plain, over window sizes.
+
+use std::time::Duration;
+
+use criterion::{BenchmarkId, Criterion, Throughput};
+use mc_benches::Searches;
+
+fn main() {
+    let mut criterion = Criterion::default()
+        .warm_up_time(Duration::from_millis(300))
+        .measurement_time(Duration::from_secs(1))
+        .sample_size(20)
+        .configure_from_args();
+    for framework in [1, 2] {
+        let mut group = criterion.benchmark_group(format!("ml_search/framework_{framework}"));
+        group.throughput(Throughput::Elements(Searches::COUNT as u64));
+        for samples in [10, 20, 40, 80, 160] {
+            let mut searches = Searches::new(framework, samples);
+            for (name, fast) in [("fast", true), ("plain", false)] {
+                group.bench_function(BenchmarkId::new(name, searches.length), |bencher| {
+                    bencher.iter(|| searches.run(fast))
+                });
+            }
+        }
+        group.finish();
+    }
+    criterion.final_summary();
+}

@@ -1,0 +1,181 @@
+//! Speed and memory as ratios, each measured side by side in one run.
+//!
+//! `MCSYNC_BASELINE` may hold a command that prints "framework N: T us per block" for another
+//! implementation, to compare with.
+
+use std::fmt::Write;
+use std::hint::black_box;
+use std::process::Command;
+use std::time::Instant;
+
+use mc_benches::{Searches, experiment, receiver_and_trace};
+use mc_record::{Options, Recording, Seconds};
+
+#[global_allocator]
+static HEAP: peak_alloc::PeakAlloc = peak_alloc::PeakAlloc;
+
+/// The best time in seconds of each job. They take turns, so that a busy moment hits them alike.
+fn race<const N: usize>(rounds: usize, mut jobs: [&mut dyn FnMut(); N]) -> [f64; N] {
+    let mut best = [f64::MAX; N];
+    for _ in 0..rounds {
+        for (best, job) in best.iter_mut().zip(&mut jobs) {
+            let began = Instant::now();
+            job();
+            *best = best.min(began.elapsed().as_secs_f64());
+        }
+    }
+    best
+}
+
+/// The most heap, in MB, that a job adds.
+fn heap(job: impl FnOnce()) -> f64 {
+    let before = HEAP.current_usage();
+    HEAP.reset_peak_usage();
+    job();
+    HEAP.peak_usage().saturating_sub(before) as f64 / 1e6
+}
+
+fn job(scenario: &str, blocks: u64, threads: usize) -> impl FnMut() + use<> {
+    let (experiment, pool) = (
+        experiment(scenario),
+        rayon::ThreadPoolBuilder::new().num_threads(threads).build().expect("threads"),
+    );
+    move || drop(black_box(pool.install(|| experiment.run(blocks)).expect("the run succeeds")))
+}
+
+fn paper(framework: u8) -> String {
+    format!(
+        "framework = {framework}\nsnr_db = 3\ntt_threshold = {}",
+        if framework == 1 { 13.0 } else { 0.85 }
+    )
+}
+
+fn baseline() -> Option<[f64; 2]> {
+    let output = Command::new("sh")
+        .arg("-c")
+        .arg(std::env::var_os("MCSYNC_BASELINE")?)
+        .output()
+        .expect("the baseline runs");
+    let times: Vec<f64> = String::from_utf8_lossy(&output.stdout)
+        .lines()
+        .filter_map(|line| line.split(' ').nth(2)?.parse().ok())
+        .collect();
+    Some(times.try_into().expect("the baseline prints two times"))
+}
+
+fn blocks() {
+    const BLOCKS: u64 = 20_000;
+    let (mut ours, mut theirs) = ([f64::MAX; 2], [f64::MAX; 2]);
+    for _ in 0..3 {
+        let (now, other) = (
+            race(2, [&mut job(&paper(1), BLOCKS, 1), &mut job(&paper(2), BLOCKS, 1)]),
+            baseline().unwrap_or(theirs),
+        );
+        (ours, theirs) = (
+            [0, 1].map(|at| ours[at].min(now[at] * 1e6 / BLOCKS as f64)),
+            [0, 1].map(|at| theirs[at].min(other[at])),
+        );
+    }
+    for (framework, (ours, theirs)) in (1..).zip(ours.into_iter().zip(theirs)) {
+        let versus = if theirs < f64::MAX {
+            format!(", baseline {theirs:.0} us: {:.1} times", theirs / ours)
+        } else {
+            String::new()
+        };
+        println!("block, framework {framework}: {ours:.1} us{versus}");
+    }
+    let [one, two] = race(5, [&mut job(&paper(1), BLOCKS, 1), &mut job(&paper(1), BLOCKS, 2)]);
+    println!("two threads against one: {:.2} times", one / two);
+    println!(
+        "heap for 10,000 and 100,000 blocks: {:.2} and {:.2} MB",
+        heap(job(&paper(1), 10_000, 2)),
+        heap(job(&paper(1), 100_000, 2))
+    );
+    let long = |symbols: u32| job(&format!("{}\nsymbols = {symbols}", paper(1)), 10, 1);
+    let [short, long] = race(5, [&mut long(2000), &mut long(20_000)]);
+    println!("20,000 symbols a block against 2,000: {:.1} times the time", long / short);
+}
+
+fn searches() {
+    for framework in [1, 2] {
+        let (mut fast, mut plain) = (Searches::new(framework, 40), Searches::new(framework, 40));
+        let scheme = |name: &str| {
+            let (mut receiver, trace) = receiver_and_trace(&format!(
+                "{}\nscheme = '{name}'\nsymbols = {}",
+                paper(framework),
+                Searches::COUNT
+            ));
+            move || drop(black_box(receiver.decode(&trace)))
+        };
+        let (mut fast, mut plain) =
+            (|| _ = black_box(fast.run(true)), || _ = black_box(plain.run(false)));
+        let times = race(
+            60,
+            [
+                &mut fast,
+                &mut plain,
+                &mut scheme("sequence"),
+                &mut scheme("ml"),
+                &mut scheme("lf"),
+                &mut scheme("po"),
+                &mut scheme("tt"),
+            ],
+        );
+        let [fast, plain, sequence, ml, lf, po, tt] =
+            times.map(|time| time * 1e9 / Searches::COUNT as f64);
+        println!(
+            "ML search, framework {framework}: {fast:.0} ns, plain {plain:.0} ns: {:.1} times",
+            plain / fast
+        );
+        println!(
+            "  sequence: {sequence:.0} ns a symbol, {:.1} times that search, {:.1} times the ML receiver",
+            sequence / fast,
+            sequence / ml
+        );
+        println!("  whole receivers: ml {ml:.0}, lf {lf:.0}, po {po:.0}, tt {tt:.0} ns a symbol");
+    }
+}
+
+fn recordings() {
+    let measure = |samples: usize| {
+        let scenario = format!(
+            "framework = 'ook'\nscheme = 'sequence'\nalpha = 0.03\nsnr_db = 10\nsymbols = {}",
+            samples / 40
+        );
+        let mut text = String::from("time_s,count\n");
+        for (sample, count) in receiver_and_trace(&scenario).1.a().iter().enumerate() {
+            let _ = writeln!(text, "{:.5},{count}", sample as f64 * 50e-6);
+        }
+        let began = Instant::now();
+        let memory = heap(|| {
+            let recording = Recording::from_bytes(text.as_bytes(), &Options::default())
+                .expect("the trace is readable");
+            let decoder =
+                mc_sync::blind::Decoder::new(Seconds(2e-3)).expect("the interval is valid");
+            black_box(
+                decoder
+                    .decode(&recording.times, &recording.columns[0].values)
+                    .expect("the trace decodes"),
+            );
+        });
+        (began.elapsed().as_secs_f64(), memory)
+    };
+    let (short, long) = (measure(100_000), measure(1_000_000));
+    println!(
+        "reading and blind decoding, 1e5 and 1e6 samples: {:.2} and {:.2} s, {:.0} and {:.0} MB",
+        short.0, long.0, short.1, long.1
+    );
+}
+
+fn main() {
+    println!("instruction set: {}", mc_sim::instruction_set().expect("MCSYNC_SIMD is valid"));
+    let wanted: Vec<String> =
+        std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
+    for (name, part) in
+        [("blocks", blocks as fn()), ("searches", searches), ("recordings", recordings)]
+    {
+        if wanted.is_empty() || wanted.iter().any(|wanted| wanted == name) {
+            part();
+        }
+    }
+}
