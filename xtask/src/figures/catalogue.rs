@@ -1,0 +1,118 @@
+//! Which figures there are, and the scenarios behind them.
+
+use anyhow::Result;
+use mc_plot::Figure;
+
+use super::data::{Runs, Table};
+use super::{curves, example};
+
+pub struct Source {
+    pub name: &'static str,
+    pub text: &'static str,
+    /// The rough cost of a block, for the time left. Zero for a scenario that is not run.
+    pub cost: f64,
+    /// The most blocks of 20 symbols worth running, and how many of them make one block here.
+    most_blocks: u64,
+    blocks_a_frame: u64,
+}
+
+impl Source {
+    pub fn blocks(&self, wanted: u64) -> u64 {
+        wanted.min(self.most_blocks).div_ceil(self.blocks_a_frame)
+    }
+}
+
+macro_rules! source {
+    ($name:literal, $cost:literal) => {
+        source!($name, $cost, u64::MAX, 1)
+    };
+    ($name:literal, $cost:literal, $most_blocks:expr, $blocks_a_frame:literal) => {
+        Source {
+            name: $name,
+            text: include_str!(concat!("../../scenarios/", $name, ".toml")),
+            cost: $cost,
+            most_blocks: $most_blocks,
+            blocks_a_frame: $blocks_a_frame,
+        }
+    };
+}
+
+/// The figures beyond the paper stop here, so that `--full` spends its time on the paper's.
+const EXTRA_BLOCKS: u64 = 100_000;
+const DEFAULTS: &[Source] = &[source!("fig5-6-10", 1.0)];
+
+pub struct Entry {
+    pub name: &'static str,
+    pub caption: &'static str,
+    pub sources: &'static [Source],
+    pub draw: fn(&Runs) -> Result<(Figure, Table)>,
+}
+
+pub static FIGURES: [Entry; 10] = [
+    Entry {
+        name: "fig3",
+        caption: "Figure 3. One block with the bits 1, 1, 0, 0, 1: the counts, and each scheme's metric with its estimates. Dotted lines are the true starts.",
+        sources: &[source!("fig3", 0.0)],
+        draw: example::draw,
+    },
+    Entry {
+        name: "fig5",
+        caption: "Figure 5. The density of the timing error, in bins of 0.05. Empty bins are left out.",
+        sources: DEFAULTS,
+        draw: curves::fig5,
+    },
+    Entry {
+        name: "fig6",
+        caption: "Figure 6. The mean absolute timing error and the size of its mean, by place in the block.",
+        sources: DEFAULTS,
+        draw: curves::fig6,
+    },
+    Entry {
+        name: "fig7",
+        caption: "Figure 7. The mean absolute timing error against alpha and the symbol interval. ML and LF assume alpha is at most 1/3, the dotted line.",
+        sources: &[source!("fig7a", 1.0), source!("fig7b", 1.0)],
+        draw: curves::fig7,
+    },
+    Entry {
+        name: "fig8",
+        caption: "Figure 8. BER against the SNR of both molecules.",
+        sources: &[source!("fig8", 1.0)],
+        draw: curves::fig8,
+    },
+    Entry {
+        name: "fig9",
+        caption: "Figure 9. BER against the share of 1,000 molecules a symbol spent on A. Crosses mark each curve's minimum.",
+        sources: &[source!("fig9", 1.0)],
+        draw: curves::fig9,
+    },
+    Entry {
+        name: "fig10",
+        caption: "Figure 10. Insertions and deletions by place in the block.",
+        sources: DEFAULTS,
+        draw: curves::fig10,
+    },
+    Entry {
+        name: "fig11",
+        caption: "Figure 11. The marker code under Framework 1, with A at 10 dB.",
+        sources: &[source!("fig11", 0.7)],
+        draw: curves::fig11,
+    },
+    Entry {
+        name: "sequence",
+        caption: "Beyond the paper: the sequence receiver, the paper's ML scheme and the perfect bound.",
+        sources: &[
+            source!("sequence-snr", 3.0, EXTRA_BLOCKS, 1),
+            source!("sequence-alpha", 5.0, EXTRA_BLOCKS, 1),
+        ],
+        draw: curves::sequence,
+    },
+    Entry {
+        name: "codes",
+        caption: "Beyond the paper: no code, Table II and the marker-LDPC code, both at rate 0.7, under Framework 1 with A at 10 dB.",
+        sources: &[
+            source!("codes-marker", 0.7, EXTRA_BLOCKS, 1),
+            source!("codes-ldpc", 2500.0, EXTRA_BLOCKS, 250),
+        ],
+        draw: curves::codes,
+    },
+];

@@ -1,0 +1,208 @@
+//! The figures that show Monte Carlo results.
+
+use anyhow::Result;
+use mc_plot::{Figure, Panel, Point, Series, Stroke, scheme_label};
+use mc_sim::{Estimate, SymbolStatistics, Tally};
+
+use super::data::{Rows, Runs, Table, number};
+
+type Drawing = Result<(Figure, Table)>;
+
+const DEFAULTS: &str = "fig5-6-10";
+const MAE: &str = "Mean absolute timing error (symbol intervals)";
+const INTERVALS: [(f64, &str); 2] = [(1e-3, "a) 1 ms (strong ISI)"), (2e-3, "b) 2 ms (weak ISI)")];
+
+fn point(x: f64, estimate: Estimate) -> Point {
+    Point::new(x, estimate.value).with_interval(estimate.low, estimate.high)
+}
+
+fn against(rows: &Rows<'_>, key: &str, scale: f64, measure: fn(&Tally) -> Estimate) -> Vec<Point> {
+    rows.0.iter().map(|row| point(number(row, key) * scale, measure(row.tally))).collect()
+}
+
+/// A logarithmic panel with a curve for each scheme under each framework.
+fn both_frameworks(
+    panel: Panel,
+    rows: &Rows<'_>,
+    points: impl Fn(&Rows<'_>) -> Vec<Point>,
+) -> Panel {
+    let curves = [1, 2]
+        .into_iter()
+        .flat_map(|framework| rows.schemes().into_iter().map(move |scheme| (framework, scheme)));
+    let series = |(framework, scheme)| {
+        Series::new(scheme_label(scheme), points(&rows.framework(framework).scheme(scheme)))
+            .with_variant(format!("Framework {framework}"))
+    };
+    curves.map(series).fold(panel.with_log_y(), Panel::with_series)
+}
+
+fn by_symbol(
+    runs: &Runs,
+    title: &str,
+    y_label: &str,
+    point: fn(f64, &SymbolStatistics) -> Point,
+) -> Panel {
+    let points = |rows: &Rows<'_>| {
+        (1u32..).zip(rows.tally().by_symbol()).map(|(index, at)| point(index.into(), &at)).collect()
+    };
+    both_frameworks(Panel::new(title, "Symbol index k", y_label), &runs.rows(DEFAULTS), points)
+}
+
+pub fn fig5(runs: &Runs) -> Drawing {
+    let panel = |(framework, title): (u8, &str)| {
+        let rows = runs.rows(DEFAULTS).framework(framework);
+        let series = |scheme| {
+            let bins = rows.scheme(scheme).tally().histogram().into_iter();
+            Series::new(
+                scheme_label(scheme),
+                bins.map(|(centre, density)| {
+                    if density.value > 0.0 {
+                        point(centre, density)
+                    } else {
+                        Point::new(centre, f64::NAN)
+                    }
+                }),
+            )
+        };
+        let panel = Panel::new(title, "Timing error (symbol intervals)", "Probability density")
+            .with_log_y()
+            .with_x_range(-1.52, 1.52);
+        rows.schemes().into_iter().map(series).fold(panel, Panel::with_series)
+    };
+    Ok((
+        Figure::new("", 2, [(1, "a) Framework 1"), (2, "b) Framework 2")].map(panel)),
+        runs.results[DEFAULTS].histogram_table(),
+    ))
+}
+
+pub fn fig6(runs: &Runs) -> Drawing {
+    let size_of_bias = |index, at: &SymbolStatistics| {
+        let Estimate { value, low, high, .. } = at.bias;
+        Point::new(index, value.abs()).with_interval(low.max(-high).max(0.0), high.max(-low))
+    };
+    let panels = [
+        by_symbol(runs, "a) Absolute error", MAE, |index, at| point(index, at.mae)),
+        by_symbol(runs, "b) Bias", "|Mean timing error| (symbol intervals)", size_of_bias),
+    ];
+    Ok((Figure::new("", 2, panels), runs.results[DEFAULTS].symbol_table()))
+}
+
+pub fn fig7(runs: &Runs) -> Drawing {
+    let alpha =
+        Panel::new("a) Interval 2 ms", "Interval variability α", MAE).with_verticals([1.0 / 3.0]);
+    let interval = Panel::new("b) α = 0.2", "Mean symbol interval (ms)", MAE);
+    let panels = [
+        both_frameworks(alpha, &runs.rows("fig7a"), |rows| against(rows, "alpha", 1.0, Tally::mae)),
+        both_frameworks(interval, &runs.rows("fig7b"), |rows| {
+            against(rows, "symbol_interval", 1e3, Tally::mae)
+        }),
+    ];
+    Ok((Figure::new("", 2, panels), runs.summaries(&["fig7a", "fig7b"])))
+}
+
+pub fn fig8(runs: &Runs) -> Drawing {
+    let panel = |(interval, title)| {
+        let rows = runs.rows("fig8").at("symbol_interval", interval);
+        both_frameworks(Panel::new(title, "SNR (dB)", "BER"), &rows, |rows| {
+            against(rows, "snr_db", 1.0, Tally::ber)
+        })
+    };
+    Ok((Figure::new("", 2, INTERVALS.map(panel)), runs.results["fig8"].summary_table()))
+}
+
+pub fn fig9(runs: &Runs) -> Drawing {
+    let panel = |(interval, title)| {
+        let rows = runs.rows("fig9").at("symbol_interval", interval);
+        let minima = |scheme| {
+            let least = |framework| {
+                rows.scheme(scheme)
+                    .framework(framework)
+                    .0
+                    .into_iter()
+                    .min_by_key(|row| row.tally.bit_errors())
+            };
+            let points = [1, 2]
+                .into_iter()
+                .filter_map(least)
+                .map(|row| Point::new(number(&row, "beta"), row.tally.ber().value));
+            Series::new(scheme_label(scheme), points).with_stroke(Stroke::Crosses)
+        };
+        let panel = both_frameworks(
+            Panel::new(title, "Share β of the molecules spent on A", "BER"),
+            &rows,
+            |rows| against(rows, "beta", 1.0, Tally::ber),
+        );
+        rows.schemes().into_iter().map(minima).fold(panel, Panel::with_series)
+    };
+    Ok((Figure::new("", 2, INTERVALS.map(panel)), runs.results["fig9"].summary_table()))
+}
+
+pub fn fig10(runs: &Runs) -> Drawing {
+    let panels = [
+        by_symbol(runs, "a) Insertions", "Insertion probability", |index, at| {
+            point(index, at.insertion_rate)
+        }),
+        by_symbol(runs, "b) Deletions", "Deletion probability", |index, at| {
+            point(index, at.deletion_rate)
+        }),
+    ];
+    Ok((Figure::new("", 2, panels), runs.results[DEFAULTS].symbol_table()))
+}
+
+/// BER against the SNR of B, with a curve for each scheme behind each code.
+fn coded(title: &str, codes: &[(Rows<'_>, &str)]) -> Panel {
+    let mut panel = Panel::new(title, "SNR of molecule B (dB)", "BER").with_log_y();
+    for (rows, label) in codes {
+        for scheme in rows.schemes() {
+            panel = panel.with_series(
+                Series::new(
+                    scheme_label(scheme),
+                    against(&rows.scheme(scheme), "snr_b_db", 1.0, Tally::ber),
+                )
+                .with_variant(*label),
+            );
+        }
+    }
+    panel
+}
+
+pub fn fig11(runs: &Runs) -> Drawing {
+    let panel = |(interval, title)| {
+        let rows = runs.rows("fig11").at("symbol_interval", interval);
+        coded(title, &[(rows.code("none"), "Uncoded"), (rows.code("marker"), "Marker code")])
+    };
+    Ok((Figure::new("", 2, INTERVALS.map(panel)), runs.results["fig11"].summary_table()))
+}
+
+pub fn sequence(runs: &Runs) -> Drawing {
+    let alpha =
+        Panel::new("b) 2 ms, 3 dB", "Interval variability α", "BER").with_verticals([1.0 / 3.0]);
+    let panels = [
+        both_frameworks(
+            Panel::new("a) 1 ms, α = 0.2", "SNR (dB)", "BER"),
+            &runs.rows("sequence-snr"),
+            |rows| against(rows, "snr_db", 1.0, Tally::ber),
+        ),
+        both_frameworks(alpha, &runs.rows("sequence-alpha"), |rows| {
+            against(rows, "alpha", 1.0, Tally::ber)
+        }),
+    ];
+    Ok((Figure::new("", 2, panels), runs.summaries(&["sequence-snr", "sequence-alpha"])))
+}
+
+pub fn codes(runs: &Runs) -> Drawing {
+    let panel = |(scheme, title)| {
+        let (short, long) =
+            (runs.rows("codes-marker").scheme(scheme), runs.rows("codes-ldpc").scheme(scheme));
+        coded(
+            title,
+            &[
+                (short.code("none"), "Uncoded"),
+                (short.code("marker"), "Marker code"),
+                (long, "Marker-LDPC code"),
+            ],
+        )
+    };
+    let panels = [("po", "a) Peak observation"), ("tt", "b) Threshold trigger")].map(panel);
+    Ok((Figure::new("", 2, panels), runs.summaries(&["codes-marker", "codes-ldpc"])))
+}
