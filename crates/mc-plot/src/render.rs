@@ -100,9 +100,15 @@ impl Figure {
                 None,
             ));
         }
-        for variant in &styles.variants {
+        let joined = styles.firsts.iter().any(|series| series.stroke == Stroke::Joined);
+        for (index, variant) in styles.variants.iter().enumerate() {
+            let label = if joined && index % 4 > 0 {
+                format!("{variant} (open markers)")
+            } else {
+                (*variant).to_owned()
+            };
             entries.push(entry(
-                variant,
+                &label,
                 GREY,
                 LegendShape::Line,
                 styles.dashes(Some(variant)).dasharray(),

@@ -60,9 +60,9 @@ impl<'a> Styles<'a> {
     pub fn dashes(&self, variant: Option<&str>) -> LineStyle {
         match self.variants.iter().position(|&known| Some(known) == variant).unwrap_or(0) % 4 {
             0 => LineStyle::Solid,
-            1 => LineStyle::Dashed,
-            2 => LineStyle::Dotted,
-            _ => LineStyle::DashDot,
+            1 => LineStyle::Custom("4 5".into()),
+            2 => LineStyle::Custom("0.5 4".into()),
+            _ => LineStyle::Custom("7 4 0.5 4".into()),
         }
     }
 }

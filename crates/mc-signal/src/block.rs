@@ -140,10 +140,8 @@ impl Block {
     fn release(&mut self, start: Seconds, bit: bool) {
         let spread = self.link.size_spread;
         for (mean, released) in self.means.iter_mut().zip(self.link.framework().releases(bit)) {
-            if released {
-                let size = if spread > 0.0 { log_normal(&mut self.source, spread) } else { 1.0 };
-                mean.add_unchecked(start, size);
-            }
+            let size = if spread > 0.0 { log_normal(&mut self.source, spread) } else { 1.0 };
+            mean.add_unchecked(start, size, released);
         }
         self.releases.push(Release { start, bit });
     }

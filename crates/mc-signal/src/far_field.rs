@@ -5,13 +5,20 @@ use crate::table::{Placed, TILE_HALF, TILE_MIDDLE, Table};
 /// Releases are merged while they span less than this share of their age.
 const WIDTH_OVER_AGE: f64 = 1.0 / 16.0;
 
+/// A tail counts as straight over this share of its age.
+const STRAIGHT_OVER_AGE: f64 = 1.0 / 48.0;
+
 /// Releases taken as one at their centre of mass.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 struct Cluster {
     height: f64,
     centre: f64,
     earliest: f64,
     latest: f64,
+    /// Its interference is `level + slope × time` until this time.
+    straight_until: f64,
+    level: f64,
+    slope: f64,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -37,12 +44,16 @@ impl FarField {
 
     pub fn add(&mut self, release: Placed) {
         let time = release.sample as f64 - f64::from(release.phase);
-        self.clusters.push(Cluster {
-            height: release.height.into(),
-            centre: time,
-            earliest: time,
-            latest: time,
-        });
+        if release.height > 0.0 {
+            let height = release.height.into();
+            self.clusters.push(Cluster {
+                height,
+                centre: time,
+                earliest: time,
+                latest: time,
+                ..Cluster::default()
+            });
+        }
     }
 
     /// The parabola's coefficients over the places of the tile at `first`.
@@ -64,16 +75,28 @@ impl FarField {
             if merge {
                 older.height += newer.height;
                 older.centre += (newer.centre - older.centre) * newer.height / older.height;
-                older.latest = newer.latest;
+                (older.latest, older.straight_until) = (newer.latest, 0.0);
             }
             merge
         });
-        let mut sums = [0.0; 3];
-        for cluster in &self.clusters {
-            for (node, sum) in [0.0, 0.5, 1.0].iter().zip(&mut sums) {
-                *sum += cluster.height * table.tail(now + node * span - cluster.centre);
+        let (mut sums, mut level, mut slope) = ([0.0; 3], 0.0, 0.0);
+        let nodes = [now, now + span / 2.0, now + span];
+        for cluster in &mut self.clusters {
+            let at = |time: f64| cluster.height * table.tail(time - cluster.centre);
+            if cluster.straight_until < now + span {
+                let length = STRAIGHT_OVER_AGE * (now - cluster.centre);
+                if length < 2.0 * span {
+                    sums = std::array::from_fn(|node| sums[node] + at(nodes[node]));
+                    continue;
+                }
+                let (from, to) = (at(now), at(now + length));
+                cluster.slope = (to - from) / length;
+                (cluster.level, cluster.straight_until) =
+                    (from - cluster.slope * now, now + length);
             }
+            (level, slope) = (level + cluster.level, slope + cluster.slope);
         }
+        let sums = [0, 1, 2].map(|node| sums[node] + level + slope * nodes[node]);
         let [start, middle, end] = sums;
         let parabola = [
             start,

@@ -15,20 +15,22 @@ const PREFIX_BITS: u32 = 16;
 const SUFFIX_BITS: u32 = 36;
 const CELL: f32 = 1.0 / (1 << PREFIX_BITS) as f32;
 /// Above this mean the kernel would take too many steps.
-const LARGEST_KERNEL_MEAN: f32 = 40.0;
+const LARGEST_KERNEL_MEAN: f32 = 64.0;
 /// More steps than that mean needs outside the last cells.
-const STEPS: usize = 96;
+const STEPS: usize = 128;
 /// A bound on the kernel's error in the distribution function.
 const ROUNDING: f32 = CELL;
 const UNSURE: f32 = -1.0;
-const RECIPROCALS: [f32; STEPS] = {
-    let mut values = [0.0; STEPS];
-    let mut step = 0;
+/// For each four steps from k: k!/(k + i)! for i from 0 to 4.
+const FACTORS: [[f32; 5]; STEPS / 4] = {
+    let mut factors = [[1.0; 5]; STEPS / 4];
+    let (mut step, mut factor) = (0, 1.0);
     while step < STEPS {
-        values[step] = 1.0 / (step + 1) as f32;
+        factor = if step % 4 == 0 { 1.0 } else { factor } / (step + 1) as f64;
+        factors[step / 4][step % 4 + 1] = factor as f32;
         step += 1;
     }
-    values
+    factors
 };
 
 /// A tile of each molecule.
@@ -97,13 +99,14 @@ fn invert_prefixes<S: Simd>(simd: S, values: &mut [f32; BATCH], prefixes: &[u32;
         let mut counts = i32x16::splat(simd, 0);
         // As unsigned integers, negative floats are larger than all positive ones.
         let mut least_excess: u32x16<S> = excess.bitcast();
-        for reciprocals in RECIPROCALS.as_chunks::<4>().0 {
-            for &reciprocal in reciprocals {
-                excess -= probability;
-                probability *= mean * reciprocal;
+        for factors in &FACTORS {
+            for &factor in &factors[..4] {
+                excess = probability.mul_add_precise(-factor, excess);
+                probability *= mean;
                 least_excess = least_excess.min(excess.bitcast::<u32x16<S>>());
                 counts += (excess.bitcast::<i32x16<S>>() >> 31) + 1;
             }
+            probability *= factors[4];
             if !excess.simd_ge(zero).any_true() {
                 break;
             }
@@ -207,7 +210,7 @@ mod tests {
     #[test]
     fn the_kernel_is_sure_only_where_it_is_right() {
         let means = [
-            0.0, 1e-9, 1e-3, 0.3, 1.0, 2.7, 5.0, 5.61, 9.9, 15.3, 22.0, 31.4, 39.0, 40.0, 40.1, 1e6,
+            0.0, 1e-9, 1e-3, 0.3, 1.0, 2.7, 5.0, 5.61, 9.9, 15.3, 22.0, 39.0, 55.5, 64.0, 64.1, 1e6,
         ];
         let mut unsure_at_five = 0;
         for first in (0..1 << PREFIX_BITS).step_by(BATCH / LANES) {

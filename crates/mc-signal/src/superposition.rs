@@ -15,14 +15,21 @@ use crate::{Response, Seconds};
 #[derive(Clone, Debug)]
 pub struct Superposition {
     response: Response,
-    near: Vec<Placed>,
+    /// In order of time. The first `retired` have moved to the far field.
+    releases: Vec<Placed>,
+    retired: usize,
     far: FarField,
 }
 
 impl Superposition {
     /// Starts with no release.
     pub fn new(response: &Response) -> Self {
-        Self { response: response.clone(), near: Vec::new(), far: FarField::default() }
+        Self {
+            response: response.clone(),
+            releases: Vec::new(),
+            retired: 0,
+            far: FarField::default(),
+        }
     }
 
     /// The response that each release adds.
@@ -33,33 +40,40 @@ impl Superposition {
 
     /// Forgets every release.
     pub fn clear(&mut self) {
-        self.near.clear();
+        self.releases.clear();
+        self.retired = 0;
         self.far.clear();
     }
 
     /// Adds a release of the usual size at `start`.
     #[inline]
     pub fn add(&mut self, start: Seconds) {
-        self.add_unchecked(start, 1.0);
+        self.add_if(start, true);
+    }
+
+    /// [`Superposition::add`] without a branch on a random bit. Not a stable interface.
+    #[doc(hidden)]
+    #[inline]
+    pub fn add_if(&mut self, start: Seconds, released: bool) {
+        self.add_unchecked(start, 1.0, released);
     }
 
     /// Adds a release of `size` times the usual size, up to 10⁶, at `start`.
     pub fn add_scaled(&mut self, start: Seconds, size: f64) -> Result<(), Error> {
         require("a release size", size, (0.0..=1e6).contains(&size), "from 0 to 1e6")?;
-        self.add_unchecked(start, size);
+        self.add_unchecked(start, size, true);
         Ok(())
     }
 
     #[inline(always)]
-    pub(crate) fn add_unchecked(&mut self, start: Seconds, size: f64) {
+    pub(crate) fn add_unchecked(&mut self, start: Seconds, size: f64, released: bool) {
         let release = self.response.place(start, size);
-        if self.near.last().is_some_and(|last| last.sample > release.sample) {
-            self.near.insert(
-                self.near.partition_point(|earlier| earlier.sample <= release.sample),
-                release,
-            );
+        if self.releases.last().is_some_and(|last| last.sample > release.sample) && released {
+            let place = self.releases.partition_point(|earlier| earlier.sample <= release.sample);
+            self.releases.insert(place.max(self.retired), release);
         } else {
-            self.near.push(release);
+            self.releases.push(release);
+            self.releases.truncate(self.releases.len() - usize::from(!released));
         }
     }
 
@@ -80,15 +94,15 @@ impl Superposition {
         let mut smooth = [self.response.noise() as f32, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0];
         if !self.far.is_empty()
             || self
-                .near
-                .first()
+                .releases
+                .get(self.retired)
                 .is_some_and(|oldest| !self.response.table.covers(first - oldest.sample))
         {
             [smooth[4], smooth[5], smooth[6]] = self.far_parabola(first);
         }
         let table = &*self.response.table;
         let mut cubics = f32x8::from_slice(simd, &smooth);
-        let mut releases = &self.near[..];
+        let mut releases = &self.releases[self.retired..];
         while let [release, later @ ..] = releases
             && first - release.sample >= table.body_start
         {
@@ -113,14 +127,21 @@ impl Superposition {
         let span = (table.reach / 4) as i64;
         if self.far.is_empty()
             || first + TILE as i64 > self.far.origin + span
-            || self.near.first().is_some_and(|oldest| !table.covers(first - oldest.sample))
+            || self
+                .releases
+                .get(self.retired)
+                .is_some_and(|oldest| !table.covers(first - oldest.sample))
         {
-            let old =
-                self.near.partition_point(|release| first - release.sample >= table.reach as i64);
-            self.near
-                .drain(..old)
-                .filter(|release| release.height > 0.0)
-                .for_each(|release| self.far.add(release));
+            while let Some(&release) = self.releases.get(self.retired)
+                && first - release.sample >= table.reach as i64
+            {
+                self.far.add(release);
+                self.retired += 1;
+            }
+            // Waiting for half of them keeps the copying linear when a whole block is added at once.
+            if 2 * self.retired > self.releases.len() {
+                self.releases.drain(..std::mem::take(&mut self.retired));
+            }
             self.far.advance(table, first, span as f64);
         }
         self.far.over_tile(first)

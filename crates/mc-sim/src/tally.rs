@@ -6,7 +6,8 @@ use crate::interval::{Estimate, Moments};
 use crate::slips::{Alignment, Slip};
 
 /// Timing errors are summed in whole multiples of T / 2²⁶.
-const UNIT: f64 = (1u64 << 26) as f64;
+const UNIT_BITS: u32 = 26;
+const UNIT: f64 = (1u64 << UNIT_BITS) as f64;
 const BINS_A_SYMBOL: i64 = 20;
 /// Bins are centred on −2 to 2, with one more at each end for all that lies beyond.
 const BINS: usize = 83;
@@ -85,29 +86,58 @@ impl Tally {
     }
 
     pub(crate) fn record(&mut self, outcome: &Outcome<'_>) {
-        let (mut wrong, mut insertions, mut deletions) = (0, 0, 0);
-        let (mut total, mut absolute_total) = (0i128, 0i128);
-        let (mut bins, mut lowest, mut highest) = ([0u32; BINS], BINS, 0);
-        let mut alignment = Alignment::default();
-        let per_interval = UNIT / outcome.interval;
+        let mut wrong = 0;
         for (index, (tally, sent)) in self.symbols.iter_mut().zip(outcome.sent).enumerate() {
-            let (start, bit) = outcome
-                .found
-                .get(index)
-                .map_or((outcome.end, false), |found| (found.start().0, found.bit()));
-            let units = mc_simd::ceil(
-                ((start - sent.start.0) * per_interval).clamp(-1e7 * UNIT, 1e7 * UNIT) - 0.5,
-            );
+            let differs = outcome.found.get(index).is_some_and(Symbol::bit) != sent.bit;
+            tally.wrong += u64::from(differs);
+            wrong += usize::from(differs);
+        }
+        let errors = outcome.decoded_errors.unwrap_or(wrong);
+        self.blocks += 1;
+        self.bit_errors.add(errors as i64);
+        self.errored_blocks += u64::from(errors > 0);
+        self.missing_symbols += self.symbols.len().saturating_sub(outcome.found.len()) as u64;
+        if self.exact_timing {
+            self.histogram[BINS / 2].add(self.symbols.len() as i64);
+        } else if self.record_timing(outcome) {
+            self.record_slips(outcome);
+        }
+    }
+
+    /// Returns whether any estimate is missing, or far enough off to be a slip.
+    fn record_timing(&mut self, outcome: &Outcome<'_>) -> bool {
+        let (mut total, mut absolute_total) = (0.0, 0.0);
+        let (mut bins, mut lowest, mut highest) = ([0u32; BINS], BINS, 0);
+        let count = self.symbols.len();
+        let mut strays = outcome.found.len() <= count;
+        let per_interval = UNIT / outcome.interval;
+        for (index, (tally, sent)) in
+            self.symbols.iter_mut().zip(outcome.sent.windows(2)).enumerate()
+        {
+            let start = |index: usize| {
+                outcome.found.get(index).map_or(outcome.end, |found| found.start().0)
+            };
+            strays |= (start(index) >= sent[1].start.0) | (start(index + 1) <= sent[0].start.0);
+            let error =
+                ((start(index) - sent[0].start.0) * per_interval).clamp(-1e7 * UNIT, 1e7 * UNIT);
+            let units = mc_simd::ceil(error - 0.5);
             tally.error.add(units);
-            tally.absolute_error += i128::from(units.abs());
-            total += i128::from(units);
-            absolute_total += i128::from(units.abs());
-            let bin = ((2 * BINS_A_SYMBOL * units + BINS as i64 * UNIT as i64) / (2 * UNIT as i64))
+            tally.absolute_error += i128::from(units.unsigned_abs());
+            (total, absolute_total) = (total + error, absolute_total + error.abs());
+            let bin = ((BINS_A_SYMBOL * units + BINS as i64 * UNIT as i64 / 2) >> UNIT_BITS)
                 .clamp(0, BINS as i64 - 1) as usize;
             bins[bin] += 1;
             (lowest, highest) = (lowest.min(bin), highest.max(bin));
-            tally.wrong += u64::from(bit != sent.bit);
-            wrong += usize::from(bit != sent.bit);
+        }
+        (lowest..highest + 1).for_each(|bin| self.histogram[bin].add(bins[bin].into()));
+        self.error.add((total / count as f64) as i64);
+        self.absolute_error.add((absolute_total / count as f64) as i64);
+        strays
+    }
+
+    fn record_slips(&mut self, outcome: &Outcome<'_>) {
+        let (mut alignment, mut insertions, mut deletions) = (Alignment::default(), 0, 0);
+        for (index, tally) in self.symbols.iter_mut().enumerate() {
             match alignment.judge(index, outcome.sent, outcome.found) {
                 Some(Slip::Insertion) => {
                     (tally.insertions, insertions) = (tally.insertions + 1, insertions + 1)
@@ -118,16 +148,6 @@ impl Tally {
                 None => {}
             }
         }
-        (lowest..=highest).for_each(|bin| self.histogram[bin].add(bins[bin].into()));
-        let errors = outcome.decoded_errors.unwrap_or(wrong);
-        let per_symbol = |total: i128| (total / self.symbols.len() as i128) as i64;
-        let (error, absolute_error) = (per_symbol(total), per_symbol(absolute_total));
-        self.blocks += 1;
-        self.bit_errors.add(errors as i64);
-        self.errored_blocks += u64::from(errors > 0);
-        self.missing_symbols += self.symbols.len().saturating_sub(outcome.found.len()) as u64;
-        self.error.add(error);
-        self.absolute_error.add(absolute_error);
         self.insertions.add(insertions);
         self.deletions.add(deletions);
     }

@@ -57,9 +57,7 @@ impl Detector {
     #[inline]
     pub(crate) fn decide(&mut self, samples: &Samples<'_>, start: Seconds, end: Seconds) -> Symbol {
         let symbol = Symbol::from_ratio(start, self.ratio(samples, 0, start, end));
-        if symbol.bit() {
-            self.sent.add(start);
-        }
+        self.sent.add_if(start, symbol.bit());
         symbol
     }
 
@@ -76,20 +74,21 @@ impl Detector {
         let counts = samples.from(molecule, window.start);
         let length = window.len().min(counts.len());
         dispatch!(mc_simd::level(), simd => {
-            let zero = f32x16::splat(simd, 0.0);
-            let mut total = zero;
-            let mut at = 0;
-            while at < length {
-                let means = self.sent.mean_tile(simd, window.start + at);
-                let pulse = self.sent.response().pulse_tile(simd, start, window.start + at);
-                let counts = load_tile(simd, &counts[at..]);
-                for part in 0..TILE / LANES {
-                    let pulse = lanes_below(simd, at + part * LANES, length).select(pulse[part], zero);
-                    total += counts[part].mul_sub_precise(ln_ratio(means[part].max(MEAN_FLOOR), pulse), pulse);
-                }
-                at += TILE;
-            }
-            sum(total)
-        })
+                    let zero = f32x16::splat(simd, 0.0);
+                    let mut total = zero;
+                    let mut at = 0;
+                    while at < length {
+                        let means = self.sent.mean_tile(simd, window.start + at);
+                        let pulse = self.sent.response().pulse_tile(simd, start, window.start + at);
+                        let counts = load_tile(simd, &counts[at..]);
+                        for part in 0..TILE / LANES {
+        if at + part * LANES >= length { break; }
+                            let pulse = lanes_below(simd, at + part * LANES, length).select(pulse[part], zero);
+                            total += counts[part].mul_sub_precise(ln_ratio(means[part].max(MEAN_FLOOR), pulse), pulse);
+                        }
+                        at += TILE;
+                    }
+                    sum(total)
+                })
     }
 }

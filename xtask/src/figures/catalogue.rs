@@ -94,24 +94,24 @@ pub static FIGURES: [Entry; 10] = [
     Entry {
         name: "fig11",
         caption: "Figure 11. The marker code under Framework 1, with A at 10 dB.",
-        sources: &[source!("fig11", 0.7)],
+        sources: &[source!("fig11", 0.9)],
         draw: curves::fig11,
     },
     Entry {
         name: "sequence",
         caption: "Beyond the paper: the sequence receiver, the paper's ML scheme and the perfect bound.",
         sources: &[
-            source!("sequence-snr", 3.0, EXTRA_BLOCKS, 1),
-            source!("sequence-alpha", 5.0, EXTRA_BLOCKS, 1),
+            source!("sequence-snr", 3.3, EXTRA_BLOCKS, 1),
+            source!("sequence-alpha", 3.8, EXTRA_BLOCKS, 1),
         ],
         draw: curves::sequence,
     },
     Entry {
         name: "codes",
-        caption: "Beyond the paper: no code, Table II and the marker-LDPC code, both at rate 0.7, under Framework 1 with A at 10 dB.",
+        caption: "Beyond the paper: no code, Table II and the marker-LDPC code, both at rate 0.7, under Framework 1 with A at 10 dB. Few frames give a loose upper bound, as any one could be all wrong.",
         sources: &[
-            source!("codes-marker", 0.7, EXTRA_BLOCKS, 1),
-            source!("codes-ldpc", 2500.0, EXTRA_BLOCKS, 250),
+            source!("codes-marker", 0.9, EXTRA_BLOCKS, 1),
+            source!("codes-ldpc", 500.0, EXTRA_BLOCKS, 100),
         ],
         draw: curves::codes,
     },

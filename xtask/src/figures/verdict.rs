@@ -56,10 +56,11 @@ impl std::fmt::Display for Span {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         let Self { value, low, high } = *self;
         match value {
-            _ if low == high => write!(f, "{value}"),
+            _ if low == high => write!(f, "{}", mc_sim::Value::Number(value)),
             _ if !value.is_finite() => write!(f, "unknown"),
             0.0 => write!(f, "under {high:.1e}"),
             _ if !(high - low).is_finite() => write!(f, "{value:.2e} (no limits yet)"),
+            _ if value.abs() >= 0.1 => write!(f, "{value:.3} ({low:.3} to {high:.3})"),
             _ => write!(f, "{value:.2e} ({low:.2e} to {high:.2e})"),
         }
     }

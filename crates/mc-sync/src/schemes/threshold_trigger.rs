@@ -86,8 +86,17 @@ impl Trigger {
     #[inline]
     fn seek(&mut self, samples: &Samples<'_>, test: impl Fn(f32, f32) -> bool) -> Option<usize> {
         let (a, b) = (samples.from(0, self.cursor), samples.from(1, self.cursor));
-        let found =
-            a.iter().zip(b).position(|(&a, &b)| test(a, b)).map(|offset| self.cursor + offset);
+        // Sixteen at a time costs less than a branch for each.
+        let hits = |(a, b): (&[f32; 16], &[f32; 16])| {
+            (0..16).fold(0u32, |hits, lane| hits | u32::from(test(a[lane], b[lane])) << lane)
+        };
+        let ((whole_a, rest_a), (whole_b, rest_b)) = (a.as_chunks::<16>(), b.as_chunks::<16>());
+        let early = whole_a.iter().zip(whole_b).map(hits).enumerate().find(|entry| entry.1 != 0);
+        let early = early.map(|(chunk, hits)| 16 * chunk + hits.trailing_zeros() as usize);
+        let late = || {
+            Some(16 * whole_a.len() + rest_a.iter().zip(rest_b).position(|(&a, &b)| test(a, b))?)
+        };
+        let found = early.or_else(late).map(|offset| self.cursor + offset);
         self.cursor = found.map_or(self.cursor + a.len(), |sample| sample + 1);
         found
     }
