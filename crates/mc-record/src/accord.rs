@@ -101,9 +101,12 @@ fn restore_even_steps(times: &mut [Cell]) {
     let even =
         |index: usize| first + (last - first) * index as f64 / (times.len() - 1).max(1) as f64;
     let restored: Vec<f64> = (0..times.len()).map(even).collect();
-    if times.iter().zip(&restored).all(|(time, even)| {
-        time.number().is_some_and(|time| (time - even).abs() <= 1e-4 * even.abs())
-    }) {
+    let coarse = 1e-4 * last.abs() > 0.02 * (even(1) - first);
+    if coarse
+        && times.iter().zip(&restored).all(|(time, even)| {
+            time.number().is_some_and(|time| (time - even).abs() <= 1e-4 * even.abs())
+        })
+    {
         times.iter_mut().zip(restored).for_each(|(time, even)| *time = Cell::Number(even));
     }
 }

@@ -67,6 +67,7 @@ pub(crate) fn row_times(
         _ => f64::NAN,
     };
     let source = match unit {
+        Some(1.0) => format!("{}, in seconds", table.label(column)),
         Some(unit) => format!("{}, in units of {unit} s", table.label(column)),
         None => format!("{}, taken as seconds", table.label(column)),
     };

@@ -1,5 +1,4 @@
-use fearless_simd::dispatch;
-use mc_simd::{TILE, store_tile};
+use mc_simd::{TILE, dispatch, store_tile};
 use rand::{Rng, RngExt, SeedableRng};
 use rand_pcg::Pcg64Mcg;
 use statrs::function::erf::erfc_inv;

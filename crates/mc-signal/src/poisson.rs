@@ -176,7 +176,7 @@ fn probability(mean: f64, count: f64) -> f64 {
 
 #[cfg(test)]
 mod tests {
-    use fearless_simd::dispatch;
+    use mc_simd::dispatch;
     use rand::SeedableRng;
     use rand_pcg::Pcg64Mcg;
     use statrs::distribution::{ChiSquared, ContinuousCDF, Discrete, DiscreteCDF, Poisson};

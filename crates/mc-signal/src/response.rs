@@ -1,8 +1,8 @@
 use std::sync::Arc;
 
-use fearless_simd::{dispatch, f32x8, f32x16, prelude::*};
+use fearless_simd::{f32x8, f32x16, prelude::*};
 use mc_channel::{Peak, Pulse, Seconds};
-use mc_simd::{TILE, Tile, load_tile, store_tile};
+use mc_simd::{TILE, Tile, dispatch, load_tile, store_tile};
 
 use crate::error::{Error, require};
 use crate::table::{Placed, Table, evaluate};

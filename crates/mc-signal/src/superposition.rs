@@ -1,5 +1,5 @@
-use fearless_simd::{dispatch, f32x8, prelude::*};
-use mc_simd::{TILE, Tile, store_tile};
+use fearless_simd::{f32x8, prelude::*};
+use mc_simd::{TILE, Tile, dispatch, store_tile};
 
 use crate::error::{Error, require};
 use crate::far_field::FarField;

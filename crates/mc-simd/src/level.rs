@@ -1,22 +1,63 @@
 use std::sync::LazyLock;
 
-use fearless_simd::Level;
+use fearless_simd::Fallback;
 
-/// The instruction sets of this processor by name, best first.
-pub fn levels() -> Vec<(&'static str, Level)> {
-    let mut levels = Vec::new();
-    #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
-    {
-        let best = Level::new();
-        levels.extend(best.as_avx512().map(|simd| ("avx512", Level::Avx512(simd))));
-        levels.extend(best.as_avx2().map(|simd| ("avx2", Level::Avx2(simd))));
-        levels.extend(best.as_sse4_2().map(|simd| ("sse4.2", Level::Sse4_2(simd))));
-        levels.extend(best.as_sse2().map(|simd| ("sse2", Level::Sse2(simd))));
-    }
+/// An instruction set that the kernels are compiled for.
+#[derive(Clone, Copy, Debug)]
+pub enum Level {
+    /// AVX-512, as on Ice Lake and Zen 4.
+    #[cfg(target_arch = "x86_64")]
+    Avx512(fearless_simd::Avx512),
+    /// AVX2 with FMA.
+    #[cfg(target_arch = "x86_64")]
+    Avx2(fearless_simd::Avx2),
+    /// NEON.
     #[cfg(target_arch = "aarch64")]
-    levels.extend(Level::new().as_neon().map(|simd| ("neon", Level::Neon(simd))));
-    levels.push(("portable", Level::fallback()));
-    levels
+    Neon(fearless_simd::Neon),
+    /// Plain Rust.
+    Portable(Fallback),
+}
+
+/// Compiles `$kernel` for each [`Level`], and runs it at `$level` with that token as `$simd`.
+///
+/// The library's own macro adds two SSE levels. They must emulate the multiply-add, which takes
+/// minutes to compile.
+#[macro_export]
+macro_rules! dispatch {
+    ($level:expr, $simd:ident => $kernel:expr) => {
+        match $level {
+            #[cfg(target_arch = "x86_64")]
+            $crate::Level::Avx512($simd) => $crate::dispatch!(@at $simd => $kernel),
+            #[cfg(target_arch = "x86_64")]
+            $crate::Level::Avx2($simd) => $crate::dispatch!(@at $simd => $kernel),
+            #[cfg(target_arch = "aarch64")]
+            $crate::Level::Neon($simd) => $crate::dispatch!(@at $simd => $kernel),
+            $crate::Level::Portable($simd) => $crate::apart(#[inline(always)] || $kernel),
+        }
+    };
+    (@at $simd:ident => $kernel:expr) => {
+        fearless_simd::Simd::vectorize($simd, #[inline(always)] || $kernel)
+    };
+}
+
+/// Keeps the large portable kernel out of its caller's stack frame.
+#[inline(never)]
+pub fn apart<T>(kernel: impl FnOnce() -> T) -> T {
+    kernel()
+}
+
+/// The levels of this processor by name, best first.
+pub fn levels() -> Vec<(&'static str, Level)> {
+    let detected = [
+        #[cfg(target_arch = "x86_64")]
+        fearless_simd::Level::new().as_avx512().map(|simd| ("avx512", Level::Avx512(simd))),
+        #[cfg(target_arch = "x86_64")]
+        fearless_simd::Level::new().as_avx2().map(|simd| ("avx2", Level::Avx2(simd))),
+        #[cfg(target_arch = "aarch64")]
+        fearless_simd::Level::new().as_neon().map(|simd| ("neon", Level::Neon(simd))),
+        Some(("portable", Level::Portable(Fallback::new()))),
+    ];
+    detected.into_iter().flatten().collect()
 }
 
 /// The level that `MCSYNC_SIMD` names, or the best one if it is not set.
@@ -37,7 +78,8 @@ pub fn requested_level() -> Result<(&'static str, Level), String> {
 /// The level that kernels run at. A request that cannot be met gives the portable one.
 #[inline]
 pub fn level() -> Level {
-    static LEVEL: LazyLock<Level> =
-        LazyLock::new(|| requested_level().map_or(Level::fallback(), |level| level.1));
+    static LEVEL: LazyLock<Level> = LazyLock::new(|| {
+        requested_level().map_or(Level::Portable(Fallback::new()), |level| level.1)
+    });
     *LEVEL
 }

@@ -11,7 +11,7 @@
 mod level;
 mod math;
 
-pub use level::{level, levels, requested_level};
+pub use level::{Level, apart, level, levels, requested_level};
 pub use math::{
     LANES, Tile, exp_negative, lanes_below, ln_ratio, load, load_tile, running_sums, store_tile,
     sum,

@@ -113,7 +113,7 @@ pub fn exp_negative<S: Simd>(x: f32x16<S>) -> f32x16<S> {
 
 #[cfg(test)]
 mod tests {
-    use fearless_simd::dispatch;
+    use crate::dispatch;
 
     use super::*;
 

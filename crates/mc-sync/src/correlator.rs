@@ -1,8 +1,8 @@
 //! Slides a pulse over a window: one result for a release at each of its samples.
 
-use fearless_simd::{Level, dispatch, f32x8, f32x16, prelude::*};
+use fearless_simd::{f32x8, f32x16, prelude::*};
 use mc_signal::{Response, Seconds};
-use mc_simd::{LANES, lanes_below, load, sum, tiles};
+use mc_simd::{LANES, Level, dispatch, lanes_below, load, sum, tiles};
 
 use crate::MEAN_FLOOR;
 

@@ -1,6 +1,6 @@
-use fearless_simd::{dispatch, f32x16, prelude::*};
+use fearless_simd::{f32x16, prelude::*};
 use mc_signal::{Response, Seconds, Superposition};
-use mc_simd::{LANES, TILE, lanes_below, ln_ratio, load_tile, sum};
+use mc_simd::{LANES, TILE, dispatch, lanes_below, ln_ratio, load_tile, sum};
 
 use crate::error::{Error, require};
 use crate::grid::between;

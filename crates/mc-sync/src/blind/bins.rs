@@ -16,6 +16,7 @@ pub(super) struct Bins {
     /// a straight line.
     pub values: Vec<f64>,
     pub present: Vec<bool>,
+
     pub sensor: Sensor,
     /// The nominal symbol interval in bins.
     pub period: f64,
@@ -57,11 +58,14 @@ impl Bins {
         }
 
         let (first, width) = (times[0].0, group * step);
-        let origin = first + (width - step) / 2.0;
-        let count = (((times[times.len() - 1].0 - first) / step + 1.5) / group) as usize;
+        // Empty bins at the front leave room for a pulse that began just before the recording.
+        let lead = (interval / width).ceil();
+        let origin = first + (width - step) / 2.0 - lead * width;
+        let count = (((times[times.len() - 1].0 - first) / step + 1.5) / group + lead) as usize;
         let mut bins = Self {
             values: Vec::new(),
             present: Vec::new(),
+
             sensor,
             period: interval / width,
             origin,
@@ -89,7 +93,9 @@ impl Bins {
                 ((value - offset) / scale)
                     .clamp(-1e3, if sensor == Sensor::Counts { f64::MAX } else { 1e3 }),
             );
-            bins.present.push((next - start) as f64 > group / 2.0 || gap < 2.5 * step);
+            bins.present.push(
+                (next - start) as f64 > group / 2.0 || (gap < 2.5 * step && bin as f64 >= lead),
+            );
         }
         Ok(bins)
     }

@@ -15,6 +15,8 @@ pub(super) const START: f64 = 8.0;
 pub(super) struct One {
     pub position: f64,
     pub zeros: u32,
+    /// Over the usual size.
+    pub size: f64,
 }
 
 /// How a clock behaves. Each deviation is a share of the nominal interval.
@@ -138,6 +140,18 @@ impl Clock {
             .map(|(belief, one)| self.gap_score(&belief, one).max(Self::restart_score()))
             .sum::<f64>()
             + Self::restart_score()
+    }
+
+    /// The cost in nats of disagreeing with the nominal interval. It is paid for every symbol,
+    /// because a faster clock gains on every symbol by imitating what the model lacks.
+    pub fn disagreement(&self, ones: &[One]) -> f64 {
+        const DEVIATION: f64 = 0.16;
+        let cost = |(belief, one): (Belief, &One)| {
+            f64::from(one.zeros.min(ZEROS_BEFORE_STOP) + 1)
+                * ((belief.period / self.nominal).ln() / DEVIATION).powi(2)
+                / 2.0
+        };
+        self.follow(ones).map(cost).sum()
     }
 
     /// The clock under which `ones` are likeliest. A stated wander is kept.

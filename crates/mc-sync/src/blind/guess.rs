@@ -91,11 +91,13 @@ pub(super) fn model(bins: &Rc<Bins>, shape: &[f64], follow_gain: bool, clock: Cl
         _ => Noise::Analogue {
             memory: [0.8, 0.0],
             variance: [bins.white_noise() + 1e-7, (0.04 * height).powi(2), 1e-3, 0.05],
+            dispersion: 1.0,
         },
     };
     let mut model = Model {
         bins: bins.clone(),
         pulse: shape.iter().map(|value| value * height).collect(),
+        repeat: vec![0.0; shape.len()],
         gain,
         baseline,
         noise,

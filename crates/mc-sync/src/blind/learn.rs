@@ -10,7 +10,7 @@ use super::{Decoder, Sensor, guess, search};
 use crate::Error;
 
 /// For each round: the searches and fits that each model gets, its paths, and the models kept.
-const ROUNDS: [(usize, usize, usize); 4] = [(2, 24, 6), (2, 40, 3), (3, 64, 1), (3, 160, 1)];
+const ROUNDS: [(usize, usize, usize); 4] = [(2, 20, 5), (2, 32, 2), (3, 48, 1), (2, 128, 1)];
 const LONG_ROUNDS: [(usize, usize, usize); 2] = [(1, 24, 1), (2, 48, 1)];
 /// A longer recording is learnt from its liveliest part of this many symbols.
 const LEARNING_SYMBOLS: f64 = 640.0;
@@ -51,6 +51,7 @@ pub(super) fn best_fit(decoder: &Decoder, bins: &Bins) -> Result<Model, Error> {
         Model {
             gain: guess.gain.iter().map(|gain| gain / usual).collect(),
             pulse: learnt.pulse.clone(),
+            repeat: learnt.repeat.clone(),
             noise: learnt.noise,
             ..guess
         }
@@ -73,29 +74,11 @@ fn race(
         }
         let dispersion =
             field.iter().map(|model| model.noise.dispersion()).fold(f64::MAX, f64::min);
-        let mut ranked: Vec<(f64, Model)> =
-            field.into_iter().map(|model| (model.score(dispersion), model)).collect();
+        let mut ranked: Vec<(f64, Model)> = field
+            .into_iter()
+            .map(|model| (model.score(dispersion) - model.clock.disagreement(&model.ones), model))
+            .collect();
         ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
-        if std::env::var("DBG").is_ok() {
-            for (s, m) in &ranked {
-                eprintln!(
-                    "{s:.0} inv {} ones {} syms {} h {:.3} pk {} {:.3?} {:.4?}",
-                    m.bins.scale < 0.0,
-                    m.ones.len(),
-                    m.ones.iter().map(|o| o.zeros + 1).sum::<u32>(),
-                    m.height(),
-                    m.pulse.iter().position(|&v| v == m.height()).unwrap(),
-                    [
-                        m.clock.period / m.clock.nominal,
-                        m.clock.drift,
-                        m.clock.wander,
-                        m.clock.jitter
-                    ],
-                    m.noise
-                );
-            }
-            eprintln!();
-        }
         field = ranked.into_iter().take(kept).map(|entry| entry.1).collect();
     }
     field.swap_remove(0)

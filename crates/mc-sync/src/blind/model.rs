@@ -19,6 +19,9 @@ pub(super) struct Model {
     pub bins: Rc<Bins>,
     /// At whole lags, from zero at lag 0.
     pub pulse: Vec<f64>,
+    /// What is added to the pulse of a 1 that follows a 1: a valve that stays open, or a tube that
+    /// is still loaded, does not repeat the first pulse exactly.
+    pub repeat: Vec<f64>,
     /// For each cell.
     pub gain: Vec<f64>,
     pub baseline: Vec<f64>,
@@ -44,18 +47,28 @@ impl Model {
         maximum(&self.pulse)
     }
 
-    /// The sum of `pulse` at every 1.
-    pub fn superpose(&self, pulse: &[f64]) -> Vec<f64> {
+    /// The ones that directly follow a 1.
+    pub fn repeats(&self) -> impl Iterator<Item = &One> + Clone {
+        self.ones.iter().skip(1).filter(|one| one.zeros == 0)
+    }
+
+    /// The signal of all pulses.
+    pub fn superpose(&self) -> Vec<f64> {
         let mut signal = vec![0.0; self.bins.len()];
-        for one in &self.ones {
-            pulse::add(&mut signal, pulse, one.position, self.gain_at(one.position));
-        }
+        let shapes = self
+            .ones
+            .iter()
+            .map(|one| (one, &self.pulse))
+            .chain(self.repeats().map(|one| (one, &self.repeat)));
+        shapes.for_each(|(one, shape)| {
+            pulse::add(&mut signal, shape, one.position, one.size * self.gain_at(one.position))
+        });
         signal
     }
 
-    /// The whitened signal of the pulses.
+    /// That signal, whitened.
     pub fn signal(&self) -> Vec<f64> {
-        self.noise.whiten(&self.superpose(&self.pulse))
+        self.noise.whiten(&self.superpose())
     }
 
     /// Each value less the baseline.
@@ -76,6 +89,7 @@ impl Model {
             baseline: self.bins.values[bin] - levels[bin],
             gain: self.gain_at(bin as f64),
             level: levels[bin.saturating_sub(1)],
+
             usable: if counts {
                 self.bins.present[bin]
             } else {
@@ -120,7 +134,7 @@ impl Model {
         let residuals: Vec<f64> = self
             .levels()
             .iter()
-            .zip(self.superpose(&self.pulse))
+            .zip(self.superpose())
             .map(|(level, signal)| level - signal)
             .collect();
         let weights = self.residuals().1;
@@ -152,7 +166,7 @@ impl Model {
             smooth_walk(&targets, GAIN_STEP * GAIN_STEP).into_iter().map(f64::exp).collect();
         let usual = mean(self.ones.iter().map(|one| self.gain_at(one.position)));
         self.gain.iter_mut().for_each(|gain| *gain = (*gain / usual).clamp(0.02, 50.0));
-        self.pulse.iter_mut().for_each(|value| *value *= usual);
+        self.pulse.iter_mut().chain(&mut self.repeat).for_each(|value| *value *= usual);
     }
 
     fn baseline_step(&self) -> f64 {

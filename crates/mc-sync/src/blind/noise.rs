@@ -6,6 +6,9 @@ use super::numeric::mean;
 const FREEDOM: f64 = 4.0;
 /// No model is trusted to less than this variance, in a signal of range one.
 const LEAST_VARIANCE: f64 = 1e-6;
+/// How far correlated residuals weaken the likelihood. The full 2 of a mean's variance drowns
+/// real pulses, whose edges are what a smooth misfit resembles least.
+const REDUNDANCY: f64 = 0.7;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Noise {
@@ -13,8 +16,8 @@ pub(super) enum Noise {
     Counts { dispersion: f64 },
     /// Each residual is predicted from the two before it. What remains follows Student's t, with a
     /// variance that sums a constant and terms in the squares of the gain, the last level, and
-    /// the expected signal.
-    Analogue { memory: [f64; 2], variance: [f64; 4] },
+    /// the expected signal. Its log-likelihood counts once in `dispersion` bins.
+    Analogue { memory: [f64; 2], variance: [f64; 4], dispersion: f64 },
 }
 
 /// One bin, ready for the likelihood.
@@ -26,6 +29,7 @@ pub(super) struct Observation {
     pub gain: f64,
     /// The value before, less the baseline.
     pub level: f64,
+
     pub usable: bool,
 }
 
@@ -52,7 +56,8 @@ impl Noise {
 
     /// What the log-likelihood is to be divided by.
     pub fn dispersion(&self) -> f64 {
-        if let Self::Counts { dispersion } = self { *dispersion } else { 1.0 }
+        let (Self::Counts { dispersion } | Self::Analogue { dispersion, .. }) = self;
+        *dispersion
     }
 
     /// The log-likelihood of a bin, given the whitened signal of the pulses.
@@ -79,11 +84,12 @@ impl Noise {
                 bin.value - bin.baseline - signal,
                 1.0 / (dispersion * (bin.baseline + signal.max(0.0))),
             ),
-            Self::Analogue { variance, .. } => {
+            Self::Analogue { variance, dispersion, .. } => {
                 let residual = bin.value - signal;
                 (
                     residual,
                     (FREEDOM + 1.0)
+                        / dispersion
                         / (FREEDOM * bin.variance(variance, signal) + residual * residual),
                 )
             }
@@ -125,8 +131,8 @@ impl Noise {
                     / due.max(1e-12))
                 .max(1.0);
             }
-            Self::Analogue { variance, .. } => {
-                for _ in 0..6 {
+            Self::Analogue { variance, dispersion, .. } => {
+                for _ in 0..4 {
                     let (mut seen, mut due) = ([1e-300; 4], [1e-300; 4]);
                     for (bin, &signal) in usable() {
                         let (total, square) =
@@ -141,6 +147,17 @@ impl Noise {
                         (variance[term] * (seen[term] / due[term]).powf(1.3)).clamp(1e-8, 1e6)
                     });
                 }
+                // What the memory leaves correlated is misfit, and says the same thing several times.
+                let scaled: Vec<f64> = usable()
+                    .map(|(bin, &signal)| {
+                        ((bin.value - signal) / bin.variance(variance, signal).sqrt())
+                            .clamp(-3.0, 3.0)
+                    })
+                    .collect();
+                let shared = |lag: usize| {
+                    mean(scaled.windows(lag + 1).map(|run| run[0] * run[lag])).max(1e-12)
+                };
+                *dispersion = 1.0 + REDUNDANCY * (1..=4).map(shared).sum::<f64>() / shared(0);
             }
         }
     }

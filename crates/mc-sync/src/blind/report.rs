@@ -12,7 +12,7 @@ use crate::{Error, Symbol};
 
 /// What the free parameters alone can gain on noise, in nats: a fixed part and a part per symbol.
 const CHANCE_GAIN: (f64, f64) = (40.0, 0.05);
-const POOR_MISFIT: f64 = 0.2;
+const POOR_MISFIT: f64 = 0.3;
 const POOR_DOUBT: f64 = 0.1;
 
 pub(super) fn describe(
@@ -27,12 +27,6 @@ pub(super) fn describe(
     (0..8).for_each(|_| silence.refit(true));
     let dispersion = model.noise.dispersion();
     let evidence = model.score(dispersion) - silence.score(dispersion);
-    if std::env::var("DBG").is_ok() {
-        eprintln!(
-            "evidence {evidence:.0} {:.2?}",
-            model.pulse.iter().map(|v| v / model.height()).take(50).collect::<Vec<_>>()
-        );
-    }
     if model.ones.len() < 2
         || bins.len() < whole.len()
         || evidence < CHANCE_GAIN.0 + CHANCE_GAIN.1 * symbols.len() as f64
@@ -49,7 +43,7 @@ pub(super) fn describe(
         (1..=leading_zeros).rev().map(|before| (first - before as f64 * period, false, 1.0)),
     );
 
-    let signal = model.superpose(&model.pulse);
+    let signal = model.superpose();
     let fitted: Vec<f64> = signal
         .iter()
         .enumerate()

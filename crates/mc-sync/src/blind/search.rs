@@ -5,13 +5,15 @@ use std::f64::consts::LN_2;
 
 use super::clock::{Belief, One, PHASES, START, STOP, ZEROS_BEFORE_STOP};
 use super::model::Model;
-use super::pulse;
+use super::{Sensor, pulse};
 
 /// Holds the longest pulse, and divides evenly.
 const RING: usize = 128;
 const BEAM: f64 = 30.0;
 /// Paths merge when these latest bits, their last start and their interval agree.
 const HISTORY: u32 = 0b11_1111;
+/// The first release into an empty line may be this much smaller, at this cost in nats.
+const FAINT_START: (f32, f64) = (0.3, 3.0);
 const NO_ONE: u32 = u32::MAX;
 
 #[derive(Clone, Copy)]
@@ -38,14 +40,16 @@ struct Path {
 struct Link {
     place: u32,
     zeros: u32,
+    size: f32,
     before: u32,
 }
 
 struct Search<'a> {
     model: &'a Model,
     preamble: &'a [bool],
-    /// The whitened pulse at each phase, twice over so that any rotation is a slice.
-    pulses: [[f32; 2 * RING]; PHASES],
+    /// The whitened pulse after a 0 and after a 1, at each phase. Each is there twice over, so that
+    /// any rotation is a slice.
+    pulses: [[[f32; 2 * RING]; PHASES]; 2],
     paths: Vec<Path>,
     rings: Vec<[f32; RING]>,
     free: Vec<usize>,
@@ -62,11 +66,19 @@ impl Path {
 
 /// The likeliest ones under `model`, keeping up to `width` paths. A `preamble` begins with a 1.
 pub(super) fn best_path(model: &Model, preamble: &[bool], width: usize) -> Vec<One> {
-    let whitened = model.noise.whiten(&model.pulse);
-    let pulses = std::array::from_fn(|phase| {
-        let mut shifted = [0.0; RING];
-        pulse::add(&mut shifted, &whitened, phase as f64 / PHASES as f64, 1.0);
-        std::array::from_fn(|lag| shifted[lag % RING] as f32)
+    let pulses = [0.0, 1.0].map(|repeated| {
+        std::array::from_fn(|phase| {
+            let mut shifted = [0.0; RING];
+            for (shape, size) in [(&model.pulse, 1.0), (&model.repeat, repeated)] {
+                pulse::add(
+                    &mut shifted,
+                    &model.noise.whiten(shape),
+                    phase as f64 / PHASES as f64,
+                    size,
+                );
+            }
+            std::array::from_fn(|lag| shifted[lag % RING] as f32)
+        })
     });
     let silence = Path {
         score: 0.0,
@@ -78,7 +90,7 @@ pub(super) fn best_path(model: &Model, preamble: &[bool], width: usize) -> Vec<O
         history: 0,
         zeros: 0,
         symbols: 0,
-        last: Link { place: NO_ONE, zeros: 0, before: NO_ONE },
+        last: Link { place: NO_ONE, zeros: 0, size: 0.0, before: NO_ONE },
         recorded: Some(NO_ONE),
     };
     let mut search = Search {
@@ -110,7 +122,11 @@ pub(super) fn best_path(model: &Model, preamble: &[bool], width: usize) -> Vec<O
     });
     let mut ones: Vec<One> = links
         .take_while(|link| link.place != NO_ONE)
-        .map(|link| One { position: position(link.place), zeros: link.zeros })
+        .map(|link| One {
+            position: position(link.place),
+            zeros: link.zeros,
+            size: link.size.into(),
+        })
         .collect();
     ones.reverse();
     ones
@@ -133,7 +149,10 @@ impl Search<'_> {
                 ((now - position(path.last.place)) / path.belief.period - 0.5).max(0.0)
             };
             let belief = clock.start(now, path.belief.period);
-            return self.send_one(index, place, -START, zeros as u32, belief);
+            if path.symbols == 0 && self.model.bins.sensor != Sensor::Counts {
+                self.send_one(index, (place, 0, FAINT_START.0), -START - FAINT_START.1, belief);
+            }
+            return self.send_one(index, (place, zeros as u32, 1.0), -START, belief);
         }
         if now > path.belief.next + path.reach {
             path.score -= match self.preamble.get(path.symbols) {
@@ -161,9 +180,8 @@ impl Search<'_> {
             let (zeros, belief) = (path.zeros, clock.observe(path.belief, now));
             self.send_one(
                 index,
-                place,
+                (place, zeros, 1.0),
                 chance + if known.is_some() { LN_2 } else { 0.0 },
-                zeros,
                 belief,
             );
         }
@@ -174,7 +192,13 @@ impl Search<'_> {
         (path.belief, path.reach, path.waiting) = (belief, reach, (1.0, 0.0));
     }
 
-    fn send_one(&mut self, index: usize, place: u32, chance: f64, zeros: u32, belief: Belief) {
+    fn send_one(
+        &mut self,
+        index: usize,
+        (place, zeros, size): (u32, u32, f32),
+        chance: f64,
+        belief: Belief,
+    ) {
         let parent = &mut self.paths[index];
         if parent.score + chance < self.least - 6.0 {
             return;
@@ -189,14 +213,16 @@ impl Search<'_> {
             history: parent.history << 1 | 1,
             zeros: 0,
             symbols: parent.symbols + 1,
-            last: Link { place, zeros, before },
+            last: Link { place, zeros, size, before },
             recorded: None,
             ..*parent
         };
         self.expect(&mut path, belief);
         path.ring = self.copy_ring(path.ring);
-        let (bin, gain) = (place as usize / PHASES, self.model.gain_at(position(place)) as f32);
-        let pulse = &self.pulses[place as usize % PHASES][RING - bin % RING..];
+        let (bin, gain) =
+            (place as usize / PHASES, size * self.model.gain_at(position(place)) as f32);
+        let pulse = &self.pulses[usize::from(zeros == 0 && path.symbols > 1)]
+            [place as usize % PHASES][RING - bin % RING..];
         self.rings[path.ring]
             .iter_mut()
             .zip(pulse)
@@ -218,6 +244,7 @@ impl Search<'_> {
             true => u64::from(path.symbols == 0),
             false => {
                 u64::from(path.last.place) << 32
+                    | u64::from(path.last.size < 1.0) << 24
                     | u64::from(path.history & HISTORY) << 16
                     | u64::from(path.zeros % 256) << 8
                     | (path.belief.period / nominal * 25.0) as u64

@@ -1,8 +1,8 @@
 //! The forward pass. Scores are log-probabilities over that of noise alone.
 
-use fearless_simd::{dispatch, f32x16, prelude::*};
+use fearless_simd::{f32x16, prelude::*};
 use mc_signal::{Framework, Link};
-use mc_simd::{LANES, TILE, lanes_below, load_tile, running_sums, store_tile, tiles};
+use mc_simd::{LANES, TILE, dispatch, lanes_below, load_tile, running_sums, store_tile, tiles};
 
 use super::lattice::{Lattice, ORIGIN};
 use super::likelihood::Molecule;

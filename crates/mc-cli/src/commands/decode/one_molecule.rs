@@ -9,7 +9,7 @@ use mc_sync::blind::{Decoder, Sensor};
 use super::{Args, Findings};
 use crate::commands::channel;
 use crate::scenario_args::single_point;
-use crate::{files, recording_args};
+use crate::{console, files, recording_args};
 
 pub fn decode(args: &Args, scenario: &Scenario, recording: &Recording) -> Result<Findings> {
     for (key, only) in [("scheme", "sequence"), ("framework", "ook")] {
@@ -59,6 +59,16 @@ pub fn decode(args: &Args, scenario: &Scenario, recording: &Recording) -> Result
             decoder.with_sensor(if sensor == "counts" { Sensor::Counts } else { Sensor::Analogue });
     }
     let decoding = decoder.decode(&recording.times, &recording.columns[0].values)?;
+    let ones: Vec<usize> =
+        (0..decoding.symbols.len()).filter(|&index| decoding.symbols[index].bit()).collect();
+    let spaced = |factor: &usize| {
+        ones.len() >= 16 && ones.windows(2).all(|pair| (pair[1] - pair[0]).is_multiple_of(*factor))
+    };
+    if let Some(factor) = (2..=8).rfind(spaced) {
+        console::warn(format_args!(
+            "all ones are a multiple of {factor} symbols apart; the interval may be {factor} times --symbol-interval"
+        ));
+    }
     let counts = decoding.sensor == Sensor::Counts;
     Ok(Findings {
         snr: format!(

@@ -1,0 +1,92 @@
+//! The command, end to end.
+
+mod bad_input;
+mod decoding;
+#[cfg(unix)]
+mod docs;
+mod long_runs;
+mod running;
+#[path = "../../examples/sample_logs.rs"]
+mod sample_logs;
+mod stored;
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+use std::process::{Command, Output, Stdio};
+
+/// An empty working folder.
+struct Lab(tempfile::TempDir);
+
+impl Lab {
+    fn new() -> Self {
+        Self(tempfile::tempdir().unwrap())
+    }
+
+    fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    fn write(&self, name: &str, content: impl AsRef<[u8]>) {
+        std::fs::write(self.path(name), content).unwrap();
+    }
+
+    fn read(&self, name: &str) -> String {
+        std::fs::read_to_string(self.path(name)).unwrap()
+    }
+
+    fn files(&self, folder: &str) -> BTreeMap<String, Vec<u8>> {
+        let entries = std::fs::read_dir(self.path(folder)).unwrap().map(Result::unwrap);
+        entries
+            .map(|entry| {
+                (entry.file_name().into_string().unwrap(), std::fs::read(entry.path()).unwrap())
+            })
+            .collect()
+    }
+
+    fn command(&self, arguments: &str) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_mcsync"));
+        command.current_dir(self.0.path()).args(arguments.split_whitespace()).stdin(Stdio::null());
+        command
+    }
+
+    /// Standard output and standard error of a command that must succeed.
+    fn both(&self, arguments: &str) -> (String, String) {
+        let output = self.command(arguments).output().unwrap();
+        assert!(output.status.success(), "{arguments}: {}", errors(&output));
+        (String::from_utf8_lossy(&output.stdout).into(), errors(&output))
+    }
+
+    fn ok(&self, arguments: &str) -> String {
+        self.both(arguments).0
+    }
+
+    /// Checks that a command fails, prints no result, and says each of `words`.
+    fn refuses(&self, arguments: &str, words: &[&str]) {
+        let output = self.command(arguments).output().unwrap();
+        let message = errors(&output);
+        assert!(
+            matches!(output.status.code(), Some(1 | 2)) && output.stdout.is_empty(),
+            "{arguments}: {message}"
+        );
+        assert!(words.iter().all(|word| message.contains(word)), "{arguments}: {message}");
+    }
+}
+
+fn errors(output: &Output) -> String {
+    String::from_utf8_lossy(&output.stderr).into()
+}
+
+fn column(csv: &str, name: &str) -> Vec<String> {
+    let at = csv
+        .lines()
+        .next()
+        .unwrap()
+        .split(',')
+        .position(|header| header == name)
+        .unwrap_or_else(|| panic!("no {name} in {csv}"));
+    csv.lines().skip(1).map(|line| line.split(',').nth(at).unwrap().into()).collect()
+}
+
+fn numbers(csv: &str, name: &str) -> Vec<f64> {
+    column(csv, name).iter().map(|cell| cell.parse().unwrap()).collect()
+}

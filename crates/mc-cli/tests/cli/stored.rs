@@ -1,0 +1,54 @@
+//! Files saved by released versions. They must keep opening; never regenerate them.
+
+use crate::*;
+
+const SCENARIO: &str = include_str!("../data/format-1/scenario.toml");
+const CHECKPOINT: &str = include_str!("../data/format-1/checkpoint.json");
+const RESULTS: &str = include_str!("../data/format-1/results.json");
+const TABLE: &str = include_str!("../data/format-1/results.csv");
+
+fn resume(lab: &Lab, saved: &str, flags: &str) -> String {
+    lab.write("scenario.toml", SCENARIO);
+    std::fs::create_dir(lab.path("saved")).unwrap();
+    lab.write("saved/results.json", saved);
+    lab.ok(&format!("run scenario.toml --out saved --csv {flags}"))
+}
+
+fn assert_has_the_stored_columns(csv: &str) {
+    for name in TABLE.lines().next().unwrap().split(',') {
+        assert_eq!(column(csv, name), column(TABLE, name), "{name}");
+    }
+}
+
+#[test]
+fn format_1_results_open_whole() {
+    assert_has_the_stored_columns(&resume(&Lab::new(), RESULTS, ""));
+}
+
+#[test]
+fn a_format_1_shard_resumes_and_merges_to_the_stored_numbers() {
+    let lab = Lab::new();
+    assert!(!mc_sim::Results::from_json(CHECKPOINT).unwrap().is_complete());
+    resume(&lab, CHECKPOINT, "--shard 0/2");
+    lab.ok("run scenario.toml --shard 1/2 --out other");
+    assert_has_the_stored_columns(&lab.ok("merge saved other --csv"));
+}
+
+#[test]
+fn a_newer_or_damaged_file_is_refused() {
+    let lab = Lab::new();
+    lab.write("results.json", RESULTS.replace("\"format\":1", "\"format\":99"));
+    lab.refuses("plot .", &["format 99", "update mcsync"]);
+    lab.write("results.json", &RESULTS[..500]);
+    lab.refuses("plot .", &["damaged"]);
+}
+
+#[test]
+fn the_bits_that_encode_sends_stay_the_same() {
+    let lab = Lab::new();
+    lab.write("message.txt", "mcsync");
+    assert_eq!(
+        lab.ok("encode message.txt --frame-bits 500"),
+        include_str!("../data/format-1/encoded.txt")
+    );
+}
