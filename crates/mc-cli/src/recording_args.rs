@@ -12,7 +12,7 @@ pub struct RecordingArgs {
     /// CSV, TSV or other text, xlsx, AcCoRD or Smoldyn output; - or nothing for standard input
     #[arg(default_value = "-", hide_default_value = true)]
     pub file: PathBuf,
-    /// The unit of the time column: s, ms, us, ns, min or h
+    /// The unit of the time column: s, ms, us, ns, min, h or d
     #[arg(long, value_name = "UNIT", value_parser = time_unit)]
     time_unit: Option<Seconds>,
     /// The time column, by name or by number from 1
@@ -36,7 +36,7 @@ pub struct RecordingArgs {
 }
 
 fn time_unit(unit: &str) -> Result<Seconds, String> {
-    mc_sim::parse_time(&format!("1 {unit}")).map_err(|_| "give s, ms, us, ns, min or h".into())
+    mc_sim::parse_time(&format!("1 {unit}")).map_err(|_| "give s, ms, us, ns, min, h or d".into())
 }
 
 impl RecordingArgs {

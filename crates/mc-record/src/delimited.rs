@@ -1,6 +1,7 @@
 //! Delimited text: finds the separator and the decimal mark, and splits the lines.
 
 use crate::cell::{Cell, Row};
+use crate::decimal::Votes;
 use crate::error::{Error, ambiguous, check_cells};
 use crate::{Decimal, Options};
 
@@ -138,40 +139,12 @@ fn separator(text: &str, sample: &[&str], options: &Options) -> Result<char, Err
     }
 }
 
-/// The mark that more numbers can only be read with. `1,234` alone says nothing.
 fn decimal(text: &str, separator: char) -> Result<Decimal, Error> {
-    let (mut points, mut commas, mut unclear) = (0usize, 0usize, None);
-    if !text.contains(',') || (separator == ',' && !text.contains('"')) {
-        return Ok(Decimal::Point);
+    let mut votes = Votes::default();
+    if separator == ';' || (text.contains(',') && (separator != ',' || text.contains('"'))) {
+        (1..)
+            .zip(text.lines())
+            .for_each(|(number, line)| split(line, separator, |field| votes.add(number, field)));
     }
-    for (index, line) in text.lines().enumerate() {
-        split(line, separator, |field| {
-            if !field.contains([',', '.']) {
-                return;
-            }
-            match [Decimal::Point, Decimal::Comma]
-                .map(|decimal| Cell::parse(field, decimal).number())
-            {
-                [Some(_), None] => points += 1,
-                [None, Some(_)] => commas += 1,
-                [Some(one), Some(other)] if one == other => points += 1,
-                [Some(_), Some(_)] if field.contains(',') => {
-                    unclear = unclear.take().or_else(|| Some((index + 1, field.to_owned())))
-                }
-                _ => {}
-            }
-        });
-        if points + commas > 1000 {
-            break;
-        }
-    }
-    match unclear {
-        _ if points != commas => Ok(if commas > points { Decimal::Comma } else { Decimal::Point }),
-        Some(_) if separator == ';' => Ok(Decimal::Comma),
-        Some((line, field)) => Err(ambiguous(
-            format!("line {line}: the comma in {field:?} may mark decimals or thousands"),
-            "give --decimal comma or --decimal point",
-        )),
-        None => Ok(Decimal::Point),
-    }
+    votes.conclude(if separator == ';' { Decimal::Comma } else { Decimal::Point })
 }

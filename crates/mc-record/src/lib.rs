@@ -18,6 +18,7 @@
 mod accord;
 mod cell;
 mod clock;
+mod decimal;
 mod delimited;
 mod encoding;
 mod error;

@@ -57,6 +57,18 @@ pub(crate) fn row_times(
         ));
     }
     let unit = given.or(table.unit(column));
+    // A spreadsheet counts days from 1900; these are the years 2000 to 2099.
+    let day_numbers = || cells().filter_map(Cell::number);
+    let ends = day_numbers().next().zip(day_numbers().next_back());
+    let like_days = |(first, last): (f64, f64)| {
+        (36_526.0..73_050.0).contains(&first) && last - first < 1e-3 * table.rows.len() as f64
+    };
+    if unit.is_none() && ends.is_some_and(like_days) {
+        return Err(ambiguous(
+            format!("line {}: the times may be a spreadsheet's day numbers", table.rows[0].line),
+            "give --time-unit d or --time-unit s",
+        ));
+    }
     // Dividing by 1000 is exact where multiplying by 0.001 is not.
     let scale = |value: f64| {
         unit.map_or(value, |unit| if unit < 1.0 { value / unit.recip() } else { value * unit })

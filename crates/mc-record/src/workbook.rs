@@ -4,6 +4,7 @@ use calamine::{DataRef, Reader, Xlsx};
 
 use crate::cell::{Cell, Row};
 use crate::clock::Clock;
+use crate::decimal::Votes;
 use crate::error::{Error, ambiguous, check_cells};
 use crate::{Decimal, MOST_BYTES, Options};
 
@@ -74,14 +75,6 @@ fn sheet(
     let mut reader = workbook.worksheet_cells_reader(name).map_err(damaged)?;
     let (mut rows, mut cells) = (Vec::<Row>::new(), 0);
     while let Some(entry) = reader.next_cell().map_err(damaged)? {
-        let text = |text: &str| {
-            let cell = Cell::parse(text, options.decimal.unwrap_or(Decimal::Point));
-            if cell.is_text() && options.decimal.is_none() {
-                Cell::parse(text, Decimal::Comma)
-            } else {
-                cell
-            }
-        };
         let cell = match entry.get_value() {
             DataRef::Empty => continue,
             &DataRef::Int(number) => Cell::Number(number as f64),
@@ -89,8 +82,12 @@ fn sheet(
             DataRef::DateTime(time) if time.as_f64().is_finite() => {
                 Cell::Clock(Clock::from_serial(time.as_f64()))
             }
-            DataRef::String(content) | DataRef::DateTimeIso(content) => text(content),
-            DataRef::SharedString(content) => text(&content[..content.floor_char_boundary(200)]),
+            DataRef::String(content) | DataRef::DateTimeIso(content) => {
+                Cell::Text(content.as_str().into())
+            }
+            DataRef::SharedString(content) => {
+                Cell::Text(content[..content.floor_char_boundary(200)].into())
+            }
             _ => Cell::Missing,
         };
         let (row, column) = (entry.get_position().0 as usize, entry.get_position().1 as usize);
@@ -102,5 +99,25 @@ fn sheet(
         row.resize(row.len().max(column + 1), Cell::Empty);
         row[column] = cell;
     }
+    parse_text_cells(&mut rows, options)?;
     Ok(rows)
+}
+
+/// Numbers are often stored as text, with the decimal mark of whoever typed them.
+fn parse_text_cells(rows: &mut [Row], options: &Options) -> Result<(), Error> {
+    let mut votes = Votes::default();
+    for row in rows.iter() {
+        for cell in &row.cells {
+            if let Cell::Text(text) = cell {
+                votes.add(row.line, text);
+            }
+        }
+    }
+    let decimal = options.decimal.map_or_else(|| votes.conclude(Decimal::Point), Ok)?;
+    for cell in rows.iter_mut().flat_map(|row| &mut row.cells) {
+        if let Cell::Text(text) = cell {
+            *cell = Cell::parse(text, decimal);
+        }
+    }
+    Ok(())
 }

@@ -182,6 +182,8 @@ fn what_is_ambiguous_names_its_option() {
         ("t,x,y\n0,1,5\n1,7,2\n2,4,4\n", "--column with one of 2 (\"x\"), 3 (\"y\")"),
         ("3,25\n1,5\n2,75\n", "line 1: \"3,25\" may be one number or two; give --decimal"),
         ("0\t1,234\n1\t2,500\n", "--decimal"),
+        ("0;980\n1;1.694\n", "--decimal"),
+        ("46082.5,1\n46082.50001,3\n46082.50002,2\n", "--time-unit d"),
         ("12:30,1\n12:31,3\n12:32,2\n", "--time-unit"),
         (ACCORD, "--actor with one of {1, 2}"),
     ] {
@@ -219,6 +221,10 @@ fn workbooks_are_read_within_limits() {
     let row = one_row();
     assert_clean(workbook(&["", &row]), &every_half_second());
     assert!(refusal(workbook(&[&row, &row]), &every_half_second()).contains("--sheet"));
+    let typed = VALUES
+        .map(|value| format!(r#"<c t="str"><v>{value:.3}</v></c>"#).replace('.', ","))
+        .concat();
+    assert_clean(workbook(&[&format!("<row>{typed}</row>")]), &every_half_second());
     let mut options = every_half_second();
     options.sheet = Some("s2".into());
     assert_clean(workbook(&["<row><c><v>1</v></c><c><v>2</v></c></row>", &row]), &options);

@@ -52,7 +52,7 @@ pub(super) fn parse(text: &str, units: Units) -> Result<f64, String> {
     };
     let found = value(&plain, 0)
         .or_else(|| units.iter().find_map(spelt))
-        .or_else(|| [("min", 60.0), ("h", 3600.0)].into_iter().find_map(long));
+        .or_else(|| [("min", 60.0), ("h", 3600.0), ("d", 86_400.0)].into_iter().find_map(long));
     found.filter(|number| number.is_finite()).map(|number| number + 0.0).ok_or_else(
         || match units {
             [("", _)] => format!("{text:?} is not a number"),
