@@ -43,7 +43,8 @@ pub fn of_results(results: &Results) -> [Figure; 3] {
             })
         };
     let density = |row: &Row<'_>| {
-        let bins = row.tally.histogram().into_iter().filter(|_| row.tally.mae().high > 0.0);
+        let estimated = row.tally.mae().high > 0.0;
+        let bins = row.tally.histogram().into_iter().filter(|_| estimated);
         bins.map(|(centre, density)| {
             if density.value > 0.0 { point(centre, density) } else { Point::new(centre, f64::NAN) }
         })

@@ -128,13 +128,11 @@ impl Plan {
         self.axes.iter().map(|axis| axis.values.len()).product()
     }
 
-    /// The swept values of point `number`, such as `alpha = 0.2, snr_db = 3`.
+    /// The swept values of point `number`, such as `alpha = 0.2, snr_db = 3 dB`.
     pub fn describe(&self, number: usize) -> String {
-        let values = self
-            .axes
-            .iter()
-            .zip(coordinates(&self.axes, number))
-            .map(|(axis, index)| format!("{} = {}", axis.key, axis.values[index]));
+        let values = self.axes.iter().zip(coordinates(&self.axes, number)).map(|(axis, index)| {
+            format!("{} = {} {}", axis.key, axis.values[index], axis.unit).trim_end().to_owned()
+        });
         values.collect::<Vec<_>>().join(", ")
     }
 

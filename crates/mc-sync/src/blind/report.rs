@@ -6,7 +6,7 @@ use mc_signal::Seconds;
 use super::bins::Bins;
 use super::model::Model;
 use super::noise::Observation;
-use super::numeric::{interpolate, mean, running_mean};
+use super::numeric::{interpolate, maximum, mean, quantile, running};
 use super::{Decoder, Decoding, Sensor, pulse};
 use crate::{Error, Symbol};
 
@@ -14,6 +14,8 @@ use crate::{Error, Symbol};
 const CHANCE_GAIN: (f64, f64) = (40.0, 0.05);
 const POOR_MISFIT: f64 = 0.3;
 const POOR_DOUBT: f64 = 0.1;
+/// Changes slower than this many symbols each way are neither signal nor misfit.
+const TREND_SYMBOLS: usize = 6;
 
 pub(super) fn describe(
     decoder: &Decoder,
@@ -44,26 +46,38 @@ pub(super) fn describe(
     );
 
     let signal = model.superpose();
-    let fitted: Vec<f64> = signal
-        .iter()
-        .enumerate()
-        .map(|(bin, signal)| signal + model.baseline_at(bin as f64))
-        .collect();
+    // A glitch counts as no more than a missed pulse.
+    let limit = 1.5 * model.height() * maximum(&model.gain);
+    let misses: Vec<f64> =
+        model.levels().iter().zip(&signal).map(|(level, signal)| level - signal).collect();
+    let median = |values: &[f64]| {
+        running(values, TREND_SYMBOLS * bins.cell(), |window| {
+            quantile(window.iter().step_by(2).copied(), 0.5)
+        })
+    };
+    // The noise's memory takes up a baseline that moves faster than the model's own.
+    let wander =
+        if bins.sensor == Sensor::Counts { vec![0.0; misses.len()] } else { median(&misses) };
+    let fitted: Vec<f64> =
+        (0..misses.len()).map(|bin| bins.values[bin] - misses[bin] + wander[bin]).collect();
     let active = || {
         (first.max(0.0) as usize
             ..bins.len().min((symbols[symbols.len() - 1].0 + 2.0 * period) as usize))
             .filter(|&bin| bins.present[bin])
     };
-    let residual = mean(active().map(|bin| (bins.values[bin] - fitted[bin]).powi(2)));
+    let residual =
+        mean(active().map(|bin| (bins.values[bin] - fitted[bin]).abs().min(limit).powi(2)));
     let (white, snr_db) = match bins.sensor {
         Sensor::Counts => (
             dispersion.min(10.0) * mean(active().map(|bin| fitted[bin])),
-            10.0 * (model.height() / mean(active().map(|bin| fitted[bin] - signal[bin]))).log10(),
+            10.0 * (model.height() / mean(active().map(|bin| model.baseline_at(bin as f64))))
+                .log10(),
         ),
         _ => (bins.white_noise(), 20.0 * (model.height() / residual.sqrt().max(1e-9)).log10()),
     };
-    let trend = running_mean(&bins.values, 8 * bins.cell());
-    let variation = mean(active().map(|bin| (bins.values[bin] - trend[bin]).powi(2)));
+    let trend = median(&bins.values);
+    let variation =
+        mean(active().map(|bin| (bins.values[bin] - trend[bin]).abs().min(limit).powi(2)));
     let misfit = ((residual - white) / (variation - white).max(1e-12)).clamp(0.0, 1.0);
     let is_poor =
         misfit > POOR_MISFIT || mean(symbols.iter().map(|symbol| 1.0 - symbol.2)) > POOR_DOUBT;
