@@ -1,16 +1,10 @@
 //! The per-symbol ML search, fast against plain, over window sizes.
 
-use std::time::Duration;
-
-use criterion::{BenchmarkId, Criterion, Throughput};
+use criterion::{BenchmarkId, Throughput};
 use mc_benches::Searches;
 
 fn main() {
-    let mut criterion = Criterion::default()
-        .warm_up_time(Duration::from_millis(300))
-        .measurement_time(Duration::from_secs(1))
-        .sample_size(20)
-        .configure_from_args();
+    let mut criterion = mc_benches::criterion();
     for framework in [1, 2] {
         let mut group = criterion.benchmark_group(format!("ml_search/framework_{framework}"));
         group.throughput(Throughput::Elements(Searches::COUNT as u64));

@@ -1,16 +1,10 @@
 //! Each receiver's cost for a symbol, beside that of the tuned ML search alone.
 
-use std::time::Duration;
-
-use criterion::{Criterion, Throughput};
+use criterion::Throughput;
 use mc_benches::{Searches, receiver_and_trace};
 
 fn main() {
-    let mut criterion = Criterion::default()
-        .warm_up_time(Duration::from_millis(300))
-        .measurement_time(Duration::from_secs(1))
-        .sample_size(20)
-        .configure_from_args();
+    let mut criterion = mc_benches::criterion();
     for framework in [1, 2] {
         let mut group = criterion.benchmark_group(format!("receivers/framework_{framework}"));
         group.throughput(Throughput::Elements(Searches::COUNT as u64));

@@ -1,9 +1,21 @@
 //! The inputs that the benchmarks share.
 
+use std::time::Duration;
+
+use criterion::Criterion;
 use mc_sim::mc_signal::{Framework, Superposition};
 use mc_sim::{Experiment, Scenario};
 use mc_sync::window_search::{Window, WindowSearch};
 use mc_sync::{Receiver, Symbol, Trace};
+
+/// Criterion with short measurements, as there are many.
+pub fn criterion() -> Criterion {
+    Criterion::default()
+        .warm_up_time(Duration::from_millis(300))
+        .measurement_time(Duration::from_secs(1))
+        .sample_size(20)
+        .configure_from_args()
+}
 
 /// The experiment of a scenario with one point, trained.
 pub fn experiment(scenario: &str) -> Experiment {
