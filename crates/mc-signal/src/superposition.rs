@@ -9,7 +9,7 @@ use crate::{Response, Seconds};
 /// The mean count of one molecule (eq. 3): the noise plus the pulses of all releases so far.
 ///
 /// No release is ever dropped. Those older than 2,048 samples, or more if the pulse is not yet
-/// smooth by then, are merged with their neighbours, which changes the mean by less than 0.1 % of
+/// smooth by then, are merged with their neighbours, which changes the mean by at most about 0.1 % of
 /// what they contribute to a diffusive tail. Merging cannot be undone, so ask for windows in
 /// rising order.
 #[derive(Clone, Debug)]

@@ -12,7 +12,12 @@ pub struct Args {
 }
 
 pub fn run(Args { file }: &Args) -> Result<()> {
-    ensure!(!file.exists(), "{} exists; name another file", file.display());
+    // An empty file is what `mcsync init > scenario.toml` has just made.
+    ensure!(
+        !file.metadata().is_ok_and(|metadata| metadata.len() > 0),
+        "{} exists; name another file",
+        file.display()
+    );
     files::deliver(Some(file), mc_sim::Scenario::template())?;
     if file != "-" {
         console::note(format_args!("wrote {0}; edit it, then: mcsync run {0}", file.display()));

@@ -1,5 +1,6 @@
 //! The receivers, through their public interface.
 
+mod blind;
 mod edges;
 mod invariants;
 mod sequence;
