@@ -61,8 +61,8 @@ impl<'a> Styles<'a> {
         match self.variants.iter().position(|&known| Some(known) == variant).unwrap_or(0) % 4 {
             0 => LineStyle::Solid,
             1 => LineStyle::Custom("4 5".into()),
-            2 => LineStyle::Custom("0.5 4".into()),
-            _ => LineStyle::Custom("7 4 0.5 4".into()),
+            2 => LineStyle::Custom("10 4 2 4".into()),
+            _ => LineStyle::Custom("2 4".into()),
         }
     }
 }

@@ -51,11 +51,16 @@ pub fn render(runs: &Runs, drawings: &[(&Entry, Vec<u8>)], claims: &[Vec<String>
         );
         for source in entry.sources {
             let scenario = runs.plans[source.name].begin(None).scenario();
-            let blocks = runs
-                .results
-                .get(source.name)
-                .and_then(|results| results.rows().first().map(|row| row.tally.blocks()));
-            let size = blocks.map_or(String::new(), |blocks| format!(", {blocks} blocks a point"));
+            let rows =
+                runs.results.get(source.name).map(|results| results.rows()).unwrap_or_default();
+            let blocks = || rows.iter().map(|row| row.tally.blocks());
+            let size = match blocks().min().zip(blocks().max()) {
+                Some((fewest, most)) if fewest < most => {
+                    format!(", {fewest} to {most} blocks a point")
+                }
+                Some((_, all)) => format!(", {all} blocks a point"),
+                None => String::new(),
+            };
             page += &format!(
                 "<details><summary>Settings: {}.toml{size}</summary><pre>{}</pre></details>\n",
                 source.name,
