@@ -11,7 +11,7 @@ fn main() {
         for samples in [10, 20, 40, 80, 160] {
             let mut searches = Searches::new(framework, samples);
             for (name, fast) in [("fast", true), ("plain", false)] {
-                group.bench_function(BenchmarkId::new(name, searches.length), |bencher| {
+                group.bench_function(BenchmarkId::new(name, searches.shape.length), |bencher| {
                     bencher.iter(|| searches.run(fast))
                 });
             }

@@ -5,7 +5,7 @@ use std::time::Duration;
 use criterion::Criterion;
 use mc_sim::mc_signal::{Framework, Superposition};
 use mc_sim::{Experiment, Scenario};
-use mc_sync::window_search::{Window, WindowSearch};
+use mc_sync::window_search::{Shape, Window, WindowSearch};
 use mc_sync::{Receiver, Symbol, Trace};
 
 /// Criterion with short measurements, as there are many.
@@ -36,9 +36,8 @@ pub struct Searches {
     search: WindowSearch,
     /// For each symbol and molecule: the counts and the means.
     windows: Vec<Vec<[Vec<f32>; 2]>>,
-    /// The samples in a window.
-    pub length: usize,
-    hypotheses: usize,
+    /// The samples and the hypotheses of a window.
+    pub shape: Shape,
 }
 
 impl Searches {
@@ -67,7 +66,7 @@ impl Searches {
                     if link.framework().releases(symbol.bit())[molecule] {
                         sum.add(symbol.start());
                     }
-                    let mut means = vec![0.0; length.next_multiple_of(16)];
+                    let mut means = vec![0.0; length + 8];
                     sum.mean_into(first, &mut means);
                     [[trace.a(), trace.b()][molecule][first..][..means.len()].to_vec(), means]
                 };
@@ -78,8 +77,7 @@ impl Searches {
         Self {
             search: WindowSearch::new(responses, length),
             windows,
-            length,
-            hypotheses: samples * 2 / 5 + 1,
+            shape: Shape { length, hypotheses: samples * 2 / 5 + 1 },
         }
     }
 
@@ -89,12 +87,11 @@ impl Searches {
         for molecules in &self.windows {
             let both = [0, molecules.len() - 1]
                 .map(|index| Window { counts: &molecules[index][0], means: &molecules[index][1] });
-            let (windows, length, hypotheses) =
-                (&both[..molecules.len()], self.length, self.hypotheses);
+            let windows = &both[..molecules.len()];
             total += if fast {
-                self.search.fast(windows, length, hypotheses)
+                self.search.fast(mc_simd::level(), windows, self.shape)
             } else {
-                self.search.plain(windows, length, hypotheses)
+                self.search.plain(windows, self.shape)
             }
             .0;
         }

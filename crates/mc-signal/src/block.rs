@@ -136,25 +136,35 @@ impl Block {
         self.releases.iter().nth_back(symbols).map_or(0.0, |release| release.start.0)
     }
 
+    #[inline]
     fn release(&mut self, start: Seconds, bit: bool) {
-        let spread = self.link.size_spread;
+        let (spread, instant) = (self.link.size_spread, self.link.a().instant(start));
         for (mean, released) in self.means.iter_mut().zip(self.link.framework().releases(bit)) {
             let size = if spread > 0.0 { log_normal(&mut self.source, spread) } else { 1.0 };
-            mean.add_unchecked(start, size, released);
+            if released {
+                mean.push(mean.response().place(instant, size));
+            }
         }
         self.releases.push(Release { start, bit });
     }
 
     fn count_until(&mut self, samples: usize) {
+        let known = self.trace.len();
+        if samples <= known {
+            return;
+        }
+        let mut counts = [&mut self.trace.a, &mut self.trace.b];
+        counts.iter_mut().for_each(|counts| counts.resize(samples, 0.0));
+        let mut tiles = counts.map(|counts| counts.as_chunks_mut::<TILE>().0);
+        let (mut prefixes, mut means) = ([[0; 2]; TILE], [0.0; TILE]);
         dispatch!(mc_simd::level(), simd => {
-            for first in (self.trace.len()..samples).step_by(TILE) {
-                let mut batch = [0.0; poisson::BATCH];
-                for (mean, tile) in self.means.iter_mut().zip(batch.chunks_exact_mut(TILE)) {
-                    store_tile(mean.mean_tile(simd, first), tile);
+            for index in known / TILE..samples / TILE {
+                for (mean, tiles) in self.means.iter_mut().zip(&mut tiles) {
+                    poisson::fill(&mut self.counter, &mut prefixes);
+                    store_tile(mean.mean_tile(simd, index * TILE), &mut means);
+                    let means = (&means, mean.response().noise());
+                    poisson::draw(simd, &mut self.counter, &prefixes, means, &mut tiles[index]);
                 }
-                poisson::draw(simd, &mut self.counter, &mut batch);
-                self.trace.a.extend_from_slice(&batch[..TILE]);
-                self.trace.b.extend_from_slice(&batch[TILE..]);
             }
         });
     }

@@ -43,7 +43,7 @@ impl FarField {
     }
 
     pub fn add(&mut self, release: Placed) {
-        let time = release.sample as f64 - f64::from(release.phase);
+        let time = release.start.sample as f64 - f64::from(release.start.phase);
         if release.height > 0.0 {
             let height = release.height.into();
             self.clusters.push(Cluster {

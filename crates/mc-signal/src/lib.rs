@@ -25,6 +25,7 @@
 mod block;
 mod error;
 mod far_field;
+mod instant;
 mod link;
 mod poisson;
 mod response;
@@ -41,3 +42,5 @@ pub use response::Response;
 pub use superposition::Superposition;
 pub use timing::Timing;
 pub use trace::Trace;
+#[doc(hidden)]
+pub use {instant::Instant, table::Placed};

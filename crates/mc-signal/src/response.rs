@@ -2,8 +2,9 @@ use std::sync::Arc;
 
 use fearless_simd::{f32x8, f32x16, prelude::*};
 use mc_channel::{Peak, Pulse, Seconds};
-use mc_simd::{TILE, Tile, dispatch, load_tile, store_tile};
+use mc_simd::{TILE, Tile, dispatch, load_tile, not_negative, store_tile};
 
+use crate::Instant;
 use crate::error::{Error, require};
 use crate::table::{Placed, Table, evaluate};
 
@@ -113,51 +114,65 @@ impl Response {
 
     /// Writes P(t) for a release at `start`, without the noise, for the samples from `first` on.
     pub fn pulse_into(&self, start: Seconds, first: usize, counts: &mut [f32]) {
+        let release = self.place(self.instant(start), 1.0);
         dispatch!(mc_simd::level(), simd => {
             for (index, counts) in counts.chunks_mut(TILE).enumerate() {
-                store_tile(self.pulse_tile(simd, start, first + index * TILE), counts);
+                let lag = (first + index * TILE) as i64 - release.start.sample;
+                store_tile(self.pulse_tile(simd, &release, lag), counts);
             }
         });
     }
 
-    /// One tile of [`Response::pulse_into`], for kernels in `mc-sync`. Not a stable interface.
+    /// The pulse from `lag` samples after the first sample of `release`, for kernels in
+    /// `mc-sync`. Not a stable interface.
     #[doc(hidden)]
     #[inline(always)]
-    pub fn pulse_tile<S: Simd>(&self, simd: S, start: Seconds, first: usize) -> Tile<S> {
-        let release = self.place(start, 1.0);
-        let (table, lag) = (&*self.table, first as i64 - release.sample);
-        let mut tile = [f32x16::splat(simd, 0.0); 3];
+    pub fn pulse_tile<S: Simd>(&self, simd: S, release: &Placed, lag: i64) -> Tile<S> {
+        let table = &*self.table;
+        // Adding to minus zero changes nothing, so it compiles to a plain product.
+        let mut tile = [f32x16::splat(simd, -0.0); 3];
         if lag < table.body_start {
-            table.add_head(simd, &mut tile, lag.max(-(TILE as i64)), &release);
-        } else if table.covers(lag) {
-            tile = evaluate(simd, table.add_body(simd, f32x8::splat(simd, 0.0), lag, &release));
-        } else {
-            tile = load_tile(simd, &self.tail_tile(lag, &release));
+            table.add_head(simd, &mut tile, lag.max(-(TILE as i64)), release);
+            return tile;
         }
-        tile
+        let (mut cubics, first) = (f32x8::splat(simd, 0.0), release.start.sample + lag);
+        if table.add_body(simd, &mut cubics, first, std::slice::from_ref(release)).is_empty() {
+            return not_negative(evaluate(simd, cubics));
+        }
+        load_tile(simd, &self.tail_tile(lag, release.start.phase, release.height))
     }
 
     #[cold]
-    fn tail_tile(&self, lag: i64, release: &Placed) -> [f32; TILE] {
+    fn tail_tile(&self, lag: i64, phase: f32, height: f32) -> [f32; TILE] {
         std::array::from_fn(|at| {
-            release.height
-                * self.table.tail((lag + at as i64) as f64 + f64::from(release.phase)) as f32
+            height * self.table.tail((lag + at as i64) as f64 + f64::from(phase)) as f32
         })
     }
 
+    /// A release of `size` times the usual size, for kernels in `mc-sync`. Not a stable interface.
+    #[doc(hidden)]
     #[inline(always)]
-    pub(crate) fn place(&self, start: Seconds, size: f64) -> Placed {
-        // A release meant to be on the grid may be off it by a rounding error.
-        const GUARD: f64 = 1e-6;
-        let position = start.0 * self.sample_rate;
-        // A start that is not a number is never reached.
-        let position = if position < 1e15 { position.max(-1e15) } else { 1e15 };
-        let sample = mc_simd::ceil(position - GUARD);
-        let phase = sample as f64 - position;
-        self.table.place(
-            sample,
-            if phase > GUARD { phase as f32 } else { 0.0 },
-            (size * self.peak_count) as f32,
-        )
+    pub fn place(&self, start: Instant, size: f64) -> Placed {
+        self.table.place(start, (size * self.peak_count) as f32)
+    }
+
+    /// A release of the usual size, from the one in `last` if that has the same phase. It is for
+    /// kernels in `mc-sync`, and not a stable interface.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn place_like(&self, last: &mut Placed, start: Instant) -> Placed {
+        if last.start.phase.to_bits() != start.phase.to_bits() {
+            *last = self.place(start, 1.0);
+        }
+        let mut release = *last;
+        release.start.sample = start.sample;
+        release
+    }
+
+    /// A time on this response's grid, for kernels in `mc-sync`. Not a stable interface.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn instant(&self, time: Seconds) -> Instant {
+        Instant::new(time.0 * self.sample_rate)
     }
 }

@@ -1,5 +1,5 @@
 use fearless_simd::{f32x8, prelude::*};
-use mc_simd::{TILE, Tile, dispatch, store_tile};
+use mc_simd::{TILE, Tile, dispatch, not_negative, store_tile};
 
 use crate::error::{Error, require};
 use crate::far_field::FarField;
@@ -19,17 +19,25 @@ pub struct Superposition {
     releases: Vec<Placed>,
     retired: usize,
     far: FarField,
+    /// Windows before this sample need no far field.
+    far_from: i64,
+    /// The noise and the far field over the last window, as two cubics.
+    background: [f32; 8],
 }
 
 impl Superposition {
     /// Starts with no release.
     pub fn new(response: &Response) -> Self {
-        Self {
+        let mut empty = Self {
             response: response.clone(),
             releases: Vec::new(),
             retired: 0,
             far: FarField::default(),
-        }
+            far_from: 0,
+            background: [0.0; 8],
+        };
+        empty.clear();
+        empty
     }
 
     /// The response that each release adds.
@@ -43,97 +51,81 @@ impl Superposition {
         self.releases.clear();
         self.retired = 0;
         self.far.clear();
+        self.far_from = self.response.table.body_end();
+        self.background = [self.response.noise() as f32, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0];
     }
 
     /// Adds a release of the usual size at `start`.
-    #[inline]
     pub fn add(&mut self, start: Seconds) {
-        self.add_if(start, true);
-    }
-
-    /// [`Superposition::add`] without a branch on a random bit. Not a stable interface.
-    #[doc(hidden)]
-    #[inline]
-    pub fn add_if(&mut self, start: Seconds, released: bool) {
-        self.add_unchecked(start, 1.0, released);
+        self.insert(start, 1.0);
     }
 
     /// Adds a release of `size` times the usual size, up to 10⁶, at `start`.
     pub fn add_scaled(&mut self, start: Seconds, size: f64) -> Result<(), Error> {
         require("a release size", size, (0.0..=1e6).contains(&size), "from 0 to 1e6")?;
-        self.add_unchecked(start, size, true);
+        self.insert(start, size);
         Ok(())
     }
 
+    fn insert(&mut self, start: Seconds, size: f64) {
+        let start = self.response.instant(start);
+        self.far_from = self.far_from.min(start.sample + self.response.table.body_end());
+        let place = self.releases.partition_point(|earlier| earlier.start.sample <= start.sample);
+        self.releases.insert(place.max(self.retired), self.response.place(start, size));
+    }
+
+    /// Adds a release after time zero and after all others, for kernels in `mc-sync`. Not a stable
+    /// interface.
+    #[doc(hidden)]
     #[inline(always)]
-    pub(crate) fn add_unchecked(&mut self, start: Seconds, size: f64, released: bool) {
-        let release = self.response.place(start, size);
-        if self.releases.last().is_some_and(|last| last.sample > release.sample) && released {
-            let place = self.releases.partition_point(|earlier| earlier.sample <= release.sample);
-            self.releases.insert(place.max(self.retired), release);
-        } else {
-            self.releases.push(release);
-            self.releases.truncate(self.releases.len() - usize::from(!released));
-        }
+    pub fn push(&mut self, release: Placed) {
+        self.releases.push(release);
     }
 
     /// Writes the mean for the samples from `first` on.
     pub fn mean_into(&mut self, first: usize, means: &mut [f32]) {
         dispatch!(mc_simd::level(), simd => {
             for (index, means) in means.chunks_mut(TILE).enumerate() {
-                store_tile(self.mean_tile(simd, first + index * TILE), means);
+                store_tile(not_negative(self.mean_tile(simd, first + index * TILE)), means);
             }
         });
     }
 
-    /// One tile of [`Superposition::mean_into`], for kernels in `mc-sync`. Not a stable interface.
+    /// One tile of [`Superposition::mean_into`], which rounding can take just under zero. It is for
+    /// kernels in `mc-sync`, and not a stable interface.
     #[doc(hidden)]
     #[inline(always)]
     pub fn mean_tile<S: Simd>(&mut self, simd: S, first: usize) -> Tile<S> {
         let first = first as i64;
-        let mut smooth = [self.response.noise() as f32, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0];
-        if !self.far.is_empty()
-            || self
-                .releases
-                .get(self.retired)
-                .is_some_and(|oldest| !self.response.table.covers(first - oldest.sample))
-        {
-            [smooth[4], smooth[5], smooth[6]] = self.far_parabola(first);
+        if first >= self.far_from {
+            self.update_far_field(first);
         }
         let table = &*self.response.table;
-        let mut cubics = f32x8::from_slice(simd, &smooth);
-        let mut releases = &self.releases[self.retired..];
-        while let [release, later @ ..] = releases
-            && first - release.sample >= table.body_start
-        {
-            cubics = table.add_body(simd, cubics, first - release.sample, release);
-            releases = later;
-        }
+        let mut cubics = f32x8::from_slice(simd, &self.background);
+        let recent = table.add_body(simd, &mut cubics, first, &self.releases[self.retired..]);
         let mut tile = evaluate(simd, cubics);
-        for release in releases {
-            if release.sample >= first + TILE as i64 {
+        for release in recent {
+            let lag = first.wrapping_sub(release.start.sample);
+            if lag <= -(TILE as i64) {
                 break;
             }
-            table.add_head(simd, &mut tile, first - release.sample, release);
+            table.add_head(simd, &mut tile, lag, release);
         }
         tile
     }
 
-    /// Retires the releases that the table no longer covers, and returns what all retired ones add
-    /// to the tile at `first`.
-    #[inline(never)]
-    fn far_parabola(&mut self, first: i64) -> [f32; 3] {
+    /// Retires the releases that the table no longer covers, and puts what all retired ones add to
+    /// the tile at `first` in the background.
+    #[cold]
+    fn update_far_field(&mut self, first: i64) {
         let table = &*self.response.table;
         let span = (table.reach / 4) as i64;
-        if self.far.is_empty()
-            || first + TILE as i64 > self.far.origin + span
-            || self
-                .releases
-                .get(self.retired)
-                .is_some_and(|oldest| !table.covers(first - oldest.sample))
+        let oldest_lag = self.releases.get(self.retired).map(|oldest| first - oldest.start.sample);
+        if oldest_lag >= Some(table.body_end())
+            || (!self.far.is_empty() && first + TILE as i64 > self.far.origin + span)
         {
             while let Some(&release) = self.releases.get(self.retired)
-                && first - release.sample >= table.reach as i64
+                && first - release.start.sample >= table.reach as i64
             {
                 self.far.add(release);
                 self.retired += 1;
@@ -143,7 +135,8 @@ impl Superposition {
                 self.releases.drain(..std::mem::take(&mut self.retired));
             }
             self.far.advance(table, first, span as f64);
+            self.far_from = i64::MIN;
         }
-        self.far.over_tile(first)
+        self.background[4..7].copy_from_slice(&self.far.over_tile(first));
     }
 }

@@ -1,9 +1,10 @@
 //! A pulse tabulated against the lag in samples, scaled to a peak of one.
 
-use fearless_simd::{f32x4, f32x8, f32x16, prelude::*};
+use fearless_simd::{f32x4, f32x8, prelude::*};
 use mc_channel::{Pulse, Seconds};
-use mc_simd::{TILE, Tile, load_tile};
+use mc_simd::{Fused, TILE, Tile, load_tile};
 
+use crate::Instant;
 use crate::error::{Error, require};
 
 /// The interpolation error allowed, over the peak.
@@ -30,21 +31,23 @@ const RAMP: [f32; TILE] = {
 pub(crate) const TILE_MIDDLE: f32 = (TILE - 1) as f32 / 2.0;
 pub(crate) const TILE_HALF: f32 = TILE as f32 / 2.0;
 
-/// A release on the sample grid.
+/// A release with its table weights, for kernels in `mc-sync`. Not a stable interface.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Placed {
-    /// The first sample at or after the release.
-    pub sample: i64,
-    /// How far that sample is after the release, from 0 to 1.
-    pub phase: f32,
-    /// The peak count.
-    pub height: f32,
-    /// Where the head's row for this phase starts, and the weights of it and of the next.
-    row: usize,
-    row_weights: [f32; 2],
+pub struct Placed {
     /// The weights of the cubics at a lag and at the next.
     cubic_weights: [f32; 8],
+    pub(crate) start: Instant,
+    /// Where lag zero is in the head's row for this phase.
+    row: u32,
+    /// The weights of that row and of the next.
+    row_weights: [f32; 2],
+    /// The peak count.
+    pub(crate) height: f32,
 }
+
+#[derive(Clone, Copy)]
+#[repr(align(32))]
+struct Cubics([[f32; 4]; 2]);
 
 /// The pulse in three zones: a head with a row for each sub-sample phase, a body where a tile is
 /// a cubic, and a tail on a logarithmic grid.
@@ -53,8 +56,8 @@ pub(crate) struct Table {
     /// `phases + 1` rows, each a tile of zeros and then the pulse to a tile past `body_start`.
     head: Vec<f32>,
     pub body_start: i64,
-    /// The coefficients, over [`RAMP`], of the tile at each lag from `body_start` on.
-    cubics: Vec<[f32; 4]>,
+    /// For each lag from `body_start` on, the coefficients over [`RAMP`] of its tile and the next lag's.
+    cubics: Vec<Cubics>,
     /// The lag from which the tail may be used. The body goes on for half as far again.
     pub reach: usize,
     tail: Vec<f64>,
@@ -66,7 +69,14 @@ impl Table {
         sample_interval: f64,
         peak: mc_channel::Peak,
     ) -> Result<Self, Error> {
-        let shape = |lag: f64| pulse.fraction(Seconds(lag * sample_interval)) / peak.fraction;
+        // The searches rely on a release adding nothing at its own instant.
+        let shape = |lag: f64| {
+            if lag > 0.0 {
+                pulse.fraction(Seconds(lag * sample_interval)) / peak.fraction
+            } else {
+                0.0
+            }
+        };
         let rough_until = match pulse.end() {
             Some(end) => end.0 / sample_interval + 2.0,
             None => smooth_from(shape).max(2.0 * peak.time.0 / sample_interval),
@@ -106,12 +116,14 @@ impl Table {
                 .map(|lag| line(lag, index as f64 / phases as f64));
             head.extend([0.0; TILE].iter().chain(row).copied().chain(straight).map(narrow));
         }
+        let cubics: Vec<_> =
+            whole[body_start..].windows(TILE).map(|tile| cubic(tile).map(narrow)).collect();
         let tail_start = (reach as f64).to_bits() >> TAIL_SHIFT;
         Ok(Self {
             phases,
             head,
             body_start: body_start as i64,
-            cubics: whole[body_start..].windows(TILE).map(|tile| cubic(tile).map(narrow)).collect(),
+            cubics: cubics.windows(2).map(|pair| Cubics([pair[0], pair[1]])).collect(),
             reach,
             tail: match pulse.end() {
                 Some(_) => Vec::new(),
@@ -128,30 +140,17 @@ impl Table {
     }
 
     #[inline(always)]
-    pub fn place(&self, sample: i64, phase: f32, height: f32) -> Placed {
-        if phase == 0.0 {
-            let cubic_weights = [height, height, height, height, 0.0, 0.0, 0.0, 0.0];
-            return Placed {
-                sample,
-                phase,
-                height,
-                row: 0,
-                row_weights: [height, 0.0],
-                cubic_weights,
-            };
-        }
-        let place = phase * self.phases as i32 as f32;
-        let row = (place as i32).clamp(0, self.phases as i32 - 1);
+    pub fn place(&self, start: Instant, height: f32) -> Placed {
+        let place = start.phase * self.phases as i32 as f32;
+        let row = (place as i32).min(self.phases as i32 - 1);
         let later = height * (place - row as f32);
-        let [now, next] = [height - height * phase, height * phase];
-        let cubic_weights = [now, now, now, now, next, next, next, next];
+        let [now, next] = [height - height * start.phase, height * start.phase];
         Placed {
-            sample,
-            phase,
-            height,
-            row: row as usize * self.stride(),
+            cubic_weights: [now, now, now, now, next, next, next, next],
+            start,
+            row: (row as usize * self.stride() + TILE) as u32,
             row_weights: [height - later, later],
-            cubic_weights,
+            height,
         }
     }
 
@@ -167,63 +166,63 @@ impl Table {
         }
     }
 
-    /// Whether the head or the body covers the tile that starts at `lag`.
-    #[inline(always)]
-    pub fn covers(&self, lag: i64) -> bool {
-        lag + 1 < self.body_start + self.cubics.len() as i64
+    /// The first lag whose tile the body does not cover.
+    pub fn body_end(&self) -> i64 {
+        self.body_start + self.cubics.len() as i64
     }
 
     /// Adds a release to the tile that starts at `lag`, which is from `-TILE` to below `body_start`.
     #[inline(always)]
     pub fn add_head<S: Simd>(&self, simd: S, tile: &mut Tile<S>, lag: i64, release: &Placed) {
-        let at = release.row + (lag + TILE as i64) as usize;
-        add_scaled(simd, tile, &self.head[at..][..TILE], release.row_weights[0]);
-        if release.phase != 0.0 {
-            add_scaled(
-                simd,
-                tile,
-                &self.head[at + self.stride()..][..TILE],
-                release.row_weights[1],
-            );
+        // In 32 bits the end cannot overflow, which saves a check.
+        let at = release.row.wrapping_add(lag as u32);
+        self.add_row(simd, tile, at, release.row_weights[0]);
+        if release.row_weights[1].to_bits() != 0 {
+            self.add_row(simd, tile, at.wrapping_add(self.stride() as u32), release.row_weights[1]);
         }
     }
 
-    /// Adds a release, at a `lag` in the body, to two cubics that [`evaluate`] sums.
     #[inline(always)]
-    pub fn add_body<S: Simd>(
+    fn add_row<S: Simd>(&self, simd: S, tile: &mut Tile<S>, at: u32, factor: f32) {
+        let row = load_tile(simd, &self.head[at as usize..at as usize + TILE]);
+        for (sum, values) in tile.iter_mut().zip(row) {
+            *sum = values.fused(factor, *sum);
+        }
+    }
+
+    /// Adds the leading `releases` that are in the body at `first` to two cubics, which
+    /// [`evaluate`] sums. Returns the other releases.
+    #[inline(always)]
+    pub fn add_body<'a, S: Simd>(
         &self,
         simd: S,
-        cubics: f32x8<S>,
-        lag: i64,
-        release: &Placed,
-    ) -> f32x8<S> {
-        let at = (lag - self.body_start) as usize;
-        let pair = f32x8::from_slice(simd, self.cubics[at..at + 2].as_flattened());
-        pair.mul_add_precise(f32x8::from_slice(simd, &release.cubic_weights), cubics)
+        sums: &mut f32x8<S>,
+        first: i64,
+        mut releases: &'a [Placed],
+    ) -> &'a [Placed] {
+        let (cubics, latest) = (&self.cubics[..], first.wrapping_sub(self.body_start));
+        while let [release, later @ ..] = releases
+            && let Some(Cubics(pair)) =
+                cubics.get(latest.wrapping_sub(release.start.sample) as usize)
+        {
+            let weights = f32x8::from_slice(simd, &release.cubic_weights);
+            *sums = f32x8::from_slice(simd, pair.as_flattened()).fused(weights, *sums);
+            releases = later;
+        }
+        releases
     }
 }
 
-/// The tile of the sum of two cubics, which rounding must not take under zero.
+/// The tile of the sum of two cubics. Rounding can take it just under zero.
 #[inline(always)]
 pub(crate) fn evaluate<S: Simd>(simd: S, cubics: f32x8<S>) -> Tile<S> {
     let (now, next): (f32x4<S>, f32x4<S>) = cubics.split();
     let [constant, linear, square, cube] = (now + next).to_array();
     let mut tile = load_tile(simd, &RAMP);
     for place in &mut tile {
-        let value: f32x16<S> = place
-            .mul_add_precise(cube, square)
-            .mul_add_precise(*place, linear)
-            .mul_add_precise(*place, constant);
-        *place = value.max(0.0);
+        *place = place.fused(cube, square).fused(*place, linear).fused(*place, constant);
     }
     tile
-}
-
-#[inline(always)]
-fn add_scaled<S: Simd>(simd: S, tile: &mut Tile<S>, values: &[f32], factor: f32) {
-    for (sum, values) in tile.iter_mut().zip(load_tile(simd, values)) {
-        *sum = values.mul_add_precise(factor, *sum);
-    }
 }
 
 /// The cubic through the four samples of a tile that are nearest Chebyshev's nodes.

@@ -53,6 +53,13 @@ impl Moments {
         self.squares = self.squares.wrapping_add(i128::from(value) * i128::from(value));
     }
 
+    /// Raises the last block's number from `value` by one.
+    #[inline]
+    pub fn raise(&mut self, value: u32) {
+        self.sum = self.sum.wrapping_add(1);
+        self.squares = self.squares.wrapping_add((2 * u64::from(value) + 1).into());
+    }
+
     pub fn merge(&mut self, other: Self) {
         self.sum = self.sum.saturating_add(other.sum);
         self.squares = self.squares.saturating_add(other.squares);

@@ -1,4 +1,4 @@
-use mc_signal::Release;
+use mc_signal::{Release, Seconds};
 use mc_sync::Symbol;
 use serde::{Deserialize, Serialize};
 
@@ -86,9 +86,19 @@ impl Tally {
     }
 
     pub(crate) fn record(&mut self, outcome: &Outcome<'_>) {
+        let count = self.symbols.len();
+        let padded: Vec<Symbol>;
+        let mut found = outcome.found;
+        if found.len() <= count {
+            let missing = std::iter::repeat(Symbol::new(Seconds(outcome.end), false));
+            padded = found.iter().copied().chain(missing).take(count + 1).collect();
+            self.missing_symbols += (count - found.len()) as u64;
+            found = &padded;
+        }
+
         let mut wrong = 0;
-        for (index, (tally, sent)) in self.symbols.iter_mut().zip(outcome.sent).enumerate() {
-            let differs = outcome.found.get(index).is_some_and(Symbol::bit) != sent.bit;
+        for ((tally, sent), found) in self.symbols.iter_mut().zip(outcome.sent).zip(found) {
+            let differs = found.bit() != sent.bit;
             tally.wrong += u64::from(differs);
             wrong += usize::from(differs);
         }
@@ -96,40 +106,39 @@ impl Tally {
         self.blocks += 1;
         self.bit_errors.add(errors as i64);
         self.errored_blocks += u64::from(errors > 0);
-        self.missing_symbols += self.symbols.len().saturating_sub(outcome.found.len()) as u64;
         if self.exact_timing {
-            self.histogram[BINS / 2].add(self.symbols.len() as i64);
-        } else if self.record_timing(outcome) {
+            self.histogram[BINS / 2].add(count as i64);
+        } else if self.record_timing(outcome.sent, found, outcome.interval)
+            || outcome.found.len() < count
+        {
             self.record_slips(outcome);
         }
     }
 
-    /// Returns whether any estimate is missing, or far enough off to be a slip.
-    fn record_timing(&mut self, outcome: &Outcome<'_>) -> bool {
-        let (mut total, mut absolute_total) = (0.0, 0.0);
-        let (mut bins, mut lowest, mut highest) = ([0u32; BINS], BINS, 0);
+    /// Returns whether any estimate is far enough off to be a slip.
+    fn record_timing(&mut self, sent: &[Release], found: &[Symbol], interval: f64) -> bool {
+        const LARGEST: f64 = 1e7 * UNIT;
         let count = self.symbols.len();
-        let mut strays = outcome.found.len() <= count;
-        let per_interval = UNIT / outcome.interval;
-        for (index, (tally, sent)) in
-            self.symbols.iter_mut().zip(outcome.sent.windows(2)).enumerate()
-        {
-            let start = |index: usize| {
-                outcome.found.get(index).map_or(outcome.end, |found| found.start().0)
-            };
-            strays |= (start(index) >= sent[1].start.0) | (start(index + 1) <= sent[0].start.0);
-            let error =
-                ((start(index) - sent[0].start.0) * per_interval).clamp(-1e7 * UNIT, 1e7 * UNIT);
-            let units = mc_simd::ceil(error - 0.5);
-            tally.error.add(units);
-            tally.absolute_error += i128::from(units.unsigned_abs());
+        let (sent, found) = (&sent[..=count], &found[..=count]);
+        let histogram: &mut [Moments; BINS] = self.histogram.first_chunk_mut().expect("all bins");
+        let (mut total, mut absolute_total, mut strays) = (0.0, 0.0, false);
+        let mut seen = [0u32; BINS];
+        let per_interval = UNIT / interval;
+        for (index, tally) in self.symbols.iter_mut().enumerate() {
+            let (start, estimate) = (sent[index].start.0, found[index].start().0);
+            strays |= (estimate >= sent[index + 1].start.0) | (found[index + 1].start().0 <= start);
+            let error = (estimate - start) * per_interval;
+            let error = if error < LARGEST { error } else { LARGEST };
+            let error = if error > -LARGEST { error } else { -LARGEST };
             (total, absolute_total) = (total + error, absolute_total + error.abs());
+            let units = mc_simd::round(error);
+            tally.error.add(units);
+            tally.absolute_error = tally.absolute_error.wrapping_add(units.unsigned_abs().into());
             let bin = ((BINS_A_SYMBOL * units + BINS as i64 * UNIT as i64 / 2) >> UNIT_BITS)
                 .clamp(0, BINS as i64 - 1) as usize;
-            bins[bin] += 1;
-            (lowest, highest) = (lowest.min(bin), highest.max(bin));
+            histogram[bin].raise(seen[bin]);
+            seen[bin] += 1;
         }
-        (lowest..highest + 1).for_each(|bin| self.histogram[bin].add(bins[bin].into()));
         self.error.add((total / count as f64) as i64);
         self.absolute_error.add((absolute_total / count as f64) as i64);
         strays
@@ -274,7 +283,7 @@ pub(crate) fn merge_all(totals: &mut [Tally], more: &[Tally]) {
 #[cfg(test)]
 mod tests {
     use mc_signal::mc_channel::ReactiveReceiver;
-    use mc_signal::{Block, Framework, Link, Response, Seconds, Timing};
+    use mc_signal::{Block, Framework, Link, Response, Timing};
 
     use super::*;
 

@@ -127,11 +127,8 @@ fn receive(
         } else {
             Samples::complete(block.trace())
         };
-        while found.len() < wanted {
-            let Some(symbol) = receiver.next_symbol(&samples) else { break };
-            found.push(symbol);
-        }
-        if found.len() == wanted || length >= cut {
+        receiver.next_symbols(&samples, wanted - found.len(), found);
+        if found.len() >= wanted || length >= cut {
             return;
         }
         block.observe(length + 1);

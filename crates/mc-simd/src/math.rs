@@ -1,8 +1,8 @@
 use std::f32::consts::{LN_2, LOG2_E};
 
-use fearless_simd::{f32x16, i32x16, mask32x16, prelude::*};
+use fearless_simd::{f32x8, f32x16, i32x16, prelude::*};
 
-use crate::TILE;
+use crate::{Fused, TILE};
 
 /// The lanes of the vectors in this module.
 pub const LANES: usize = 16;
@@ -22,7 +22,13 @@ pub fn load<S: Simd>(simd: S, values: &[f32]) -> f32x16<S> {
 #[inline(always)]
 pub fn sum<S: Simd>(values: f32x16<S>) -> f32 {
     let (low, high) = values.split();
-    let (low, high) = (low + high).split();
+    sum_of_eight(low + high)
+}
+
+/// [`sum`] for half as many lanes.
+#[inline(always)]
+pub fn sum_of_eight<S: Simd>(values: f32x8<S>) -> f32 {
+    let (low, high) = values.split();
     let [a, b, c, d] = (low + high).to_array();
     (a + c) + (b + d)
 }
@@ -58,11 +64,23 @@ pub fn store_tile<S: Simd>(tile: Tile<S>, values: &mut [f32]) {
     }
 }
 
-/// The lanes whose index plus `first` is below `end`.
+/// Raises what is under zero to zero.
 #[inline(always)]
-pub fn lanes_below<S: Simd>(simd: S, first: usize, end: usize) -> mask32x16<S> {
-    const INDICES: [i32; LANES] = [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15];
-    i32x16::from_slice(simd, &INDICES).simd_lt((end as i64 - first as i64).min(LANES as i64) as i32)
+pub fn not_negative<S: Simd>(tile: Tile<S>) -> Tile<S> {
+    [tile[0].max(0.0), tile[1].max(0.0), tile[2].max(0.0)]
+}
+
+/// One in the first `count` lanes, and zero in the rest.
+#[inline(always)]
+pub fn leading<S: Simd>(simd: S, count: usize) -> f32x16<S> {
+    leading_tile(simd, count)[0]
+}
+
+/// [`leading`] for a tile.
+#[inline(always)]
+pub fn leading_tile<S: Simd>(simd: S, count: usize) -> Tile<S> {
+    const STEP: [[f32; TILE]; 2] = [[1.0; TILE], [0.0; TILE]];
+    load_tile(simd, &STEP.as_flattened()[TILE - count.min(TILE)..])
 }
 
 /// The running sums of a tile, starting from `before`.
@@ -85,14 +103,22 @@ pub fn ln_ratio<S: Simd>(base: f32x16<S>, extra: f32x16<S>) -> f32x16<S> {
     let (total, bits): (_, i32x16<S>) = (base + extra, base.bitcast());
     let exponent = (total.bitcast::<i32x16<S>>() - bits + (1 << 22)) >> 23;
     let near: f32x16<S> = (bits + (exponent << 23)).bitcast();
-    // The rest is 2 artanh(s). The last coefficient is raised to stand in for the terms left out.
     let s = (extra + (base - near)) / (total + near);
+    s.fused(artanh_series(s), exponent.to_float::<f32x16<S>>() * LN_2)
+}
+
+/// [`ln_ratio`] where `extra` is at most half of `base`.
+#[inline(always)]
+pub fn ln_small_ratio<S: Simd>(base: f32x16<S>, extra: f32x16<S>) -> f32x16<S> {
+    let s = extra / base.fused(2.0, extra);
+    s * artanh_series(s)
+}
+
+/// 2 artanh(s) / s for |s| ≤ 0.2. The last coefficient is raised to stand in for the terms left out.
+#[inline(always)]
+fn artanh_series<S: Simd>(s: f32x16<S>) -> f32x16<S> {
     let square = s * s;
-    let series = square
-        .mul_add_precise(2.0 / 7.0 + 0.008, 2.0 / 5.0)
-        .mul_add_precise(square, 2.0 / 3.0)
-        .mul_add_precise(square, 2.0);
-    s.mul_add_precise(series, exponent.to_float::<f32x16<S>>() * LN_2)
+    square.fused(2.0 / 7.0 + 0.008, 2.0 / 5.0).fused(square, 2.0 / 3.0).fused(square, 2.0)
 }
 
 /// exp(−x) for x from 0 to 80, to 5e-7 relative.
@@ -101,12 +127,12 @@ pub fn exp_negative<S: Simd>(x: f32x16<S>) -> f32x16<S> {
     const LN_2_REST: f32 = (std::f64::consts::LN_2 - LN_2 as f64) as f32;
     // Adding this rounds to a whole number, which is then in the lowest bits.
     const ROUNDER: f32 = (3 << 22) as f32;
-    let rounded = x.mul_add_precise(LOG2_E, ROUNDER);
+    let rounded = x.fused(LOG2_E, ROUNDER);
     let halvings = rounded - ROUNDER;
-    let r = halvings.mul_add_precise(LN_2_REST, halvings.mul_sub_precise(LN_2, x));
-    let mut series = r.mul_add_precise(1.0 / 720.0, 1.0 / 120.0);
+    let r = halvings.fused(LN_2_REST, halvings.fused(LN_2, -x));
+    let mut series = r.fused(1.0 / 720.0, 1.0 / 120.0);
     for coefficient in [1.0 / 24.0, 1.0 / 6.0, 0.5, 1.0, 1.0] {
-        series = series.mul_add_precise(r, coefficient);
+        series = series.fused(r, coefficient);
     }
     (series.bitcast::<i32x16<S>>() - (rounded.bitcast::<i32x16<S>>() << 23)).bitcast()
 }
@@ -127,9 +153,14 @@ mod tests {
                 dispatch!(level, simd => (
                     ln_ratio(f32x16::splat(simd, base), f32x16::splat(simd, wide))[3],
                     exp_negative(f32x16::splat(simd, narrow))[9],
+                    ln_small_ratio(f32x16::splat(simd, base), f32x16::splat(simd, wide))[5],
                 ))
             };
-            let (ln, exp) = at(crate::level());
+            let (ln, exp, small) = at(crate::level());
+            assert!(
+                wide > base / 2.0 || (small / ln - 1.0).abs() < 5e-7,
+                "ln_small_ratio({base}, {wide})"
+            );
             assert!(
                 (f64::from(ln) / (f64::from(wide) / f64::from(base)).ln_1p() - 1.0).abs() < 5e-7,
                 "ln_ratio({base}, {wide})"
@@ -139,7 +170,7 @@ mod tests {
                 "exp(-{narrow})"
             );
             for (name, level) in crate::levels() {
-                assert_eq!(at(level), (ln, exp), "{name}");
+                assert_eq!(at(level), (ln, exp, small), "{name}");
             }
         }
     }

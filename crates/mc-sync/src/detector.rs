@@ -1,33 +1,50 @@
 use fearless_simd::{f32x16, prelude::*};
-use mc_signal::{Response, Seconds, Superposition};
-use mc_simd::{LANES, TILE, dispatch, lanes_below, ln_ratio, load_tile, sum};
+use mc_signal::{Instant, Placed, Response, Seconds, Superposition};
+use mc_simd::{
+    Fused, LANES, TILE, dispatch, leading_tile, ln_ratio, ln_small_ratio, load_tile, sum,
+};
 
 use crate::error::{Error, require};
-use crate::grid::between;
+
 use crate::{MEAN_FLOOR, Samples, Symbol};
+
+/// A symbol's detection window.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Span {
+    pub start: Seconds,
+    pub instant: Instant,
+    /// The sample after the window.
+    pub end: usize,
+    /// The bit, if the search that found the start has decided it.
+    pub bit: bool,
+}
 
 /// The ML detector of on-off keying on molecule A (eq. 15). It takes the interference from its
 /// own earlier decisions.
 #[derive(Clone, Debug)]
 pub struct Detector {
-    pub(crate) sent: Superposition,
-    sample_rate: f64,
+    ones: Molecule,
+    /// Molecule B, if it stands for a 0.
+    zeros: Option<Molecule>,
     previous: f64,
 }
 
 impl Detector {
     /// Takes the response of the data molecule.
     pub fn new(response: &Response) -> Self {
-        Self {
-            sent: Superposition::new(response),
-            sample_rate: 1.0 / response.sample_interval().0,
-            previous: 0.0,
-        }
+        Self { ones: Molecule::new(response), zeros: None, previous: 0.0 }
+    }
+
+    /// The detector of Framework 2.
+    pub(crate) fn joint(a: &Response, b: &Response) -> Result<Self, Error> {
+        a.check_same_sampling(b)?;
+        Ok(Self { zeros: Some(Molecule::new(b)), ..Self::new(a) })
     }
 
     /// Forgets the earlier decisions.
     pub fn reset(&mut self) {
-        self.sent.clear();
+        self.ones.sent.clear();
+        self.zeros.iter_mut().for_each(|zeros| zeros.sent.clear());
         self.previous = 0.0;
     }
 
@@ -47,48 +64,117 @@ impl Detector {
         )?;
         require("a symbol end", end.0, end >= start, "at or after its start")?;
         self.previous = start.0;
-        Ok(self.decide(samples, start, end))
+        let [instant, end] = [start, end].map(|time| self.response().instant(time));
+        let span = Span { start, instant, end: end.sample_after() as usize, bit: false };
+        let mut symbols = Vec::with_capacity(1);
+        self.decide(samples, &[span], &mut symbols);
+        Ok(symbols[0])
+    }
+
+    pub(crate) fn response(&self) -> &Response {
+        self.ones.sent.response()
     }
 
     pub(crate) fn sample_interval(&self) -> Seconds {
-        self.sent.response().sample_interval()
+        self.response().sample_interval()
     }
 
-    #[inline]
-    pub(crate) fn decide(&mut self, samples: &Samples<'_>, start: Seconds, end: Seconds) -> Symbol {
-        let symbol = Symbol::from_ratio(start, self.ratio(samples, 0, start, end));
-        self.sent.add_if(start, symbol.bit());
-        symbol
-    }
-
-    /// The log-likelihood ratio of a release of `molecule` at `start` over none.
-    #[inline]
-    pub(crate) fn ratio(
+    /// Appends a decision for each span.
+    #[inline(never)]
+    pub(crate) fn decide(
         &mut self,
         samples: &Samples<'_>,
+        spans: &[Span],
+        symbols: &mut Vec<Symbol>,
+    ) {
+        let known = symbols.len();
+        symbols.resize(known + spans.len(), Symbol::new(Seconds(0.0), false));
+        let decisions = spans.iter().zip(&mut symbols[known..]);
+        let (samples, ones) = (*samples, &mut self.ones);
+        let Some(zeros) = &mut self.zeros else {
+            return dispatch!(mc_simd::level(), simd => for (span, symbol) in decisions {
+                let (one, terms) = ones.weigh(simd, &samples, 0, span);
+                *symbol = Symbol::from_ratio(span.start, sum(terms));
+                if symbol.bit() {
+                    ones.sent.push(one);
+                }
+            });
+        };
+        dispatch!(mc_simd::level(), simd => for (span, symbol) in decisions {
+            let (one, for_one) = ones.weigh(simd, &samples, 0, span);
+            let (zero, for_zero) = zeros.weigh(simd, &samples, 1, span);
+            *symbol = Symbol::from_ratio(span.start, sum(for_one - for_zero));
+            if symbol.bit() { ones.sent.push(one) } else { zeros.sent.push(zero) }
+        });
+    }
+}
+
+#[derive(Clone, Debug)]
+struct Molecule {
+    sent: Superposition,
+    /// The last release weighed, whose table weights usually fit the next.
+    release: Placed,
+    /// A pulse up to this count has a quicker logarithm.
+    faint: f32,
+}
+
+impl Molecule {
+    fn new(response: &Response) -> Self {
+        Self {
+            sent: Superposition::new(response),
+            release: response.place(Instant::default(), 1.0),
+            faint: response.noise() as f32 / 2.0 - MEAN_FLOOR,
+        }
+    }
+
+    /// A release at the start of `span`, and terms that sum to its log-likelihood ratio over none.
+    #[inline(always)]
+    fn weigh<S: Simd>(
+        &mut self,
+        simd: S,
+        samples: &Samples<'_>,
         molecule: usize,
-        start: Seconds,
-        end: Seconds,
-    ) -> f32 {
-        let window = between(start.0 * self.sample_rate, end.0 * self.sample_rate);
-        let counts = samples.from(molecule, window.start);
-        let length = window.len().min(counts.len());
-        dispatch!(mc_simd::level(), simd => {
-                    let zero = f32x16::splat(simd, 0.0);
-                    let mut total = zero;
-                    let mut at = 0;
-                    while at < length {
-                        let means = self.sent.mean_tile(simd, window.start + at);
-                        let pulse = self.sent.response().pulse_tile(simd, start, window.start + at);
-                        let counts = load_tile(simd, &counts[at..]);
-                        for part in 0..TILE / LANES {
-        if at + part * LANES >= length { break; }
-                            let pulse = lanes_below(simd, at + part * LANES, length).select(pulse[part], zero);
-                            total += counts[part].mul_sub_precise(ln_ratio(means[part].max(MEAN_FLOOR), pulse), pulse);
-                        }
-                        at += TILE;
-                    }
-                    sum(total)
-                })
+        span: &Span,
+    ) -> (Placed, f32x16<S>) {
+        let release = self.sent.response().place_like(&mut self.release, span.instant);
+        let first = span.instant.sample as usize;
+        let counts = samples.from(molecule, first);
+        let length = span.end.saturating_sub(first).min(counts.len());
+        // The usual window is one tile, and this keeps the loop's upkeep out of it.
+        let mut total = self.weigh_tile(simd, counts, first, 0, length);
+        let mut lag = TILE;
+        while lag < length {
+            total += self.weigh_tile(simd, &counts[lag..], first, lag, length - lag);
+            lag += TILE;
+        }
+        (release, total)
+    }
+
+    #[inline(always)]
+    fn weigh_tile<S: Simd>(
+        &mut self,
+        simd: S,
+        counts: &[f32],
+        first: usize,
+        lag: usize,
+        length: usize,
+    ) -> f32x16<S> {
+        let means = self.sent.mean_tile(simd, first + lag);
+        let pulse = self.sent.response().pulse_tile(simd, &self.release, lag as i64);
+        let (counts, inside) = (load_tile(simd, counts), leading_tile(simd, length));
+        let mut total = f32x16::splat(simd, -0.0);
+        for part in 0..TILE / LANES {
+            if part > 0 && length <= part * LANES {
+                break;
+            }
+            let pulse = pulse[part] * inside[part];
+            let logarithm = if part == 0 || pulse.simd_gt(self.faint).any_true() {
+                ln_ratio(means[part].max(MEAN_FLOOR), pulse)
+            } else {
+                ln_small_ratio(means[part], pulse)
+            };
+            total += counts[part].fused(logarithm, -pulse);
+        }
+        total
     }
 }

@@ -35,11 +35,13 @@ mod correlator;
 mod detector;
 mod error;
 mod grid;
+mod leader;
 mod perfect;
 mod receiver;
 mod schemes;
 mod sequence;
 mod stream;
+mod tangent;
 #[doc(hidden)]
 pub mod window_search;
 

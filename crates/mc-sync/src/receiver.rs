@@ -141,6 +141,12 @@ pub trait Receiver: std::fmt::Debug + Send {
     /// samples of the call before, and perhaps more; the symbols must not depend on how many more.
     fn next_symbol(&mut self, samples: &Samples<'_>) -> Option<Symbol>;
 
+    /// Appends the next symbols to `symbols`, up to `most` of them. The paper's schemes are faster
+    /// this way than one at a time.
+    fn next_symbols(&mut self, samples: &Samples<'_>, most: usize, symbols: &mut Vec<Symbol>) {
+        symbols.extend(std::iter::from_fn(|| self.next_symbol(samples)).take(most));
+    }
+
     /// The first sample that will be read again. A [`Stream`](crate::Stream) drops earlier ones.
     fn oldest_needed(&self) -> usize {
         0
@@ -149,8 +155,9 @@ pub trait Receiver: std::fmt::Debug + Send {
     /// Resets, and returns every symbol of a whole trace.
     fn decode(&mut self, trace: &Trace) -> Vec<Symbol> {
         self.reset();
-        let samples = Samples::complete(trace);
-        std::iter::from_fn(|| self.next_symbol(&samples)).collect()
+        let mut symbols = Vec::new();
+        self.next_symbols(&Samples::complete(trace), usize::MAX, &mut symbols);
+        symbols
     }
 
     /// Resets, and returns the metric that the scheme maximizes or compares, as in Figure 3.
@@ -159,4 +166,11 @@ pub trait Receiver: std::fmt::Debug + Send {
         self.reset();
         Vec::new()
     }
+}
+
+/// [`Receiver::next_symbol`] for a receiver that works in batches.
+pub(crate) fn batch_of_one(receiver: &mut impl Receiver, samples: &Samples<'_>) -> Option<Symbol> {
+    let mut symbols = Vec::with_capacity(1);
+    receiver.next_symbols(samples, 1, &mut symbols);
+    symbols.pop()
 }

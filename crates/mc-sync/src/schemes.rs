@@ -1,5 +1,6 @@
 //! The paper's schemes. Each is a search for the next start; under Framework 1 the detector follows it.
 
+mod anchor;
 mod linear_filter;
 mod maximum_likelihood;
 mod peak_observation;
@@ -8,19 +9,25 @@ mod tracked;
 
 pub use linear_filter::LinearFilter;
 pub use maximum_likelihood::MaximumLikelihood;
-use mc_signal::{Seconds, Trace};
+
 pub use peak_observation::PeakObservation;
 pub use threshold_trigger::ThresholdTrigger;
 
-use crate::grid::at_or_after;
+use fearless_simd::Simd;
+use mc_signal::{Instant, Seconds, Trace};
+use mc_simd::dispatch;
+
+use crate::detector::Span;
+
 use crate::{Detector, MetricPoint, Samples, Symbol};
 
 /// A start that a search has found, counted in samples.
 #[derive(Clone, Copy, Debug)]
 struct Mark {
     position: f64,
-    /// The end of the detection window, if it is not the next start.
-    end: Option<f64>,
+    instant: Instant,
+    /// The sample after the detection window, if that does not end at the next start.
+    end: Option<usize>,
     /// The bit under Framework 2.
     bit: bool,
 }
@@ -29,77 +36,88 @@ struct Mark {
 type Curve<'a> = Option<&'a mut dyn FnMut(usize, Option<f64>, f64)>;
 
 trait Search {
+    /// Whether its marks have an end.
+    const FINDS_ENDS: bool = false;
+
     fn reset(&mut self);
-    fn next(&mut self, samples: &Samples<'_>, curve: Curve<'_>) -> Option<Mark>;
+    /// Must be inlined, so that a whole batch runs in one kernel.
+    fn next<S: Simd>(
+        &mut self,
+        simd: S,
+        samples: &Samples<'_>,
+        curve: &mut Curve<'_>,
+    ) -> Option<Mark>;
     fn oldest_needed(&self) -> usize;
 }
 
 #[derive(Clone, Debug)]
-struct Scheme<S> {
-    search: S,
+struct Scheme<T> {
+    search: T,
     sample_interval: f64,
     detector: Option<Detector>,
-    /// A start whose detection window has not closed yet.
-    open: Option<Mark>,
+    /// The symbols found and not yet reported. Between calls, only one whose window is still open.
+    spans: Vec<Span>,
 }
 
-impl<S: Search> Scheme<S> {
-    fn independent(search: S, detector: Detector) -> Self {
-        Self {
-            search,
-            sample_interval: detector.sample_interval().0,
-            detector: Some(detector),
-            open: None,
-        }
+impl<T: Search> Scheme<T> {
+    fn independent(search: T, detector: Detector) -> Self {
+        let sample_interval = detector.sample_interval();
+        Self { detector: Some(detector), ..Self::joint(search, sample_interval) }
     }
 
-    fn joint(search: S, sample_interval: Seconds) -> Self {
-        Self { search, sample_interval: sample_interval.0, detector: None, open: None }
+    fn joint(search: T, sample_interval: Seconds) -> Self {
+        Self { search, sample_interval: sample_interval.0, detector: None, spans: Vec::new() }
     }
 
     fn reset(&mut self) {
         self.search.reset();
         self.detector.iter_mut().for_each(Detector::reset);
-        self.open = None;
+        self.spans.clear();
     }
 
-    fn next_symbol(&mut self, samples: &Samples<'_>) -> Option<Symbol> {
-        let mark = self.open.take().or_else(|| self.search.next(samples, None))?;
-        let start = Seconds(mark.position * self.sample_interval);
-        let Some(detector) = &mut self.detector else {
-            return Some(Symbol::new(start, mark.bit));
-        };
-        // Eq. 14.
-        let end = mark.end.or_else(|| {
-            self.open = self.search.next(samples, None);
-            self.open.map(|next| next.position).or(samples.ended.then(|| samples.end() as f64))
-        });
-        let Some(end) = end else {
-            self.open = Some(mark);
-            return None;
-        };
-        Some(detector.decide(samples, start, Seconds(end * self.sample_interval)))
+    /// Searches until there are `wanted` spans. Returns whether the samples allowed it.
+    #[inline(never)]
+    fn find(&mut self, samples: &Samples<'_>, wanted: usize, mut curve: Curve<'_>) -> bool {
+        dispatch!(mc_simd::level(), simd => {
+            let samples = *samples;
+            while self.spans.len() < wanted {
+                let Some(mark) = self.search.next(simd, &samples, &mut curve) else { return false };
+                if let (None, Some(open)) = (mark.end, self.spans.last_mut()) {
+                    // Eq. 14.
+                    open.end = mark.instant.sample_after() as usize;
+                }
+                let start = Seconds(mark.position * self.sample_interval);
+                self.spans.push(Span { start, instant: mark.instant, end: mark.end.unwrap_or(usize::MAX), bit: mark.bit });
+            }
+            true
+        })
+    }
+
+    fn next_symbols(&mut self, samples: &Samples<'_>, most: usize, symbols: &mut Vec<Symbol>) {
+        let ahead = usize::from(self.detector.is_some() && !T::FINDS_ENDS);
+        let is_last = !self.find(samples, most.saturating_add(ahead), None) && samples.ended;
+        let ready = self.spans.len().saturating_sub(if is_last { 0 } else { ahead });
+        match &mut self.detector {
+            Some(detector) => detector.decide(samples, &self.spans[..ready], symbols),
+            None => symbols.extend(self.spans.iter().map(|span| Symbol::new(span.start, span.bit))),
+        }
+        self.spans.drain(..ready);
     }
 
     fn oldest_needed(&self) -> usize {
-        self.open
-            .map_or(usize::MAX, |mark| at_or_after(mark.position))
-            .min(self.search.oldest_needed())
+        let open = self.spans.first().map(|span| span.instant.sample as usize);
+        open.unwrap_or(usize::MAX).min(self.search.oldest_needed())
     }
 
     fn metric_curve(&mut self, trace: &Trace) -> Vec<MetricPoint> {
         self.reset();
-        let mut points = Vec::new();
+        let (mut points, sample_interval) = (Vec::new(), self.sample_interval);
         for symbol in 0.. {
             let mut record = |sample, a, b| {
-                points.push(MetricPoint {
-                    symbol,
-                    time: Seconds(sample as f64 * self.sample_interval),
-                    a,
-                    b,
-                });
+                let time = Seconds(sample as f64 * sample_interval);
+                points.push(MetricPoint { symbol, time, a, b });
             };
-            if self.search.next(&Samples::complete(trace), Some(&mut record)).is_none() {
+            if !self.find(&Samples::complete(trace), symbol + 1, Some(&mut record)) {
                 break;
             }
         }
@@ -117,7 +135,16 @@ macro_rules! receiver {
             }
 
             fn next_symbol(&mut self, samples: &crate::Samples<'_>) -> Option<crate::Symbol> {
-                self.0.next_symbol(samples)
+                crate::receiver::batch_of_one(self, samples)
+            }
+
+            fn next_symbols(
+                &mut self,
+                samples: &crate::Samples<'_>,
+                most: usize,
+                symbols: &mut Vec<crate::Symbol>,
+            ) {
+                self.0.next_symbols(samples, most, symbols);
             }
 
             fn oldest_needed(&self) -> usize {

@@ -58,6 +58,8 @@ impl Stream {
     fn drain(&mut self, ended: bool) -> Vec<Symbol> {
         let samples =
             Samples { first: self.first, counts: [&self.counts[0], &self.counts[1]], ended };
-        std::iter::from_fn(|| self.receiver.next_symbol(&samples)).collect()
+        let mut symbols = Vec::new();
+        self.receiver.next_symbols(&samples, usize::MAX, &mut symbols);
+        symbols
     }
 }

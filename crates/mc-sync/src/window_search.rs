@@ -2,83 +2,77 @@
 //! part of the stable interface.
 
 use mc_signal::Response;
+use mc_simd::{Level, dispatch};
 
 use crate::MEAN_FLOOR;
-use crate::correlator::{Correlator, Leader};
+pub use crate::correlator::Shape;
+use crate::correlator::{Correlator, Estimate};
 
 /// One molecule's observation window.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug)]
 pub struct Window<'a> {
     /// The counts from the window's first sample on; they may go on past its end.
     pub counts: &'a [f32],
-    /// The mean without the new release, padded to a multiple of 16.
+    /// The mean without the new release. It goes on for eight samples past the end.
     pub means: &'a [f32],
 }
 
-/// Finds the likeliest release: of which molecule, and at which of a window's first samples.
-/// The earliest maximum wins, then the first molecule.
-#[derive(Clone, Debug)]
-pub struct WindowSearch {
-    pub(crate) correlators: Vec<Correlator>,
+/// The estimates of one or two molecules. A result is a hypothesis and a molecule's place in the
+/// order of entry. The earliest maximum wins, then the first molecule.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Contest {
+    entries: usize,
+    leader: (usize, usize),
+    value: f32,
+    /// The least that the leader's true value can be, if it is alone among its molecule's.
+    least: f32,
+    /// The most that the leader's true value can be, and that of the other molecule.
+    most: [f32; 2],
+    /// The larger error.
+    error: f32,
 }
 
-impl WindowSearch {
-    /// For B alone, or for A and B, in windows of up to `widest` samples.
-    pub fn new(responses: &[&Response], widest: usize) -> Self {
-        Self {
-            correlators: responses
-                .iter()
-                .map(|response| Correlator::new(response, widest))
-                .collect(),
-        }
+impl Contest {
+    #[inline(always)]
+    pub fn new() -> Self {
+        let none = f32::NEG_INFINITY;
+        Self { entries: 0, leader: (0, 0), value: none, least: none, most: [none; 2], error: 0.0 }
     }
 
-    /// Screens all hypotheses with a bounded error, and settles close calls in double precision.
-    #[inline]
-    pub fn fast(
-        &mut self,
-        windows: &[Window<'_>],
-        length: usize,
-        hypotheses: usize,
-    ) -> (usize, usize) {
-        let mut leaders = [Leader { result: f32::NEG_INFINITY, ..Leader::default() }; 2];
-        for ((leader, correlator), window) in
-            leaders.iter_mut().zip(&mut self.correlators).zip(windows)
-        {
-            *leader = correlator.estimate_ratios(window.counts, length, window.means, hypotheses);
+    #[inline(always)]
+    pub fn enter(&mut self, Estimate { leader, error }: Estimate) {
+        let most = leader.value + error;
+        if leader.value > self.value {
+            self.least = if leader.is_alone { leader.value - error } else { f32::NEG_INFINITY };
+            (self.leader, self.value) = ((leader.place, self.entries), leader.value);
+            self.most = [most, self.most[0]];
+        } else {
+            self.most[1] = most;
         }
-        let molecule = usize::from(leaders[1].result > leaders[0].result);
-        let (first, second) = (leaders[molecule], leaders[1 - molecule]);
-        if first.certain && first.result - first.error > second.result + second.error {
-            return (first.hypothesis, molecule);
-        }
-        self.settle(
-            windows,
-            length,
-            hypotheses,
-            (first.hypothesis, molecule),
-            leaders.map(|leader| leader.error),
-        )
+        self.error = if error > self.error { error } else { self.error };
+        self.entries += 1;
     }
 
+    /// The winner, if no error could change it.
+    #[inline(always)]
+    pub fn clear_winner(&self) -> Option<(usize, usize)> {
+        (self.least > self.most[1]).then_some(self.leader)
+    }
+
+    /// Compares, in double precision, every hypothesis that could win.
     #[cold]
-    fn settle(
-        &self,
-        windows: &[Window<'_>],
-        length: usize,
-        hypotheses: usize,
-        leader: (usize, usize),
-        errors: [f32; 2],
-    ) -> (usize, usize) {
+    pub fn settle(self, molecules: &[(&Correlator, Window<'_>)], shape: Shape) -> (usize, usize) {
         let exact = |(hypothesis, molecule): (usize, usize)| {
-            let Window { counts, means } = windows[molecule];
-            self.correlators[molecule].exact_ratio(&counts[..length], means, hypothesis)
+            let (correlator, Window { counts, means }) = molecules[molecule];
+            correlator.exact_ratio(&counts[..shape.length], means, hypothesis)
         };
-        let (mut winner, mut best) = (leader, exact(leader));
-        for (molecule, correlator) in self.correlators.iter().enumerate() {
-            for (hypothesis, &estimate) in correlator.results()[..hypotheses].iter().enumerate() {
+        let (mut winner, mut best) = (self.leader, exact(self.leader));
+        for (molecule, (correlator, _)) in molecules.iter().enumerate() {
+            for (hypothesis, &estimate) in
+                correlator.results()[..shape.hypotheses].iter().enumerate()
+            {
                 let rival = (hypothesis, molecule);
-                if rival == leader || f64::from(estimate + errors[molecule]) < best {
+                if rival == self.leader || f64::from(estimate + self.error) < best {
                     continue;
                 }
                 let ratio = exact(rival);
@@ -89,18 +83,42 @@ impl WindowSearch {
         }
         winner
     }
+}
+
+/// The search by itself. It finds the likeliest release: at which of a window's first samples, and
+/// of which molecule.
+#[derive(Clone, Debug)]
+pub struct WindowSearch {
+    correlators: Vec<Correlator>,
+}
+
+impl WindowSearch {
+    /// For B alone, or for A and B, in windows of up to `widest` samples.
+    pub fn new(responses: &[&Response], widest: usize) -> Self {
+        let correlator = |response: &&Response| Correlator::new(response, widest);
+        Self { correlators: responses.iter().map(correlator).collect() }
+    }
+
+    /// As the ML scheme does it: screens all hypotheses with a bounded error, and settles close calls.
+    pub fn fast(&mut self, level: Level, windows: &[Window<'_>], shape: Shape) -> (usize, usize) {
+        dispatch!(level, simd => {
+            let mut contest = Contest::new();
+            for (correlator, window) in self.correlators.iter_mut().zip(windows) {
+                contest.enter(correlator.estimate_ratios(simd, window.counts, window.means, shape));
+            }
+            contest.clear_winner().unwrap_or_else(|| {
+                let both = [0, windows.len() - 1].map(|at| (&self.correlators[at], windows[at]));
+                contest.settle(&both[..windows.len()], shape)
+            })
+        })
+    }
 
     /// Equations 6 and 18 term by term in double precision: the oracle for [`Self::fast`].
-    pub fn plain(
-        &self,
-        windows: &[Window<'_>],
-        length: usize,
-        hypotheses: usize,
-    ) -> (usize, usize) {
+    pub fn plain(&self, windows: &[Window<'_>], shape: Shape) -> (usize, usize) {
         let (mut winner, mut best) = ((0, 0), f64::NEG_INFINITY);
-        for hypothesis in 0..hypotheses {
+        for hypothesis in 0..shape.hypotheses {
             for released in 0..windows.len() {
-                let metric = self.log_likelihood(windows, length, (hypothesis, released));
+                let metric = self.log_likelihood(windows, shape.length, (hypothesis, released));
                 if metric > best {
                     (winner, best) = ((hypothesis, released), metric);
                 }
@@ -166,15 +184,14 @@ mod tests {
             let quiet: Vec<f32> = means.iter().map(|&mean| noisy(mean)).collect();
             let loud: Vec<f32> = means.iter().zip(pulse).map(|(mean, pulse)| noisy(mean + pulse)).collect();
             let windows = [Window { counts: &loud, means: &means }, Window { counts: &quiet, means: &means }];
-            let windows = &windows[..molecules];
+            let (windows, shape) = (&windows[..molecules], Shape { length, hypotheses });
 
-            let fast = search.fast(windows, length, hypotheses);
-            let best = search.log_likelihood(windows, length, search.plain(windows, length, hypotheses));
+            let fast = search.fast(mc_simd::level(), windows, shape);
+            let best = search.log_likelihood(windows, length, search.plain(windows, shape));
             prop_assert!(best - search.log_likelihood(windows, length, fast) <= 1e-12 * (1.0 + best.abs()));
             let estimates = search.correlators[0].results().to_vec();
             for (_, level) in mc_simd::levels() {
-                search.correlators.iter_mut().for_each(|correlator| correlator.level = level);
-                prop_assert_eq!(search.fast(windows, length, hypotheses), fast);
+                prop_assert_eq!(search.fast(level, windows, shape), fast);
                 prop_assert_eq!(search.correlators[0].results(), &estimates);
             }
         }

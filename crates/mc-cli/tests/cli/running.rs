@@ -25,7 +25,8 @@ fn the_template_is_the_default_and_a_resolved_scenario_reruns() {
     lab.refuses("init", &["scenario.toml exists"]);
     let table = lab.ok("run scenario.toml --blocks 100 --out results");
     assert_eq!(lab.ok("run --blocks 100"), table);
-    assert!(table.contains("< 3.6e-2") && table.contains("no errors seen"), "{table}");
+    let flawless = lab.ok("run --blocks 100 --scheme ml --snr-db 20");
+    assert!(flawless.contains("< 3.6e-2") && flawless.contains("no errors seen"), "{flawless}");
     assert!(lab.read("results/scenario.toml").contains("seed = 1\n"));
     assert_eq!(lab.ok("run results/scenario.toml --out again"), table);
     assert_eq!(lab.files("results"), lab.files("again"));

@@ -1,9 +1,10 @@
+use fearless_simd::{f32x16, prelude::*};
 use mc_signal::Response;
+use mc_simd::{Fused, LANES, leading, load, sum};
 
 use super::tracked::Tracked;
 use super::{Curve, Mark, Scheme, Search, inverse_normalizers, receiver};
-use crate::correlator::{Correlator, Leader};
-use crate::window_search::Window;
+use crate::correlator::Shape;
 use crate::{Detector, Error, Samples, Windows};
 
 /// The linear filter: the counts correlated with their mean under each hypothesis (eqs. 8 and 19).
@@ -14,7 +15,7 @@ receiver!(LinearFilter);
 impl LinearFilter {
     /// Framework 1: synchronizes on molecule `b`.
     pub fn independent(windows: Windows, b: &Response, detector: Detector) -> Result<Self, Error> {
-        detector.sent.response().check_same_sampling(b)?;
+        detector.response().check_same_sampling(b)?;
         Ok(Self(Scheme::independent(Filter::new(&windows, &[b], [1.0; 2])?, detector)))
     }
 
@@ -30,17 +31,25 @@ impl LinearFilter {
 #[derive(Clone, Debug)]
 struct Filter {
     tracked: Tracked,
-    correlators: Vec<Correlator>,
     scales: [f64; 2],
 }
 
 impl Filter {
     fn new(windows: &Windows, responses: &[&Response], scales: [f64; 2]) -> Result<Self, Error> {
-        let tracked = Tracked::new(windows, responses)?;
-        let widest = tracked.limits.widest_window();
-        let correlators =
-            responses.iter().map(|response| Correlator::new(response, widest)).collect();
-        Ok(Self { tracked, correlators, scales })
+        Ok(Self { tracked: Tracked::new(windows, responses)?, scales })
+    }
+
+    #[cold]
+    fn record(&self, (first, shape): (usize, Shape), offsets: [f64; 2], curve: &mut Curve<'_>) {
+        let Some(record) = curve else { return };
+        let last = self.tracked.molecules.len() - 1;
+        for hypothesis in 0..shape.hypotheses {
+            let output = |place: usize| {
+                let result = self.tracked.molecules[place].correlator.results()[hypothesis];
+                (offsets[place] + f64::from(result)) * self.scales[place]
+            };
+            record(first + hypothesis, (last == 1).then(|| output(0)), output(last));
+        }
     }
 }
 
@@ -49,40 +58,37 @@ impl Search for Filter {
         self.tracked.reset();
     }
 
-    fn next(&mut self, samples: &Samples<'_>, curve: Curve<'_>) -> Option<Mark> {
-        let observation = self.tracked.observation(samples)?;
-        let (first, length, hypotheses) =
-            (observation.first, observation.length, observation.hypotheses);
-        if let ([correlator], None) = (&mut self.correlators[..], &curve) {
+    #[inline(always)]
+    fn next<S: Simd>(
+        &mut self,
+        simd: S,
+        samples: &Samples<'_>,
+        curve: &mut Curve<'_>,
+    ) -> Option<Mark> {
+        let (first, shape) = self.tracked.observation(samples)?;
+        if let ([only], None) = (&mut self.tracked.molecules[..], &curve) {
             // With one molecule, the interference adds the same to every hypothesis.
-            let leader = correlator.filter(samples.b(first..first + length), hypotheses);
-            return Some(self.tracked.advance(&observation, leader.hypothesis));
+            let leader = only.correlator.filter(simd, samples.from(1, first), shape);
+            return Some(self.tracked.advance(first + leader.place));
         }
 
         let mut offsets = [0.0; 2];
         let (mut winner, mut best) = ((0, 0), f64::NEG_INFINITY);
-        let windows = self.tracked.windows(samples, &observation);
-        for (index, (correlator, window)) in self.correlators.iter_mut().zip(windows).enumerate() {
-            let Leader { hypothesis, result: output, .. } =
-                correlator.filter(&window.counts[..length], hypotheses);
-            offsets[index] = interference(window, length);
-
-            let output = (offsets[index] + f64::from(output)) * self.scales[index];
-            if output > best || (output == best && hypothesis < winner.0) {
-                (winner, best) = ((hypothesis, index), output);
-            }
+        for (place, molecule) in self.tracked.molecules.iter_mut().enumerate() {
+            let counts = samples.from(molecule.index, first);
+            molecule.update_means(simd, first, shape.length);
+            offsets[place] =
+                interference(simd, counts, molecule.means.as_flattened(), shape.length).into();
+            let leader = molecule.correlator.filter(simd, counts, shape);
+            let output = (offsets[place] + f64::from(leader.value)) * self.scales[place];
+            let wins = (output > best) | ((output == best) & (leader.place < winner.0));
+            winner = std::hint::select_unpredictable(wins, (leader.place, place), winner);
+            best = output;
         }
-        if let Some(record) = curve {
-            let last = self.correlators.len() - 1;
-            for hypothesis in 0..hypotheses {
-                let output = |index: usize| {
-                    (offsets[index] + f64::from(self.correlators[index].results()[hypothesis]))
-                        * self.scales[index]
-                };
-                record(first + hypothesis, (last == 1).then(|| output(0)), output(last));
-            }
+        if curve.is_some() {
+            self.record((first, shape), offsets, curve);
         }
-        Some(self.tracked.accept(&observation, winner))
+        Some(self.tracked.accept(first + winner.0, winner.1))
     }
 
     fn oldest_needed(&self) -> usize {
@@ -91,12 +97,17 @@ impl Search for Filter {
 }
 
 /// The part of the output that earlier releases and the noise account for.
-fn interference(window: Window<'_>, length: usize) -> f64 {
-    let (counts, means) =
-        (window.counts[..length].as_chunks::<4>(), window.means[..length].as_chunks::<4>());
-    let mut sums = [0.0; 4];
-    for (counts, means) in counts.0.iter().zip(means.0) {
-        sums = std::array::from_fn(|lane| sums[lane] + counts[lane] * means[lane]);
+#[inline(always)]
+fn interference<S: Simd>(simd: S, counts: &[f32], means: &[f32], length: usize) -> f32 {
+    let (mut total, mut at) = (f32x16::splat(simd, 0.0), 0);
+    while at + LANES <= length {
+        let counts = load(simd, &counts[at..at + LANES]);
+        total = counts.fused(load(simd, &means[at..at + LANES]), total);
+        at += LANES;
     }
-    counts.1.iter().zip(means.1).map(|(count, mean)| count * mean).chain(sums).map(f64::from).sum()
+    if at < length {
+        let counts = load(simd, &counts[at..]) * leading(simd, length - at);
+        total = counts.fused(load(simd, &means[at..at + LANES]), total);
+    }
+    sum(total)
 }

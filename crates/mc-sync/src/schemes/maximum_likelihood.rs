@@ -1,8 +1,10 @@
+use fearless_simd::Simd;
 use mc_signal::Response;
 
 use super::tracked::Tracked;
 use super::{Curve, Mark, Scheme, Search, receiver};
-use crate::window_search::WindowSearch;
+use crate::correlator::Shape;
+use crate::window_search::{Contest, Window};
 use crate::{Detector, Error, Samples, Windows};
 
 /// Symbol-by-symbol maximum likelihood (eqs. 6 and 18).
@@ -15,61 +17,75 @@ receiver!(MaximumLikelihood);
 impl MaximumLikelihood {
     /// Framework 1: synchronizes on molecule `b`.
     pub fn independent(windows: Windows, b: &Response, detector: Detector) -> Result<Self, Error> {
-        detector.sent.response().check_same_sampling(b)?;
-        Ok(Self(Scheme::independent(Likeliest::new(&windows, &[b])?, detector)))
+        detector.response().check_same_sampling(b)?;
+        Ok(Self(Scheme::independent(Likeliest(Tracked::new(&windows, &[b])?), detector)))
     }
 
     /// Framework 2: finds the start and the bit together.
     pub fn joint(windows: Windows, a: &Response, b: &Response) -> Result<Self, Error> {
         a.check_same_sampling(b)?;
-        Ok(Self(Scheme::joint(Likeliest::new(&windows, &[a, b])?, a.sample_interval())))
+        Ok(Self(Scheme::joint(Likeliest(Tracked::new(&windows, &[a, b])?), a.sample_interval())))
     }
 }
 
 #[derive(Clone, Debug)]
-struct Likeliest {
-    tracked: Tracked,
-    search: WindowSearch,
-}
+struct Likeliest(Tracked);
 
 impl Likeliest {
-    fn new(windows: &Windows, responses: &[&Response]) -> Result<Self, Error> {
-        let tracked = Tracked::new(windows, responses)?;
-        Ok(Self { search: WindowSearch::new(responses, tracked.limits.widest_window()), tracked })
+    /// Settles a close call, and records the curve if there is one.
+    #[cold]
+    fn look_closely(
+        &self,
+        samples: &Samples<'_>,
+        (first, shape): (usize, Shape),
+        contest: Contest,
+        curve: &mut Curve<'_>,
+    ) -> (usize, usize) {
+        let molecules = &self.0.molecules;
+        let both = [&molecules[0], &molecules[molecules.len() - 1]].map(|molecule| {
+            let counts = samples.window(molecule.index, first..first + shape.length);
+            (&molecule.correlator, Window { counts, means: molecule.means.as_flattened() })
+        });
+        if let Some(record) = curve {
+            for hypothesis in 0..shape.hypotheses {
+                let [a, b] = both.map(|(correlator, Window { counts, means })| {
+                    correlator.exact_ratio(counts, means, hypothesis)
+                });
+                record(first + hypothesis, (molecules.len() == 2).then_some(a), b);
+            }
+        }
+        contest.settle(&both[..molecules.len()], shape)
     }
 }
 
 impl Search for Likeliest {
     fn reset(&mut self) {
-        self.tracked.reset();
+        self.0.reset();
     }
 
-    fn next(&mut self, samples: &Samples<'_>, curve: Curve<'_>) -> Option<Mark> {
-        let observation = self.tracked.observation(samples)?;
-        let windows = self.tracked.windows(samples, &observation);
-        let windows = &windows[..self.search.correlators.len()];
-        let winner = self.search.fast(windows, observation.length, observation.hypotheses);
-        if let Some(record) = curve {
-            for hypothesis in 0..observation.hypotheses {
-                let ratio = |index: usize| {
-                    let counts = &windows[index].counts[..observation.length];
-                    self.search.correlators[index].exact_ratio(
-                        counts,
-                        windows[index].means,
-                        hypothesis,
-                    )
-                };
-                record(
-                    observation.first + hypothesis,
-                    (windows.len() == 2).then(|| ratio(0)),
-                    ratio(windows.len() - 1),
-                );
-            }
+    #[inline(always)]
+    fn next<S: Simd>(
+        &mut self,
+        simd: S,
+        samples: &Samples<'_>,
+        curve: &mut Curve<'_>,
+    ) -> Option<Mark> {
+        let (first, shape) = self.0.observation(samples)?;
+        let mut contest = Contest::new();
+        for molecule in &mut self.0.molecules {
+            molecule.update_means(simd, first, shape.length);
+            let (counts, means) =
+                (samples.from(molecule.index, first), molecule.means.as_flattened());
+            contest.enter(molecule.correlator.estimate_ratios(simd, counts, means, shape));
         }
-        Some(self.tracked.accept(&observation, winner))
+        let (hypothesis, released) = match contest.clear_winner() {
+            Some(winner) if curve.is_none() => winner,
+            _ => self.look_closely(samples, (first, shape), contest, curve),
+        };
+        Some(self.0.accept(first + hypothesis, released))
     }
 
     fn oldest_needed(&self) -> usize {
-        self.tracked.oldest_needed()
+        self.0.oldest_needed()
     }
 }

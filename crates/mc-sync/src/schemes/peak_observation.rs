@@ -1,9 +1,12 @@
+use fearless_simd::Simd;
 use mc_signal::{Seconds, Timing};
 
+use super::anchor::Anchor;
+
 use super::{Curve, Mark, Scheme, Search, inverse_normalizers, receiver};
-use crate::correlator::first_maximum;
 use crate::error::require;
 use crate::grid::Limits;
+use crate::leader::first_maximum;
 use crate::{Detector, Error, Samples};
 
 /// Peak observation: the largest sample where a peak can be, less the peak time (eqs. 10 and 22).
@@ -44,11 +47,10 @@ impl PeakObservation {
 
 #[derive(Clone, Debug)]
 struct Peaks {
-    limits: Limits,
+    anchor: Anchor,
     delays: [f64; 2],
     /// Under Framework 2.
     scales: Option<[f64; 2]>,
-    previous: f64,
 }
 
 impl Peaks {
@@ -77,35 +79,40 @@ impl Peaks {
             (delays[0] - delays[1]).abs() < limits.shortest - 2e-6,
             allowed,
         )?;
-        Ok(Self { limits, delays, scales, previous: 0.0 })
+        let anchor = Anchor::new(limits, [delays[0].min(delays[1]), delays[0].max(delays[1])]);
+        Ok(Self { anchor, delays, scales })
     }
 }
 
 impl Search for Peaks {
     fn reset(&mut self) {
-        self.previous = 0.0;
+        self.anchor.reset();
     }
 
-    fn next(&mut self, samples: &Samples<'_>, curve: Curve<'_>) -> Option<Mark> {
-        let [delay_a, delay_b] = self.delays;
-        let candidates =
-            self.limits.candidates(self.previous, (delay_a.min(delay_b), delay_a.max(delay_b)));
-        let window = candidates.samples;
+    #[inline(always)]
+    fn next<S: Simd>(
+        &mut self,
+        simd: S,
+        samples: &Samples<'_>,
+        curve: &mut Curve<'_>,
+    ) -> Option<Mark> {
+        let window = self.anchor.candidates();
         if !samples.reach(window.end)
             || window.start >= samples.end()
-            || !self.limits.is_covered(self.previous, samples)
+            || !self.anchor.is_covered(samples)
         {
             return None;
         }
-        let (a, b) = (samples.a(window.clone()), samples.b(window.clone()));
-        let highest = |molecule| first_maximum(samples.from(molecule, window.start), b.len());
-        let (mut peak, mut bit) = (highest(1), false);
+        let length = window.end.min(samples.end()) - window.start;
+        let peak_b = first_maximum(simd, samples.from(1, window.start), length);
+        let (mut peak, mut bit) = (peak_b.place, false);
         if let Some([scale_a, scale_b]) = self.scales {
-            let peak_a = highest(0);
-            bit = f64::from(peak_a.result) * scale_a >= f64::from(peak.result) * scale_b;
-            peak = if bit { peak_a } else { peak };
+            let peak_a = first_maximum(simd, samples.from(0, window.start), length);
+            bit = f64::from(peak_a.value) * scale_a >= f64::from(peak_b.value) * scale_b;
+            peak = std::hint::select_unpredictable(bit, peak_a.place, peak);
         }
         if let Some(record) = curve {
+            let (a, b) = (samples.a(window.clone()), samples.b(window.clone()));
             for (sample, (&a, &b)) in window.clone().zip(a.iter().zip(b)) {
                 let scale_b = self.scales.map_or(1.0, |scales| scales[1]);
                 record(
@@ -115,13 +122,11 @@ impl Search for Peaks {
                 );
             }
         }
-        self.previous = candidates.middle.unwrap_or(
-            (window.start + peak.hypothesis) as i64 as f64 - if bit { delay_a } else { delay_b },
-        );
-        Some(Mark { position: self.previous, end: None, bit })
+        self.anchor.advance(window.start + peak, self.delays[usize::from(!bit)]);
+        Some(self.anchor.mark(bit))
     }
 
     fn oldest_needed(&self) -> usize {
-        self.previous as usize
+        self.anchor.mark(false).position as usize
     }
 }

@@ -1,4 +1,6 @@
-use mc_signal::Seconds;
+use fearless_simd::prelude::*;
+use mc_signal::{Instant, Seconds};
+use mc_simd::{LANES, load};
 
 use super::{Curve, Mark, Scheme, Search, receiver};
 use crate::error::{not_negative, require};
@@ -45,7 +47,8 @@ impl ThresholdTrigger {
 
 #[derive(Clone, Debug)]
 struct Trigger {
-    dwell: f64,
+    /// The samples in the shortest detection window.
+    dwell: usize,
     /// Under Framework 2.
     normalizers: Option<[f64; 2]>,
     /// The count of each molecule that triggers.
@@ -67,7 +70,7 @@ impl Trigger {
         not_negative("tt_threshold", threshold)?;
         let levels = normalizers
             .map_or([f64::INFINITY, threshold], |normalizers| normalizers.map(|c| c * threshold));
-        let dwell = not_negative("the dwell in samples", dwell.0 / sample_interval.0)?;
+        let dwell = after(not_negative("the dwell in samples", dwell.0 / sample_interval.0)?);
         Ok(Self {
             dwell,
             normalizers,
@@ -77,41 +80,51 @@ impl Trigger {
         })
     }
 
+    #[inline]
     fn normalized(&self, samples: &Samples<'_>, sample: usize) -> [f64; 2] {
         let normalizers = self.normalizers.unwrap_or([1.0; 2]);
         [0, 1].map(|molecule| f64::from(samples.from(molecule, sample)[0]) / normalizers[molecule])
     }
 
-    /// Moves the cursor past the first sample that passes `test`, or to the end.
-    #[inline]
-    fn seek(&mut self, samples: &Samples<'_>, test: impl Fn(f32, f32) -> bool) -> Option<usize> {
-        let (a, b) = (samples.from(0, self.cursor), samples.from(1, self.cursor));
-        // Sixteen at a time costs less than a branch for each.
-        let hits = |(a, b): (&[f32; 16], &[f32; 16])| {
-            (0..16).fold(0u32, |hits, lane| hits | u32::from(test(a[lane], b[lane])) << lane)
-        };
-        let ((whole_a, rest_a), (whole_b, rest_b)) = (a.as_chunks::<16>(), b.as_chunks::<16>());
-        let early = whole_a.iter().zip(whole_b).map(hits).enumerate().find(|entry| entry.1 != 0);
-        let early = early.map(|(chunk, hits)| 16 * chunk + hits.trailing_zeros() as usize);
-        let late = || {
-            Some(16 * whole_a.len() + rest_a.iter().zip(rest_b).position(|(&a, &b)| test(a, b))?)
-        };
-        let found = early.or_else(late).map(|offset| self.cursor + offset);
-        self.cursor = found.map_or(self.cursor + a.len(), |sample| sample + 1);
-        found
+    /// Moves the cursor past the first sample at which a count has reached its level, or with
+    /// `RISE` false, at which that of B is back at or under it. Without one, moves to the end.
+    #[inline(always)]
+    fn seek<const RISE: bool, S: Simd>(&mut self, simd: S, samples: &Samples<'_>) -> Option<usize> {
+        let [level_a, level_b] = self.levels;
+        while self.cursor < samples.end() {
+            let b = load(simd, samples.from(1, self.cursor));
+            let mut hits = if RISE { b.simd_ge(level_b) } else { b.simd_le(level_b) };
+            if RISE && self.normalizers.is_some() {
+                hits |= load(simd, samples.from(0, self.cursor)).simd_ge(level_a);
+            }
+            let sample = self.cursor + hits.to_bitmask().trailing_zeros() as usize;
+            self.cursor = samples.end().min(self.cursor + LANES);
+            if sample < self.cursor {
+                self.cursor = sample + 1;
+                return Some(sample);
+            }
+        }
+        None
     }
 }
 
 impl Search for Trigger {
+    const FINDS_ENDS: bool = true;
+
     fn reset(&mut self) {
         (self.cursor, self.risen) = (1, None);
     }
 
-    fn next(&mut self, samples: &Samples<'_>, curve: Curve<'_>) -> Option<Mark> {
-        let [level_a, level_b] = self.levels;
+    #[inline(always)]
+    fn next<S: Simd>(
+        &mut self,
+        simd: S,
+        samples: &Samples<'_>,
+        curve: &mut Curve<'_>,
+    ) -> Option<Mark> {
         if self.risen.is_none() {
             let from = self.cursor;
-            self.risen = self.seek(samples, |a, b| (a >= level_a) | (b >= level_b));
+            self.risen = self.seek::<true, S>(simd, samples);
             if let Some(record) = curve {
                 for sample in from..self.cursor {
                     let [a, b] = self.normalized(samples, sample);
@@ -120,21 +133,22 @@ impl Search for Trigger {
             }
         }
         let start = self.risen?;
-        let mut end = start as f64 + self.dwell;
+        let mut end = start + self.dwell;
         let mut bit = false;
         if self.normalizers.is_some() {
             let [a, b] = self.normalized(samples, start);
             bit = a >= b;
         } else {
-            if !samples.reach(after(end)) {
+            if !samples.reach(end) {
                 return None;
             }
             let fallen =
-                self.seek(samples, |_, b| b <= level_b).or(samples.ended.then(|| samples.end()))?;
-            end = end.max(fallen as f64);
+                self.seek::<false, S>(simd, samples).or(samples.ended.then(|| samples.end()))?;
+            end = end.max(fallen + 1);
         }
-        (self.cursor, self.risen) = (after(end), None);
-        Some(Mark { position: start as f64, end: Some(end), bit })
+        (self.cursor, self.risen) = (end, None);
+        let instant = Instant { sample: start as i64, phase: 0.0 };
+        Some(Mark { position: instant.sample as f64, instant, end: Some(end), bit })
     }
 
     fn oldest_needed(&self) -> usize {

@@ -1,101 +1,98 @@
 //! What ML and LF share: their windows, and the interference of their own estimates.
 
-use mc_signal::{Response, Seconds, Superposition};
-use mc_simd::tiles;
+use fearless_simd::Simd;
+use mc_signal::{Instant, Placed, Response, Superposition};
+use mc_simd::{TILE, store_tile};
 
 use super::Mark;
-use crate::grid::{Limits, after};
-use crate::window_search::Window;
+use super::anchor::Anchor;
+use crate::correlator::{Correlator, Shape};
+use crate::grid::Limits;
+use crate::leader::WIDTH;
 use crate::{Error, Samples, Windows};
 
-/// The observation window T^ow\[k\], whose first samples are the hypotheses.
-pub(super) struct Observation {
-    pub first: usize,
-    pub length: usize,
-    pub hypotheses: usize,
-    middle: Option<f64>,
+#[derive(Clone, Debug)]
+pub(super) struct Molecule {
+    /// 0 for A and 1 for B.
+    pub index: usize,
+    sent: Superposition,
+    /// The last release, whose table weights usually fit the next.
+    release: Placed,
+    /// The mean without a new release, over the last window.
+    pub means: Vec<[f32; TILE]>,
+    pub correlator: Correlator,
+}
+
+impl Molecule {
+    #[inline(always)]
+    pub fn update_means<S: Simd>(&mut self, simd: S, first: usize, length: usize) {
+        let mut at = 0;
+        for means in &mut self.means {
+            store_tile(self.sent.mean_tile(simd, first + at), means);
+            at += TILE;
+            if at >= length {
+                break;
+            }
+        }
+    }
 }
 
 #[derive(Clone, Debug)]
 pub(super) struct Tracked {
-    pub limits: Limits,
-    previous: f64,
+    anchor: Anchor,
     /// B alone, or A and B.
-    sent: Vec<Superposition>,
-    means: [Vec<f32>; 2],
+    pub molecules: Vec<Molecule>,
 }
 
 impl Tracked {
     pub fn new(windows: &Windows, responses: &[&Response]) -> Result<Self, Error> {
-        Ok(Self {
-            limits: Limits::new(&windows.0, responses[0].sample_interval())?,
-            previous: 0.0,
-            sent: responses.iter().map(|response| Superposition::new(response)).collect(),
-            means: Default::default(),
-        })
+        let limits = Limits::new(&windows.0, responses[0].sample_interval())?;
+        let widest = limits.widest_window();
+        let molecule = |(index, response): (usize, &&Response)| Molecule {
+            index,
+            sent: Superposition::new(response),
+            release: response.place(Instant::default(), 1.0),
+            means: vec![[0.0; TILE]; (widest + WIDTH).div_ceil(TILE)],
+            correlator: Correlator::new(response, widest),
+        };
+        let molecules = (2 - responses.len()..).zip(responses).map(molecule).collect();
+        Ok(Self { anchor: Anchor::new(limits, [0.0; 2]), molecules })
     }
 
     pub fn reset(&mut self) {
-        self.previous = 0.0;
-        self.sent.iter_mut().for_each(Superposition::clear);
+        self.anchor.reset();
+        self.molecules.iter_mut().for_each(|molecule| molecule.sent.clear());
     }
 
     pub fn oldest_needed(&self) -> usize {
-        (self.previous + self.limits.shortest) as usize
+        self.anchor.candidates().start
     }
 
-    /// The next window, once it is here. A trace that stops within T\[k\] has no further symbol.
-    #[inline]
-    pub fn observation(&self, samples: &Samples<'_>) -> Option<Observation> {
-        let candidates = self.limits.candidates(self.previous, (0.0, 0.0));
-        let first = candidates.samples.start;
-        let end = after(self.previous + 2.0 * self.limits.shortest);
-        (self.limits.is_covered(self.previous, samples) && samples.reach(end)).then(|| {
-            Observation {
-                first,
-                length: end.min(samples.end()).saturating_sub(first),
-                hypotheses: candidates.samples.len(),
-                middle: candidates.middle,
-            }
-        })
+    /// The first sample and the shape of the observation window T^ow\[k\], once it is here. A trace
+    /// that stops within T\[k\] has no further symbol.
+    #[inline(always)]
+    pub fn observation(&self, samples: &Samples<'_>) -> Option<(usize, Shape)> {
+        let (candidates, end) = (self.anchor.candidates(), self.anchor.observation_end());
+        let shape = Shape {
+            length: end.min(samples.end()).saturating_sub(candidates.start),
+            hypotheses: candidates.end - candidates.start,
+        };
+        (self.anchor.is_covered(samples) && samples.reach(end)).then_some((candidates.start, shape))
     }
 
-    /// The counts and the interference of each molecule in use; the rest is empty.
-    #[inline]
-    pub fn windows<'a>(
-        &'a mut self,
-        samples: &Samples<'a>,
-        observation: &Observation,
-    ) -> [Window<'a>; 2] {
-        let mut windows = [Window::default(); 2];
-        let unused = 2 - self.sent.len();
-        for (index, (sent, means)) in self.sent.iter_mut().zip(&mut self.means).enumerate() {
-            let means = tiles(means, observation.length);
-            sent.mean_into(observation.first, means);
-            windows[index] =
-                Window { counts: samples.from(unused + index, observation.first), means };
-        }
-        windows
+    /// Moves on to a start at `sample` without remembering a release.
+    #[inline(always)]
+    pub fn advance(&mut self, sample: usize) -> Mark {
+        self.anchor.advance(sample, 0.0);
+        self.anchor.mark(false)
     }
 
-    /// Moves on to `hypothesis` without remembering a release.
-    #[inline]
-    pub fn advance(&mut self, observation: &Observation, hypothesis: usize) -> Mark {
-        self.previous =
-            observation.middle.unwrap_or((observation.first + hypothesis) as i64 as f64);
-        Mark { position: self.previous, end: None, bit: false }
-    }
-
-    /// Moves on to a release of the molecule with this index at `hypothesis`.
-    #[inline]
-    pub fn accept(
-        &mut self,
-        observation: &Observation,
-        (hypothesis, index): (usize, usize),
-    ) -> Mark {
-        let mark = self.advance(observation, hypothesis);
-        let sent = &mut self.sent[index];
-        sent.add(Seconds(mark.position * sent.response().sample_interval().0));
-        Mark { bit: index == 0, ..mark }
+    /// Moves on to a release at `sample`, of the molecule at this place in the list.
+    #[inline(always)]
+    pub fn accept(&mut self, sample: usize, released: usize) -> Mark {
+        let mark = self.advance(sample);
+        let Molecule { index, sent, release, .. } = &mut self.molecules[released];
+        sent.push(sent.response().place_like(release, mark.instant));
+        Mark { bit: *index == 0, ..mark }
     }
 }

@@ -2,7 +2,7 @@
 
 use fearless_simd::{f32x16, prelude::*};
 use mc_signal::{Response, Seconds, Superposition};
-use mc_simd::{TILE, Tile, ln_ratio, load_tile};
+use mc_simd::{Fused, TILE, Tile, ln_ratio, load_tile};
 
 use crate::MEAN_FLOOR;
 
@@ -88,8 +88,8 @@ impl Molecule {
             (load_tile(simd, counts), load_tile(simd, &self.pulse[lag.unwrap_or(0)..][..TILE]));
         let share = f32::from(u8::from(lag.is_some()));
         for (part, terms) in terms.iter_mut().enumerate() {
-            let excess = pulse[part].mul_add_precise(share, (means[part] - noise).max(0.0));
-            *terms += counts[part].mul_sub_precise(ln_ratio(noise, excess), excess);
+            let excess = pulse[part].fused(share, (means[part] - noise).max(0.0));
+            *terms += counts[part].fused(ln_ratio(noise, excess), -excess);
         }
     }
 

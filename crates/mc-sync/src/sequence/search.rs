@@ -2,12 +2,13 @@
 
 use fearless_simd::{f32x16, prelude::*};
 use mc_signal::{Framework, Link};
-use mc_simd::{LANES, TILE, dispatch, lanes_below, load_tile, running_sums, store_tile, tiles};
+use mc_simd::{LANES, TILE, dispatch, leading, load_tile, running_sums, store_tile, tiles};
 
 use super::lattice::{Lattice, ORIGIN};
 use super::likelihood::Molecule;
 use super::prior::Prior;
-use crate::correlator::{Correlator, first_maximum};
+use crate::correlator::{Correlator, Shape};
+use crate::leader::{WIDTH, first_maximum};
 use crate::{Error, Samples};
 
 const DEFAULT_BEAM: f64 = 10.0;
@@ -78,7 +79,7 @@ impl Search {
             spare_gains: Vec::new(),
             outlooks: Default::default(),
             weighted: Vec::new(),
-            means: Default::default(),
+            means: [0; 2].map(|_| vec![0.0; (prior.shortest + 1 + WIDTH).next_multiple_of(TILE)]),
             sums: Vec::new(),
             prior,
         })
@@ -197,12 +198,12 @@ impl Search {
         });
         let total = sums[length - 1];
         let mut error = 1e-6 * total.abs();
-        for (index, (correlator, means)) in self.correlators.iter_mut().zip(&self.means).enumerate()
-        {
-            error += correlator
-                .estimate_ratios(samples.from(index, first), length, means, hypotheses)
-                .error;
-        }
+        dispatch!(mc_simd::level(), simd => {
+            for (index, (correlator, means)) in self.correlators.iter_mut().zip(&self.means).enumerate() {
+                let counts = samples.from(index, first);
+                error += correlator.estimate_ratios(simd, counts, means, Shape { length, hypotheses }).error;
+            }
+        });
 
         let ratios = self.correlators[0]
             .results()
@@ -217,7 +218,9 @@ impl Search {
             {
                 *outlook += (total - sum) + (share_a * a + share_b * b);
             }
-            best = higher(best, first_maximum(outlooks, hypotheses).result);
+            let leader =
+                dispatch!(mc_simd::level(), simd => first_maximum(simd, outlooks, hypotheses));
+            best = higher(best, leader.value);
         }
         best - self.beam as f32 - error
     }
@@ -266,7 +269,7 @@ impl Search {
                     }
                     if present < at + TILE {
                         for (part, terms) in terms.iter_mut().enumerate() {
-                            *terms = lanes_below(simd, at + part * LANES, present).select(*terms, zero);
+                            *terms *= leading(simd, present.saturating_sub(at + part * LANES));
                         }
                     }
                     store_tile(running_sums(terms, gains[at]), &mut gains[1 + at..]);
