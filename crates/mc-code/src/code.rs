@@ -62,8 +62,9 @@ pub trait Code: std::fmt::Debug + Send + Sync {
     /// The frames of a stream, in the order sent. The decoder finds where each ends.
     fn decode(&self, received: &[SoftBit], rates: ErrorRates) -> Vec<Frame>;
 
-    /// Whether [`Code::decode`] reads its `rates`, so that they are worth estimating.
-    fn uses_error_rates(&self) -> bool {
+    /// Whether [`Code::decode`] reads the reliabilities or the `rates`, so that they are worth
+    /// working out.
+    fn is_soft(&self) -> bool {
         true
     }
 
@@ -77,7 +78,7 @@ pub(crate) fn whole_frames(
     data: &[bool],
     data_bits: usize,
 ) -> Result<std::slice::Chunks<'_, bool>, Error> {
-    let allowed = format!("a multiple of {data_bits}; pad the last frame");
+    let allowed = format_args!("a multiple of {data_bits}; pad the last frame");
     require(
         "the number of data bits",
         data.len() as f64,

@@ -29,9 +29,13 @@ pub(crate) fn require(
     name: &'static str,
     value: f64,
     holds: bool,
-    allowed: impl Into<String>,
+    allowed: impl std::fmt::Display,
 ) -> Result<f64, Error> {
-    if holds { Ok(value) } else { Err(Error::OutOfRange { name, value, allowed: allowed.into() }) }
+    if holds {
+        Ok(value)
+    } else {
+        Err(Error::OutOfRange { name, value, allowed: allowed.to_string() })
+    }
 }
 
 pub(crate) fn probability(name: &'static str, value: f64) -> Result<f64, Error> {

@@ -93,7 +93,7 @@ impl Code for MarkerCode {
         frames
     }
 
-    fn uses_error_rates(&self) -> bool {
+    fn is_soft(&self) -> bool {
         false
     }
 }

@@ -26,7 +26,7 @@ pub struct Block {
     clock: Pcg64Mcg,
     source: Pcg64Mcg,
     counter: Pcg64Mcg,
-    means: [Superposition; 2],
+    sent: [Superposition; 2],
     releases: Vec<Release>,
     trace: Trace,
 }
@@ -35,13 +35,13 @@ impl Block {
     /// Starts a block. One seed always gives one block.
     pub fn new(link: &Link, seed: u64) -> Self {
         let [clock, source, counter] = streams(seed, 0);
-        let means = link.responses.each_ref().map(Superposition::new);
+        let sent = link.responses.each_ref().map(Superposition::new);
         Self {
             link: link.clone(),
             clock,
             source,
             counter,
-            means,
+            sent,
             releases: Vec::new(),
             trace: Trace::default(),
         }
@@ -52,7 +52,7 @@ impl Block {
     /// [`Block::new`] is receiver 0.
     pub fn restart(&mut self, seed: u64, receiver: u64) {
         [self.clock, self.source, self.counter] = streams(seed, receiver);
-        self.means.iter_mut().for_each(Superposition::clear);
+        self.sent.iter_mut().for_each(Superposition::clear);
         self.releases.clear();
         self.trace.a.clear();
         self.trace.b.clear();
@@ -139,10 +139,10 @@ impl Block {
     #[inline]
     fn release(&mut self, start: Seconds, bit: bool) {
         let (spread, instant) = (self.link.size_spread, self.link.a().instant(start));
-        for (mean, released) in self.means.iter_mut().zip(self.link.framework().releases(bit)) {
+        for (sent, released) in self.sent.iter_mut().zip(self.link.framework().releases(bit)) {
             let size = if spread > 0.0 { log_normal(&mut self.source, spread) } else { 1.0 };
             if released {
-                mean.push(mean.response().place(instant, size));
+                sent.push(sent.response().place(instant, size));
             }
         }
         self.releases.push(Release { start, bit });
@@ -156,14 +156,18 @@ impl Block {
         let mut counts = [&mut self.trace.a, &mut self.trace.b];
         counts.iter_mut().for_each(|counts| counts.resize(samples, 0.0));
         let mut tiles = counts.map(|counts| counts.as_chunks_mut::<TILE>().0);
-        let (mut prefixes, mut means) = ([[0; 2]; TILE], [0.0; TILE]);
+        let mut means = [[0.0; TILE]; poisson::TILES];
         dispatch!(mc_simd::level(), simd => {
+            let mut uniforms = poisson::Uniforms::new(simd);
             for index in known / TILE..samples / TILE {
-                for (mean, tiles) in self.means.iter_mut().zip(&mut tiles) {
-                    poisson::fill(&mut self.counter, &mut prefixes);
-                    store_tile(mean.mean_tile(simd, index * TILE), &mut means);
-                    let means = (&means, mean.response().noise());
-                    poisson::draw(simd, &mut self.counter, &prefixes, means, &mut tiles[index]);
+                uniforms.renew(&mut self.counter);
+                for (sent, means) in self.sent.iter_mut().zip(&mut means) {
+                    store_tile(sent.mean_tile(simd, index * TILE), means);
+                }
+                uniforms.find_normals(simd);
+                for (molecule, tiles) in tiles.iter_mut().enumerate() {
+                    let means = (&means[molecule], self.sent[molecule].response().noise());
+                    uniforms.draw(simd, &mut self.counter, molecule, means, &mut tiles[index]);
                 }
             }
         });

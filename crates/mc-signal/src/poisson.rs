@@ -17,8 +17,9 @@ const SUFFIX_BITS: u32 = 36;
 /// The range of uniforms that share a prefix.
 const CELL: f32 = 1.0 / (1 << PREFIX_BITS) as f32;
 
-/// The first bits of a tile's uniforms.
-pub(crate) type Prefixes = [[u8; 2]; TILE];
+/// The tiles drawn at once.
+pub(crate) const TILES: usize = 2;
+const VECTORS: usize = TILE / LANES;
 
 /// A kernel's counts, and the lanes in which they may be wrong.
 struct Guess<S: Simd> {
@@ -26,61 +27,93 @@ struct Guess<S: Simd> {
     unsure: mask32x16<S>,
 }
 
-/// Not inlined, so that the bits reach the vectors through memory and not lane by lane.
-#[inline(never)]
-pub(crate) fn fill(rng: &mut impl Rng, prefixes: &mut Prefixes) {
-    for word in prefixes.as_flattened_mut().as_chunks_mut().0 {
-        *word = rng.next_u64().to_le_bytes();
-    }
+/// What is known of a few tiles' uniforms before their means are.
+pub(crate) struct Uniforms<S: Simd> {
+    prefixes: [[[u8; 2]; LANES]; TILES * VECTORS],
+    normals: [[f32x16<S>; 2]; TILES * VECTORS],
 }
 
-/// Writes a count for each of `means`, none of which is below `least_mean`.
-#[inline(always)]
-pub(crate) fn draw<S: Simd>(
-    simd: S,
-    rng: &mut impl Rng,
-    prefixes: &Prefixes,
-    (means, least_mean): (&[f32; TILE], f64),
-    counts: &mut [f32; TILE],
-) {
-    let unsure = guess(simd, prefixes, (means, least_mean), counts);
-    if unsure != 0 {
-        refine(rng, unsure, prefixes, means, counts);
-    }
-}
-
-/// Returns a bit for each count that may be wrong.
-#[inline(always)]
-fn guess<S: Simd>(
-    simd: S,
-    prefixes: &Prefixes,
-    (means, least_mean): (&[f32; TILE], f64),
-    counts: &mut [f32; TILE],
-) -> u64 {
-    let mut unsure = 0;
-    for at in (0..TILE).step_by(LANES) {
-        let mean = f32x16::from_slice(simd, &means[at..at + LANES]);
-        let mut prefix = [0.0; LANES];
-        for (wide, &narrow) in prefix.iter_mut().zip(&prefixes[at..at + LANES]) {
-            *wide = u16::from_le_bytes(narrow).into();
+impl<S: Simd> Uniforms<S> {
+    #[inline(always)]
+    pub fn new(simd: S) -> Self {
+        Self {
+            prefixes: [[[0; 2]; LANES]; TILES * VECTORS],
+            normals: [[f32x16::splat(simd, 0.0); 2]; TILES * VECTORS],
         }
-        let prefix = f32x16::from_slice(simd, &prefix);
-        let guess = if least_mean >= expansion::LEAST_MEAN {
-            expansion::invert(simd, mean, prefix)
-        } else {
-            stepping::invert(simd, mean, prefix)
-        };
-        guess.counts.store_slice(&mut counts[at..at + LANES]);
-        unsure |= guess.unsure.to_bitmask() << at;
     }
-    unsure
+
+    /// Draws new prefixes. Not inlined, so that they reach the vectors through memory and not lane
+    /// by lane.
+    #[inline(never)]
+    pub fn renew(&mut self, rng: &mut impl Rng) {
+        for word in self.prefixes.as_flattened_mut().as_flattened_mut().as_chunks_mut().0 {
+            *word = rng.next_u64().to_le_bytes();
+        }
+    }
+
+    /// Must follow [`Self::renew`]. As a pass of its own, its long chains of arithmetic overlap.
+    #[inline(always)]
+    pub fn find_normals(&mut self, simd: S) {
+        for (normals, prefixes) in self.normals.iter_mut().zip(&self.prefixes) {
+            *normals = expansion::normal(simd, widen(simd, prefixes));
+        }
+    }
+
+    /// Writes a count for each of `means`, none of which is below `least_mean`.
+    #[inline(always)]
+    pub fn draw(
+        &self,
+        simd: S,
+        rng: &mut impl Rng,
+        tile: usize,
+        (means, least_mean): (&[f32; TILE], f64),
+        counts: &mut [f32; TILE],
+    ) {
+        let unsure = self.guess(simd, tile, (means, least_mean), counts);
+        if unsure != 0 {
+            refine(rng, unsure, self.prefixes[tile * VECTORS..].as_flattened(), means, counts);
+        }
+    }
+
+    /// Returns a bit for each count that may be wrong.
+    #[inline(always)]
+    fn guess(
+        &self,
+        simd: S,
+        tile: usize,
+        (means, least_mean): (&[f32; TILE], f64),
+        counts: &mut [f32; TILE],
+    ) -> u64 {
+        let mut unsure = 0;
+        for part in 0..VECTORS {
+            let (lanes, vector) = (part * LANES..(part + 1) * LANES, tile * VECTORS + part);
+            let mean = f32x16::from_slice(simd, &means[lanes.clone()]);
+            let guess = if least_mean >= expansion::LEAST_MEAN {
+                expansion::invert(simd, mean, self.normals[vector])
+            } else {
+                stepping::invert(simd, mean, widen(simd, &self.prefixes[vector]))
+            };
+            unsure |= guess.unsure.to_bitmask() << lanes.start;
+            guess.counts.store_slice(&mut counts[lanes]);
+        }
+        unsure
+    }
+}
+
+#[inline(always)]
+fn widen<S: Simd>(simd: S, prefixes: &[[u8; 2]; LANES]) -> f32x16<S> {
+    let mut wide = [0.0; LANES];
+    for (wide, &prefix) in wide.iter_mut().zip(prefixes) {
+        *wide = u16::from_le_bytes(prefix).into();
+    }
+    f32x16::from_slice(simd, &wide)
 }
 
 #[cold]
 fn refine(
     rng: &mut impl Rng,
     mut unsure: u64,
-    prefixes: &Prefixes,
+    prefixes: &[[u8; 2]],
     means: &[f32; TILE],
     counts: &mut [f32; TILE],
 ) {
@@ -107,10 +140,15 @@ mod tests {
     fn sure_counts(level: Level, mean: f32, least_mean: f64) -> Vec<Option<f32>> {
         let mut all = Vec::new();
         for first in (0..1 << PREFIX_BITS).step_by(TILE) {
-            let prefixes = std::array::from_fn(|at| ((first + at) as u16).to_le_bytes());
             let (means, mut counts) = ([mean; TILE], [0.0; TILE]);
-            let unsure =
-                dispatch!(level, simd => guess(simd, &prefixes, (&means, least_mean), &mut counts));
+            let unsure = dispatch!(level, simd => {
+                let mut uniforms = Uniforms::new(simd);
+                for (prefix, bytes) in (first..).zip(uniforms.prefixes.as_flattened_mut()) {
+                    *bytes = (prefix as u16).to_le_bytes();
+                }
+                uniforms.find_normals(simd);
+                uniforms.guess(simd, 0, (&means, least_mean), &mut counts)
+            });
             all.extend((0..TILE).map(|at| (unsure >> at & 1 == 0).then_some(counts[at])));
         }
         all.truncate(1 << PREFIX_BITS);
@@ -163,11 +201,15 @@ mod tests {
     fn draws_fit_the_law() {
         for mean in [0.2f32, 5.5, 39.0, 300.0] {
             let (mut counts, mut rng) = (vec![0.0; TILE * 10_000], Pcg64Mcg::seed_from_u64(1));
-            let (mut prefixes, means) = ([[0; 2]; TILE], (&[mean; TILE], mean.into()));
-            for tile in counts.as_chunks_mut().0 {
-                fill(&mut rng, &mut prefixes);
-                dispatch!(mc_simd::level(), simd => draw(simd, &mut rng, &prefixes, means, tile));
-            }
+            dispatch!(mc_simd::level(), simd => {
+                let mut uniforms = Uniforms::new(simd);
+                for tiles in counts.as_chunks_mut().0.chunks_mut(TILES) {
+                    uniforms.renew(&mut rng); uniforms.find_normals(simd);
+                    for (tile, counts) in tiles.iter_mut().enumerate() {
+                        uniforms.draw(simd, &mut rng, tile, (&[mean; TILE], mean.into()), counts);
+                    }
+                }
+            });
             let mut seen = [0.0; 500];
             counts.iter().for_each(|&count| seen[count as usize] += 1.0);
             let law = Poisson::new(mean.into()).unwrap();

@@ -156,17 +156,15 @@ impl Response {
         self.table.place(start, (size * self.peak_count) as f32)
     }
 
-    /// A release of the usual size, from the one in `last` if that has the same phase. It is for
-    /// kernels in `mc-sync`, and not a stable interface.
+    /// Moves a release of the usual size to `start`, keeping its weights if the phase is the same.
+    /// It is for kernels in `mc-sync`, and not a stable interface.
     #[doc(hidden)]
     #[inline(always)]
-    pub fn place_like(&self, last: &mut Placed, start: Instant) -> Placed {
-        if last.start.phase.to_bits() != start.phase.to_bits() {
-            *last = self.place(start, 1.0);
+    pub fn shift(&self, release: &mut Placed, start: Instant) {
+        if release.start.phase.to_bits() != start.phase.to_bits() {
+            *release = self.place(start, 1.0);
         }
-        let mut release = *last;
         release.start.sample = start.sample;
-        release
     }
 
     /// A time on this response's grid, for kernels in `mc-sync`. Not a stable interface.

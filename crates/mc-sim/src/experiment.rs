@@ -128,7 +128,7 @@ impl Experiment {
             if let Kind::UntunedTrigger(objective) = scheme.kind {
                 scheme.kind = Kind::Trigger(training::threshold(self, scheme, objective)?);
             }
-            if scheme.error_rates.is_none() && self.code().is_some_and(Code::uses_error_rates) {
+            if scheme.error_rates.is_none() && self.code().is_some_and(Code::is_soft) {
                 scheme.error_rates = Some(training::error_rates(self, scheme)?);
             }
         }

@@ -25,8 +25,7 @@ pub(crate) fn threshold(
         ..experiment.clone()
     };
     // Behind a strong code, or after a long run of slips, all thresholds look alike.
-    if race.code().is_some_and(|code| code.uses_error_rates() || code.frame_bits() > LONGEST_BLOCK)
-    {
+    if race.code().is_some_and(|code| code.is_soft() || code.frame_bits() > LONGEST_BLOCK) {
         (race.code, race.symbols) = (None, 20);
     }
     race.symbols = race.symbols.min(LONGEST_BLOCK);

@@ -1,6 +1,6 @@
 //! One thread's block, receivers and tallies.
 
-use mc_code::SoftBit;
+use mc_code::{Code, ErrorRates, SoftBit};
 use mc_signal::{Block, Framework};
 use mc_sync::{Detector, PerfectSync, Receiver, Samples, Symbol};
 
@@ -77,26 +77,9 @@ impl<'a> Worker<'a> {
             };
             receive(receiver, &mut self.block, wanted, cut, &mut self.found);
 
-            let mut decoded_errors = None;
-            if let Some(code) = experiment.code() {
-                let soft = |symbol: &Symbol| {
-                    SoftBit::new(symbol.bit(), symbol.reliability().unwrap_or(1.0))
-                };
-                let received = self.found.iter().map(soft).collect::<Result<Vec<_>, _>>()?;
-                let frames = code.decode(&received, scheme.error_rates.unwrap_or_default());
-                let decoded = |index: usize| {
-                    frames
-                        .get(index / code.data_bits())?
-                        .data
-                        .get(index % code.data_bits())
-                        .copied()
-                };
-                decoded_errors = Some(
-                    (0..data.len())
-                        .filter(|&index| decoded(index).unwrap_or(false) != data[index])
-                        .count(),
-                );
-            }
+            let rates = scheme.error_rates.unwrap_or_default();
+            let errors = |code| decoded_errors(code, &self.found, rates, &data);
+            let decoded_errors = experiment.code().map(errors).transpose()?;
             let (sent, end) = (self.block.releases(), cut as f64 * step);
             tally.record(&Outcome {
                 sent,
@@ -108,6 +91,28 @@ impl<'a> Worker<'a> {
         }
         Ok(())
     }
+}
+
+/// The bits of `data` that the decoder gets wrong. One that it never gives counts as a 0.
+fn decoded_errors(
+    code: &dyn Code,
+    found: &[Symbol],
+    rates: ErrorRates,
+    data: &[bool],
+) -> Result<usize, Error> {
+    let mut received: Vec<SoftBit> = found.iter().map(|symbol| symbol.bit().into()).collect();
+    if code.is_soft() {
+        for (bit, symbol) in received.iter_mut().zip(found) {
+            *bit = SoftBit::new(symbol.bit(), symbol.reliability().unwrap_or(1.0))?;
+        }
+    }
+    let frames = code.decode(&received, rates);
+    let frame_errors = |(index, sent): (usize, &[bool])| {
+        let decoded = frames.get(index).map_or(&[][..], |frame| &frame.data);
+        let decoded = decoded.iter().chain(std::iter::repeat(&false));
+        sent.iter().zip(decoded).filter(|(sent, decoded)| sent != decoded).count()
+    };
+    Ok(data.chunks(code.data_bits()).enumerate().map(frame_errors).sum())
 }
 
 /// Draws samples only as the receiver asks for them, up to `cut`.

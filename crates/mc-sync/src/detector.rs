@@ -93,18 +93,17 @@ impl Detector {
         let (samples, ones) = (*samples, &mut self.ones);
         let Some(zeros) = &mut self.zeros else {
             return dispatch!(mc_simd::level(), simd => for (span, symbol) in decisions {
-                let (one, terms) = ones.weigh(simd, &samples, 0, span);
-                *symbol = Symbol::from_ratio(span.start, sum(terms));
+                *symbol = Symbol::from_ratio(span.start, sum(ones.weigh(simd, &samples, 0, span)));
                 if symbol.bit() {
-                    ones.sent.push(one);
+                    ones.sent.push(ones.release);
                 }
             });
         };
         dispatch!(mc_simd::level(), simd => for (span, symbol) in decisions {
-            let (one, for_one) = ones.weigh(simd, &samples, 0, span);
-            let (zero, for_zero) = zeros.weigh(simd, &samples, 1, span);
-            *symbol = Symbol::from_ratio(span.start, sum(for_one - for_zero));
-            if symbol.bit() { ones.sent.push(one) } else { zeros.sent.push(zero) }
+            let terms = ones.weigh(simd, &samples, 0, span) - zeros.weigh(simd, &samples, 1, span);
+            *symbol = Symbol::from_ratio(span.start, sum(terms));
+            let released = if symbol.bit() { &mut *ones } else { &mut *zeros };
+            released.sent.push(released.release);
         });
     }
 }
@@ -127,7 +126,7 @@ impl Molecule {
         }
     }
 
-    /// A release at the start of `span`, and terms that sum to its log-likelihood ratio over none.
+    /// Terms that sum to the log-likelihood ratio of a release at the start of `span` over none.
     #[inline(always)]
     fn weigh<S: Simd>(
         &mut self,
@@ -135,8 +134,8 @@ impl Molecule {
         samples: &Samples<'_>,
         molecule: usize,
         span: &Span,
-    ) -> (Placed, f32x16<S>) {
-        let release = self.sent.response().place_like(&mut self.release, span.instant);
+    ) -> f32x16<S> {
+        self.sent.response().shift(&mut self.release, span.instant);
         let first = span.instant.sample as usize;
         let counts = samples.from(molecule, first);
         let length = span.end.saturating_sub(first).min(counts.len());
@@ -147,7 +146,7 @@ impl Molecule {
             total += self.weigh_tile(simd, &counts[lag..], first, lag, length - lag);
             lag += TILE;
         }
-        (release, total)
+        total
     }
 
     #[inline(always)]

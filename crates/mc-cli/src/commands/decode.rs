@@ -95,7 +95,7 @@ pub fn run(args: &Args) -> Result<ExitCode> {
     // Only the code's keys matter here, whatever link the others describe.
     if let Some(code) = scenario.code()? {
         ensure!(
-            code.uses_error_rates(),
+            code.is_soft(),
             "files are sent with --code marker-ldpc; leave --code out to get the bits"
         );
         let bytes = mc_code::decode_bytes(&*code, &frames(&*code, &findings.symbols)?)

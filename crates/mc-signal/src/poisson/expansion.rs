@@ -25,19 +25,22 @@ const FIT_ERROR: f32 = 1.4e-3;
 const NORMAL_ERROR: f32 = 4e-5;
 const ROUNDING_ERROR: f32 = 3e-7;
 
+/// The normal quantile w of the middle of a prefix's cell, and q there.
 #[inline(always)]
-pub(super) fn invert<S: Simd>(simd: S, mean: f32x16<S>, prefix: f32x16<S>) -> Guess<S> {
+pub(super) fn normal<S: Simd>(simd: S, prefix: f32x16<S>) -> [f32x16<S>; 2] {
     let centred = prefix.fused(2.0 * CELL, CELL - 1.0);
     let q = (-centred).fused(centred, 1.0);
-    let (root_q, root_mean) = (q.sqrt(), mean.sqrt());
-    let denominator = polynomial(simd, DENOMINATOR, root_q);
-    let inverse = f32x16::splat(simd, 1.0) / (denominator * root_mean);
-    let t = centred * polynomial(simd, NUMERATOR, root_q) * inverse;
-    let over_root_mean = denominator * inverse;
-    let over_mean = over_root_mean * over_root_mean;
+    let root = q.sqrt();
+    [centred * polynomial(simd, NUMERATOR, root) / polynomial(simd, DENOMINATOR, root), q]
+}
 
+#[inline(always)]
+pub(super) fn invert<S: Simd>(simd: S, mean: f32x16<S>, [w, q]: [f32x16<S>; 2]) -> Guess<S> {
+    let (root_mean, over_mean) = (mean.sqrt(), f32x16::splat(simd, 1.0) / mean);
+    let deviation = w * root_mean;
+    let t = deviation * over_mean;
     let small = polynomial(simd, H, t).fused(over_mean, polynomial(simd, G, t));
-    let x = ((mean * t).fused(polynomial(simd, F, t), small) + mean).max(0.5);
+    let x = (deviation.fused(polynomial(simd, F, t), small) + mean).max(0.5);
     let counts = x.floor();
     let fraction = x - counts;
     // Never more than the distance to a whole number, and close to it where that is small.

@@ -85,7 +85,7 @@ pub(super) fn resolve(
         .with_seed(lookup.number("seed") as u64);
     experiment.setting = identity.into_iter().map(f64::to_bits).fold(0, mix);
     experiment.code = code(lookup)?;
-    let long_frames = experiment.code().is_some_and(Code::uses_error_rates);
+    let long_frames = experiment.code().is_some_and(Code::is_soft);
     if long_frames
         || experiment
             .schemes()

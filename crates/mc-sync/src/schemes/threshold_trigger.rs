@@ -1,6 +1,6 @@
 use fearless_simd::prelude::*;
 use mc_signal::{Instant, Seconds};
-use mc_simd::{LANES, load};
+use mc_simd::{LANES, load_tile};
 
 use super::{Curve, Mark, Scheme, Search, receiver};
 use crate::error::{not_negative, require};
@@ -92,13 +92,12 @@ impl Trigger {
     fn seek<const RISE: bool, S: Simd>(&mut self, simd: S, samples: &Samples<'_>) -> Option<usize> {
         let [level_a, level_b] = self.levels;
         while self.cursor < samples.end() {
-            let b = load(simd, samples.from(1, self.cursor));
-            let mut hits = if RISE { b.simd_ge(level_b) } else { b.simd_le(level_b) };
+            let mut hits = crossings::<RISE, S>(simd, samples.from(1, self.cursor), level_b);
             if RISE && self.normalizers.is_some() {
-                hits |= load(simd, samples.from(0, self.cursor)).simd_ge(level_a);
+                hits |= crossings::<RISE, S>(simd, samples.from(0, self.cursor), level_a);
             }
-            let sample = self.cursor + hits.to_bitmask().trailing_zeros() as usize;
-            self.cursor = samples.end().min(self.cursor + LANES);
+            let sample = self.cursor + hits.trailing_zeros() as usize;
+            self.cursor = samples.end().min(self.cursor + 2 * LANES);
             if sample < self.cursor {
                 self.cursor = sample + 1;
                 return Some(sample);
@@ -106,6 +105,18 @@ impl Trigger {
         }
         None
     }
+}
+
+/// A bit for each of two vectors of `counts` that is at or beyond `level`.
+#[inline(always)]
+fn crossings<const RISE: bool, S: Simd>(simd: S, counts: &[f32], level: f32) -> u64 {
+    let [early, late, _] = load_tile(simd, counts);
+    let (early, late) = if RISE {
+        (early.simd_ge(level), late.simd_ge(level))
+    } else {
+        (early.simd_le(level), late.simd_le(level))
+    };
+    early.to_bitmask() | late.to_bitmask() << LANES
 }
 
 impl Search for Trigger {
@@ -144,7 +155,10 @@ impl Search for Trigger {
             }
             let fallen =
                 self.seek::<false, S>(simd, samples).or(samples.ended.then(|| samples.end()))?;
-            end = end.max(fallen + 1);
+            if fallen >= end {
+                // As a branch, this lets the next search start before the fall is found.
+                end = std::hint::black_box(fallen + 1);
+            }
         }
         (self.cursor, self.risen) = (end, None);
         let instant = Instant { sample: start as i64, phase: 0.0 };

@@ -92,7 +92,8 @@ impl Tracked {
     pub fn accept(&mut self, sample: usize, released: usize) -> Mark {
         let mark = self.advance(sample);
         let Molecule { index, sent, release, .. } = &mut self.molecules[released];
-        sent.push(sent.response().place_like(release, mark.instant));
+        sent.response().shift(release, mark.instant);
+        sent.push(*release);
         Mark { bit: *index == 0, ..mark }
     }
 }
