@@ -34,12 +34,12 @@ pub fn read(path: &Path, limit: u64) -> Result<Vec<u8>> {
 }
 
 pub fn read_text(path: &Path) -> Result<String> {
-    Ok(mc_record::decode_text(&read(path, SMALL_FILE)?))
+    Ok(mc_record::text_from_bytes(&read(path, SMALL_FILE)?))
 }
 
 /// The digits 0 and 1 of a text, or the `true_bit` column of a generated trace.
 pub fn read_bits(path: &Path) -> Result<Vec<bool>> {
-    let text = mc_record::decode_text(&read(path, mc_record::MOST_BYTES)?);
+    let text = mc_record::text_from_bytes(&read(path, mc_record::MOST_BYTES)?);
     let bits = if text.lines().next().is_some_and(|header| header.ends_with(",true_bit")) {
         parse_bits(
             &text

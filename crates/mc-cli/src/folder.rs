@@ -79,7 +79,7 @@ impl Folder {
     /// Saves finished results with their tables, and with plots unless they are only a shard.
     pub fn publish(&self, results: &Results) -> Result<()> {
         self.save(results)?;
-        files::write(&self.path.join(TABLES[0]), results.scenario())?;
+        files::write(&self.path.join(TABLES[0]), results.scenario_text())?;
         if results.shard().is_some() {
             return Ok(());
         }

@@ -2,14 +2,13 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, bail, ensure};
 use clap::{Arg, ArgAction, ArgMatches, Command, FromArgMatches};
-use mc_sim::{Experiment, Plan, Scenario};
+use mc_sim::{Experiment, Plan, Scenario, front_end};
 
 use crate::{console, files, recording_args};
 
 /// A flag for each top-level key, and `--set` for any key.
-#[derive(Clone, Default)]
 pub struct KeyFlags(Vec<(String, String)>);
 
 #[derive(clap::Args)]
@@ -17,15 +16,15 @@ pub struct ScenarioArgs {
     /// A scenario file, as `mcsync init` writes it
     scenario: Option<PathBuf>,
     #[command(flatten)]
-    pub keys: KeyFlags,
+    keys: KeyFlags,
 }
 
 impl clap::Args for KeyFlags {
     fn augment_args(command: Command) -> Command {
         const HEADING: &str =
             "Scenario keys (they override the file; lists as 1,2,3 and ranges as from:step:to)";
-        let flags = Scenario::keys().iter().map(|key| {
-            let help = key.default().map_or(key.help().to_owned(), |default| {
+        let flags = front_end::KEYS.iter().map(|key| {
+            let help = key.default_value().map_or(key.help().to_owned(), |default| {
                 format!("{} [default: {default}]", key.help())
             });
             Arg::new(key.name())
@@ -49,7 +48,7 @@ impl clap::Args for KeyFlags {
 
 impl FromArgMatches for KeyFlags {
     fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
-        let named = Scenario::keys().iter().filter_map(|key| {
+        let named = front_end::KEYS.iter().filter_map(|key| {
             Some((key.name().to_owned(), matches.get_one::<String>(key.name())?.clone()))
         });
         let mut pairs: Vec<_> = named.collect();
@@ -90,22 +89,9 @@ impl KeyFlags {
         for (key, value) in &self.0 {
             scenario.set(key, value)?;
         }
-        for rivals in [
-            &["molecules", "snr_db", "budget"][..],
-            &["molecules", "snr_db", "beta"],
-            &["molecules_a", "snr_a_db"],
-            &["molecules_b", "snr_b_db"],
-        ] {
-            let given: Vec<String> = rivals
-                .iter()
-                .filter(|key| self.get(key).is_some())
-                .map(|key| format!("--{}", key.replace('_', "-")))
-                .collect();
-            ensure!(
-                given.len() < 2,
-                "{} each set the size of a release; keep one",
-                given.join(" and ")
-            );
+        if let Some(rivals) = front_end::rival_keys(|key| self.get(key).is_some()) {
+            let [one, other] = rivals.map(|key| key.replace('_', "-"));
+            bail!("--{one} and --{other} each set the size of a release; keep one");
         }
         scenario.load_pulses(|name| recording_args::read_pulse(Path::new(name)))?;
         Ok(scenario)

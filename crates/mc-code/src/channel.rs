@@ -27,6 +27,21 @@ impl ErrorRates {
         })
     }
 
+    /// The probability of an insertion.
+    pub fn insertion(&self) -> f64 {
+        self.insertion
+    }
+
+    /// The probability of a deletion.
+    pub fn deletion(&self) -> f64 {
+        self.deletion
+    }
+
+    /// The probability of a substitution.
+    pub fn substitution(&self) -> f64 {
+        self.substitution
+    }
+
     /// Passes `bits` through the channel. One seed always gives one result.
     pub fn transmit(&self, bits: &[bool], seed: u64) -> Vec<bool> {
         let mut rng = Pcg64Mcg::seed_from_u64(seed);

@@ -19,6 +19,11 @@ impl SoftBit {
         self.bit
     }
 
+    /// The probability that the decision is right, from 0.5 to 1.
+    pub fn reliability(self) -> f64 {
+        self.reliability
+    }
+
     /// P(1) − P(0).
     pub(crate) fn lean(self) -> f64 {
         (2.0 * self.reliability - 1.0) * if self.bit { 1.0 } else { -1.0 }

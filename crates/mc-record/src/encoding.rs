@@ -4,7 +4,7 @@ use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 /// Windows-1252. Every line end becomes `\n`.
 ///
 /// Other legacy code pages share its digits and separators, so only names can come out wrong.
-pub fn decode_text(bytes: &[u8]) -> String {
+pub fn text_from_bytes(bytes: &[u8]) -> String {
     let wide = |word: fn([u8; 4]) -> u32| -> String {
         bytes
             .as_chunks()

@@ -29,7 +29,7 @@ mod select;
 mod timeline;
 mod workbook;
 
-pub use encoding::decode_text;
+pub use encoding::text_from_bytes;
 pub use error::Error;
 pub use mc_channel::Seconds;
 pub use options::{Decimal, Options};

@@ -4,7 +4,7 @@ use mc_channel::Seconds;
 
 use crate::error::ambiguous;
 use crate::layout::{Table, find_table, skipped};
-use crate::{Error, MOST_BYTES, Options, accord, decode_text, delimited, timeline, workbook};
+use crate::{Error, MOST_BYTES, Options, accord, delimited, text_from_bytes, timeline, workbook};
 
 /// One signal of a recording.
 #[derive(Clone, Debug, PartialEq)]
@@ -105,7 +105,7 @@ fn table(bytes: &[u8], options: &Options, warnings: &mut Vec<String>) -> Result<
     let table = if bytes.starts_with(b"PK\x03\x04") {
         find_table(workbook::read(bytes, options)?, warnings)?
     } else {
-        let text = decode_text(bytes);
+        let text = text_from_bytes(bytes);
         if accord::is_output(&text) {
             accord::read(&text, options, warnings)?
         } else {

@@ -4,6 +4,7 @@ use rand_pcg::Pcg64Mcg;
 use statrs::function::erf::erfc_inv;
 
 use crate::error::{Error, require};
+use crate::internal::{ResponseInternals, SuperpositionInternals};
 use crate::{Link, Seconds, Superposition, Trace, poisson};
 
 /// One symbol as it was sent.
@@ -52,7 +53,7 @@ impl Block {
     /// [`Block::new`] is receiver 0.
     pub fn restart(&mut self, seed: u64, receiver: u64) {
         [self.clock, self.source, self.counter] = streams(seed, receiver);
-        self.sent.iter_mut().for_each(Superposition::clear);
+        self.sent.iter_mut().for_each(Superposition::reset);
         self.releases.clear();
         self.trace.a.clear();
         self.trace.b.clear();

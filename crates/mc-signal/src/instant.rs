@@ -1,4 +1,4 @@
-/// A time on the sample grid, for kernels in `mc-sync`. Not a stable interface.
+/// A time on the sample grid.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Instant {
     /// The first sample at or after it.

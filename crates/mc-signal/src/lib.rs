@@ -26,6 +26,8 @@ mod block;
 mod error;
 mod far_field;
 mod instant;
+#[doc(hidden)]
+pub mod internal;
 mod link;
 mod poisson;
 mod response;
@@ -42,5 +44,3 @@ pub use response::Response;
 pub use superposition::Superposition;
 pub use timing::Timing;
 pub use trace::Trace;
-#[doc(hidden)]
-pub use {instant::Instant, table::Placed};

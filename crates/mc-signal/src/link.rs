@@ -1,5 +1,6 @@
 use crate::error::{Error, require};
-use crate::{Response, Timing};
+use crate::internal::{ResponseInternals, check_sampling};
+use crate::{Response, Seconds, Superposition, Timing};
 
 /// What the transmitter releases for each bit.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -58,7 +59,7 @@ impl Link {
     ) -> Result<Self, Error> {
         let b = if framework == Framework::OnOff { a.with_levels(0.0, 0.0)? } else { b };
         a.check_same_sampling(&b)?;
-        timing.check_sampling(a.sample_interval())?;
+        check_sampling(&timing, a.sample_interval())?;
         Ok(Self { framework, timing, responses: [a, b], size_spread: 0.0 })
     }
 
@@ -89,5 +90,24 @@ impl Link {
     /// The response to molecule B.
     pub fn b(&self) -> &Response {
         &self.responses[1]
+    }
+
+    /// The mean counts of A and of B over the first `samples`, if exactly these (start, bit)
+    /// `symbols` are sent with the usual release sizes.
+    pub fn means(
+        &self,
+        symbols: impl IntoIterator<Item = (Seconds, bool)>,
+        samples: usize,
+    ) -> [Vec<f32>; 2] {
+        let mut sums = self.responses.each_ref().map(Superposition::new);
+        for (start, bit) in symbols {
+            let released = sums.iter_mut().zip(self.framework.releases(bit)).filter(|pair| pair.1);
+            released.for_each(|(sum, _)| sum.add(start));
+        }
+        sums.map(|mut sum| {
+            let mut means = vec![0.0; samples];
+            sum.mean_into(0, &mut means);
+            means
+        })
     }
 }

@@ -2,10 +2,10 @@ use std::sync::Arc;
 
 use fearless_simd::{f32x8, f32x16, prelude::*};
 use mc_channel::{Peak, Pulse, Seconds};
-use mc_simd::{TILE, Tile, dispatch, load_tile, not_negative, store_tile};
+use mc_simd::{TILE, Tile, at_least, dispatch, load_tile, store_tile};
 
-use crate::Instant;
 use crate::error::{Error, require};
+use crate::internal::{Instant, ResponseInternals};
 use crate::table::{Placed, Table, evaluate};
 
 /// What a sampling receiver expects of one molecule type: the count P(t) after a release, and the
@@ -100,18 +100,6 @@ impl Response {
         self.noise + self.peak_count
     }
 
-    /// Checks that `other` has the same sample interval.
-    pub fn check_same_sampling(&self, other: &Self) -> Result<(), Error> {
-        let allowed = format!("{:e} s, as for the other molecule", self.sample_interval);
-        require(
-            "sample_interval",
-            other.sample_interval,
-            other.sample_interval == self.sample_interval,
-            allowed,
-        )
-        .map(drop)
-    }
-
     /// Writes P(t) for a release at `start`, without the noise, for the samples from `first` on.
     pub fn pulse_into(&self, start: Seconds, first: usize, counts: &mut [f32]) {
         let release = self.place(self.instant(start), 1.0);
@@ -123,11 +111,28 @@ impl Response {
         });
     }
 
-    /// The pulse from `lag` samples after the first sample of `release`, for kernels in
-    /// `mc-sync`. Not a stable interface.
-    #[doc(hidden)]
+    #[cold]
+    fn tail_tile(&self, lag: i64, phase: f32, height: f32) -> [f32; TILE] {
+        std::array::from_fn(|at| {
+            height * self.table.tail((lag + at as i64) as f64 + f64::from(phase)) as f32
+        })
+    }
+}
+
+impl ResponseInternals for Response {
+    fn check_same_sampling(&self, other: &Self) -> Result<(), Error> {
+        let allowed = format!("{:e} s, as for the other molecule", self.sample_interval);
+        require(
+            "sample_interval",
+            other.sample_interval,
+            other.sample_interval == self.sample_interval,
+            allowed,
+        )
+        .map(drop)
+    }
+
     #[inline(always)]
-    pub fn pulse_tile<S: Simd>(&self, simd: S, release: &Placed, lag: i64) -> Tile<S> {
+    fn pulse_tile<S: Simd>(&self, simd: S, release: &Placed, lag: i64) -> Tile<S> {
         let table = &*self.table;
         // Adding to minus zero changes nothing, so it compiles to a plain product.
         let mut tile = [f32x16::splat(simd, -0.0); 3];
@@ -137,40 +142,26 @@ impl Response {
         }
         let (mut cubics, first) = (f32x8::splat(simd, 0.0), release.start.sample + lag);
         if table.add_body(simd, &mut cubics, first, std::slice::from_ref(release)).is_empty() {
-            return not_negative(evaluate(simd, cubics));
+            return at_least(evaluate(simd, cubics), 0.0);
         }
         load_tile(simd, &self.tail_tile(lag, release.start.phase, release.height))
     }
 
-    #[cold]
-    fn tail_tile(&self, lag: i64, phase: f32, height: f32) -> [f32; TILE] {
-        std::array::from_fn(|at| {
-            height * self.table.tail((lag + at as i64) as f64 + f64::from(phase)) as f32
-        })
-    }
-
-    /// A release of `size` times the usual size, for kernels in `mc-sync`. Not a stable interface.
-    #[doc(hidden)]
     #[inline(always)]
-    pub fn place(&self, start: Instant, size: f64) -> Placed {
+    fn place(&self, start: Instant, size: f64) -> Placed {
         self.table.place(start, (size * self.peak_count) as f32)
     }
 
-    /// Moves a release of the usual size to `start`, keeping its weights if the phase is the same.
-    /// It is for kernels in `mc-sync`, and not a stable interface.
-    #[doc(hidden)]
     #[inline(always)]
-    pub fn shift(&self, release: &mut Placed, start: Instant) {
+    fn shift(&self, release: &mut Placed, start: Instant) {
         if release.start.phase.to_bits() != start.phase.to_bits() {
             *release = self.place(start, 1.0);
         }
         release.start.sample = start.sample;
     }
 
-    /// A time on this response's grid, for kernels in `mc-sync`. Not a stable interface.
-    #[doc(hidden)]
     #[inline(always)]
-    pub fn instant(&self, time: Seconds) -> Instant {
+    fn instant(&self, time: Seconds) -> Instant {
         Instant::new(time.0 * self.sample_rate)
     }
 }

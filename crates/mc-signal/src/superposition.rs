@@ -1,8 +1,8 @@
 use fearless_simd::{f32x8, prelude::*};
-use mc_simd::{TILE, Tile, dispatch, not_negative, store_tile};
+use mc_simd::{TILE, Tile, at_least, dispatch, store_tile};
 
-use crate::error::{Error, require};
 use crate::far_field::FarField;
+use crate::internal::{ResponseInternals, SuperpositionInternals};
 use crate::table::{Placed, evaluate};
 use crate::{Response, Seconds};
 
@@ -21,7 +21,7 @@ pub struct Superposition {
     far: FarField,
     /// Windows before this sample need no far field.
     far_from: i64,
-    /// The noise and the far field over the last window, as two cubics.
+    /// Two cubics: the noise, and the far field over the last window.
     background: [f32; 8],
 }
 
@@ -36,7 +36,7 @@ impl Superposition {
             far_from: 0,
             background: [0.0; 8],
         };
-        empty.clear();
+        empty.reset();
         empty
     }
 
@@ -47,7 +47,7 @@ impl Superposition {
     }
 
     /// Forgets every release.
-    pub fn clear(&mut self) {
+    pub fn reset(&mut self) {
         self.releases.clear();
         self.retired = 0;
         self.far.clear();
@@ -57,61 +57,19 @@ impl Superposition {
 
     /// Adds a release of the usual size at `start`.
     pub fn add(&mut self, start: Seconds) {
-        self.insert(start, 1.0);
-    }
-
-    /// Adds a release of `size` times the usual size, up to 10⁶, at `start`.
-    pub fn add_scaled(&mut self, start: Seconds, size: f64) -> Result<(), Error> {
-        require("a release size", size, (0.0..=1e6).contains(&size), "from 0 to 1e6")?;
-        self.insert(start, size);
-        Ok(())
-    }
-
-    fn insert(&mut self, start: Seconds, size: f64) {
         let start = self.response.instant(start);
         self.far_from = self.far_from.min(start.sample + self.response.table.body_end());
         let place = self.releases.partition_point(|earlier| earlier.start.sample <= start.sample);
-        self.releases.insert(place.max(self.retired), self.response.place(start, size));
-    }
-
-    /// Adds a release after time zero and after all others, for kernels in `mc-sync`. Not a stable
-    /// interface.
-    #[doc(hidden)]
-    #[inline(always)]
-    pub fn push(&mut self, release: Placed) {
-        self.releases.push(release);
+        self.releases.insert(place.max(self.retired), self.response.place(start, 1.0));
     }
 
     /// Writes the mean for the samples from `first` on.
     pub fn mean_into(&mut self, first: usize, means: &mut [f32]) {
         dispatch!(mc_simd::level(), simd => {
             for (index, means) in means.chunks_mut(TILE).enumerate() {
-                store_tile(not_negative(self.mean_tile(simd, first + index * TILE)), means);
+                store_tile(self.mean_tile(simd, first + index * TILE), means);
             }
         });
-    }
-
-    /// One tile of [`Superposition::mean_into`], which rounding can take just under zero. It is for
-    /// kernels in `mc-sync`, and not a stable interface.
-    #[doc(hidden)]
-    #[inline(always)]
-    pub fn mean_tile<S: Simd>(&mut self, simd: S, first: usize) -> Tile<S> {
-        let first = first as i64;
-        if first >= self.far_from {
-            self.update_far_field(first);
-        }
-        let table = &*self.response.table;
-        let mut cubics = f32x8::from_slice(simd, &self.background);
-        let recent = table.add_body(simd, &mut cubics, first, &self.releases[self.retired..]);
-        let mut tile = evaluate(simd, cubics);
-        for release in recent {
-            let lag = first.wrapping_sub(release.start.sample);
-            if lag <= -(TILE as i64) {
-                break;
-            }
-            table.add_head(simd, &mut tile, lag, release);
-        }
-        tile
     }
 
     /// Retires the releases that the table no longer covers, and puts what all retired ones add to
@@ -138,5 +96,32 @@ impl Superposition {
             self.far_from = i64::MIN;
         }
         self.background[4..7].copy_from_slice(&self.far.over_tile(first));
+    }
+}
+
+impl SuperpositionInternals for Superposition {
+    #[inline(always)]
+    fn push(&mut self, release: Placed) {
+        self.releases.push(release);
+    }
+
+    #[inline(always)]
+    fn mean_tile<S: Simd>(&mut self, simd: S, first: usize) -> Tile<S> {
+        let first = first as i64;
+        if first >= self.far_from {
+            self.update_far_field(first);
+        }
+        let table = &*self.response.table;
+        let mut cubics = f32x8::from_slice(simd, &self.background);
+        let recent = table.add_body(simd, &mut cubics, first, &self.releases[self.retired..]);
+        let mut tile = at_least(evaluate(simd, cubics), self.background[0]);
+        for release in recent {
+            let lag = first.wrapping_sub(release.start.sample);
+            if lag <= -(TILE as i64) {
+                break;
+            }
+            table.add_head(simd, &mut tile, lag, release);
+        }
+        tile
     }
 }

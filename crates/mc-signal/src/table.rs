@@ -4,8 +4,8 @@ use fearless_simd::{f32x4, f32x8, prelude::*};
 use mc_channel::{Pulse, Seconds};
 use mc_simd::{Fused, TILE, Tile, load_tile};
 
-use crate::Instant;
 use crate::error::{Error, require};
+use crate::instant::Instant;
 
 /// The interpolation error allowed, over the peak.
 const TOLERANCE: f64 = 1e-5;
@@ -31,7 +31,7 @@ const RAMP: [f32; TILE] = {
 pub(crate) const TILE_MIDDLE: f32 = (TILE - 1) as f32 / 2.0;
 pub(crate) const TILE_HALF: f32 = TILE as f32 / 2.0;
 
-/// A release with its table weights, for kernels in `mc-sync`. Not a stable interface.
+/// A release with its table weights.
 #[derive(Clone, Copy, Debug)]
 pub struct Placed {
     /// The weights of the cubics at a lag and at the next.
@@ -213,7 +213,7 @@ impl Table {
     }
 }
 
-/// The tile of the sum of two cubics. Rounding can take it just under zero.
+/// The tile of the sum of two cubics. The fit can dip just under a pulse that is zero.
 #[inline(always)]
 pub(crate) fn evaluate<S: Simd>(simd: S, cubics: f32x8<S>) -> Tile<S> {
     let (now, next): (f32x4<S>, f32x4<S>) = cubics.split();

@@ -37,17 +37,17 @@ impl Timing {
     }
 
     /// Every interval equals T. The limits, and so the receivers' windows, stay as they are.
-    pub fn fixed(self) -> Self {
+    pub fn with_fixed_law(self) -> Self {
         Self { support: (1.0, 1.0), ..self }
     }
 
     /// A normal law with mean T and standard deviation `deviation` × T, cut off at the limits.
-    pub fn truncated_normal(self, deviation: f64) -> Result<Self, Error> {
+    pub fn with_normal_law(self, deviation: f64) -> Result<Self, Error> {
         self.bell(deviation, |ratio| (-0.5 * ((ratio - 1.0) / deviation).powi(2)).exp())
     }
 
     /// A gamma law with mean T and standard deviation `deviation` × T, cut off at the limits.
-    pub fn truncated_gamma(self, deviation: f64) -> Result<Self, Error> {
+    pub fn with_gamma_law(self, deviation: f64) -> Result<Self, Error> {
         let shape = deviation.powi(-2);
         self.bell(deviation, |ratio| ((shape - 1.0) * ratio.ln() - shape * (ratio - 1.0)).exp())
     }
@@ -85,19 +85,6 @@ impl Timing {
             place = (cell as f64 + within) / cells as f64;
         }
         Seconds(self.nominal * (self.support.0 + place * (self.support.1 - self.support.0)))
-    }
-
-    /// Checks that T is from 1 to 10,000 samples long.
-    pub fn check_sampling(&self, sample_interval: Seconds) -> Result<(), Error> {
-        let samples = self.nominal / sample_interval.0;
-        let allowed = "from 1 to 10000; change the symbol interval or the sample interval";
-        require(
-            "the number of samples per symbol",
-            samples,
-            (1.0 - 1e-9..=1e4 + 1e-6).contains(&samples),
-            allowed,
-        )
-        .map(drop)
     }
 
     fn bell(self, deviation: f64, density: impl Fn(f64) -> f64) -> Result<Self, Error> {

@@ -64,6 +64,18 @@ fn the_mean_keeps_all_interference_of_a_long_block() {
 }
 
 #[test]
+fn the_mean_never_dips_under_the_noise() {
+    // The corner at the end is slight enough to be fitted, and the fit overshoots.
+    let points = [(Seconds(1e-4), 1.0), (Seconds(2e-4), 1e-4), (Seconds(0.01), 0.0)];
+    let response = Response::new(&TabulatedPulse::new(points).unwrap(), DT, 1e9, 5.0).unwrap();
+    let link = Link::new(Framework::OnOff, timing(), response.clone(), response).unwrap();
+    for sample in 0..48 {
+        let [means, _] = link.means([(Seconds(f64::from(sample) * DT.0), true)], 480);
+        assert!(means.iter().all(|&mean| mean >= 5.0), "{sample}");
+    }
+}
+
+#[test]
 fn counts_scatter_about_the_mean_as_poisson() {
     let link = link(Framework::Joint, 1000.0, 5.0);
     let pulse = ReactiveReceiver::default();
@@ -111,9 +123,9 @@ fn interval_laws_have_their_moments() {
     let wide = || Timing::new(Seconds(1.0), 0.9).unwrap();
     for (timing, deviation) in [
         (wide(), 0.9 / 3f64.sqrt()),
-        (wide().fixed(), 0.0),
-        (wide().truncated_normal(0.1).unwrap(), 0.1),
-        (wide().truncated_gamma(0.1).unwrap(), 0.1),
+        (wide().with_fixed_law(), 0.0),
+        (wide().with_normal_law(0.1).unwrap(), 0.1),
+        (wide().with_gamma_law(0.1).unwrap(), 0.1),
         (wide().with_density(|ratio| 0.9 - (ratio - 1.0).abs()).unwrap(), 0.9 / 6f64.sqrt()),
     ] {
         let intervals: Vec<f64> =
@@ -130,7 +142,7 @@ fn interval_laws_have_their_moments() {
     }
     // The gamma law leans to the short side: its median is about 1 - deviation² / 3.
     assert!(
-        (wide().truncated_gamma(0.1).unwrap().quantile(0.5).0 - (1.0 - 0.01 / 3.0)).abs() < 1e-4
+        (wide().with_gamma_law(0.1).unwrap().quantile(0.5).0 - (1.0 - 0.01 / 3.0)).abs() < 1e-4
     );
 }
 

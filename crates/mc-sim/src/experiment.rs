@@ -3,6 +3,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use mc_code::Code;
+use mc_signal::internal::ResponseInternals;
 use mc_signal::{Block, Link, Release, Seconds, Trace};
 use rayon::prelude::*;
 

@@ -10,7 +10,7 @@
 //! let response = Response::new(&ReactiveReceiver::default(), Seconds(50e-6), 1000.0, 5.0)?;
 //! let timing = Timing::new(Seconds(2e-3), 0.2)?;
 //! let link = Link::new(Framework::Independent, timing, response.clone(), response)?;
-//! let schemes = [Scheme::maximum_likelihood(), Scheme::tuned_trigger(Objective::Ber)];
+//! let schemes = [Scheme::maximum_likelihood(), Scheme::tuned_threshold_trigger(Objective::Ber)];
 //! let tallies = Experiment::new(link, schemes).with_seed(7).run(2000)?;
 //! assert!(tallies[0].ber().high < tallies[1].ber().low);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
@@ -36,8 +36,10 @@ mod results;
 mod runner;
 mod scenario;
 mod scheme;
+mod shard;
 mod slips;
 mod stop;
+mod stored;
 mod tables;
 mod tally;
 mod training;
@@ -46,9 +48,12 @@ mod worker;
 pub use error::Error;
 pub use experiment::Experiment;
 pub use interval::Estimate;
-pub use results::{Axis, Results, Row, Shard};
-pub use scenario::{Key, Plan, Scenario, Value, parse_time};
+pub use results::{Axis, Results, Row};
+#[doc(hidden)]
+pub use scenario::front_end;
+pub use scenario::{Plan, Scenario, Value, parse_time};
 pub use scheme::{Objective, Scheme};
+pub use shard::Shard;
 pub use tally::{SymbolStatistics, Tally};
 pub use {mc_code, mc_signal, mc_sync, ndarray};
 

@@ -1,60 +1,8 @@
-use std::ops::Range;
-
 use ndarray::ArrayD;
 use serde::{Deserialize, Serialize};
 
 use crate::stop::Stop;
-use crate::{Error, Tally, Value};
-
-pub(crate) const FORMAT: u32 = 1;
-
-/// One of several equal shares of every point's blocks.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Shard {
-    pub(crate) index: u32,
-    pub(crate) count: u32,
-}
-
-impl Shard {
-    /// Share `index`, from 0, of `count`, which is at most 100,000.
-    pub fn new(index: u32, count: u32) -> Result<Self, Error> {
-        if index < count && count <= 100_000 {
-            return Ok(Self { index, count });
-        }
-        Err(Error::Setting(format!(
-            "there is no shard {index}/{count}; in I/N, N is from 1 to 100000 and I from 0 to N - 1"
-        )))
-    }
-
-    pub(crate) fn share(self, blocks: Range<u64>) -> Range<u64> {
-        let edge = |index: u32| {
-            blocks.start
-                + (u128::from(blocks.end - blocks.start) * u128::from(index)
-                    / u128::from(self.count)) as u64
-        };
-        edge(self.index)..edge(self.index + 1)
-    }
-}
-
-impl std::str::FromStr for Shard {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self, Error> {
-        let parts = text
-            .split_once('/')
-            .and_then(|(index, count)| index.trim().parse().ok().zip(count.trim().parse().ok()));
-        let (index, count) = parts.ok_or_else(|| {
-            Error::Setting(format!("{text:?} is not a shard; write I/N, such as 0/8"))
-        })?;
-        Self::new(index, count)
-    }
-}
-
-impl std::fmt::Display for Shard {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(f, "{}/{}", self.index, self.count)
-    }
-}
+use crate::{Shard, Tally, Value};
 
 /// A key that a scenario sweeps.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -96,9 +44,8 @@ impl Point {
 }
 
 /// The tallies of a scenario, finished or part-way.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Results {
-    pub(crate) format: u32,
     pub(crate) version: String,
     pub(crate) scenario: String,
     pub(crate) shard: Option<Shard>,
@@ -134,47 +81,8 @@ impl Row<'_> {
 }
 
 impl Results {
-    /// Reads what [`Results::to_json`] wrote, in this release or an earlier one.
-    pub fn from_json(text: &str) -> Result<Self, Error> {
-        #[derive(Deserialize)]
-        struct Header {
-            format: u32,
-        }
-        let damaged = |cause: &dyn std::fmt::Display| {
-            Error::Results(format!("these are not mcsync results, or they are damaged ({cause})"))
-        };
-        let Header { format } = serde_json::from_str(text).map_err(|error| damaged(&error))?;
-        if format != FORMAT {
-            return Err(Error::Results(format!(
-                "these results have format {format}, but this release reads format {FORMAT}; update mcsync"
-            )));
-        }
-        let results: Self = serde_json::from_str(text).map_err(|error| damaged(&error))?;
-        let schemes = results.schemes.len();
-        let whole = |point: &Point| {
-            point.thresholds.len() == schemes
-                && point
-                    .checkpoints
-                    .iter()
-                    .chain([&point.tallies])
-                    .all(|tallies| tallies.len() == schemes)
-        };
-        let sound = schemes > 0
-            && (results.points.len().max(1)..=crate::scenario::MOST_POINTS)
-                .contains(&results.point_count())
-            && results.points.iter().all(whole)
-            && results.points.iter().rev().skip(1).all(|point| point.finished)
-            && results.shard.is_none_or(|shard| Shard::new(shard.index, shard.count).is_ok());
-        if sound { Ok(results) } else { Err(damaged(&"their parts do not fit together")) }
-    }
-
-    /// The stored form: JSON with a format version. Equal results give equal bytes.
-    pub fn to_json(&self) -> String {
-        serde_json::to_string(self).expect("results hold only numbers, text and lists") + "\n"
-    }
-
     /// The scenario with every value in use spelt out, its seed and the version that ran it.
-    pub fn scenario(&self) -> String {
+    pub fn scenario_text(&self) -> String {
         format!("version = {:?}\n{}", self.version, self.scenario)
     }
 

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use mc_code::Code;
 
-use crate::results::{FORMAT, Point};
+use crate::results::Point;
 use crate::tally::merge_all;
 use crate::{Error, Plan, Results, Scenario, Scheme, Shard};
 
@@ -23,7 +23,6 @@ impl Plan {
     /// Empty results for all blocks, or for one shard of them.
     pub fn begin(&self, shard: Option<Shard>) -> Results {
         Results {
-            format: FORMAT,
             version: env!("CARGO_PKG_VERSION").into(),
             scenario: self.resolved.clone(),
             shard,

@@ -1,6 +1,7 @@
 //! Scenarios: text, to checked keys, to a plan of experiments.
 
 mod channels;
+pub mod front_end;
 mod keys;
 mod lookup;
 mod plan;
@@ -9,12 +10,8 @@ mod quantity;
 mod text;
 
 use std::collections::BTreeMap;
-use std::sync::Arc;
 
-pub use keys::Key;
 use keys::Kind;
-use lookup::Lookup;
-use mc_code::Code;
 use mc_signal::Seconds;
 pub use plan::Plan;
 pub use quantity::parse_time;
@@ -91,11 +88,6 @@ impl Scenario {
         text::template()
     }
 
-    /// The keys outside any section.
-    pub fn keys() -> &'static [Key] {
-        keys::TOP
-    }
-
     /// Sets a key such as `alpha` or `channel.distance`, from text such as `2ms`, `0,1,2` or
     /// `0:0.5:4`. Other ways of saying the same thing are dropped: `snr_db` replaces `molecules`.
     pub fn set(&mut self, key: &str, values: &str) -> Result<(), Error> {
@@ -121,27 +113,6 @@ impl Scenario {
     /// The values given for `key`; none if it is left at its default.
     pub fn values(&self, key: &str) -> Result<&[Value], Error> {
         Ok(self.entries.get(&Place::find(key).map_err(Error::Setting)?).map_or(&[], Vec::as_slice))
-    }
-
-    /// The number given for `key`, if any. A sweep is an error.
-    pub fn number(&self, key: &str) -> Result<Option<f64>, Error> {
-        match self.values(key)? {
-            [_, _, ..] => Err(Error::Setting(format!("{key} has several values; give one"))),
-            values => Ok(values.first().and_then(Value::number)),
-        }
-    }
-
-    /// Whether any key of a channel section has been given.
-    pub fn describes_channel(&self) -> bool {
-        self.entries.keys().any(|place| place.section != Section::Top)
-    }
-
-    /// The code alone, without checking the link. Sweeping its keys is an error.
-    pub fn code(&self) -> Result<Option<Arc<dyn Code>>, Error> {
-        let mut lookup = Lookup::new(self, BTreeMap::new());
-        let code = point::code(&mut lookup)?;
-        lookup.read.iter().try_for_each(|place| self.number(&place.name()).map(drop))?;
-        Ok(code)
     }
 
     /// Replaces each `pulse_file` with the (time, value) points that `read` returns for it, so

@@ -75,7 +75,7 @@ impl Scheme {
     }
 
     /// `tt` with the threshold that does best on blocks other than the reported ones.
-    pub fn tuned_trigger(objective: Objective) -> Self {
+    pub fn tuned_threshold_trigger(objective: Objective) -> Self {
         Self::new("tt", Kind::UntunedTrigger(objective))
     }
 

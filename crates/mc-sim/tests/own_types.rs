@@ -50,11 +50,12 @@ impl Code for Thrice {
         Ok(data.iter().flat_map(|&bit| [bit; 3]).collect())
     }
 
-    fn decode(&self, received: &[SoftBit], _: ErrorRates) -> Vec<Frame> {
-        received
-            .chunks_exact(3)
-            .map(|three| Frame::new(vec![three.iter().filter(|bit| bit.bit()).count() > 1], false))
-            .collect()
+    fn decode(&self, received: &[SoftBit], rates: ErrorRates) -> Vec<Frame> {
+        assert!(rates.insertion().max(rates.deletion()) < 1e-4 && rates.substitution() > 0.05);
+        let vote = |bit: &SoftBit| if bit.bit() { bit.reliability() } else { -bit.reliability() };
+        let frame =
+            |three: &[SoftBit]| Frame::new(vec![three.iter().map(vote).sum::<f64>() > 0.0], false);
+        received.chunks_exact(3).map(frame).collect()
     }
 }
 

@@ -15,8 +15,8 @@ mod math;
 pub use fused::Fused;
 pub use level::{Level, apart, level, levels, requested_level};
 pub use math::{
-    LANES, Tile, exp_negative, leading, leading_tile, ln_ratio, ln_small_ratio, load, load_tile,
-    not_negative, running_sums, store_tile, sum, sum_of_eight,
+    LANES, Tile, at_least, exp_negative, leading, leading_tile, ln_ratio, ln_small_ratio, load,
+    load_tile, running_sums, store_tile, sum, sum_of_eight,
 };
 
 /// The number of samples that a kernel keeps in registers at once.

@@ -64,10 +64,10 @@ pub fn store_tile<S: Simd>(tile: Tile<S>, values: &mut [f32]) {
     }
 }
 
-/// Raises what is under zero to zero.
+/// Raises what is under `least` to it.
 #[inline(always)]
-pub fn not_negative<S: Simd>(tile: Tile<S>) -> Tile<S> {
-    [tile[0].max(0.0), tile[1].max(0.0), tile[2].max(0.0)]
+pub fn at_least<S: Simd>(tile: Tile<S>, least: f32) -> Tile<S> {
+    [tile[0].max(least), tile[1].max(least), tile[2].max(least)]
 }
 
 /// One in the first `count` lanes, and zero in the rest.

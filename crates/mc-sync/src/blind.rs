@@ -20,7 +20,7 @@
 //!
 //! let decoding = Decoder::new(Seconds(1.0))?.decode(&times, &values)?;
 //! assert_eq!(decoding.symbols.iter().map(|symbol| symbol.bit()).collect::<Vec<_>>(), sent);
-//! assert!(decoding.inverted && (decoding.interval.0 - 1.04).abs() < 0.01);
+//! assert!(decoding.inverted && (decoding.symbol_interval.0 - 1.04).abs() < 0.01);
 //! # Ok::<(), mc_sync::Error>(())
 //! ```
 
@@ -71,7 +71,7 @@ pub struct Decoding {
     /// begins at the sensor. A reliability is the model's own view and is not calibrated.
     pub symbols: Vec<Symbol>,
     /// The mean symbol interval.
-    pub interval: Seconds,
+    pub symbol_interval: Seconds,
     /// The pulse at the mean gain, in the recording's units and made positive.
     pub pulse: TabulatedPulse,
     /// Whether a pulse lowers the reading.

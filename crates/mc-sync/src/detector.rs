@@ -1,11 +1,11 @@
 use fearless_simd::{f32x16, prelude::*};
-use mc_signal::{Instant, Placed, Response, Seconds, Superposition};
+use mc_signal::internal::{Instant, Placed, ResponseInternals, SuperpositionInternals};
+use mc_signal::{Response, Seconds, Superposition};
 use mc_simd::{
     Fused, LANES, TILE, dispatch, leading_tile, ln_ratio, ln_small_ratio, load_tile, sum,
 };
 
 use crate::error::{Error, require};
-
 use crate::{MEAN_FLOOR, Samples, Symbol};
 
 /// A symbol's detection window.
@@ -43,8 +43,8 @@ impl Detector {
 
     /// Forgets the earlier decisions.
     pub fn reset(&mut self) {
-        self.ones.sent.clear();
-        self.zeros.iter_mut().for_each(|zeros| zeros.sent.clear());
+        self.ones.sent.reset();
+        self.zeros.iter_mut().for_each(|zeros| zeros.sent.reset());
         self.previous = 0.0;
     }
 

@@ -1,6 +1,7 @@
 //! Closed windows of sample instants. A position is a time counted in samples.
 
-use mc_signal::{Instant, Seconds, Timing};
+use mc_signal::internal::{Instant, check_sampling};
+use mc_signal::{Seconds, Timing};
 
 use crate::Error;
 
@@ -47,7 +48,7 @@ pub(crate) struct Limits {
 
 impl Limits {
     pub fn new(timing: &Timing, sample_interval: Seconds) -> Result<Self, Error> {
-        timing.check_sampling(sample_interval)?;
+        check_sampling(timing, sample_interval)?;
         Ok(Self {
             shortest: (timing.shortest().0 / sample_interval.0).max(10.0 * Instant::GUARD),
             longest: timing.longest().0 / sample_interval.0,

@@ -6,7 +6,7 @@ use fearless_simd::{f32x8, prelude::*};
 pub(crate) const WIDTH: usize = 8;
 pub(crate) const GROUP: usize = 3 * WIDTH;
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Leader {
     /// The first value within the margin of the largest.
     pub place: usize,
@@ -46,7 +46,7 @@ fn lead<S: Simd>(simd: S, earlier: &[[f32; GROUP]], last: [f32x8<S>; 3], margin:
     let mut largest = last[0].max(last[1]).max(last[2]);
     if earlier.is_empty() {
         let value = largest.reduce_max();
-        let bits = at_least(last, value - margin);
+        let bits = reaching(last, value - margin);
         let place = (bits | 1 << (GROUP - 1)).trailing_zeros() as usize;
         return Leader { place, value, is_alone: bits.count_ones() == 1 };
     }
@@ -55,11 +55,11 @@ fn lead<S: Simd>(simd: S, earlier: &[[f32; GROUP]], last: [f32x8<S>; 3], margin:
         largest = largest.max(group[0].max(group[1]).max(group[2]));
     }
     let value = largest.reduce_max();
-    let bits = at_least(last, value - margin);
+    let bits = reaching(last, value - margin);
     let mut place = earlier.len() * GROUP + bits.trailing_zeros() as usize;
     let mut close = bits.count_ones();
     for (index, group) in earlier.iter().enumerate().rev() {
-        let bits = at_least(vectors(simd, group), value - margin);
+        let bits = reaching(vectors(simd, group), value - margin);
         let first = index * GROUP + bits.trailing_zeros() as usize;
         place = std::hint::select_unpredictable(bits != 0, first, place);
         close += bits.count_ones();
@@ -85,8 +85,28 @@ pub(crate) fn vectors<S: Simd>(simd: S, values: &[f32]) -> [f32x8<S>; 3] {
 
 /// A bit for each value that reaches `least`.
 #[inline(always)]
-fn at_least<S: Simd>(group: [f32x8<S>; 3], least: f32) -> u64 {
+fn reaching<S: Simd>(group: [f32x8<S>; 3], least: f32) -> u64 {
     group[0].simd_ge(least).to_bitmask()
         | group[1].simd_ge(least).to_bitmask() << WIDTH
         | group[2].simd_ge(least).to_bitmask() << (2 * WIDTH)
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::{RngExt, SeedableRng};
+
+    use super::*;
+
+    #[test]
+    fn every_level_finds_the_first_maximum_within_the_count() {
+        let mut rng = rand_pcg::Pcg64Mcg::seed_from_u64(1);
+        for count in (1..80).cycle().take(2000) {
+            let values: Vec<f32> = (0..100).map(|_| rng.random_range(-20..20i8).into()).collect();
+            let plain = first_maximum_plain(&values[..count]);
+            for (name, level) in mc_simd::levels() {
+                let found = mc_simd::dispatch!(level, simd => first_maximum(simd, &values, count));
+                assert_eq!(found, plain, "{name}");
+            }
+        }
+    }
 }

@@ -1,3 +1,4 @@
+use mc_signal::internal::ResponseInternals;
 use mc_signal::{Response, Seconds};
 
 use crate::detector::Span;

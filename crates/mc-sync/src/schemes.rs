@@ -14,7 +14,8 @@ pub use peak_observation::PeakObservation;
 pub use threshold_trigger::ThresholdTrigger;
 
 use fearless_simd::Simd;
-use mc_signal::{Instant, Seconds, Trace};
+use mc_signal::internal::Instant;
+use mc_signal::{Seconds, Trace};
 use mc_simd::dispatch;
 
 use crate::detector::Span;
@@ -60,7 +61,8 @@ struct Scheme<T> {
 }
 
 impl<T: Search> Scheme<T> {
-    fn independent(search: T, detector: Detector) -> Self {
+    fn independent(search: T, mut detector: Detector) -> Self {
+        detector.reset();
         let sample_interval = detector.sample_interval();
         Self { detector: Some(detector), ..Self::joint(search, sample_interval) }
     }
@@ -95,7 +97,7 @@ impl<T: Search> Scheme<T> {
 
     fn next_symbols(&mut self, samples: &Samples<'_>, most: usize, symbols: &mut Vec<Symbol>) {
         let ahead = usize::from(self.detector.is_some() && !T::FINDS_ENDS);
-        let is_last = !self.find(samples, most.saturating_add(ahead), None) && samples.ended;
+        let is_last = !self.find(samples, most.saturating_add(ahead), None) && samples.has_ended();
         let ready = self.spans.len().saturating_sub(if is_last { 0 } else { ahead });
         match &mut self.detector {
             Some(detector) => detector.decide(samples, &self.spans[..ready], symbols),

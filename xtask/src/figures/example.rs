@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 use mc_plot::{Figure, Panel, Point, Series, Stroke, scheme_label};
-use mc_sim::mc_signal::Superposition;
+
 use mc_sim::mc_sync::MetricPoint;
 
 use super::data::{Runs, Table};
@@ -39,15 +39,9 @@ pub fn draw(runs: &Runs) -> Result<(Figure, Table)> {
         };
 
         let mut views = Vec::new();
-        for (molecule, (letter, response, counts)) in
-            [("A", link.a(), trace.a()), ("B", link.b(), trace.b())].into_iter().enumerate()
+        let means = link.means(releases.iter().map(|sent| (sent.start, sent.bit)), trace.len());
+        for ((letter, counts), means) in [("A", trace.a()), ("B", trace.b())].into_iter().zip(means)
         {
-            let (mut sum, mut means) = (Superposition::new(response), vec![0.0; counts.len()]);
-            releases
-                .iter()
-                .filter(|release| link.framework().releases(release.bit)[molecule])
-                .for_each(|release| sum.add(release.start));
-            sum.mean_into(0, &mut means);
             views.push((
                 format!("molecule {letter}"),
                 "Bound molecules",

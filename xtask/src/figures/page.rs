@@ -50,7 +50,7 @@ pub fn render(runs: &Runs, drawings: &[(&Entry, Vec<u8>)], claims: &[Vec<String>
             data_url(svg)
         );
         for source in entry.sources {
-            let scenario = runs.plans[source.name].begin(None).scenario();
+            let scenario = runs.plans[source.name].begin(None).scenario_text();
             let rows =
                 runs.results.get(source.name).map(|results| results.rows()).unwrap_or_default();
             let blocks = || rows.iter().map(|row| row.tally.blocks());

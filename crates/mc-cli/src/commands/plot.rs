@@ -30,7 +30,7 @@ pub fn run(args: &Args) -> Result<()> {
     let path = args.out.as_ref().unwrap_or(&beside);
     let folder = Folder::lock(path)?;
     ensure!(
-        !folder::load(path).is_ok_and(|other| other.scenario() != results.scenario()),
+        !folder::load(path).is_ok_and(|other| other.scenario_text() != results.scenario_text()),
         "{} holds other results; choose another --out",
         path.display()
     );

@@ -34,7 +34,7 @@ echo "array job $array, merge job $merge; the results will be in $PWD/merged"
 "#;
 
 pub fn run(args: &Args) -> Result<()> {
-    let scenario = args.scenario.plan()?.begin(None).scenario();
+    let scenario = args.scenario.plan()?.begin(None).scenario_text();
     let program = std::env::current_exe()?.display().to_string().replace('\'', r"'\''");
     let locate = format!(
         "# Set MCSYNC if the nodes have the program somewhere else.\n: \"${{MCSYNC:=}}\"\n[ -n \"$MCSYNC\" ] || MCSYNC='{program}'"

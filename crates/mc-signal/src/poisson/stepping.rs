@@ -28,7 +28,7 @@ pub(super) fn invert<S: Simd>(simd: S, mean: f32x16<S>, prefix: f32x16<S>) -> Gu
     let zero = f32x16::splat(simd, 0.0);
     let highest = prefix.fused(CELL, CELL + ROUNDING);
     let refused = mean.simd_gt(LARGEST_MEAN) | highest.simd_gt(1.0 - 2.0 * ROUNDING);
-    let mean = mean.min(LARGEST_MEAN).max(0.0);
+    let mean = mean.min(LARGEST_MEAN);
     let mut probability = exp_negative(mean);
     // The largest possible uniform less the distribution function.
     let mut excess = refused.select(zero, highest);

@@ -102,19 +102,30 @@ pub(super) const CHANNEL: &[Key] = &[
     key("pulse_values", Series(PLAIN), "e.g. 0,0.01,0", "table: the values at those times"),
 ];
 
+pub(super) const SIZE_KEYS: &[&str] = &[
+    "molecules",
+    "snr_db",
+    "budget",
+    "beta",
+    "molecules_a",
+    "snr_a_db",
+    "molecules_b",
+    "snr_b_db",
+];
+
+/// Two of the `given` keys that set the same release size in different ways.
+pub fn rival_keys(given: impl Fn(&str) -> bool) -> Option<[&'static str; 2]> {
+    let keys = || SIZE_KEYS.iter().copied().filter(|key| given(key));
+    let are_rivals = |&[one, other]: &[&str; 2]| {
+        one != other && replaced_by(one).contains(&other) && replaced_by(other).contains(&one)
+    };
+    keys().flat_map(|one| keys().map(move |other| [one, other])).find(are_rivals)
+}
+
 /// The keys that would contradict or outrank `name`.
 pub(super) fn replaced_by(name: &str) -> &'static [&'static str] {
     match name {
-        "molecules" | "snr_db" => &[
-            "molecules",
-            "snr_db",
-            "budget",
-            "beta",
-            "molecules_a",
-            "snr_a_db",
-            "molecules_b",
-            "snr_b_db",
-        ],
+        "molecules" | "snr_db" => SIZE_KEYS,
         "budget" | "beta" => {
             &["molecules", "snr_db", "molecules_a", "snr_a_db", "molecules_b", "snr_b_db"]
         }
@@ -138,7 +149,7 @@ impl Key {
     }
 
     /// The default as text, if it has one.
-    pub fn default(&self) -> Option<&'static str> {
+    pub fn default_value(&self) -> Option<&'static str> {
         (!self.usual.starts_with("e.g. ")).then_some(self.usual)
     }
 

@@ -3,12 +3,14 @@
 use std::sync::Arc;
 
 use mc_code::{Code, MarkerCode, MarkerLdpcCode};
+use mc_signal::internal::check_sampling;
 use mc_signal::{Framework, Link, Seconds, Timing};
 use mc_sync::Sequence;
 
 use super::channels::Channels;
+use super::keys::rival_keys;
 use super::lookup::Lookup;
-use super::{Place, Section, Value};
+use super::{Section, Value};
 use crate::experiment::mix;
 use crate::stop::Stop;
 use crate::{Error, Experiment, Objective, Scheme};
@@ -36,7 +38,7 @@ pub(super) fn resolve(
     };
     let timing = timing(lookup)?;
     let step = Seconds(lookup.number("sample_interval"));
-    timing.check_sampling(step)?;
+    check_sampling(&timing, step)?;
 
     // These pick the random streams, so a point gives one result alone or in any grid. Stored
     // seeds depend on the list.
@@ -109,9 +111,9 @@ fn to_bits(text: &str) -> Vec<bool> {
 fn timing(lookup: &mut Lookup<'_>) -> Result<Timing, Error> {
     let timing = Timing::new(Seconds(lookup.number("symbol_interval")), lookup.number("alpha"))?;
     Ok(match lookup.text("interval_law").as_str() {
-        "fixed" => timing.fixed(),
-        "normal" => timing.truncated_normal(lookup.number("interval_deviation"))?,
-        "gamma" => timing.truncated_gamma(lookup.number("interval_deviation"))?,
+        "fixed" => timing.with_fixed_law(),
+        "normal" => timing.with_normal_law(lookup.number("interval_deviation"))?,
+        "gamma" => timing.with_gamma_law(lookup.number("interval_deviation"))?,
         _ => timing,
     })
 }
@@ -123,21 +125,11 @@ fn level(
     letter: &str,
 ) -> Result<Level, Error> {
     let (own_size, own_snr) = (format!("molecules_{letter}"), format!("snr_{letter}_db"));
-    let budget = ["budget", "beta"].into_iter().find(|name| lookup.has(Section::Top, name));
-    for rivals in [
-        vec![own_size.as_str(), own_snr.as_str()],
-        vec!["molecules", "snr_db", budget.unwrap_or("budget")],
-    ] {
-        let given: Vec<&str> = rivals
-            .into_iter()
-            .filter(|name| lookup.scenario.entries.contains_key(&Place::of(Section::Top, name)))
-            .collect();
-        if given.len() > 1 {
-            return Err(Error::Setting(format!(
-                "{} each set the size of a release; keep one",
-                given.join(" and ")
-            )));
-        }
+    let has_budget = ["budget", "beta"].into_iter().any(|name| lookup.has(Section::Top, name));
+    if let Some([one, other]) = rival_keys(|key| lookup.scenario.contains(key)) {
+        return Err(Error::Setting(format!(
+            "{one} and {other} each set the size of a release; keep one"
+        )));
     }
     if let Some(level) = lookup
         .optional(&own_size)
@@ -146,7 +138,7 @@ fn level(
     {
         return Ok(level);
     }
-    if budget.is_some() {
+    if has_budget {
         return Ok(Level::Molecules(
             framework.split_budget(lookup.number("budget"), lookup.number("beta"))?[index],
         ));
@@ -172,7 +164,7 @@ fn schemes(lookup: &mut Lookup<'_>) -> Vec<Scheme> {
 fn trigger(lookup: &mut Lookup<'_>) -> Scheme {
     let scheme = match lookup.optional("tt_threshold") {
         Some(threshold) => Scheme::threshold_trigger(threshold),
-        None => Scheme::tuned_trigger(if lookup.text("tt_objective") == "mae" {
+        None => Scheme::tuned_threshold_trigger(if lookup.text("tt_objective") == "mae" {
             Objective::Mae
         } else {
             Objective::Ber

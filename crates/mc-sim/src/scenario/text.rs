@@ -150,7 +150,7 @@ pub(super) fn template() -> String {
     let explain = |key: &Key| {
         let items: Vec<String> =
             key.usual.trim_start_matches("e.g. ").split(',').map(String::from).collect();
-        let example = if key.default().is_none() { " (no default)" } else { "" };
+        let example = if key.default_value().is_none() { " (no default)" } else { "" };
         format!("\n# {}{example}.\n# {} = {}\n", key.help(), key.name, literal(key, &items))
     };
     let section = |keys: &[Key]| keys.iter().map(explain).collect::<String>();

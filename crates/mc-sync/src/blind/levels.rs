@@ -1,9 +1,9 @@
 //! The signal and noise levels of counts whose pulse shapes and timing law are known.
 
-use mc_signal::{Link, Response, Superposition, Trace};
+use mc_signal::{Link, Trace};
 
 use super::numeric::{mean, quantile};
-use crate::{Error, Receiver, Sequence, Symbol};
+use crate::{Error, Receiver, Sequence};
 
 /// A link fitted to a trace.
 #[derive(Clone, Debug)]
@@ -39,13 +39,12 @@ pub fn fit_levels(link: &Link, trace: &Trace) -> Result<Levels, Error> {
         };
         Link::new(link.framework(), link.timing().clone(), response(0)?, response(1)?)
     };
+    let unit = build(&[[1.0, 0.0]; 2])?;
     let (mut symbols, mut trains) = (Vec::new(), [Vec::new(), Vec::new()]);
     for _ in 0..ROUNDS {
         symbols = Sequence::new(&build(&levels)?)?.with_unknown_start().decode(&trace);
+        trains = unit.means(symbols.iter().map(|symbol| (symbol.start(), symbol.bit())), length);
         for molecule in 0..2 {
-            let released =
-                symbols.iter().filter(|symbol| link.framework().releases(symbol.bit())[molecule]);
-            trains[molecule] = train(&shapes[molecule], released, length);
             levels[molecule] = poisson_fit(counts[molecule], &trains[molecule], levels[molecule]);
         }
     }
@@ -69,18 +68,6 @@ pub fn fit_levels(link: &Link, trace: &Trace) -> Result<Levels, Error> {
         }
     }
     Ok(Levels { link: build(&levels)?, evidence, dispersion: scatter / due })
-}
-
-fn train<'a>(
-    shape: &Response,
-    symbols: impl Iterator<Item = &'a Symbol>,
-    length: usize,
-) -> Vec<f32> {
-    let mut sum = Superposition::new(shape);
-    symbols.for_each(|symbol| sum.add(symbol.start()));
-    let mut means = vec![0.0; length];
-    sum.mean_into(0, &mut means);
-    means
 }
 
 /// Maximizes the likelihood of size × train + noise by expectation-maximization.

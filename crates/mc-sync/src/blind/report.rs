@@ -91,7 +91,7 @@ pub(super) fn describe(
     });
     Ok(Decoding {
         symbols: symbols.iter().map(symbol).collect(),
-        interval: Seconds(period * bins.step),
+        symbol_interval: Seconds(period * bins.step),
         pulse: TabulatedPulse::new(points).map_err(mc_signal::Error::from)?,
         inverted: bins.scale < 0.0,
         sensor: bins.sensor,

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use mc_signal::Instant;
+use mc_signal::internal::Instant;
 
 use super::Mark;
 

@@ -1,5 +1,6 @@
 use fearless_simd::Simd;
 use mc_signal::Response;
+use mc_signal::internal::ResponseInternals;
 
 use super::tracked::Tracked;
 use super::{Curve, Mark, Scheme, Search, receiver};

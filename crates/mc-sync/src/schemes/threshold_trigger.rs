@@ -1,5 +1,6 @@
 use fearless_simd::prelude::*;
-use mc_signal::{Instant, Seconds};
+use mc_signal::Seconds;
+use mc_signal::internal::Instant;
 use mc_simd::{LANES, load_tile};
 
 use super::{Curve, Mark, Scheme, Search, receiver};

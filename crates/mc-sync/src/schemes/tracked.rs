@@ -1,7 +1,8 @@
 //! What ML and LF share: their windows, and the interference of their own estimates.
 
 use fearless_simd::Simd;
-use mc_signal::{Instant, Placed, Response, Superposition};
+use mc_signal::internal::{Instant, Placed, ResponseInternals, SuperpositionInternals};
+use mc_signal::{Response, Superposition};
 use mc_simd::{TILE, store_tile};
 
 use super::Mark;
@@ -61,7 +62,7 @@ impl Tracked {
 
     pub fn reset(&mut self) {
         self.anchor.reset();
-        self.molecules.iter_mut().for_each(|molecule| molecule.sent.clear());
+        self.molecules.iter_mut().for_each(|molecule| molecule.sent.reset());
     }
 
     pub fn oldest_needed(&self) -> usize {

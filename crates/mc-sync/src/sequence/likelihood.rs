@@ -31,7 +31,7 @@ impl Molecule {
     }
 
     pub fn reset(&mut self) {
-        self.decided.clear();
+        self.decided.reset();
         self.shared.clear();
         self.shared_from = 0;
     }

@@ -1,3 +1,4 @@
+use mc_channel::Pulse;
 use proptest::prelude::*;
 use statrs::distribution::{Discrete, Poisson};
 
@@ -63,6 +64,26 @@ proptest! {
     }
 
     #[test]
+    fn the_detector_follows_equation_15(interval in 5.0..150.0, peak in 0.5..5.0, noise in 1.0..9.0, seed: u64) {
+        let link = link(Framework::OnOff, interval, 0.3, peak, noise);
+        let (sent, trace) = transmit(&link, 12, seed);
+        let shape = ReactiveReceiver::default();
+        let pulse = |sample: usize, start: Seconds| link.a().molecules() * shape.fraction(Seconds(sample as f64 * DT - start.0));
+        let (mut detector, mut ones) = (Detector::new(link.a()), Vec::new());
+        for pair in sent.windows(2) {
+            let start = pair[0].start();
+            let ratio: f64 = (position(&pair[0]).ceil() as usize..=position(&pair[1]) as usize).map(|sample| {
+                let mean = noise + ones.iter().map(|&one| pulse(sample, one)).sum::<f64>();
+                f64::from(trace.a()[sample]) * (pulse(sample, start) / mean).ln_1p() - pulse(sample, start)
+            }).sum();
+            let got = detector.detect(&Samples::complete(&trace), start, pair[1].start()).unwrap();
+            let of_one = if got.bit() { got.reliability().unwrap() } else { 1.0 - got.reliability().unwrap() };
+            prop_assert!((of_one - 1.0 / (1.0 + (-ratio).exp())).abs() < 2e-4, "{got:?} {ratio}");
+            ones.extend(got.bit().then_some(start));
+        }
+    }
+
+    #[test]
     fn a_shift_in_time_shifts_the_estimates(framework in frameworks(), shift in 1..6usize, seed: u64) {
         let link = link(framework, 40.0, 0.2, 100.0, 1.0);
         let mut block = Block::new(&link, seed);
@@ -99,6 +120,9 @@ proptest! {
         perfect.set_starts(sent.iter().map(Symbol::start)).unwrap();
         for mut receiver in receivers(&link).into_iter().chain([Box::new(perfect) as Box<dyn Receiver>]) {
             let whole = receiver.decode(&trace);
+            receiver.reset();
+            let singly = std::iter::from_fn(|| receiver.next_symbol(&Samples::complete(&trace)));
+            prop_assert_eq!(&singly.collect::<Vec<_>>(), &whole);
             let mut stream = Stream::new(receiver);
             let mut symbols = Vec::new();
             for (a, b) in trace.a().chunks(piece).zip(trace.b().chunks(piece)) {

@@ -8,7 +8,7 @@ mod sequence;
 use std::sync::LazyLock;
 
 use mc_channel::ReactiveReceiver;
-use mc_signal::{Block, Framework, Link, Response, Superposition, Timing};
+use mc_signal::{Block, Framework, Link, Response, Timing};
 use mc_sync::*;
 use proptest::test_runner::{Config, RngSeed};
 
@@ -77,16 +77,7 @@ fn transmit(link: &Link, symbols: usize, seed: u64) -> (Vec<Symbol>, Trace) {
 
 /// The means of A and B if exactly `symbols` are sent.
 fn means(link: &Link, symbols: &[Symbol], length: usize) -> [Vec<f32>; 2] {
-    [0, 1].map(|molecule| {
-        let mut sum = Superposition::new([link.a(), link.b()][molecule]);
-        symbols
-            .iter()
-            .filter(|symbol| link.framework().releases(symbol.bit())[molecule])
-            .for_each(|symbol| sum.add(symbol.start()));
-        let mut means = vec![0.0; length];
-        sum.mean_into(0, &mut means);
-        means
-    })
+    link.means(symbols.iter().map(|symbol| (symbol.start(), symbol.bit())), length)
 }
 
 fn at(sample: usize, bit: bool) -> Symbol {

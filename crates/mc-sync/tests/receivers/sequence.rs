@@ -130,7 +130,7 @@ fn it_finds_a_late_start_under_any_framework_and_law() {
     for framework in ALL {
         let wide = if framework == Framework::OnOff { 0.04 } else { 0.8 };
         let base = link(framework, 40.0, wide, 80.0, 5.0);
-        for timing in [base.timing().clone(), base.timing().clone().truncated_gamma(0.3).unwrap()] {
+        for timing in [base.timing().clone(), base.timing().clone().with_gamma_law(0.3).unwrap()] {
             let link = Link::new(framework, timing, base.a().clone(), base.b().clone()).unwrap();
             let mut block = Block::new(&link, 6);
             block.send_at(Seconds(12_345.6 * DT), true).unwrap();

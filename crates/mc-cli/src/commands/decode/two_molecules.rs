@@ -2,8 +2,8 @@
 
 use anyhow::{Context, Result, ensure};
 use mc_record::{Recording, Seconds};
-use mc_sim::Scenario;
-use mc_sim::mc_signal::{Framework, Link, Superposition};
+use mc_sim::mc_signal::Framework;
+use mc_sim::{Scenario, front_end};
 use mc_sync::blind::{Levels, fit_levels};
 use mc_sync::{Symbol, Trace};
 
@@ -12,8 +12,6 @@ use crate::scenario_args::single_point;
 use crate::{console, files, recording_args};
 
 const POOR_DISPERSION: f64 = 1.6;
-const SIZE_KEYS: [&str; 8] =
-    ["molecules", "snr_db", "budget", "beta", "molecules_a", "snr_a_db", "molecules_b", "snr_b_db"];
 
 pub fn decode(args: &Args, scenario: &Scenario, recording: &Recording) -> Result<Findings> {
     ensure!(
@@ -46,7 +44,7 @@ pub fn decode(args: &Args, scenario: &Scenario, recording: &Recording) -> Result
         levels.evidence > 0.0,
         "no transmission found: the link explains the counts no better than noise does; check --symbol-interval, --alpha and the channel"
     );
-    if !SIZE_KEYS.iter().any(|key| scenario.contains(key)) {
+    if !front_end::sets_release_size(&scenario) {
         for (letter, response) in [("a", levels.link.a()), ("b", levels.link.b())] {
             scenario.set(&format!("molecules_{letter}"), &response.molecules().to_string())?;
             if !scenario.contains("noise") && !scenario.contains(&format!("noise_{letter}")) {
@@ -71,8 +69,10 @@ pub fn decode(args: &Args, scenario: &Scenario, recording: &Recording) -> Result
         let moved = Symbol::new(Seconds(symbol.start().0 + recording.times[0].0), symbol.bit());
         symbol.reliability().map_or(moved, |reliability| moved.with_reliability(reliability))
     };
+    let means =
+        link.means(symbols.iter().map(|symbol| (symbol.start(), symbol.bit())), trace.len());
     Ok(Findings {
-        fits: [0, 1].map(|molecule| fit(link, &symbols, molecule, &slots)).into(),
+        fits: means.map(|means| slots.iter().map(|&slot| means[slot].into()).collect()).into(),
         symbols: symbols.iter().map(shift).collect(),
         pulse: None,
         snr: format!("{:.1} dB for A, {:.1} dB for B (pulse peak over background count)", snr[0], snr[1]),
@@ -132,15 +132,4 @@ fn on_grid(recording: &Recording) -> Result<(f64, Vec<usize>, Trace)> {
     let trace =
         Trace::new(&fill(&recording.columns[0].values), &fill(&recording.columns[1].values))?;
     Ok((step, slots, trace))
-}
-
-fn fit(link: &Link, symbols: &[Symbol], molecule: usize, slots: &[usize]) -> Vec<f64> {
-    let mut sum = Superposition::new([link.a(), link.b()][molecule]);
-    symbols
-        .iter()
-        .filter(|symbol| link.framework().releases(symbol.bit())[molecule])
-        .for_each(|symbol| sum.add(symbol.start()));
-    let mut means = vec![0.0; slots.last().map_or(0, |last| last + 1)];
-    sum.mean_into(0, &mut means);
-    slots.iter().map(|&slot| means[slot].into()).collect()
 }

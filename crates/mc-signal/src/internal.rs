@@ -1,0 +1,49 @@
+//! What the other mcsync crates need beyond the public interface. None of it is stable.
+
+use fearless_simd::Simd;
+use mc_simd::Tile;
+
+use crate::error::{Error, require};
+pub use crate::instant::Instant;
+pub use crate::table::Placed;
+use crate::{Seconds, Timing};
+
+/// For [`Response`](crate::Response).
+pub trait ResponseInternals {
+    /// Checks that `other` has the same sample interval.
+    fn check_same_sampling(&self, other: &Self) -> Result<(), Error>;
+
+    /// A time on the sample grid.
+    fn instant(&self, time: Seconds) -> Instant;
+
+    /// A release of `size` times the usual size.
+    fn place(&self, start: Instant, size: f64) -> Placed;
+
+    /// Moves a release of the usual size to `start`, keeping its weights if the phase is the same.
+    fn shift(&self, release: &mut Placed, start: Instant);
+
+    /// The pulse from `lag` samples after the first sample of `release`.
+    fn pulse_tile<S: Simd>(&self, simd: S, release: &Placed, lag: i64) -> Tile<S>;
+}
+
+/// For [`Superposition`](crate::Superposition).
+pub trait SuperpositionInternals {
+    /// Adds a release that is before neither time zero nor any other.
+    fn push(&mut self, release: Placed);
+
+    /// The mean from sample `first` on, which is never under the noise.
+    fn mean_tile<S: Simd>(&mut self, simd: S, first: usize) -> Tile<S>;
+}
+
+/// Checks that T is from 1 to 10,000 samples long.
+pub fn check_sampling(timing: &Timing, sample_interval: Seconds) -> Result<(), Error> {
+    let samples = timing.nominal().0 / sample_interval.0;
+    let allowed = "from 1 to 10000; change the symbol interval or the sample interval";
+    require(
+        "the number of samples per symbol",
+        samples,
+        (1.0 - 1e-9..=1e4 + 1e-6).contains(&samples),
+        allowed,
+    )
+    .map(drop)
+}
