@@ -84,8 +84,7 @@ fn blocks() {
         };
         println!("block, framework {framework}: {ours:.1} us{versus}");
     }
-    let [one, two] = race(5, [&mut job(&paper(1), BLOCKS, 1), &mut job(&paper(1), BLOCKS, 2)]);
-    println!("two threads against one: {:.2} times", one / two);
+    threads();
     println!(
         "heap for 10,000 and 100,000 blocks: {:.2} and {:.2} MB",
         heap(job(&paper(1), 10_000, 2)),
@@ -94,6 +93,21 @@ fn blocks() {
     let long = |symbols: u32| job(&format!("{}\nsymbols = {symbols}", paper(1)), 10, 1);
     let [short, long] = race(5, [&mut long(2000), &mut long(20_000)]);
     println!("20,000 symbols a block against 2,000: {:.1} times the time", long / short);
+}
+
+/// Two runs that share nothing show what the machine allows two threads.
+fn threads() {
+    const BLOCKS: u64 = 10_000;
+    let mut halves = [0; 2].map(|_| job(&paper(1), BLOCKS / 2, 1));
+    let mut apart =
+        || std::thread::scope(|scope| halves.iter_mut().for_each(|half| drop(scope.spawn(half))));
+    let [one, two, apart] =
+        race(40, [&mut job(&paper(1), BLOCKS, 1), &mut job(&paper(1), BLOCKS, 2), &mut apart]);
+    println!(
+        "two threads against one: {:.2} times; two separate runs: {:.2} times",
+        one / two,
+        one / apart
+    );
 }
 
 fn searches() {

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
 use clap::{Arg, ArgAction, ArgMatches, Command, FromArgMatches};
-use mc_sim::{Experiment, Plan, Scenario, front_end};
+use mc_sim::{Experiment, Plan, Scenario, internal};
 
 use crate::{console, files, recording_args};
 
@@ -23,7 +23,7 @@ impl clap::Args for KeyFlags {
     fn augment_args(command: Command) -> Command {
         const HEADING: &str =
             "Scenario keys (they override the file; lists as 1,2,3 and ranges as from:step:to)";
-        let flags = front_end::KEYS.iter().map(|key| {
+        let flags = internal::KEYS.iter().map(|key| {
             let help = key.default_value().map_or(key.help().to_owned(), |default| {
                 format!("{} [default: {default}]", key.help())
             });
@@ -48,7 +48,7 @@ impl clap::Args for KeyFlags {
 
 impl FromArgMatches for KeyFlags {
     fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
-        let named = front_end::KEYS.iter().filter_map(|key| {
+        let named = internal::KEYS.iter().filter_map(|key| {
             Some((key.name().to_owned(), matches.get_one::<String>(key.name())?.clone()))
         });
         let mut pairs: Vec<_> = named.collect();
@@ -89,7 +89,7 @@ impl KeyFlags {
         for (key, value) in &self.0 {
             scenario.set(key, value)?;
         }
-        if let Some(rivals) = front_end::rival_keys(|key| self.get(key).is_some()) {
+        if let Some(rivals) = internal::rival_keys(|key| self.get(key).is_some()) {
             let [one, other] = rivals.map(|key| key.replace('_', "-"));
             bail!("--{one} and --{other} each set the size of a release; keep one");
         }

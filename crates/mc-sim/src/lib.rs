@@ -50,7 +50,7 @@ pub use experiment::Experiment;
 pub use interval::Estimate;
 pub use results::{Axis, Results, Row};
 #[doc(hidden)]
-pub use scenario::front_end;
+pub use scenario::internal;
 pub use scenario::{Plan, Scenario, Value, parse_time};
 pub use scheme::{Objective, Scheme};
 pub use shard::Shard;

@@ -1,7 +1,7 @@
 //! Scenarios: text, to checked keys, to a plan of experiments.
 
 mod channels;
-pub mod front_end;
+pub mod internal;
 mod keys;
 mod lookup;
 mod plan;

@@ -31,6 +31,7 @@
 //! recording whose pulse, baseline and clock are unknown, see [`blind`].
 
 pub mod blind;
+mod contest;
 mod correlator;
 mod detector;
 mod error;

@@ -3,7 +3,6 @@ use mc_signal::{Response, Seconds};
 
 use crate::detector::Span;
 use crate::error::{Error, require};
-
 use crate::receiver::batch_of_one;
 use crate::{Detector, Receiver, Samples, Symbol};
 

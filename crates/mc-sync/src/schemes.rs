@@ -7,19 +7,16 @@ mod peak_observation;
 mod threshold_trigger;
 mod tracked;
 
-pub use linear_filter::LinearFilter;
-pub use maximum_likelihood::MaximumLikelihood;
-
-pub use peak_observation::PeakObservation;
-pub use threshold_trigger::ThresholdTrigger;
-
 use fearless_simd::Simd;
 use mc_signal::internal::Instant;
 use mc_signal::{Seconds, Trace};
 use mc_simd::dispatch;
 
+pub use self::linear_filter::LinearFilter;
+pub use self::maximum_likelihood::MaximumLikelihood;
+pub use self::peak_observation::PeakObservation;
+pub use self::threshold_trigger::ThresholdTrigger;
 use crate::detector::Span;
-
 use crate::{Detector, MetricPoint, Samples, Symbol};
 
 /// A start that a search has found, counted in samples.

@@ -8,7 +8,7 @@ use std::process::ExitCode;
 use anyhow::{Context, Result, bail, ensure};
 use mc_code::{Code, Edits, ErrorRates, Frame, SoftBit};
 use mc_record::Seconds;
-use mc_sim::front_end;
+use mc_sim::internal;
 use mc_sync::Symbol;
 
 use crate::recording_args::RecordingArgs;
@@ -94,7 +94,7 @@ pub fn run(args: &Args) -> Result<ExitCode> {
     }
 
     // Only the code's keys matter here, whatever link the others describe.
-    if let Some(code) = front_end::code(&scenario)? {
+    if let Some(code) = internal::code(&scenario)? {
         ensure!(
             code.is_soft(),
             "files are sent with --code marker-ldpc; leave --code out to get the bits"

@@ -1,7 +1,7 @@
 //! Counts for all but small means, in a fixed number of steps.
 //!
 //! The count is the whole part of the x at which Γ(x, m) / Γ(x) equals the uniform u. With the
-//! normal quantile w and t = w / √m, that x is m f(t) + g(t) + h(t) / m + … (Temme, 1992). The
+//! normal quantile w and t = w / √m, that x expands as m f(t) + g(t) + h(t) / m + …. The
 //! polynomials here are minimax fits for m ≥ 3, with errors weighted by q = 4 u (1 − u).
 
 use fearless_simd::{f32x16, prelude::*};

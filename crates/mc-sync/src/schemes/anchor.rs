@@ -5,7 +5,6 @@ use std::ops::Range;
 use mc_signal::internal::Instant;
 
 use super::Mark;
-
 use crate::Samples;
 use crate::grid::Limits;
 

@@ -4,8 +4,8 @@ use mc_signal::internal::ResponseInternals;
 
 use super::tracked::Tracked;
 use super::{Curve, Mark, Scheme, Search, receiver};
+use crate::contest::{Contest, Window};
 use crate::correlator::Shape;
-use crate::window_search::{Contest, Window};
 use crate::{Detector, Error, Samples, Windows};
 
 /// Symbol-by-symbol maximum likelihood (eqs. 6 and 18).

@@ -2,7 +2,6 @@ use fearless_simd::Simd;
 use mc_signal::{Seconds, Timing};
 
 use super::anchor::Anchor;
-
 use super::{Curve, Mark, Scheme, Search, inverse_normalizers, receiver};
 use crate::error::require;
 use crate::grid::Limits;

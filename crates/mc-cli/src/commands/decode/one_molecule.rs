@@ -3,7 +3,7 @@
 use anyhow::{Context, Result, ensure};
 use mc_record::{Recording, Seconds};
 use mc_sim::mc_signal::mc_channel::TabulatedPulse;
-use mc_sim::{Scenario, front_end};
+use mc_sim::{Scenario, internal};
 use mc_sync::blind::{Decoder, Sensor};
 
 use super::{Args, Findings};
@@ -20,7 +20,7 @@ pub fn decode(args: &Args, scenario: &Scenario, recording: &Recording) -> Result
         );
     }
     let mut pulse = args.pulse.as_deref().map(recording_args::read_pulse).transpose()?;
-    let mut interval = front_end::number(scenario, "symbol_interval")?;
+    let mut interval = internal::number(scenario, "symbol_interval")?;
     if args.scenario.is_some() {
         let mut link_only = scenario.clone();
         link_only.set("framework", "ook")?;
@@ -32,7 +32,7 @@ pub fn decode(args: &Args, scenario: &Scenario, recording: &Recording) -> Result
         let (response, nominal) =
             (experiment.assumed_link().a(), experiment.link().timing().nominal().0);
         interval = Some(nominal);
-        if front_end::describes_channel(scenario) {
+        if internal::describes_channel(scenario) {
             let times = (0..1000).map(|point| {
                 f64::from(point) * (nominal / 64.0).max(response.peak_time().0 / 500.0)
             });
@@ -45,7 +45,7 @@ pub fn decode(args: &Args, scenario: &Scenario, recording: &Recording) -> Result
     let mut decoder = Decoder::new(Seconds(
         interval.context("say roughly how long a symbol lasts, such as --symbol-interval 1.5s")?,
     ))?;
-    if let Some(alpha) = front_end::number(scenario, "alpha")? {
+    if let Some(alpha) = internal::number(scenario, "alpha")? {
         decoder = decoder.with_alpha(alpha)?;
     }
     if let Some(preamble) = &args.preamble {

@@ -3,7 +3,7 @@
 use anyhow::{Context, Result, ensure};
 use mc_record::{Recording, Seconds};
 use mc_sim::mc_signal::Framework;
-use mc_sim::{Scenario, front_end};
+use mc_sim::{Scenario, internal};
 use mc_sync::blind::{Levels, fit_levels};
 use mc_sync::{Symbol, Trace};
 
@@ -44,7 +44,7 @@ pub fn decode(args: &Args, scenario: &Scenario, recording: &Recording) -> Result
         levels.evidence > 0.0,
         "no transmission found: the link explains the counts no better than noise does; check --symbol-interval, --alpha and the channel"
     );
-    if !front_end::sets_release_size(&scenario) {
+    if !internal::sets_release_size(&scenario) {
         for (letter, response) in [("a", levels.link.a()), ("b", levels.link.b())] {
             scenario.set(&format!("molecules_{letter}"), &response.molecules().to_string())?;
             if !scenario.contains("noise") && !scenario.contains(&format!("noise_{letter}")) {
