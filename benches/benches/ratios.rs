@@ -63,36 +63,48 @@ fn baseline() -> Option<[f64; 2]> {
     Some(times.try_into().expect("the baseline prints two times"))
 }
 
+/// The median, with the least and the most.
+fn spread(mut values: Vec<f64>) -> String {
+    values.sort_by(f64::total_cmp);
+    format!("{:.1} ({:.1} to {:.1})", values[values.len() / 2], values[0], values[values.len() - 1])
+}
+
+/// The baseline reports its mean over seconds, so each of its runs is set against the mean of
+/// equally long runs just before and after.
 fn blocks() {
-    const BLOCKS: u64 = 20_000;
-    let (mut ours, mut theirs) = ([f64::MAX; 2], [f64::MAX; 2]);
-    for _ in 0..3 {
-        let (now, other) = (
-            race(2, [&mut job(&paper(1), BLOCKS, 1), &mut job(&paper(2), BLOCKS, 1)]),
-            baseline().unwrap_or(theirs),
-        );
-        (ours, theirs) = (
-            [0, 1].map(|at| ours[at].min(now[at] * 1e6 / BLOCKS as f64)),
-            [0, 1].map(|at| theirs[at].min(other[at])),
-        );
+    const BLOCKS: u64 = 100_000;
+    const ROUNDS: usize = 7;
+    let microseconds = || {
+        let times = race(1, [&mut job(&paper(1), BLOCKS, 1), &mut job(&paper(2), BLOCKS, 1)]);
+        times.map(|time| time * 1e6 / BLOCKS as f64)
+    };
+    let (mut ours, mut theirs) = (vec![microseconds()], Vec::new());
+    for _ in 0..ROUNDS {
+        theirs.extend(baseline());
+        ours.push(microseconds());
     }
-    for (framework, (ours, theirs)) in (1..).zip(ours.into_iter().zip(theirs)) {
-        let versus = if theirs < f64::MAX {
-            format!(", baseline {theirs:.0} us: {:.1} times", theirs / ours)
-        } else {
-            String::new()
-        };
-        println!("block, framework {framework}: {ours:.1} us{versus}");
+    for at in 0..2 {
+        let times = |rounds: &[[f64; 2]]| spread(rounds.iter().map(|times| times[at]).collect());
+        println!("block, framework {}: {} us", at + 1, times(&ours));
+        if !theirs.is_empty() {
+            let pairs = theirs.iter().zip(ours.windows(2));
+            let ratios = pairs.map(|(theirs, ours)| 2.0 * theirs[at] / (ours[0][at] + ours[1][at]));
+            println!("  baseline {} us: {} times", times(&theirs), spread(ratios.collect()));
+        }
     }
-    threads();
+}
+
+fn memory_and_length() {
     println!(
         "heap for 10,000 and 100,000 blocks: {:.2} and {:.2} MB",
         heap(job(&paper(1), 10_000, 2)),
         heap(job(&paper(1), 100_000, 2))
     );
-    let long = |symbols: u32| job(&format!("{}\nsymbols = {symbols}", paper(1)), 10, 1);
-    let [short, long] = race(5, [&mut long(2000), &mut long(20_000)]);
-    println!("20,000 symbols a block against 2,000: {:.1} times the time", long / short);
+    // Equal numbers of symbols, as a shorter job is likelier to fit in a quiet moment.
+    let of_length =
+        |symbols: u64| job(&format!("{}\nsymbols = {symbols}", paper(1)), 200_000 / symbols, 1);
+    let [short, long] = race(15, [&mut of_length(2000), &mut of_length(20_000)]);
+    println!("20,000 symbols a block against 2,000: {:.1} times the time", 10.0 * long / short);
 }
 
 /// Two runs that share nothing show what the machine allows two threads.
@@ -185,9 +197,13 @@ fn main() {
     println!("instruction set: {}", mc_sim::instruction_set().expect("MCSYNC_SIMD is valid"));
     let wanted: Vec<String> =
         std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
-    for (name, part) in
-        [("blocks", blocks as fn()), ("searches", searches), ("recordings", recordings)]
-    {
+    for (name, part) in [
+        ("blocks", blocks as fn()),
+        ("threads", threads),
+        ("scaling", memory_and_length),
+        ("searches", searches),
+        ("recordings", recordings),
+    ] {
         if wanted.is_empty() || wanted.iter().any(|wanted| wanted == name) {
             part();
         }

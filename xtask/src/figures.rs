@@ -22,6 +22,7 @@ use self::catalogue::{Entry, FIGURES, Source};
 use self::data::Runs;
 
 const FULL_BLOCKS: u64 = 1_000_000;
+const USUAL_TRAINING_SYMBOLS: u64 = 80_000;
 const BAR_STEPS: f64 = 1e6;
 
 #[derive(clap::Args)]
@@ -85,6 +86,9 @@ fn simulate(figures: &[&Entry], blocks: u64, seed: u64) -> Result<Runs> {
             let mut scenario = Scenario::parse(source.text)?;
             scenario.set("seed", &seed.to_string())?;
             scenario.set("blocks", &source.blocks(blocks).to_string())?;
+            if source.has_rare_trigger_errors && blocks > USUAL_TRAINING_SYMBOLS {
+                scenario.set("training_symbols", &blocks.to_string())?;
+            }
             let plan = scenario.plan()?;
             work.push((
                 source,

@@ -177,7 +177,7 @@ impl Table {
         // In 32 bits the end cannot overflow, which saves a check.
         let at = release.row.wrapping_add(lag as u32);
         self.add_row(simd, tile, at, release.row_weights[0]);
-        if release.row_weights[1].to_bits() != 0 {
+        if release.start.phase.to_bits() != 0 {
             self.add_row(simd, tile, at.wrapping_add(self.stride() as u32), release.row_weights[1]);
         }
     }

@@ -11,6 +11,8 @@ pub struct Source {
     pub text: &'static str,
     /// The rough cost of a block, for the time left. Zero for a scenario that is not run.
     pub cost: f64,
+    /// Whether a long run shows TT's errors where the usual tuning sees none, and so needs more.
+    pub has_rare_trigger_errors: bool,
     /// The most blocks of 20 symbols worth running, and how many of them make one block here.
     most_blocks: u64,
     blocks_a_frame: u64,
@@ -31,6 +33,7 @@ macro_rules! source {
             name: $name,
             text: include_str!(concat!("../../scenarios/", $name, ".toml")),
             cost: $cost,
+            has_rare_trigger_errors: false,
             most_blocks: $most_blocks,
             blocks_a_frame: $blocks_a_frame,
         }
@@ -76,7 +79,7 @@ pub static FIGURES: [Entry; 10] = [
     Entry {
         name: "fig8",
         caption: "Figure 8. BER against the SNR of both molecules.",
-        sources: &[source!("fig8", 1.0)],
+        sources: &[Source { has_rare_trigger_errors: true, ..source!("fig8", 1.0) }],
         draw: curves::fig8,
     },
     Entry {
@@ -94,15 +97,15 @@ pub static FIGURES: [Entry; 10] = [
     Entry {
         name: "fig11",
         caption: "Figure 11. The marker code under Framework 1, with A at 10 dB.",
-        sources: &[source!("fig11", 0.9)],
+        sources: &[Source { has_rare_trigger_errors: true, ..source!("fig11", 0.75) }],
         draw: curves::fig11,
     },
     Entry {
         name: "sequence",
         caption: "Beyond the paper: the sequence receiver, the paper's ML scheme and the perfect bound.",
         sources: &[
-            source!("sequence-snr", 3.3, EXTRA_BLOCKS, 1),
-            source!("sequence-alpha", 3.8, EXTRA_BLOCKS, 1),
+            source!("sequence-snr", 4.1, EXTRA_BLOCKS, 1),
+            source!("sequence-alpha", 4.4, EXTRA_BLOCKS, 1),
         ],
         draw: curves::sequence,
     },
@@ -110,8 +113,8 @@ pub static FIGURES: [Entry; 10] = [
         name: "codes",
         caption: "Beyond the paper: no code, Table II and the marker-LDPC code, both at rate 0.7, under Framework 1 with A at 10 dB. Few frames give a loose upper bound, as any one could be all wrong.",
         sources: &[
-            source!("codes-marker", 0.9, EXTRA_BLOCKS, 1),
-            source!("codes-ldpc", 500.0, EXTRA_BLOCKS, 100),
+            source!("codes-marker", 0.75, EXTRA_BLOCKS, 1),
+            source!("codes-ldpc", 900.0, EXTRA_BLOCKS, 100),
         ],
         draw: curves::codes,
     },
