@@ -204,7 +204,8 @@ mod tests {
             dispatch!(mc_simd::level(), simd => {
                 let mut uniforms = Uniforms::new(simd);
                 for tiles in counts.as_chunks_mut().0.chunks_mut(TILES) {
-                    uniforms.renew(&mut rng); uniforms.find_normals(simd);
+                    uniforms.renew(&mut rng);
+                    uniforms.find_normals(simd);
                     for (tile, counts) in tiles.iter_mut().enumerate() {
                         uniforms.draw(simd, &mut rng, tile, (&[mean; TILE], mean.into()), counts);
                     }

@@ -94,11 +94,8 @@ impl Correlator {
         for (stretch, counts) in self.stretches.iter_mut().zip(counts) {
             (load(simd, counts) * load(simd, &stretch.inside)).store_slice(&mut stretch.signals[0]);
         }
-        let mut stretches = &self.stretches[..];
-        for (results, origins) in self.results.iter_mut().zip(&self.origins) {
-            slide(simd, stretches, &self.spread_pulse, &origins.filter, results);
-            stretches = stretches.get(GROUP / WIDTH..).unwrap_or_default();
-        }
+        let origins = self.origins.iter().map(|origins| &origins.filter);
+        slide(simd, &self.stretches, &self.spread_pulse, origins, &mut self.results);
         leader(simd, &self.results, 0.0)
     }
 
@@ -134,11 +131,8 @@ impl Correlator {
         }
         let error = tangent.error(curvature, total);
 
-        let mut stretches = &self.stretches[..];
-        for (results, origins) in self.results.iter_mut().zip(&self.origins) {
-            slide(simd, stretches, &tangent.lags, &origins.ratio, results);
-            stretches = stretches.get(GROUP / WIDTH..).unwrap_or_default();
-        }
+        let origins = self.origins.iter().map(|origins| &origins.ratio);
+        slide(simd, &self.stretches, &tangent.lags, origins, &mut self.results);
         Estimate { leader: leader(simd, &self.results, 2.0 * error), error }
     }
 
@@ -203,9 +197,24 @@ fn load<S: Simd>(simd: S, values: &[f32; WIDTH]) -> f32x8<S> {
     f32x8::from_slice(simd, values)
 }
 
-/// For a group of hypotheses, adds the correlation of the first `N` signals with `lags` to `origins`.
+/// Writes the `origins` of each group of hypotheses, plus the correlation of the first `N` signals
+/// with `lags`.
 #[inline(always)]
-fn slide<S: Simd, const N: usize>(
+fn slide<'a, S: Simd, const N: usize>(
+    simd: S,
+    mut stretches: &[Stretch],
+    lags: &[Chunk<N>],
+    origins: impl Iterator<Item = &'a [f32; GROUP]>,
+    results: &mut [[f32; GROUP]],
+) {
+    for (results, origins) in results.iter_mut().zip(origins) {
+        slide_group(simd, stretches, lags, origins, results);
+        stretches = stretches.get(GROUP / WIDTH..).unwrap_or_default();
+    }
+}
+
+#[inline(always)]
+fn slide_group<S: Simd, const N: usize>(
     simd: S,
     stretches: &[Stretch],
     lags: &[Chunk<N>],
