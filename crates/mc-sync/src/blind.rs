@@ -33,6 +33,8 @@ mod model;
 mod noise;
 mod numeric;
 mod pulse;
+mod pulse_fit;
+mod refit;
 mod report;
 mod search;
 

@@ -20,25 +20,25 @@ pub(crate) struct Span {
 }
 
 /// The ML detector of on-off keying on molecule A (eq. 15). It takes the interference from its
-/// own earlier decisions.
+/// own earlier decisions. [`plain::detect`](crate::plain::detect) has the formula and an example.
 #[derive(Clone, Debug)]
 pub struct Detector {
-    ones: Molecule,
+    ones: ReleaseWeigher,
     /// Molecule B, if it stands for a 0.
-    zeros: Option<Molecule>,
+    zeros: Option<ReleaseWeigher>,
     previous: f64,
 }
 
 impl Detector {
     /// Takes the response of the data molecule.
     pub fn new(response: &Response) -> Self {
-        Self { ones: Molecule::new(response), zeros: None, previous: 0.0 }
+        Self { ones: ReleaseWeigher::new(response), zeros: None, previous: 0.0 }
     }
 
     /// The detector of Framework 2.
     pub(crate) fn joint(a: &Response, b: &Response) -> Result<Self, Error> {
         a.check_same_sampling(b)?;
-        Ok(Self { zeros: Some(Molecule::new(b)), ..Self::new(a) })
+        Ok(Self { zeros: Some(ReleaseWeigher::new(b)), ..Self::new(a) })
     }
 
     /// Forgets the earlier decisions.
@@ -108,8 +108,9 @@ impl Detector {
     }
 }
 
+/// Weighs the evidence for a release of one molecule, given the releases decided so far.
 #[derive(Clone, Debug)]
-struct Molecule {
+struct ReleaseWeigher {
     sent: Superposition,
     /// The last release weighed, whose table weights usually fit the next.
     release: Placed,
@@ -117,7 +118,7 @@ struct Molecule {
     faint: f32,
 }
 
-impl Molecule {
+impl ReleaseWeigher {
     fn new(response: &Response) -> Self {
         Self {
             sent: Superposition::new(response),

@@ -24,6 +24,9 @@ pub enum Error {
     /// The link or the counts cannot be used.
     #[error(transparent)]
     Signal(#[from] mc_signal::Error),
+    /// A window of a [plain](crate::plain) scheme holds no sample, which the paper does not allow for.
+    #[error("no sample lies where the next symbol can start; raise alpha, or sample more often")]
+    EmptyWindow,
 }
 
 pub(crate) fn require(

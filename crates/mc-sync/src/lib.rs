@@ -28,27 +28,26 @@
 //! | [`PerfectSync`] | The bound that is told the true starts |
 //!
 //! Each is a [`Receiver`], and a [`Stream`] feeds any of them samples as they arrive. For a
-//! recording whose pulse, baseline and clock are unknown, see [`blind`].
+//! recording whose pulse, baseline and clock are unknown, see [`blind`]. To read the paper's
+//! schemes as code, or to start a variation of one, see [`plain`].
 
 pub mod blind;
-mod contest;
-mod correlator;
 mod detector;
 mod error;
 mod grid;
-mod leader;
+mod kernels;
 mod perfect;
+pub mod plain;
 mod receiver;
 mod schemes;
 mod sequence;
 mod stream;
-mod tangent;
-#[doc(hidden)]
-pub mod window_search;
 
 pub use detector::Detector;
 pub use error::Error;
 pub use grid::Windows;
+#[doc(hidden)]
+pub use kernels::window_search;
 pub use mc_signal::{self, Seconds, Trace};
 pub use perfect::PerfectSync;
 pub use receiver::{MetricPoint, Receiver, Samples, Symbol};

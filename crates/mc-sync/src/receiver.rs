@@ -152,6 +152,13 @@ pub trait Receiver: std::fmt::Debug + Send {
         0
     }
 
+    /// Why the receiver has given up, if it has. A receiver that can fail keeps its error, gives no
+    /// more symbols, and hands the error over here. A simulation asks after every block, and stops
+    /// with it. The receivers of this crate never fail.
+    fn take_error(&mut self) -> Option<Box<dyn std::error::Error + Send + Sync>> {
+        None
+    }
+
     /// Resets, and returns every symbol of a whole trace.
     fn decode(&mut self, trace: &Trace) -> Vec<Symbol> {
         self.reset();

@@ -33,7 +33,8 @@ struct Mark {
 /// Takes a sample index with the metrics of A and B there.
 type Curve<'a> = Option<&'a mut dyn FnMut(usize, Option<f64>, f64)>;
 
-trait Search {
+/// The part of a scheme that finds the next start, and under Framework 2 its bit.
+trait StartFinder {
     /// Whether its marks have an end.
     const FINDS_ENDS: bool = false;
 
@@ -57,7 +58,7 @@ struct Scheme<T> {
     spans: Vec<Span>,
 }
 
-impl<T: Search> Scheme<T> {
+impl<T: StartFinder> Scheme<T> {
     fn independent(search: T, mut detector: Detector) -> Self {
         detector.reset();
         let sample_interval = detector.sample_interval();

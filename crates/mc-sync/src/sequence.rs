@@ -1,15 +1,15 @@
 //! The sequence receiver: a forward-backward pass over (start, bit), pruned by a beam.
 
+mod forward;
 mod lattice;
 mod likelihood;
 mod prior;
-mod search;
 
 use std::collections::VecDeque;
 
 use mc_signal::{Framework, Link, Seconds};
 
-use self::search::Search;
+use self::forward::ForwardPass;
 use crate::error::{Error, require};
 use crate::{Receiver, Samples, Symbol};
 
@@ -41,7 +41,7 @@ use crate::{Receiver, Samples, Symbol};
 /// ```
 #[derive(Clone, Debug)]
 pub struct Sequence {
-    search: Search,
+    forward: ForwardPass,
     sample_interval: f64,
     /// The samples from a release to its peak.
     rise: usize,
@@ -58,7 +58,7 @@ impl Sequence {
     pub fn new(link: &Link) -> Result<Self, Error> {
         let sample_interval = link.a().sample_interval().0;
         let receiver = Self {
-            search: Search::new(link)?,
+            forward: ForwardPass::new(link)?,
             sample_interval,
             rise: (link.a().peak_time().0.min(link.b().peak_time().0) / sample_interval) as usize,
             delay: 0,
@@ -68,13 +68,13 @@ impl Sequence {
         };
         // Zeros of on-off keying are invisible, so only the next 1 tells how many there were.
         let symbols = if link.framework() == Framework::OnOff { 24 } else { 4 };
-        let rising = receiver.rise / receiver.search.prior.longest;
+        let rising = receiver.rise / receiver.forward.prior.longest;
         receiver.with_decision_delay((symbols + rising).min(1000))
     }
 
     /// Drops nodes that are `beam` nats behind the best, from 1 to 1,000. The default is 10.
     pub fn with_beam(mut self, beam: f64) -> Result<Self, Error> {
-        self.search.beam = require("beam", beam, (1.0..=1e3).contains(&beam), "from 1 to 1000")?;
+        self.forward.beam = require("beam", beam, (1.0..=1e3).contains(&beam), "from 1 to 1000")?;
         Ok(self)
     }
 
@@ -82,14 +82,14 @@ impl Sequence {
     /// or 24 with on-off keying, plus the time that the pulse takes to rise.
     pub fn with_decision_delay(mut self, symbols: usize) -> Result<Self, Error> {
         require("decision_delay", symbols as f64, (1..=1000).contains(&symbols), "from 1 to 1000")?;
-        self.delay = symbols * self.search.prior.longest;
+        self.delay = symbols * self.forward.prior.longest;
         self.reset();
         Ok(self)
     }
 
     /// Lets the first release come at any time. With on-off keying the first symbol is then a 1.
     pub fn with_unknown_start(mut self) -> Self {
-        self.search.unknown_start = true;
+        self.forward.unknown_start = true;
         self.reset();
         self
     }
@@ -97,17 +97,17 @@ impl Sequence {
     /// The longest time from a symbol's start until a [`Stream`](crate::Stream) returns it.
     pub fn longest_delay(&self) -> Seconds {
         // A faint first symbol may wait for one more round of decisions.
-        let rounds = 2 + usize::from(self.search.unknown_start);
+        let rounds = 2 + usize::from(self.forward.unknown_start);
         Seconds(
-            (rounds * self.delay + (rounds + 2) * self.search.prior.longest) as f64
+            (rounds * self.delay + (rounds + 2) * self.forward.prior.longest) as f64
                 * self.sample_interval,
         )
     }
 
     fn decide(&mut self, now: usize, until: usize) {
         // What the beam has dropped cannot be ruled out.
-        let surest = 1.0 - (-self.search.beam).exp().max(1e-12);
-        self.search.decide(now, until, self.delay, |start, bit, probability| {
+        let surest = 1.0 - (-self.forward.beam).exp().max(1e-12);
+        self.forward.decide(now, until, self.delay, |start, bit, probability| {
             let symbol = Symbol::new(Seconds(start as f64 * self.sample_interval), bit);
             self.decided.push_back(symbol.with_reliability(probability.min(surest)));
         });
@@ -116,7 +116,7 @@ impl Sequence {
 
 impl Receiver for Sequence {
     fn reset(&mut self) {
-        self.search.reset();
+        self.forward.reset();
         self.next_decision = 2 * self.delay;
         self.decided.clear();
         self.finished = false;
@@ -124,24 +124,24 @@ impl Receiver for Sequence {
 
     fn next_symbol(&mut self, samples: &Samples<'_>) -> Option<Symbol> {
         while self.decided.is_empty() && !self.finished {
-            let now = self.search.cursor;
+            let now = self.forward.cursor;
             if samples.ended && now >= samples.end() {
                 // A symbol whose pulse has not risen by the end is only a guess.
                 self.decide(samples.end(), samples.end().saturating_sub(self.rise + 1));
                 self.finished = true;
-            } else if !samples.reach(self.search.samples_needed()) {
+            } else if !samples.reach(self.forward.samples_needed()) {
                 break;
             } else if now >= self.next_decision {
                 self.decide(now, now - self.delay);
                 self.next_decision = now + self.delay;
             } else {
-                self.search.step(samples);
+                self.forward.step(samples);
             }
         }
         self.decided.pop_front()
     }
 
     fn oldest_needed(&self) -> usize {
-        self.search.cursor
+        self.forward.cursor
     }
 }

@@ -88,7 +88,7 @@ pub(super) fn model(bins: &Rc<Bins>, shape: &[f64], follow_gain: bool, clock: Cl
     );
     let noise = match bins.sensor {
         Sensor::Counts => Noise::Counts { dispersion: 1.0 + 0.05 * height },
-        _ => Noise::Analogue {
+        Sensor::Analogue => Noise::Analogue {
             memory: [0.8, 0.0],
             variance: [bins.white_noise() + 1e-7, (0.04 * height).powi(2), 1e-3, 0.05],
             dispersion: 1.0,

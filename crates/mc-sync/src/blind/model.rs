@@ -1,4 +1,4 @@
-//! A recording as baseline + gain × pulses + noise, and the fit of all but the starts.
+//! A recording as baseline + gain × pulses + noise.
 
 use std::rc::Rc;
 
@@ -6,11 +6,11 @@ use super::Sensor;
 use super::bins::Bins;
 use super::clock::{Clock, One};
 use super::noise::{Noise, Observation};
-use super::numeric::{interpolate, maximum, mean, smooth_walk};
+use super::numeric::{interpolate, maximum};
 use super::pulse;
 
 /// The standard deviation, from one symbol to the next, of the gain's logarithm.
-const GAIN_STEP: f64 = 0.02;
+pub(super) const GAIN_STEP: f64 = 0.02;
 /// The same for the baseline, over the height of a pulse.
 const BASELINE_STEP: f64 = 0.01;
 
@@ -124,62 +124,8 @@ impl Model {
         likelihood / dispersion + self.clock.score(&self.ones) - (gain + baseline) / 2.0
     }
 
-    /// Fits everything else to the present ones.
-    pub fn refit(&mut self, keep_wander: bool) {
-        if !self.ones.is_empty() {
-            pulse::refit(self);
-            self.fit_gain();
-        }
-        self.fit_baseline();
-        let residuals: Vec<f64> = self
-            .levels()
-            .iter()
-            .zip(self.superpose())
-            .map(|(level, signal)| level - signal)
-            .collect();
-        let weights = self.residuals().1;
-        self.noise.fit_memory(&residuals, &weights);
-        let (bins, signal) = (self.observations(), self.signal());
-        self.noise.fit_spread(&bins, &signal);
-        self.clock = self.clock.fitted(&self.ones, keep_wander);
-    }
-
-    /// For each cell, the multiple of `shape` that best explains the residuals, and its weight.
-    fn corrections(&self, shape: &[f64]) -> Vec<(f64, f64)> {
-        let (residuals, weights) = self.residuals();
-        let cell = self.bins.cell();
-        let fit = |((shape, residuals), weights): ((&[f64], &[f64]), &[f64])| {
-            let weighted = || shape.iter().zip(weights).map(|(shape, weight)| shape * weight);
-            let weight = weighted().zip(shape).map(|(a, b)| a * b).sum::<f64>() + 1e-12;
-            (weighted().zip(residuals).map(|(a, b)| a * b).sum::<f64>() / weight, weight)
-        };
-        shape.chunks(cell).zip(residuals.chunks(cell)).zip(weights.chunks(cell)).map(fit).collect()
-    }
-
-    fn fit_gain(&mut self) {
-        let wanted = |((change, weight), gain): ((f64, f64), &f64)| {
-            (gain.ln() + change.clamp(-1.0, 1.0), weight)
-        };
-        let targets: Vec<_> =
-            self.corrections(&self.signal()).into_iter().zip(&self.gain).map(wanted).collect();
-        self.gain =
-            smooth_walk(&targets, GAIN_STEP * GAIN_STEP).into_iter().map(f64::exp).collect();
-        let usual = mean(self.ones.iter().map(|one| self.gain_at(one.position)));
-        self.gain.iter_mut().for_each(|gain| *gain = (*gain / usual).clamp(0.02, 50.0));
-        self.pulse.iter_mut().chain(&mut self.repeat).for_each(|value| *value *= usual);
-    }
-
-    fn baseline_step(&self) -> f64 {
+    pub fn baseline_step(&self) -> f64 {
         (BASELINE_STEP * self.height()).max(1e-9)
-    }
-
-    fn fit_baseline(&mut self) {
-        let constant = self.noise.whiten(&vec![1.0; self.bins.len()]);
-        let wanted = |((change, weight), baseline): ((f64, f64), &f64)| (baseline + change, weight);
-        let targets: Vec<_> =
-            self.corrections(&constant).into_iter().zip(&self.baseline).map(wanted).collect();
-        self.baseline = smooth_walk(&targets, self.baseline_step().powi(2));
-        self.keep_baseline_positive();
     }
 
     /// A background of zero would make one stray molecule proof of a pulse.

@@ -73,7 +73,9 @@ pub(super) fn describe(
             10.0 * (model.height() / mean(active().map(|bin| model.baseline_at(bin as f64))))
                 .log10(),
         ),
-        _ => (bins.white_noise(), 20.0 * (model.height() / residual.sqrt().max(1e-9)).log10()),
+        Sensor::Analogue => {
+            (bins.white_noise(), 20.0 * (model.height() / residual.sqrt().max(1e-9)).log10())
+        }
     };
     let trend = median(&bins.values);
     let variation =

@@ -21,7 +21,7 @@ struct Path {
     score: f64,
     /// The chance that the present symbol has not turned out a 1 by now, and its logarithm.
     waiting: (f64, f64),
-    /// Its signal in the coming bins, in `Search::rings`.
+    /// Its signal in the coming bins, in `Beam::rings`.
     ring: usize,
     belief: Belief,
     /// How far from the expected start a 1 is tried.
@@ -44,7 +44,7 @@ struct Link {
     before: u32,
 }
 
-struct Search<'a> {
+struct Beam<'a> {
     model: &'a Model,
     preamble: &'a [bool],
     /// The whitened pulse after a 0 and after a 1, at each phase. Each is there twice over, so that
@@ -93,7 +93,7 @@ pub(super) fn best_path(model: &Model, preamble: &[bool], width: usize) -> Vec<O
         last: Link { place: NO_ONE, zeros: 0, size: 0.0, before: NO_ONE },
         recorded: Some(NO_ONE),
     };
-    let mut search = Search {
+    let mut search = Beam {
         model,
         preamble,
         pulses,
@@ -136,7 +136,7 @@ fn position(place: u32) -> f64 {
     f64::from(place) / PHASES as f64
 }
 
-impl Search<'_> {
+impl Beam<'_> {
     /// Lets a path send a 1 here, and moves it on to its next symbol once this one is over.
     fn branch(&mut self, index: usize, bin: usize, phase: usize) {
         let (clock, place) = (&self.model.clock, (bin * PHASES + phase) as u32);

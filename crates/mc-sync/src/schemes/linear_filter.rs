@@ -4,11 +4,40 @@ use mc_signal::internal::ResponseInternals;
 use mc_simd::{Fused, LANES, leading, load, sum};
 
 use super::tracked::Tracked;
-use super::{Curve, Mark, Scheme, Search, inverse_normalizers, receiver};
-use crate::correlator::Shape;
+use super::{Curve, Mark, Scheme, StartFinder, inverse_normalizers, receiver};
+use crate::kernels::correlator::Shape;
 use crate::{Detector, Error, Samples, Windows};
 
-/// The linear filter: the counts correlated with their mean under each hypothesis (eqs. 8 and 19).
+/// The linear filter, or LF: the counts are correlated with their mean under each hypothesis
+/// (eqs. 8 and 19).
+///
+/// ```text
+/// s[k] = argmax over t in T[k] of  Σ over tₙ in W[k] of  r_B(tₙ) m_B(tₙ)
+/// ```
+///
+/// That is Framework 1, in the [notation](crate::plain#notation) of the plain versions, which give
+/// both frameworks in full: [Framework 1](crate::plain::independent::linear_filter) and
+/// [Framework 2](crate::plain::joint::linear_filter).
+///
+/// Its metric curve is that sum, normalized under Framework 2.
+///
+/// ```
+/// use mc_sync::mc_signal::mc_channel::ReactiveReceiver;
+/// use mc_sync::mc_signal::{Block, Framework, Link, Response, Seconds, Timing};
+/// use mc_sync::{Detector, LinearFilter, Receiver, Windows};
+///
+/// let response = Response::new(&ReactiveReceiver::default(), Seconds(50e-6), 8000.0, 5.0)?;
+/// let timing = Timing::new(Seconds(2e-3), 0.2)?;
+/// let link = Link::new(Framework::Independent, timing, response.clone(), response)?;
+/// let mut block = Block::new(&link, 1);
+/// [true, false, true].into_iter().for_each(|bit| block.send(bit));
+///
+/// let detector = Detector::new(link.a());
+/// let mut receiver = LinearFilter::independent(Windows::new(link.timing())?, link.b(), detector)?;
+/// let bits: Vec<bool> = receiver.decode(&block.finish()).iter().map(|symbol| symbol.bit()).collect();
+/// assert_eq!(bits, [true, false, true]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct LinearFilter(Scheme<Filter>);
 receiver!(LinearFilter);
@@ -54,7 +83,7 @@ impl Filter {
     }
 }
 
-impl Search for Filter {
+impl StartFinder for Filter {
     fn reset(&mut self) {
         self.tracked.reset();
     }

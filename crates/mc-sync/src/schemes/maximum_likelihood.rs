@@ -3,14 +3,41 @@ use mc_signal::Response;
 use mc_signal::internal::ResponseInternals;
 
 use super::tracked::Tracked;
-use super::{Curve, Mark, Scheme, Search, receiver};
-use crate::contest::{Contest, Window};
-use crate::correlator::Shape;
+use super::{Curve, Mark, Scheme, StartFinder, receiver};
+use crate::kernels::contest::{Contest, Window};
+use crate::kernels::correlator::Shape;
 use crate::{Detector, Error, Samples, Windows};
 
-/// Symbol-by-symbol maximum likelihood (eqs. 6 and 18).
+/// Maximum likelihood, or ML: each start in turn is the one that makes the counts likeliest
+/// (eqs. 6 and 18).
+///
+/// ```text
+/// s[k] = argmax over t in T[k] of  Σ over tₙ in W[k] of  r_B(tₙ) ln m_B(tₙ) − m_B(tₙ)
+/// ```
+///
+/// That is Framework 1, in the [notation](crate::plain#notation) of the plain versions, which give
+/// both frameworks in full: [Framework 1](crate::plain::independent::maximum_likelihood) and
+/// [Framework 2](crate::plain::joint::maximum_likelihood).
 ///
 /// Its metric curve is the log-likelihood of a release at each instant, less that of no release.
+///
+/// ```
+/// use mc_sync::mc_signal::mc_channel::ReactiveReceiver;
+/// use mc_sync::mc_signal::{Block, Framework, Link, Response, Seconds, Timing};
+/// use mc_sync::{Detector, MaximumLikelihood, Receiver, Windows};
+///
+/// let response = Response::new(&ReactiveReceiver::default(), Seconds(50e-6), 8000.0, 5.0)?;
+/// let timing = Timing::new(Seconds(2e-3), 0.2)?;
+/// let link = Link::new(Framework::Independent, timing, response.clone(), response)?;
+/// let mut block = Block::new(&link, 1);
+/// [true, false, true].into_iter().for_each(|bit| block.send(bit));
+///
+/// let detector = Detector::new(link.a());
+/// let mut receiver = MaximumLikelihood::independent(Windows::new(link.timing())?, link.b(), detector)?;
+/// let bits: Vec<bool> = receiver.decode(&block.finish()).iter().map(|symbol| symbol.bit()).collect();
+/// assert_eq!(bits, [true, false, true]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct MaximumLikelihood(Scheme<Likeliest>);
 receiver!(MaximumLikelihood);
@@ -59,7 +86,7 @@ impl Likeliest {
     }
 }
 
-impl Search for Likeliest {
+impl StartFinder for Likeliest {
     fn reset(&mut self) {
         self.0.reset();
     }

@@ -2,15 +2,42 @@ use fearless_simd::Simd;
 use mc_signal::{Seconds, Timing};
 
 use super::anchor::Anchor;
-use super::{Curve, Mark, Scheme, Search, inverse_normalizers, receiver};
+use super::{Curve, Mark, Scheme, StartFinder, inverse_normalizers, receiver};
 use crate::error::require;
 use crate::grid::Limits;
-use crate::leader::first_maximum;
+use crate::kernels::leader::first_maximum;
 use crate::{Detector, Error, Samples};
 
-/// Peak observation: the largest sample where a peak can be, less the peak time (eqs. 10 and 22).
+/// Peak observation, or PO: the start is one peak time t_p before the largest count, among those
+/// where a peak can be (eqs. 10 and 22).
+///
+/// ```text
+/// s[k] = (argmax over tₙ in T[k] + t_p of  r_B(tₙ)) − t_p
+/// ```
+///
+/// That is Framework 1, in the [notation](crate::plain#notation) of the plain versions, which give
+/// both frameworks in full: [Framework 1](crate::plain::independent::peak_observation) and
+/// [Framework 2](crate::plain::joint::peak_observation).
 ///
 /// Its metric curve is the counts in those windows, normalized under Framework 2.
+///
+/// ```
+/// use mc_sync::mc_signal::mc_channel::ReactiveReceiver;
+/// use mc_sync::mc_signal::{Block, Framework, Link, Response, Seconds, Timing};
+/// use mc_sync::{Detector, PeakObservation, Receiver};
+///
+/// let response = Response::new(&ReactiveReceiver::default(), Seconds(50e-6), 8000.0, 5.0)?;
+/// let timing = Timing::new(Seconds(2e-3), 0.2)?;
+/// let link = Link::new(Framework::Independent, timing, response.clone(), response)?;
+/// let mut block = Block::new(&link, 1);
+/// [true, false, true].into_iter().for_each(|bit| block.send(bit));
+///
+/// let detector = Detector::new(link.a());
+/// let mut receiver = PeakObservation::independent(link.timing(), link.b().peak_time(), detector)?;
+/// let bits: Vec<bool> = receiver.decode(&block.finish()).iter().map(|symbol| symbol.bit()).collect();
+/// assert_eq!(bits, [true, false, true]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct PeakObservation(Scheme<Peaks>);
 receiver!(PeakObservation);
@@ -83,7 +110,7 @@ impl Peaks {
     }
 }
 
-impl Search for Peaks {
+impl StartFinder for Peaks {
     fn reset(&mut self) {
         self.anchor.reset();
     }

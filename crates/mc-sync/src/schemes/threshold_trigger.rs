@@ -3,16 +3,43 @@ use mc_signal::Seconds;
 use mc_signal::internal::Instant;
 use mc_simd::{LANES, load_tile};
 
-use super::{Curve, Mark, Scheme, Search, receiver};
+use super::{Curve, Mark, Scheme, StartFinder, receiver};
 use crate::error::{not_negative, require};
 use crate::grid::after;
 use crate::{Detector, Error, Samples};
 
-/// The threshold trigger: a symbol starts when a count reaches the threshold (eqs. 11 and 23).
+/// The threshold trigger, or TT: a symbol starts when a count reaches the threshold (eqs. 11 and 23).
+///
+/// ```text
+/// s[k] = the first tₙ > e[k−1] with r_B(tₙ) ≥ threshold
+/// e[k] = max(the first tₙ > s[k] with r_B(tₙ) ≤ threshold,  s[k] + dwell)
+/// ```
+///
+/// That is Framework 1, in the [notation](crate::plain#notation) of the plain versions, which give
+/// both frameworks in full: [Framework 1](crate::plain::independent::threshold_trigger) and
+/// [Framework 2](crate::plain::joint::threshold_trigger).
 ///
 /// It listens from the first sample after time zero. Under Framework 1 a symbol lasts until the
 /// count falls back, so a threshold under the noise delays the decision without limit. Its metric
 /// curve is the counts while it waits for a start, normalized under Framework 2.
+///
+/// ```
+/// use mc_sync::mc_signal::mc_channel::ReactiveReceiver;
+/// use mc_sync::mc_signal::{Block, Framework, Link, Response, Seconds, Timing};
+/// use mc_sync::{Detector, ThresholdTrigger, Receiver};
+///
+/// let response = Response::new(&ReactiveReceiver::default(), Seconds(50e-6), 8000.0, 5.0)?;
+/// let timing = Timing::new(Seconds(2e-3), 0.2)?;
+/// let link = Link::new(Framework::Independent, timing, response.clone(), response)?;
+/// let mut block = Block::new(&link, 1);
+/// [true, false, true].into_iter().for_each(|bit| block.send(bit));
+///
+/// let detector = Detector::new(link.a());
+/// let mut receiver = ThresholdTrigger::independent(link.timing().shortest(), 40.0, detector)?;
+/// let bits: Vec<bool> = receiver.decode(&block.finish()).iter().map(|symbol| symbol.bit()).collect();
+/// assert_eq!(bits, [true, false, true]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct ThresholdTrigger(Scheme<Trigger>);
 receiver!(ThresholdTrigger);
@@ -120,7 +147,7 @@ fn crossings<const RISE: bool, S: Simd>(simd: S, counts: &[f32], level: f32) -> 
     early.to_bitmask() | late.to_bitmask() << LANES
 }
 
-impl Search for Trigger {
+impl StartFinder for Trigger {
     const FINDS_ENDS: bool = true;
 
     fn reset(&mut self) {

@@ -7,13 +7,14 @@ use mc_simd::{TILE, store_tile};
 
 use super::Mark;
 use super::anchor::Anchor;
-use crate::correlator::{Correlator, Shape};
 use crate::grid::Limits;
-use crate::leader::WIDTH;
+use crate::kernels::correlator::{Correlator, Shape};
+use crate::kernels::leader::WIDTH;
 use crate::{Error, Samples, Windows};
 
+/// One molecule, with the releases of it that the scheme has accepted.
 #[derive(Clone, Debug)]
-pub(super) struct Molecule {
+pub(super) struct TrackedMolecule {
     /// 0 for A and 1 for B.
     pub index: usize,
     sent: Superposition,
@@ -24,7 +25,7 @@ pub(super) struct Molecule {
     pub correlator: Correlator,
 }
 
-impl Molecule {
+impl TrackedMolecule {
     #[inline(always)]
     pub fn update_means<S: Simd>(&mut self, simd: S, first: usize, length: usize) {
         let mut at = 0;
@@ -42,14 +43,14 @@ impl Molecule {
 pub(super) struct Tracked {
     anchor: Anchor,
     /// B alone, or A and B.
-    pub molecules: Vec<Molecule>,
+    pub molecules: Vec<TrackedMolecule>,
 }
 
 impl Tracked {
     pub fn new(windows: &Windows, responses: &[&Response]) -> Result<Self, Error> {
         let limits = Limits::new(&windows.0, responses[0].sample_interval())?;
         let widest = limits.widest_window();
-        let molecule = |(index, response): (usize, &&Response)| Molecule {
+        let molecule = |(index, response): (usize, &&Response)| TrackedMolecule {
             index,
             sent: Superposition::new(response),
             release: response.place(Instant::default(), 1.0),
@@ -92,7 +93,7 @@ impl Tracked {
     #[inline(always)]
     pub fn accept(&mut self, sample: usize, released: usize) -> Mark {
         let mark = self.advance(sample);
-        let Molecule { index, sent, release, .. } = &mut self.molecules[released];
+        let TrackedMolecule { index, sent, release, .. } = &mut self.molecules[released];
         sent.response().shift(release, mark.instant);
         sent.push(*release);
         Mark { bit: *index == 0, ..mark }

@@ -7,7 +7,7 @@ use mc_simd::{Fused, TILE, Tile, ln_ratio, load_tile};
 use crate::MEAN_FLOOR;
 
 #[derive(Clone, Debug)]
-pub(super) struct Molecule {
+pub(super) struct PathMean {
     /// The decided releases, which all paths share.
     decided: Superposition,
     /// Their mean from sample `shared_from` on.
@@ -19,7 +19,7 @@ pub(super) struct Molecule {
     pub path: Vec<usize>,
 }
 
-impl Molecule {
+impl PathMean {
     pub fn new(response: &Response) -> Self {
         Self {
             decided: Superposition::new(response),

@@ -1,4 +1,3 @@
-use mc_channel::Pulse;
 use proptest::prelude::*;
 use statrs::distribution::{Discrete, Poisson};
 
@@ -60,26 +59,6 @@ proptest! {
             for start in previous + 32..=previous + 48 {
                 prop_assert!(chosen + 1e-4 >= likelihood(at(start, true)).max(likelihood(at(start, false))));
             }
-        }
-    }
-
-    #[test]
-    fn the_detector_follows_equation_15(interval in 5.0..150.0, peak in 0.5..5.0, noise in 1.0..9.0, seed: u64) {
-        let link = link(Framework::OnOff, interval, 0.3, peak, noise);
-        let (sent, trace) = transmit(&link, 12, seed);
-        let shape = ReactiveReceiver::default();
-        let pulse = |sample: usize, start: Seconds| link.a().molecules() * shape.fraction(Seconds(sample as f64 * DT - start.0));
-        let (mut detector, mut ones) = (Detector::new(link.a()), Vec::new());
-        for pair in sent.windows(2) {
-            let start = pair[0].start();
-            let ratio: f64 = (position(&pair[0]).ceil() as usize..=position(&pair[1]) as usize).map(|sample| {
-                let mean = noise + ones.iter().map(|&one| pulse(sample, one)).sum::<f64>();
-                f64::from(trace.a()[sample]) * (pulse(sample, start) / mean).ln_1p() - pulse(sample, start)
-            }).sum();
-            let got = detector.detect(&Samples::complete(&trace), start, pair[1].start()).unwrap();
-            let of_one = if got.bit() { got.reliability().unwrap() } else { 1.0 - got.reliability().unwrap() };
-            prop_assert!((of_one - 1.0 / (1.0 + (-ratio).exp())).abs() < 2e-4, "{got:?} {ratio}");
-            ones.extend(got.bit().then_some(start));
         }
     }
 

@@ -3,6 +3,7 @@
 mod blind;
 mod edges;
 mod invariants;
+mod oracles;
 mod sequence;
 
 use std::sync::LazyLock;

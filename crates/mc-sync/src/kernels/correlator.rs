@@ -6,9 +6,9 @@ use fearless_simd::{f32x8, prelude::*};
 use mc_signal::{Response, Seconds};
 use mc_simd::Fused;
 
+use super::leader::{GROUP, Leader, WIDTH, leader, vectors};
+use super::tangent::{Chunk, Tangents, spread};
 use crate::MEAN_FLOOR;
-use crate::leader::{GROUP, Leader, WIDTH, leader, vectors};
-use crate::tangent::{Chunk, Tangents, spread};
 
 /// The samples of a window, and how many of them are hypotheses.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -4,11 +4,11 @@
 use mc_signal::Response;
 use mc_simd::{Level, dispatch};
 
+use super::contest::Contest;
+pub use super::contest::Window;
+use super::correlator::Correlator;
+pub use super::correlator::Shape;
 use crate::MEAN_FLOOR;
-use crate::contest::Contest;
-pub use crate::contest::Window;
-use crate::correlator::Correlator;
-pub use crate::correlator::Shape;
 
 /// The search by itself. It finds the likeliest release: at which of a window's first samples, and
 /// of which molecule.

@@ -3,8 +3,8 @@
 use fearless_simd::{f32x8, prelude::*};
 use mc_simd::Fused;
 
+use super::leader::WIDTH;
 use crate::MEAN_FLOOR;
-use crate::leader::WIDTH;
 
 /// Reference means are the floats with four significant bits after the point.
 const REFERENCE_SHIFT: u32 = 23 - 4;

@@ -1,6 +1,6 @@
 //! Picks the likeliest release from estimates, and settles close calls exactly.
 
-use crate::correlator::{Correlator, Estimate, Shape};
+use super::correlator::{Correlator, Estimate, Shape};
 
 /// One molecule's observation window.
 #[derive(Clone, Copy, Debug)]

@@ -1,0 +1,211 @@
+//! The forward pass. Scores are log-probabilities over that of noise alone.
+//!
+//! Each step takes the next few starts. [`screen`] estimates the score of them all at once, and
+//! [`expand`] computes exactly those that are within the beam.
+
+mod expand;
+mod screen;
+
+use mc_signal::{Framework, Link};
+use mc_simd::TILE;
+
+use super::lattice::{Lattice, ORIGIN};
+use super::likelihood::PathMean;
+use super::prior::Prior;
+use crate::kernels::correlator::Correlator;
+use crate::kernels::leader::WIDTH;
+use crate::{Error, Samples};
+
+const DEFAULT_BEAM: f64 = 10.0;
+/// Bounds the work where the counts rule nothing out.
+const MOST_NODES_A_STEP: usize = 256;
+
+/// A node that can still have successors.
+#[derive(Clone, Debug)]
+struct Live {
+    node: usize,
+    start: usize,
+    /// The score of all paths up to its start.
+    forward: f64,
+    /// What the samples after it add, by lag, if no other symbol starts before.
+    gains: Vec<f32>,
+}
+
+impl Live {
+    #[inline]
+    fn score_at(&self, sample: usize) -> f64 {
+        self.forward + f64::from(self.gains[sample - self.start])
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct ForwardPass {
+    pub prior: Prior,
+    pub beam: f64,
+    pub unknown_start: bool,
+    /// The earliest start not yet tried.
+    pub cursor: usize,
+    framework: Framework,
+    molecules: Vec<PathMean>,
+    correlators: Vec<Correlator>,
+    lattice: Lattice,
+    live: Vec<Live>,
+    /// Whether the transmission may not have begun.
+    silent: bool,
+    /// The node whose path the molecules hold.
+    followed: Option<usize>,
+    spare_gains: Vec<Vec<f32>>,
+    /// For each bit, the outlook of each start of a step.
+    outlooks: [Vec<f32>; 2],
+    weighted: Vec<(usize, f64)>,
+    means: [Vec<f32>; 2],
+    sums: Vec<f32>,
+}
+
+impl ForwardPass {
+    pub fn new(link: &Link) -> Result<Self, Error> {
+        let prior = Prior::new(link.timing(), link.a().sample_interval())?;
+        let responses =
+            &[link.a(), link.b()][..if link.framework() == Framework::OnOff { 1 } else { 2 }];
+        Ok(Self {
+            beam: DEFAULT_BEAM,
+            unknown_start: false,
+            cursor: 0,
+            framework: link.framework(),
+            molecules: responses.iter().map(|response| PathMean::new(response)).collect(),
+            correlators: responses
+                .iter()
+                .map(|response| Correlator::new(response, prior.shortest + 1))
+                .collect(),
+            lattice: Lattice::default(),
+            live: Vec::new(),
+            silent: false,
+            followed: None,
+            spare_gains: Vec::new(),
+            outlooks: Default::default(),
+            weighted: Vec::new(),
+            means: [0; 2].map(|_| vec![0.0; (prior.shortest + 1 + WIDTH).next_multiple_of(TILE)]),
+            sums: Vec::new(),
+            prior,
+        })
+    }
+
+    pub fn reset(&mut self) {
+        self.lattice.reset();
+        self.molecules.iter_mut().for_each(PathMean::reset);
+        self.spare_gains.extend(self.live.drain(..).map(|live| live.gains));
+        (self.silent, self.cursor, self.followed) = (self.unknown_start, 0, None);
+        if !self.unknown_start {
+            let mut gains = self.new_gains();
+            gains.fill(0.0);
+            self.live.push(Live { node: ORIGIN, start: 0, forward: 0.0, gains });
+            self.cursor = self.prior.shortest;
+        }
+    }
+
+    /// The starts tried in one step. The rest of T_min is the least look-ahead of any of them.
+    fn stride(&self) -> usize {
+        (3 * self.prior.shortest).div_ceil(4)
+    }
+
+    pub fn samples_needed(&self) -> usize {
+        self.cursor + self.stride() + self.prior.longest
+    }
+
+    /// Tries the next starts, and adds a node for each start and bit within the beam.
+    pub fn step(&mut self, samples: &Samples<'_>) {
+        let starts = self.stride().min(samples.end() - self.cursor);
+        let mut least = self.screen(samples, starts).max(f32::MIN);
+        if 2 * starts > MOST_NODES_A_STEP {
+            let mut ranked = [&self.outlooks[0][..starts], &self.outlooks[1][..starts]].concat();
+            least = least
+                .max(*ranked.select_nth_unstable_by(MOST_NODES_A_STEP, |a, b| b.total_cmp(a)).1);
+        }
+        for offset in 0..starts {
+            let margins = [self.outlooks[0][offset] - least, self.outlooks[1][offset] - least];
+            if (margins[0] >= 0.0) | (margins[1] >= 0.0) {
+                self.expand(samples, self.cursor + offset, margins);
+            }
+        }
+
+        self.move_on(starts);
+    }
+
+    /// Moves the cursor past these `starts`, and drops the nodes that can have no later successor.
+    fn move_on(&mut self, starts: usize) {
+        self.cursor += starts;
+        let expired =
+            self.live.partition_point(|live| live.start + self.prior.longest < self.cursor);
+        self.spare_gains.extend(self.live.drain(..expired).map(|live| live.gains));
+        self.silent =
+            self.silent && self.live.iter().all(|live| live.score_at(self.cursor) < self.beam);
+        if let (false, Some(earliest)) = (self.silent, self.live.first()) {
+            self.cursor = self.cursor.max(earliest.start + self.prior.shortest);
+        }
+    }
+
+    fn new_gains(&mut self) -> Vec<f32> {
+        self.spare_gains
+            .pop()
+            .unwrap_or_else(|| vec![0.0; 1 + self.prior.longest.next_multiple_of(TILE)])
+    }
+
+    /// Gives the molecules the path to `node`, ready for `length` samples from `first`.
+    #[inline]
+    fn follow(&mut self, node: usize, first: usize, length: usize) {
+        if self.followed.replace(node) != Some(node) {
+            self.molecules.iter_mut().for_each(|molecule| molecule.path.clear());
+            for (start, bit) in self.lattice.path(node) {
+                for (molecule, released) in
+                    self.molecules.iter_mut().zip(self.framework.releases(bit))
+                {
+                    if released {
+                        molecule.path.push(start);
+                    }
+                }
+            }
+        }
+        self.molecules.iter_mut().for_each(|molecule| molecule.prepare(first, length));
+    }
+
+    /// Reports each symbol that starts before `until`, given the samples up to `now`.
+    pub fn decide(
+        &mut self,
+        now: usize,
+        until: usize,
+        delay: usize,
+        mut report: impl FnMut(usize, bool, f64),
+    ) {
+        let Prior { shortest, longest, .. } = self.prior;
+        self.weighted.clear();
+        self.weighted.extend(
+            self.live
+                .iter()
+                .map(|live| (live.node, live.score_at(now) + self.prior.wait[now - live.start])),
+        );
+        self.weighted.extend(self.silent.then_some((ORIGIN, 0.0)));
+        self.lattice.weigh(&self.weighted);
+        self.followed = None;
+        self.molecules.iter_mut().for_each(|molecule| molecule.forget_before(now));
+        while let Some((start, bit, probability)) =
+            self.lattice.decide(until, (shortest - 1) / 2, longest)
+        {
+            for (molecule, released) in self.molecules.iter_mut().zip(self.framework.releases(bit))
+            {
+                if released {
+                    molecule.commit(start);
+                }
+            }
+            report(start, bit, probability);
+        }
+        self.lattice.close_before(until.saturating_sub(delay + longest));
+        let dropped = self.lattice.shrink(longest);
+        self.live.iter_mut().for_each(|live| live.node = live.node.saturating_sub(dropped));
+    }
+}
+
+/// A maximum that compiles to one instruction.
+#[inline]
+fn higher(a: f32, b: f32) -> f32 {
+    if b > a { b } else { a }
+}
