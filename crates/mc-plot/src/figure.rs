@@ -1,5 +1,5 @@
-/// A value, perhaps with an interval. On a logarithmic axis, a zero is drawn as an arrowhead at
-/// the top of its interval.
+/// A value, perhaps with an interval. On a logarithmic axis, the first zero of a series is drawn
+/// as an arrowhead at the top of its interval, and later ones are left out.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Point {
     pub(crate) x: f64,

@@ -6,7 +6,7 @@ use kuva::backend::{pdf::PdfBackend, png::PngBackend, svg::SvgBackend};
 use kuva::plot::legend::{LegendEntry, LegendShape};
 use kuva::plot::scatter::{MarkerShape, ScatterPlot};
 use kuva::plot::{LinePlot, LineStyle};
-use kuva::render::layout::{Layout, TickFormat};
+use kuva::render::layout::{ComputedLayout, Layout, TickFormat};
 use kuva::render::plots::Plot;
 
 use crate::style::Styles;
@@ -65,7 +65,7 @@ impl Figure {
         .with_cell_size(self.panel_size.0, self.panel_size.1)
         .with_spacing(6.0)
         .with_plots(plots)
-        .with_layouts(layouts)
+        .with_layouts(align(layouts))
         .with_shared_legend()
         .with_shared_legend_entries(self.legend(&styles));
         if !self.title.is_empty() {
@@ -101,11 +101,10 @@ impl Figure {
             ));
         }
         let joined = styles.firsts.iter().any(|series| series.stroke == Stroke::Joined);
-        for (index, variant) in styles.variants.iter().enumerate() {
-            let label = if joined && index % 4 > 0 {
-                format!("{variant} (open markers)")
-            } else {
-                (*variant).to_owned()
+        for variant in &styles.variants {
+            let label = match styles.marker_name(variant).filter(|_| joined) {
+                Some(markers) => format!("{variant} ({markers})"),
+                None => (*variant).to_owned(),
             };
             entries.push(entry(
                 &label,
@@ -114,13 +113,9 @@ impl Figure {
                 styles.dashes(Some(variant)).dasharray(),
             ));
         }
-        if self.panels.iter().any(|panel| {
-            panel
-                .series
-                .iter()
-                .flat_map(|series| &series.points)
-                .any(|point| panel.bound(point).is_some())
-        }) {
+        let has_bound =
+            |panel: &Panel| panel.series.iter().any(|series| panel.bound(series).is_some());
+        if self.panels.iter().any(has_bound) {
             entries.push(entry(
                 "None seen: upper bound",
                 GREY,
@@ -141,11 +136,14 @@ impl Panel {
         self.is_within(point.x) && point.y.is_finite() && (!self.log_y || point.y > 0.0)
     }
 
-    /// Where a zero on a logarithmic axis is marked.
-    fn bound(&self, point: &Point) -> Option<(f64, f64)> {
-        let high = point.interval?.1;
-        (self.log_y && self.is_within(point.x) && point.y == 0.0 && high > 0.0)
-            .then_some((point.x, high))
+    /// Where the first zero of a series is marked on a logarithmic axis. Later zeros have the same
+    /// upper limit, and a row of them would look like a floor.
+    fn bound(&self, series: &Series) -> Option<(f64, f64)> {
+        series.points.iter().find_map(|point| {
+            let high = point.interval?.1;
+            (self.log_y && self.is_within(point.x) && point.y == 0.0 && high > 0.0)
+                .then_some((point.x, high))
+        })
     }
 
     /// A logarithmic axis is drawn as a linear one of the exponent, to have whole decades.
@@ -154,9 +152,9 @@ impl Panel {
     }
 
     fn ranges(&self) -> [(f64, f64); 2] {
-        let mut places = Vec::new();
+        let mut places: Vec<_> =
+            self.series.iter().filter_map(|series| self.bound(series)).collect();
         for point in self.series.iter().flat_map(|series| &series.points) {
-            places.extend(self.bound(point));
             if self.shows(point) {
                 let (low, high) = point.interval.unwrap_or((point.y, point.y));
                 places.extend(
@@ -264,26 +262,32 @@ fn draw_series(
         )));
     }
     let places: Vec<_> = shown().map(place).collect();
-    let first_variant = styles.dashes(series.variant.as_deref()).dasharray().is_none();
+    let sizes = styles.marker_sizes(series.variant.as_deref());
     match series.stroke {
         _ if places.is_empty() => {}
         Stroke::Line => {}
         Stroke::Crosses => plots.push(Plot::Scatter(scatter(places, MarkerShape::Cross, 8.0))),
-        _ if first_variant => plots.push(Plot::Scatter(scatter(places, marker, 3.4))),
-        _ => {
-            plots.push(Plot::Scatter(scatter(places.clone(), marker, 3.6)));
-            plots.push(Plot::Scatter(scatter(places, marker, 1.9).with_color("#ffffff")));
+        Stroke::Joined | Stroke::Markers => {
+            for (&size, colour) in sizes.iter().zip([colour, "#ffffff"].into_iter().cycle()) {
+                plots.push(Plot::Scatter(scatter(places.clone(), marker, size).with_color(colour)));
+            }
         }
     }
-    let bounds: Vec<_> = series
-        .points
-        .iter()
-        .filter_map(|point| panel.bound(point))
-        .map(|(x, y)| (x, panel.height(y)))
-        .collect();
-    if !bounds.is_empty() {
-        plots.push(Plot::Scatter(scatter(bounds, MarkerShape::TriangleDown, 3.4)));
+    if let Some((x, high)) = panel.bound(series) {
+        let place = vec![(x, panel.height(high))];
+        plots.push(Plot::Scatter(scatter(place, MarkerShape::TriangleDown, 3.4)));
     }
+}
+
+/// Gives all panels the widest margins that any needs, so that their axes line up.
+fn align(layouts: Vec<Layout>) -> Vec<Layout> {
+    let (left, right) = layouts
+        .iter()
+        .map(ComputedLayout::from_layout)
+        .fold((0.0, 0.0), |(left, right), needed| {
+            (needed.margin_left.max(left), needed.margin_right.max(right))
+        });
+    layouts.into_iter().map(|layout| layout.with_force_margins(left, right)).collect()
 }
 
 /// The step of 1, 2 or 5 times a power of ten that gives about `ticks` of them.
@@ -335,6 +339,43 @@ fn literal(text: &str) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn only_the_first_zero_of_a_curve_is_marked() {
+        let shapes = |zeros: u32| {
+            let none = (1..=zeros).map(|x| Point::new(x.into(), 0.0).with_interval(0.0, 1e-4));
+            let curve = Series::new("ML", [Point::new(0.0, 1e-3)].into_iter().chain(none));
+            let panel = Panel::new("", "x", "y").with_log_y().with_x_range(0.0, 9.0);
+            let svg = Figure::new("", 1, [panel.with_series(curve)]).render(Format::Svg).unwrap();
+            svg.iter().filter(|&&byte| byte == b'<').count()
+        };
+        assert!(shapes(5) == shapes(1) && shapes(1) > shapes(0));
+    }
+
+    #[test]
+    fn panels_line_up_whatever_their_tick_labels() {
+        let figure = Figure::new(
+            "",
+            1,
+            [1.0, 50_000.0].map(|top| {
+                Panel::new("", "x", "y")
+                    .with_series(Series::new("ML", [Point::new(0.0, 0.0), Point::new(1.0, top)]))
+            }),
+        );
+        let layouts = || {
+            figure
+                .panels
+                .iter()
+                .map(|panel| draw_panel(panel, &Styles::new(&figure)).0)
+                .collect::<Vec<_>>()
+        };
+        let margins = |layouts: Vec<Layout>| {
+            [0, 1].map(|at| ComputedLayout::from_layout(&layouts[at]).margin_left)
+        };
+        let [narrow, wide] = margins(layouts());
+        assert!(narrow < wide);
+        assert_eq!(margins(align(layouts())), [wide; 2]);
+    }
 
     #[test]
     fn users_text_stays_text_and_odd_data_still_draws() {

@@ -21,6 +21,25 @@ const OTHERS: [(&str, MarkerShape); 5] = [
     ("#332288", MarkerShape::Hexagon),
 ];
 
+/// How curves of one name are told apart: by their dashes, and again by their markers.
+struct Variant {
+    dashes: Option<&'static str>,
+    /// Drawn on top of each other, in the colour and in white by turns.
+    marker_sizes: &'static [f64],
+    marker_name: Option<&'static str>,
+}
+
+const VARIANTS: [Variant; 4] = [
+    Variant { dashes: None, marker_sizes: &[3.4], marker_name: None },
+    Variant { dashes: Some("7 5"), marker_sizes: &[3.6, 1.9], marker_name: Some("open markers") },
+    Variant {
+        dashes: Some("1 4"),
+        marker_sizes: &[6.5, 5.0, 2.0],
+        marker_name: Some("large markers"),
+    },
+    Variant { dashes: Some("10 4 1 4"), marker_sizes: &[2.0], marker_name: Some("small markers") },
+];
+
 /// The label of a scheme in legends: `ML` for `ml`. Any other name is its own label.
 pub fn scheme_label(name: &str) -> &str {
     SCHEMES.iter().find(|scheme| scheme.0 == name).map_or(name, |scheme| scheme.1)
@@ -57,12 +76,22 @@ impl<'a> Styles<'a> {
             .unwrap_or(OTHERS[others.take_while(|first| first.name != name).count() % OTHERS.len()])
     }
 
+    fn variant(&self, name: Option<&str>) -> &'static Variant {
+        let place = self.variants.iter().position(|&known| Some(known) == name);
+        &VARIANTS[place.unwrap_or(0) % VARIANTS.len()]
+    }
+
     pub fn dashes(&self, variant: Option<&str>) -> LineStyle {
-        match self.variants.iter().position(|&known| Some(known) == variant).unwrap_or(0) % 4 {
-            0 => LineStyle::Solid,
-            1 => LineStyle::Custom("4 5".into()),
-            2 => LineStyle::Custom("10 4 2 4".into()),
-            _ => LineStyle::Custom("2 4".into()),
-        }
+        self.variant(variant)
+            .dashes
+            .map_or(LineStyle::Solid, |dashes| LineStyle::Custom(dashes.into()))
+    }
+
+    pub fn marker_sizes(&self, variant: Option<&str>) -> &'static [f64] {
+        self.variant(variant).marker_sizes
+    }
+
+    pub fn marker_name(&self, variant: &str) -> Option<&'static str> {
+        self.variant(Some(variant)).marker_name
     }
 }
