@@ -7,8 +7,8 @@ use anyhow::{Context, Result};
 
 use crate::shell::{cargo, output, root};
 
-const CRATES: [&str; 7] =
-    ["mc-channel", "mc-signal", "mc-sync", "mc-code", "mc-sim", "mc-record", "mc-plot"];
+const CRATES: [&str; 8] =
+    ["mcsync", "mc-channel", "mc-signal", "mc-sync", "mc-code", "mc-sim", "mc-record", "mc-plot"];
 
 pub fn run() -> Result<()> {
     let scratch = tempfile::tempdir()?;

@@ -10,13 +10,13 @@ mod verdict;
 
 use std::fs;
 use std::ops::ControlFlow;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::Instant;
 
 use anyhow::{Context, Result};
 use indicatif::{HumanDuration, ProgressBar, ProgressStyle};
-use mc_plot::Format;
-use mc_sim::Scenario;
+use mcsync::mc_plot::Format;
+use mcsync::{Scenario, files, text};
 
 use self::catalogue::{Entry, FIGURES, Source};
 use self::data::Runs;
@@ -45,7 +45,7 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    let (began, instructions) = (Instant::now(), mc_sim::instruction_set()?);
+    let (began, instructions) = (Instant::now(), mcsync::mc_sim::instruction_set()?);
     fs::create_dir_all(&args.out)
         .with_context(|| format!("cannot create {}", args.out.display()))?;
     let figures: Vec<&Entry> = FIGURES
@@ -57,19 +57,13 @@ pub fn run(args: &Args) -> Result<()> {
     let mut drawings = Vec::new();
     for entry in &figures {
         let (figure, table) = (entry.draw)(&runs)?;
-        write(&args.out, &format!("{}.csv", entry.name), csv(&table)?)?;
-        for &format in Format::ALL {
-            write(
-                &args.out,
-                &format!("{}.{}", entry.name, format.extension()),
-                figure.render(format)?,
-            )?;
-        }
+        files::write(&args.out.join(format!("{}.csv", entry.name)), text::csv(table))?;
+        files::write_figure(&args.out, entry.name, &figure)?;
         drawings.push((*entry, figure.render(Format::Svg)?));
     }
     let claims = claims::judge(&runs, &figures);
-    write(&args.out, "claims.csv", csv(&claims)?)?;
-    write(&args.out, "index.html", page::render(&runs, &drawings, &claims))?;
+    files::write(&args.out.join("index.html"), page::render(&runs, &drawings, &claims))?;
+    files::write(&args.out.join("claims.csv"), text::csv(claims))?;
     eprintln!(
         "done in {:.0} s with {instructions}; open {}",
         began.elapsed().as_secs_f64(),
@@ -131,15 +125,4 @@ fn simulate(figures: &[&Entry], blocks: u64, seed: u64) -> Result<Runs> {
     }
     bar.finish_and_clear();
     Ok(runs)
-}
-
-fn csv(table: &[Vec<String>]) -> Result<Vec<u8>> {
-    let mut writer = csv::Writer::from_writer(Vec::new());
-    table.iter().try_for_each(|row| writer.write_record(row))?;
-    Ok(writer.into_inner()?)
-}
-
-fn write(folder: &Path, name: &str, bytes: impl AsRef<[u8]>) -> Result<()> {
-    fs::write(folder.join(name), bytes)
-        .with_context(|| format!("cannot write {}", folder.join(name).display()))
 }

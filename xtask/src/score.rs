@@ -5,7 +5,7 @@ use std::process::Command;
 use std::time::Instant;
 
 use anyhow::{Context, Result, ensure};
-use mc_sim::mc_code::Edits;
+use mcsync::mc_code::Edits;
 
 use crate::shell::Program;
 

@@ -22,6 +22,7 @@ SelectType=select/cons_tres
 SelectTypeParameters=CR_CPU
 SlurmdParameters=config_overrides
 ReturnToService=2
+MaxArraySize=2
 StateSaveLocation=FOLDER/state
 SlurmdSpoolDir=FOLDER/spool
 SlurmctldPidFile=FOLDER/controller.pid
@@ -30,7 +31,7 @@ NodeName=localhost NodeAddr=127.0.0.1 CPUs=2 State=UNKNOWN
 PartitionName=main Nodes=localhost Default=YES State=UP
 ";
 
-/// The second address makes name lookups work where there is only loopback.
+/// It submits with the arguments that the merge must not take. The second address makes name lookups work where there is only loopback.
 const SESSION: &str = r#"set -eu
 ip link set lo up
 ip address add 127.0.0.2/8 dev lo
@@ -47,7 +48,9 @@ wait_for() {
     exit 1
 }
 wait_for 'sinfo -h -o %T 2>/dev/null | grep -qx idle'
-sh jobs/submit.sh
+earlier=$(sbatch --parsable --wrap 'sleep 3')
+sh jobs/submit.sh --quiet --dependency="afterok:$earlier" --array=0-1%1 --cpus-per-task=2
+echo "merge jobs queued: $(squeue -h -r -n mcsync-merge | wc -l)" | tee /dev/stderr | grep -q ': 1$'
 wait_for '[ -z "$(squeue -h)" ]'
 "#;
 
@@ -68,7 +71,7 @@ pub fn run(program: &Program) -> Result<()> {
     let mcsync = |arguments: &str| {
         output(Command::new(&program).current_dir(folder).args(arguments.split(' ')))
     };
-    mcsync("slurm scenario.toml --shards 3 --out jobs")?;
+    mcsync("slurm scenario.toml --shards 3 --array-size 2 --out jobs")?;
     mcsync("run scenario.toml --out direct")?;
     let mut session = Command::new("unshare");
     session
@@ -87,6 +90,6 @@ pub fn run(program: &Program) -> Result<()> {
             name.display()
         );
     }
-    println!("3 array tasks and the merge job gave the same files as an unsharded run");
+    println!("3 shards in two arrays, and one merge job, gave the same files as an unsharded run");
     Ok(())
 }

@@ -2,8 +2,10 @@
 
 use std::fmt::Display;
 use std::io::{ErrorKind, Write};
+use std::path::Path;
 
 use anyhow::{Context, Result};
+use mcsync::Folder;
 
 /// A reader that has gone away, as `head` does, is no error.
 pub fn print(bytes: impl AsRef<[u8]>) -> Result<()> {
@@ -23,6 +25,17 @@ pub fn warn(message: impl Display) {
     note(format_args!("warning: {message}"));
 }
 
-pub fn bit_line(bits: impl IntoIterator<Item = bool>) -> String {
-    bits.into_iter().map(|bit| if bit { '1' } else { '0' }).chain(['\n']).collect()
+/// To the file if there is one, and otherwise to standard output.
+pub fn deliver(path: Option<&Path>, bytes: impl AsRef<[u8]>) -> Result<()> {
+    match path.filter(|&path| path != "-") {
+        Some(path) => Ok(mcsync::files::write(path, bytes)?),
+        None => print(bytes),
+    }
+}
+
+/// Opens a results folder, and warns if it could not be locked.
+pub fn open_folder(path: &Path) -> Result<Folder> {
+    let folder = Folder::open(path)?;
+    folder.warning().into_iter().for_each(warn);
+    Ok(folder)
 }

@@ -1,18 +1,17 @@
-//! The `mcsync` command: arguments, files and progress around the libraries.
+//! The `mcsync` command: arguments and printing around the library of the same name.
 
-mod charts;
 mod commands;
 mod console;
-mod files;
-mod folder;
 mod recording_args;
 mod scenario_args;
 mod summary;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
-use commands::{channel, decode, encode, generate, init, merge, plot, read, run, slurm};
+use clap::{CommandFactory, Parser, Subcommand};
+use commands::{
+    channel, completions, decode, encode, generate, init, man, merge, plot, read, run, slurm,
+};
 
 /// Simulate and decode molecular links whose transmitter has no clock.
 #[derive(Parser)]
@@ -47,10 +46,14 @@ enum Command {
     Read(read::Args),
     /// Turn a file into the bits to transmit
     Encode(encode::Args),
+    /// Print the script that lets a shell complete this command
+    Completions(completions::Args),
+    /// Write the manual pages of this command
+    Man(man::Args),
 }
 
 fn dispatch(command: Command) -> anyhow::Result<ExitCode> {
-    mc_sim::instruction_set()?;
+    mcsync::mc_sim::instruction_set()?;
     match command {
         Command::Decode(args) => return decode::run(&args),
         Command::Run(args) => run::run(&args),
@@ -62,6 +65,8 @@ fn dispatch(command: Command) -> anyhow::Result<ExitCode> {
         Command::Slurm(args) => slurm::run(&args),
         Command::Read(args) => read::run(&args),
         Command::Encode(args) => encode::run(&args),
+        Command::Completions(args) => completions::run(&args, Cli::command()),
+        Command::Man(args) => man::run(&args, Cli::command()),
     }?;
     Ok(ExitCode::SUCCESS)
 }

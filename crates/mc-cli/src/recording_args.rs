@@ -2,10 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, ensure};
-use mc_record::{Decimal, Options, Recording, Seconds};
+use anyhow::{Result, ensure};
+use mcsync::mc_record::{Decimal, Options};
+use mcsync::{Recording, Seconds, input, mc_sim};
 
-use crate::{console, files};
+use crate::console;
 
 #[derive(clap::Args)]
 pub struct RecordingArgs {
@@ -22,8 +23,8 @@ pub struct RecordingArgs {
     #[arg(long, value_delimiter = ',')]
     column: Vec<String>,
     /// The decimal mark
-    #[arg(long, value_name = "MARK", value_parser = ["point", "comma"])]
-    decimal: Option<String>,
+    #[arg(long, value_name = "MARK")]
+    decimal: Option<DecimalMark>,
     /// The sheet of a workbook, by name or by number from 1
     #[arg(long)]
     sheet: Option<String>,
@@ -33,6 +34,12 @@ pub struct RecordingArgs {
     /// The realization of an AcCoRD file
     #[arg(long, value_name = "N")]
     realization: Option<u32>,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum DecimalMark {
+    Point,
+    Comma,
 }
 
 fn time_unit(unit: &str) -> Result<Seconds, String> {
@@ -50,13 +57,16 @@ impl RecordingArgs {
         options.time_unit = self.time_unit;
         options.time_column.clone_from(&self.time_column);
         options.columns.clone_from(&self.column);
-        options.decimal = self
-            .decimal
-            .as_ref()
-            .map(|mark| if mark == "comma" { Decimal::Comma } else { Decimal::Point });
+        options.decimal = self.decimal.map(|mark| match mark {
+            DecimalMark::Point => Decimal::Point,
+            DecimalMark::Comma => Decimal::Comma,
+        });
         options.sheet.clone_from(&self.sheet);
         (options.actor, options.realization) = (self.actor, self.realization);
-        let recording = read(&self.file, &options)?;
+        let recording = input::recording(&self.file, &options)?;
+        for warning in &recording.warnings {
+            console::warn(format_args!("{}: {warning}", self.file.display()));
+        }
         let names: Vec<String> =
             recording.columns.iter().map(|column| format!("{:?}", column.name)).collect();
         console::note(format_args!(
@@ -67,27 +77,4 @@ impl RecordingArgs {
         console::note(format_args!("time:     {}", recording.time_source.escape_debug()));
         Ok(recording)
     }
-}
-
-fn read(path: &Path, options: &Options) -> Result<Recording> {
-    let recording = Recording::from_bytes(&files::read(path, mc_record::MOST_BYTES)?, options)
-        .with_context(|| path.display().to_string())?;
-    recording
-        .warnings
-        .iter()
-        .for_each(|warning| console::warn(format_args!("{}: {warning}", path.display())));
-    Ok(recording)
-}
-
-/// A table of times and one value.
-pub fn read_pulse(path: &Path) -> Result<Vec<(Seconds, f64)>> {
-    let recording = read(path, &Options::default()).context(
-        "a pulse file needs a time column with its unit in the header, and one column of values",
-    )?;
-    ensure!(
-        recording.columns.len() == 1,
-        "{} has two pulses; keep the times and one column of values",
-        path.display()
-    );
-    Ok(recording.times.iter().copied().zip(recording.columns[0].values.iter().copied()).collect())
 }

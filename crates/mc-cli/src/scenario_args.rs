@@ -2,11 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Result, bail};
 use clap::{Arg, ArgAction, ArgMatches, Command, FromArgMatches};
-use mc_sim::{Experiment, Plan, Scenario, internal};
+use mcsync::{OwnParts, Plan, Scenario, input, mc_sim};
 
-use crate::{console, files, recording_args};
+use crate::console;
 
 /// A flag for each top-level key, and `--set` for any key.
 pub struct KeyFlags(Vec<(String, String)>);
@@ -23,7 +23,7 @@ impl clap::Args for KeyFlags {
     fn augment_args(command: Command) -> Command {
         const HEADING: &str =
             "Scenario keys (they override the file; lists as 1,2,3 and ranges as from:step:to)";
-        let flags = internal::KEYS.iter().map(|key| {
+        let flags = Scenario::keys().iter().map(|key| {
             let help = key.default_value().map_or(key.help().to_owned(), |default| {
                 format!("{} [default: {default}]", key.help())
             });
@@ -48,7 +48,7 @@ impl clap::Args for KeyFlags {
 
 impl FromArgMatches for KeyFlags {
     fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
-        let named = internal::KEYS.iter().filter_map(|key| {
+        let named = Scenario::keys().iter().filter_map(|key| {
             Some((key.name().to_owned(), matches.get_one::<String>(key.name())?.clone()))
         });
         let mut pairs: Vec<_> = named.collect();
@@ -78,22 +78,18 @@ impl KeyFlags {
 
     /// The file, or Table III, with these flags applied.
     pub fn apply_to(&self, file: Option<&Path>) -> Result<Scenario> {
-        let mut scenario = Scenario::default();
-        if let Some(path) = file {
-            scenario = Scenario::parse(&files::read_text(path)?)
-                .with_context(|| path.display().to_string())?;
-            scenario.load_pulses(|name| {
-                recording_args::read_pulse(&path.with_file_name("").join(name))
-            })?;
+        let read = |path| input::scenario(path, &OwnParts::default(), console::warn);
+        let mut scenario = file.map(read).transpose()?.unwrap_or_default();
+        let flags: Vec<_> =
+            self.0.iter().map(|(key, value)| (key.as_str(), value.as_str())).collect();
+        match scenario.set_all(&flags) {
+            Err(mc_sim::Error::RivalKeys(keys)) => {
+                let [one, other] = keys.map(|key| key.replace('_', "-"));
+                bail!("--{one} and --{other} each set the size of a release; keep one");
+            }
+            outcome => outcome?,
         }
-        for (key, value) in &self.0 {
-            scenario.set(key, value)?;
-        }
-        if let Some(rivals) = internal::rival_keys(|key| self.get(key).is_some()) {
-            let [one, other] = rivals.map(|key| key.replace('_', "-"));
-            bail!("--{one} and --{other} each set the size of a release; keep one");
-        }
-        scenario.load_pulses(|name| recording_args::read_pulse(Path::new(name)))?;
+        scenario.load_pulses(|name| input::pulse(Path::new(name), console::warn))?;
         Ok(scenario)
     }
 }
@@ -109,16 +105,4 @@ impl ScenarioArgs {
         plan.warnings().iter().for_each(console::warn);
         Ok(plan)
     }
-}
-
-/// The experiment of a scenario that sweeps nothing.
-pub fn single_point(scenario: &Scenario) -> Result<Experiment> {
-    let plan = scenario.plan()?;
-    ensure!(
-        plan.point_count() == 1,
-        "this needs one setting, but the scenario has {}; pick one with flags, such as {}",
-        plan.point_count(),
-        plan.describe(0)
-    );
-    Ok(plan.experiment(0)?)
 }

@@ -1,9 +1,10 @@
 //! Results for reading on a terminal.
 
 use anyhow::Result;
-use mc_sim::{Estimate, Results, Row};
+use mcsync::mc_sim::{Axis, Estimate, Results, Row};
+use mcsync::text::{self, quantity};
 
-use crate::{console, files};
+use crate::console;
 
 /// Prints the results as CSV or as a table.
 pub fn print(results: &Results, csv: bool) -> Result<()> {
@@ -14,25 +15,10 @@ pub fn print(results: &Results, csv: bool) -> Result<()> {
         );
     }
     if csv {
-        console::print(files::csv(results.summary_table())?)
+        console::print(text::csv(results.summary_table()))
     } else {
         console::print(table(results, &rows))
     }
-}
-
-/// A number with the SI prefix that suits it, and the factor that it was divided by.
-pub fn prefixed_unit(largest: f64, unit: &str) -> (String, f64) {
-    let prefixes = [("", 1.0), ("m", 1e-3), ("µ", 1e-6), ("n", 1e-9)];
-    let suits =
-        |prefix: &(&str, f64)| ["s", "m", "m/s"].contains(&unit) && largest.abs() >= prefix.1;
-    let (prefix, factor) = prefixes.into_iter().find(suits).unwrap_or(prefixes[0]);
-    (format!("{prefix}{unit}"), factor)
-}
-
-pub fn quantity(value: f64, unit: &str) -> String {
-    let (unit, factor) = prefixed_unit(value, unit);
-    let rounded = format!("{:.4e}", value / factor).parse().unwrap_or(value);
-    format!("{} {unit}", files::number(rounded)).trim_end().to_owned()
 }
 
 fn rate(estimate: Estimate) -> [String; 2] {
@@ -63,7 +49,7 @@ fn table(results: &Results, rows: &[Row<'_>]) -> String {
     header.extend(if coded { &["code rate", "FER"][..] } else { &[] });
     let mut lines = vec![header.into_iter().map(String::from).collect::<Vec<_>>()];
     for row in rows {
-        let shown = |axis: &&mc_sim::Axis| {
+        let shown = |axis: &&Axis| {
             row.value(&axis.key).map(|value| {
                 value.number().map_or(value.to_string(), |number| quantity(number, &axis.unit))
             })

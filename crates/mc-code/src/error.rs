@@ -23,6 +23,9 @@ pub enum Error {
     /// These frames, counted from 0, failed or are missing.
     #[error("frames {0:?} (counted from 0) failed or are missing; send them again")]
     FailedFrames(Vec<usize>),
+    /// A code of your own could not do its work, for this reason.
+    #[error("{0}")]
+    Other(String),
 }
 
 pub(crate) fn require(

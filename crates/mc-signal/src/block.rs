@@ -49,8 +49,8 @@ impl Block {
     }
 
     /// Starts again, keeping the memory. Blocks with one `seed` and different `receiver` numbers
-    /// share their release times and nothing else, as the receivers of a broadcast do;
-    /// [`Block::new`] is receiver 0.
+    /// share their release times, as the receivers of a broadcast do. Each draws its own bits, noise
+    /// and variation of the release size. [`Block::new`] is receiver 0.
     pub fn restart(&mut self, seed: u64, receiver: u64) {
         [self.clock, self.source, self.counter] = streams(seed, receiver);
         self.sent.iter_mut().for_each(Superposition::reset);

@@ -20,4 +20,23 @@ pub enum Error {
     /// The code cannot be built.
     #[error(transparent)]
     Code(#[from] mc_code::Error),
+    /// Two keys of one [`Scenario::set_all`](crate::Scenario::set_all) say the same in different ways.
+    #[error("{} and {} each set the size of a release; keep one", .0[0], .0[1])]
+    RivalKeys([&'static str; 2]),
+    /// A receiver, pulse or code of the user's own has failed, or has broken its contract.
+    #[error("{name} failed: {cause}")]
+    OwnPart {
+        /// The name that it was given.
+        name: String,
+        /// Its error, followed by the causes of that.
+        cause: String,
+    },
+}
+
+impl Error {
+    pub(crate) fn own_part(name: &str, error: &dyn std::error::Error) -> Self {
+        let causes = std::iter::successors(Some(error), |error| error.source());
+        let cause = causes.map(ToString::to_string).collect::<Vec<_>>().join(": ");
+        Self::OwnPart { name: name.to_owned(), cause }
+    }
 }

@@ -1,27 +1,22 @@
-use std::ops::Range;
+//! One link and its receivers. This file says what a block is; `worker` runs blocks, and
+//! `training` uses that to prepare the receivers.
+
+pub(crate) mod scheme;
+pub(crate) mod streams;
+mod training;
+mod worker;
+
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering};
 
 use mc_code::Code;
 use mc_signal::internal::ResponseInternals;
 use mc_signal::{Block, Link, Release, Seconds, Trace};
-use rayon::prelude::*;
 
-use crate::scheme::Kind;
-use crate::tally::merge_all;
-use crate::worker::Worker;
-use crate::{Error, Scheme, Tally, training};
+use self::streams::{Purpose, mix};
+use crate::{Error, Scheme};
 
 const MOST_SYMBOLS: usize = 1_000_000;
 const MOST_SAMPLES: f64 = 5e7;
-
-/// The blocks that are reported, and those set aside for training. They never share a stream.
-#[derive(Clone, Copy, Debug)]
-pub(crate) enum Purpose {
-    Report,
-    Threshold,
-    ErrorRates,
-}
 
 /// One link, and the receivers that all see its counts.
 #[derive(Clone, Debug)]
@@ -30,6 +25,8 @@ pub struct Experiment {
     pub(crate) assumed: Link,
     pub(crate) schemes: Vec<Scheme>,
     pub(crate) code: Option<Arc<dyn Code>>,
+    /// What the code is called in errors.
+    pub(crate) code_name: String,
     pub(crate) symbols: usize,
     pub(crate) bits: Vec<bool>,
     pub(crate) starts: Vec<Seconds>,
@@ -48,6 +45,7 @@ impl Experiment {
             link,
             schemes: schemes.into_iter().collect(),
             code: None,
+            code_name: "the code".into(),
             symbols: 20,
             bits: Vec::new(),
             starts: Vec::new(),
@@ -90,7 +88,7 @@ impl Experiment {
     }
 
     /// Makes this one receiver of a broadcast: experiments with one seed and different numbers
-    /// share their release times, and nothing else.
+    /// share their release times. Each has its own bits, noise, and variation of the release size.
     pub fn with_receiver_number(self, receiver: u64) -> Self {
         Self { receiver, ..self }
     }
@@ -118,30 +116,6 @@ impl Experiment {
     /// The code, if there is one.
     pub fn code(&self) -> Option<&dyn Code> {
         self.code.as_deref()
-    }
-
-    /// Tunes the thresholds and estimates the decoder's error rates, on blocks that are never
-    /// reported. [`Experiment::run`] does this itself where it is still needed.
-    pub fn trained(&self) -> Result<Self, Error> {
-        self.check()?;
-        let mut trained = self.clone();
-        for scheme in &mut trained.schemes {
-            if let Kind::UntunedTrigger(objective) = scheme.kind {
-                scheme.kind = Kind::Trigger(training::threshold(self, scheme, objective)?);
-            }
-            if scheme.error_rates.is_none() && self.code().is_some_and(Code::is_soft) {
-                scheme.error_rates = Some(training::error_rates(self, scheme)?);
-            }
-        }
-        Ok(trained)
-    }
-
-    /// Runs `blocks` blocks in parallel, and returns a tally for each scheme.
-    pub fn run(&self, blocks: u64) -> Result<Vec<Tally>, Error> {
-        if blocks == 0 {
-            return Err(Error::Setting("blocks is 0; it must be 1 or more".into()));
-        }
-        self.trained()?.run_range(0..blocks)
     }
 
     /// The symbols and the counts of one block, after which the transmitter stops.
@@ -208,7 +182,21 @@ impl Experiment {
         let (mut data, mut encoded) = (Vec::new(), Vec::new());
         if let Some(code) = self.code() {
             data.resize_with(self.data_bits(), || block.random_bit());
-            encoded = code.encode(&data)?;
+            encoded = code.encode(&data).map_err(|error| match error {
+                mc_code::Error::Other(cause) => {
+                    Error::OwnPart { name: self.code_name.clone(), cause }
+                }
+                error => error.into(),
+            })?;
+            if encoded.len() != self.block_symbols() {
+                let cause = format!(
+                    "it encoded {} data bits as {} bits, but its frames add up to {}",
+                    data.len(),
+                    encoded.len(),
+                    self.block_symbols()
+                );
+                return Err(Error::OwnPart { name: self.code_name.clone(), cause });
+            }
         }
         for index in 0..self.block_symbols() {
             let bit = encoded
@@ -223,35 +211,4 @@ impl Experiment {
         }
         Ok(data)
     }
-
-    pub(crate) fn run_range(&self, blocks: Range<u64>) -> Result<Vec<Tally>, Error> {
-        let piece = (320 / self.block_symbols()).max(1) as u64;
-        let threads = (rayon::current_num_threads() as u64)
-            .min((blocks.end - blocks.start).div_ceil(piece))
-            .max(1);
-        let next = AtomicU64::new(blocks.start);
-        let work = |_| {
-            let mut worker = Worker::new(self)?;
-            loop {
-                let first = next.fetch_add(piece, Ordering::Relaxed);
-                if first >= blocks.end {
-                    return Ok(worker.tallies);
-                }
-                (first..blocks.end.min(first + piece)).try_for_each(|number| worker.run(number))?;
-            }
-        };
-        let join = |mut totals: Vec<Tally>, more: Vec<Tally>| {
-            merge_all(&mut totals, &more);
-            Ok(totals)
-        };
-        (0..threads).into_par_iter().map(work).try_reduce_with(join).unwrap_or(Ok(Vec::new()))
-    }
-}
-
-/// Folds `value` into a hash with the finalizer of SplitMix64. Stored seeds depend on it.
-pub(crate) fn mix(hash: u64, value: u64) -> u64 {
-    let mut bits = (hash ^ value).wrapping_add(0x9e37_79b9_7f4a_7c15);
-    bits = (bits ^ bits >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-    bits = (bits ^ bits >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
-    bits ^ bits >> 31
 }

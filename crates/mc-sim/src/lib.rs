@@ -26,35 +26,25 @@
 //! # Ok::<(), mc_sim::Error>(())
 //! ```
 //!
+//! [`OwnParts`] lets a scenario name a receiver, a pulse or a code of your own.
+//!
 //! Runs use the current rayon pool. One seed gives the same result on any number of threads.
 
 mod error;
 mod experiment;
-mod interval;
-mod merge;
 mod results;
-mod runner;
+mod run;
 mod scenario;
-mod scheme;
-mod shard;
-mod slips;
-mod stop;
-mod stored;
-mod tables;
-mod tally;
-mod training;
-mod worker;
+mod statistics;
 
 pub use error::Error;
 pub use experiment::Experiment;
-pub use interval::Estimate;
+pub use experiment::scheme::{Objective, Scheme};
 pub use results::{Axis, Results, Row};
-#[doc(hidden)]
-pub use scenario::internal;
-pub use scenario::{Plan, Scenario, Value, parse_time};
-pub use scheme::{Objective, Scheme};
-pub use shard::Shard;
-pub use tally::{SymbolStatistics, Tally};
+pub use run::shard::Shard;
+pub use scenario::{Key, OwnParts, Plan, Scenario, Settings, Value, parse_time};
+pub use statistics::interval::Estimate;
+pub use statistics::tally::{SymbolStatistics, Tally};
 pub use {mc_code, mc_signal, mc_sync, ndarray};
 
 /// The vector instructions in use, such as `avx2` or `portable`. The environment variable

@@ -1,7 +1,14 @@
+//! The tallies of a whole scenario: as rows, as tables, merged from shards, and stored.
+
+mod consistency;
+mod merge;
+mod stored;
+mod tables;
+
 use ndarray::ArrayD;
 use serde::{Deserialize, Serialize};
 
-use crate::stop::Stop;
+use crate::run::stop::Stop;
 use crate::{Shard, Tally, Value};
 
 /// A key that a scenario sweeps.

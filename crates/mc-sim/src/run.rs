@@ -1,12 +1,16 @@
 //! Works through a plan in slices, so that it can be watched, stored and resumed.
 
+pub(crate) mod shard;
+pub(crate) mod stop;
+
 use std::ops::ControlFlow;
 use std::time::{Duration, Instant};
 
 use mc_code::Code;
 
 use crate::results::Point;
-use crate::tally::merge_all;
+use crate::scenario::GridPoint;
+use crate::statistics::tally::merge_all;
 use crate::{Error, Plan, Results, Scenario, Scheme, Shard};
 
 /// About how long a slice takes. Its size has no effect on the result.
@@ -36,13 +40,25 @@ impl Plan {
     pub fn owns(&self, results: &Results) -> bool {
         // A later release may spell out more keys, so the stored text is resolved again.
         let resolves_alike = || {
-            Scenario::parse(&results.scenario)
+            Scenario::parse_with(&results.scenario, self.parts())
                 .and_then(|stored| stored.plan())
                 .is_ok_and(|plan| plan.resolved == self.resolved)
         };
         results.axes == self.axes
+            && results.points.iter().zip(&self.stops).all(|(point, stop)| point.stop == *stop)
             && results.schemes == self.schemes
             && (results.scenario == self.resolved || resolves_alike())
+    }
+
+    /// The same as an error, which names any part of a user's own that `results` need and this
+    /// plan lacks.
+    pub fn check_owns(&self, results: &Results) -> Result<(), Error> {
+        if self.owns(results) {
+            return Ok(());
+        }
+        let cause = Scenario::parse_with(&results.scenario, self.parts()).err();
+        let cause = cause.map_or(String::new(), |cause| format!(" ({cause})"));
+        Err(Error::Results(format!("these results belong to another scenario or seed{cause}")))
     }
 
     /// Carries `results` on to the end, or until `watch` breaks. `watch` sees them a few times a
@@ -52,14 +68,12 @@ impl Plan {
         results: &mut Results,
         mut watch: impl FnMut(&Results) -> ControlFlow<()>,
     ) -> Result<(), Error> {
-        if !self.owns(results) {
-            return Err(Error::Results("these results belong to another scenario or seed".into()));
-        }
+        self.check_owns(results)?;
         let shard = results.shard;
         for number in
             results.points.iter().take_while(|point| point.finished).count()..self.point_count()
         {
-            let (experiment, stop, framework) = self.point(number)?;
+            let GridPoint { experiment, stop, framework } = self.point(number)?;
             let experiment = experiment.trained()?;
             if number == results.points.len() {
                 results.points.push(Point {

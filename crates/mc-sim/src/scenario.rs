@@ -1,19 +1,26 @@
 //! Scenarios: text, to checked keys, to a plan of experiments.
 
 mod channels;
-pub mod internal;
 mod keys;
 mod lookup;
+mod own;
+mod place;
 mod plan;
 mod point;
 mod quantity;
 mod text;
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
+pub use keys::Key;
 use keys::Kind;
+use mc_code::Code;
 use mc_signal::Seconds;
+pub use own::{OwnParts, Settings};
+use place::{Place, Section};
 pub use plan::Plan;
+pub(crate) use point::GridPoint;
 pub use quantity::parse_time;
 use serde::{Deserialize, Serialize};
 
@@ -51,36 +58,31 @@ impl std::fmt::Display for Value {
     }
 }
 
-/// Where a key stands. A later section overrides an earlier one.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-enum Section {
-    Top,
-    Channel,
-    ChannelA,
-    ChannelB,
-    /// Counted from 1.
-    Receiver(usize),
-    Assumed,
-}
-
-/// A key in its section, ordered as resolved scenarios and sweeps are.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-struct Place {
-    section: Section,
-    index: usize,
-}
-
 /// The settings of a run, any of which may be swept. The default is Table III of the paper.
 #[derive(Clone, Debug, Default)]
 pub struct Scenario {
     entries: BTreeMap<Place, Vec<Value>>,
     receivers: usize,
+    parts: OwnParts,
+    /// The values given for parameters of those parts, by `own.PART.PARAMETER`.
+    own: BTreeMap<String, Vec<Value>>,
 }
 
 impl Scenario {
     /// Reads the TOML form, which [`Scenario::template`] explains.
     pub fn parse(text: &str) -> Result<Self, Error> {
-        text::parse(text.trim_start_matches('\u{feff}')).map_err(Error::Setting)
+        Self::parse_with(text, &OwnParts::default())
+    }
+
+    /// The same for a scenario that may name these `parts`, in the text or in later calls of
+    /// [`Scenario::set`].
+    pub fn parse_with(text: &str, parts: &OwnParts) -> Result<Self, Error> {
+        text::parse(text.trim_start_matches('\u{feff}'), parts).map_err(Error::Setting)
+    }
+
+    /// The keys that stand outside any section.
+    pub fn keys() -> &'static [Key] {
+        keys::TOP
     }
 
     /// A scenario with every key explained and commented out.
@@ -91,9 +93,12 @@ impl Scenario {
     /// Sets a key such as `alpha` or `channel.distance`, from text such as `2ms`, `0,1,2` or
     /// `0:0.5:4`. Other ways of saying the same thing are dropped: `snr_db` replaces `molecules`.
     pub fn set(&mut self, key: &str, values: &str) -> Result<(), Error> {
+        let items = [values.to_owned()];
+        if own::is_parameter(key) {
+            return self.set_parameter(key, &items).map_err(Error::Setting);
+        }
         let place = Place::find(key).map_err(Error::Setting)?;
-        let values =
-            place.key().parse(&place.name(), &[values.to_owned()]).map_err(Error::Setting)?;
+        let values = self.parse_values(place, &items).map_err(Error::Setting)?;
         let replaced = keys::replaced_by(place.key().name);
         self.entries.retain(|other, _| {
             other.section != place.section || !replaced.contains(&other.key().name)
@@ -105,14 +110,62 @@ impl Scenario {
         Ok(())
     }
 
+    /// Sets several keys that were given together, such as the flags of one command. None of them
+    /// may replace another: `snr_db` beside `molecules` is an error.
+    pub fn set_all(&mut self, settings: &[(&str, &str)]) -> Result<(), Error> {
+        let is_given = |key: &str| settings.iter().any(|&(given, _)| given == key);
+        if let Some(rivals) = keys::rival_keys(is_given) {
+            return Err(Error::RivalKeys(rivals));
+        }
+        settings.iter().try_for_each(|(key, values)| self.set(key, values))
+    }
+
     /// Whether `key` has been given.
     pub fn contains(&self, key: &str) -> bool {
-        Place::find(key).is_ok_and(|place| self.entries.contains_key(&place))
+        self.values(key).is_ok_and(|values| !values.is_empty())
+    }
+
+    /// Whether any key that sets the size of a release has been given.
+    pub fn sets_release_size(&self) -> bool {
+        keys::SIZE_KEYS.iter().any(|key| self.contains(key))
+    }
+
+    /// Whether any key of a channel section has been given.
+    pub fn describes_channel(&self) -> bool {
+        self.entries.keys().any(|place| place.section != Section::Top)
     }
 
     /// The values given for `key`; none if it is left at its default.
     pub fn values(&self, key: &str) -> Result<&[Value], Error> {
-        Ok(self.entries.get(&Place::find(key).map_err(Error::Setting)?).map_or(&[], Vec::as_slice))
+        let given = if own::is_parameter(key) {
+            self.parts.check_parameter(key).map_err(Error::Setting)?;
+            self.own.get(key)
+        } else {
+            self.entries.get(&Place::find(key).map_err(Error::Setting)?)
+        };
+        Ok(given.map_or(&[], Vec::as_slice))
+    }
+
+    /// The number given for `key`, if any. A sweep is an error.
+    pub fn number(&self, key: &str) -> Result<Option<f64>, Error> {
+        match self.values(key)? {
+            [_, _, ..] => Err(Error::Setting(format!("{key} has several values; give one"))),
+            values => Ok(values.first().and_then(Value::number)),
+        }
+    }
+
+    /// The code alone, whatever link the other keys describe. Sweeping its keys is an error.
+    pub fn code(&self) -> Result<Option<Arc<dyn Code>>, Error> {
+        let mut lookup = lookup::Lookup::new(self, &[]);
+        let code = point::code(&mut lookup)?;
+        let parameters = lookup.parts.iter().flat_map(|part| self.parts.parameters(part));
+        let mut read = lookup
+            .read
+            .iter()
+            .map(|place| place.name())
+            .chain(parameters.map(|parameter| parameter.key));
+        read.try_for_each(|key| self.number(&key).map(drop))?;
+        Ok(code)
     }
 
     /// Replaces each `pulse_file` with the (time, value) points that `read` returns for it, so
@@ -139,6 +192,21 @@ impl Scenario {
     /// Checks every point of the grid, and returns it ready to run.
     pub fn plan(&self) -> Result<Plan, Error> {
         Plan::new(self)
+    }
+
+    fn parse_values(&self, place: Place, items: &[String]) -> Result<Vec<Value>, String> {
+        place.key().parse(&place.name(), items, &self.parts.choices_for(place.key().name))
+    }
+
+    fn set_parameter(&mut self, key: &str, items: &[String]) -> Result<(), String> {
+        self.parts.check_parameter(key)?;
+        self.own.insert(key.to_owned(), keys::PARAMETER.parse(key, items, &[])?);
+        Ok(())
+    }
+
+    /// In the grid, these follow the other swept keys.
+    fn swept_parameters(&self) -> impl Iterator<Item = (&String, &Vec<Value>)> {
+        self.own.iter().filter(|(_, values)| values.len() > 1)
     }
 
     fn swept(&self) -> impl Iterator<Item = (&Place, &Vec<Value>)> {

@@ -1,106 +1,126 @@
-//! The plots of any results.
+//! Figures of results: the usual three, and the curves to make your own from.
 
 use mc_plot::{Figure, Panel, Point, Series, scheme_label};
 use mc_sim::{Axis, Estimate, Results, Row, SymbolStatistics, Tally};
 
-use crate::summary::{prefixed_unit, quantity};
+use crate::text::{PrefixedUnit, quantity};
 
-pub const NAMES: [&str; 3] = ["ber", "mae", "timing_error"];
+pub(crate) const NAMES: [&str; 3] = ["ber", "mae", "timing_error"];
 const MOST_PANELS: usize = 12;
 const MOST_MARKERS: usize = 50;
 
-fn point(x: f64, estimate: Estimate) -> Point {
+/// A figure, and what its files are called.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Chart {
+    /// `ber`, `mae` or `timing_error`.
+    pub name: &'static str,
+    /// The figure.
+    pub figure: Figure,
+}
+
+/// The plots of a results folder. BER and timing error are drawn against the longest numeric
+/// sweep, or without one, against the place in the block. The third is the density of the timing
+/// error. Each has a panel for each setting of the other swept keys, up to 12.
+pub fn of_results(results: &Results) -> Vec<Chart> {
+    let numeric = results.axes().iter().filter(|axis| axis.values[0].number().is_some());
+    let along = numeric.max_by_key(|axis| axis.values.len());
+    let versus = |y_label,
+                  whole: fn(&Tally) -> Estimate,
+                  each: fn(&SymbolStatistics) -> Estimate| {
+        let Some(axis) = along else {
+            let points = |place, at: &SymbolStatistics| point(place, each(at));
+            return figure(results, None, ["Symbol index", y_label], |rows| {
+                by_symbol(rows, points)
+            });
+        };
+        let largest = axis.values.iter().filter_map(|value| value.number()).fold(0.0, f64::max);
+        let PrefixedUnit { name, size } = PrefixedUnit::new(largest, &axis.unit);
+        let x_label =
+            if name.is_empty() { axis.key.clone() } else { format!("{} ({name})", axis.key) };
+        figure(results, along, [&x_label, y_label], |rows| against(rows, &axis.key, size, whole))
+    };
+    let ber_label = if along.is_some() { "BER" } else { "Error rate of the symbol" };
+    let figures = [
+        versus(ber_label, Tally::ber, |at| at.ber),
+        versus("Mean absolute timing error / T", Tally::mae, |at| at.mae),
+        figure(results, None, ["Timing error / T", "Density"], timing_density),
+    ];
+    NAMES.into_iter().zip(figures).map(|(name, figure)| Chart { name, figure }).collect()
+}
+
+/// An estimate with its interval.
+pub fn point(x: f64, estimate: Estimate) -> Point {
     Point::new(x, estimate.value).with_interval(estimate.low, estimate.high)
 }
 
-/// BER and timing error against the longest numeric sweep, or else against the symbol index;
-/// then the density of the timing error.
-pub fn of_results(results: &Results) -> [Figure; 3] {
-    let numeric = results.axes().iter().filter(|axis| axis.values[0].number().is_some());
-    let along = numeric.max_by_key(|axis| axis.values.len());
-    let versus =
-        |y_label: &str, whole: fn(&Tally) -> Estimate, each: fn(&SymbolStatistics) -> Estimate| {
-            let Some(axis) = along else {
-                return figure(results, None, ["Symbol index", y_label], |row| {
-                    let symbols = row.tally.by_symbol();
-                    (1u32..)
-                        .zip(&symbols)
-                        .step_by(symbols.len().div_ceil(MOST_MARKERS).max(1))
-                        .map(|(index, at)| point(index.into(), each(at)))
-                        .collect()
-                });
-            };
-            let largest = axis.values.iter().filter_map(|value| value.number()).fold(0.0, f64::max);
-            let (unit, factor) = prefixed_unit(largest, &axis.unit);
-            let x_label =
-                if unit.is_empty() { axis.key.clone() } else { format!("{} ({unit})", axis.key) };
-            figure(results, along, [&x_label, y_label], |row| {
-                row.value(&axis.key)
-                    .and_then(|x| x.number())
-                    .map(|x| point(x / factor, whole(row.tally)))
-                    .into_iter()
-                    .collect()
-            })
-        };
-    let density = |row: &Row<'_>| {
-        let estimated = row.tally.mae().high > 0.0;
-        let bins = row.tally.histogram().into_iter().filter(|_| estimated);
-        bins.map(|(centre, density)| {
-            if density.value > 0.0 { point(centre, density) } else { Point::new(centre, f64::NAN) }
-        })
-        .collect()
-    };
-    [
-        versus(
-            if along.is_some() { "BER" } else { "Error rate of the symbol" },
-            Tally::ber,
-            |at| at.ber,
-        ),
-        versus("Mean absolute timing error / T", Tally::mae, |at| at.mae),
-        figure(results, None, ["Timing error / T", "Density"], density),
-    ]
+/// A curve for each scheme and framework among `rows`: a `measure` against the swept `key`, in
+/// multiples of `unit`.
+pub fn against(
+    rows: &[Row<'_>],
+    key: &str,
+    unit: f64,
+    measure: fn(&Tally) -> Estimate,
+) -> Vec<Series> {
+    let place = |row: &Row<'_>| row.value(key).and_then(|value| value.number()).unwrap_or(f64::NAN);
+    let mut rows = rows.to_vec();
+    rows.sort_by(|one, other| place(one).total_cmp(&place(other)));
+    curves(&rows, |row| vec![point(place(row) / unit, measure(row.tally))])
 }
 
-/// A panel for each setting of the other axes, and a series for each scheme and framework.
+/// The same against the place in the block, from 1. A long block is thinned to 50 places.
+pub fn by_symbol(rows: &[Row<'_>], point: impl Fn(f64, &SymbolStatistics) -> Point) -> Vec<Series> {
+    curves(rows, |row| {
+        let symbols = row.tally.by_symbol();
+        let shown = (1u32..).zip(&symbols).step_by(symbols.len().div_ceil(MOST_MARKERS).max(1));
+        shown.map(|(place, at)| point(place.into(), at)).collect()
+    })
+}
+
+/// The same for the density of the timing error. Empty bins are left out, and so is a receiver
+/// that was told the starts.
+pub fn timing_density(rows: &[Row<'_>]) -> Vec<Series> {
+    let bin = |(centre, density): (f64, Estimate)| {
+        if density.value > 0.0 { point(centre, density) } else { Point::new(centre, f64::NAN) }
+    };
+    curves(rows, |row| {
+        let estimated = row.tally.mae().high > 0.0;
+        row.tally.histogram().into_iter().filter(|_| estimated).map(bin).collect()
+    })
+}
+
+fn curves(rows: &[Row<'_>], points: impl Fn(&Row<'_>) -> Vec<Point>) -> Vec<Series> {
+    let series = |((scheme, framework), rows): ((&str, String), Vec<&Row<'_>>)| {
+        Series::new(scheme_label(scheme), rows.into_iter().flat_map(&points))
+            .with_variant(format!("Framework {framework}"))
+    };
+    group(rows.iter(), |row| (row.scheme, row.framework.to_string()))
+        .into_iter()
+        .map(series)
+        .collect()
+}
+
+/// A panel for each setting of the axes other than `along`.
 fn figure(
     results: &Results,
     along: Option<&Axis>,
-    labels: [&str; 2],
-    points: impl Fn(&Row<'_>) -> Vec<Point>,
+    [x_label, y_label]: [&str; 2],
+    curves: impl Fn(&[Row<'_>]) -> Vec<Series>,
 ) -> Figure {
-    let mut rows = results.rows();
-    let place =
-        |row: &Row<'_>| along.and_then(|axis| row.value(&axis.key)?.number()).unwrap_or(0.0);
-    rows.sort_by(|a, b| place(a).total_cmp(&place(b)));
     let title = |row: &Row<'_>| {
-        let others = results
-            .axes()
-            .iter()
-            .zip(&row.setting)
-            .filter(|(axis, _)| Some(*axis) != along && axis.key != "framework");
+        let axes = results.axes().iter().zip(&row.setting);
+        let others = axes.filter(|(axis, _)| Some(*axis) != along && axis.key != "framework");
         let shown = others.map(|(axis, (key, value))| {
-            format!(
-                "{key} = {}",
-                value.number().map_or(value.to_string(), |number| quantity(number, &axis.unit))
-            )
+            let value =
+                value.number().map_or(value.to_string(), |number| quantity(number, &axis.unit));
+            format!("{key} = {value}")
         });
         shown.collect::<Vec<_>>().join(", ")
     };
-    let groups = group(rows.iter(), |row| title(row));
-    let panel = |(title, rows): &(String, Vec<&Row<'_>>)| {
-        let curves = group(rows.iter(), |row| (row.scheme, row.framework.to_string()));
-        let curves = curves.into_iter().map(|(key, rows)| {
-            (key, rows.into_iter().flat_map(|row| points(row)).collect::<Vec<_>>())
-        });
-        curves.fold(
-            Panel::new(title, labels[0], labels[1]).with_log_y(),
-            |panel, ((scheme, framework), points)| {
-                panel.with_series(
-                    Series::new(scheme_label(scheme), points)
-                        .with_variant(format!("Framework {framework}")),
-                )
-            },
-        )
+    let groups = group(results.rows().into_iter(), title);
+    let panel = |(title, rows): &(String, Vec<Row<'_>>)| {
+        let axes = Panel::new(title, x_label, y_label).with_log_y();
+        curves(rows).into_iter().fold(axes, Panel::with_series)
     };
     let note = if groups.len() > MOST_PANELS {
         format!("The first {MOST_PANELS} of {} settings", groups.len())

@@ -1,7 +1,7 @@
 //! Which figures there are, and the scenarios behind them.
 
 use anyhow::Result;
-use mc_plot::Figure;
+use mcsync::mc_plot::Figure;
 
 use super::data::{Runs, Table};
 use super::{curves, example};

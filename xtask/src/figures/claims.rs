@@ -1,7 +1,7 @@
 //! The paper's claims, each as comparisons between this run's intervals.
 
-use mc_plot::scheme_label;
-use mc_sim::{Estimate, SymbolStatistics, Tally};
+use mcsync::mc_plot::scheme_label;
+use mcsync::mc_sim::{Estimate, SymbolStatistics, Tally};
 
 use super::catalogue::Entry;
 use super::data::{Rows, Runs, Table, number};
@@ -260,7 +260,7 @@ fn ml_against_alpha(runs: &Runs) -> Vec<Check> {
 fn lf_against_alpha(runs: &Runs) -> Vec<Check> {
     let all = runs.rows("fig7a");
     let rows = all.scheme("lf").0.into_iter().filter(|row| number(row, "alpha") != 0.25);
-    let check = |row: mc_sim::Row<'_>| {
+    let check = |row: mcsync::mc_sim::Row<'_>| {
         let (alpha, framework) =
             (number(&row, "alpha"), if row.framework.to_string() == "1" { 1 } else { 2 });
         let rivals = Span::least(["po", "tt"].map(|scheme| {
@@ -286,7 +286,7 @@ fn lf_against_alpha(runs: &Runs) -> Vec<Check> {
 fn against_interval(runs: &Runs) -> Vec<Check> {
     let all = runs.rows("fig7b");
     let mut checks = each(&all, &ALL, |name, rows| {
-        let label = |pair: &[mc_sim::Row<'_>]| {
+        let label = |pair: &[mcsync::mc_sim::Row<'_>]| {
             format!(
                 "{name}, {} ms against {} ms",
                 number(&pair[1], "symbol_interval") * 1e3,

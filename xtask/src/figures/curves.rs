@@ -1,8 +1,9 @@
 //! The figures that show Monte Carlo results.
 
 use anyhow::Result;
-use mc_plot::{Figure, Panel, Point, Series, Stroke, scheme_label};
-use mc_sim::{Estimate, SymbolStatistics, Tally};
+use mcsync::charts::{self, against, point};
+use mcsync::mc_plot::{Figure, Panel, Point, Series, Stroke, scheme_label};
+use mcsync::mc_sim::{Estimate, SymbolStatistics, Tally};
 
 use super::data::{Rows, Runs, Table, number};
 
@@ -10,30 +11,13 @@ type Drawing = Result<(Figure, Table)>;
 
 const DEFAULTS: &str = "fig5-6-10";
 const MAE: &str = "Mean absolute timing error (symbol intervals)";
-const INTERVALS: [(f64, &str); 2] = [(1e-3, "a) 1 ms (strong ISI)"), (2e-3, "b) 2 ms (weak ISI)")];
+const INTERVALS: [(f64, &str); 2] =
+    [(1e-3, "a) 1 ms (strong interference)"), (2e-3, "b) 2 ms (weak interference)")];
+const MILLISECOND: f64 = 1e-3;
 
-fn point(x: f64, estimate: Estimate) -> Point {
-    Point::new(x, estimate.value).with_interval(estimate.low, estimate.high)
-}
-
-fn against(rows: &Rows<'_>, key: &str, scale: f64, measure: fn(&Tally) -> Estimate) -> Vec<Point> {
-    rows.0.iter().map(|row| point(number(row, key) * scale, measure(row.tally))).collect()
-}
-
-/// A logarithmic panel with a curve for each scheme under each framework.
-fn both_frameworks(
-    panel: Panel,
-    rows: &Rows<'_>,
-    points: impl Fn(&Rows<'_>) -> Vec<Point>,
-) -> Panel {
-    let curves = [1, 2]
-        .into_iter()
-        .flat_map(|framework| rows.schemes().into_iter().map(move |scheme| (framework, scheme)));
-    let series = |(framework, scheme)| {
-        Series::new(scheme_label(scheme), points(&rows.framework(framework).scheme(scheme)))
-            .with_variant(format!("Framework {framework}"))
-    };
-    curves.map(series).fold(panel.with_log_y(), Panel::with_series)
+/// A logarithmic panel with these curves.
+fn with_curves(panel: Panel, curves: Vec<Series>) -> Panel {
+    curves.into_iter().fold(panel.with_log_y(), Panel::with_series)
 }
 
 fn by_symbol(
@@ -42,32 +26,15 @@ fn by_symbol(
     y_label: &str,
     point: fn(f64, &SymbolStatistics) -> Point,
 ) -> Panel {
-    let points = |rows: &Rows<'_>| {
-        (1u32..).zip(rows.tally().by_symbol()).map(|(index, at)| point(index.into(), &at)).collect()
-    };
-    both_frameworks(Panel::new(title, "Symbol index k", y_label), &runs.rows(DEFAULTS), points)
+    let curves = charts::by_symbol(&runs.rows(DEFAULTS).0, point);
+    with_curves(Panel::new(title, "Symbol index k", y_label), curves)
 }
 
 pub fn fig5(runs: &Runs) -> Drawing {
     let panel = |(framework, title): (u8, &str)| {
-        let rows = runs.rows(DEFAULTS).framework(framework);
-        let series = |scheme| {
-            let bins = rows.scheme(scheme).tally().histogram().into_iter();
-            Series::new(
-                scheme_label(scheme),
-                bins.map(|(centre, density)| {
-                    if density.value > 0.0 {
-                        point(centre, density)
-                    } else {
-                        Point::new(centre, f64::NAN)
-                    }
-                }),
-            )
-        };
-        let panel = Panel::new(title, "Timing error (symbol intervals)", "Probability density")
-            .with_log_y()
-            .with_x_range(-1.52, 1.52);
-        rows.schemes().into_iter().map(series).fold(panel, Panel::with_series)
+        let axes = Panel::new(title, "Timing error (symbol intervals)", "Probability density");
+        let curves = charts::timing_density(&runs.rows(DEFAULTS).framework(framework).0);
+        with_curves(axes.with_x_range(-1.52, 1.52), curves)
     };
     Ok((
         Figure::new("", 2, [(1, "a) Framework 1"), (2, "b) Framework 2")].map(panel)),
@@ -92,10 +59,11 @@ pub fn fig7(runs: &Runs) -> Drawing {
         Panel::new("a) Interval 2 ms", "Interval variability α", MAE).with_verticals([1.0 / 3.0]);
     let interval = Panel::new("b) α = 0.2", "Mean symbol interval (ms)", MAE);
     let panels = [
-        both_frameworks(alpha, &runs.rows("fig7a"), |rows| against(rows, "alpha", 1.0, Tally::mae)),
-        both_frameworks(interval, &runs.rows("fig7b"), |rows| {
-            against(rows, "symbol_interval", 1e3, Tally::mae)
-        }),
+        with_curves(alpha, against(&runs.rows("fig7a").0, "alpha", 1.0, Tally::mae)),
+        with_curves(
+            interval,
+            against(&runs.rows("fig7b").0, "symbol_interval", MILLISECOND, Tally::mae),
+        ),
     ];
     Ok((Figure::new("", 2, panels), runs.summaries(&["fig7a", "fig7b"])))
 }
@@ -103,9 +71,10 @@ pub fn fig7(runs: &Runs) -> Drawing {
 pub fn fig8(runs: &Runs) -> Drawing {
     let panel = |(interval, title)| {
         let rows = runs.rows("fig8").at("symbol_interval", interval);
-        both_frameworks(Panel::new(title, "SNR (dB)", "BER"), &rows, |rows| {
-            against(rows, "snr_db", 1.0, Tally::ber)
-        })
+        with_curves(
+            Panel::new(title, "SNR (dB)", "BER"),
+            against(&rows.0, "snr_db", 1.0, Tally::ber),
+        )
     };
     Ok((Figure::new("", 2, INTERVALS.map(panel)), runs.results["fig8"].summary_table()))
 }
@@ -127,10 +96,9 @@ pub fn fig9(runs: &Runs) -> Drawing {
                 .map(|row| Point::new(number(&row, "beta"), row.tally.ber().value));
             Series::new(scheme_label(scheme), points).with_stroke(Stroke::Crosses)
         };
-        let panel = both_frameworks(
+        let panel = with_curves(
             Panel::new(title, "Share β of the molecules spent on A", "BER"),
-            &rows,
-            |rows| against(rows, "beta", 1.0, Tally::ber),
+            against(&rows.0, "beta", 1.0, Tally::ber),
         );
         rows.schemes().into_iter().map(minima).fold(panel, Panel::with_series)
     };
@@ -151,19 +119,11 @@ pub fn fig10(runs: &Runs) -> Drawing {
 
 /// BER against the SNR of B, with a curve for each scheme behind each code.
 fn coded(title: &str, codes: &[(Rows<'_>, &str)]) -> Panel {
-    let mut panel = Panel::new(title, "SNR of molecule B (dB)", "BER").with_log_y();
-    for (rows, label) in codes {
-        for scheme in rows.schemes() {
-            panel = panel.with_series(
-                Series::new(
-                    scheme_label(scheme),
-                    against(&rows.scheme(scheme), "snr_b_db", 1.0, Tally::ber),
-                )
-                .with_variant(*label),
-            );
-        }
-    }
-    panel
+    let curves = codes.iter().flat_map(|(rows, label)| {
+        let curves = against(&rows.0, "snr_b_db", 1.0, Tally::ber);
+        curves.into_iter().map(|curve| curve.with_variant(*label))
+    });
+    with_curves(Panel::new(title, "SNR of molecule B (dB)", "BER"), curves.collect())
 }
 
 pub fn fig11(runs: &Runs) -> Drawing {
@@ -178,14 +138,11 @@ pub fn sequence(runs: &Runs) -> Drawing {
     let alpha =
         Panel::new("b) 2 ms, 3 dB", "Interval variability α", "BER").with_verticals([1.0 / 3.0]);
     let panels = [
-        both_frameworks(
+        with_curves(
             Panel::new("a) 1 ms, α = 0.2", "SNR (dB)", "BER"),
-            &runs.rows("sequence-snr"),
-            |rows| against(rows, "snr_db", 1.0, Tally::ber),
+            against(&runs.rows("sequence-snr").0, "snr_db", 1.0, Tally::ber),
         ),
-        both_frameworks(alpha, &runs.rows("sequence-alpha"), |rows| {
-            against(rows, "alpha", 1.0, Tally::ber)
-        }),
+        with_curves(alpha, against(&runs.rows("sequence-alpha").0, "alpha", 1.0, Tally::ber)),
     ];
     Ok((Figure::new("", 2, panels), runs.summaries(&["sequence-snr", "sequence-alpha"])))
 }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use mc_sim::{Plan, Results, Row, Tally, Value};
+use mcsync::mc_sim::{Plan, Results, Row, Tally, Value};
 
 pub type Table = Vec<Vec<String>>;
 

@@ -1,9 +1,8 @@
 //! Figure 3: one block, and how each scheme sees it.
 
 use anyhow::Result;
-use mc_plot::{Figure, Panel, Point, Series, Stroke, scheme_label};
-
-use mc_sim::mc_sync::MetricPoint;
+use mcsync::mc_plot::{Figure, Panel, Point, Series, Stroke, scheme_label};
+use mcsync::mc_sync::MetricPoint;
 
 use super::data::{Runs, Table};
 

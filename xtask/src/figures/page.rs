@@ -18,12 +18,37 @@ td:nth-child(3) { font-weight: 600; min-width: 6rem }
 td:nth-child(n + 4) { font-size: 13px; color: #444 }
 .holds td:nth-child(3) { background: #dcefff }
 .differs td:nth-child(3) { background: #ffe3c7 }
+dl { display: grid; grid-template-columns: max-content 1fr; gap: .2rem 1rem; font-size: 15px }
+dt { font-weight: 600 }
+dd { margin: 0 }
 pre { background: #f4f4f4; padding: .6rem; overflow-x: auto }
 </style>
 <h1>Symbol synchronization for diffusion-based molecular communications</h1>
-<p>The results of Jamali, Ahmadzadeh and Schober (arXiv:1709.00444), computed by mcsync. Bars are 95 % intervals
-over blocks. Where no error was seen, an arrowhead marks the upper limit. F1 and F2 are the two frameworks.
-Settings that are not shown are those of the paper's Table III.</p>
+<p>The results of Jamali, Ahmadzadeh and Schober (arXiv:1709.00444), computed by mcsync. A transmitter without a
+clock sends one bit with each release of molecules, at irregular times. A receiver counts molecules, and must find both
+when each symbol starts and what its bit is. Settings that are not shown are those of the paper's Table III.</p>
+<dl>
+<dt>Framework 1 (F1)<dd>Molecule B is released at every symbol and marks its start. Molecule A is released for a 1.
+<dt>Framework 2 (F2)<dd>Molecule A is released for a 1, and molecule B for a 0.
+<dt>ML<dd>Maximum likelihood: takes the start that makes the counts likeliest, one symbol at a time.
+<dt>LF<dd>Linear filter: takes the start at which the expected pulse correlates best with the counts.
+<dt>PO<dd>Peak observation: takes the largest count as the peak of the pulse.
+<dt>TT<dd>Threshold trigger: starts a symbol when a count reaches a threshold.
+<dt>Sequence<dd>A receiver beyond the paper, which weighs the starts and bits of many symbols together.
+<dt>Perfect sync<dd>A bound, not a receiver: it is told the true starts.
+<dt>α (alpha)<dd>How irregular the transmitter is. The time between two starts lies within α times its mean of that mean.
+<dt>β (beta)<dd>The share of the transmitter's molecules that are of type A.
+<dt>SNR<dd>The signal-to-noise ratio: 10 log₁₀ of a pulse's peak count over the mean count of the noise, in dB.
+<dt>BER<dd>The bit error rate: the share of bits that are received wrong.
+<dt>Timing error<dd>The estimated start less the true one, in mean symbol intervals. MAE is its mean absolute value, and bias its mean.
+<dt>Slip<dd>An insertion, where a receiver finds a symbol that was not sent, or a deletion, where it misses one.
+<dt>Interference<dd>The molecules of earlier symbols that are still being counted.
+<dt>Marker code<dd>The paper's code. It sends a fixed pattern after every seven bits, from which a slip can be seen.
+<dt>Marker-LDPC code<dd>A code beyond the paper, which also corrects the wrong bits.
+<dt>Block<dd>One simulated transmission, usually of 20 symbols. The index k counts its symbols from 1.
+</dl>
+<p>Bars are 95 % intervals. Where a curve first has no error at all, an arrowhead marks the upper limit of its rate. Its
+later points without an error are not drawn.</p>
 "#;
 
 fn escape(text: &str) -> String {
@@ -75,8 +100,9 @@ pub fn render(runs: &Runs, drawings: &[(&Entry, Vec<u8>)], claims: &[Vec<String>
         let cells = |tag: &str, row: &[String]| {
             row.iter().map(|cell| format!("<{tag}>{}</{tag}>", escape(cell))).collect::<String>()
         };
-        page += "<h2 id=\"claims\">The paper's claims</h2>\n<p>A claim holds if every comparison does, with the two intervals apart. \
-                 It differs if any comparison fails as clearly.</p>\n";
+        page += "<h2 id=\"claims\">The paper's claims</h2>\n<p>Each claim is tested as a set of comparisons between two estimates. \
+                 It holds if every comparison comes out as claimed, with no overlap of the two intervals. \
+                 It differs if any comes out the other way, again with no overlap.</p>\n";
         page += &format!("<table>\n<tr>{}</tr>\n", cells("th", header));
         for row in rows {
             page += &format!("<tr class=\"{}\">{}</tr>\n", escape(&row[2]), cells("td", row));

@@ -1,6 +1,6 @@
 //! Comparing intervals.
 
-use mc_sim::Estimate;
+use mcsync::mc_sim::Estimate;
 
 /// Ordered so that the worst comes first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -56,7 +56,7 @@ impl std::fmt::Display for Span {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         let Self { value, low, high } = *self;
         match value {
-            _ if low == high => write!(f, "{}", mc_sim::Value::Number(value)),
+            _ if low == high => write!(f, "{}", mcsync::mc_sim::Value::Number(value)),
             _ if !value.is_finite() => write!(f, "unknown"),
             0.0 => write!(f, "under {high:.1e}"),
             _ if !(high - low).is_finite() => write!(f, "{value:.2e} (no limits yet)"),

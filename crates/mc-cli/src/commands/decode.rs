@@ -1,20 +1,16 @@
-mod one_molecule;
-mod outputs;
-mod two_molecules;
-
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use anyhow::{Context, Result, bail, ensure};
-use mc_code::{Code, Edits, ErrorRates, Frame, SoftBit};
-use mc_record::Seconds;
-use mc_sim::internal;
-use mc_sync::Symbol;
+use anyhow::{Context, Result, ensure};
+use mcsync::decode::{Finding, Options, Sensor};
+use mcsync::mc_code::Edits;
+use mcsync::mc_sim::parse_time;
+use mcsync::text::{self, quantity};
+use mcsync::{Recording, Scenario, files, input, transfer};
 
+use crate::console;
 use crate::recording_args::RecordingArgs;
 use crate::scenario_args::KeyFlags;
-use crate::summary::quantity;
-use crate::{console, files};
 
 const POOR_FIT: u8 = 3;
 
@@ -34,8 +30,8 @@ pub struct Args {
     #[arg(long, value_name = "FILE")]
     pulse: Option<PathBuf>,
     /// What the samples are [default: told from the values]
-    #[arg(long, value_name = "KIND", value_parser = ["counts", "analogue"])]
-    sensor: Option<String>,
+    #[arg(long, value_name = "KIND")]
+    sensor: Option<SensorKind>,
     /// A scenario file that describes the link
     #[arg(long, value_name = "FILE")]
     scenario: Option<PathBuf>,
@@ -49,58 +45,80 @@ pub struct Args {
     keys: KeyFlags,
 }
 
-/// What either kind of decoding finds.
-struct Findings {
-    symbols: Vec<Symbol>,
-    /// The fitted value at each sample of each column.
-    fits: Vec<Vec<f64>>,
-    /// The pulse, if it was learnt.
-    pulse: Option<Vec<(Seconds, f64)>>,
-    snr: String,
-    method: String,
-    /// Why the bits are not to be trusted.
-    doubt: Option<String>,
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum SensorKind {
+    Counts,
+    Analogue,
+}
+
+impl Args {
+    fn scenario(&self) -> Result<Scenario> {
+        let mut scenario = self.keys.apply_to(self.scenario.as_deref())?;
+        // A file describes a whole link, so where it leaves the interval out, it means the default.
+        let interval = Scenario::keys().iter().find(|key| key.name() == "symbol_interval");
+        if let Some(default) = interval.and_then(|key| key.default_value())
+            && self.scenario.is_some()
+            && !scenario.contains("symbol_interval")
+        {
+            scenario.set("symbol_interval", default)?;
+        }
+        Ok(scenario)
+    }
+
+    fn options(&self) -> Result<Options> {
+        let mut options = Options::default();
+        if let Some(preamble) = &self.preamble {
+            options.preamble = text::parse_bits(preamble).context("--preamble")?;
+        }
+        options.pulse =
+            self.pulse.as_ref().map(|path| input::pulse(path, console::warn)).transpose()?;
+        options.sensor = self.sensor.map(|kind| match kind {
+            SensorKind::Counts => Sensor::Counts,
+            SensorKind::Analogue => Sensor::Analogue,
+        });
+        Ok(options)
+    }
+
+    /// A scenario file may list schemes for its runs, but a flag that cannot be met is a mistake.
+    fn check_flags(&self, scenario: &Scenario, recording: &Recording) -> Result<()> {
+        if recording.columns.len() > 1 {
+            let is_list = self.keys.get("scheme").is_some() && scenario.values("scheme")?.len() > 1;
+            ensure!(!is_list, "--scheme lists several; decode with one");
+            return Ok(());
+        }
+        for (key, only) in [("scheme", "sequence"), ("framework", "ook")] {
+            let given = self.keys.get(key).unwrap_or(only);
+            ensure!(
+                given == only,
+                "--{key} {given} needs two molecules, but one column is read; name both with --column A,B, or leave --{key} out"
+            );
+        }
+        Ok(())
+    }
 }
 
 pub fn run(args: &Args) -> Result<ExitCode> {
-    let scenario = args.keys.apply_to(args.scenario.as_deref())?;
-    let truth = args.truth.as_deref().map(files::read_bits).transpose()?;
-    let sample_interval = args.keys.get("sample_interval").map(mc_sim::parse_time).transpose()?;
+    let scenario = args.scenario()?;
+    let truth = args.truth.as_deref().map(input::bits).transpose()?;
+    let sample_interval = args.keys.get("sample_interval").map(parse_time).transpose()?;
     let recording = args.recording.read(sample_interval)?;
-    let findings = match recording.columns.len() {
-        1 => one_molecule::decode(args, &scenario, &recording)?,
-        2 => two_molecules::decode(args, &scenario, &recording)?,
-        columns => {
-            bail!("{columns} columns are named; give --column one, or two for molecules A and B")
-        }
-    };
-    let bits: Vec<bool> = findings.symbols.iter().map(Symbol::bit).collect();
-    report(&findings);
+    args.check_flags(&scenario, &recording)?;
+    let finding = mcsync::decode::decode(&recording, &scenario, &args.options()?)?;
+    report(&finding);
     if let Some(truth) = truth {
-        let trim = recording.columns.len() == 1;
-        let edits = if trim {
-            Edits::between(between_ones(&truth), between_ones(&bits))
-        } else {
-            Edits::between(&truth, &bits)
-        };
-        let Edits { substitutions, insertions, deletions, .. } = edits;
+        let edits @ Edits { substitutions, insertions, deletions, .. } = finding.edits(&truth);
         console::note(format_args!(
             "truth:    {} edits: {substitutions} substitutions, {insertions} insertions, {deletions} deletions",
             edits.total()
         ));
     }
     if let Some(folder) = &args.out {
-        outputs::write(folder, &recording, &findings)?;
+        finding.write(folder, &recording)?;
     }
 
-    // Only the code's keys matter here, whatever link the others describe.
-    if let Some(code) = internal::code(&scenario)? {
-        ensure!(
-            code.is_soft(),
-            "files are sent with --code marker-ldpc; leave --code out to get the bits"
-        );
-        let bytes = mc_code::decode_bytes(&*code, &frames(&*code, &findings.symbols)?)
-            .context("the file did not come through")?;
+    if let Some(code) = scenario.code()? {
+        let bytes =
+            transfer::receive(&*code, &finding.symbols).context("the file did not come through")?;
         console::note(format_args!(
             "file:     {} bytes, every frame's checksum holds",
             bytes.len()
@@ -111,24 +129,22 @@ pub fn run(args: &Args) -> Result<ExitCode> {
         console::print(bytes)?;
         return Ok(ExitCode::SUCCESS);
     }
-    console::print(console::bit_line(bits))?;
-    Ok(findings.doubt.map_or(ExitCode::SUCCESS, |_| POOR_FIT.into()))
+    console::print(text::bits(finding.bits()) + "\n")?;
+    Ok(finding.doubt.map_or(ExitCode::SUCCESS, |_| POOR_FIT.into()))
 }
 
-fn report(findings: &Findings) {
-    let symbols = &findings.symbols;
-    console::note(format_args!("method:   {}", findings.method));
+fn report(finding: &Finding) {
+    finding.warnings.iter().for_each(console::warn);
+    let symbols = &finding.symbols;
+    console::note(format_args!("method:   {}", finding.method));
     if let [first, .., last] = &symbols[..] {
-        console::note(format_args!(
-            "start:    {} s",
-            files::number((first.start().0 * 1e6).round() / 1e6)
-        ));
+        console::note(format_args!("start:    {} s", (first.start().0 * 1e6).round() / 1e6));
         console::note(format_args!(
             "interval: {}",
             quantity((last.start().0 - first.start().0) / (symbols.len() - 1) as f64, "s")
         ));
     }
-    console::note(format_args!("SNR:      {}", findings.snr));
+    console::note(format_args!("SNR:      {}", finding.snr));
     let doubtful = symbols
         .iter()
         .filter(|symbol| symbol.reliability().is_some_and(|reliability| reliability < 0.9))
@@ -139,31 +155,7 @@ fn report(findings: &Findings) {
         symbols.len(),
         if rated { format!(", {doubtful} with a reliability under 0.9") } else { String::new() }
     ));
-    if let Some(doubt) = &findings.doubt {
+    if let Some(doubt) = &finding.doubt {
         console::warn(format_args!("poor fit, do not trust these bits: {doubt}"));
     }
-}
-
-/// Silence cannot show zeros before the first 1 or after the last.
-fn between_ones(bits: &[bool]) -> &[bool] {
-    let ends = bits.iter().position(|&bit| bit).zip(bits.iter().rposition(|&bit| bit));
-    ends.map_or(&[], |(first, last)| &bits[first..=last])
-}
-
-/// A recording's error rates are unknown, so a few are tried; the checksums tell which worked.
-fn frames(code: &dyn Code, symbols: &[Symbol]) -> Result<Vec<Frame>> {
-    let soft = |symbol: &Symbol| SoftBit::new(symbol.bit(), symbol.reliability().unwrap_or(1.0));
-    let received = symbols.iter().map(soft).collect::<Result<Vec<_>, _>>()?;
-    let whole = |frames: &[Frame]| frames.iter().filter(|frame| !frame.failed).count();
-    let mut best: Vec<Frame> = Vec::new();
-    for (slips, substitutions) in [(0.003, 0.005), (0.01, 0.02), (0.0007, 0.02)] {
-        let frames = code.decode(&received, ErrorRates::new(slips, slips, substitutions)?);
-        if whole(&frames) >= whole(&best) {
-            best = frames;
-        }
-        if whole(&best) == best.len() {
-            break;
-        }
-    }
-    Ok(best)
 }

@@ -1,9 +1,10 @@
 use std::path::PathBuf;
 
 use anyhow::{Result, bail};
-use mc_code::{Code, MarkerLdpcCode};
+use mcsync::mc_code::{Code, MarkerLdpcCode};
+use mcsync::{text, transfer};
 
-use crate::{console, files};
+use crate::console;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -28,14 +29,8 @@ pub fn run(args: &Args) -> Result<()> {
     if args.out.as_ref().is_some_and(|out| out == &args.file && out != "-") {
         bail!("--out would overwrite {}; name another file", args.file.display());
     }
-    let bytes = files::read(&args.file, files::SMALL_FILE)?;
-    let bits = mc_code::encode_bytes(&code, &bytes)?;
-    console::note(format_args!(
-        "{} bytes as {} bits; {} frames: {}",
-        bytes.len(),
-        bits.len(),
-        args.code,
-        bits.len() / code.frame_bits()
-    ));
-    files::deliver(args.out.as_deref(), console::bit_line(bits))
+    let bits = transfer::encode_file(&code, &args.file)?;
+    let frames = bits.len() / code.frame_bits();
+    console::note(format_args!("{} bits; {} frames: {frames}", bits.len(), args.code));
+    console::deliver(args.out.as_deref(), text::bits(bits) + "\n")
 }

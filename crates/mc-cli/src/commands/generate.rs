@@ -1,11 +1,10 @@
-use std::fmt::Write;
 use std::path::PathBuf;
 
-use anyhow::{Result, ensure};
-use mc_sim::mc_signal::Framework;
+use anyhow::Result;
+use mcsync::{generate, input};
 
-use crate::scenario_args::{ScenarioArgs, single_point};
-use crate::{console, files};
+use crate::console;
+use crate::scenario_args::ScenarioArgs;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -20,39 +19,10 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    let mut scenario = args.scenario.scenario()?;
-    scenario.set("scheme", "perfect")?;
-    if let Some(path) = &args.bits_file {
-        scenario.set("bits", &console::bit_line(files::read_bits(path)?))?;
-        scenario.set("code", "none")?;
-    }
-    let experiment = single_point(&scenario)?;
-    let (releases, trace) = experiment.transmit(0)?;
-    let step = experiment.link().a().sample_interval().0;
-    let single = experiment.link().framework() == Framework::OnOff;
-
-    // A symbol's truth stands on the first sample at or after its start.
-    let mut text = String::from(if single {
-        "time_s,count_a,true_start_s,true_bit\n"
-    } else {
-        "time_s,count_a,count_b,true_start_s,true_bit\n"
-    });
-    let mut releases = releases.iter().peekable();
-    for (sample, (a, b)) in trace.a().iter().zip(trace.b()).enumerate() {
-        write!(text, "{},{a},", files::number(sample as f64 * step))?;
-        if !single {
-            write!(text, "{b},")?;
-        }
-        match releases.next_if(|release| release.start.0 <= (sample as f64 + 1e-6) * step) {
-            Some(release) => {
-                writeln!(text, "{},{}", files::number(release.start.0), u8::from(release.bit))?
-            }
-            None => text += ",\n",
-        }
-    }
-    ensure!(
-        releases.next().is_none(),
-        "some symbols are shorter than a sample; shorten --sample-interval"
-    );
-    files::deliver(args.out.as_deref(), text)
+    let scenario = args.scenario.scenario()?;
+    let transmission = match &args.bits_file {
+        Some(path) => generate::transmit_bits(&scenario, &input::bits(path)?)?,
+        None => generate::transmit(&scenario)?,
+    };
+    console::deliver(args.out.as_deref(), transmission.to_csv()?)
 }

@@ -2,7 +2,7 @@ use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
 
-use crate::{console, files};
+use crate::console;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -18,7 +18,7 @@ pub fn run(Args { file }: &Args) -> Result<()> {
         "{} exists; name another file",
         file.display()
     );
-    files::deliver(Some(file), mc_sim::Scenario::template())?;
+    console::deliver(Some(file), mcsync::Scenario::template())?;
     if file != "-" {
         console::note(format_args!("wrote {0}; edit it, then: mcsync run {0}", file.display()));
     }

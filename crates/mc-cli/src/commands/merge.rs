@@ -1,10 +1,9 @@
 use std::path::PathBuf;
 
-use anyhow::{Result, ensure};
-use mc_sim::Results;
+use anyhow::Result;
+use mcsync::Folder;
 
-use crate::folder::{self, Folder};
-use crate::summary;
+use crate::{console, summary};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -20,20 +19,9 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    let shards = args
-        .shards
-        .iter()
-        .map(|path| Ok((path.display().to_string(), folder::load(path)?)))
-        .collect::<Result<Vec<_>>>()?;
-    let results = Results::merge(&shards)?;
+    let results = Folder::merge(&args.shards)?;
     if let Some(path) = &args.out {
-        let folder = Folder::lock(path)?;
-        ensure!(
-            folder.saved()?.is_none_or(|saved| saved == results),
-            "{} holds other results; choose another --out",
-            path.display()
-        );
-        folder.publish(&results)?;
+        console::open_folder(path)?.store(&results)?;
     }
     summary::print(&results, args.csv)
 }

@@ -1,9 +1,9 @@
 use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
+use mcsync::Folder;
 
 use crate::console;
-use crate::folder::{self, Folder};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -16,7 +16,7 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    let results = folder::load(&args.results)?;
+    let results = Folder::load(&args.results)?;
     ensure!(
         !results.rows().is_empty(),
         "{} has no blocks yet; run its command again to resume it",
@@ -28,13 +28,7 @@ pub fn run(args: &Args) -> Result<()> {
     let beside =
         if args.results.is_dir() { args.results.clone() } else { args.results.with_file_name(".") };
     let path = args.out.as_ref().unwrap_or(&beside);
-    let folder = Folder::lock(path)?;
-    ensure!(
-        !folder::load(path).is_ok_and(|other| other.scenario_text() != results.scenario_text()),
-        "{} holds other results; choose another --out",
-        path.display()
-    );
-    folder.draw(&results)?;
+    console::open_folder(path)?.draw(&results)?;
     console::note(format_args!("wrote the plots in {}", path.display()));
     Ok(())
 }

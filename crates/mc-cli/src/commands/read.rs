@@ -1,8 +1,8 @@
 use anyhow::Result;
-use mc_record::Seconds;
+use mcsync::{Seconds, mc_sim, text};
 
+use crate::console;
 use crate::recording_args::RecordingArgs;
-use crate::{console, files};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -28,7 +28,7 @@ pub fn run(args: &Args) -> Result<()> {
             .map(exact)
             .collect()
     };
-    console::print(files::csv(
+    console::print(text::csv(
         [header].into_iter().chain(recording.times.iter().enumerate().map(row)),
-    )?)
+    ))
 }

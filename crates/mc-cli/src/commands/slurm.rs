@@ -1,69 +1,97 @@
-use std::path::PathBuf;
+use std::fs;
+use std::path::{Path, PathBuf};
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
+use mcsync::files;
 
+use crate::console;
 use crate::scenario_args::ScenarioArgs;
-use crate::{console, files};
+
+const SUBMIT: &str = include_str!("slurm/submit.sh");
+const FIRST_ARRAY: &str = "array.sbatch";
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// The number of array tasks
+    /// The number of shards; each is one array task
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=100_000))]
     shards: u32,
+    /// The most tasks in one job array, which Slurm calls MaxArraySize; more shards make several arrays
+    #[arg(long, value_name = "N", default_value_t = 1001, value_parser = clap::value_parser!(u32).range(1..))]
+    array_size: u32,
     /// The folder for the scripts, the shards and the merged results
     #[arg(long, value_name = "DIR", default_value = "slurm")]
     out: PathBuf,
-    /// The processors for each task
+    /// The processors for each task, unless sbatch is given --cpus-per-task
     #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u16).range(1..=1024))]
     threads: u16,
     #[command(flatten)]
     scenario: ScenarioArgs,
 }
 
-/// Arguments go to both `sbatch` calls. Jobs run in this folder, so they use relative paths.
-const SUBMIT: &str = r#"#!/bin/sh
-# Submits the array, and the merge that waits for it. Arguments go to sbatch:
-#   sh submit.sh --partition=short --time=2:00:00
-# Submitting again resumes unfinished shards.
-set -eu
-cd "$(dirname "$0")"
-mkdir -p logs
-array=$(sbatch --parsable "$@" array.sbatch)
-merge=$(sbatch --parsable --dependency="afterok:${array%%;*}" --kill-on-invalid-dep=yes "$@" merge.sbatch)
-echo "array job $array, merge job $merge; the results will be in $PWD/merged"
-"#;
+/// The job array for the shards from `first` on. Jobs run in the folder, so paths are relative.
+fn array_script(
+    Args { shards, threads, array_size, .. }: &Args,
+    first: u32,
+    locate: &str,
+) -> String {
+    let last_task = (shards - first).min(*array_size) - 1;
+    let log = if first == 0 { "shard-%a".into() } else { format!("shard-{first}+%a") };
+    format!(
+        r#"#!/bin/sh
+#SBATCH --job-name=mcsync
+#SBATCH --array=0-{last_task}
+#SBATCH --cpus-per-task={threads}
+#SBATCH --output=logs/{log}.log
+{locate}
+# An --array given to submit.sh may go past the shards of this array.
+[ "$SLURM_ARRAY_TASK_ID" -le {last_task} ] || exit 0
+shard=$(({first} + SLURM_ARRAY_TASK_ID))
+exec "$MCSYNC" run scenario.toml --threads "${{SLURM_CPUS_PER_TASK:-{threads}}}" --shard "$shard/{shards}" --out "shards/$shard"
+"#
+    )
+}
+
+/// The number of shards that the jobs in `folder` were written for.
+fn earlier_shards(folder: &Path) -> Option<u32> {
+    let script = fs::read_to_string(folder.join(FIRST_ARRAY)).ok()?;
+    let (shard, _) = script.split_once("--shard \"")?.1.split_once('"')?;
+    shard.split_once('/')?.1.parse().ok()
+}
 
 pub fn run(args: &Args) -> Result<()> {
     let scenario = args.scenario.plan()?.begin(None).scenario_text();
+    let kept = args.out.join("scenario.toml");
+    ensure!(
+        !kept.exists() || fs::read_to_string(&kept).is_ok_and(|kept| kept == scenario),
+        "{} is another scenario; choose another --out",
+        kept.display()
+    );
+    let earlier = earlier_shards(&args.out).unwrap_or(args.shards);
+    ensure!(
+        earlier == args.shards,
+        "{} holds jobs for {earlier} shards, which cannot merge with {}; give --shards {earlier}, or choose another --out",
+        args.out.display(),
+        args.shards
+    );
+
     let program = std::env::current_exe()?.display().to_string().replace('\'', r"'\''");
     let locate = format!(
-        "# Set MCSYNC if the nodes have the program somewhere else.\n: \"${{MCSYNC:=}}\"\n[ -n \"$MCSYNC\" ] || MCSYNC='{program}'"
-    );
-    let Args { shards, threads, .. } = args;
-    let array = format!(
-        "#!/bin/sh\n#SBATCH --job-name=mcsync\n#SBATCH --array=0-{}\n#SBATCH --cpus-per-task={threads}\n#SBATCH --output=logs/shard-%a.log\n{locate}\n\
-         exec \"$MCSYNC\" run scenario.toml --threads {threads} --shard \"$SLURM_ARRAY_TASK_ID/{shards}\" --out \"shards/$SLURM_ARRAY_TASK_ID\"\n",
-        shards - 1
+        "# Set MCSYNC if the nodes have the program somewhere else.\n[ -n \"${{MCSYNC:-}}\" ] || MCSYNC='{program}'"
     );
     let merge = format!(
         "#!/bin/sh\n#SBATCH --job-name=mcsync-merge\n#SBATCH --output=logs/merge.log\n{locate}\nexec \"$MCSYNC\" merge shards/* --out merged\n"
     );
-
-    let kept = args.out.join("scenario.toml");
-    ensure!(
-        !kept.exists() || files::read_text(&kept)? == scenario,
-        "{} is another scenario; choose another --out",
-        kept.display()
-    );
-    files::create_folder(&args.out.join("logs"))?;
-    for (name, text) in [
-        ("scenario.toml", scenario.as_str()),
-        ("array.sbatch", &array),
-        ("merge.sbatch", &merge),
-        ("submit.sh", SUBMIT),
-    ] {
-        files::write(&args.out.join(name), text)?;
+    fs::create_dir_all(args.out.join("logs"))
+        .with_context(|| format!("cannot create the folder {}", args.out.display()))?;
+    files::write(&kept, scenario)?;
+    let mut arrays = Vec::new();
+    for first in (0..args.shards).step_by(args.array_size as usize) {
+        let name = if first == 0 { FIRST_ARRAY.into() } else { format!("array-{first}.sbatch") };
+        files::write(&args.out.join(&name), array_script(args, first, &locate))?;
+        arrays.push(name);
     }
+    files::write(&args.out.join("merge.sbatch"), merge)?;
+    files::write(&args.out.join("submit.sh"), SUBMIT.replace("@ARRAYS@", &arrays.join(" ")))?;
     console::note(format_args!(
         "wrote the jobs; submit them with: sh {}",
         args.out.join("submit.sh").display()

@@ -1,6 +1,6 @@
 use std::process::Child;
 
-use mc_sim::Results;
+use mcsync::Results;
 
 use crate::*;
 
@@ -122,9 +122,7 @@ fn wrong_shards_are_refused_by_name() {
     lab.refuses("merge a half c", &["half is shard 1/2"]);
     lab.refuses("merge a b nowhere", &["nowhere holds no results"]);
     lab.refuses("merge a b c --out a", &["a holds other results"]);
-    lab.write(
-        "c/results.json",
-        lab.read("c/results.json").replace("\"finished\":true", "\"finished\":false"),
-    );
+    let scenario = mcsync::Scenario::parse(&lab.read("c/scenario.toml")).unwrap();
+    lab.write("c/results.json", scenario.plan().unwrap().begin("2/3".parse().ok()).to_json());
     lab.refuses("merge a b c", &["c (shard 2/3) is unfinished"]);
 }

@@ -8,6 +8,8 @@ mod long_runs;
 mod running;
 #[path = "../../examples/sample_logs.rs"]
 mod sample_logs;
+#[cfg(unix)]
+mod slurm;
 mod stored;
 
 use std::collections::BTreeMap;

@@ -45,7 +45,7 @@ fn the_template_is_the_default_and_a_resolved_scenario_reruns() {
             format!("{}\n", setting.unwrap_or(line))
         })
         .collect();
-    assert!(mc_sim::Scenario::parse(&uncommented).unwrap().contains("channel.pulse_values"));
+    assert!(mcsync::Scenario::parse(&uncommented).unwrap().contains("channel.pulse_values"));
 }
 
 #[test]
@@ -135,6 +135,17 @@ fn a_stop_rule_ends_a_point_early_but_not_past_the_cap() {
 fn the_ldpc_code_works_with_every_receiver() {
     let csv = Lab::new().ok("run --framework 1,2 --scheme perfect,ml,lf,po,tt,sequence --snr-db 5 --code marker-ldpc --code-rate 0.7 --blocks 3 --training-symbols 8000 --csv");
     assert_eq!((numbers(&csv, "code_rate"), numbers(&csv, "fer")), (vec![0.7; 12], vec![0.0; 12]));
+}
+
+#[test]
+fn completions_and_manual_pages_know_the_scenario_keys() {
+    let lab = Lab::new();
+    assert!(lab.ok("completions bash").contains("--snr-db"));
+    lab.ok("man --out man");
+    assert!(
+        lab.read("man/mcsync.1").contains("decode")
+            && lab.read("man/mcsync-run.1").contains(r"snr\-db")
+    );
 }
 
 #[test]

@@ -28,7 +28,7 @@ fn format_1_results_open_whole() {
 #[test]
 fn a_format_1_shard_resumes_and_merges_to_the_stored_numbers() {
     let lab = Lab::new();
-    assert!(!mc_sim::Results::from_json(CHECKPOINT).unwrap().is_complete());
+    assert!(!mcsync::Results::from_json(CHECKPOINT).unwrap().is_complete());
     resume(&lab, CHECKPOINT, "--shard 0/2");
     lab.ok("run scenario.toml --shard 1/2 --out other");
     assert_has_the_stored_columns(&lab.ok("merge saved other --csv"));

@@ -84,7 +84,8 @@ impl Scheme {
         Self::custom("sequence", |link| Ok(Box::new(Sequence::new(link)?)))
     }
 
-    /// A receiver of your own. `build` is called for each thread.
+    /// A receiver of your own. `build` is called for each thread. To name it in a scenario, see
+    /// [`OwnParts`](crate::OwnParts).
     pub fn custom(
         name: &str,
         build: impl Fn(&Link) -> Result<Box<dyn Receiver>, Error> + Send + Sync + 'static,
@@ -155,7 +156,10 @@ impl Scheme {
             (&Kind::Trigger(level), Framework::Joint) => {
                 Box::new(ThresholdTrigger::joint(step, dwell, level, normalizers)?)
             }
-            _ => return refuse("needs two molecules; with on-off keying use perfect or sequence"),
+            (_, Framework::OnOff) => {
+                return refuse("needs two molecules; with on-off keying use perfect or sequence");
+            }
+            (_, other) => return refuse(&format!("is not defined for {other:?}")),
         })
     }
 }

@@ -1,21 +1,43 @@
 //! What a receiver learns beforehand, from blocks other than the reported ones.
 
-use mc_code::ErrorRates;
+use mc_code::{Code, ErrorRates};
 use mc_signal::Framework;
 
-use crate::experiment::Purpose;
-use crate::scheme::Kind;
-use crate::slips::{Alignment, Slip};
-use crate::worker::Worker;
+use crate::experiment::scheme::Kind;
+use crate::experiment::streams::Purpose;
+use crate::experiment::worker::Worker;
+use crate::statistics::slips::{Alignment, Slip};
 use crate::{Error, Experiment, Objective, Scheme, Tally};
 
-/// Races the candidate thresholds on shared blocks: each round keeps the better half, and gives
+impl Experiment {
+    /// Tunes the thresholds and estimates the decoder's error rates, on blocks that are never
+    /// reported. [`Experiment::run`] does this itself where it is still needed.
+    pub fn trained(&self) -> Result<Self, Error> {
+        self.check()?;
+        let mut trained = self.clone();
+        for scheme in &mut trained.schemes {
+            if let Kind::UntunedTrigger(objective) = scheme.kind {
+                scheme.kind = Kind::Trigger(threshold(self, scheme, objective)?);
+            }
+            if scheme.error_rates.is_none() && self.code().is_some_and(Code::is_soft) {
+                scheme.error_rates = Some(error_rates(self, scheme)?);
+            }
+        }
+        Ok(trained)
+    }
+
+    /// Runs `blocks` blocks in parallel, and returns a tally for each scheme.
+    pub fn run(&self, blocks: u64) -> Result<Vec<Tally>, Error> {
+        if blocks == 0 {
+            return Err(Error::Setting("blocks is 0; it must be 1 or more".into()));
+        }
+        self.trained()?.run_range(0..blocks)
+    }
+}
+
+/// Tries the candidate thresholds on the same blocks. Each round keeps the better half, and gives
 /// it more blocks.
-pub(crate) fn threshold(
-    experiment: &Experiment,
-    scheme: &Scheme,
-    objective: Objective,
-) -> Result<f64, Error> {
+fn threshold(experiment: &Experiment, scheme: &Scheme, objective: Objective) -> Result<f64, Error> {
     const FINALISTS: usize = 3;
     const LONGEST_BLOCK: usize = 200;
     let mut race = Experiment {
@@ -52,7 +74,10 @@ pub(crate) fn threshold(
             let (errors, timing) = tally
                 .as_ref()
                 .map_or((0, 0), |tally| (tally.bit_errors(), tally.mae().value.to_bits()));
-            if objective == Objective::Ber { (errors, timing) } else { (timing, errors) }
+            match objective {
+                Objective::Ber => (errors, timing),
+                Objective::Mae => (timing, errors),
+            }
         });
         field.truncate(field.len().div_ceil(2).max(FINALISTS));
         (done, end) = (end, (end * 3).min(most_blocks));
@@ -84,7 +109,7 @@ fn candidates(race: &Experiment) -> Result<Vec<f64>, Error> {
 }
 
 /// Counts slips by eq. 24, and wrong bits between them, on uncoded blocks.
-pub(crate) fn error_rates(experiment: &Experiment, scheme: &Scheme) -> Result<ErrorRates, Error> {
+fn error_rates(experiment: &Experiment, scheme: &Scheme) -> Result<ErrorRates, Error> {
     const SYMBOLS: usize = 200;
     let trial = Experiment {
         purpose: Purpose::ErrorRates,

@@ -1,12 +1,49 @@
-//! One thread's block, receivers and tallies.
+//! Runs blocks: each thread has its own block, receivers and tallies.
+
+use std::ops::Range;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use mc_code::{Code, ErrorRates, SoftBit};
-use mc_signal::{Block, Framework};
+use mc_signal::{Block, Framework, Link};
 use mc_sync::{Detector, PerfectSync, Receiver, Samples, Symbol};
+use rayon::prelude::*;
 
-use crate::scheme::Kind;
-use crate::tally::Outcome;
+use crate::experiment::scheme::Kind;
+use crate::statistics::tally::{Outcome, merge_all};
 use crate::{Error, Experiment, Tally};
+
+/// A thread takes about this many symbols at a time.
+const SYMBOLS_A_PIECE: usize = 320;
+
+impl Experiment {
+    /// Runs these blocks in parallel, with the schemes as they are.
+    pub(crate) fn run_range(&self, blocks: Range<u64>) -> Result<Vec<Tally>, Error> {
+        let piece = (SYMBOLS_A_PIECE / self.block_symbols()).max(1) as u64;
+        let threads = (rayon::current_num_threads() as u64)
+            .min((blocks.end - blocks.start).div_ceil(piece))
+            .max(1);
+        let next = AtomicU64::new(blocks.start);
+        let work = |_| {
+            let mut worker = Worker::new(self)?;
+            loop {
+                let first = next.fetch_add(piece, Ordering::Relaxed);
+                if first >= blocks.end {
+                    return Ok(worker.tallies);
+                }
+                let mut numbers = first..blocks.end.min(first + piece);
+                // After an error, the other threads find no more to do.
+                numbers
+                    .try_for_each(|number| worker.run(number))
+                    .inspect_err(|_| next.store(blocks.end, Ordering::Relaxed))?;
+            }
+        };
+        let join = |mut totals: Vec<Tally>, more: Vec<Tally>| {
+            merge_all(&mut totals, &more);
+            Ok(totals)
+        };
+        (0..threads).into_par_iter().map(work).try_reduce_with(join).unwrap_or(Ok(Vec::new()))
+    }
+}
 
 enum Station {
     Perfect(Box<PerfectSync>),
@@ -29,14 +66,10 @@ impl<'a> Worker<'a> {
         for scheme in &experiment.schemes {
             let perfect = matches!(scheme.kind, Kind::Perfect);
             tallies.push(Tally::new(experiment.block_symbols(), experiment.data_bits(), perfect));
-            stations.push(match link.framework() {
-                Framework::Joint if perfect => {
-                    Station::Perfect(Box::new(PerfectSync::joint(link.a(), link.b())?))
-                }
-                _ if perfect => {
-                    Station::Perfect(Box::new(PerfectSync::independent(Detector::new(link.a()))))
-                }
-                _ => Station::Blind(scheme.receiver(link)?),
+            stations.push(if perfect {
+                Station::Perfect(Box::new(perfect_bound(link)?))
+            } else {
+                Station::Blind(scheme.receiver(link)?)
             });
         }
         Ok(Self {
@@ -76,9 +109,13 @@ impl<'a> Worker<'a> {
                 Station::Blind(receiver) => &mut **receiver,
             };
             receive(receiver, &mut self.block, wanted, cut, &mut self.found);
+            if let Kind::Custom(_) = scheme.kind {
+                check_own(scheme.name(), receiver, &self.found)?;
+            }
 
             let rates = scheme.error_rates.unwrap_or_default();
-            let errors = |code| decoded_errors(code, &self.found, rates, &data);
+            let errors =
+                |code| decoded_errors(code, &experiment.code_name, &self.found, rates, &data);
             let decoded_errors = experiment.code().map(errors).transpose()?;
             let (sent, end) = (self.block.releases(), cut as f64 * step);
             tally.record(&Outcome {
@@ -93,9 +130,32 @@ impl<'a> Worker<'a> {
     }
 }
 
+fn perfect_bound(link: &Link) -> Result<PerfectSync, Error> {
+    match link.framework() {
+        Framework::Joint => Ok(PerfectSync::joint(link.a(), link.b())?),
+        Framework::Independent | Framework::OnOff => {
+            Ok(PerfectSync::independent(Detector::new(link.a())))
+        }
+        other => Err(Error::Setting(format!("scheme perfect has no detector for {other:?}"))),
+    }
+}
+
+/// A user's receiver may give up, or give starts that would make the tallies meaningless.
+fn check_own(name: &str, receiver: &mut dyn Receiver, found: &[Symbol]) -> Result<(), Error> {
+    if let Some(error) = receiver.take_error() {
+        return Err(Error::own_part(name, &*error));
+    }
+    let Some(odd) = found.iter().find(|symbol| !symbol.start().0.is_finite()) else {
+        return Ok(());
+    };
+    let cause = format!("it gave the start {}; a start must be a finite time", odd.start().0);
+    Err(Error::OwnPart { name: name.to_owned(), cause })
+}
+
 /// The bits of `data` that the decoder gets wrong. One that it never gives counts as a 0.
 fn decoded_errors(
     code: &dyn Code,
+    name: &str,
     found: &[Symbol],
     rates: ErrorRates,
     data: &[bool],
@@ -106,7 +166,8 @@ fn decoded_errors(
             *bit = SoftBit::new(symbol.bit(), symbol.reliability().unwrap_or(1.0))?;
         }
     }
-    let frames = code.decode(&received, rates);
+    let frames =
+        code.try_decode(&received, rates).map_err(|error| Error::own_part(name, &error))?;
     let frame_errors = |(index, sent): (usize, &[bool])| {
         let decoded = frames.get(index).map_or(&[][..], |frame| &frame.data);
         let decoded = decoded.iter().chain(std::iter::repeat(&false));

@@ -1,7 +1,7 @@
 use std::collections::BTreeMap;
 
 use crate::results::Point;
-use crate::tally::merge_all;
+use crate::statistics::tally::merge_all;
 use crate::{Error, Results, Shard};
 
 impl Results {

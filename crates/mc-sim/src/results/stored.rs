@@ -5,7 +5,9 @@ use serde::{Deserialize, Serialize};
 use crate::results::Point;
 use crate::{Axis, Error, Results, Shard};
 
-const FORMAT: u32 = 1;
+/// Format 2 is format 1 with a checksum.
+const FORMAT: u32 = 2;
+const BLANK_CHECKSUM: &str = "________";
 
 /// Private, so that no results are read without their version and the checks.
 #[derive(Serialize, Deserialize)]
@@ -19,51 +21,61 @@ struct Form {
     points: Vec<Point>,
 }
 
+#[derive(Deserialize)]
+struct Header {
+    format: u32,
+    checksum: Option<String>,
+}
+
 impl Results {
-    /// Reads what [`Results::to_json`] wrote, in this release or an earlier one.
+    /// Reads what [`Results::to_json`] wrote, in this release or an earlier one. Results that fail
+    /// their checksum, or whose counts no run could give, are refused.
     pub fn from_json(text: &str) -> Result<Self, Error> {
-        #[derive(Deserialize)]
-        struct Header {
-            format: u32,
-        }
         let damaged = |cause: &dyn std::fmt::Display| {
-            Error::Results(format!("these are not mcsync results, or they are damaged ({cause})"))
+            Error::Results(format!(
+                "these are not mcsync results, or they are damaged ({cause}); restore the file, or run the scenario again in a new folder"
+            ))
         };
-        let Header { format } = serde_json::from_str(text).map_err(|error| damaged(&error))?;
-        if format != FORMAT {
-            return Err(Error::Results(format!(
-                "these results have format {format}, but this release reads format {FORMAT}; update mcsync"
-            )));
+        let header: Header = serde_json::from_str(text).map_err(|error| damaged(&error))?;
+        match (header.format, header.checksum) {
+            (1, None) => {}
+            (1..=FORMAT, Some(stated)) if stated == checksum(text, &stated) => {}
+            (1..=FORMAT, _) => return Err(damaged(&"their checksum does not match")),
+            (format, _) => {
+                return Err(Error::Results(format!(
+                    "these results have format {format}, but this release reads formats 1 to {FORMAT}; update mcsync"
+                )));
+            }
         }
         let mut reader = serde_json::Deserializer::from_str(text);
         let results = Form::deserialize(&mut reader).map_err(|error| damaged(&error))?;
-        let schemes = results.schemes.len();
-        let whole = |point: &Point| {
-            point.thresholds.len() == schemes
-                && point
-                    .checkpoints
-                    .iter()
-                    .chain([&point.tallies])
-                    .all(|tallies| tallies.len() == schemes)
-        };
-        let sound = schemes > 0
-            && (results.points.len().max(1)..=crate::scenario::MOST_POINTS)
-                .contains(&results.point_count())
-            && results.points.iter().all(whole)
-            && results.points.iter().rev().skip(1).all(|point| point.finished);
-        if sound { Ok(results) } else { Err(damaged(&"their parts do not fit together")) }
+        results.check().map_err(|cause| damaged(&cause))?;
+        Ok(results)
     }
 
-    /// The stored form: JSON with a format version. Equal results give equal bytes.
+    /// The stored form: JSON with a format version and a checksum. Equal results give equal bytes.
     pub fn to_json(&self) -> String {
         #[derive(Serialize)]
         struct Versioned<'a> {
             format: u32,
+            checksum: &'static str,
             #[serde(flatten, with = "Form")]
             results: &'a Results,
         }
-        serde_json::to_string(&Versioned { format: FORMAT, results: self })
-            .expect("results hold only numbers, text and lists")
-            + "\n"
+        let versioned = Versioned { format: FORMAT, checksum: BLANK_CHECKSUM, results: self };
+        let text =
+            serde_json::to_string(&versioned).expect("results hold only numbers, text and lists");
+        text.replacen(BLANK_CHECKSUM, &checksum(&text, BLANK_CHECKSUM), 1) + "\n"
     }
+}
+
+/// The CRC-32 of `text` without the `stated` checksum and without white space, so that other line
+/// ends or indentation do not count as damage.
+fn checksum(text: &str, stated: &str) -> String {
+    let (before, after) = text.split_once(stated).unwrap_or((text, ""));
+    let mut hasher = crc32fast::Hasher::new();
+    for word in before.split_ascii_whitespace().chain(after.split_ascii_whitespace()) {
+        hasher.update(word.as_bytes());
+    }
+    format!("{:08x}", hasher.finalize())
 }

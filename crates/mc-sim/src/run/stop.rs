@@ -2,6 +2,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::Tally;
 
+const FIRST_CHECK: u64 = 64;
+
 /// When a point has had enough blocks. The rule is checked at fixed block counts only, so it
 /// stops at the same one on any number of threads or shards.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -16,7 +18,7 @@ impl Stop {
     /// The block counts at which the rule is checked; the last is the cap.
     pub fn checkpoints(&self) -> Vec<u64> {
         let first = if self.errored_blocks.is_some() || self.precision.is_some() {
-            64
+            FIRST_CHECK
         } else {
             self.most_blocks
         };

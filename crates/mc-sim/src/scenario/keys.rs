@@ -3,7 +3,7 @@
 use super::quantity::{
     self, DECIBELS, DIFFUSION, LENGTH, PLAIN, RATE, SPEED, TIME, Units, VOLUME_RATE,
 };
-use super::{MOST_POINTS, Place, Section, Value};
+use super::{MOST_POINTS, Value};
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Kind {
@@ -43,8 +43,8 @@ const UNDER_ONE: f64 = 0.999_999;
 
 #[rustfmt::skip]
 pub(super) const TOP: &[Key] = &[
-    key("framework", Choice(&["1", "2", "ook"]), "1", "1: B for timing and A for data; 2: A for a 1 and B for a 0; ook: A alone"),
-    key("scheme", Set(&["perfect", "ml", "lf", "po", "tt", "sequence"]), "perfect,ml,lf,po,tt", "The receivers, of perfect, ml, lf, po, tt and sequence; ook takes the first and the last"),
+    key("framework", Choice(&["1", "2", "ook"]), "1", "What is released. 1: molecule B at every symbol and A for a 1; 2: A for a 1 and B for a 0; ook: only A, for a 1"),
+    key("scheme", Set(&["perfect", "ml", "lf", "po", "tt", "sequence"]), "perfect,ml,lf,po,tt", "The receivers: perfect (told the true starts), ml (maximum likelihood), lf (linear filter), po (peak observation), tt (threshold trigger) or sequence; ook allows only perfect and sequence"),
     key("symbol_interval", Number(TIME, 1e-12, 1e9), "2ms", "The nominal symbol interval T"),
     key("alpha", Number(PLAIN, 0.0, UNDER_ONE), "0.2", "Intervals lie between (1 - alpha) T and (1 + alpha) T"),
     key("interval_law", Choice(&["uniform", "fixed", "normal", "gamma"]), "uniform", "uniform, fixed, normal or gamma, cut off at those limits"),
@@ -69,13 +69,13 @@ pub(super) const TOP: &[Key] = &[
     key("tt_threshold", Number(PLAIN, 0.0, 1e12), "e.g. 13", "The trigger's threshold: a count under framework 1, normalized under 2; tuned if not given"),
     key("tt_objective", Choice(&["ber", "mae"]), "ber", "What tuning minimizes: ber or mae"),
     key("tt_dwell", Number(TIME, 0.0, 1e9), "e.g. 1ms", "The trigger's shortest detection window; the shortest interval if not given"),
-    key("training_symbols", Whole(100.0, 1e9), "80000", "The symbols, never reported, for tuning the threshold and the decoder"),
+    key("training_symbols", Whole(100.0, 1e9), "80000", "The symbols used to tune the threshold and the decoder; they do not count in the results"),
     key("sequence_beam", Number(PLAIN, 1.0, 1e3), "10", "How far behind the best, in nats, the sequence receiver drops a path"),
-    key("sequence_delay", Whole(1.0, 1e3), "e.g. 4", "Its decision delay in longest intervals; 4 if not given, or 24 with ook"),
-    key("sequence_start", Choice(&["known", "unknown"]), "known", "Whether it is told that the first symbol comes one interval after time zero"),
+    key("sequence_delay", Whole(1.0, 1e3), "e.g. 4", "How many of the longest intervals the sequence receiver waits before it decides; 4 if not given, or 24 with ook"),
+    key("sequence_start", Choice(&["known", "unknown"]), "known", "Whether the sequence receiver is told that the first symbol comes one interval after time zero"),
     key("code", Choice(&["none", "marker", "marker-ldpc"]), "none", "none, marker (Table II) or marker-ldpc"),
     key("marker", Bits, "100", "The marker of the marker code"),
-    key("marker_spacing", Whole(1.0, 1e6), "7", "The data bits between its markers"),
+    key("marker_spacing", Whole(1.0, 1e6), "7", "The data bits between two markers of the marker code"),
     key("code_rate", Number(PLAIN, 0.3, 0.9), "0.7", "Data bits over symbols for marker-ldpc"),
     key("frame_bits", Whole(500.0, 5e4), "5000", "The symbols in a frame of marker-ldpc"),
     key("blocks", Whole(1.0, 1e12), "20000", "The blocks at each point, or the cap if a stop rule is given; 200 frames with marker-ldpc"),
@@ -102,6 +102,9 @@ pub(super) const CHANNEL: &[Key] = &[
     key("pulse_values", Series(PLAIN), "e.g. 0,0.01,0", "table: the values at those times"),
 ];
 
+/// How any parameter of a user's own part is read.
+pub(super) const PARAMETER: Key = key("", Number(PLAIN, f64::MIN, f64::MAX), "", "");
+
 pub(super) const SIZE_KEYS: &[&str] = &[
     "molecules",
     "snr_db",
@@ -114,7 +117,7 @@ pub(super) const SIZE_KEYS: &[&str] = &[
 ];
 
 /// Two of the `given` keys that set the same release size in different ways.
-pub fn rival_keys(given: impl Fn(&str) -> bool) -> Option<[&'static str; 2]> {
+pub(super) fn rival_keys(given: impl Fn(&str) -> bool) -> Option<[&'static str; 2]> {
     let keys = || SIZE_KEYS.iter().copied().filter(|key| given(key));
     let are_rivals = |&[one, other]: &[&str; 2]| {
         one != other && replaced_by(one).contains(&other) && replaced_by(other).contains(&one)
@@ -157,8 +160,14 @@ impl Key {
         if let Number(units, ..) = self.kind { units[0].0 } else { "" }
     }
 
-    /// Reads items that are each a value, a range, or a list of those with commas between.
-    pub(super) fn parse(&self, name: &str, items: &[String]) -> Result<Vec<Value>, String> {
+    /// Reads items that are each a value, a range, or a list of those with commas between. `own`
+    /// names further choices.
+    pub(super) fn parse(
+        &self,
+        name: &str,
+        items: &[String],
+        own: &[&str],
+    ) -> Result<Vec<Value>, String> {
         let mut values = Vec::new();
         let most = if matches!(self.kind, Series(_)) { 1_000_000 } else { MOST_POINTS };
         for item in items
@@ -166,7 +175,7 @@ impl Key {
             .flat_map(|item| item.split(|c| c == ',' && !matches!(self.kind, Text)))
             .map(str::trim)
         {
-            values.extend(self.parse_item(name, item)?);
+            values.extend(self.parse_item(name, item, own)?);
             if values.len() > most {
                 return Err(format!("{name} has more than {most} values; give fewer"));
             }
@@ -187,12 +196,13 @@ impl Key {
         }
     }
 
-    fn parse_item(&self, name: &str, item: &str) -> Result<Vec<Value>, String> {
+    fn parse_item(&self, name: &str, item: &str, own: &[&str]) -> Result<Vec<Value>, String> {
         let (units, low, high) = match self.kind {
             Number(units, low, high) => (units, low, high),
             Whole(low, high) => (PLAIN, low, high),
             Series(units) => (units, 0.0, f64::MAX),
             Choice(choices) | Set(choices) => {
+                let choices = [choices, own].concat();
                 let choice = choices.iter().find(|choice| choice.eq_ignore_ascii_case(item));
                 let choice = choice.ok_or_else(|| {
                     format!("{name} is {item:?}; it must be one of {}", choices.join(", "))
@@ -227,96 +237,5 @@ impl Key {
             .into_iter()
             .map(check)
             .collect()
-    }
-}
-
-impl Section {
-    pub const NAMED: [(&'static str, Self); 4] = [
-        ("channel", Self::Channel),
-        ("channel_a", Self::ChannelA),
-        ("channel_b", Self::ChannelB),
-        ("assumed_channel", Self::Assumed),
-    ];
-    pub const MOST_RECEIVERS: usize = 1000;
-
-    pub fn keys(self) -> &'static [Key] {
-        if self == Self::Top { TOP } else { CHANNEL }
-    }
-
-    pub fn name(self) -> String {
-        match self {
-            Self::Receiver(number) => format!("receiver.{number}"),
-            _ => {
-                Self::NAMED.iter().find(|entry| entry.1 == self).map_or("", |entry| entry.0).into()
-            }
-        }
-    }
-
-    fn find(name: &str) -> Option<Self> {
-        let number = name.strip_prefix("receiver.").and_then(|number| number.parse().ok());
-        let receiver =
-            number.filter(|number| (1..=Self::MOST_RECEIVERS).contains(number)).map(Self::Receiver);
-        receiver.or(Self::NAMED.iter().find(|entry| entry.0 == name).map(|entry| entry.1))
-    }
-}
-
-impl Place {
-    /// For a key that the code itself names.
-    pub fn of(section: Section, name: &str) -> Self {
-        Self {
-            section,
-            index: section
-                .keys()
-                .iter()
-                .position(|key| key.name == name)
-                .expect("the key is in its table"),
-        }
-    }
-
-    /// For a key that a user names. The error suggests the nearest one.
-    pub fn find(path: &str) -> Result<Self, String> {
-        let (prefix, name) = path.rsplit_once('.').unwrap_or(("", path));
-        let section = if prefix.is_empty() { Some(Section::Top) } else { Section::find(prefix) };
-        if let Some(section) = section
-            && let Some(index) = section.keys().iter().position(|key| key.name == name)
-        {
-            return Ok(Self { section, index });
-        }
-        let own = section.filter(|&section| section != Section::Top);
-        let sections = own
-            .into_iter()
-            .chain([Section::Top])
-            .chain(Section::NAMED.map(|entry| entry.1))
-            .chain([Section::Receiver(1)]);
-        let places = sections.flat_map(|section| {
-            (0..section.keys().len()).map(move |index| Self { section, index })
-        });
-        let short = |text: &str| text.chars().take(80).collect::<String>().to_lowercase();
-        let distance = |place: &Self| {
-            let spelling = strsim::damerau_levenshtein(&short(name), place.key().name);
-            let spelling =
-                if place.key().name.starts_with(&short(name)) { spelling.min(1) } else { spelling };
-            (spelling, strsim::damerau_levenshtein(&short(prefix), &place.section.name()))
-        };
-        let nearest =
-            places.min_by_key(distance).unwrap_or(Self { section: Section::Top, index: 0 });
-        let hint = if nearest.section == Section::Top && !prefix.is_empty() {
-            ", above the first section"
-        } else {
-            ""
-        };
-        Err(format!("unknown key {:?}; the nearest valid key is {:?}{hint}", path, nearest.name()))
-    }
-
-    pub fn key(self) -> &'static Key {
-        &self.section.keys()[self.index]
-    }
-
-    pub fn name(self) -> String {
-        if self.section == Section::Top {
-            self.key().name.into()
-        } else {
-            format!("{}.{}", self.section.name(), self.key().name)
-        }
     }
 }

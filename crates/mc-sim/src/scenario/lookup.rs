@@ -1,21 +1,51 @@
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::own::Parameter;
 use super::{Place, Scenario, Section, Value};
+use crate::Error;
 
 /// The values at one point of the grid. It notes which keys are read, so that the resolved
 /// scenario holds exactly those that matter.
+#[derive(Clone)]
 pub(super) struct Lookup<'a> {
     pub scenario: &'a Scenario,
     /// The index chosen for each swept key.
-    pub chosen: BTreeMap<Place, usize>,
+    chosen: BTreeMap<Place, usize>,
+    chosen_parameters: BTreeMap<&'a str, usize>,
+    /// The receiver of a broadcast, from 1, or 0 without one.
+    pub receiver: usize,
     pub read: BTreeSet<Place>,
+    /// The user's own parts that were used.
+    pub parts: BTreeSet<String>,
     /// The defaults that were used.
     pub defaults: BTreeMap<Place, Vec<Value>>,
 }
 
 impl<'a> Lookup<'a> {
-    pub fn new(scenario: &'a Scenario, chosen: BTreeMap<Place, usize>) -> Self {
-        Self { scenario, chosen, read: BTreeSet::new(), defaults: BTreeMap::new() }
+    /// Takes the index along each axis of the grid.
+    pub fn new(scenario: &'a Scenario, indices: &[usize]) -> Self {
+        let mut indices = indices.iter().copied();
+        let parameters = scenario.swept_parameters().map(|(key, _)| key.as_str());
+        Self {
+            scenario,
+            chosen: scenario.swept().map(|(place, _)| *place).zip(&mut indices).collect(),
+            chosen_parameters: parameters.zip(&mut indices).collect(),
+            receiver: indices.next().map_or(0, |index| index + 1),
+            read: BTreeSet::new(),
+            parts: BTreeSet::new(),
+            defaults: BTreeMap::new(),
+        }
+    }
+
+    /// The parameters of one of the user's own parts, by name.
+    pub fn parameters(&mut self, part: &str) -> BTreeMap<String, f64> {
+        self.parts.insert(part.to_owned());
+        let value = |Parameter { name, key, default }| {
+            let index = self.chosen_parameters.get(key.as_str()).copied().unwrap_or(0);
+            let given = self.scenario.own.get(&key).and_then(|values| values[index].number());
+            (name.to_owned(), given.unwrap_or(default))
+        };
+        self.scenario.parts.parameters(part).into_iter().map(value).collect()
     }
 
     pub fn has(&self, section: Section, name: &str) -> bool {
@@ -41,7 +71,9 @@ impl<'a> Lookup<'a> {
             let usual = place.key().usual.trim_start_matches("e.g. ").to_owned();
             self.defaults
                 .entry(place)
-                .or_insert_with(|| place.key().parse(name, &[usual]).expect("defaults are valid"))
+                .or_insert_with(|| {
+                    place.key().parse(name, &[usual], &[]).expect("defaults are valid")
+                })
                 .clone()
         })
     }
@@ -65,4 +97,9 @@ impl<'a> Lookup<'a> {
     pub fn series(&mut self, sections: &[Section], name: &str) -> Vec<f64> {
         self.given(sections, name).unwrap_or_default().iter().filter_map(Value::number).collect()
     }
+}
+
+/// For a choice that the table of keys allows but no code handles, which must not run as another.
+pub(super) fn unhandled(key: &str, choice: &str) -> Error {
+    Error::Setting(format!("{key} = {choice} is not implemented; choose another"))
 }

@@ -6,10 +6,10 @@ use mc_sync::Windows;
 
 use super::channels::Channels;
 use super::lookup::Lookup;
-use super::{MOST_POINTS, Place, Scenario, Section, Value, point, text};
+use super::{GridPoint, MOST_POINTS, OwnParts, Place, Scenario, Section, Value, own, point, text};
+use crate::experiment::scheme::Kind;
 use crate::results::coordinates;
-use crate::scheme::Kind;
-use crate::stop::Stop;
+use crate::run::stop::Stop;
 use crate::{Axis, Error, Experiment};
 
 /// Each takes about 100 bytes in memory and on disk.
@@ -22,6 +22,7 @@ pub struct Plan {
     pub(crate) axes: Vec<Axis>,
     pub(crate) schemes: Vec<String>,
     pub(crate) resolved: String,
+    pub(crate) stops: Vec<Stop>,
     warnings: Vec<String>,
     channels: Mutex<Channels>,
 }
@@ -50,6 +51,11 @@ impl Plan {
                 values: values.clone(),
             })
             .collect();
+        axes.extend(scenario.swept_parameters().map(|(key, values)| Axis {
+            key: key.clone(),
+            unit: String::new(),
+            values: values.clone(),
+        }));
         if scenario.receivers > 0 {
             let values =
                 (1..=scenario.receivers).map(|number| Value::Number(number as f64)).collect();
@@ -67,6 +73,7 @@ impl Plan {
             axes,
             schemes: Vec::new(),
             resolved: String::new(),
+            stops: Vec::new(),
             warnings: Vec::new(),
             channels: Mutex::default(),
         };
@@ -76,22 +83,20 @@ impl Plan {
 
     /// Builds every point once, so that nothing fails after hours of running.
     fn check(&mut self) -> Result<(), Error> {
-        let (mut read, mut entries) = (BTreeSet::new(), BTreeMap::new());
+        let (mut read, mut parts, mut entries) =
+            (BTreeSet::new(), BTreeSet::new(), BTreeMap::new());
         let (mut tallies, mut overlap) = (0, false);
         for number in 0..self.point_count() {
-            let (mut lookup, receiver) = self.lookup(number);
+            let mut lookup = self.lookup(number);
             let checked = self
-                .resolve(&mut lookup, receiver)
-                .and_then(|(experiment, ..)| check_receivers(&experiment).map(|()| experiment));
-            let experiment = checked.map_err(|error| {
-                if self.axes.is_empty() {
-                    error
-                } else {
-                    Error::Setting(format!("at {}: {error}", self.describe(number)))
-                }
-            })?;
+                .resolve(&mut lookup)
+                .and_then(|point| check_receivers(&point.experiment).map(|()| point));
+            let GridPoint { experiment, stop, .. } =
+                checked.map_err(|error| self.locate(error, number))?;
             read.extend(lookup.read);
+            parts.extend(lookup.parts);
             entries.extend(lookup.defaults);
+            self.stops.push(stop);
             let windowed = experiment
                 .schemes()
                 .iter()
@@ -119,8 +124,28 @@ impl Plan {
                 entries.insert(*place, values.clone());
             }
         }
-        self.resolved = text::write(&entries, self.scenario.receivers);
+        for key in self.scenario.own.keys().filter(|key| !parts.contains(own::part_of(key))) {
+            self.warnings.push(format!("{key} has no effect with the other settings"));
+        }
+        parts.extend(self.scenario.swept_parameters().map(|(key, _)| own::part_of(key).to_owned()));
+        self.resolved = text::write(&entries, self.scenario.receivers)
+            + &text::write_parts(&self.scenario, &parts);
         Ok(())
+    }
+
+    /// Says at which point of a grid an error arose.
+    fn locate(&self, error: Error, number: usize) -> Error {
+        match error {
+            error if self.axes.is_empty() => error,
+            Error::OwnPart { name, cause } => {
+                Error::OwnPart { name, cause: format!("at {}: {cause}", self.describe(number)) }
+            }
+            error => Error::Setting(format!("at {}: {error}", self.describe(number))),
+        }
+    }
+
+    pub(crate) fn parts(&self) -> &OwnParts {
+        &self.scenario.parts
     }
 
     /// The number of points.
@@ -149,32 +174,19 @@ impl Plan {
                 self.point_count()
             )));
         }
-        Ok(self.point(number)?.0)
+        Ok(self.point(number)?.experiment)
     }
 
-    pub(crate) fn point(&self, number: usize) -> Result<(Experiment, Stop, Value), Error> {
-        let (mut lookup, receiver) = self.lookup(number);
-        self.resolve(&mut lookup, receiver)
+    pub(crate) fn point(&self, number: usize) -> Result<GridPoint, Error> {
+        self.resolve(&mut self.lookup(number))
     }
 
-    fn lookup(&self, number: usize) -> (Lookup<'_>, usize) {
-        let indices = coordinates(&self.axes, number);
-        let chosen: BTreeMap<Place, usize> =
-            self.scenario.swept().map(|(place, _)| *place).zip(indices.iter().copied()).collect();
-        let receiver = indices.get(chosen.len()).map_or(0, |index| index + 1);
-        (Lookup::new(&self.scenario, chosen), receiver)
+    fn lookup(&self, number: usize) -> Lookup<'_> {
+        Lookup::new(&self.scenario, &coordinates(&self.axes, number))
     }
 
-    fn resolve(
-        &self,
-        lookup: &mut Lookup<'_>,
-        receiver: usize,
-    ) -> Result<(Experiment, Stop, Value), Error> {
-        point::resolve(
-            lookup,
-            &mut self.channels.lock().unwrap_or_else(PoisonError::into_inner),
-            receiver,
-        )
+    fn resolve(&self, lookup: &mut Lookup<'_>) -> Result<GridPoint, Error> {
+        point::resolve(lookup, &mut self.channels.lock().unwrap_or_else(PoisonError::into_inner))
     }
 }
 

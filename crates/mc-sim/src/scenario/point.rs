@@ -9,10 +9,11 @@ use mc_sync::Sequence;
 
 use super::channels::Channels;
 use super::keys::rival_keys;
-use super::lookup::Lookup;
-use super::{Section, Value};
-use crate::experiment::mix;
-use crate::stop::Stop;
+use super::lookup::{Lookup, unhandled};
+use super::own::Recipe;
+use super::{Section, Settings, Value};
+use crate::experiment::streams::mix;
+use crate::run::stop::Stop;
 use crate::{Error, Experiment, Objective, Scheme};
 
 const TOP: &[Section] = &[Section::Top];
@@ -24,17 +25,23 @@ enum Level {
     Snr(f64),
 }
 
-/// `receiver` counts from 1, and is 0 without a broadcast.
+pub(crate) struct GridPoint {
+    pub experiment: Experiment,
+    pub stop: Stop,
+    /// As the scenario spells it.
+    pub framework: Value,
+}
+
 pub(super) fn resolve(
     lookup: &mut Lookup<'_>,
     channels: &mut Channels,
-    receiver: usize,
-) -> Result<(Experiment, Stop, Value), Error> {
-    let name = lookup.text("framework");
+) -> Result<GridPoint, Error> {
+    let (name, receiver) = (lookup.text("framework"), lookup.receiver);
     let (framework, framework_id) = match name.as_str() {
         "1" => (Framework::Independent, 1.0),
         "2" => (Framework::Joint, 2.0),
-        _ => (Framework::OnOff, 3.0),
+        "ook" => (Framework::OnOff, 3.0),
+        other => return Err(unhandled("framework", other)),
     };
     let timing = timing(lookup)?;
     let step = Seconds(lookup.number("sample_interval"));
@@ -78,7 +85,7 @@ pub(super) fn resolve(
         0 => lookup.number("symbols") as usize,
         given => lookup.optional("symbols").map_or(given, |symbols| symbols as usize),
     };
-    let mut experiment = Experiment::new(link, schemes(lookup))
+    let mut experiment = Experiment::new(link, schemes(lookup)?)
         .with_assumed_link(assumed?)
         .with_symbols(symbols)
         .with_bits(bits)
@@ -86,7 +93,7 @@ pub(super) fn resolve(
         .with_receiver_number(receiver as u64)
         .with_seed(lookup.number("seed") as u64);
     experiment.setting = identity.into_iter().map(f64::to_bits).fold(0, mix);
-    experiment.code = code(lookup)?;
+    (experiment.code, experiment.code_name) = (code(lookup)?, lookup.text("code"));
     let long_frames = experiment.code().is_some_and(Code::is_soft);
     if long_frames
         || experiment
@@ -101,7 +108,7 @@ pub(super) fn resolve(
         errored_blocks: lookup.optional("stop_errored_blocks").map(|count| count as u64),
         precision: lookup.optional("stop_precision"),
     };
-    Ok((experiment, stop, Value::Text(name)))
+    Ok(GridPoint { experiment, stop, framework: Value::Text(name) })
 }
 
 fn to_bits(text: &str) -> Vec<bool> {
@@ -114,7 +121,8 @@ fn timing(lookup: &mut Lookup<'_>) -> Result<Timing, Error> {
         "fixed" => timing.with_fixed_law(),
         "normal" => timing.with_normal_law(lookup.number("interval_deviation"))?,
         "gamma" => timing.with_gamma_law(lookup.number("interval_deviation"))?,
-        _ => timing,
+        "uniform" => timing,
+        other => return Err(unhandled("interval_law", other)),
     })
 }
 
@@ -126,10 +134,8 @@ fn level(
 ) -> Result<Level, Error> {
     let (own_size, own_snr) = (format!("molecules_{letter}"), format!("snr_{letter}_db"));
     let has_budget = ["budget", "beta"].into_iter().any(|name| lookup.has(Section::Top, name));
-    if let Some([one, other]) = rival_keys(|key| lookup.scenario.contains(key)) {
-        return Err(Error::Setting(format!(
-            "{one} and {other} each set the size of a release; keep one"
-        )));
+    if let Some(rivals) = rival_keys(|key| lookup.scenario.contains(key)) {
+        return Err(Error::Setting(Error::RivalKeys(rivals).to_string()));
     }
     if let Some(level) = lookup
         .optional(&own_size)
@@ -148,48 +154,68 @@ fn level(
         .map_or_else(|| Level::Molecules(lookup.number("molecules")), Level::Snr))
 }
 
-fn schemes(lookup: &mut Lookup<'_>) -> Vec<Scheme> {
-    let names = lookup.values(TOP, "scheme");
-    let scheme = |name: &Value| match name.to_string().as_str() {
-        "perfect" => Scheme::perfect(),
-        "ml" => Scheme::maximum_likelihood().allowing_overlap(),
-        "lf" => Scheme::linear_filter().allowing_overlap(),
-        "po" => Scheme::peak_observation(),
-        "tt" => trigger(lookup),
-        _ => sequence(lookup),
-    };
-    names.iter().map(scheme).collect()
+fn schemes(lookup: &mut Lookup<'_>) -> Result<Vec<Scheme>, Error> {
+    lookup.values(TOP, "scheme").iter().map(|name| scheme(lookup, &name.to_string())).collect()
 }
 
-fn trigger(lookup: &mut Lookup<'_>) -> Scheme {
-    let scheme = match lookup.optional("tt_threshold") {
-        Some(threshold) => Scheme::threshold_trigger(threshold),
-        None => Scheme::tuned_threshold_trigger(if lookup.text("tt_objective") == "mae" {
-            Objective::Mae
-        } else {
-            Objective::Ber
-        }),
-    };
-    match lookup.optional("tt_dwell") {
-        Some(dwell) => scheme.with_dwell(Seconds(dwell)),
-        None => scheme,
+fn scheme(lookup: &mut Lookup<'_>, name: &str) -> Result<Scheme, Error> {
+    if let Some(Recipe::Receiver(build)) = lookup.scenario.parts.recipe("scheme", name).cloned() {
+        let (parameters, part) = (lookup.parameters(name), name.to_owned());
+        return Ok(Scheme::custom(name, move |link| {
+            build(link, &Settings::new(parameters.clone()))
+                .map_err(|error| Error::own_part(&part, &*error))
+        }));
+    }
+    match name {
+        "perfect" => Ok(Scheme::perfect()),
+        "ml" => Ok(Scheme::maximum_likelihood().allowing_overlap()),
+        "lf" => Ok(Scheme::linear_filter().allowing_overlap()),
+        "po" => Ok(Scheme::peak_observation()),
+        "tt" => trigger(lookup),
+        "sequence" => sequence(lookup),
+        other => Err(unhandled("scheme", other)),
     }
 }
 
-fn sequence(lookup: &mut Lookup<'_>) -> Scheme {
+fn trigger(lookup: &mut Lookup<'_>) -> Result<Scheme, Error> {
+    let scheme = match lookup.optional("tt_threshold") {
+        Some(threshold) => Scheme::threshold_trigger(threshold),
+        None => Scheme::tuned_threshold_trigger(match lookup.text("tt_objective").as_str() {
+            "ber" => Objective::Ber,
+            "mae" => Objective::Mae,
+            other => return Err(unhandled("tt_objective", other)),
+        }),
+    };
+    Ok(match lookup.optional("tt_dwell") {
+        Some(dwell) => scheme.with_dwell(Seconds(dwell)),
+        None => scheme,
+    })
+}
+
+fn sequence(lookup: &mut Lookup<'_>) -> Result<Scheme, Error> {
     let (beam, delay) = (lookup.number("sequence_beam"), lookup.optional("sequence_delay"));
-    let unknown_start = lookup.text("sequence_start") == "unknown";
-    Scheme::custom("sequence", move |link| {
+    let unknown_start = match lookup.text("sequence_start").as_str() {
+        "known" => false,
+        "unknown" => true,
+        other => return Err(unhandled("sequence_start", other)),
+    };
+    Ok(Scheme::custom("sequence", move |link| {
         let mut receiver = Sequence::new(link)?.with_beam(beam)?;
         if let Some(delay) = delay {
             receiver = receiver.with_decision_delay(delay as usize)?;
         }
         Ok(Box::new(if unknown_start { receiver.with_unknown_start() } else { receiver }))
-    })
+    }))
 }
 
 pub(super) fn code(lookup: &mut Lookup<'_>) -> Result<Option<Arc<dyn Code>>, Error> {
-    Ok(match lookup.text("code").as_str() {
+    let name = lookup.text("code");
+    if let Some(Recipe::Code(build)) = lookup.scenario.parts.recipe("code", &name) {
+        let built = build(&Settings::new(lookup.parameters(&name)));
+        return Ok(Some(built.map_err(|error| Error::own_part(&name, &*error))?.into()));
+    }
+    Ok(match name.as_str() {
+        "none" => None,
         "marker" => Some(Arc::new(MarkerCode::with_marker(
             lookup.number("marker_spacing") as usize,
             &to_bits(&lookup.text("marker")),
@@ -198,6 +224,6 @@ pub(super) fn code(lookup: &mut Lookup<'_>) -> Result<Option<Arc<dyn Code>>, Err
             lookup.number("code_rate"),
             lookup.number("frame_bits") as usize,
         )?)),
-        _ => None,
+        other => return Err(unhandled("code", other)),
     })
 }

@@ -1,16 +1,16 @@
 //! The TOML form of a scenario.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Write;
 
 use toml::de::{DeTable, DeValue};
 
-use super::keys::{CHANNEL, Key, Kind, TOP};
-use super::{Place, Scenario, Section, Value};
+use super::keys::{CHANNEL, Key, Kind, PARAMETER, TOP};
+use super::{OwnParts, Place, Scenario, Section, Value, own};
 
 const FORMAT: &str = "1";
 
-pub(super) fn parse(text: &str) -> Result<Scenario, String> {
+pub(super) fn parse(text: &str, parts: &OwnParts) -> Result<Scenario, String> {
     let text = text.replace("\r\n", "\n").replace('\r', "\n");
     let at = |offset: usize, message: &str| {
         format!(
@@ -20,7 +20,7 @@ pub(super) fn parse(text: &str) -> Result<Scenario, String> {
     };
     let document = DeTable::parse(&text)
         .map_err(|error| at(error.span().map_or(0, |span| span.start), error.message()))?;
-    let mut scenario = Scenario::default();
+    let mut scenario = Scenario { parts: parts.clone(), ..Scenario::default() };
     if let Some(format) = document
         .get_ref()
         .get("format")
@@ -38,6 +38,15 @@ pub(super) fn parse(text: &str) -> Result<Scenario, String> {
         let mut sections = Vec::new();
         match (name, value.get_ref()) {
             ("format" | "version", _) => {}
+            (own::SECTION, DeValue::Table(tables)) => {
+                for (part, table) in tables {
+                    let (offset, part) = (part.span().start, part.get_ref());
+                    parts.check_part(part).map_err(|cause| at(offset, &cause))?;
+                    let fix = || at(offset, &format!("write [own.{part}] above its parameters"));
+                    sections
+                        .push((format!("own.{part}"), table.get_ref().as_table().ok_or_else(fix)?));
+                }
+            }
             ("receiver", DeValue::Array(tables))
                 if tables.len() <= Section::MOST_RECEIVERS
                     && tables.iter().all(|table| table.get_ref().is_table()) =>
@@ -71,11 +80,17 @@ pub(super) fn parse(text: &str) -> Result<Scenario, String> {
     }
     settings.sort_by_key(|setting| setting.0);
     for (offset, path, value) in settings {
-        let place = Place::find(&path).map_err(|cause| at(offset, &cause))?;
-        let items = items(value).map_err(|cause| at(offset, &format!("{path} {cause}")))?;
-        scenario
-            .entries
-            .insert(place, place.key().parse(&path, &items).map_err(|cause| at(offset, &cause))?);
+        let items = || items(value).map_err(|cause| format!("{path} {cause}"));
+        let mut insert = || {
+            if own::is_parameter(&path) {
+                return scenario.set_parameter(&path, &items()?);
+            }
+            let place = Place::find(&path)?;
+            let values = scenario.parse_values(place, &items()?)?;
+            scenario.entries.insert(place, values);
+            Ok(())
+        };
+        insert().map_err(|cause| at(offset, &cause))?;
     }
     Ok(scenario)
 }
@@ -114,8 +129,9 @@ fn items(value: &DeValue<'_>) -> Result<Vec<String>, String> {
 }
 
 fn literal(key: &Key, items: &[String]) -> String {
-    let bare =
-        |item: &str| item.parse::<f64>().is_ok() && !matches!(key.kind, Kind::Bits | Kind::Text);
+    let bare = |item: &str| {
+        item.parse().is_ok_and(f64::is_finite) && !matches!(key.kind, Kind::Bits | Kind::Text)
+    };
     let items: Vec<String> =
         items
             .iter()
@@ -146,6 +162,22 @@ pub(super) fn write(entries: &BTreeMap<Place, Vec<Value>>, receivers: usize) -> 
     text
 }
 
+/// A section for each of the user's own `parts`, even one without parameters: it makes the scenario
+/// unreadable without that part, whatever else may bear its name.
+pub(super) fn write_parts(scenario: &Scenario, parts: &BTreeSet<String>) -> String {
+    let mut text = String::new();
+    for part in parts {
+        let _ = writeln!(text, "\n[{}.{part}]", own::SECTION);
+        for parameter in scenario.parts.parameters(part) {
+            let default = [Value::Number(parameter.default)];
+            let values = scenario.own.get(&parameter.key).map_or(&default[..], Vec::as_slice);
+            let items: Vec<String> = values.iter().map(Value::to_string).collect();
+            let _ = writeln!(text, "{} = {}", parameter.name, literal(&PARAMETER, &items));
+        }
+    }
+    text
+}
+
 pub(super) fn template() -> String {
     let explain = |key: &Key| {
         let items: Vec<String> =
@@ -165,8 +197,8 @@ pub(super) fn template() -> String {
          # These sections take the keys of [channel], and override them.\n\
          #   [channel_a], [channel_b]: for one molecule.\n\
          #   [assumed_channel]: what the receivers wrongly believe.\n\
-         #   [[receiver]]: once for each receiver of a broadcast. All get the release times and\n\
-         #   sizes that the sections above set.\n",
+         #   [[receiver]]: once for each receiver of a broadcast. All get the same release times and\n\
+         #   the same mean release size. Each draws its own bits, noise and release_variation.\n",
         section(TOP),
         section(CHANNEL)
     )

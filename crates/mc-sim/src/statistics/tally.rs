@@ -1,9 +1,12 @@
+mod consistency;
+
 use mc_signal::{Release, Seconds};
 use mc_sync::Symbol;
 use serde::{Deserialize, Serialize};
 
-use crate::interval::{Estimate, Moments};
-use crate::slips::{Alignment, Slip};
+pub(crate) use self::consistency::require;
+use crate::statistics::interval::{Estimate, Moments};
+use crate::statistics::slips::{Alignment, Slip};
 
 /// Timing errors are summed in whole multiples of T / 2²⁶.
 const UNIT_BITS: u32 = 26;

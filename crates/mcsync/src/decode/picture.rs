@@ -1,55 +1,21 @@
-//! The files of `decode --out`.
+//! The picture of a decoded recording.
 
 use std::ops::Range;
-use std::path::Path;
 
-use anyhow::Result;
 use mc_plot::{Figure, Panel, Point, Series, Stroke};
-use mc_record::Recording;
 use mc_sync::Symbol;
 
-use super::Findings;
-use crate::files;
-use crate::summary::prefixed_unit;
+use super::Finding;
+use crate::Recording;
+use crate::text::PrefixedUnit;
 
 const SYMBOLS_A_ROW: usize = 64;
 const MOST_ROWS: usize = 8;
 const MOST_POINTS_A_ROW: usize = 3000;
 
-pub fn write(folder: &Path, recording: &Recording, findings: &Findings) -> Result<()> {
-    files::create_folder(folder)?;
-    let header = |names: &[&str]| [names.iter().map(ToString::to_string).collect()].into_iter();
-    let row = |(number, symbol): (u32, &Symbol)| {
-        let reliability =
-            symbol.reliability().map_or(String::new(), |reliability| format!("{reliability:.6}"));
-        vec![
-            number.to_string(),
-            files::number(symbol.start().0),
-            u8::from(symbol.bit()).to_string(),
-            reliability,
-        ]
-    };
-    files::write(
-        &folder.join("symbols.csv"),
-        files::csv(
-            header(&["symbol", "start_s", "bit", "reliability"])
-                .chain((1..).zip(&findings.symbols).map(row)),
-        )?,
-    )?;
-    if let Some(pulse) = &findings.pulse {
-        let rows =
-            pulse.iter().map(|(time, value)| vec![files::number(time.0), format!("{value:.5e}")]);
-        files::write(
-            &folder.join("pulse.csv"),
-            files::csv(header(&["time_s", "value"]).chain(rows))?,
-        )?;
-    }
-    files::write_figure(folder, "decoded", &figure(recording, findings))
-}
-
 /// Rows of the signal and its fit, with a line at each start and the bits above.
-fn figure(recording: &Recording, findings: &Findings) -> Figure {
-    let (symbols, times) = (&findings.symbols, &recording.times);
+pub(super) fn figure(recording: &Recording, finding: &Finding) -> Figure {
+    let (symbols, times) = (&finding.symbols, &recording.times);
     let rows = symbols.len().div_ceil(SYMBOLS_A_ROW).min(MOST_ROWS / recording.columns.len());
     let shown = &symbols[..symbols.len().min(rows * SYMBOLS_A_ROW)];
     let (first, last) = (shown[0].start().0, shown[shown.len() - 1].start().0);
@@ -59,7 +25,7 @@ fn figure(recording: &Recording, findings: &Findings) -> Figure {
         times[times.len() - 1].0 - times[0].0
     };
     let (from, span) = (first - 2.0 * interval, (last - first + 5.0 * interval) / rows as f64);
-    let (unit, factor) = prefixed_unit(span, "s");
+    let PrefixedUnit { name: unit, size: factor } = PrefixedUnit::new(span, "s");
     // Times of day would leave no room for the digits that change.
     let zero = if from.abs() > 1e3 * span { times[0].0 } else { 0.0 };
     let x = |time: f64| (time - zero) / factor;
@@ -71,7 +37,7 @@ fn figure(recording: &Recording, findings: &Findings) -> Figure {
             times.partition_point(|time| time.0 < from)..times.partition_point(|time| time.0 <= to);
         let here: Vec<&Symbol> =
             shown.iter().filter(|symbol| (from..to).contains(&symbol.start().0)).collect();
-        for (column, fit) in recording.columns.iter().zip(&findings.fits) {
+        for (column, fit) in recording.columns.iter().zip(&finding.fits) {
             let line = |name: &str, values: &[f64]| {
                 Series::new(
                     name,
@@ -112,7 +78,7 @@ fn figure(recording: &Recording, findings: &Findings) -> Figure {
     };
     let title = format!(
         "{}{cut}{} symbols; dotted lines are their starts",
-        if findings.doubt.is_some() { "POOR FIT: " } else { "" },
+        if finding.doubt.is_some() { "POOR FIT: " } else { "" },
         symbols.len()
     );
     Figure::new(title, 1, panels).with_panel_size(1100, 230)

@@ -1,50 +1,48 @@
 //! Counts of A and B, with the scenario's pulses and any of the receivers.
 
-use anyhow::{Context, Result, ensure};
-use mc_record::{Recording, Seconds};
-use mc_sim::mc_signal::Framework;
-use mc_sim::{Scenario, internal};
+use mc_signal::Framework;
 use mc_sync::blind::{Levels, fit_levels};
 use mc_sync::{Symbol, Trace};
 
-use super::{Args, Findings};
-use crate::scenario_args::single_point;
-use crate::{console, files, recording_args};
+use super::{Finding, Options};
+use crate::error::{Error, require};
+use crate::point::only_point;
+use crate::{Recording, Scenario, Seconds, text};
 
 const POOR_DISPERSION: f64 = 1.6;
 
-pub fn decode(args: &Args, scenario: &Scenario, recording: &Recording) -> Result<Findings> {
-    ensure!(
-        args.preamble.is_none() && args.sensor.is_none(),
+pub(super) fn decode(
+    recording: &Recording,
+    scenario: &Scenario,
+    options: &Options,
+) -> Result<Finding, Error> {
+    require!(
+        options.preamble.is_empty() && options.sensor.is_none(),
         "--preamble and --sensor are for one molecule; leave them out, or pick one --column"
     );
     let (step, slots, trace) = on_grid(recording)?;
     let mut scenario = scenario.clone();
-    scenario.set("sample_interval", &files::number(step))?;
+    scenario.set("sample_interval", &text::number(step))?;
     scenario.set("code", "none")?;
     if !scenario.contains("sequence_start") {
         scenario.set("sequence_start", "unknown")?;
     }
-    if let Some(path) = &args.pulse {
-        scenario.set("channel.pulse_file", &path.to_string_lossy())?;
-        scenario.load_pulses(|_| recording_args::read_pulse(path))?;
+    if let Some(points) = &options.pulse {
+        scenario.set("channel.pulse_file", "the given pulse")?;
+        scenario.load_pulses(|_| Ok::<_, Error>(points.clone()))?;
     }
     let listed = scenario.values("scheme")?.to_vec();
     scenario.set(
         "scheme",
         &if let [only] = &listed[..] { only.to_string() } else { "sequence".into() },
     )?;
-    ensure!(
-        args.keys.get("scheme").is_none() || listed.len() == 1,
-        "--scheme lists several; decode with one"
-    );
 
     let levels = likeliest_levels(&mut scenario, &trace)?;
-    ensure!(
+    require!(
         levels.evidence > 0.0,
         "no transmission found: the link explains the counts no better than noise does; check --symbol-interval, --alpha and the channel"
     );
-    if !internal::sets_release_size(&scenario) {
+    if !scenario.sets_release_size() {
         for (letter, response) in [("a", levels.link.a()), ("b", levels.link.b())] {
             scenario.set(&format!("molecules_{letter}"), &response.molecules().to_string())?;
             if !scenario.contains("noise") && !scenario.contains(&format!("noise_{letter}")) {
@@ -52,16 +50,24 @@ pub fn decode(args: &Args, scenario: &Scenario, recording: &Recording) -> Result
             }
         }
     }
-    scenario
-        .plan()?
-        .warnings()
-        .iter()
-        .filter(|warning| warning.starts_with("alpha"))
-        .for_each(console::warn);
-    let experiment = single_point(&scenario)?.trained()?;
+    let mut warnings = scenario.plan()?.warnings().to_vec();
+    warnings.retain(|warning| warning.starts_with("alpha"));
+    let experiment = only_point(&scenario)?.trained()?;
     let (scheme, link) = (&experiment.schemes()[0], experiment.assumed_link());
-    let symbols = scheme.receiver(link)?.decode(&trace);
-    ensure!(!symbols.is_empty(), "scheme {} found no symbol; try --scheme sequence", scheme.name());
+    let mut receiver = scheme.receiver(link)?;
+    let symbols = receiver.decode(&trace);
+    if let Some(error) = receiver.take_error() {
+        return Err(mc_sim::Error::OwnPart {
+            name: scheme.name().into(),
+            cause: error.to_string(),
+        }
+        .into());
+    }
+    require!(
+        !symbols.is_empty(),
+        "scheme {} found no symbol; try --scheme sequence",
+        scheme.name()
+    );
 
     let snr = [levels.link.a(), levels.link.b()]
         .map(|response| 10.0 * (response.peak_count() / response.noise()).max(1e-10).log10());
@@ -71,7 +77,8 @@ pub fn decode(args: &Args, scenario: &Scenario, recording: &Recording) -> Result
     };
     let means =
         link.means(symbols.iter().map(|symbol| (symbol.start(), symbol.bit())), trace.len());
-    Ok(Findings {
+    Ok(Finding {
+        warnings,
         fits: means.map(|means| slots.iter().map(|&slot| means[slot].into()).collect()).into(),
         symbols: symbols.iter().map(shift).collect(),
         pulse: None,
@@ -82,10 +89,10 @@ pub fn decode(args: &Args, scenario: &Scenario, recording: &Recording) -> Result
 }
 
 /// Fits each framework that the scenario leaves open, and sets the likelier.
-fn likeliest_levels(scenario: &mut Scenario, trace: &Trace) -> Result<Levels> {
+fn likeliest_levels(scenario: &mut Scenario, trace: &Trace) -> Result<Levels, Error> {
     let mut frameworks: Vec<String> =
         scenario.values("framework")?.iter().map(ToString::to_string).collect();
-    ensure!(
+    require!(
         !frameworks.contains(&"ook".into()),
         "framework ook has one molecule; pick it with --column"
     );
@@ -95,18 +102,18 @@ fn likeliest_levels(scenario: &mut Scenario, trace: &Trace) -> Result<Levels> {
     let mut fits = Vec::new();
     for framework in frameworks {
         scenario.set("framework", &framework)?;
-        fits.push((fit_levels(single_point(scenario)?.assumed_link(), trace)?, framework));
+        fits.push((fit_levels(only_point(scenario)?.assumed_link(), trace)?, framework));
     }
     let (levels, framework) = fits
         .into_iter()
         .max_by(|a, b| a.0.evidence.total_cmp(&b.0.evidence))
-        .context("no framework")?;
+        .expect("there is a framework");
     scenario.set("framework", &framework)?;
     Ok(levels)
 }
 
 /// The sample interval, each row's sample, and the counts. A missing sample repeats the one before.
-fn on_grid(recording: &Recording) -> Result<(f64, Vec<usize>, Trace)> {
+fn on_grid(recording: &Recording) -> Result<(f64, Vec<usize>, Trace), Error> {
     let times = &recording.times;
     let mut steps: Vec<f64> = times.windows(2).map(|pair| pair[1].0 - pair[0].0).collect();
     steps.sort_by(f64::total_cmp);
@@ -116,7 +123,7 @@ fn on_grid(recording: &Recording) -> Result<(f64, Vec<usize>, Trace)> {
     let places: Vec<f64> = times.iter().map(|time| (time.0 - times[0].0) / step).collect();
     let even = samples < 1.5 * times.len() as f64
         && places.iter().all(|place| (place - place.round()).abs() < 0.3);
-    ensure!(
+    require!(
         even,
         "two-molecule counts must be evenly spaced, with few missing; give --sample-interval to ignore the times"
     );

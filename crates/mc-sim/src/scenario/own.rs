@@ -1,0 +1,236 @@
+//! Receivers, pulses and codes of a user's own, by name.
+
+use std::cell::RefCell;
+use std::collections::{BTreeMap, BTreeSet};
+use std::panic::{RefUnwindSafe, UnwindSafe};
+use std::sync::Arc;
+
+use mc_channel::Pulse;
+use mc_code::Code;
+use mc_signal::Link;
+use mc_sync::Receiver;
+
+use crate::Error;
+
+/// The section of a part is `[own.NAME]`.
+pub(super) const SECTION: &str = "own";
+/// This list never grows. If a later release takes a name that a user has, the user's part wins.
+#[rustfmt::skip]
+const TAKEN: [&str; 13] = [
+    "perfect", "ml", "lf", "po", "tt", "sequence",
+    "reactive", "absorbing", "passive", "table",
+    "none", "marker", "marker-ldpc",
+];
+
+type Built<T> = Result<T, Box<dyn std::error::Error + Send + Sync>>;
+type BuildReceiver = dyn Fn(&Link, &Settings) -> Built<Box<dyn Receiver>> + Send + Sync;
+type Build<T> = dyn Fn(&Settings) -> Built<Box<T>> + Send + Sync;
+
+#[derive(Clone)]
+pub(super) enum Recipe {
+    Receiver(Arc<BuildReceiver>),
+    Pulse(Arc<Build<dyn Pulse>>),
+    Code(Arc<Build<dyn Code>>),
+}
+
+impl Recipe {
+    /// The key that chooses it.
+    fn key(&self) -> &'static str {
+        match self {
+            Self::Receiver(_) => "scheme",
+            Self::Pulse(_) => "model",
+            Self::Code(_) => "code",
+        }
+    }
+}
+
+#[derive(Clone)]
+struct Part {
+    recipe: Recipe,
+    defaults: BTreeMap<String, f64>,
+}
+
+pub(super) struct Parameter<'a> {
+    pub name: &'a str,
+    /// `own.PART.NAME`.
+    pub key: String,
+    pub default: f64,
+}
+
+/// Receivers, pulses and codes of your own, for a [`Scenario`](crate::Scenario) to name in its
+/// keys `scheme`, `model` and `code`. They then get sweeps, stop rules, checkpoints, shards and
+/// plots, as the built-in ones do.
+///
+/// ```
+/// use mc_sim::mc_sync::ThresholdTrigger;
+/// use mc_sim::{OwnParts, Scenario};
+///
+/// // The trigger of Framework 2, with a dwell that is a share of the shortest interval.
+/// let parts = OwnParts::default()
+///     .with_receiver("impatient", |link, settings| {
+///         let mut dwell = link.timing().shortest();
+///         dwell.0 *= settings.number("share")?;
+///         let normalizers = [link.a().normalizer(), link.b().normalizer()];
+///         Ok(Box::new(ThresholdTrigger::joint(link.a().sample_interval(), dwell, 0.85, normalizers)?))
+///     })?
+///     .with_parameter("impatient", "share", 1.0)?;
+///
+/// let text = "framework = 2\nscheme = ['ml', 'impatient']\nblocks = 200\nown.impatient.share = [0.1, 1]";
+/// let results = Scenario::parse_with(text, &parts)?.plan()?.run()?;
+/// let ber = results.grid(|tally| tally.ber().value);
+/// assert!(ber[[0, 1]] > ber[[1, 1]]);
+/// assert!(Scenario::parse(&results.scenario_text()).is_err());
+/// # Ok::<(), mc_sim::Error>(())
+/// ```
+///
+/// A name begins with a letter, and holds only lower-case letters, digits, `_` and `-`. Stored
+/// results record the name and the parameters of each part, and cannot be resumed or rerun without
+/// it. They cannot tell whether its code has changed, so give a changed part a new name.
+///
+/// An error from `build` ends the run. So does one from [`Receiver::take_error`],
+/// [`Code::encode`] or [`Code::try_decode`].
+#[derive(Clone, Default)]
+pub struct OwnParts(BTreeMap<String, Part>);
+
+// The recipes are only ever called, through shared references, so a panic leaves nothing here half
+// changed. Without these, a scenario could not cross `catch_unwind`.
+impl UnwindSafe for OwnParts {}
+impl RefUnwindSafe for OwnParts {}
+
+impl OwnParts {
+    /// Adds a receiver. `build` gets the link as the receivers believe it to be, and is called
+    /// several times, also from other threads.
+    pub fn with_receiver(
+        self,
+        name: &str,
+        build: impl Fn(&Link, &Settings) -> Built<Box<dyn Receiver>> + Send + Sync + 'static,
+    ) -> Result<Self, Error> {
+        self.with(name, Recipe::Receiver(Arc::new(build)))
+    }
+
+    /// Adds a pulse. `build` can also read the numbers of its channel section, such as `distance`.
+    pub fn with_pulse(
+        self,
+        name: &str,
+        build: impl Fn(&Settings) -> Built<Box<dyn Pulse>> + Send + Sync + 'static,
+    ) -> Result<Self, Error> {
+        self.with(name, Recipe::Pulse(Arc::new(build)))
+    }
+
+    /// Adds a code.
+    pub fn with_code(
+        self,
+        name: &str,
+        build: impl Fn(&Settings) -> Built<Box<dyn Code>> + Send + Sync + 'static,
+    ) -> Result<Self, Error> {
+        self.with(name, Recipe::Code(Arc::new(build)))
+    }
+
+    /// Gives a `part` a number that a scenario can set or sweep, as the key `own.PART.NAME`.
+    pub fn with_parameter(mut self, part: &str, name: &str, default: f64) -> Result<Self, Error> {
+        check_name(name)?;
+        let refuse = |fix: &str| Error::Setting(format!("the parameter {name} of {part:?} {fix}"));
+        if !default.is_finite() {
+            return Err(refuse(&format!("has the default {default}; give a finite number")));
+        }
+        let part = self.0.get_mut(part).ok_or_else(|| refuse("has no part; add that first"))?;
+        part.defaults.insert(name.to_owned(), default);
+        Ok(self)
+    }
+
+    fn with(mut self, name: &str, recipe: Recipe) -> Result<Self, Error> {
+        check_name(name)?;
+        if TAKEN.contains(&name) || self.0.contains_key(name) {
+            return Err(Error::Setting(format!("the name {name} is taken; choose another")));
+        }
+        self.0.insert(name.to_owned(), Part { recipe, defaults: BTreeMap::new() });
+        Ok(self)
+    }
+
+    /// The part of this name, if `key` is the one that chooses it.
+    pub(super) fn recipe(&self, key: &str, name: &str) -> Option<&Recipe> {
+        self.0.get(name).map(|part| &part.recipe).filter(|recipe| recipe.key() == key)
+    }
+
+    pub(super) fn choices_for(&self, key: &str) -> Vec<&str> {
+        self.0.keys().map(String::as_str).filter(|name| self.recipe(key, name).is_some()).collect()
+    }
+
+    pub(super) fn parameters(&self, part: &str) -> Vec<Parameter<'_>> {
+        let defaults = self.0.get(part).into_iter().flat_map(|part| &part.defaults);
+        let key = |name: &str| format!("{SECTION}.{part}.{name}");
+        defaults.map(|(name, &default)| Parameter { name, key: key(name), default }).collect()
+    }
+
+    pub(super) fn check_part(&self, part: &str) -> Result<(), String> {
+        if self.0.contains_key(part) {
+            return Ok(());
+        }
+        Err(format!(
+            "this scenario needs {part:?}, which is not built in; run it with the program that adds that part to its OwnParts"
+        ))
+    }
+
+    pub(super) fn check_parameter(&self, key: &str) -> Result<(), String> {
+        self.check_part(part_of(key))?;
+        let known: Vec<String> =
+            self.parameters(part_of(key)).into_iter().map(|parameter| parameter.key).collect();
+        if known.iter().any(|known| known == key) {
+            return Ok(());
+        }
+        Err(format!("unknown key {key:?}; the parameters of that part are {known:?}"))
+    }
+}
+
+impl std::fmt::Debug for OwnParts {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_set().entries(self.0.keys()).finish()
+    }
+}
+
+pub(super) fn is_parameter(key: &str) -> bool {
+    key.split_once('.').is_some_and(|(section, _)| section == SECTION)
+}
+
+/// The PART of `own.PART.NAME`.
+pub(super) fn part_of(key: &str) -> &str {
+    key.split('.').nth(1).unwrap_or_default()
+}
+
+fn check_name(name: &str) -> Result<(), Error> {
+    let allowed = |c: char| matches!(c, 'a'..='z' | '0'..='9' | '_' | '-');
+    if name.starts_with(|c: char| c.is_ascii_lowercase()) && name.chars().all(allowed) {
+        return Ok(());
+    }
+    Err(Error::Setting(format!(
+        "{name:?} cannot be a name; begin with a letter, and use only a to z, digits, _ and -"
+    )))
+}
+
+/// The numbers that one of your [`OwnParts`] is built from, at one point of a scenario.
+#[derive(Debug)]
+pub struct Settings {
+    numbers: BTreeMap<String, f64>,
+    read: RefCell<BTreeSet<String>>,
+}
+
+impl Settings {
+    pub(super) fn new(numbers: BTreeMap<String, f64>) -> Self {
+        Self { numbers, read: RefCell::default() }
+    }
+
+    /// A parameter of the part. For a pulse, it may also be a key of the channel, in SI units.
+    pub fn number(&self, name: &str) -> Result<f64, Error> {
+        self.read.borrow_mut().insert(name.to_owned());
+        self.numbers.get(name).copied().ok_or_else(|| {
+            let known: Vec<&String> = self.numbers.keys().collect();
+            Error::Setting(format!(
+                "there is no setting {name:?}, only {known:?}; add it with OwnParts::with_parameter"
+            ))
+        })
+    }
+
+    pub(super) fn was_read(&self, name: &str) -> bool {
+        self.read.borrow().contains(name)
+    }
+}

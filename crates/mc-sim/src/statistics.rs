@@ -1,0 +1,5 @@
+//! What is counted in each block, and the estimates drawn from those counts.
+
+pub(crate) mod interval;
+pub(crate) mod slips;
+pub(crate) mod tally;

@@ -1,0 +1,15 @@
+use mc_sim::{Experiment, Scenario};
+
+use crate::error::{Error, require};
+
+/// The experiment of a scenario that sweeps nothing.
+pub(crate) fn only_point(scenario: &Scenario) -> Result<Experiment, Error> {
+    let plan = scenario.plan()?;
+    require!(
+        plan.point_count() == 1,
+        "this needs one setting, but the scenario has {}; pick one with flags, such as {}",
+        plan.point_count(),
+        plan.describe(0)
+    );
+    Ok(plan.experiment(0)?)
+}

@@ -1,0 +1,136 @@
+//! The pulses of a scenario: the expected count against the time after one release.
+
+use std::path::Path;
+
+use mc_plot::{Figure, Panel, Point, Series, Stroke};
+use mc_signal::{Framework, Link, Response};
+
+use crate::error::{Error, require};
+use crate::text::{self, PrefixedUnit, quantity};
+use crate::{Plan, Seconds, files};
+
+const POINTS: u32 = 400;
+const MOST_SETTINGS: usize = 12;
+/// A curve lasts one symbol, or this many peak times if that is longer.
+const PEAK_TIMES: f64 = 3.0;
+
+/// The pulse of each molecule at each setting of a plan.
+#[derive(Clone, Debug)]
+pub struct Pulses(Vec<Setting>);
+
+#[derive(Clone, Debug)]
+struct Setting {
+    name: String,
+    link: Link,
+}
+
+impl Setting {
+    fn molecules(&self) -> impl Iterator<Item = (&'static str, &Response)> {
+        let count = if self.link.framework() == Framework::OnOff { 1 } else { 2 };
+        [("A", self.link.a()), ("B", self.link.b())].into_iter().take(count)
+    }
+
+    fn duration(&self) -> f64 {
+        let latest_peak = self.link.a().peak_time().0.max(self.link.b().peak_time().0);
+        self.link.timing().nominal().0.max(PEAK_TIMES * latest_peak)
+    }
+
+    fn times(&self) -> impl Iterator<Item = f64> {
+        let duration = self.duration();
+        (0..=POINTS).map(move |point| duration * f64::from(point) / f64::from(POINTS))
+    }
+}
+
+impl Pulses {
+    /// Takes a plan of up to 12 points.
+    pub fn new(plan: &Plan) -> Result<Self, Error> {
+        let count = plan.point_count();
+        require!(
+            count <= MOST_SETTINGS,
+            "the scenario has {count} settings; pick up to {MOST_SETTINGS} with flags"
+        );
+        let setting = |number| {
+            Ok(Setting {
+                name: plan.describe(number),
+                link: plan.experiment(number)?.link().clone(),
+            })
+        };
+        (0..count).map(setting).collect::<Result<_, _>>().map(Self)
+    }
+
+    /// A line for each pulse: its peak, its SNR, and what is left of it after one symbol.
+    pub fn summary(&self) -> String {
+        let mut text = String::new();
+        for setting in &self.0 {
+            if !setting.name.is_empty() {
+                text += &format!("{}\n", setting.name);
+            }
+            for (name, response) in setting.molecules() {
+                text +=
+                    &format!("{name}: {}\n", describe(response, setting.link.timing().nominal()));
+            }
+        }
+        text
+    }
+
+    /// The columns `setting`, `molecule`, `time_s` and `count`.
+    pub fn to_csv(&self) -> String {
+        let mut table = vec![["setting", "molecule", "time_s", "count"].map(String::from).to_vec()];
+        for setting in &self.0 {
+            for (name, response) in setting.molecules() {
+                table.extend(setting.times().map(|time| {
+                    let count = format!("{:.5e}", count_after(response, time));
+                    vec![setting.name.clone(), name.into(), text::number(time), count]
+                }));
+            }
+        }
+        text::csv(table)
+    }
+
+    /// A panel for each setting.
+    pub fn figure(&self) -> Figure {
+        let panel = |setting: &Setting| {
+            let PrefixedUnit { name: unit, size } = PrefixedUnit::new(setting.duration(), "s");
+            let series = |(name, response)| {
+                let points = setting
+                    .times()
+                    .map(|time| Point::new(time / size, count_after(response, time)));
+                Series::new(format!("Molecule {name}"), points).with_stroke(Stroke::Line)
+            };
+            let x_label = format!("Time after the release ({unit})");
+            let axes = Panel::new(&setting.name, x_label, "Expected count, without noise");
+            setting.molecules().map(series).fold(axes, Panel::with_series)
+        };
+        Figure::new("", 3, self.0.iter().map(panel))
+    }
+
+    /// Writes `channel.csv` and the figure in `folder`.
+    pub fn write(&self, folder: &Path) -> Result<(), Error> {
+        files::create_folder(folder)?;
+        files::write(&folder.join("channel.csv"), self.to_csv())?;
+        files::write_figure(folder, "channel", &self.figure())
+    }
+}
+
+/// The expected count `time` after a release.
+pub(crate) fn count_after(response: &Response, time: f64) -> f64 {
+    let mut count = [0.0];
+    response.pulse_into(Seconds(-time), 0, &mut count);
+    count[0].into()
+}
+
+fn describe(response: &Response, interval: Seconds) -> String {
+    let (peak, noise) = (response.peak_count(), response.noise());
+    let snr = if peak > 0.0 && noise > 0.0 {
+        format!("SNR {:.2} dB over", 10.0 * (peak / noise).log10())
+    } else {
+        "with".into()
+    };
+    format!(
+        "{} molecules peak at a count of {} after {}; {snr} a noise of {noise}; {} left after one interval",
+        quantity(response.molecules(), ""),
+        quantity(peak, ""),
+        quantity(response.peak_time().0, "s"),
+        quantity(count_after(response, interval.0), ""),
+    )
+}

@@ -1,0 +1,71 @@
+//! Numbers, bits and tables as text.
+
+use mc_sim::Value;
+
+use crate::error::{Error, require};
+
+/// Rows as CSV. A cell that a spreadsheet would run as a formula gets a leading apostrophe.
+pub fn csv(rows: impl IntoIterator<Item = Vec<String>>) -> String {
+    let mut writer = csv::WriterBuilder::new().flexible(true).from_writer(Vec::new());
+    let defuse = |cell: String| {
+        if cell.starts_with(['=', '+', '-', '@', '\t']) && cell.parse::<f64>().is_err() {
+            format!("'{cell}")
+        } else {
+            cell
+        }
+    };
+    for row in rows {
+        writer.write_record(row.into_iter().map(defuse)).expect("memory takes any row");
+    }
+    String::from_utf8(writer.into_inner().expect("memory takes any row")).expect("cells are text")
+}
+
+/// A value to five digits, with the SI prefix that suits its `unit`: `2.5 ms` for 0.0025 and `s`.
+pub fn quantity(value: f64, unit: &str) -> String {
+    let PrefixedUnit { name, size } = PrefixedUnit::new(value, unit);
+    let rounded = format!("{:.4e}", value / size).parse().unwrap_or(value);
+    format!("{} {name}", number(rounded)).trim_end().to_owned()
+}
+
+/// Bits as the digits 0 and 1.
+pub fn bits(bits: impl IntoIterator<Item = bool>) -> String {
+    bits.into_iter().map(|bit| if bit { '1' } else { '0' }).collect()
+}
+
+/// Reads the digits 0 and 1. White space, commas, semicolons and quotes may stand between them.
+pub fn parse_bits(text: &str) -> Result<Vec<bool>, Error> {
+    let mut bits = Vec::new();
+    for (number, line) in (1..).zip(text.lines()) {
+        for c in line.chars().filter(|&c| !c.is_whitespace() && !",;\"".contains(c)) {
+            require!(
+                matches!(c, '0' | '1'),
+                "line {number}: {c:?} is not a bit; write only 0 and 1"
+            );
+            bits.push(c == '1');
+        }
+    }
+    require!(!bits.is_empty(), "there are no bits; write a run of 0 and 1");
+    Ok(bits)
+}
+
+/// Twelve digits, which drops the noise of binary fractions.
+pub(crate) fn number(value: f64) -> String {
+    Value::Number(format!("{value:.11e}").parse().unwrap_or(value)).to_string()
+}
+
+/// A unit such as `ms`, and its size in SI units.
+pub(crate) struct PrefixedUnit {
+    pub name: String,
+    pub size: f64,
+}
+
+impl PrefixedUnit {
+    /// The one that suits values up to `largest`.
+    pub fn new(largest: f64, unit: &str) -> Self {
+        let prefixes = [("", 1.0), ("m", 1e-3), ("µ", 1e-6), ("n", 1e-9)];
+        let suits =
+            |&(_, size): &(&str, f64)| ["s", "m", "m/s"].contains(&unit) && largest.abs() >= size;
+        let (prefix, size) = prefixes.into_iter().find(suits).unwrap_or(prefixes[0]);
+        Self { name: format!("{prefix}{unit}"), size }
+    }
+}
