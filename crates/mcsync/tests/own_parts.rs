@@ -206,3 +206,16 @@ fn a_name_must_be_plain_and_free() {
         );
     }
 }
+
+/// These files were saved by a release. They must keep opening; never regenerate them.
+#[test]
+fn a_format_2_checkpoint_ends_as_its_run_did() {
+    let checkpoint = include_str!("../../mc-cli/tests/data/format-2/checkpoint.json");
+    let finished = include_str!("../../mc-cli/tests/data/format-2/results.json");
+    let [mut results, finished] =
+        [checkpoint, finished].map(|text| mcsync::Results::from_json(text).unwrap());
+    assert!(!results.is_complete());
+    let scenario = Scenario::parse_with(&results.scenario_text(), &parts().unwrap()).unwrap();
+    scenario.plan().unwrap().advance(&mut results, |_| Continue(())).unwrap();
+    assert_eq!(results, finished);
+}
