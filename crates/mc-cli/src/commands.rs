@@ -1,5 +1,6 @@
 //! One module for each subcommand.
 
+pub mod calibrate;
 pub mod channel;
 pub mod completions;
 pub mod decode;

@@ -9,10 +9,15 @@ use mcsync::Folder;
 
 /// A reader that has gone away, as `head` does, is no error.
 pub fn print(bytes: impl AsRef<[u8]>) -> Result<()> {
+    offer(bytes).map(drop)
+}
+
+/// Prints, and tells whether anyone still reads.
+pub fn offer(bytes: impl AsRef<[u8]>) -> Result<bool> {
     let mut out = std::io::stdout().lock();
     match out.write_all(bytes.as_ref()).and_then(|()| out.flush()) {
-        Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(()),
-        result => result.context("cannot write to standard output"),
+        Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(false),
+        result => result.map(|()| true).context("cannot write to standard output"),
     }
 }
 

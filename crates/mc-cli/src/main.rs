@@ -2,6 +2,8 @@
 
 mod commands;
 mod console;
+mod finding;
+mod link_args;
 mod recording_args;
 mod scenario_args;
 mod summary;
@@ -10,14 +12,15 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 use commands::{
-    channel, completions, decode, encode, generate, init, man, merge, plot, read, run, slurm,
+    calibrate, channel, completions, decode, encode, generate, init, man, merge, plot, read, run,
+    slurm,
 };
 
 /// Simulate and decode molecular links whose transmitter has no clock.
 #[derive(Parser)]
 #[command(name = "mcsync", version, args_override_self = true)]
 #[command(
-    after_help = "Exit codes: 0 success, 1 failure, 2 wrong usage, 3 bits decoded from a poor fit."
+    after_help = "Exit codes: 0 success, 1 failure, 2 wrong usage, 3 bits that are not to be trusted."
 )]
 struct Cli {
     #[command(subcommand)]
@@ -42,6 +45,8 @@ enum Command {
     Slurm(slurm::Args),
     /// Find the bits in a recording
     Decode(decode::Args),
+    /// Learn a link from a recording whose bits are known
+    Calibrate(calibrate::Args),
     /// Print a recording as it is understood, as clean CSV
     Read(read::Args),
     /// Turn a file into the bits to transmit
@@ -56,6 +61,7 @@ fn dispatch(command: Command) -> anyhow::Result<ExitCode> {
     mcsync::mc_sim::instruction_set()?;
     match command {
         Command::Decode(args) => return decode::run(&args),
+        Command::Calibrate(args) => return calibrate::run(&args),
         Command::Run(args) => run::run(&args),
         Command::Init(args) => init::run(&args),
         Command::Channel(args) => channel::run(&args),

@@ -47,7 +47,7 @@ fn time_unit(unit: &str) -> Result<Seconds, String> {
 }
 
 impl RecordingArgs {
-    pub fn read(&self, sample_interval: Option<Seconds>) -> Result<Recording> {
+    pub fn options(&self, sample_interval: Option<Seconds>) -> Result<Options> {
         ensure!(
             self.file != Path::new("-") || !std::io::IsTerminal::is_terminal(&std::io::stdin()),
             "name a recording, or pipe one in"
@@ -63,7 +63,11 @@ impl RecordingArgs {
         });
         options.sheet.clone_from(&self.sheet);
         (options.actor, options.realization) = (self.actor, self.realization);
-        let recording = input::recording(&self.file, &options)?;
+        Ok(options)
+    }
+
+    pub fn read(&self, sample_interval: Option<Seconds>) -> Result<Recording> {
+        let recording = input::recording(&self.file, &self.options(sample_interval)?)?;
         for warning in &recording.warnings {
             console::warn(format_args!("{}: {warning}", self.file.display()));
         }

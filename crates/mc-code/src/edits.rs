@@ -18,6 +18,11 @@ pub struct Edits {
 impl Edits {
     /// Takes time in proportion to the length plus the square of the distance.
     pub fn between(sent: &[bool], received: &[bool]) -> Self {
+        Self::between_symbols(sent, received)
+    }
+
+    /// The same for symbols of any kind, such as levels.
+    pub fn between_symbols<T: PartialEq>(sent: &[T], received: &[T]) -> Self {
         // For each diagonal: how far into both words that many edits can reach.
         type Front = Option<(usize, usize, Edits)>;
         let slide = |(from, to, edits): (usize, usize, Self)| {

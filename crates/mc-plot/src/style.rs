@@ -13,6 +13,8 @@ const SCHEMES: [(&str, &str, &str, MarkerShape); 6] = [
     ("tt", "TT", "#D55E00", MarkerShape::Diamond),
     ("sequence", "Sequence", "#CC79A7", MarkerShape::Pentagon),
 ];
+/// The series that marks wrong bits stands out in every figure.
+const ERROR: (&str, (&str, MarkerShape)) = ("Error", ("#D55E00", MarkerShape::Triangle));
 const OTHERS: [(&str, MarkerShape); 5] = [
     ("#56B4E9", MarkerShape::Circle),
     ("#444444", MarkerShape::Square),
@@ -68,6 +70,9 @@ impl<'a> Styles<'a> {
     }
 
     pub fn look(&self, name: &str) -> (&'static str, MarkerShape) {
+        if name == ERROR.0 {
+            return ERROR.1;
+        }
         let scheme = |name: &str| {
             SCHEMES.iter().find(|scheme| scheme.1 == name).map(|scheme| (scheme.2, scheme.3))
         };

@@ -26,6 +26,7 @@ mod layout;
 mod options;
 mod recording;
 mod select;
+mod stream;
 mod timeline;
 mod workbook;
 
@@ -34,6 +35,7 @@ pub use error::Error;
 pub use mc_channel::Seconds;
 pub use options::{Decimal, Options};
 pub use recording::{Column, Recording};
+pub use stream::{Sample, Stream};
 
 /// The largest file that is read.
 pub const MOST_BYTES: u64 = 256 << 20;

@@ -40,6 +40,26 @@ impl Recording {
 
     /// Reads the contents of a file. The format is told from the bytes.
     pub fn from_bytes(bytes: &[u8], options: &Options) -> Result<Self, Error> {
+        Ok(Parsed::new(bytes, options)?.recording)
+    }
+}
+
+/// A recording, and where in its file it was found.
+pub(crate) struct Parsed {
+    pub recording: Recording,
+    /// For each sample: its line, and its time before repeated times were spread.
+    pub sources: Vec<Source>,
+    /// The options that pick the same columns again.
+    pub pinned: Options,
+}
+
+pub(crate) struct Source {
+    pub line: usize,
+    pub time: f64,
+}
+
+impl Parsed {
+    pub fn new(bytes: &[u8], options: &Options) -> Result<Self, Error> {
         if bytes.len() as u64 > MOST_BYTES {
             return Err(Error::TooLarge(format!(
                 "the file is larger than {} MiB",
@@ -60,7 +80,7 @@ impl Recording {
 
         // Rows without a value still show how the clock ticks, so they are dropped last.
         let (mut stamps, untimed): (Vec<_>, Vec<_>) =
-            times.into_iter().zip(0..).partition(|stamp| !stamp.0.is_nan());
+            times.iter().copied().zip(0..).partition(|stamp| !stamp.0.is_nan());
         if stamps.len() >= 2 {
             timeline::put_in_order(&mut stamps, &table, &mut warnings)?;
         }
@@ -87,12 +107,21 @@ impl Recording {
             name: table.label(column),
             values: stamps.iter().filter_map(|stamp| value(stamp.1, column)).collect(),
         };
-        Ok(Self {
+        let recording = Recording {
             times: stamps.iter().map(|stamp| Seconds(stamp.0)).collect(),
             columns: columns.iter().map(column).collect(),
             time_source,
             warnings,
-        })
+        };
+        let source =
+            |stamp: &(f64, usize)| Source { line: table.rows[stamp.1].line, time: times[stamp.1] };
+        let number = |column: &usize| (column + 1).to_string();
+        let pinned = Options {
+            time_column: time.as_ref().map(number),
+            columns: columns.iter().map(number).collect(),
+            ..options.clone()
+        };
+        Ok(Self { recording, sources: stamps.iter().map(source).collect(), pinned })
     }
 }
 

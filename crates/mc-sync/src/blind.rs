@@ -1,8 +1,11 @@
 //! Decodes a recording of on-off keying without knowing its pulse, baseline, polarity, noise or clock.
 //!
-//! The decoder alternates a sequence search, in which every path carries its own interference and
-//! its own clock, with a least-squares fit of the model to the best path. It starts from several
-//! guesses and keeps the one that explains the recording best.
+//! The decoder alternates a search for the bits with a fit of the link to those bits. It starts from
+//! many guesses and keeps the one that explains the recording best. It then looks for reasons to
+//! distrust that reading, and estimates how many of its bits are wrong.
+//!
+//! [`Decoder::calibrate`] learns a [`Profile`] of the link from a run with known bits, and
+//! [`Decoder::live`] decodes samples as they arrive.
 //!
 //! ```
 //! use mc_sync::Seconds;
@@ -21,32 +24,58 @@
 //! let decoding = Decoder::new(Seconds(1.0))?.decode(&times, &values)?;
 //! assert_eq!(decoding.symbols.iter().map(|symbol| symbol.bit()).collect::<Vec<_>>(), sent);
 //! assert!(decoding.inverted && (decoding.symbol_interval.0 - 1.04).abs() < 0.01);
+//! assert!(decoding.doubts.is_empty() && decoding.errors.expected < 0.1);
 //! # Ok::<(), mc_sync::Error>(())
 //! ```
 
+// From the samples to bins.
 mod bins;
+mod samples;
+mod timeline;
+// The model, its two searches and its fit.
 mod clock;
-mod guess;
-mod learn;
-mod levels;
+mod fit;
 mod model;
 mod noise;
-mod numeric;
 mod pulse;
-mod pulse_fit;
-mod refit;
-mod report;
 mod search;
+// Learning a model, and carrying it through a recording.
+mod guess;
+mod interval;
+mod learn;
+mod live;
+mod profile;
+mod reading;
+mod rhythm;
+mod track;
+// Judging a reading.
+mod decoding;
+mod report;
+mod rivals;
+mod snr;
+mod trust;
+mod verdict;
+// Counts of two molecules, whose pulses are known.
+mod levels;
+// What all of them use.
+mod numeric;
+mod tuning;
+mod walk;
 
 use mc_channel::TabulatedPulse;
 use mc_signal::Seconds;
+use serde::{Deserialize, Serialize};
 
+pub use self::decoding::{Burst, Decoding, Doubt, ExpectedErrors, Repair};
 pub use self::levels::{Levels, fit_levels};
-use crate::Symbol;
+pub use self::live::Live;
+pub use self::profile::{Calibration, Profile};
+use self::reading::Prepared;
 use crate::error::{Error, require};
 
 /// What the samples of a recording are.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Sensor {
     /// Numbers of molecules, with Poisson noise that may be over-dispersed.
@@ -55,40 +84,26 @@ pub enum Sensor {
     Analogue,
 }
 
-/// What is known of a recording beforehand.
-#[derive(Clone, Debug)]
+/// Which way a pulse moves the reading.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Polarity {
+    /// It rises.
+    Up,
+    /// It falls.
+    Down,
+}
+
+/// What is known of a recording beforehand. The default knows nothing, and finds the symbol interval too.
+#[derive(Clone, Debug, Default)]
 pub struct Decoder {
-    interval: f64,
+    interval: Option<f64>,
     alpha: Option<f64>,
     preamble: Vec<bool>,
     pulse: Option<TabulatedPulse>,
     sensor: Option<Sensor>,
-}
-
-/// What a recording holds.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Decoding {
-    /// From the first 1, or the start of the preamble, to the last 1. A start is where its pulse
-    /// begins at the sensor. A reliability is the model's own view and is not calibrated.
-    pub symbols: Vec<Symbol>,
-    /// The mean symbol interval.
-    pub symbol_interval: Seconds,
-    /// The pulse at the mean gain, in the recording's units and made positive.
-    pub pulse: TabulatedPulse,
-    /// Whether a pulse lowers the reading.
-    pub inverted: bool,
-    /// The kind of samples that was assumed.
-    pub sensor: Sensor,
-    /// The pulse's peak over the noise: the mean background for counts (10 log10), and the
-    /// root-mean-square residual for analogue values (20 log10).
-    pub snr_db: f64,
-    /// The share of the signal's variation, beyond white noise, that the fit leaves unexplained.
-    pub misfit: f64,
-    /// Whether the fit is too poor to trust the bits. No reliability is then above 0.75.
-    pub is_poor: bool,
-    /// The fitted value at each sample.
-    pub fit: Vec<f64>,
+    polarity: Option<Polarity>,
+    profile: Option<Profile>,
 }
 
 impl Decoder {
@@ -96,20 +111,13 @@ impl Decoder {
     pub fn new(symbol_interval: Seconds) -> Result<Self, Error> {
         let interval =
             require("symbol_interval", symbol_interval.0, symbol_interval.0 > 0.0, "above 0")?;
-        Ok(Self { interval, alpha: None, preamble: Vec::new(), pulse: None, sensor: None })
+        Ok(Self { interval: Some(interval), ..Self::default() })
     }
 
     /// States that each interval varies by up to `alpha` times the mean. Otherwise this is learnt.
     pub fn with_alpha(self, alpha: f64) -> Result<Self, Error> {
-        Ok(Self {
-            alpha: Some(require(
-                "alpha",
-                alpha,
-                (0.0..1.0).contains(&alpha),
-                "at least 0 and below 1",
-            )?),
-            ..self
-        })
+        let alpha = require("alpha", alpha, (0.0..1.0).contains(&alpha), "at least 0 and below 1")?;
+        Ok(Self { alpha: Some(alpha), ..self })
     }
 
     /// States the first bits of the transmission.
@@ -127,10 +135,54 @@ impl Decoder {
         Self { sensor: Some(sensor), ..self }
     }
 
+    /// States which way a pulse points. Otherwise both ways are tried for analogue values. Samples
+    /// that fall with a pulse are never taken as counts.
+    pub fn with_polarity(self, polarity: Polarity) -> Self {
+        Self { polarity: Some(polarity), ..self }
+    }
+
+    /// Starts from a calibrated link. Whatever else is stated takes precedence over it.
+    pub fn with_profile(self, profile: Profile) -> Self {
+        Self {
+            interval: self.interval.or(Some(profile.symbol_interval().0)),
+            sensor: self.sensor.or(Some(profile.sensor())),
+            polarity: self.polarity.or(Some(profile.polarity())),
+            profile: Some(profile),
+            ..self
+        }
+    }
+
     /// Decodes one value for each of the rising `times`, which need not be evenly spaced. The
-    /// recording needs two or more samples a symbol, and may last from 4 symbols to a million.
+    /// recording needs two or more samples a symbol, and may last from 4 symbols to a million,
+    /// not counting pauses without samples.
     pub fn decode(&self, times: &[Seconds], values: &[f64]) -> Result<Decoding, Error> {
-        let bins = bins::Bins::new(times, values, self.interval, self.sensor)?;
-        report::describe(self, &bins, &learn::best_fit(self, &bins)?, times)
+        let prepared = Prepared::new(self, times, values)?;
+        let reading = prepared.read(self, prepared.learn(self)?);
+        report::describe(self, &prepared, &reading, times, values)
+    }
+
+    /// Learns the link from a recording of the bits `sent`, which need at least two ones. It uses
+    /// the first 500 symbols or so.
+    pub fn calibrate(
+        &self,
+        times: &[Seconds],
+        values: &[f64],
+        sent: &[bool],
+    ) -> Result<Calibration, Error> {
+        profile::calibrate(self, times, values, sent)
+    }
+
+    /// A decoder of samples that are yet to come.
+    pub fn live(&self) -> Live {
+        Live::new(self.clone())
+    }
+
+    /// The preamble from its first 1 on. Silence hides the zeros before that.
+    fn visible_preamble(&self) -> &[bool] {
+        &self.preamble[self.preamble.iter().take_while(|&&bit| !bit).count()..]
+    }
+
+    fn stated_sensor(&self) -> Option<Sensor> {
+        if self.polarity == Some(Polarity::Down) { Some(Sensor::Analogue) } else { self.sensor }
     }
 }

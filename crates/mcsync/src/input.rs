@@ -1,11 +1,15 @@
-//! Reads users' files: recordings, pulses, bits and scenarios. The path `-` is standard input.
+//! Reads users' files: recordings, pulses, bits, profiles and scenarios. The path `-` is standard input.
 //!
 //! Where a function takes `warn`, that gets a sentence for each thing skipped or repaired.
+
+mod growing;
 
 use std::path::Path;
 
 use mc_record::{MOST_BYTES, Options, Recording, text_from_bytes};
 
+pub use self::growing::follow;
+use crate::decode::Profile;
 use crate::error::{Error, require};
 use crate::{OwnParts, Scenario, Seconds, files, text};
 
@@ -38,6 +42,12 @@ pub fn bits(path: &Path) -> Result<Vec<bool>, Error> {
         digits = cells.collect::<Vec<_>>().join("\n");
     }
     text::parse_bits(&digits).map_err(|cause| Error::in_file(path, cause))
+}
+
+/// A link that [`calibrate`](crate::decode::calibrate) has learnt.
+pub fn profile(path: &Path) -> Result<Profile, Error> {
+    let text = text_from_bytes(&files::read(path, files::SMALL_FILE)?);
+    Profile::from_toml(&text).map_err(|cause| Error::in_file(path, cause))
 }
 
 /// A scenario, with the pulse files that it names read from beside it.

@@ -1,22 +1,21 @@
+mod follow;
+
 use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::{Context, Result, ensure};
-use mcsync::decode::{Finding, Options, Sensor};
-use mcsync::mc_code::Edits;
+use mcsync::decode::Options;
 use mcsync::mc_sim::parse_time;
-use mcsync::text::{self, quantity};
-use mcsync::{Recording, Scenario, files, input, transfer};
+use mcsync::{Scenario, Seconds, files, input, text, transfer};
 
-use crate::console;
+use crate::link_args::LinkArgs;
 use crate::recording_args::RecordingArgs;
 use crate::scenario_args::KeyFlags;
-
-const POOR_FIT: u8 = 3;
+use crate::{console, finding};
 
 #[derive(clap::Args)]
 #[command(
-    after_help = "One signal column needs only --symbol-interval, and --sample-interval if the file has no times.\n\
+    after_help = "One signal column needs nothing, but --symbol-interval makes it surer and quicker. A file without times needs --sample-interval.\n\
     Two columns, A and B, are decoded with the scenario's pulses, by one --scheme (default: sequence).\n\
     With --code marker-ldpc, the file that `mcsync encode` sent is written in place of the bits."
 )]
@@ -26,12 +25,11 @@ pub struct Args {
     /// The known first bits
     #[arg(long, value_name = "BITS")]
     preamble: Option<String>,
-    /// A measured pulse: a file of times and values
+    #[command(flatten)]
+    link: LinkArgs,
+    /// A link that `mcsync calibrate` has learnt, to start from
     #[arg(long, value_name = "FILE")]
-    pulse: Option<PathBuf>,
-    /// What the samples are [default: told from the values]
-    #[arg(long, value_name = "KIND")]
-    sensor: Option<SensorKind>,
+    profile: Option<PathBuf>,
     /// A scenario file that describes the link
     #[arg(long, value_name = "FILE")]
     scenario: Option<PathBuf>,
@@ -41,14 +39,17 @@ pub struct Args {
     /// Write symbols.csv, pulse.csv and the plot here, and with a code, data.bin
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
+    /// Print the whole finding as JSON, in place of the bits
+    #[arg(long)]
+    json: bool,
+    /// Decode a pipe or a growing file live, until the pipe closes or Ctrl-C
+    #[arg(long, conflicts_with = "out")]
+    follow: bool,
+    /// With --follow, end once nothing has arrived for this long
+    #[arg(long, value_name = "TIME", requires = "follow", value_parser = parse_time)]
+    idle: Option<Seconds>,
     #[command(flatten)]
     keys: KeyFlags,
-}
-
-#[derive(Clone, Copy, clap::ValueEnum)]
-enum SensorKind {
-    Counts,
-    Analogue,
 }
 
 impl Args {
@@ -58,6 +59,7 @@ impl Args {
         let interval = Scenario::keys().iter().find(|key| key.name() == "symbol_interval");
         if let Some(default) = interval.and_then(|key| key.default_value())
             && self.scenario.is_some()
+            && self.profile.is_none()
             && !scenario.contains("symbol_interval")
         {
             scenario.set("symbol_interval", default)?;
@@ -66,22 +68,17 @@ impl Args {
     }
 
     fn options(&self) -> Result<Options> {
-        let mut options = Options::default();
+        let mut options = self.link.options()?;
         if let Some(preamble) = &self.preamble {
             options.preamble = text::parse_bits(preamble).context("--preamble")?;
         }
-        options.pulse =
-            self.pulse.as_ref().map(|path| input::pulse(path, console::warn)).transpose()?;
-        options.sensor = self.sensor.map(|kind| match kind {
-            SensorKind::Counts => Sensor::Counts,
-            SensorKind::Analogue => Sensor::Analogue,
-        });
+        options.profile = self.profile.as_deref().map(input::profile).transpose()?;
         Ok(options)
     }
 
     /// A scenario file may list schemes for its runs, but a flag that cannot be met is a mistake.
-    fn check_flags(&self, scenario: &Scenario, recording: &Recording) -> Result<()> {
-        if recording.columns.len() > 1 {
+    fn check_flags(&self, scenario: &Scenario, columns: usize) -> Result<()> {
+        if columns > 1 {
             let is_list = self.keys.get("scheme").is_some() && scenario.values("scheme")?.len() > 1;
             ensure!(!is_list, "--scheme lists several; decode with one");
             return Ok(());
@@ -101,22 +98,32 @@ pub fn run(args: &Args) -> Result<ExitCode> {
     let scenario = args.scenario()?;
     let truth = args.truth.as_deref().map(input::bits).transpose()?;
     let sample_interval = args.keys.get("sample_interval").map(parse_time).transpose()?;
-    let recording = args.recording.read(sample_interval)?;
-    args.check_flags(&scenario, &recording)?;
-    let finding = mcsync::decode::decode(&recording, &scenario, &args.options()?)?;
-    report(&finding);
-    if let Some(truth) = truth {
-        let edits @ Edits { substitutions, insertions, deletions, .. } = finding.edits(&truth);
-        console::note(format_args!(
-            "truth:    {} edits: {substitutions} substitutions, {insertions} insertions, {deletions} deletions",
-            edits.total()
-        ));
+    let (options, code) = (args.options()?, scenario.code()?);
+    ensure!(
+        code.is_none() || !(args.json || args.follow),
+        "a code gives a whole file, which --json and --follow cannot; leave them out, or --code"
+    );
+    if args.follow {
+        args.check_flags(&scenario, 1)?;
+        let follower = mcsync::decode::Follower::new(
+            args.recording.options(sample_interval)?,
+            &scenario,
+            &options,
+        )?;
+        return follow::run(args, follower, truth.as_deref());
     }
+    let recording = args.recording.read(sample_interval)?;
+    args.check_flags(&scenario, recording.columns.len())?;
+    let mut finding = mcsync::decode::decode(&recording, &scenario, &options)?;
+    if let Some(sent) = truth {
+        finding.compare(&sent);
+    }
+    finding::report(&finding);
     if let Some(folder) = &args.out {
         finding.write(folder, &recording)?;
     }
 
-    if let Some(code) = scenario.code()? {
+    if let Some(code) = code {
         let bytes =
             transfer::receive(&*code, &finding.symbols).context("the file did not come through")?;
         console::note(format_args!(
@@ -129,33 +136,8 @@ pub fn run(args: &Args) -> Result<ExitCode> {
         console::print(bytes)?;
         return Ok(ExitCode::SUCCESS);
     }
-    console::print(text::bits(finding.bits()) + "\n")?;
-    Ok(finding.doubt.map_or(ExitCode::SUCCESS, |_| POOR_FIT.into()))
-}
-
-fn report(finding: &Finding) {
-    finding.warnings.iter().for_each(console::warn);
-    let symbols = &finding.symbols;
-    console::note(format_args!("method:   {}", finding.method));
-    if let [first, .., last] = &symbols[..] {
-        console::note(format_args!("start:    {} s", (first.start().0 * 1e6).round() / 1e6));
-        console::note(format_args!(
-            "interval: {}",
-            quantity((last.start().0 - first.start().0) / (symbols.len() - 1) as f64, "s")
-        ));
-    }
-    console::note(format_args!("SNR:      {}", finding.snr));
-    let doubtful = symbols
-        .iter()
-        .filter(|symbol| symbol.reliability().is_some_and(|reliability| reliability < 0.9))
-        .count();
-    let rated = symbols.iter().any(|symbol| symbol.reliability().is_some());
-    console::note(format_args!(
-        "bits:     {}{}",
-        symbols.len(),
-        if rated { format!(", {doubtful} with a reliability under 0.9") } else { String::new() }
-    ));
-    if let Some(doubt) = &finding.doubt {
-        console::warn(format_args!("poor fit, do not trust these bits: {doubt}"));
-    }
+    let outcome = finding::conclude(&finding.doubts);
+    finding.warnings.splice(0..0, recording.warnings);
+    console::print(if args.json { finding.to_json() } else { text::bits(finding.bits()) } + "\n")?;
+    Ok(outcome)
 }

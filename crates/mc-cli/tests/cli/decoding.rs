@@ -82,9 +82,50 @@ fn two_molecule_traces_decode_with_any_scheme() {
             assert_eq!(edits(&remarks), 0, "{remarks}");
         }
     }
+    lab.refuses("decode trace.csv --polarity up", &["--polarity", "one molecule"]);
     lab.refuses("decode trace.csv --scheme perfect", &["true starts"]);
     lab.ok("generate --molecules 0 --symbols 60 --out noise.csv");
     lab.refuses("decode noise.csv", &["no transmission"]);
+}
+
+#[test]
+fn silence_around_a_two_molecule_message_holds_no_bits_and_faint_ones_are_flagged() {
+    let lab = Lab::new();
+    let counts = |flags: &str| {
+        let trace = lab.ok(&format!("generate --framework 2 --noise 2 {flags}"));
+        column(&trace, "count_a")
+            .iter()
+            .zip(column(&trace, "count_b"))
+            .map(|(a, b)| format!("{a},{b}\n"))
+            .collect::<String>()
+    };
+    let sent = "010011101000110101110010";
+    let (message, silence) =
+        (counts(&format!("--snr-db 8 --bits {sent}")), counts("--molecules 0 --symbols 2600"));
+    for rows in [[&message, &silence], [&silence, &message]] {
+        lab.write("log.csv", format!("A,B\n{}{}", rows[0], rows[1]));
+        assert_eq!(lab.ok("decode log.csv --sample-interval 50us").trim(), sent);
+    }
+    lab.ok("generate --framework 2 --snr-db=-4 --symbols 400 --out faint.csv");
+    let output = lab.command("decode faint.csv --framework 2").output().unwrap();
+    assert_eq!(output.status.code(), Some(3), "{}", errors(&output));
+}
+
+#[test]
+fn the_snr_of_a_generated_trace_reads_back() {
+    let lab = Lab::new();
+    for snr in [4.0, 15.0] {
+        lab.ok(&format!(
+            "generate --framework ook --alpha 0.1 --snr-db {snr} --symbols 200 --out log.csv"
+        ));
+        let finding: serde_json::Value =
+            serde_json::from_str(&lab.ok("decode log.csv --symbol-interval 2ms --json")).unwrap();
+        assert!(
+            (finding["snr_db"][0].as_f64().unwrap() - snr).abs() < 1.0,
+            "{}",
+            finding["snr_db"]
+        );
+    }
 }
 
 #[test]
@@ -108,7 +149,6 @@ fn noise_a_flat_line_and_a_poor_fit_are_reported() {
         lab.write("log.txt", values.iter().map(|value| format!("{value}\n")).collect::<String>());
         lab.refuses("decode log.txt --sample-interval 1s --symbol-interval 10s", &[words]);
     }
-    lab.refuses("decode log.txt --sample-interval 1s", &["--symbol-interval"]);
     lab.refuses(
         "decode log.txt --sample-interval 1s --symbol-interval 1s",
         &["samples per symbol"],

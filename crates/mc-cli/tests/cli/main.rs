@@ -4,6 +4,7 @@ mod bad_input;
 mod decoding;
 #[cfg(unix)]
 mod docs;
+mod lab_work;
 mod long_runs;
 mod running;
 #[path = "../../examples/sample_logs.rs"]

@@ -52,3 +52,14 @@ fn the_bits_that_encode_sends_stay_the_same() {
         include_str!("../data/format-1/encoded.txt")
     );
 }
+
+#[test]
+fn a_format_1_profile_opens_whole_and_decodes() {
+    const PROFILE: &str = include_str!("../data/profile-1/link.toml");
+    let lab = Lab::new();
+    lab.write("link.toml", PROFILE);
+    assert_eq!(mcsync::input::profile(&lab.path("link.toml")).unwrap().to_toml(), PROFILE);
+    lab.write("log.csv", include_str!("../../../../docs/sample/log.csv"));
+    let sent = include_str!("../../../../docs/sample/bits.txt").trim().trim_matches('0');
+    assert_eq!(lab.ok("decode log.csv --profile link.toml").trim(), sent);
+}

@@ -1,190 +1,256 @@
-//! A recording on an even grid of about eight bins a symbol.
+//! A stretch of a recording on an even grid of about eight bins a symbol.
 
 use std::ops::Range;
 
-use mc_signal::Seconds;
-
 use super::Sensor;
-use super::numeric::{mean, quantile};
+use super::numeric::{mean, quantile, rounded};
+use super::samples::{Habits, Samples};
+use super::tuning::{BINS_A_SYMBOL, GAP_STEPS, INTERVAL_RANGE, LEAST_VARIANCE, WILD_SHARE};
 use crate::error::{Error, require};
 
-const BINS_A_SYMBOL: f64 = 8.0;
+/// Empty bins at the front leave room for a pulse that began just before the recording.
+const LEAD_SYMBOLS: f64 = 1.0;
+/// An analogue value further than this many ranges from the middle is taken as this.
+const FURTHEST: f64 = 1e3;
+/// The median of the absolute value of a standard normal number.
+const NORMAL_MEDIAN: f64 = 0.6745;
+
+/// How samples become bins.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Frame {
+    pub sensor: Sensor,
+    /// The nominal symbol interval in bins.
+    pub period: f64,
+    /// The multiples of it that the true interval lies within.
+    pub leeway: [f64; 2],
+    /// The samples in a bin.
+    pub group: f64,
+    /// The time of bin zero, and the time between bins.
+    pub origin: f64,
+    pub step: f64,
+    /// A sample is `offset + scale × value`. The scale is negative if pulses point down.
+    pub offset: f64,
+    pub scale: f64,
+    /// The lowest and the highest sample, where the sensor clips.
+    pub rails: [Option<f64>; 2],
+}
+
+impl Frame {
+    pub fn new(samples: &Samples, habits: &Habits, interval: f64) -> Result<Self, Error> {
+        let (step, samples_a_symbol) = (habits.step, rounded(interval / habits.step));
+        let advice = "2 or more; check the symbol interval and the unit of the times";
+        require(
+            "the number of samples per symbol",
+            samples_a_symbol,
+            samples_a_symbol > 1.99,
+            advice,
+        )?;
+        let group = (samples_a_symbol / BINS_A_SYMBOL).round().max(1.0);
+        let period = samples_a_symbol / group;
+        let (mut offset, mut scale, mut rails) = (0.0, 1.0 / group, [None; 2]);
+        if habits.sensor == Sensor::Analogue {
+            let at = |share| quantile(samples.values.iter().copied(), share);
+            let ranges = [at(1.0 - WILD_SHARE) - at(WILD_SHARE), at(1.0) - at(0.0), 1.0];
+            (offset, rails) = (at(0.5), samples.rails());
+            scale = ranges.into_iter().find(|range| range.is_normal()).unwrap_or(1.0);
+        }
+        let lead = (LEAD_SYMBOLS * period).ceil();
+        let origin = samples.times[0] + ((group - 1.0) / 2.0 - lead * group) * step;
+        Ok(Self {
+            sensor: habits.sensor,
+            period,
+            leeway: INTERVAL_RANGE,
+            group,
+            origin,
+            step: group * step,
+            offset,
+            scale,
+            rails,
+        })
+    }
+
+    /// The shortest and the longest interval, in bins.
+    pub fn periods(&self) -> [f64; 2] {
+        self.leeway.map(|ratio| ratio * self.period)
+    }
+
+    pub fn inverted(self) -> Self {
+        Self { scale: -self.scale, ..self }
+    }
+
+    /// The whole bins up to a sample at `time`.
+    pub fn bins_until(&self, time: f64) -> usize {
+        ((time - self.origin) / self.step + 0.5 + 1.0 / self.group) as usize
+    }
+
+    pub fn time(&self, position: f64) -> f64 {
+        self.origin + position * self.step
+    }
+
+    /// The bins in this many symbols.
+    pub fn symbols(&self, count: f64) -> usize {
+        (count * self.period).round() as usize
+    }
+
+    pub fn value(&self, sample: f64) -> f64 {
+        let value = (sample - self.offset) / self.scale;
+        match self.sensor {
+            Sensor::Counts => value.max(0.0),
+            Sensor::Analogue => value.clamp(-FURTHEST, FURTHEST),
+        }
+    }
+
+    /// The value above which the sensor clips.
+    pub fn ceiling(&self) -> f32 {
+        self.rails[usize::from(self.scale > 0.0)].map_or(f32::MAX, |rail| self.value(rail) as f32)
+    }
+}
 
 #[derive(Clone, Debug)]
 pub(super) struct Bins {
+    pub frame: Frame,
+    /// The number of the first bin in the whole recording.
+    pub first: usize,
     /// Counts summed over each bin, or analogue values scaled to a range of about one. A gap holds
     /// a straight line.
     pub values: Vec<f64>,
     pub present: Vec<bool>,
-
-    pub sensor: Sensor,
-    /// The nominal symbol interval in bins.
-    pub period: f64,
-    /// The time of the first bin, and the time between bins.
-    pub origin: f64,
-    pub step: f64,
-    /// A sample is `offset + scale × value`.
-    pub offset: f64,
-    pub scale: f64,
+    /// Whether a bin counts in the likelihood. Right after a gap, the noise cannot be predicted.
+    pub usable: Vec<bool>,
+    /// Whether the sensor is at a rail, where it shows no noise of its own.
+    pub railed: Vec<bool>,
+    /// The variance of white noise, from the bends that a smooth signal lacks.
+    pub white_noise: f64,
+    /// For how many symbols the recording rests at its lowest at its ends, less those at its highest.
+    pub rests_low: i8,
 }
 
 impl Bins {
-    pub fn new(
-        times: &[Seconds],
-        values: &[f64],
-        interval: f64,
-        sensor: Option<Sensor>,
-    ) -> Result<Self, Error> {
-        let step = check(times, values, interval)?;
-        if values.iter().all(|&value| value == values[0]) {
-            return Err(Error::NoSignal("the signal is a flat line"));
-        }
-        let sensor = sensor.unwrap_or_else(|| guess_sensor(values));
-        let group = (interval / step / BINS_A_SYMBOL).round().max(1.0);
-        let (mut offset, mut scale) = (0.0, 1.0 / group);
-        if sensor == Sensor::Counts {
-            values.iter().try_for_each(|&count| {
-                require("a count", count, (0.0..=1e12).contains(&count), "from 0 to 1e12").map(drop)
-            })?;
-        } else {
-            let spread = |tail: f64| {
-                quantile(values.iter().copied(), 1.0 - tail)
-                    - quantile(values.iter().copied(), tail)
-            };
-            (offset, scale) = (
-                quantile(values.iter().copied(), 0.5),
-                Some(spread(0.002)).filter(|&spread| spread > 0.0).unwrap_or_else(|| spread(0.0)),
-            );
-        }
-
-        let (first, width) = (times[0].0, group * step);
-        // Empty bins at the front leave room for a pulse that began just before the recording.
-        let lead = (interval / width).ceil();
-        let origin = first + (width - step) / 2.0 - lead * width;
-        let count = (((times[times.len() - 1].0 - first) / step + 1.5) / group + lead) as usize;
+    pub fn new(samples: &Samples, frame: Frame, range: Range<usize>) -> Self {
+        let Samples { times, values } = samples;
+        let sample_step = frame.step / frame.group;
+        // The nudge puts a sample that lies on the edge of two bins in the same one every time.
+        let before = |edge: f64| times.partition_point(|&time| time < edge - 1e-3 * sample_step);
         let mut bins = Self {
+            frame,
+            first: range.start,
             values: Vec::new(),
             present: Vec::new(),
-
-            sensor,
-            period: interval / width,
-            origin,
-            step: width,
-            offset,
-            scale,
+            usable: Vec::new(),
+            railed: Vec::new(),
+            white_noise: 0.0,
+            rests_low: 0,
         };
-        let (mut next, mut after) = (0, 1);
-        for bin in 0..count {
-            let centre = origin + bin as f64 * width;
-            let start = next;
-            next += times[next..].partition_point(|time| time.0 < centre + width / 2.0);
-            while after + 1 < times.len() && times[after].0 < centre {
-                after += 1;
-            }
-            let gap = times[after].0 - times[after - 1].0;
-            let within = ((centre - times[after - 1].0) / gap).clamp(0.0, 1.0);
+        let mut end = before(frame.time(range.start as f64 - 0.5));
+        for bin in range {
+            let (centre, start) = (frame.time(bin as f64), end);
+            end = before(centre + frame.step / 2.0);
+            let after = before(centre).clamp(1, times.len() - 1);
+            let gap = times[after] - times[after - 1];
+            let within = (centre - times[after - 1]) / gap;
             // A lone sample may lie anywhere in its bin, so the line through its neighbours is closer.
-            let value = if next - start > 1 && group > 1.0 {
-                mean(values[start..next].iter().copied())
+            let sample = if end - start > 1 && frame.group > 1.0 {
+                mean(values[start..end].iter().copied())
             } else {
-                values[after - 1] * (1.0 - within) + values[after] * within
+                values[after - 1] + (values[after] - values[after - 1]) * within.clamp(0.0, 1.0)
             };
-            bins.values.push(
-                ((value - offset) / scale)
-                    .clamp(-1e3, if sensor == Sensor::Counts { f64::MAX } else { 1e3 }),
+            let value = frame.value(sample);
+            bins.values.push(value);
+            bins.railed.push(
+                frame.rails.iter().flatten().any(|&rail| (frame.value(rail) - value).abs() < 1e-4),
             );
-            bins.present.push(
-                (next - start) as f64 > group / 2.0 || (gap < 2.5 * step && bin as f64 >= lead),
+            let bridged = gap < GAP_STEPS * sample_step && (0.0..=1.0).contains(&within);
+            bins.present.push((end - start) as f64 > frame.group / 2.0 || bridged);
+            let recent = if frame.sensor == Sensor::Counts { 1 } else { 3 };
+            bins.usable.push(
+                bins.present
+                    .last_chunk::<3>()
+                    .is_some_and(|last| last[3 - recent..].iter().all(|&present| present)),
             );
         }
-        Ok(bins)
+        let bends = (2..bins.len())
+            .filter(|&bin| bins.usable[bin] && bins.railed[bin - 2..=bin] != [true; 3]);
+        let bends = bends.map(|bin| {
+            (bins.values[bin] - 2.0 * bins.values[bin - 1] + bins.values[bin - 2]).abs()
+        });
+        bins.white_noise =
+            ((quantile(bends, 0.5) / NORMAL_MEDIAN).powi(2) / 6.0).max(LEAST_VARIANCE.into());
+        let cells = bins.cell_means();
+        let is_last = frame.bins_until(times[times.len() - 1]) <= bins.first + bins.len();
+        bins.rests_low = i8::from(bins.first == 0)
+            * resting_cells(cells.iter().skip(LEAD_SYMBOLS as usize))
+            + i8::from(is_last) * resting_cells(cells.iter().rev());
+        bins
+    }
+
+    /// The mean of each cell.
+    pub fn cell_means(&self) -> Vec<f64> {
+        self.values.chunks(self.cell()).map(|values| mean(values.iter().copied())).collect()
     }
 
     pub fn len(&self) -> usize {
         self.values.len()
     }
 
-    /// The same recording with the sensor's sign reversed.
+    /// The same with the sensor's sign reversed.
     pub fn inverted(&self) -> Self {
         Self {
             values: self.values.iter().map(|value| -value).collect(),
-            scale: -self.scale,
+            frame: self.frame.inverted(),
+            rests_low: -self.rests_low,
             ..self.clone()
-        }
-    }
-
-    pub fn part(&self, range: Range<usize>) -> Self {
-        let origin = self.origin + range.start as f64 * self.step;
-        Self {
-            values: self.values[range.clone()].to_vec(),
-            present: self.present[range].to_vec(),
-            origin,
-            ..*self
         }
     }
 
     /// The bins in a cell, over which gain and baseline count as constant.
     pub fn cell(&self) -> usize {
-        self.period.round() as usize
+        self.frame.symbols(1.0)
     }
 
-    /// The variance of white noise, from the bends that a smooth signal lacks.
-    pub fn white_noise(&self) -> f64 {
-        let runs =
-            self.values.windows(3).zip(self.present.windows(3)).filter(|run| run.1 == [true; 3]);
-        let bend =
-            quantile(runs.map(|(three, _)| (three[0] - 2.0 * three[1] + three[2]).abs()), 0.5);
-        (bend / 0.6745).powi(2) / 6.0
+    pub fn cells(&self) -> usize {
+        self.len().div_ceil(self.cell())
+    }
+
+    /// The stretch to learn from: the first of `length` bins that moves nearly as much as any.
+    pub fn liveliest(&self, length: usize) -> Range<usize> {
+        const NEARLY: f64 = 0.85;
+        let (length, lag) = (length.min(self.len()), self.cell());
+        let means: Vec<f64> =
+            self.values.chunks(lag.div_ceil(2)).map(|half| mean(half.iter().copied())).collect();
+        let activity = |start: usize| {
+            let halves = &means[start / lag.div_ceil(2)..(start + length) / lag.div_ceil(2)];
+            halves
+                .windows(3)
+                .map(|three| (three[2] - three[0]).abs() + (three[1] - three[0]).abs())
+                .sum::<f64>()
+        };
+        let starts =
+            || (0..self.len() - length).step_by(length.div_ceil(8)).chain([self.len() - length]);
+        let most = starts().map(activity).fold(0.0, f64::max);
+        // The silence before a transmission shows the baseline and the polarity, so it is worth much.
+        let start = if activity(0) >= most / 2.0 {
+            0
+        } else {
+            starts().find(|&start| activity(start) >= NEARLY * most).unwrap_or(0)
+        };
+        start..start + length
     }
 }
 
-/// Returns the usual time between samples.
-fn check(times: &[Seconds], values: &[f64], interval: f64) -> Result<f64, Error> {
-    require(
-        "the number of values",
-        values.len() as f64,
-        values.len() == times.len(),
-        format!("{}, one for each time", times.len()),
-    )?;
-    require("the number of samples", times.len() as f64, times.len() >= 8, "8 or more")?;
-    values.iter().try_for_each(|&value| {
-        require("a value", value, value.abs() < 1e100, "a finite number").map(drop)
-    })?;
-    let steps = || times.windows(2).map(|pair| pair[1].0 - pair[0].0);
-    steps().try_for_each(|step| {
-        require("the step between two times", step, step > 0.0, "above 0").map(drop)
-    })?;
-    let median = quantile(steps(), 0.5);
-    let step = mean(steps().filter(|&step| step < 2.5 * median));
-    let advice = "check the symbol interval and the unit of the times";
-    require(
-        "the number of samples per symbol",
-        interval / step,
-        interval / step > 1.99,
-        format!("2 or more; {advice}"),
-    )?;
-    let symbols = (times[times.len() - 1].0 - times[0].0) / interval;
-    require(
-        "the recording's length in symbols",
-        symbols,
-        (4.0..=1e6).contains(&symbols),
-        format!("from 4 to a million; {advice}"),
-    )?;
-    Ok(step)
-}
-
-/// Neighbouring counts differ by a variance equal to their sum; a converter's readings need not.
-fn guess_sensor(values: &[f64]) -> Sensor {
-    if !values.iter().all(|value| (0.0..=1e12).contains(value) && value.fract() == 0.0) {
-        return Sensor::Analogue;
-    }
-    let pairs = values.windows(2).filter(|pair| pair[0] + pair[1] > 0.0);
-    let dispersion =
-        mean(pairs.map(|pair| ((pair[1] - pair[0]).powi(2) / (pair[0] + pair[1])).min(9.0)));
-    let mostly_zero = 4 * values.iter().filter(|&&value| value == 0.0).count() > values.len();
-    if (if mostly_zero { 0.1..3.0 } else { 0.7..1.6 }).contains(&dispersion) {
-        Sensor::Counts
-    } else {
-        Sensor::Analogue
-    }
+/// For how many of their first cells these rest near their lowest value, or minus that near their highest.
+fn resting_cells<'a>(cells: impl Iterator<Item = &'a f64>) -> i8 {
+    const CELLS: usize = 32;
+    const MOST_RESTING: usize = 5;
+    /// As a share of the range.
+    const NEAR: f64 = 0.12;
+    let cells: Vec<f64> = cells.take(CELLS).copied().collect();
+    let [low, high] = [0.0, 1.0].map(|share| quantile(cells.iter().copied(), share));
+    let resting = |level: f64| {
+        cells
+            .iter()
+            .take(MOST_RESTING)
+            .take_while(|&cell| (cell - level).abs() < NEAR * (high - low))
+            .count() as i8
+    };
+    resting(low) - resting(high)
 }

@@ -1,184 +1,127 @@
-//! The transmitter's clock: a Kalman filter over the next start and the interval, in bins.
+//! The transmitter's clock, and the symbols that it times. Positions are in bins.
 
-use std::f64::consts::{LN_2, TAU};
+use serde::{Deserialize, Serialize};
 
-/// Starts are tried at this many places a bin.
-pub(super) const PHASES: usize = 2;
-/// After this many zeros a path may take the transmitter to have stopped, at `STOP` nats.
-pub(super) const ZEROS_BEFORE_STOP: u32 = 8;
-pub(super) const STOP: f64 = 4.0;
-/// The cost in nats of starting at one given place.
-pub(super) const START: f64 = 8.0;
+use super::numeric::add_logs;
+use super::tuning::{ARRIVAL_JITTERS, DISAGREEMENT, DRIFTS, INTERVAL_DOUBTS, WANDERS};
+use super::walk::Walk;
 
-/// A 1, and the zeros between it and the 1 before.
+/// One symbol.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct One {
+pub(super) struct Tick {
     pub position: f64,
-    pub zeros: u32,
-    /// Over the usual size.
-    pub size: f64,
+    /// 0 releases nothing.
+    pub level: u8,
+    /// Whether the clock starts afresh here, after a pause.
+    pub fresh: bool,
 }
 
-/// How a clock behaves. Each deviation is a share of the nominal interval.
-#[derive(Clone, Copy, Debug)]
+impl Tick {
+    pub fn zero(position: f64) -> Self {
+        Self { position, level: 0, fresh: false }
+    }
+
+    pub fn is_release(&self) -> bool {
+        self.level > 0
+    }
+}
+
+/// How unsteady a clock is. Each is a standard deviation, over the interval.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub(super) struct Clock {
-    pub nominal: f64,
-    /// The interval at the start, and its deviation.
-    pub period: f64,
-    pub doubt: f64,
     /// The change of the interval from one symbol to the next.
     pub drift: f64,
     /// The scatter of each interval, which adds up.
     pub wander: f64,
-    /// The scatter of each start, which does not.
+    /// The scatter of each arrival, which does not: the flow varies, or the logger's timestamps do.
     pub jitter: f64,
 }
 
-/// One path's belief about the next start.
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Belief {
-    pub next: f64,
-    pub period: f64,
-    /// The variance of `next`, the covariance, and the variance of `period`.
-    covariance: [f64; 3],
+impl Clock {
+    pub const STEADY: Self = Self { drift: DRIFTS[0], wander: WANDERS[0], jitter: 0.0 };
+    /// Loose enough to follow most clocks until they are known.
+    pub const UNKNOWN: Self = Self { drift: DRIFTS[3], wander: WANDERS[2], jitter: 0.0 };
+    /// On schedule, but each release arrives early or late.
+    pub const JITTERY: Self =
+        Self { drift: DRIFTS[0], wander: WANDERS[1], jitter: ARRIVAL_JITTERS[3] };
+
+    /// With intervals that are uniform within `alpha` times their mean, if that is stated.
+    pub fn with_alpha(self, alpha: Option<f64>) -> Self {
+        Self { wander: alpha.map_or(self.wander, |alpha| alpha / 3f64.sqrt()), ..self }
+    }
+
+    /// Whether its ticks can be foretold for many symbols.
+    pub fn is_steady(&self) -> bool {
+        self.drift <= DRIFTS[1] && self.wander <= WANDERS[1] && self.jitter == 0.0
+    }
+
+    /// From 0 for a steady clock to 1 for one that can gain or lose a symbol within a few dozen.
+    pub fn unsteadiness(&self) -> f64 {
+        (self.drift / DRIFTS[3]).max(self.wander.max(self.jitter) / WANDERS[4]).min(1.0)
+    }
+
+    /// With a `period` in bins that is known to this share of itself.
+    pub fn walk(&self, period: f64, doubt: f64) -> Walk {
+        let variance = |share: f64| (share * period).powi(2);
+        Walk {
+            rate: period,
+            rate_doubt: variance(doubt),
+            drift: variance(self.drift),
+            wander: variance(self.wander),
+            jitter: variance(self.jitter),
+        }
+    }
 }
 
-impl Clock {
-    pub fn new(nominal: f64, alpha: Option<f64>) -> Self {
-        Self {
-            nominal,
-            period: nominal,
-            doubt: 0.1,
-            drift: 0.003,
-            wander: alpha.map_or(0.01, |alpha| alpha / 3f64.sqrt()),
-            jitter: 0.04,
+/// The mean spacing of `ticks` from their first release to their last, if there are two.
+pub(super) fn spacing(ticks: &[Tick]) -> Option<f64> {
+    let first = ticks.iter().position(Tick::is_release)?;
+    let last = ticks.iter().rposition(Tick::is_release).filter(|&last| last > first)?;
+    Some((ticks[last].position - ticks[first].position) / (last - first) as f64)
+}
+
+/// The cost in nats of this many `symbols` at `ratio` times the stated interval.
+pub(super) fn disagreement(ratio: f64, symbols: usize) -> f64 {
+    let density = |deviation: f64| -0.5 * (ratio.ln() / deviation).powi(2) - deviation.ln();
+    symbols as f64 * 0.5 * (ratio.ln() / DISAGREEMENT).powi(2)
+        - add_logs(density(INTERVAL_DOUBTS[0]), density(INTERVAL_DOUBTS[1]))
+}
+
+/// Makes `ticks` rise and cover `length` bins, with zeros where they were missing.
+pub(super) fn complete(ticks: &[Tick], period: f64, length: usize) -> Vec<Tick> {
+    /// The symbols at each end whose spacing is continued.
+    const RUN: usize = 32;
+    let rate = |run: &[Tick]| match run {
+        [first, .., last] if run.iter().skip(1).all(|tick| !tick.fresh) => {
+            ((last.position - first.position) / (run.len() - 1) as f64)
+                .clamp(period / 2.0, 2.0 * period)
         }
-    }
-
-    fn variance(&self, share: f64) -> f64 {
-        (share * self.nominal).powi(2)
-    }
-
-    /// The variance of a start about the clock's tick, with that of rounding it.
-    fn blur(&self) -> f64 {
-        self.variance(self.jitter) + 1.0 / (6 * PHASES * PHASES) as f64
-    }
-
-    /// The belief after a first 1 at `position`.
-    pub fn start(&self, position: f64, period: f64) -> Belief {
-        self.skip(Belief {
-            next: position,
-            period,
-            covariance: [self.blur(), 0.0, self.variance(self.doubt)],
-        })
-    }
-
-    /// Moves on by a symbol that was not seen.
-    pub fn skip(&self, Belief { next, period, covariance: [time, both, rate] }: Belief) -> Belief {
-        let covariance = [
-            time + 2.0 * both + rate + self.variance(self.wander),
-            both + rate,
-            rate + self.variance(self.drift),
-        ];
-        Belief { next: next + period, period, covariance }
-    }
-
-    /// Moves on by a 1 at `position`.
-    pub fn observe(&self, belief: Belief, position: f64) -> Belief {
-        let ([time, both, rate], total, surprise) =
-            (belief.covariance, self.spread(&belief), position - belief.next);
-        self.skip(Belief {
-            next: belief.next + time / total * surprise,
-            period: (belief.period + both / total * surprise)
-                .clamp(0.62 * self.nominal, 1.45 * self.nominal),
-            covariance: [
-                time - time * time / total,
-                both - time * both / total,
-                rate - both * both / total,
-            ],
-        })
-    }
-
-    /// The variance of the next start.
-    pub fn spread(&self, belief: &Belief) -> f64 {
-        belief.covariance[0] + self.blur()
-    }
-
-    /// ln of the chance that the next symbol is a 1 at `position`.
-    pub fn chance(&self, belief: &Belief, position: f64) -> f64 {
-        let variance = self.spread(belief);
-        -0.5 * ((position - belief.next).powi(2) / variance
-            + (TAU * variance * (PHASES * PHASES) as f64).ln())
-            - LN_2
-    }
-
-    /// The belief just before each 1 but the first.
-    pub fn follow<'a>(&'a self, ones: &'a [One]) -> impl Iterator<Item = (Belief, &'a One)> {
-        let mut belief = self.start(ones.first().map_or(0.0, |one| one.position), self.period);
-        ones.iter().skip(1).map(move |one| {
-            let before = (0..one.zeros).fold(belief, |belief, _| self.skip(belief));
-            belief = if self.gap_score(&before, one) > Self::restart_score() {
-                self.observe(before, one.position)
-            } else {
-                self.start(one.position, before.period)
-            };
-            (before, one)
-        })
-    }
-
-    fn gap_score(&self, belief: &Belief, one: &One) -> f64 {
-        self.chance(belief, one.position) - LN_2 * f64::from(one.zeros)
-    }
-
-    fn restart_score() -> f64 {
-        -(LN_2 * f64::from(ZEROS_BEFORE_STOP) + STOP + START)
-    }
-
-    /// ln of the prior probability of all starts and bits.
-    pub fn score(&self, ones: &[One]) -> f64 {
-        self.follow(ones)
-            .map(|(belief, one)| self.gap_score(&belief, one).max(Self::restart_score()))
-            .sum::<f64>()
-            + Self::restart_score()
-    }
-
-    /// The cost in nats of disagreeing with the nominal interval. It is paid for every symbol,
-    /// because a faster clock gains on every symbol by imitating what the model lacks.
-    pub fn disagreement(&self, ones: &[One]) -> f64 {
-        const DEVIATION: f64 = 0.16;
-        let cost = |(belief, one): (Belief, &One)| {
-            f64::from(one.zeros.min(ZEROS_BEFORE_STOP) + 1)
-                * ((belief.period / self.nominal).ln() / DEVIATION).powi(2)
-                / 2.0
-        };
-        self.follow(ones).map(cost).sum()
-    }
-
-    /// The clock under which `ones` are likeliest. A stated wander is kept.
-    pub fn fitted(mut self, ones: &[One], keep_wander: bool) -> Self {
-        let early = &ones[..ones.len().min(16)];
-        let symbols: u32 = early.iter().skip(1).map(|one| one.zeros + 1).sum();
-        if symbols >= 8 {
-            self.period =
-                (early[early.len() - 1].position - early[0].position) / f64::from(symbols);
-            self.doubt = 0.04;
+        _ => period,
+    };
+    let (early, late) =
+        (rate(&ticks[..ticks.len().min(RUN)]), rate(&ticks[ticks.len().saturating_sub(RUN)..]));
+    let first = ticks.first().map_or(0.0, |tick| tick.position).min(length as f64);
+    let mut laid: Vec<Tick> = (1..=(first / early) as u32)
+        .rev()
+        .map(|before| Tick::zero(first - f64::from(before) * early))
+        .collect();
+    for &tick in ticks.iter().filter(|tick| (-period..length as f64).contains(&tick.position)) {
+        while tick.fresh
+            && laid.last().is_some_and(|last| {
+                !last.is_release() && last.position > tick.position - period / 2.0
+            })
+        {
+            laid.pop();
         }
-        let best = |clock: Self, choices: &[f64], set: fn(Self, f64) -> Self| {
-            let scored = choices
-                .iter()
-                .map(|&choice| set(clock, choice))
-                .map(|clock| (clock.score(ones), clock));
-            scored.max_by(|a, b| a.0.total_cmp(&b.0)).map_or(clock, |best| best.1)
-        };
-        self = best(self, &[0.0001, 0.0005, 0.0015, 0.004, 0.01], |clock, drift| Self {
-            drift,
-            ..clock
-        });
-        if !keep_wander {
-            self = best(self, &[0.002, 0.01, 0.025, 0.05, 0.08, 0.12, 0.17], |clock, wander| {
-                Self { wander, ..clock }
-            });
-        }
-        best(self, &[0.02, 0.04, 0.06, 0.09], |clock, jitter| Self { jitter, ..clock })
+        let earliest = laid.last().map_or(f64::MIN, |last| last.position + period / 8.0);
+        laid.push(Tick { position: tick.position.max(earliest), ..tick });
     }
+    let last = laid.last().map_or(-late, |tick| tick.position);
+    laid.extend(
+        (1..)
+            .map(|after| Tick::zero(last + f64::from(after) * late))
+            .take_while(|tick| tick.position < length as f64),
+    );
+    laid
 }

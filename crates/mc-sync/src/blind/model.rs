@@ -1,33 +1,90 @@
-//! A recording as baseline + gain × pulses + noise.
+//! A recording as baseline + curve(gain × pulses) + noise.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
-use super::Sensor;
 use super::bins::Bins;
-use super::clock::{Clock, One};
-use super::noise::{Noise, Observation};
-use super::numeric::{interpolate, maximum};
-use super::pulse;
+use super::clock::{self, Clock, Tick};
+use super::noise::{Noise, counting, student};
+use super::numeric::{interpolate, maximum, running_mean};
+use super::tuning::{
+    BENDING, FREEDOM, LEAST_BACKGROUND, RAW_RESIDUAL, RESTING_HIGH, SECOND_RISE, UNDERSHOOT,
+    UNSTEADY,
+};
+use super::{Sensor, pulse};
 
-/// The standard deviation, from one symbol to the next, of the gain's logarithm.
-pub(super) const GAIN_STEP: f64 = 0.02;
-/// The same for the baseline, over the height of a pulse.
-const BASELINE_STEP: f64 = 0.01;
+/// The sensor's response to the sum of the pulses. A positive bend saturates, as a logarithm or a
+/// root does, and a negative one grows as a power above one does.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Curve {
+    pub bend: f32,
+}
+
+impl Curve {
+    #[inline(always)]
+    pub fn at(self, sum: f32) -> f32 {
+        let level = if sum > 0.0 { sum } else { 0.0 };
+        sum * (1.0 - self.bend.min(0.0) * level) / (1.0 + self.bend.max(0.0) * level)
+    }
+
+    /// The derivatives by the sum and by the bend.
+    pub fn slopes(self, sum: f32) -> [f32; 2] {
+        let level = sum.max(0.0);
+        let flattening = (1.0 + self.bend.max(0.0) * level).powi(-2);
+        [flattening - 2.0 * self.bend.min(0.0) * level, -level * level * flattening]
+    }
+}
+
+/// What each free part of a model has cost, in nats.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Costs {
+    pub pulse: f64,
+    pub gain: f64,
+    pub baseline: f64,
+    pub clock: f64,
+    /// Of the levels, less the credit for other sequences that fit too.
+    pub levels: f64,
+}
 
 #[derive(Clone, Debug)]
 pub(super) struct Model {
-    pub bins: Rc<Bins>,
-    /// At whole lags, from zero at lag 0.
+    pub bins: Arc<Bins>,
     pub pulse: Vec<f64>,
-    /// What is added to the pulse of a 1 that follows a 1: a valve that stays open, or a tube that
-    /// is still loaded, does not repeat the first pulse exactly.
+    /// What is added to a pulse that directly follows another: a valve that stays open, or a tube
+    /// that is still loaded, does not repeat the first pulse exactly.
     pub repeat: Vec<f64>,
+    pub curve: Curve,
     /// For each cell.
     pub gain: Vec<f64>,
     pub baseline: Vec<f64>,
     pub noise: Noise,
+    /// The log-likelihood is divided by this, as the noise model promises that much more than the
+    /// sizes of the pulses keep.
+    pub temper: f64,
     pub clock: Clock,
-    pub ones: Vec<One>,
+    /// The interval in bins.
+    pub period: f64,
+    pub ticks: Vec<Tick>,
+    /// The highest level; 1 is on-off keying.
+    pub top: u8,
+    /// The sum of the pulses from before these bins, and whether each of the last 64 was released.
+    pub past: Vec<f32>,
+    pub past_releases: u64,
+    pub costs: Costs,
+}
+
+/// A model set against its bins.
+pub(super) struct Fit {
+    /// The sum of the pulses, and the sensor's response to it.
+    pub sum: Vec<f32>,
+    pub signal: Vec<f32>,
+    /// The derivative of the expected value by the sum.
+    pub slope: Vec<f32>,
+    pub expected: Vec<f32>,
+    pub residual: Vec<f32>,
+    pub innovation: Vec<f32>,
+    pub variance: Vec<f32>,
+    /// For least squares; it is small for an outlier.
+    pub weight: Vec<f32>,
 }
 
 impl Model {
@@ -43,96 +100,214 @@ impl Model {
         self.at(&self.baseline, position)
     }
 
+    pub fn baselines(&self) -> Vec<f32> {
+        (0..self.bins.len()).map(|bin| self.baseline_at(bin as f64) as f32).collect()
+    }
+
     pub fn height(&self) -> f64 {
-        maximum(&self.pulse)
+        maximum(&self.pulse).max(1e-9)
     }
 
-    /// The ones that directly follow a 1.
-    pub fn repeats(&self) -> impl Iterator<Item = &One> + Clone {
-        self.ones.iter().skip(1).filter(|one| one.zeros == 0)
+    pub fn is_counts(&self) -> bool {
+        self.bins.frame.sensor == Sensor::Counts
     }
 
-    /// The signal of all pulses.
-    pub fn superpose(&self) -> Vec<f64> {
-        let mut signal = vec![0.0; self.bins.len()];
+    pub fn size(&self, tick: &Tick) -> f64 {
+        f64::from(tick.level) / f64::from(self.top) * self.gain_at(tick.position)
+    }
+
+    pub fn releases(&self) -> impl Iterator<Item = &Tick> {
+        self.ticks.iter().filter(|tick| tick.is_release())
+    }
+
+    /// From the first release to the last.
+    pub fn bits(&self) -> Vec<bool> {
+        let mut bits: Vec<bool> =
+            self.ticks.iter().map(Tick::is_release).skip_while(|&bit| !bit).collect();
+        bits.truncate(bits.iter().rposition(|&bit| bit).map_or(0, |last| last + 1));
+        bits
+    }
+
+    /// The releases that directly follow another.
+    pub fn repeats(&self) -> impl Iterator<Item = &Tick> {
+        let before = [self.past_releases & 1 == 1]
+            .into_iter()
+            .chain(self.ticks.iter().map(Tick::is_release));
+        self.ticks
+            .iter()
+            .zip(before)
+            .filter(|(tick, before)| tick.is_release() && *before)
+            .map(|(tick, _)| tick)
+    }
+
+    /// Adds the pulses that start before `end` to `sum`, which begins at bin `first`.
+    pub fn add_pulses(&self, sum: &mut [f32], first: f64, end: f64) {
         let shapes = self
-            .ones
+            .releases()
+            .map(|tick| (tick, &self.pulse))
+            .chain(self.repeats().map(|tick| (tick, &self.repeat)));
+        for (tick, shape) in shapes.filter(|(tick, _)| tick.position < end) {
+            pulse::add(sum, shape, tick.position - first, self.size(tick));
+        }
+    }
+
+    pub fn fit(&self) -> Fit {
+        let (bins, ceiling) = (&*self.bins, self.bins.frame.ceiling());
+        let mut sum = self.past.clone();
+        sum.resize(bins.len(), 0.0);
+        self.add_pulses(&mut sum, 0.0, f64::MAX);
+        let least = if self.is_counts() { 0.0 } else { f32::MIN };
+        let signal: Vec<f32> = sum.iter().map(|&sum| self.curve.at(sum).max(least)).collect();
+        let expected: Vec<f32> = self
+            .baselines()
             .iter()
-            .map(|one| (one, &self.pulse))
-            .chain(self.repeats().map(|one| (one, &self.repeat)));
-        shapes.for_each(|(one, shape)| {
-            pulse::add(&mut signal, shape, one.position, one.size * self.gain_at(one.position))
+            .zip(&signal)
+            .map(|(baseline, signal)| (baseline + signal).min(ceiling))
+            .collect();
+        let each = |value: &dyn Fn(usize) -> f32| (0..bins.len()).map(value).collect::<Vec<f32>>();
+        let slope =
+            each(&|bin| if expected[bin] < ceiling { self.curve.slopes(sum[bin])[0] } else { 0.0 });
+        let residual = each(&|bin| {
+            if bins.present[bin] { bins.values[bin] as f32 - expected[bin] } else { 0.0 }
         });
-        signal
+        let innovation = self.noise.whiten(&residual);
+        let variance = each(&|bin| match self.noise {
+            Noise::Counts { dispersion } => dispersion as f32 * expected[bin],
+            Noise::Analogue { .. } if bins.railed[bin] => bins.white_noise as f32,
+            Noise::Analogue { spread, .. } => {
+                spread.variance(signal[bin], signal[bin.saturating_sub(1)])
+            }
+        });
+        let weight = each(&|bin| match self.noise {
+            _ if !bins.usable[bin] => 0.0,
+            Noise::Counts { .. } => 1.0 / variance[bin],
+            Noise::Analogue { .. } => {
+                (FREEDOM + 1.0) / (FREEDOM * variance[bin] + innovation[bin].powi(2))
+            }
+        });
+        Fit { sum, signal, slope, expected, residual, innovation, variance, weight }
     }
 
-    /// That signal, whitened.
-    pub fn signal(&self) -> Vec<f64> {
-        self.noise.whiten(&self.superpose())
-    }
-
-    /// Each value less the baseline.
-    pub fn levels(&self) -> Vec<f64> {
-        self.bins
-            .values
-            .iter()
-            .enumerate()
-            .map(|(bin, value)| value - self.baseline_at(bin as f64))
-            .collect()
-    }
-
-    pub fn observations(&self) -> Vec<Observation> {
-        let (levels, counts) = (self.levels(), self.bins.sensor == Sensor::Counts);
-        let whitened = self.noise.whiten(&levels);
-        let observation = |bin: usize| Observation {
-            value: if counts { self.bins.values[bin] } else { whitened[bin] },
-            baseline: self.bins.values[bin] - levels[bin],
-            gain: self.gain_at(bin as f64),
-            level: levels[bin.saturating_sub(1)],
-
-            usable: if counts {
-                self.bins.present[bin]
-            } else {
-                bin >= 2 && self.bins.present[bin - 2..=bin] == [true; 3]
-            },
+    /// Term by term: the oracle of both searches.
+    pub fn log_likelihood(&self) -> f64 {
+        let fit = self.fit();
+        let term = |bin: usize| match self.noise {
+            Noise::Counts { dispersion } => {
+                counting(self.bins.values[bin], fit.expected[bin].into(), dispersion)
+            }
+            Noise::Analogue { .. } => student(fit.innovation[bin], fit.variance[bin]).into(),
         };
-        (0..levels.len()).map(observation).collect()
+        (0..self.bins.len()).filter(|&bin| self.bins.usable[bin]).map(term).sum()
     }
 
-    /// The whitened residual and the weight of each bin.
-    pub fn residuals(&self) -> (Vec<f64>, Vec<f64>) {
-        self.observations()
+    /// What the residuals cost when taken without the noise's memory.
+    pub fn raw_cost(&self) -> f64 {
+        if self.is_counts() {
+            return 0.0;
+        }
+        // A glitch counts as no more than the signal's range.
+        let squares =
+            self.fit().residual.into_iter().map(|residual| f64::from(residual * residual).min(1.0));
+        RAW_RESIDUAL
+            * self.bins.cells() as f64
+            * (super::numeric::mean(squares) + self.bins.white_noise).ln()
+    }
+
+    /// The nats a symbol for a pulse that falls below zero, or rises again after its peak.
+    fn oddness(&self) -> f64 {
+        let area = |sign: f64| self.pulse.iter().map(|value| (sign * value).max(0.0)).sum::<f64>();
+        let tail = &self.pulse[pulse::rise(&self.pulse)..];
+        let second_rise =
+            tail.windows(2).map(|pair| (pair[1] - pair[0]).max(0.0)).sum::<f64>() / self.height();
+        UNDERSHOOT * (area(-1.0) / area(1.0).max(1e-12)).min(1.0) + SECOND_RISE * second_rise
+    }
+
+    /// The same without what wrong bits leave behind, if there is much of it. The pulse then only
+    /// falls after its peak, and not below zero. If it nearly did so already, a restless gain is calmed.
+    pub fn tidied(&self) -> Option<Self> {
+        /// In nats a symbol.
+        const ODD: f64 = 0.1;
+        const RESTLESS: f64 = 0.15;
+        const CALM_SYMBOLS: usize = 32;
+        let is_restless = self.costs.gain > RESTLESS * self.gain.len().max(2 * CALM_SYMBOLS) as f64;
+        let (mut model, mut lowest) =
+            (Some(self).filter(|_| is_restless || self.oddness() > ODD)?.clone(), f64::MAX);
+        if self.oddness() <= ODD {
+            [model.gain, model.baseline] =
+                [&self.gain, &self.baseline].map(|track| running_mean(track, CALM_SYMBOLS));
+        }
+        for value in &mut model.pulse[pulse::rise(&self.pulse)..] {
+            lowest = lowest.min(*value).max(0.0);
+            *value = lowest;
+        }
+        // The baseline makes up for the change, so that the mean of the fit stays.
+        let added = model.pulse.iter().zip(&self.pulse).map(|(new, old)| new - old).sum::<f64>()
+            * self.releases().count() as f64
+            / self.bins.len() as f64;
+        model
+            .baseline
+            .iter_mut()
+            .zip(&self.gain)
+            .for_each(|(baseline, gain)| *baseline -= added * gain);
+        model.keep_baseline_positive();
+        Some(model)
+    }
+
+    /// The cost in nats of all that the model was free to choose.
+    pub fn cost(&self) -> f64 {
+        let Costs { pulse, gain, baseline, clock, levels } = self.costs;
+        let sent = self
+            .ticks
             .iter()
-            .zip(self.signal())
-            .map(|(bin, signal)| self.noise.residual(bin, signal))
-            .unzip()
+            .skip_while(|tick| !tick.is_release())
+            .count()
+            .min(2 * self.releases().count());
+        let implausibility = RESTING_HIGH * f64::from(-self.bins.rests_low).max(0.0)
+            + self.oddness()
+            + UNSTEADY * self.clock.unsteadiness()
+            + BENDING * f64::from(self.curve.bend.abs().min(1.0));
+        pulse
+            + gain
+            + baseline
+            + clock
+            + levels
+            + implausibility * sent as f64
+            + clock::disagreement(self.period / self.bins.frame.period, sent)
     }
 
-    /// ln of the joint probability of recording and model, with the noise at this `dispersion`.
-    pub fn score(&self, dispersion: f64) -> f64 {
-        let likelihood: f64 = self
-            .observations()
-            .iter()
-            .zip(self.signal())
-            .map(|(bin, signal)| self.noise.log_likelihood(bin, signal))
-            .sum();
-        let gain: f64 =
-            self.gain.windows(2).map(|pair| ((pair[1] / pair[0]).ln() / GAIN_STEP).powi(2)).sum();
-        let step = self.baseline_step();
-        let baseline: f64 =
-            self.baseline.windows(2).map(|pair| ((pair[1] - pair[0]) / step).powi(2)).sum();
-        likelihood / dispersion + self.clock.score(&self.ones) - (gain + baseline) / 2.0
-    }
-
-    pub fn baseline_step(&self) -> f64 {
-        (BASELINE_STEP * self.height()).max(1e-9)
-    }
-
-    /// A background of zero would make one stray molecule proof of a pulse.
     pub fn keep_baseline_positive(&mut self) {
-        if self.bins.sensor == Sensor::Counts {
-            let least = (0.003 * self.height()).max(1e-3);
+        if self.is_counts() {
+            let least = LEAST_BACKGROUND * self.height();
             self.baseline.iter_mut().for_each(|baseline| *baseline = baseline.max(least));
+        }
+    }
+
+    /// The same link over other `bins` of the recording. What these bins share with the present
+    /// ones is kept, and the rest is continued from there.
+    pub fn moved_to(&self, bins: Bins) -> Self {
+        let shift = bins.first as f64 - self.bins.first as f64;
+        let centre = |cell: usize| shift + (cell as f64 + 0.5) * bins.cell() as f64 - 0.5;
+        let track =
+            |cells: &[f64]| (0..bins.cells()).map(|cell| self.at(cells, centre(cell))).collect();
+        let (earlier, later) =
+            self.ticks.split_at(self.ticks.partition_point(|tick| tick.position < shift));
+        let mut past: Vec<f32> =
+            self.past.iter().copied().skip(shift as usize).filter(|_| shift >= 0.0).collect();
+        past.resize(pulse::LONGEST, 0.0);
+        self.add_pulses(&mut past, shift, shift);
+        let ticks: Vec<Tick> =
+            later.iter().map(|tick| Tick { position: tick.position - shift, ..*tick }).collect();
+        let known = if shift >= 0.0 { self.past_releases } else { 0 };
+        Self {
+            gain: track(&self.gain),
+            baseline: track(&self.baseline),
+            ticks: clock::complete(&ticks, self.period, bins.len()),
+            past,
+            past_releases: earlier
+                .iter()
+                .fold(known, |releases, tick| releases << 1 | u64::from(tick.is_release())),
+            bins: Arc::new(bins),
+            ..self.clone()
         }
     }
 }

@@ -1,163 +1,100 @@
 //! The likelihood of a bin, given the signal expected there.
 
-use super::numeric::mean;
-
-/// The degrees of freedom of the analogue noise; heavy tails keep a glitch from becoming a bit.
-const FREEDOM: f64 = 4.0;
-/// No model is trusted to less than this variance, in a signal of range one.
-const LEAST_VARIANCE: f64 = 1e-6;
-/// How far correlated residuals weaken the likelihood. The full 2 of a mean's variance drowns
-/// real pulses, whose edges are what a smooth misfit resembles least.
-const REDUNDANCY: f64 = 0.7;
+use super::numeric::quick_ln;
+use super::tuning::{FREEDOM, LEAST_VARIANCE, MEMORY, POISSON_DISPERSION};
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Noise {
-    /// Poisson, with `dispersion` times its variance.
+    /// Negative binomial, with `dispersion` times the variance of Poisson counts. That is the law of
+    /// counts in which each molecule may be seen several times.
     Counts { dispersion: f64 },
-    /// Each residual is predicted from the two before it. What remains follows Student's t, with a
-    /// variance that sums a constant and terms in the squares of the gain, the last level, and
-    /// the expected signal. Its log-likelihood counts once in `dispersion` bins.
-    Analogue { memory: [f64; 2], variance: [f64; 4], dispersion: f64 },
+    /// Each residual is predicted from those before it, with the weights in `memory`. What remains,
+    /// the innovation, follows Student's t.
+    Analogue { memory: [f32; MEMORY], spread: Spread },
 }
 
-/// One bin, ready for the likelihood.
+/// The variance of an innovation: a constant, and terms in the signal, its square, and the square
+/// of its slope, which is where an error in a start shows.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Observation {
-    /// The count, or the whitened value less the baseline.
-    pub value: f64,
-    pub baseline: f64,
-    pub gain: f64,
-    /// The value before, less the baseline.
-    pub level: f64,
+pub(super) struct Spread(pub [f32; 4]);
 
-    pub usable: bool,
+impl Spread {
+    #[inline(always)]
+    pub fn terms(signal: f32, before: f32) -> [f32; 4] {
+        [1.0, signal.abs(), signal * signal, (signal - before) * (signal - before)]
+    }
+
+    #[inline(always)]
+    pub fn variance(&self, signal: f32, before: f32) -> f32 {
+        let (terms, sizes) = (Self::terms(signal, before), self.0);
+        LEAST_VARIANCE + sizes[0] + sizes[1] * terms[1] + sizes[2] * terms[2] + sizes[3] * terms[3]
+    }
 }
 
-impl Observation {
-    fn sizes(&self, signal: f64) -> [f64; 4] {
-        [1.0, self.gain * self.gain, self.level * self.level, signal * signal]
-    }
+/// ln of the density of Student's t, less a constant.
+#[inline(always)]
+pub(super) fn student(innovation: f32, variance: f32) -> f32 {
+    let tail = FREEDOM * variance + innovation * innovation;
+    0.5 * FREEDOM * quick_ln(variance) - 0.5 * (FREEDOM + 1.0) * quick_ln(tail)
+}
 
-    fn variance(&self, terms: &[f64; 4], signal: f64) -> f64 {
-        self.sizes(signal).iter().zip(terms).map(|(size, term)| size * term).sum::<f64>()
-            + LEAST_VARIANCE
+/// ln of the probability of a `count` with this `mean`, less the terms of the count alone.
+#[inline]
+pub(super) fn counting(count: f64, mean: f64, dispersion: f64) -> f64 {
+    if dispersion < POISSON_DISPERSION {
+        return count * mean.ln() - mean;
     }
+    let size = mean / (dispersion - 1.0);
+    let none = -size * dispersion.ln();
+    if count == 0.0 {
+        none
+    } else {
+        none + ln_rising(size, count) + count * (1.0 - 1.0 / dispersion).ln()
+    }
+}
+
+/// ln Γ(size + count) − ln Γ(size), by Stirling's series two steps further on.
+fn ln_rising(size: f64, count: f64) -> f64 {
+    let (from, to) = (size + 2.0, size + count + 2.0);
+    let steps = size * (size + 1.0) / ((to - 2.0) * (to - 1.0));
+    (from - 0.5) * (count / from).ln_1p()
+        + count * (to.ln() - 1.0)
+        + (1.0 / to - 1.0 / from) / 12.0
+        + steps.ln()
 }
 
 impl Noise {
-    /// Removes what the two values before predict.
-    pub fn whiten(&self, values: &[f64]) -> Vec<f64> {
-        let Self::Analogue { memory, .. } = self else { return values.to_vec() };
-        let before = |at: usize, lag| at.checked_sub(lag).map_or(0.0, |at| values[at]);
-        (0..values.len())
-            .map(|at| values[at] - memory[0] * before(at, 1) - memory[1] * before(at, 2))
-            .collect()
-    }
-
-    /// What the log-likelihood is to be divided by.
-    pub fn dispersion(&self) -> f64 {
-        let (Self::Counts { dispersion } | Self::Analogue { dispersion, .. }) = self;
-        *dispersion
-    }
-
-    /// The log-likelihood of a bin, given the whitened signal of the pulses.
-    #[inline]
-    pub fn log_likelihood(&self, bin: &Observation, signal: f64) -> f64 {
-        match self {
-            _ if !bin.usable => 0.0,
-            Self::Counts { .. } => {
-                bin.value * (bin.baseline + signal.max(0.0)).ln() - bin.baseline - signal.max(0.0)
-            }
-            Self::Analogue { variance, .. } => {
-                let variance = bin.variance(variance, signal);
-                let tail = 1.0 + (bin.value - signal).powi(2) / (FREEDOM * variance);
-                -0.5 * (variance * tail.powi(FREEDOM as i32 + 1)).ln()
+    /// Removes from each value what those before it predict.
+    pub fn whiten(&self, values: &[f32]) -> Vec<f32> {
+        let mut whitened = values.to_vec();
+        if let Self::Analogue { memory, .. } = self {
+            for (lag, &weight) in
+                (1..values.len()).zip(memory).filter(|(_, weight)| **weight != 0.0)
+            {
+                whitened[lag..]
+                    .iter_mut()
+                    .zip(values)
+                    .for_each(|(value, before)| *value -= weight * before);
             }
         }
+        whitened
     }
+}
 
-    /// The bin's residual, and its weight in a least-squares fit.
-    pub fn residual(&self, bin: &Observation, signal: f64) -> (f64, f64) {
-        match self {
-            _ if !bin.usable => (0.0, 0.0),
-            Self::Counts { dispersion } => (
-                bin.value - bin.baseline - signal,
-                1.0 / (dispersion * (bin.baseline + signal.max(0.0))),
-            ),
-            Self::Analogue { variance, dispersion, .. } => {
-                let residual = bin.value - signal;
-                (
-                    residual,
-                    (FREEDOM + 1.0)
-                        / dispersion
-                        / (FREEDOM * bin.variance(variance, signal) + residual * residual),
-                )
-            }
-        }
-    }
+#[cfg(test)]
+mod tests {
+    use statrs::distribution::{Discrete, NegativeBinomial};
+    use statrs::function::factorial::ln_factorial;
 
-    /// Fits the memory to `residuals` that are not whitened, with the present `weights`.
-    pub fn fit_memory(&mut self, residuals: &[f64], weights: &[f64]) {
-        let Self::Analogue { memory, .. } = self else { return };
-        let product = |one: usize, other: usize| {
-            residuals
-                .windows(3)
-                .zip(&weights[2..])
-                .map(|(three, weight)| weight * three[2 - one] * three[2 - other])
-                .sum::<f64>()
-        };
-        let (near, cross, far) =
-            (product(1, 1) * 1.0001 + 1e-12, product(1, 2), product(2, 2) * 1.0001 + 1e-12);
-        let second = ((near * product(0, 2) - cross * product(0, 1))
-            / (near * far - cross * cross))
-            .clamp(-0.5, 0.5);
-        *memory = [((product(0, 1) - second * cross) / near).clamp(-0.5, 0.995 - second), second];
-    }
+    use super::*;
 
-    /// Fits the dispersion or the variance to the bins, given the whitened `signal`.
-    pub fn fit_spread(&mut self, bins: &[Observation], signal: &[f64]) {
-        let usable = || bins.iter().zip(signal).filter(|pair| pair.0.usable);
-        match self {
-            Self::Counts { dispersion } => {
-                // Quiet stretches, where a single molecule is a huge surprise, get less say.
-                let expected = |(bin, signal): (&Observation, &f64)| bin.baseline + signal.max(0.0);
-                let scaled: Vec<f64> = usable()
-                    .map(|pair| (pair.0.value - expected(pair)) / (expected(pair) + 1.0).sqrt())
-                    .collect();
-                let due = mean(usable().map(|pair| expected(pair) / (expected(pair) + 1.0)));
-                // A molecule that stays for two bins is counted twice.
-                let shared = mean(scaled.windows(2).map(|pair| pair[0] * pair[1])).max(0.0);
-                *dispersion = ((mean(scaled.iter().map(|value| value * value)) + 2.0 * shared)
-                    / due.max(1e-12))
-                .max(1.0);
-            }
-            Self::Analogue { variance, dispersion, .. } => {
-                for _ in 0..4 {
-                    let (mut seen, mut due) = ([1e-300; 4], [1e-300; 4]);
-                    for (bin, &signal) in usable() {
-                        let (total, square) =
-                            (bin.variance(variance, signal), (bin.value - signal).powi(2));
-                        let ratio = (FREEDOM + 1.0) * square / (FREEDOM * total + square);
-                        for (term, size) in bin.sizes(signal).into_iter().enumerate() {
-                            seen[term] += size / total * ratio;
-                            due[term] += size / total;
-                        }
-                    }
-                    *variance = std::array::from_fn(|term| {
-                        (variance[term] * (seen[term] / due[term]).powf(1.3)).clamp(1e-8, 1e6)
-                    });
-                }
-                // What the memory leaves correlated is misfit, and says the same thing several times.
-                let scaled: Vec<f64> = usable()
-                    .map(|(bin, &signal)| {
-                        ((bin.value - signal) / bin.variance(variance, signal).sqrt())
-                            .clamp(-3.0, 3.0)
-                    })
-                    .collect();
-                let shared = |lag: usize| {
-                    mean(scaled.windows(lag + 1).map(|run| run[0] * run[lag])).max(1e-12)
-                };
-                *dispersion = 1.0 + REDUNDANCY * (1..=4).map(shared).sum::<f64>() / shared(0);
+    #[test]
+    fn counts_follow_the_negative_binomial_law() {
+        for (mean, dispersion) in [(0.01, 4.0), (3.0, 1.5), (2e4, 30.0)] {
+            let law = NegativeBinomial::new(mean / (dispersion - 1.0), 1.0 / dispersion).unwrap();
+            for count in [0, 1, 7, 19_000] {
+                let ours = counting(count as f64, mean, dispersion) - ln_factorial(count);
+                assert!((ours - law.ln_pmf(count)).abs() < 1e-3, "{mean} {count}");
             }
         }
     }

@@ -1,7 +1,5 @@
 //! Small numerical tools.
 
-use ndarray::Array2;
-
 /// The value that a `share` of `values` do not exceed, or 0 if there are none.
 pub(super) fn quantile(values: impl IntoIterator<Item = f64>, share: f64) -> f64 {
     let mut values: Vec<f64> = values.into_iter().collect();
@@ -37,44 +35,100 @@ pub(super) fn interpolate(values: &[f64], place: f64) -> f64 {
     values[at] + within * (values.get(at + 1).unwrap_or(&values[at]) - values[at])
 }
 
-/// Solves a positive definite system, given its lower triangle, by Cholesky's method.
-pub(super) fn solve(mut matrix: Array2<f64>, mut right: Vec<f64>) -> Option<Vec<f64>> {
-    let size = right.len();
-    for row in 0..size {
-        for column in 0..=row {
-            let rest = matrix[[row, column]]
-                - (0..column)
-                    .map(|inner| matrix[[row, inner]] * matrix[[column, inner]])
-                    .sum::<f64>();
-            matrix[[row, column]] =
-                if column == row { rest.sqrt() } else { rest / matrix[[column, column]] };
-        }
-        right[row] = (right[row]
-            - (0..row).map(|inner| matrix[[row, inner]] * right[inner]).sum::<f64>())
-            / matrix[[row, row]];
-    }
-    for row in (0..size).rev() {
-        right[row] = (right[row]
-            - (row + 1..size).map(|inner| matrix[[inner, row]] * right[inner]).sum::<f64>())
-            / matrix[[row, row]];
-    }
-    right.iter().all(|value| value.is_finite()).then_some(right)
+/// To six digits, so that the rounding of large times cannot change a result.
+pub(super) fn rounded(value: f64) -> f64 {
+    format!("{value:.5e}").parse().unwrap_or(value)
 }
 
-/// The likeliest random walk with steps of `variance`, given a (value, weight) at each place.
-pub(super) fn smooth_walk(observations: &[(f64, f64)], variance: f64) -> Vec<f64> {
-    // What the places before say, then those after: each a weighted sum and a weight.
-    let pass = |(sum, weight): &mut (f64, f64), &(value, own): &(f64, f64)| {
-        let before = (*sum, *weight);
-        let fading = 1.0 / (1.0 + variance * (*weight + own));
-        (*sum, *weight) = ((*sum + value * own) * fading, (*weight + own) * fading);
-        Some(before)
-    };
-    let later: Vec<(f64, f64)> = observations.iter().rev().scan((0.0, 0.0), pass).collect();
-    let both = observations.iter().scan((0.0, 0.0), pass).zip(later.iter().rev());
-    both.zip(observations)
-        .map(|((before, after), &(value, own))| {
-            (before.0 + after.0 + value * own) / (before.1 + after.1 + own).max(1e-300)
-        })
-        .collect()
+/// ln(eᵃ + eᵇ).
+pub(super) fn add_logs(a: f64, b: f64) -> f64 {
+    a.max(b) + (-(a - b).abs()).exp().ln_1p()
+}
+
+/// The natural logarithm of a positive number to 1e-5, in a form that compiles to vector instructions.
+#[inline(always)]
+pub(super) fn quick_ln(value: f32) -> f32 {
+    // value = m × 2ᵉ with m from √½ to √2, and ln m = 2 artanh((m − 1)/(m + 1)).
+    const MANTISSA_BITS: u32 = 23;
+    let bits = value.to_bits() as i32;
+    let exponent =
+        bits.wrapping_sub(std::f32::consts::FRAC_1_SQRT_2.to_bits() as i32) >> MANTISSA_BITS;
+    let mantissa = f32::from_bits(bits.wrapping_sub(exponent << MANTISSA_BITS) as u32);
+    let ratio = (mantissa - 1.0) / (mantissa + 1.0);
+    let square = ratio * ratio;
+    exponent as f32 * std::f32::consts::LN_2 + ratio * (2.0 + square * (2.0 / 3.0 + square * 0.4))
+}
+
+pub(super) fn dot(a: &[f32], b: &[f32]) -> f64 {
+    const LANES: usize = 16;
+    let ((a, rest_a), (b, rest_b)) = (a.as_chunks::<LANES>(), b.as_chunks::<LANES>());
+    let mut sums = [0.0f32; LANES];
+    for (a, b) in a.iter().zip(b) {
+        sums.iter_mut().zip(a).zip(b).for_each(|((sum, a), b)| *sum += a * b);
+    }
+    let rest = rest_a.iter().zip(rest_b).map(|(a, b)| a * b);
+    sums.into_iter().chain(rest).map(f64::from).sum()
+}
+
+/// The factor L of a positive definite matrix L Lᵀ, by Cholesky's method.
+pub(super) struct Cholesky(Vec<Vec<f64>>);
+
+impl Cholesky {
+    /// Takes the rows of the lower triangle.
+    pub fn new(mut rows: Vec<Vec<f64>>) -> Option<Self> {
+        for row in 0..rows.len() {
+            for column in 0..=row {
+                let known: f64 =
+                    rows[row][..column].iter().zip(&rows[column]).map(|(a, b)| a * b).sum();
+                let rest = rows[row][column] - known;
+                rows[row][column] =
+                    if column == row { rest.sqrt() } else { rest / rows[column][column] };
+            }
+            if !rows[row][row].is_normal() {
+                return None;
+            }
+        }
+        Some(Self(rows))
+    }
+
+    pub fn solve(&self, mut right: Vec<f64>) -> Vec<f64> {
+        for (at, row) in self.0.iter().enumerate() {
+            right[at] = (right[at] - row[..at].iter().zip(&right).map(|(a, b)| a * b).sum::<f64>())
+                / row[at];
+        }
+        for (at, row) in self.0.iter().enumerate().rev() {
+            right[at] /= row[at];
+            (0..at).for_each(|earlier| right[earlier] -= row[earlier] * right[at]);
+        }
+        right
+    }
+
+    /// Half the logarithm of the determinant.
+    pub fn ln_root(&self) -> f64 {
+        self.0.iter().enumerate().map(|(at, row)| row[at].ln()).sum()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_quick_logarithm_is_close_over_the_whole_range() {
+        for value in std::iter::successors(Some(1e-30f32), |value| Some(value * 1.013))
+            .take_while(|&value| value < 1e30)
+        {
+            assert!((f64::from(quick_ln(value)) - f64::from(value).ln()).abs() < 1e-5, "{value}");
+        }
+    }
+
+    #[test]
+    fn cholesky_solves_and_refuses_a_singular_matrix() {
+        let factor = Cholesky::new(vec![vec![4.0], vec![2.0, 10.0]]).unwrap();
+        assert_eq!(
+            (factor.solve(vec![8.0, 22.0]), factor.ln_root()),
+            (vec![1.0, 2.0], 2f64.ln() + 3f64.ln())
+        );
+        assert!(Cholesky::new(vec![vec![1.0], vec![1.0, 1.0]]).is_none());
+    }
 }

@@ -1,18 +1,42 @@
-//! A pulse as its values at whole lags.
+//! A pulse as its values at whole lags, from zero at lag 0.
 
-/// The most bins in a pulse. A longer tail is left to the baseline.
-pub(super) const LONGEST: usize = 120;
+use super::numeric::maximum;
+use super::tuning::PULSE_SYMBOLS;
+
+/// The most bins in a pulse.
+pub(super) const LONGEST: usize = 152;
 
 pub(super) fn length(period: f64) -> usize {
-    ((14.0 * period) as usize).min(LONGEST)
+    ((PULSE_SYMBOLS * period) as usize).min(LONGEST)
+}
+
+/// The lag of its peak.
+pub(super) fn rise(pulse: &[f64]) -> usize {
+    let height = maximum(pulse);
+    pulse.iter().position(|&value| value == height).unwrap_or(0)
 }
 
 /// Adds `size` times `pulse`, starting at `position`, to `signal`.
-pub(super) fn add(signal: &mut [f64], pulse: &[f64], position: f64, size: f64) {
+pub(super) fn add(signal: &mut [f32], pulse: &[f64], position: f64, size: f64) {
     let first = position.ceil();
     let (late, skipped) = (first - position, (-first).max(0.0) as usize);
     let reached = signal.get_mut(first.max(0.0) as usize..).unwrap_or_default();
-    for (sum, pair) in reached.iter_mut().zip(pulse.windows(2).skip(skipped)) {
-        *sum += size * (pair[0] + late * (pair[1] - pair[0]));
+    let (before, after) =
+        (pulse.get(skipped..).unwrap_or_default(), pulse.get(skipped + 1..).unwrap_or_default());
+    for ((sum, before), after) in reached.iter_mut().zip(before).zip(after) {
+        *sum += (size * (before + late * (after - before))) as f32;
     }
+}
+
+/// Σ values × pulse for a pulse that starts at `position`.
+pub(super) fn correlate(values: &[f32], pulse: &[f32], position: f64) -> f64 {
+    let first = position.ceil();
+    let (late, skipped) = (first - position, (-first).max(0.0) as usize);
+    let reached = values.get(first.max(0.0) as usize..).unwrap_or_default();
+    let from = |lag: usize| {
+        let pulse = pulse.get(lag..).unwrap_or_default();
+        let length = pulse.len().min(reached.len());
+        super::numeric::dot(&reached[..length], &pulse[..length])
+    };
+    (1.0 - late) * from(skipped) + late * from(skipped + 1)
 }

@@ -1,172 +1,138 @@
-//! Judges a fit, and states it in the recording's own units.
+//! States a reading in the recording's own units, with its verdict.
 
 use mc_channel::TabulatedPulse;
 use mc_signal::Seconds;
 
-use super::bins::Bins;
+use super::bins::Frame;
 use super::model::Model;
-use super::noise::Observation;
-use super::numeric::{interpolate, maximum, mean, quantile, running};
-use super::{Decoder, Decoding, Sensor, pulse};
+use super::numeric::{interpolate, mean};
+use super::reading::{Prepared, Reading};
+use super::trust::{self, Decision};
+use super::tuning::{CHANCE_EVIDENCE, PAUSE_SYMBOLS, POOR_RELIABILITY, WINDOW_SYMBOLS};
+use super::verdict::{self, Verdict};
+use super::{Burst, Decoder, Decoding, Repair, pulse, snr};
 use crate::{Error, Symbol};
-
-/// What the free parameters alone can gain on noise, in nats: a fixed part and a part per symbol.
-const CHANCE_GAIN: (f64, f64) = (40.0, 0.05);
-const POOR_MISFIT: f64 = 0.3;
-const POOR_DOUBT: f64 = 0.1;
-/// Changes slower than this many symbols each way are neither signal nor misfit.
-const TREND_SYMBOLS: usize = 6;
 
 pub(super) fn describe(
     decoder: &Decoder,
-    whole: &Bins,
-    model: &Model,
+    prepared: &Prepared,
+    reading: &Reading,
     times: &[Seconds],
+    values: &[f64],
 ) -> Result<Decoding, Error> {
-    let bins = &*model.bins;
-    let mut symbols = symbols(model);
-    let mut silence = Model { ones: Vec::new(), ..model.clone() };
-    (0..8).for_each(|_| silence.refit(true));
-    let dispersion = model.noise.dispersion();
-    let evidence = model.score(dispersion) - silence.score(dispersion);
-    if model.ones.len() < 2
-        || bins.len() < whole.len()
-        || evidence < CHANCE_GAIN.0 + CHANCE_GAIN.1 * symbols.len() as f64
-    {
+    let (best, message) = (&reading.field[0], trust::message(&reading.decisions));
+    if message.len() < 2 || best.evidence() < CHANCE_EVIDENCE {
         return Err(Error::NoSignal(
             "pulses at this interval explain the recording no better than noise does",
         ));
     }
-    let period = (symbols[symbols.len() - 1].0 - symbols[0].0) / (symbols.len() - 1) as f64;
-    let (first, leading_zeros) =
-        (symbols[0].0, decoder.preamble.iter().take_while(|&&bit| !bit).count());
-    symbols.splice(
-        0..0,
-        (1..=leading_zeros).rev().map(|before| (first - before as f64 * period, false, 1.0)),
-    );
+    let (model, frame) = (&best.model, best.model.bins.frame);
+    let Verdict { errors, doubts, misfit } =
+        verdict::judge(decoder, &reading.field, message, prepared.rival_interval);
+    let is_poor = doubts.iter().any(super::Doubt::voids_the_model);
+    let symbol = |decision: &Decision| {
+        let start = times[0].0
+            + prepared.timeline.restore(frame.time(decision.position)).unwrap_or_default();
+        Symbol::new(Seconds(start), decision.bit).with_reliability(
+            (1.0 - decision.doubt).min(if is_poor { POOR_RELIABILITY } else { 1.0 }),
+        )
+    };
+    let mut symbols: Vec<Symbol> = message.iter().map(symbol).collect();
+    let mut bursts = bursts(message, &symbols, model.period * frame.step);
+    let steps = |burst: &Burst| (burst.symbols.len() - 1).max(1) as f64;
+    let interval = bursts.iter().map(|burst| burst.symbol_interval.0 * steps(burst)).sum::<f64>()
+        / bursts.iter().map(steps).sum::<f64>();
 
-    let signal = model.superpose();
-    // A glitch counts as no more than a missed pulse.
-    let limit = 1.5 * model.height() * maximum(&model.gain);
-    let misses: Vec<f64> =
-        model.levels().iter().zip(&signal).map(|(level, signal)| level - signal).collect();
-    let median = |values: &[f64]| {
-        running(values, TREND_SYMBOLS * bins.cell(), |window| {
-            quantile(window.iter().step_by(2).copied(), 0.5)
-        })
+    let (first, hidden) = (symbols[0], decoder.preamble.len() - decoder.visible_preamble().len());
+    let zero = |before: usize| {
+        Symbol::new(Seconds(first.start().0 - before as f64 * interval), false)
+            .with_reliability(first.reliability().unwrap_or(1.0))
     };
-    // The noise's memory takes up a baseline that moves faster than the model's own.
-    let wander =
-        if bins.sensor == Sensor::Counts { vec![0.0; misses.len()] } else { median(&misses) };
-    let fitted: Vec<f64> =
-        (0..misses.len()).map(|bin| bins.values[bin] - misses[bin] + wander[bin]).collect();
-    let active = || {
-        (first.max(0.0) as usize
-            ..bins.len().min((symbols[symbols.len() - 1].0 + 2.0 * period) as usize))
-            .filter(|&bin| bins.present[bin])
-    };
-    let residual =
-        mean(active().map(|bin| (bins.values[bin] - fitted[bin]).abs().min(limit).powi(2)));
-    let (white, snr_db) = match bins.sensor {
-        Sensor::Counts => (
-            dispersion.min(10.0) * mean(active().map(|bin| fitted[bin])),
-            10.0 * (model.height() / mean(active().map(|bin| model.baseline_at(bin as f64))))
-                .log10(),
-        ),
-        Sensor::Analogue => {
-            (bins.white_noise(), 20.0 * (model.height() / residual.sqrt().max(1e-9)).log10())
-        }
-    };
-    let trend = median(&bins.values);
-    let variation =
-        mean(active().map(|bin| (bins.values[bin] - trend[bin]).abs().min(limit).powi(2)));
-    let misfit = ((residual - white) / (variation - white).max(1e-12)).clamp(0.0, 1.0);
-    let is_poor =
-        misfit > POOR_MISFIT || mean(symbols.iter().map(|symbol| 1.0 - symbol.2)) > POOR_DOUBT;
+    symbols.splice(0..0, (1..=hidden).rev().map(zero));
+    bursts
+        .iter_mut()
+        .for_each(|burst| burst.symbols = burst.symbols.start + hidden..burst.symbols.end + hidden);
 
-    let symbol = |&(position, bit, reliability): &(f64, bool, f64)| {
-        Symbol::new(Seconds(bins.origin + position * bins.step), bit)
-            .with_reliability(reliability.min(if is_poor { 0.75 } else { 0.9999 }))
+    let fitted = |at: usize| {
+        let position =
+            (prepared.timeline.place(times[at].0 - times[0].0) - frame.origin) / frame.step;
+        let before = if prepared.habits.cumulative { values[at.saturating_sub(1)] } else { 0.0 };
+        before + frame.offset + frame.scale * interpolate(&reading.expected, position)
     };
-    let points = (0u32..).zip(&model.pulse).map(|(lag, value)| {
-        (Seconds(f64::from(lag) * bins.step), value.max(0.0) * bins.scale.abs())
-    });
+    let response: Vec<f64> =
+        model.pulse.iter().map(|&value| model.curve.at(value as f32).into()).collect();
     Ok(Decoding {
-        symbols: symbols.iter().map(symbol).collect(),
-        symbol_interval: Seconds(period * bins.step),
-        pulse: TabulatedPulse::new(points).map_err(mc_signal::Error::from)?,
-        inverted: bins.scale < 0.0,
-        sensor: bins.sensor,
-        snr_db,
+        symbol_interval: Seconds(interval),
+        pulse: tabulated(&response, &frame)?,
+        inverted: frame.scale < 0.0,
+        sensor: frame.sensor,
+        snr_db: snr_db(prepared, model),
+        fit: (0..times.len()).map(fitted).collect(),
+        repairs: repairs(prepared, &frame),
+        symbols,
         misfit,
         is_poor,
-        fit: times
-            .iter()
-            .map(|time| {
-                bins.offset + bins.scale * interpolate(&fitted, (time.0 - bins.origin) / bins.step)
-            })
-            .collect(),
+        errors,
+        doubts,
+        bursts,
     })
 }
 
-/// The position, bit and reliability of each symbol. The rivals of a decision are the other bit,
-/// an exchange with a neighbour, and a run of zeros one longer or shorter.
-fn symbols(model: &Model) -> Vec<(f64, bool, f64)> {
-    // Here the third entry sums the rivals' odds.
-    let mut symbols: Vec<(f64, bool, f64)> =
-        model.ones.first().map(|one| (one.position, true, 0.0)).into_iter().collect();
-    for ((belief, one), before) in model.clock.follow(&model.ones).zip(&model.ones) {
-        let miscount = |shift: f64| {
-            (model.clock.chance(&belief, one.position + shift * belief.period)
-                - model.clock.chance(&belief, one.position))
-            .min(0.0)
-            .exp()
-        };
-        let count = f64::from(one.zeros + 1);
-        let place = |index: u32| {
-            before.position + (one.position - before.position) * f64::from(index) / count
-        };
-        symbols.extend(
-            (1..=one.zeros).map(|index| {
-                (place(index), false, (miscount(1.0) + miscount(-1.0)) / (count - 1.0))
-            }),
-        );
-        symbols.push((one.position, true, 0.0));
-    }
-    let (observations, signal, whitened) =
-        (model.observations(), model.signal(), model.noise.whiten(&model.pulse));
-    let odds = |flipped: &[(f64, bool, f64)]| {
-        let first = (flipped[0].0.max(0.0) as usize).min(signal.len());
-        let range = first..signal.len().min(first + whitened.len());
-        let mut changed = signal[range.clone()].to_vec();
-        for &(position, bit, _) in flipped {
-            pulse::add(
-                &mut changed,
-                &whitened,
-                position - first as f64,
-                model.gain_at(position) * if bit { -1.0 } else { 1.0 },
-            );
-        }
-        let score = |signal: &[f64]| {
-            observations[range.clone()]
-                .iter()
-                .zip(signal)
-                .map(|(bin, &signal): (&Observation, _)| model.noise.log_likelihood(bin, signal))
-                .sum::<f64>()
-        };
-        ((score(&changed) - score(&signal[range.clone()])) / model.noise.dispersion())
-            .min(0.0)
-            .exp()
+/// A shape in the recording's units, made positive.
+pub(super) fn tabulated(shape: &[f64], frame: &Frame) -> Result<TabulatedPulse, Error> {
+    let points = (0u32..).zip(shape).map(|(lag, value)| {
+        (Seconds(f64::from(lag) * frame.step), value.max(0.0) * frame.scale.abs())
+    });
+    Ok(TabulatedPulse::new(points).map_err(mc_signal::Error::from)?)
+}
+
+/// A burst ends where the clock starts afresh, and at a long pause.
+fn bursts(message: &[Decision], symbols: &[Symbol], usual: f64) -> Vec<Burst> {
+    let ones: Vec<usize> = (0..message.len()).filter(|&at| message[at].bit).collect();
+    let time = |at: usize| symbols[at].start().0;
+    let is_unbroken = |&before: &usize, &after: &usize| {
+        time(after) - time(before) < PAUSE_SYMBOLS * usual
+            && !message[before + 1..=after].iter().any(|decision| decision.fresh)
     };
-    for index in 0..symbols.len() {
-        symbols[index].2 += odds(&symbols[index..=index]);
-        if index > 0 && symbols[index - 1].1 != symbols[index].1 {
-            let exchange = odds(&symbols[index - 1..=index]);
-            symbols[index - 1..=index].iter_mut().for_each(|symbol| symbol.2 += exchange);
-        }
+    let burst = |ones: &[usize]| {
+        let (first, last) = (ones[0], ones[ones.len() - 1]);
+        let interval =
+            if last > first { (time(last) - time(first)) / (last - first) as f64 } else { usual };
+        Burst { symbols: first..last + 1, symbol_interval: Seconds(interval) }
+    };
+    ones.chunk_by(is_unbroken).map(burst).collect()
+}
+
+fn snr_db(prepared: &Prepared, model: &Model) -> f64 {
+    let (frame, fit) = (model.bins.frame, model.fit());
+    if !model.is_counts() {
+        let usable = (0..model.bins.len()).filter(|&bin| model.bins.present[bin]);
+        let residual = mean(usable.map(|bin| f64::from(fit.residual[bin]).powi(2).min(1.0))).sqrt();
+        return 20.0
+            * (f64::from(model.curve.at(model.height() as f32)) / residual.max(1e-9)).log10();
     }
-    symbols
-        .iter()
-        .map(|&(position, bit, rivals)| (position, bit, (1.0 / (1.0 + rivals)).max(0.5)))
-        .collect()
+    let (times, step) = (&prepared.samples.times, prepared.habits.step);
+    let index = |position: f64| {
+        times.partition_point(|&time| {
+            time < frame.time(model.bins.first as f64 + position) - step / 2.0
+        })
+    };
+    let (first, end) = (index(0.0), index(frame.symbols(WINDOW_SYMBOLS / 2.0) as f64));
+    let starts: Vec<f64> =
+        model.releases().map(|tick| index(tick.position).saturating_sub(first) as f64).collect();
+    let rise = pulse::rise(&model.pulse) as f64 * frame.group;
+    snr::of_counts(&prepared.samples.values[first..end], &starts, rise, frame.group)
+        .unwrap_or_else(|| 10.0 * (model.height() / mean(model.baseline.iter().copied())).log10())
+}
+
+fn repairs(prepared: &Prepared, frame: &Frame) -> Vec<Repair> {
+    let (wild, pauses) = (prepared.wild_samples, prepared.timeline.pauses());
+    let repairs = [
+        (wild > 0).then_some(Repair::WildSamples(wild)),
+        prepared.habits.cumulative.then_some(Repair::Cumulative),
+        prepared.habits.only_changes.then_some(Repair::OnlyChanges),
+        frame.rails[usize::from(frame.scale > 0.0)].map(Repair::Clipped),
+        (pauses > 0).then_some(Repair::Pauses(pauses)),
+    ];
+    repairs.into_iter().flatten().collect()
 }

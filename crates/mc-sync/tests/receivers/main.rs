@@ -1,6 +1,5 @@
 //! The receivers, through their public interface.
 
-mod blind;
 mod edges;
 mod invariants;
 mod oracles;

@@ -1,9 +1,11 @@
 //! On-off keying, with everything learnt from the recording.
 
 use mc_channel::TabulatedPulse;
-use mc_sync::blind::{Decoder, Sensor};
+use mc_sync::Symbol;
+use mc_sync::blind::{Decoder, Decoding, Repair};
 
-use super::{Finding, Options};
+use super::doubts::direction;
+use super::{Doubt, Finding, Options, Polarity, Sensor, lacks_interval};
 use crate::point::only_point;
 use crate::{Error, Recording, Scenario, Seconds, pulses};
 
@@ -12,50 +14,94 @@ pub(super) fn decode(
     scenario: &Scenario,
     options: &Options,
 ) -> Result<Finding, Error> {
-    let interval = scenario.number("symbol_interval")?.ok_or_else(|| {
-        Error::Refused("say roughly how long a symbol lasts, such as --symbol-interval 1.5s".into())
-    })?;
-    let mut decoder = Decoder::new(Seconds(interval))?.with_preamble(options.preamble.clone());
+    let decoding =
+        decoder(scenario, options)?.decode(&recording.times, &recording.columns[0].values)?;
+    Ok(finding(decoding, lacks_interval(scenario, options)))
+}
+
+pub(super) fn decoder(scenario: &Scenario, options: &Options) -> Result<Decoder, Error> {
+    let interval = scenario.number("symbol_interval")?;
+    let stated = interval.map(|interval| Decoder::new(Seconds(interval))).transpose()?;
+    let mut decoder = stated.unwrap_or_default().with_preamble(options.preamble.clone());
     if let Some(alpha) = scenario.number("alpha")? {
         decoder = decoder.with_alpha(alpha)?;
     }
     if let Some(points) = &options.pulse {
         decoder = decoder.with_pulse(measured(points)?);
-    } else if scenario.describes_channel() {
-        decoder = decoder.with_pulse(measured(&channel_pulse(scenario, interval)?)?);
+    } else if scenario.describes_channel() && options.profile.is_none() {
+        let needed = || {
+            Error::Refused(
+                "a channel's pulse needs the interval too, such as --symbol-interval 2ms".into(),
+            )
+        };
+        decoder =
+            decoder.with_pulse(measured(&channel_pulse(scenario, interval.ok_or_else(needed)?)?)?);
     }
-    if let Some(sensor) = options.sensor {
-        decoder = decoder.with_sensor(sensor);
-    }
-    let decoding = decoder.decode(&recording.times, &recording.columns[0].values)?;
-    let ones: Vec<usize> =
-        (0..decoding.symbols.len()).filter(|&index| decoding.symbols[index].bit()).collect();
-    let spaced = |factor: &usize| {
-        ones.len() >= 16 && ones.windows(2).all(|pair| (pair[1] - pair[0]).is_multiple_of(*factor))
-    };
-    let warnings = (2..=8).rfind(spaced).map(|factor| {
-        format!("all ones are a multiple of {factor} symbols apart; the interval may be {factor} times --symbol-interval")
-    });
-    let counts = decoding.sensor == Sensor::Counts;
-    Ok(Finding {
-        warnings: warnings.into_iter().collect(),
-        snr: format!(
-            "{:.1} dB (pulse peak over {})",
-            decoding.snr_db,
-            if counts { "background count" } else { "rms residual" }
-        ),
+    decoder = options.sensor.into_iter().fold(decoder, Decoder::with_sensor);
+    decoder = options.polarity.into_iter().fold(decoder, Decoder::with_polarity);
+    Ok(options.profile.clone().into_iter().fold(decoder, Decoder::with_profile))
+}
+
+pub(super) fn finding(decoding: Decoding, is_interval_found: bool) -> Finding {
+    let polarity = if decoding.inverted { Polarity::Down } else { Polarity::Up };
+    let describe = |doubt| Doubt::of(doubt, decoding.symbol_interval, Some(polarity));
+    Finding {
+        errors: decoding.errors,
+        doubts: decoding.doubts.iter().map(describe).collect(),
+        symbol_interval: decoding.symbol_interval,
+        is_interval_found,
+        warnings: decoding
+            .repairs
+            .iter()
+            .map(repair)
+            .chain(longer_interval(&decoding.symbols))
+            .collect(),
+        sensor: decoding.sensor,
+        polarity,
+        snr_db: vec![decoding.snr_db],
         method: format!(
             "on-off keying, {}, pulses {}; the fit leaves {:.0} % unexplained",
-            if counts { "counts" } else { "analogue values" },
-            if decoding.inverted { "down" } else { "up" },
+            if decoding.sensor == Sensor::Counts { "counts" } else { "analogue values" },
+            direction(polarity),
             100.0 * decoding.misfit
         ),
-        doubt: decoding.is_poor.then(|| {
-            "check --symbol-interval and --column, and look at the plot that --out draws".into()
-        }),
         pulse: Some(decoding.pulse.points().to_vec()),
+        bursts: decoding.bursts,
         symbols: decoding.symbols,
         fits: vec![decoding.fit],
+        truth: None,
+    }
+}
+
+fn repair(repair: &Repair) -> String {
+    match repair {
+        Repair::WildSamples(count) => {
+            format!("left out samples far outside the range of all others: {count}")
+        }
+        Repair::Cumulative => "the values never fall, so they are taken as a running total".into(),
+        Repair::OnlyChanges => {
+            "a row is written only when the value changes, so each is held until the next".into()
+        }
+        Repair::Clipped(level) => format!("the sensor clips at {level}, which the fit allows for"),
+        Repair::Pauses(count) => {
+            format!("long pauses without samples, for which no bits are given: {count}")
+        }
+        other => format!("{other:?}"),
+    }
+}
+
+/// At half the true interval the fit is good, but every bit is doubled or followed by a 0.
+fn longer_interval(symbols: &[Symbol]) -> Option<String> {
+    const FEWEST_RUNS: usize = 12;
+    const MOST: usize = 8;
+    let begins_run = |&at: &usize| symbols[at].bit() && (at == 0 || !symbols[at - 1].bit());
+    let runs: Vec<usize> = (0..symbols.len()).filter(begins_run).collect();
+    let spaces = |factor: &usize| {
+        runs.len() >= FEWEST_RUNS
+            && runs.windows(2).all(|pair| (pair[1] - pair[0]).is_multiple_of(*factor))
+    };
+    (2..=MOST).rfind(spaces).map(|factor| {
+        format!("all runs of ones begin a multiple of {factor} symbols apart; the interval may be {factor} times --symbol-interval")
     })
 }
 

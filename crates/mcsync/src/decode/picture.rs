@@ -6,33 +6,44 @@ use mc_plot::{Figure, Panel, Point, Series, Stroke};
 use mc_sync::Symbol;
 
 use super::Finding;
-use crate::Recording;
 use crate::text::PrefixedUnit;
+use crate::{Recording, Seconds};
 
 const SYMBOLS_A_ROW: usize = 64;
 const MOST_ROWS: usize = 8;
 const MOST_POINTS_A_ROW: usize = 3000;
 
-/// Rows of the signal and its fit, with a line at each start and the bits above.
-pub(super) fn figure(recording: &Recording, finding: &Finding) -> Figure {
+/// Rows of the signal and its fit, with a line at each start and the bits above. A `pulse` comes first.
+pub(super) fn figure(
+    recording: &Recording,
+    finding: &Finding,
+    pulse: Option<&[(Seconds, f64)]>,
+) -> Figure {
     let (symbols, times) = (&finding.symbols, &recording.times);
-    let rows = symbols.len().div_ceil(SYMBOLS_A_ROW).min(MOST_ROWS / recording.columns.len());
-    let shown = &symbols[..symbols.len().min(rows * SYMBOLS_A_ROW)];
-    let (first, last) = (shown[0].start().0, shown[shown.len() - 1].start().0);
-    let interval = if shown.len() > 1 {
-        (last - first) / (shown.len() - 1) as f64
-    } else {
-        times[times.len() - 1].0 - times[0].0
-    };
-    let (from, span) = (first - 2.0 * interval, (last - first + 5.0 * interval) / rows as f64);
+    let most_rows = MOST_ROWS / recording.columns.len();
+    let shown = &symbols[..symbols.len().min(most_rows * SYMBOLS_A_ROW)];
+    let rows = rows_of(shown, finding.symbol_interval.0);
+    let shown = &shown[..rows.iter().take(most_rows).map(|row| row.len()).sum()];
+    let interval = finding.symbol_interval.0;
+    let length = |row: &&[Symbol]| row[row.len() - 1].start().0 - row[0].start().0;
+    let (from, span) =
+        (shown[0].start().0, rows.iter().map(length).fold(0.0, f64::max) + 5.0 * interval);
     let PrefixedUnit { name: unit, size: factor } = PrefixedUnit::new(span, "s");
     // Times of day would leave no room for the digits that change.
     let zero = if from.abs() > 1e3 * span { times[0].0 } else { 0.0 };
     let x = |time: f64| (time - zero) / factor;
 
-    let mut panels = Vec::new();
-    for row in 0..rows {
-        let (from, to) = (from + row as f64 * span, from + (row + 1) as f64 * span);
+    let wrong: Vec<&Symbol> = finding
+        .truth
+        .iter()
+        .flat_map(|truth| &truth.wrong)
+        .filter_map(|&place| symbols.get(place))
+        .collect();
+    let mut panels =
+        Vec::from_iter(pulse.map(|points| pulse_panel(points, &recording.columns[0].name)));
+    for row in rows.iter().take(most_rows) {
+        let from = row[0].start().0 - 2.0 * interval;
+        let to = from + span;
         let samples =
             times.partition_point(|time| time.0 < from)..times.partition_point(|time| time.0 <= to);
         let here: Vec<&Symbol> =
@@ -49,8 +60,8 @@ pub(super) fn figure(recording: &Recording, finding: &Finding) -> Figure {
             let (low, high) = column.values[samples.clone()]
                 .iter()
                 .fold((f64::MAX, f64::MIN), |span, &value| (span.0.min(value), span.1.max(value)));
-            let marks = |name: &str, bit: bool, above: f64| {
-                let points = here.iter().filter(|symbol| symbol.bit() == bit).map(|symbol| {
+            let marks = |name: &str, is_marked: &dyn Fn(&Symbol) -> bool, above: f64| {
+                let points = here.iter().filter(|symbol| is_marked(symbol)).map(|symbol| {
                     Point::new(x(symbol.start().0 + interval / 2.0), high + above * (high - low))
                 });
                 Series::new(name, points).with_stroke(Stroke::Markers)
@@ -65,10 +76,12 @@ pub(super) fn figure(recording: &Recording, finding: &Finding) -> Figure {
             let series = [
                 line("Signal", &column.values),
                 line("Fit", fit),
-                marks("Bit 1", true, 0.22),
-                marks("Bit 0", false, 0.1),
+                marks("Bit 1", &Symbol::bit, 0.22),
+                marks("Bit 0", &|symbol| !symbol.bit(), 0.1),
             ];
-            panels.push(series.into_iter().fold(panel, Panel::with_series));
+            let errors = (!wrong.is_empty())
+                .then(|| marks("Error", &|symbol| wrong.contains(&symbol), 0.34));
+            panels.push(series.into_iter().chain(errors).fold(panel, Panel::with_series));
         }
     }
     let cut = if shown.len() < symbols.len() {
@@ -78,10 +91,27 @@ pub(super) fn figure(recording: &Recording, finding: &Finding) -> Figure {
     };
     let title = format!(
         "{}{cut}{} symbols; dotted lines are their starts",
-        if finding.doubt.is_some() { "POOR FIT: " } else { "" },
+        if finding.doubts.is_empty() { "" } else { "NOT TO BE TRUSTED: " },
         symbols.len()
     );
     Figure::new(title, 1, panels).with_panel_size(1100, 230)
+}
+
+/// Rows of about equal length. A pause without symbols ends a row, so that it takes no room.
+fn rows_of(symbols: &[Symbol], interval: f64) -> Vec<&[Symbol]> {
+    const PAUSE_SYMBOLS: f64 = 8.0;
+    let parts =
+        symbols.chunk_by(|one, next| next.start().0 - one.start().0 < PAUSE_SYMBOLS * interval);
+    parts
+        .flat_map(|part| part.chunks(part.len().div_ceil(part.len().div_ceil(SYMBOLS_A_ROW))))
+        .collect()
+}
+
+fn pulse_panel(points: &[(Seconds, f64)], name: &str) -> Panel {
+    let unit = PrefixedUnit::new(points[points.len() - 1].0.0, "s");
+    let line = points.iter().map(|&(time, value)| Point::new(time.0 / unit.size, value));
+    Panel::new("The learnt pulse", format!("Time since its start ({})", unit.name), name)
+        .with_series(Series::new("Fit", line).with_stroke(Stroke::Line))
 }
 
 /// The samples to draw: where they are dense, the lowest and highest of each stretch.

@@ -4,12 +4,15 @@ use mc_signal::Framework;
 use mc_sync::blind::{Levels, fit_levels};
 use mc_sync::{Symbol, Trace};
 
-use super::{Finding, Options};
+use super::{Doubt, Finding, Options, Polarity, Sensor};
 use crate::error::{Error, require};
 use crate::point::only_point;
 use crate::{Recording, Scenario, Seconds, text};
 
+/// Counts that scatter this many times as much as Poisson noise do not follow the link.
 const POOR_DISPERSION: f64 = 1.6;
+/// Two frameworks whose evidence differs by fewer nats cannot be told apart.
+const CLOSE_EVIDENCE: f64 = 5.0;
 
 pub(super) fn decode(
     recording: &Recording,
@@ -17,8 +20,11 @@ pub(super) fn decode(
     options: &Options,
 ) -> Result<Finding, Error> {
     require!(
-        options.preamble.is_empty() && options.sensor.is_none(),
-        "--preamble and --sensor are for one molecule; leave them out, or pick one --column"
+        options.preamble.is_empty()
+            && options.sensor.is_none()
+            && options.polarity.is_none()
+            && options.profile.is_none(),
+        "--preamble, --sensor, --polarity and --profile are for one molecule; leave them out, or pick one --column"
     );
     let (step, slots, trace) = on_grid(recording)?;
     let mut scenario = scenario.clone();
@@ -37,7 +43,7 @@ pub(super) fn decode(
         &if let [only] = &listed[..] { only.to_string() } else { "sequence".into() },
     )?;
 
-    let levels = likeliest_levels(&mut scenario, &trace)?;
+    let (levels, mut doubts) = likeliest_levels(&mut scenario, &trace)?;
     require!(
         levels.evidence > 0.0,
         "no transmission found: the link explains the counts no better than noise does; check --symbol-interval, --alpha and the channel"
@@ -63,13 +69,36 @@ pub(super) fn decode(
         }
         .into());
     }
+    let (symbols, errors) = levels.assess(&trace, &symbols)?;
     require!(
         !symbols.is_empty(),
         "scheme {} found no symbol; try --scheme sequence",
         scheme.name()
     );
 
-    let snr = [levels.link.a(), levels.link.b()]
+    if levels.dispersion > POOR_DISPERSION {
+        let message = format!(
+            "the counts scatter {:.1} times as much as Poisson noise; check the channel, --symbol-interval and --alpha",
+            levels.dispersion
+        );
+        doubts.push(Doubt::new("unexplained", message));
+    } else if errors.are_too_many() {
+        let fix = if scheme.name() == "sequence" {
+            "check --symbol-interval and --alpha"
+        } else {
+            "try --scheme sequence"
+        };
+        doubts.push(Doubt::new("noise", format!("the pulses are too faint for the noise; {fix}")));
+    }
+    let spacings = symbols.windows(2).map(|pair| pair[1].start().0 - pair[0].start().0);
+    let unbroken: Vec<f64> =
+        spacings.filter(|&spacing| spacing < 2.0 * link.timing().longest().0).collect();
+    let symbol_interval = if unbroken.is_empty() {
+        link.timing().nominal()
+    } else {
+        Seconds(unbroken.iter().sum::<f64>() / unbroken.len() as f64)
+    };
+    let snr_db = [levels.link.a(), levels.link.b()]
         .map(|response| 10.0 * (response.peak_count() / response.noise()).max(1e-10).log10());
     let shift = |symbol: &Symbol| {
         let moved = Symbol::new(Seconds(symbol.start().0 + recording.times[0].0), symbol.bit());
@@ -82,14 +111,25 @@ pub(super) fn decode(
         fits: means.map(|means| slots.iter().map(|&slot| means[slot].into()).collect()).into(),
         symbols: symbols.iter().map(shift).collect(),
         pulse: None,
-        snr: format!("{:.1} dB for A, {:.1} dB for B (pulse peak over background count)", snr[0], snr[1]),
-        method: format!("framework {}, scheme {}", if link.framework() == Framework::Joint { 2 } else { 1 }, scheme.name()),
-        doubt: (levels.dispersion > POOR_DISPERSION).then(|| format!("the counts scatter {:.1} times as much as Poisson noise; check the channel and the timing", levels.dispersion)),
+        errors,
+        doubts,
+        symbol_interval,
+        is_interval_found: false,
+        bursts: Vec::new(),
+        sensor: Sensor::Counts,
+        polarity: Polarity::Up,
+        snr_db: snr_db.into(),
+        method: format!(
+            "framework {}, scheme {}",
+            if link.framework() == Framework::Joint { 2 } else { 1 },
+            scheme.name()
+        ),
+        truth: None,
     })
 }
 
-/// Fits each framework that the scenario leaves open, and sets the likelier.
-fn likeliest_levels(scenario: &mut Scenario, trace: &Trace) -> Result<Levels, Error> {
+/// Fits each framework that the scenario leaves open, and sets the likelier. It is in doubt if it is only just so.
+fn likeliest_levels(scenario: &mut Scenario, trace: &Trace) -> Result<(Levels, Vec<Doubt>), Error> {
     let mut frameworks: Vec<String> =
         scenario.values("framework")?.iter().map(ToString::to_string).collect();
     require!(
@@ -104,12 +144,19 @@ fn likeliest_levels(scenario: &mut Scenario, trace: &Trace) -> Result<Levels, Er
         scenario.set("framework", &framework)?;
         fits.push((fit_levels(only_point(scenario)?.assumed_link(), trace)?, framework));
     }
-    let (levels, framework) = fits
-        .into_iter()
-        .max_by(|a, b| a.0.evidence.total_cmp(&b.0.evidence))
-        .expect("there is a framework");
+    fits.sort_by(|a, b| a.0.evidence.total_cmp(&b.0.evidence));
+    let (levels, framework) = fits.pop().expect("there is a framework");
     scenario.set("framework", &framework)?;
-    Ok(levels)
+    let close = fits.iter().filter(|other| levels.evidence - other.0.evidence < CLOSE_EVIDENCE);
+    let doubts = close
+        .map(|(_, other)| {
+            Doubt::new(
+                "rival",
+                format!("ambiguous: framework {other} fits about as well; give --framework"),
+            )
+        })
+        .collect();
+    Ok((levels, doubts))
 }
 
 /// The sample interval, each row's sample, and the counts. A missing sample repeats the one before.

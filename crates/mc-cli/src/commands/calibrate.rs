@@ -1,0 +1,68 @@
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use anyhow::{Context, Result, ensure};
+use mcsync::mc_sim::parse_time;
+use mcsync::{Scenario, Seconds, decode, input, text};
+
+use crate::link_args::LinkArgs;
+use crate::recording_args::RecordingArgs;
+use crate::{console, finding};
+
+#[derive(clap::Args)]
+#[command(
+    after_help = "Send a hundred or more random bits. Then `mcsync decode --profile FILE` starts from what was learnt."
+)]
+pub struct Args {
+    #[command(flatten)]
+    recording: RecordingArgs,
+    /// The bits that were sent: a file, or the digits themselves
+    #[arg(long, value_name = "SENT")]
+    bits: String,
+    /// The profile to write; the plot of the fit goes beside it
+    #[arg(long, value_name = "FILE", default_value = "link.toml")]
+    out: PathBuf,
+    /// Roughly how long a symbol lasts [default: found in the recording]
+    #[arg(long, value_name = "TIME")]
+    symbol_interval: Option<String>,
+    /// The time between rows, if the file has no times
+    #[arg(long, value_name = "TIME", value_parser = parse_time)]
+    sample_interval: Option<Seconds>,
+    /// How much each interval varies [default: learnt]
+    #[arg(long, value_name = "VALUE")]
+    alpha: Option<String>,
+    #[command(flatten)]
+    link: LinkArgs,
+}
+
+pub fn run(args: &Args) -> Result<ExitCode> {
+    let is_digits =
+        args.bits.bytes().all(|byte| byte.is_ascii_digit()) && !Path::new(&args.bits).exists();
+    let sent = if is_digits {
+        text::parse_bits(&args.bits).context("--bits")?
+    } else {
+        input::bits(args.bits.as_ref())?
+    };
+    let is_other_file =
+        args.out.is_file() && args.out.metadata()?.len() > 0 && input::profile(&args.out).is_err();
+    ensure!(
+        !is_other_file,
+        "{} exists and is not a profile; give another --out",
+        args.out.display()
+    );
+    let mut scenario = Scenario::default();
+    for (key, value) in [("symbol_interval", &args.symbol_interval), ("alpha", &args.alpha)] {
+        value.iter().try_for_each(|value| scenario.set(key, value))?;
+    }
+    let recording = args.recording.read(args.sample_interval)?;
+    let calibration = decode::calibrate(&recording, &sent, &scenario, &args.link.options()?)?;
+    calibration.write(&args.out, &recording)?;
+    finding::report(&calibration.check);
+    console::note(&calibration.profile);
+    console::note(format_args!(
+        "wrote {} and {}",
+        args.out.display(),
+        args.out.with_extension("png").display()
+    ));
+    Ok(finding::conclude(&calibration.check.doubts))
+}

@@ -1,0 +1,104 @@
+//! A log that is read in pieces gives the samples that reading it whole does.
+
+use mc_record::{Options, Recording, Sample, Seconds, Stream};
+
+fn in_pieces(
+    bytes: &[u8],
+    size: usize,
+    options: &Options,
+) -> Result<Vec<Sample>, mc_record::Error> {
+    let (mut stream, mut samples) = (Stream::new(options.clone()), Vec::new());
+    for piece in bytes.chunks(size) {
+        samples.extend(stream.push(piece)?);
+    }
+    Ok([samples, stream.finish()?].concat())
+}
+
+#[test]
+fn pieces_of_any_size_give_the_same_samples() {
+    let log = |header: &str, row: &dyn Fn(u32) -> String| {
+        format!("{header}{}", (0..200).map(row).collect::<String>())
+    };
+    let mut untimed = Options::default();
+    untimed.sample_interval = Some(Seconds(0.25));
+    let german =
+        log("Lauf 7\r\nZeit [ms];Signal\r\n", &|row| format!("{};{},5\r\n", 20 * row, row % 7));
+    let midnight = |row: u32| (86_300 + row) % 86_400;
+    let cases = [
+        (
+            german
+                .encode_utf16()
+                .fold(vec![0xff, 0xfe], |bytes, unit| [bytes, unit.to_le_bytes().into()].concat()),
+            Options::default(),
+        ),
+        (german.into(), Options::default()),
+        (
+            log("", &|row| {
+                format!(
+                    "{:02}:{:02}:{:02}\t{}\n",
+                    midnight(row) / 3600,
+                    midnight(row) / 60 % 60,
+                    midnight(row) % 60,
+                    row % 5
+                )
+            })
+            .into(),
+            Options::default(),
+        ),
+        (log("t,v\n", &|row| format!("{},{}\n", row / 4, row % 7)).into(), Options::default()),
+        (
+            log("t,v\n", &|row| {
+                if row % 50 == 49 {
+                    "sensor reset\n".into()
+                } else {
+                    format!("{row},{}\n", row % 7)
+                }
+            })
+            .into(),
+            Options::default(),
+        ),
+        (
+            log("", &|row| if row % 50 == 30 { "NaN\n".into() } else { format!("{}\n", row % 7) })
+                .into(),
+            untimed,
+        ),
+    ];
+    for (case, (bytes, options)) in cases.iter().enumerate() {
+        let whole = Recording::from_bytes(bytes, options).unwrap();
+        for size in [1, 37, 100_000] {
+            let samples = in_pieces(bytes, size, options).unwrap();
+            assert_eq!(
+                samples.iter().map(|sample| sample.values[0]).collect::<Vec<_>>(),
+                whole.columns[0].values,
+                "{case} {size}"
+            );
+            assert!(
+                samples
+                    .iter()
+                    .zip(&whole.times)
+                    .all(|(sample, time)| (sample.time.0 - time.0).abs() < 1e-9),
+                "{case} {size}"
+            );
+        }
+    }
+}
+
+#[test]
+fn what_is_no_log_is_refused() {
+    let mut untimed = Options::default();
+    untimed.sample_interval = Some(Seconds(1.0));
+    for bytes in ["1,2,3,".repeat(20_000), "1,2,3,".repeat(20) + "\n"] {
+        assert!(
+            in_pieces(bytes.as_bytes(), 999, &untimed)
+                .unwrap_err()
+                .to_string()
+                .contains("each line")
+        );
+    }
+    assert!(
+        in_pieces("5\n3\n".repeat(999).as_bytes(), 99, &Options::default())
+            .unwrap_err()
+            .to_string()
+            .contains("--sample-interval")
+    );
+}

@@ -1,0 +1,88 @@
+//! Fits the noise to the residuals.
+
+use crate::blind::model::{Fit, Model};
+use crate::blind::noise::{Noise, Spread, counting};
+use crate::blind::numeric::{Cholesky, dot};
+use crate::blind::tuning::{FREEDOM, MEMORY, POISSON_DISPERSION};
+
+pub(super) fn refit(model: &mut Model, order: usize) {
+    let fit = model.fit();
+    model.noise = match model.noise {
+        Noise::Counts { dispersion } => {
+            Noise::Counts { dispersion: likeliest_dispersion(model, &fit, dispersion) }
+        }
+        Noise::Analogue { memory, spread } => {
+            let memory = predictor(model, &fit, order).unwrap_or(memory);
+            let innovation = Noise::Analogue { memory, spread }.whiten(&fit.residual);
+            Noise::Analogue { memory, spread: likeliest_spread(model, &fit, &innovation, spread) }
+        }
+    };
+}
+
+fn likeliest_dispersion(model: &Model, fit: &Fit, present: f64) -> f64 {
+    const FACTORS: [f64; 5] = [0.5, 0.85, 1.0, 1.2, 2.0];
+    let bins = &*model.bins;
+    let score = |dispersion: f64| {
+        let usable = (0..bins.len()).filter(|&bin| bins.usable[bin]);
+        usable
+            .map(|bin| counting(bins.values[bin], fit.expected[bin].into(), dispersion))
+            .sum::<f64>()
+    };
+    let tried = FACTORS.map(|factor| {
+        Some(present * factor).filter(|&tried| tried >= POISSON_DISPERSION).unwrap_or(1.0)
+    });
+    tried
+        .map(|tried| (score(tried), tried))
+        .into_iter()
+        .max_by(|a, b| a.0.total_cmp(&b.0))
+        .map_or(present, |best| best.1)
+}
+
+/// The weights that best predict a residual from the `order` before it.
+fn predictor(model: &Model, fit: &Fit, order: usize) -> Option<[f32; MEMORY]> {
+    /// Keeps the weights small where the residuals are so smooth that many would do.
+    const RIDGE: f64 = 1e-4;
+    let length = fit.residual.len().checked_sub(order)?;
+    let lagged = |lag: usize| &fit.residual[order - lag..][..length];
+    let weight =
+        |bin: usize| if model.bins.railed[order + bin] { 0.0 } else { fit.weight[order + bin] };
+    let (mut rows, mut right) = (Vec::new(), Vec::new());
+    for lag in 1..=order {
+        let weighted: Vec<f32> =
+            lagged(lag).iter().enumerate().map(|(bin, residual)| residual * weight(bin)).collect();
+        let mut row: Vec<f64> = (1..=lag).map(|other| dot(&weighted, lagged(other))).collect();
+        row[lag - 1] = row[lag - 1] * (1.0 + RIDGE) + 1.0;
+        rows.push(row);
+        right.push(dot(&weighted, lagged(0)));
+    }
+    let weights = Cholesky::new(rows)?.solve(right);
+    Some(std::array::from_fn(|lag| weights.get(lag).map_or(0.0, |&weight| weight as f32)))
+}
+
+/// Each round scales each term by the scatter seen where it matters, over the scatter due.
+fn likeliest_spread(model: &Model, fit: &Fit, innovation: &[f32], mut spread: Spread) -> Spread {
+    const ROUNDS: usize = 4;
+    /// Overshooting makes the rounds converge sooner.
+    const HASTE: f32 = 1.5;
+    /// A term may become negligible, but must be able to come back.
+    const LEAST_SHARE: f32 = 0.01;
+    let bins = &*model.bins;
+    for _ in 0..ROUNDS {
+        let (mut seen, mut due, mut count) = ([1e-20; 4], [1e-20; 4], 1.0);
+        for bin in (1..bins.len()).filter(|&bin| bins.usable[bin] && !bins.railed[bin]) {
+            let (signal, before) = (fit.signal[bin], fit.signal[bin - 1]);
+            let (variance, square) = (spread.variance(signal, before), innovation[bin].powi(2));
+            let ratio = (FREEDOM + 1.0) * square / (FREEDOM * variance + square);
+            for (term, size) in Spread::terms(signal, before).into_iter().enumerate() {
+                seen[term] += size / variance * ratio;
+                due[term] += size / variance;
+            }
+            count += 1.0;
+        }
+        spread.0 = std::array::from_fn(|term| {
+            let least = (LEAST_SHARE * count / due[term]).min(1.0);
+            (spread.0[term] * (seen[term] / due[term]).powf(HASTE)).clamp(least, 1e6)
+        });
+    }
+    spread
+}

@@ -1,0 +1,136 @@
+//! Moves the ticks to where the pulses are, as far as a clock can follow, and fits that clock.
+
+use crate::blind::clock::{self, Clock, Tick};
+use crate::blind::model::Model;
+use crate::blind::tuning::{
+    ARRIVAL_JITTERS, DRIFTS, FRESH_START, INTERVAL_DOUBTS, JITTER, WANDERS,
+};
+use crate::blind::walk::{Belief, Measurement, Walk};
+
+/// The ticks from one start of the clock to the next, with the measured position of each.
+struct Run {
+    first: usize,
+    period: f64,
+    /// The deviation by which each pulse may leave the clock, beyond the clock's own jitter.
+    slack: f64,
+    measurements: Vec<Measurement>,
+}
+
+impl Run {
+    fn walk(&self, clock: Clock) -> (Walk, Belief) {
+        let mut walk = clock.walk(self.period, INTERVAL_DOUBTS[1]);
+        walk.jitter += self.slack.powi(2);
+        (walk, walk.start(self.measurements[0].value, self.period.powi(2)))
+    }
+}
+
+fn runs(model: &Model) -> Vec<Run> {
+    // A pulse that comes later by one bin changes by minus its slope.
+    let at = |lag: usize| model.pulse.get(lag).copied().unwrap_or(0.0);
+    let slope: Vec<f64> =
+        (0..model.pulse.len()).map(|lag| (at(lag.wrapping_sub(1)) - at(lag + 1)) / 2.0).collect();
+    let mut delays = model.measure(&model.fit(), &slope).into_iter();
+    // Analogue noise allows for a start that is a little off. Counts do not, so their pulses move.
+    let (slack, blur) =
+        if model.is_counts() { (JITTER * model.period, 0.0) } else { (0.0, JITTER * model.period) };
+    let mut first = 0;
+    let run = |ticks: &[Tick]| {
+        let measure = |(tick, delay): (&Tick, Measurement)| {
+            let size = f64::from(tick.level) / f64::from(model.top);
+            // The slope tells nothing about an error of over a bin.
+            let delay_in_bins =
+                if tick.is_release() { (delay.value / size).clamp(-1.0, 1.0) } else { 0.0 };
+            Measurement {
+                value: tick.position + delay_in_bins,
+                weight: delay.weight * size * size / model.temper,
+            }
+            .blurred(blur)
+        };
+        let measurements = ticks.iter().zip(&mut delays).map(measure).collect();
+        first += ticks.len();
+        Run {
+            first: first - ticks.len(),
+            period: clock::spacing(ticks).unwrap_or(model.period),
+            slack,
+            measurements,
+        }
+    };
+    model.ticks.chunk_by(|_, next| !next.fresh).map(run).collect()
+}
+
+pub(super) fn refit(model: &mut Model, alpha: Option<f64>) {
+    let runs = runs(model);
+    let misfit = |clock: Clock| {
+        runs.iter()
+            .map(|run| (run, run.walk(clock)))
+            .map(|(run, (walk, start))| walk.misfit(start, &run.measurements))
+            .sum::<f64>()
+    };
+    let best = |clocks: &[Clock]| {
+        let scored = clocks.iter().map(|&clock| (misfit(clock), clock));
+        scored.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(clocks[0], |best| best.1)
+    };
+    let mut clock =
+        best(&WANDERS.map(|wander| Clock { wander, jitter: 0.0, ..model.clock }.with_alpha(alpha)));
+    // Jitter would let a wrong reading slide each pulse into place, so only a rough clock may have it.
+    if clock.wander >= WANDERS[3] && alpha.is_none() {
+        let rough = WANDERS
+            .into_iter()
+            .flat_map(|wander| ARRIVAL_JITTERS.map(|jitter| Clock { wander, jitter, ..clock }));
+        clock = best(&rough.collect::<Vec<_>>());
+    }
+    clock = best(&DRIFTS.map(|drift| Clock { drift, ..clock }));
+
+    model.costs.clock = FRESH_START * runs.len().saturating_sub(1) as f64;
+    for run in &runs {
+        let (walk, start) = run.walk(clock);
+        let (positions, cost) = walk.smooth(start, &run.measurements);
+        model.ticks[run.first..]
+            .iter_mut()
+            .zip(positions)
+            .for_each(|(tick, position)| tick.position = position);
+        model.costs.clock += cost;
+    }
+    let [shortest, longest] = model.bins.frame.periods();
+    model.period = clock::spacing(&model.ticks).unwrap_or(model.period).clamp(shortest, longest);
+    (model.clock, model.ticks) =
+        (clock, clock::complete(&model.ticks, model.period, model.bins.len()));
+}
+
+/// For each tick, the chance that the run of zeros before it is one too long or too short.
+pub(in crate::blind) fn miscounts(model: &Model) -> Vec<f64> {
+    let mut chances = vec![0.0; model.ticks.len()];
+    for run in runs(model) {
+        let (walk, start) = run.walk(model.clock);
+        let beliefs: Vec<Belief> = walk.filter(start, &run.measurements).collect();
+        // Both sides of a run of zeros tell the interval, so it is not in doubt as at the start.
+        let known =
+            Walk { rate_doubt: walk.rate_doubt / run.measurements.len().pow(2) as f64, ..walk };
+        let spreads = known.filter(known.start(start.value, run.period.powi(2)), &run.measurements);
+        let releases = beliefs
+            .iter()
+            .zip(spreads)
+            .zip(&run.measurements)
+            .enumerate()
+            .filter(|(_, (_, measured))| measured.weight > 0.0);
+        for (at, ((belief, spread), measured)) in releases.skip(2) {
+            let (surprise, variance) =
+                (measured.value - belief.value, known.spread(&spread) + 1.0 / measured.weight);
+            let odds = |shift: f64| {
+                ((surprise.powi(2) - (surprise + shift).powi(2)) / (2.0 * variance)).min(0.0).exp()
+            };
+            // One zero fewer is twice as likely beforehand, and one more half as likely.
+            let fewer = if model.ticks[run.first + at - 1].is_release() {
+                0.0
+            } else {
+                2.0 * odds(run.period)
+            };
+            let rivals = fewer + odds(-run.period) / 2.0;
+            // A pulse too faint to time says nothing about the count.
+            if measured.weight * run.period.powi(2) > 25.0 {
+                chances[run.first + at] = rivals / (1.0 + rivals);
+            }
+        }
+    }
+    chances
+}

@@ -1,0 +1,70 @@
+//! Fits the gain and the baseline, which change slowly.
+
+use crate::blind::model::{Fit, Model};
+use crate::blind::numeric::mean;
+use crate::blind::tuning::{BASELINE_STEPS, GAIN_STEPS, PULSE_SCATTER};
+use crate::blind::walk::{Measurement, Walk};
+
+/// The gain stays within this factor of its mean.
+const GAIN_RANGE: f64 = 30.0;
+
+/// For each cell, the multiple of `shape` that best explains the residuals.
+fn corrections(model: &Model, fit: &Fit, shape: &[f32]) -> Vec<Measurement> {
+    let (shape, cell) = (model.noise.whiten(shape), model.bins.cell());
+    let correction = |first: usize| {
+        let weighted = |values: &[f32]| {
+            (first..shape.len().min(first + cell))
+                .map(|bin| f64::from(shape[bin] * fit.weight[bin] * values[bin]))
+                .sum::<f64>()
+        };
+        let weight = weighted(&shape) + 1e-12;
+        Measurement { value: weighted(&fit.innovation) / weight, weight: weight / model.temper }
+    };
+    (0..shape.len()).step_by(cell).map(correction).collect()
+}
+
+/// The smoothed values and their cost, under the likeliest of these `steps`. The first value is
+/// known to within `doubt` of `first`.
+fn smooth(measurements: &[Measurement], steps: &[f64], first: f64, doubt: f64) -> (Vec<f64>, f64) {
+    let walks = steps.iter().map(|step| Walk { wander: step * step, ..Walk::default() });
+    let start = Walk::default().start(first, doubt * doubt);
+    let scored = walks.map(|walk| (walk.misfit(start, measurements), walk));
+    scored
+        .min_by(|a, b| a.0.total_cmp(&b.0))
+        .map_or(Walk::default(), |best| best.1)
+        .smooth(start, measurements)
+}
+
+pub(super) fn refit_gain(model: &mut Model) {
+    let fit = model.fit();
+    let shape: Vec<f32> = fit.sum.iter().zip(&fit.slope).map(|(sum, slope)| sum * slope).collect();
+    let mut wanted = corrections(model, &fit, &shape);
+    wanted.iter_mut().zip(&model.gain).for_each(|(wanted, gain)| {
+        *wanted = Measurement {
+            value: gain.ln() + wanted.value.clamp(-1.0, 1.0),
+            ..wanted.blurred(PULSE_SCATTER)
+        }
+    });
+    let (logarithms, cost) = smooth(&wanted, &GAIN_STEPS, model.gain[0].ln(), 1.0);
+    (model.gain, model.costs.gain) = (logarithms.into_iter().map(f64::exp).collect(), cost);
+    let usual = mean(model.releases().map(|tick| model.gain_at(tick.position)));
+    model
+        .gain
+        .iter_mut()
+        .for_each(|gain| *gain = (*gain / usual).clamp(1.0 / GAIN_RANGE, GAIN_RANGE));
+    model.pulse.iter_mut().chain(&mut model.repeat).for_each(|value| *value *= usual);
+}
+
+pub(super) fn refit_baseline(model: &mut Model) {
+    let fit = model.fit();
+    let unclipped: Vec<f32> = fit.slope.iter().map(|&slope| f32::from(slope > 0.0)).collect();
+    let (mut wanted, height) = (corrections(model, &fit, &unclipped), model.height());
+    wanted.iter_mut().zip(&model.baseline).for_each(|(wanted, baseline)| {
+        *wanted =
+            Measurement { value: baseline + wanted.value, ..wanted.blurred(PULSE_SCATTER * height) }
+    });
+    let steps = BASELINE_STEPS.map(|step| step * model.height());
+    (model.baseline, model.costs.baseline) =
+        smooth(&wanted, &steps, model.baseline[0], model.height());
+    model.keep_baseline_positive();
+}

@@ -1,0 +1,135 @@
+//! Keeps count of the errors that a live decoder may have made, and now and then learns the link
+//! anew, in case the decoder has lost it.
+
+use std::sync::Arc;
+
+use mc_code::Edits;
+
+use crate::Error;
+use crate::blind::bins::Bins;
+use crate::blind::learn::{self, Effort, Rated};
+use crate::blind::track::Tracker;
+use crate::blind::trust::{self, Decision};
+use crate::blind::tuning::{
+    FEWEST_PULSES, HARMLESS_ERRORS, INTERVAL_RANGE, POOR_RELIABILITY, UNRELATED,
+};
+use crate::blind::verdict::{self, Verdict};
+use crate::blind::{Decoder, Doubt, ExpectedErrors, Polarity, Sensor};
+
+/// The symbols from one review to the next: at first and after a fault, and at most.
+const REVIEW_SYMBOLS: [usize; 2] = [64, 1024];
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Audit {
+    /// The symbols given out: up to the last review, and since.
+    reviewed: usize,
+    recent: usize,
+    /// The reviews in a row that found nothing wrong.
+    passes: u32,
+    /// The errors expected from noise, from missing samples, and from a wrong model up to the last review.
+    from_noise: f64,
+    from_gaps: f64,
+    from_model: f64,
+    /// The share of the bits that the present model puts in doubt, and the latest reasons.
+    doubted_share: f64,
+    reasons: Vec<Doubt>,
+}
+
+impl Audit {
+    pub fn given(&self) -> usize {
+        self.reviewed + self.recent
+    }
+
+    pub fn count(&mut self, decision: &Decision) {
+        self.recent += 1;
+        *(if decision.is_seen { &mut self.from_noise } else { &mut self.from_gaps }) +=
+            decision.doubt;
+    }
+
+    pub fn reliability(&self, decision: &Decision) -> f64 {
+        (1.0 - decision.doubt).min(if self.doubted_share > 0.0 { POOR_RELIABILITY } else { 1.0 })
+    }
+
+    fn model_errors(&self) -> f64 {
+        self.from_model + self.doubted_share * self.recent as f64
+    }
+
+    pub fn errors(&self, sensor: Sensor) -> ExpectedErrors {
+        ExpectedErrors::new(
+            self.model_errors().max(self.from_noise + self.from_gaps),
+            self.given(),
+            sensor,
+        )
+    }
+
+    /// The likeliest causes of those errors.
+    pub fn doubts(&self) -> Vec<Doubt> {
+        if self.model_errors() > self.from_noise + self.from_gaps {
+            return self.reasons.clone();
+        }
+        vec![if self.from_gaps > self.from_noise { Doubt::Gaps } else { Doubt::Noise }]
+    }
+
+    pub fn is_due(&self, has_ended: bool) -> bool {
+        let [soon, latest] = REVIEW_SYMBOLS;
+        let wanted = if has_ended && self.passes == 0 {
+            1
+        } else {
+            (soon << self.passes.min(latest.ilog2())).min(latest)
+        };
+        self.recent >= wanted
+    }
+
+    /// Takes the verdict on the first of `field` for the symbols from now on.
+    pub fn judge(&mut self, decoder: &Decoder, field: &[Rated], rival_interval: Option<f64>) {
+        let decisions = trust::decide(&mut field[0].model.clone(), &[]);
+        let message = trust::message(&decisions);
+        if message.is_empty() {
+            return;
+        }
+        let Verdict { errors, mut doubts, .. } =
+            verdict::judge(decoder, field, message, rival_interval);
+        doubts.retain(Doubt::voids_the_model);
+        self.doubted_share =
+            if doubts.is_empty() { 0.0 } else { errors.expected / errors.bits as f64 };
+        if !doubts.is_empty() {
+            self.reasons = doubts;
+        }
+    }
+
+    /// Learns from the tracker's bins afresh, and replaces its model if that is clearly better.
+    pub fn review(
+        &mut self,
+        decoder: &Decoder,
+        tracker: &mut Tracker,
+        rival_interval: Option<f64>,
+    ) -> Result<(), Error> {
+        let (model, mut share) = (&mut tracker.model, 0.0);
+        if self.reviewed == 0 || model.releases().count() >= FEWEST_PULSES {
+            let mut bins = Bins::clone(&model.bins);
+            bins.frame.leeway = INTERVAL_RANGE;
+            model.bins = Arc::new(bins.clone());
+            // The bins already point the way that the pulses do.
+            let upright = decoder.clone().with_polarity(Polarity::Up);
+            let (present, mut field) =
+                (Rated::new(model.clone()), learn::learn(&upright, bins, &[], Effort::Thorough)?);
+            let (ours, theirs) = (model.bits(), field[0].model.bits());
+            let differing = Edits::between(&ours, &theirs).total() as f64;
+            // The new model lacks the pulses from before its bins, so its first bits may differ anyway.
+            if field[0].clearly_beats(&present) && differing > 2.0 * HARMLESS_ERRORS {
+                share = (differing / theirs.len().max(1) as f64).min(UNRELATED);
+                tracker.replace(field[0].model.clone());
+            } else {
+                field.insert(0, present);
+            }
+            self.judge(decoder, &field, rival_interval);
+            if share > self.doubted_share && self.reasons.is_empty() {
+                self.reasons.push(Doubt::Unexplained);
+            }
+        }
+        self.from_model += share.max(self.doubted_share) * self.recent as f64;
+        self.passes = if share > 0.0 { 0 } else { self.passes + 1 };
+        self.reviewed += std::mem::take(&mut self.recent);
+        Ok(())
+    }
+}

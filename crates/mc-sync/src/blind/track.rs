@@ -1,0 +1,80 @@
+//! Carries a learnt model through a recording of any length, one window at a time.
+
+use super::bins::Bins;
+use super::fit::Freedom;
+use super::learn::{Learner, better};
+use super::model::Model;
+use super::numeric::mean;
+use super::pulse;
+use super::samples::Samples;
+use super::trust::{self, Decision};
+use super::tuning::{CONTEXT_SYMBOLS, IDLE_ZEROS, NARROW};
+
+/// With less doubt than this about the average bit, a steady clock needs no second opinion.
+const SURE: f64 = 0.005;
+
+#[derive(Clone, Debug)]
+pub(super) struct Tracker {
+    pub model: Model,
+    alpha: Option<f64>,
+    /// It begins with a 1, and is dropped once the window has moved past its start.
+    preamble: Vec<bool>,
+    /// The position of the last symbol that was given out.
+    settled: Option<f64>,
+}
+
+impl Tracker {
+    pub fn new(model: Model, preamble: &[bool], alpha: Option<f64>) -> Self {
+        Self { model, alpha, preamble: preamble.to_vec(), settled: None }
+    }
+
+    /// The first bin that the next window needs, if it is to reach back this many `symbols`.
+    pub fn window_start(&self, symbols: f64) -> usize {
+        let reach = self.model.bins.frame.symbols(symbols.max(CONTEXT_SYMBOLS));
+        self.settled.map_or(0, |settled| (settled as usize).saturating_sub(reach))
+    }
+
+    /// Moves the model to these bins, and fits it there.
+    pub fn refit(&mut self, samples: &Samples, window: std::ops::Range<usize>, rounds: usize) {
+        let moved = self.model.moved_to(Bins::new(samples, self.model.bins.frame, window));
+        if moved.past_releases != 0 {
+            self.preamble.clear();
+        }
+        // The onset stays, so that the symbols of one window are those of the next.
+        let learner = Learner {
+            preamble: &self.preamble,
+            freedom: Freedom { lead: None, ..Freedom::full(self.alpha) },
+        };
+        let mut best = learner.on_grid(moved.clone(), rounds, NARROW);
+        let decisions = trust::decide(&mut best.model.clone(), &self.preamble);
+        let has_pause = decisions
+            .split(|decision| decision.bit)
+            .any(|zeros| zeros.len() >= IDLE_ZEROS as usize);
+        if has_pause
+            || moved.releases().count() < 2
+            || !moved.clock.is_steady()
+            || mean(decisions.iter().map(|decision| decision.doubt)) > SURE
+        {
+            best = better(
+                learner.on_grid(best.model, 1, NARROW),
+                learner.freely(moved, rounds, 2 * NARROW),
+            );
+        }
+        self.model = best.model;
+    }
+
+    /// Goes on with another model of the same bins, whose pulses may begin longer before their peak.
+    pub fn replace(&mut self, model: Model) {
+        let earlier = pulse::rise(&model.pulse) as f64 - pulse::rise(&self.model.pulse) as f64;
+        (self.model, self.settled) = (model, self.settled.map(|settled| settled - earlier));
+    }
+
+    /// The symbols that have not been given out yet, and start before bin `until`.
+    pub fn settle(&mut self, until: f64) -> Vec<Decision> {
+        let from = self.settled.map_or(f64::MIN, |settled| settled + self.model.period / 2.0);
+        let mut decisions = trust::decide(&mut self.model, &self.preamble);
+        decisions.retain(|decision| (from..until).contains(&decision.position));
+        self.settled = decisions.last().map(|last| last.position).or(self.settled);
+        decisions
+    }
+}

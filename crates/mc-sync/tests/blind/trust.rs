@@ -1,0 +1,88 @@
+//! Whether the decoder knows when it is wrong.
+
+use crate::*;
+
+#[test]
+fn no_random_testbed_is_wrong_and_trusted() {
+    let (mut trusted, mut over_limit) = (0, 0);
+    for seed in 0..20 {
+        let testbed = Testbed::random(seed);
+        let recording = Testbed { symbols: testbed.symbols.min(120), ..testbed }.record();
+        let Ok(decoding) = decoder().decode(&recording.times, &recording.values) else { continue };
+        let edits = edits(&recording, &decoding.symbols);
+        over_limit += usize::from(edits > decoding.errors.upper_limit);
+        if decoding.doubts.is_empty() {
+            assert!(
+                testbed.levels == 2 && edits <= (recording.bits.len() / 20).max(2),
+                "{testbed:?}"
+            );
+            trusted += 1;
+        }
+    }
+    assert!(trusted >= 10 && over_limit <= 2, "{trusted} {over_limit}");
+}
+
+#[test]
+fn errors_from_noise_are_expected() {
+    let faint = Reading::Counts { peak: 1.6, background: 0.5, stay: 1.0 };
+    let recording =
+        Testbed { reading: faint, samples_a_symbol: 16.0, rise: 0.25, symbols: 500, ..PLAIN }
+            .record();
+    let decoding = decode(&recording);
+    let edits = edits(&recording, &decoding.symbols);
+    assert!(edits >= 10 && edits <= decoding.errors.upper_limit, "{edits} {:?}", decoding.errors);
+    assert!(decoding.errors.expected < 2.0 * edits as f64, "{edits} {:?}", decoding.errors);
+}
+
+#[test]
+fn several_levels_are_not_taken_for_two() {
+    let decoding = decode(&Testbed { levels: 4, ..PLAIN }.record());
+    assert_eq!(decoding.doubts.first(), Some(&Doubt::Levels));
+    assert!(
+        decoding.is_poor
+            && decoding.symbols.iter().all(|symbol| symbol.reliability() < Some(0.751))
+    );
+}
+
+#[test]
+fn a_hum_and_a_repeating_pattern_are_not_trusted() {
+    let mut recording = PLAIN.record();
+    let noise: Vec<f64> = Testbed { gain: [1e-9; 2], ..PLAIN }.record().values;
+    let square = |time: f64| {
+        if time % 8.0 < 4.0 {
+            1.0 - (-2.0 * (time % 8.0)).exp()
+        } else {
+            (-2.0 * (time % 4.0)).exp()
+        }
+    };
+    for wave in [&square as &dyn Fn(f64) -> f64, &|time| (5.7 * time).sin(), &|time| {
+        (std::f64::consts::TAU * time).sin()
+    }] {
+        recording.values =
+            recording.times.iter().zip(&noise).map(|(time, noise)| wave(time.0) + noise).collect();
+        let decoding = decoder().decode(&recording.times, &recording.values);
+        assert!(
+            decoding.as_ref().map_or(true, |decoding| !decoding.doubts.is_empty()),
+            "{:?}",
+            decoding.map(|decoding| bits(&decoding.symbols))
+        );
+    }
+}
+
+#[test]
+fn symbols_in_a_gap_are_a_toss_up() {
+    let mut recording = PLAIN.record();
+    let gap = recording.starts[30]..recording.starts[38];
+    recording.retain(|time| !gap.contains(&time));
+    let decoding = decode(&recording);
+    assert_eq!(
+        (decoding.symbols.len(), decoding.doubts),
+        (recording.bits.len(), vec![Doubt::Gaps])
+    );
+    assert!(
+        decoding.symbols[30..35].iter().all(|symbol| symbol.reliability() < Some(0.65)),
+        "{:?}",
+        &decoding.symbols[29..39]
+    );
+    assert!(decoding.symbols[..29].iter().all(|symbol| symbol.reliability() > Some(0.99)));
+}

@@ -1,0 +1,60 @@
+//! Learns a link from a recording whose bits are known.
+
+use std::path::Path;
+
+use mc_plot::{Figure, Format};
+
+use super::{Finding, Options, Profile, lacks_interval, one_molecule, picture};
+use crate::error::{Error, require};
+use crate::{Recording, Scenario, files};
+
+/// A link, and how well it decodes the recording that it was learnt from.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Calibration {
+    /// The link, for [`Options::profile`].
+    pub profile: Profile,
+    /// The recording as it is decoded with the profile alone, compared with the known bits.
+    pub check: Finding,
+}
+
+/// Learns the pulse, the sensor's curve, the noise and the clock from one column and the bits `sent`.
+pub fn calibrate(
+    recording: &Recording,
+    sent: &[bool],
+    scenario: &Scenario,
+    options: &Options,
+) -> Result<Calibration, Error> {
+    let columns = recording.columns.len();
+    require!(
+        columns == 1,
+        "calibration is for one molecule, but {columns} columns are read; pick one with --column"
+    );
+    let decoder = one_molecule::decoder(scenario, options)?;
+    let learnt = decoder.calibrate(&recording.times, &recording.columns[0].values, sent)?;
+    let mut check = one_molecule::finding(learnt.check, lacks_interval(scenario, options));
+    check.compare(sent);
+    Ok(Calibration { profile: learnt.profile, check })
+}
+
+impl Calibration {
+    /// The pulse, and the `recording` with its fit.
+    pub fn figure(&self, recording: &Recording) -> Figure {
+        picture::figure(recording, &self.check, Some(self.profile.pulse().points()))
+    }
+
+    /// Writes the profile to `path`, and the figure beside it with the same stem.
+    pub fn write(&self, path: &Path, recording: &Recording) -> Result<(), Error> {
+        let is_picture = Format::ALL
+            .iter()
+            .any(|format| path.extension().is_some_and(|ending| ending == format.extension()));
+        require!(
+            !is_picture,
+            "{} would be overwritten by the plot; give a name that ends in .toml",
+            path.display()
+        );
+        files::write(path, self.profile.to_toml())?;
+        let (folder, stem) = (path.with_file_name(""), path.file_stem().unwrap_or_default());
+        files::write_figure(&folder, &stem.to_string_lossy(), &self.figure(recording))
+    }
+}

@@ -1,0 +1,103 @@
+//! The reasons to distrust some bits, in words, each with what would settle it.
+
+use mc_sync::blind::{self, Polarity};
+
+use crate::Seconds;
+use crate::text::{bits, quantity};
+
+/// The bits of a rival reading that are shown.
+const SHOWN_BITS: usize = 64;
+/// Intervals that differ by less than this share are the same.
+const SAME_INTERVAL: f64 = 0.05;
+const CALIBRATE: &str =
+    "run `mcsync calibrate` on a recording of known, random bits and give --profile";
+
+/// A reason to distrust the bits.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Doubt {
+    /// One word that a program can rely on, such as `noise` or `pattern`.
+    pub cause: &'static str,
+    /// The cause as a sentence, with the option that would settle it.
+    pub message: String,
+}
+
+impl Doubt {
+    pub(super) fn new(cause: &'static str, message: impl Into<String>) -> Self {
+        Self { cause, message: message.into() }
+    }
+
+    /// About a reading with this `interval`, and this `polarity` if that is known.
+    pub(super) fn of(doubt: &blind::Doubt, interval: Seconds, polarity: Option<Polarity>) -> Self {
+        let time = |time: &Seconds| quantity(time.0, "s");
+        match doubt {
+            blind::Doubt::Levels => Self::new(
+                "levels",
+                format!(
+                    "the pulses have several sizes, as from several release levels or transmitters; if this is on-off keying, {CALIBRATE}"
+                ),
+            ),
+            blind::Doubt::Pattern { pattern, repeats_after } => Self::new(
+                "pattern",
+                format!(
+                    "ambiguous: the bits repeat {}, and one wider pulse every {} fits as well; give --pulse, or {CALIBRATE}",
+                    bits(pattern.iter().copied()),
+                    time(repeats_after)
+                ),
+            ),
+            blind::Doubt::Rival { symbol_interval, polarity: theirs, bits: their_bits } => {
+                let fix = if polarity.is_some_and(|ours| ours != *theirs) {
+                    "give --polarity up or --polarity down".into()
+                } else if (symbol_interval.0 / interval.0 - 1.0).abs() > SAME_INTERVAL {
+                    format!("give the exact --symbol-interval, or {CALIBRATE}")
+                } else {
+                    format!("give --preamble, or {CALIBRATE}")
+                };
+                let more = if their_bits.len() > SHOWN_BITS { "..." } else { "" };
+                Self::new(
+                    "rival",
+                    format!(
+                        "ambiguous: pulses that point {} at an interval of {} fit about as well, and read {}{more}; {fix}",
+                        direction(*theirs),
+                        time(symbol_interval),
+                        bits(their_bits.iter().copied().take(SHOWN_BITS))
+                    ),
+                )
+            }
+            blind::Doubt::Interval(other) => Self::new(
+                "interval",
+                format!(
+                    "ambiguous: an interval of {} suits the recording nearly as well; give --symbol-interval",
+                    time(other)
+                ),
+            ),
+            blind::Doubt::FewPulses => Self::new(
+                "few-pulses",
+                format!(
+                    "there are too few pulses to learn their shape, and its tail may hide others; give --pulse, or {CALIBRATE}"
+                ),
+            ),
+            blind::Doubt::Gaps => Self::new(
+                "gaps",
+                "samples are missing where symbols were sent; the symbols there have a reliability of 0.5",
+            ),
+            blind::Doubt::Noise => Self::new(
+                "noise",
+                format!(
+                    "the pulses are too faint, or overlap too much, for the noise; check --symbol-interval, or {CALIBRATE}"
+                ),
+            ),
+            _ => Self::new(
+                "unexplained",
+                "much of the signal is not made of these pulses; check --symbol-interval and --column, and look at the plot that --out draws",
+            ),
+        }
+    }
+}
+
+pub(super) fn direction(polarity: Polarity) -> &'static str {
+    match polarity {
+        Polarity::Up => "up",
+        Polarity::Down => "down",
+    }
+}

@@ -1,0 +1,93 @@
+//! What a recording holds, and its files.
+
+use std::path::Path;
+
+use mc_plot::Figure;
+use mc_sync::Symbol;
+
+use super::{Burst, Comparison, Doubt, ExpectedErrors, Polarity, Sensor, json, picture};
+use crate::{Error, Recording, Seconds, files, text};
+
+/// What a recording holds.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Finding {
+    /// The starts, on the recording's clock, and the bits.
+    pub symbols: Vec<Symbol>,
+    /// How many of the bits are wrong.
+    pub errors: ExpectedErrors,
+    /// Why the bits are not to be trusted, likeliest cause first. Without any, they are.
+    pub doubts: Vec<Doubt>,
+    /// The mean symbol interval.
+    pub symbol_interval: Seconds,
+    /// Whether no interval was given, so that it had to be found.
+    pub is_interval_found: bool,
+    /// The parts of a transmission of one molecule, each with its own interval.
+    pub bursts: Vec<Burst>,
+    /// The fitted value at each sample of each column.
+    pub fits: Vec<Vec<f64>>,
+    /// The pulse, if it was learnt.
+    pub pulse: Option<Vec<(Seconds, f64)>>,
+    /// What the samples were taken to be.
+    pub sensor: Sensor,
+    /// Which way a pulse points.
+    pub polarity: Polarity,
+    /// For each column: the pulse's peak over the background count, or over the residual of analogue values.
+    pub snr_db: Vec<f64>,
+    /// How it was decoded, in words.
+    pub method: String,
+    /// What else the user should know.
+    pub warnings: Vec<String>,
+    /// How the bits differ from those sent, after [`Finding::compare`].
+    pub truth: Option<Comparison>,
+}
+
+impl Finding {
+    /// The bits alone.
+    pub fn bits(&self) -> impl Iterator<Item = bool> {
+        self.symbols.iter().map(Symbol::bit)
+    }
+
+    /// Compares the bits with those that were `sent`. The figure then marks the errors.
+    pub fn compare(&mut self, sent: &[bool]) -> &Comparison {
+        let found: Vec<bool> = self.bits().collect();
+        let compare =
+            if self.fits.len() == 1 { Comparison::between_ones } else { Comparison::whole };
+        self.truth.insert(compare(sent, &found))
+    }
+
+    /// All of it but the fit, as one line of JSON.
+    pub fn to_json(&self) -> String {
+        json::finding(self).to_string()
+    }
+
+    /// The `recording` that was decoded, with the fit, the starts and the bits.
+    pub fn figure(&self, recording: &Recording) -> Figure {
+        picture::figure(recording, self, None)
+    }
+
+    /// Writes `symbols.csv`, the figure as `decoded`, and a learnt pulse as `pulse.csv`.
+    pub fn write(&self, folder: &Path, recording: &Recording) -> Result<(), Error> {
+        files::create_folder(folder)?;
+        let header = |names: &[&str]| [names.iter().map(ToString::to_string).collect()].into_iter();
+        let row = |(number, symbol): (u32, &Symbol)| {
+            let reliability =
+                symbol.reliability().map_or(String::new(), |value| format!("{value:.6}"));
+            let (start, bit) = (text::number(symbol.start().0), u8::from(symbol.bit()));
+            vec![number.to_string(), start, bit.to_string(), reliability]
+        };
+        let table = header(&["symbol", "start_s", "bit", "reliability"])
+            .chain((1..).zip(&self.symbols).map(row));
+        files::write(&folder.join("symbols.csv"), text::csv(table))?;
+        if let Some(pulse) = &self.pulse {
+            let rows = pulse
+                .iter()
+                .map(|(time, value)| vec![text::number(time.0), format!("{value:.5e}")]);
+            files::write(
+                &folder.join("pulse.csv"),
+                text::csv(header(&["time_s", "value"]).chain(rows)),
+            )?;
+        }
+        files::write_figure(folder, "decoded", &self.figure(recording))
+    }
+}

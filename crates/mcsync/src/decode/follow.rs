@@ -1,0 +1,85 @@
+//! Decodes a log of one molecule while it is being written.
+
+use mc_record::{Sample, Stream};
+use mc_sync::Symbol;
+use mc_sync::blind::Live;
+
+use super::{Comparison, Doubt, ExpectedErrors, Options, json, one_molecule};
+use crate::error::{Error, require};
+use crate::{Scenario, Seconds};
+
+/// Takes the bytes of a text log as they arrive, and gives out symbols, in constant memory.
+/// [`Live`] says when, and does the same for samples. [`crate::input::follow`] supplies the bytes.
+pub struct Follower {
+    stream: Stream,
+    live: Live,
+}
+
+impl Follower {
+    /// The first options say how to read the log, and the others what is known of the link.
+    pub fn new(
+        reading: mc_record::Options,
+        scenario: &Scenario,
+        options: &Options,
+    ) -> Result<Self, Error> {
+        Ok(Self {
+            stream: Stream::new(reading),
+            live: one_molecule::decoder(scenario, options)?.live(),
+        })
+    }
+
+    /// Takes the next bytes, which may end anywhere, and returns the symbols that they settle.
+    pub fn push(&mut self, bytes: &[u8]) -> Result<Vec<Symbol>, Error> {
+        let samples = self.stream.push(bytes)?;
+        self.decode(&samples)
+    }
+
+    /// Ends the log, and returns the remaining symbols. It is an error if there never were any.
+    pub fn finish(&mut self) -> Result<Vec<Symbol>, Error> {
+        let samples = self.stream.finish()?;
+        Ok([self.decode(&samples)?, self.live.finish()?].concat())
+    }
+
+    fn decode(&mut self, samples: &[Sample]) -> Result<Vec<Symbol>, Error> {
+        let mut symbols = Vec::new();
+        for sample in samples {
+            require!(
+                sample.values.len() == 1,
+                "--follow is for one molecule; pick one --column, or leave --follow out"
+            );
+            symbols.extend(self.live.push(sample.time, sample.values[0])?);
+        }
+        Ok(symbols)
+    }
+
+    /// The reader, which knows where the times come from and what was skipped.
+    pub fn stream(&self) -> &Stream {
+        &self.stream
+    }
+
+    /// The interval of the latest symbols, once it is known.
+    pub fn symbol_interval(&self) -> Option<Seconds> {
+        self.live.symbol_interval()
+    }
+
+    /// For the symbols so far.
+    pub fn errors(&self) -> ExpectedErrors {
+        self.live.errors()
+    }
+
+    /// Why the symbols so far are not to be trusted. Without any reason, they are.
+    pub fn doubts(&self) -> Vec<Doubt> {
+        let describe = |doubt| Some(Doubt::of(doubt, self.symbol_interval()?, None));
+        self.live.doubts().iter().filter_map(describe).collect()
+    }
+
+    /// One symbol as a line of JSON.
+    pub fn symbol_to_json(symbol: &Symbol) -> String {
+        json::symbol(symbol).to_string()
+    }
+
+    /// The errors and doubts so far as a line of JSON, with a comparison if there is one.
+    pub fn verdict_to_json(&self, truth: Option<&Comparison>) -> String {
+        json::verdict(&self.errors(), &self.doubts(), self.symbol_interval(), truth).to_string()
+    }
+}
