@@ -47,6 +47,7 @@ mod live;
 mod profile;
 mod reading;
 mod rhythm;
+mod starts;
 mod track;
 // Judging a reading.
 mod decoding;

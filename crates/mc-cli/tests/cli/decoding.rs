@@ -106,7 +106,7 @@ fn silence_around_a_two_molecule_message_holds_no_bits_and_faint_ones_are_flagge
         lab.write("log.csv", format!("A,B\n{}{}", rows[0], rows[1]));
         assert_eq!(lab.ok("decode log.csv --sample-interval 50us").trim(), sent);
     }
-    lab.ok("generate --framework 2 --snr-db=-4 --symbols 400 --out faint.csv");
+    lab.ok("generate --framework 2 --snr-db=-2 --symbols 400 --out faint.csv");
     let output = lab.command("decode faint.csv --framework 2").output().unwrap();
     assert_eq!(output.status.code(), Some(3), "{}", errors(&output));
 }
@@ -149,12 +149,9 @@ fn noise_a_flat_line_and_a_poor_fit_are_reported() {
         lab.write("log.txt", values.iter().map(|value| format!("{value}\n")).collect::<String>());
         lab.refuses("decode log.txt --sample-interval 1s --symbol-interval 10s", &[words]);
     }
-    lab.refuses(
-        "decode log.txt --sample-interval 1s --symbol-interval 1s",
-        &["samples per symbol"],
-    );
 
     sample_logs::write(&lab.path(""), 3).unwrap();
+    lab.refuses("decode drifting-clock.csv --symbol-interval 0.1s", &["samples per symbol"]);
     let output = lab.command("decode drifting-clock.csv --symbol-interval 3.5s").output().unwrap();
     assert!(matches!(output.status.code(), Some(1 | 3)), "{}", errors(&output));
     assert!(

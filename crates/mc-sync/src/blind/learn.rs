@@ -1,23 +1,18 @@
 //! Learns a link from nothing: many first guesses are improved side by side, and the best go on.
 
-use std::sync::Arc;
+use rayon::prelude::*;
 
 use super::bins::Bins;
 use super::clock::{self, Clock, Tick};
 use super::fit::Freedom;
-use super::guess::{self, OUTLINES, Trend};
 use super::model::Model;
 use super::search::{free, grid};
-use super::tuning::{
-    INTERVAL_DOUBTS, LONG_LEAD, NARROW, PULSE_CREDIT, RIVAL_SLACK, SHORT_MEMORY, WIDE,
-};
-use super::{Decoder, Polarity, Profile, Sensor, rhythm};
+use super::tuning::{LONG_LEAD, NARROW, PULSE_CREDIT, RIVAL_SLACK, SHORT_MEMORY, WIDE};
+use super::{Decoder, guess, starts};
 use crate::Error;
 
 /// The phases of a symbol that a steady clock is tried at.
 const PHASES: u32 = 4;
-/// A line this many times above its surroundings is unlikely to be noise.
-const CLEAR_LINE: f64 = 14.0;
 
 /// How hard to look for a model.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -104,10 +99,11 @@ impl Learner<'_> {
 
     /// The better of both ways on, as either may be stuck.
     pub fn both_ways(&self, model: &Model, rounds: usize, width: usize) -> Rated {
-        better(
-            self.on_grid(model.clone(), rounds + 1, width),
-            self.freely(model.clone(), rounds, 2 * width),
-        )
+        let (on_grid, freely) = rayon::join(
+            || self.on_grid(model.clone(), rounds + 1, width),
+            || self.freely(model.clone(), rounds, 2 * width),
+        );
+        better(on_grid, freely)
     }
 
     /// Goes on as before, or with a precursor far ahead of the pulse, and then perhaps with a bent
@@ -127,6 +123,11 @@ impl Learner<'_> {
             return best;
         }
         better(self.bending().on_grid(best.model.clone(), 4, width), best)
+    }
+
+    /// For a first guess, whose bits are still wrong.
+    pub fn early(&self) -> Self {
+        Self { freedom: Freedom { memory: SHORT_MEMORY, ..self.freedom }, ..*self }
     }
 
     fn bending(&self) -> Self {
@@ -167,21 +168,6 @@ pub(super) fn rank(mut field: Vec<Rated>, count: usize) -> Vec<Rated> {
     field
 }
 
-/// The periods at which a steady clock is worth trying.
-fn steady_periods(bins: &Bins) -> Vec<f64> {
-    let nominal = bins.frame.period;
-    let lines = rhythm::lines(bins, bins.frame.periods(), bins.len());
-    let strongest = lines.first().filter(|line| line.strength > CLEAR_LINE).map(|line| line.period);
-    let near = |line: &&rhythm::Line| {
-        (line.period / nominal - 1.0).abs() < 1.5 * INTERVAL_DOUBTS[0] && line.strength > CLEAR_LINE
-    };
-    let mut periods = vec![lines.iter().find(near).map_or(nominal, |line| line.period)];
-    // Two periods that end within a quarter of a symbol of each other are the same.
-    let differs = |period: &f64| (1.0 / period - 1.0 / periods[0]).abs() * bins.len() as f64 > 0.25;
-    periods.extend(strongest.filter(differs));
-    periods
-}
-
 /// The best few models of these bins, best first. A `preamble` begins with a 1.
 pub(super) fn learn(
     decoder: &Decoder,
@@ -195,7 +181,7 @@ pub(super) fn learn(
     /// The best is deepened again while that helps, up to this many times.
     const LAST_ROUNDS: usize = 3;
     let learner = Learner { preamble, freedom: Freedom::full(decoder.alpha) };
-    let field = first_round(decoder, bins, learner, effort)?;
+    let field = starts::first_round(decoder, bins, learner, effort)?;
     let improve = |Rated { model, .. }: Rated| {
         if model.clock.is_steady() {
             learner.on_grid(model, 3, NARROW)
@@ -204,26 +190,27 @@ pub(super) fn learn(
         }
     };
     if effort == Effort::Quick {
-        return Ok(rank(rank(field, KEPT_QUICKLY).into_iter().map(improve).collect(), 1));
+        return Ok(rank(rank(field, KEPT_QUICKLY).into_par_iter().map(improve).collect(), 1));
     }
     let mut field = rank(field, KEPT[0]);
     let bent: Vec<Rated> = field
-        .iter()
+        .par_iter()
         .take(KEPT[1])
         .filter(|rated| !rated.model.is_counts())
         .map(|rated| learner.bending().both_ways(&rated.model, 3, NARROW))
         .collect();
-    field = rank(field.into_iter().map(improve).chain(bent).collect(), KEPT[0]);
+    field = rank(field.into_par_iter().map(improve).chain(bent).collect(), KEPT[0]);
     // A noise with a long memory takes up missed pulses, and then no search finds them again. So the
     // model that is closest to the values goes on too, even if it is behind.
     let closest = (0..field.len())
         .min_by(|&a, &b| field[a].raw_cost.total_cmp(&field[b].raw_cost))
         .unwrap_or(0);
-    for (_, rated) in
-        field.iter_mut().enumerate().filter(|&(place, _)| place < KEPT[1] || place == closest)
-    {
-        *rated = learner.deepen(&rated.model, 2 * NARROW);
-    }
+    let chosen = field
+        .par_iter_mut()
+        .enumerate()
+        .with_max_len(1)
+        .filter(|&(place, _)| place < KEPT[1] || place == closest);
+    chosen.for_each(|(_, rated)| *rated = learner.deepen(&rated.model, 2 * NARROW));
     field = rank(field, KEPT[0]);
     // A wrong count of symbols is hard to leave, so the link that was learnt gets a new clock.
     let restarted = Model {
@@ -231,14 +218,15 @@ pub(super) fn learn(
         period: field[0].model.bins.frame.period,
         ..field[0].model.clone()
     };
-    for clock in
-        [Clock::STEADY, Clock::UNKNOWN, Clock::JITTERY].map(|clock| clock.with_alpha(decoder.alpha))
-    {
-        let rated = learner.freely(Model { clock, ..restarted.clone() }, 2, 2 * WIDE);
-        // A pulse that was learnt without the jitter is blurred, and takes some rounds to sharpen.
-        let is_newly_jittery = rated.model.clock.jitter > 0.0 && restarted.clock.jitter == 0.0;
-        field.push(if is_newly_jittery { learner.deepen(&rated.model, 2 * NARROW) } else { rated });
-    }
+    field.par_extend([Clock::STEADY, Clock::UNKNOWN, Clock::JITTERY].into_par_iter().map(
+        |clock| {
+            let clock = clock.with_alpha(decoder.alpha);
+            let rated = learner.freely(Model { clock, ..restarted.clone() }, 2, 2 * WIDE);
+            // A pulse that was learnt without the jitter is blurred, and takes some rounds to sharpen.
+            let is_newly_jittery = rated.model.clock.jitter > 0.0 && restarted.clock.jitter == 0.0;
+            if is_newly_jittery { learner.deepen(&rated.model, 2 * NARROW) } else { rated }
+        },
+    ));
     field = rank(field, KEPT[0]);
     for _ in 0..LAST_ROUNDS {
         let deeper = learner.deepen(&field[0].model, WIDE);
@@ -249,106 +237,4 @@ pub(super) fn learn(
         }
     }
     Ok(rank(field, KEPT[0]))
-}
-
-/// The calibrated link on the first few symbols of a transmission: at its own height, or at the one
-/// that the recording suggests, as a sensor's gain changes from day to day.
-pub(super) fn from_profile(
-    decoder: &Decoder,
-    profile: &Profile,
-    bins: &Arc<Bins>,
-) -> Result<Rated, Error> {
-    let freedom =
-        Freedom { holds_pulse: true, memory: SHORT_MEMORY, ..Freedom::full(decoder.alpha) };
-    let learner = Learner { preamble: decoder.visible_preamble(), freedom };
-    let own = profile.model(bins)?;
-    let shape: Vec<f64> = own.pulse.iter().map(|value| value / own.height()).collect();
-    let rescaled =
-        Model { curve: own.curve, ..guess::model(bins, &shape, Trend::Level, own.clock) };
-    Ok(better(learner.freely(own, 2, WIDE), learner.freely(rescaled, 2, WIDE)))
-}
-
-/// Each guess, after a round or two.
-fn first_round(
-    decoder: &Decoder,
-    bins: Bins,
-    learner: Learner<'_>,
-    effort: Effort,
-) -> Result<Vec<Rated>, Error> {
-    let (period, periods) = (bins.frame.period, steady_periods(&bins));
-    let calibrated = decoder.profile.as_ref().map(Profile::pulse);
-    let given = decoder
-        .pulse
-        .as_ref()
-        .or(calibrated.as_ref())
-        .map(|pulse| guess::measured(pulse, &bins.frame))
-        .transpose()?;
-    let signs = match (decoder.polarity, bins.frame.sensor) {
-        (Some(Polarity::Up), _) | (None, Sensor::Counts) => vec![bins],
-        (Some(Polarity::Down), _) => vec![bins.inverted()],
-        (None, Sensor::Analogue) => vec![bins.inverted(), bins],
-    };
-    let early = Learner {
-        freedom: Freedom { memory: SHORT_MEMORY, bend: false, ..learner.freedom },
-        ..learner
-    };
-    let [steady, unknown] =
-        [Clock::STEADY, Clock::UNKNOWN].map(|clock| clock.with_alpha(decoder.alpha));
-    let mut field = Vec::new();
-    for bins in signs.into_iter().map(Arc::new) {
-        if let Some(profile) = &decoder.profile {
-            let model = profile.model(&bins)?;
-            field.extend(
-                periods
-                    .iter()
-                    .map(|&period| learner.on_grid(learner.phased(&model, period), 2, NARROW)),
-            );
-            field.push(learner.freely(model, 1, 2 * NARROW));
-        }
-        if let Some((shape, _)) = &given {
-            // A pulse that is refitted to wrong bits is soon lost, so it is held until the gain is found.
-            const HELD_ROUNDS: usize = 5;
-            let holding =
-                Learner { freedom: Freedom { holds_pulse: true, ..early.freedom }, ..early };
-            let guess = guess::model(&bins, shape, Trend::Following, steady);
-            let held = periods.iter().map(|&period| {
-                holding.on_grid(holding.phased(&guess, period), HELD_ROUNDS, NARROW)
-            });
-            field.extend(held.map(|held| learner.on_grid(held.model, 3, NARROW)));
-        }
-        let mut whitening = None;
-        for trend in [Trend::Level, Trend::Following] {
-            let shapes = match (&given, trend) {
-                (Some((shape, _)), _) => vec![shape.clone()],
-                (None, Trend::Level) => {
-                    OUTLINES.map(|outline| outline.filling(&bins).shape(period)).into()
-                }
-                (None, Trend::Following) => OUTLINES.map(|outline| outline.shape(period)).into(),
-            };
-            for shape in &shapes {
-                let guess = guess::model(&bins, shape, trend, steady);
-                let mut starts = vec![(guess.clone(), early)];
-                if trend == Trend::Following && !guess.is_counts() && effort == Effort::Thorough {
-                    let noise =
-                        *whitening.get_or_insert_with(|| guess::whitening(&guess::silence(&guess)));
-                    starts.push((Model { noise, ..guess }, learner));
-                }
-                for (guess, learner) in starts {
-                    if steady.is_steady() {
-                        field.extend(periods.iter().map(|&period| {
-                            learner.on_grid(learner.phased(&guess, period), 2, NARROW)
-                        }));
-                    }
-                    if trend == Trend::Following || !steady.is_steady() || given.is_some() {
-                        field.push(learner.freely(
-                            Model { clock: unknown, ..guess },
-                            1,
-                            2 * NARROW,
-                        ));
-                    }
-                }
-            }
-        }
-    }
-    Ok(field)
 }

@@ -16,7 +16,7 @@ use super::timeline::Timeline;
 use super::track::Tracker;
 use super::trust::{self, Decision};
 use super::tuning::{CHANCE_EVIDENCE, PAUSE_SYMBOLS};
-use super::{Decoder, Doubt, ExpectedErrors, Sensor, interval};
+use super::{Decoder, Doubt, ExpectedErrors, Sensor, interval, starts};
 use crate::{Error, Symbol};
 
 /// All in symbols: what is kept and fitted, how long a symbol waits for later samples, and how often
@@ -213,7 +213,7 @@ impl Live {
         let link = |model| Link { habits, tracker: Tracker::new(model, preamble, decoder.alpha) };
         if let Some(profile) = &decoder.profile {
             self.due = now + HOP * interval;
-            let best = learn::from_profile(decoder, profile, &Arc::new(bins))?;
+            let best = starts::from_profile(decoder, profile, &Arc::new(bins))?;
             let has_begun = !best.is_silent() && best.evidence() > CHANCE_EVIDENCE;
             return Ok(has_begun.then(|| link(best.model)));
         }

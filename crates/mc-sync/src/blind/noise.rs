@@ -57,7 +57,7 @@ pub(super) fn counting(count: f64, mean: f64, dispersion: f64) -> f64 {
 fn ln_rising(size: f64, count: f64) -> f64 {
     let (from, to) = (size + 2.0, size + count + 2.0);
     let steps = size * (size + 1.0) / ((to - 2.0) * (to - 1.0));
-    (from - 0.5) * (count / from).ln_1p()
+    (from - 0.5) * (to / from).ln()
         + count * (to.ln() - 1.0)
         + (1.0 / to - 1.0 / from) / 12.0
         + steps.ln()

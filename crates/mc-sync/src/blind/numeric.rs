@@ -70,6 +70,16 @@ pub(super) fn dot(a: &[f32], b: &[f32]) -> f64 {
     sums.into_iter().chain(rest).map(f64::from).sum()
 }
 
+/// The same in double precision.
+fn product(a: &[f64], b: &[f64]) -> f64 {
+    let ((a, rest_a), (b, rest_b)) = (a.as_chunks::<4>(), b.as_chunks::<4>());
+    let sums = a
+        .iter()
+        .zip(b)
+        .fold([0.0; 4], |sums, (a, b)| std::array::from_fn(|at| sums[at] + a[at] * b[at]));
+    sums.iter().sum::<f64>() + rest_a.iter().zip(rest_b).map(|(a, b)| a * b).sum::<f64>()
+}
+
 /// The factor L of a positive definite matrix L Lᵀ, by Cholesky's method.
 pub(super) struct Cholesky(Vec<Vec<f64>>);
 
@@ -77,10 +87,11 @@ impl Cholesky {
     /// Takes the rows of the lower triangle.
     pub fn new(mut rows: Vec<Vec<f64>>) -> Option<Self> {
         for row in 0..rows.len() {
-            for column in 0..=row {
-                let known: f64 =
-                    rows[row][..column].iter().zip(&rows[column]).map(|(a, b)| a * b).sum();
-                let rest = rows[row][column] - known;
+            // Zeros at the front of a row stay, which makes a banded matrix quick.
+            let first = rows[row].iter().position(|&entry| entry != 0.0).unwrap_or(row);
+            for column in first..=row {
+                let rest = rows[row][column]
+                    - product(&rows[row][first..column], &rows[column][first..column]);
                 rows[row][column] =
                     if column == row { rest.sqrt() } else { rest / rows[column][column] };
             }

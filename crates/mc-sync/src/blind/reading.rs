@@ -12,6 +12,7 @@ use super::timeline::Timeline;
 use super::track::Tracker;
 use super::trust::Decision;
 use super::tuning::{CONTEXT_SYMBOLS, WINDOW_SYMBOLS};
+use super::verdict::Survey;
 use super::{Decoder, interval};
 use crate::error::{Error, require};
 
@@ -35,6 +36,7 @@ pub(super) struct Reading {
     pub decisions: Vec<Decision>,
     /// For each bin.
     pub expected: Vec<f64>,
+    pub survey: Survey,
 }
 
 impl Prepared {
@@ -103,19 +105,26 @@ impl Prepared {
         const ROUNDS: usize = 2;
         let mut tracker =
             Tracker::new(field[0].model.clone(), decoder.visible_preamble(), decoder.alpha);
-        let mut reading = Reading { field, decisions: Vec::new(), expected: Vec::new() };
+        let mut reading = Reading {
+            field,
+            decisions: Vec::new(),
+            expected: Vec::new(),
+            survey: Survey::default(),
+        };
         while reading.expected.len() < self.length {
             let start = tracker.window_start(CONTEXT_SYMBOLS);
             let end = self.length.min(start + self.frame.symbols(WINDOW_SYMBOLS));
-            if (start, end)
-                != (tracker.model.bins.first, tracker.model.bins.first + tracker.model.bins.len())
-            {
+            let is_learnt =
+                start == tracker.model.bins.first && end - start == tracker.model.bins.len();
+            if !is_learnt {
                 tracker.refit(&self.samples, start..end, ROUNDS);
             }
             // The pulses near the end of a window reach into the next.
             let until =
                 if end == self.length { end } else { end - self.frame.symbols(CONTEXT_SYMBOLS) };
-            reading.decisions.extend(tracker.settle(until as f64));
+            let settled = tracker.settle(until as f64);
+            reading.survey.add(decoder, &tracker.model, &settled, is_learnt);
+            reading.decisions.extend(settled);
             let expected =
                 &tracker.model.fit().expected[reading.expected.len() - start..until - start];
             reading.expected.extend(expected.iter().map(|&value| f64::from(value)));

@@ -7,6 +7,7 @@ use super::bins::Frame;
 use super::model::Model;
 use super::numeric::{interpolate, mean};
 use super::reading::{Prepared, Reading};
+use super::rivals::Rival;
 use super::trust::{self, Decision};
 use super::tuning::{CHANCE_EVIDENCE, PAUSE_SYMBOLS, POOR_RELIABILITY, WINDOW_SYMBOLS};
 use super::verdict::{self, Verdict};
@@ -27,8 +28,9 @@ pub(super) fn describe(
         ));
     }
     let (model, frame) = (&best.model, best.model.bins.frame);
-    let Verdict { errors, doubts, misfit } =
-        verdict::judge(decoder, &reading.field, message, prepared.rival_interval);
+    let known =
+        reading.survey.causes().into_iter().chain(prepared.rival_interval.map(Rival::interval));
+    let Verdict { errors, doubts } = verdict::judge(decoder, &reading.field, message, known);
     let is_poor = doubts.iter().any(super::Doubt::voids_the_model);
     let symbol = |decision: &Decision| {
         let start = times[0].0
@@ -70,7 +72,7 @@ pub(super) fn describe(
         fit: (0..times.len()).map(fitted).collect(),
         repairs: repairs(prepared, &frame),
         symbols,
-        misfit,
+        misfit: reading.survey.misfit(),
         is_poor,
         errors,
         doubts,

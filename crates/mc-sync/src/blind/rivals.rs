@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use mc_code::Edits;
 use mc_signal::Seconds;
+use rayon::prelude::*;
 
 use super::clock::Clock;
 use super::fit::Freedom;
@@ -22,24 +23,28 @@ pub(super) struct Rival {
     pub share: f64,
 }
 
-/// The rivals of the first in `field`, the most serious first.
+impl Rival {
+    /// Another interval that suits the recording nearly as well.
+    pub fn interval(other: f64) -> Self {
+        Self { doubt: Doubt::Interval(Seconds(other)), share: UNRELATED }
+    }
+}
+
+/// The rivals of the first in `field`.
 pub(super) fn find(decoder: &Decoder, field: &[Rated]) -> Vec<Rival> {
-    let learner = Learner { preamble: &[], freedom: Freedom::full(decoder.alpha) };
     let is_pulse_known = decoder.pulse.is_some() || decoder.profile.is_some();
     let pattern = pattern(&field[0].model)
         .filter(|_| !is_pulse_known && decoder.visible_preamble().len() < LONGEST_PATTERN);
     let preamble = if field[0].model.bins.first == 0 { decoder.visible_preamble() } else { &[] };
-    let mut rivals: Vec<Rival> = [
-        more_levels(learner, field),
+    [
+        more_levels(decoder, field),
         pattern,
         few_pulses(&field[0].model).filter(|_| !is_pulse_known),
         other_fits(field, preamble),
     ]
     .into_iter()
     .flatten()
-    .collect();
-    rivals.sort_by(|a, b| b.share.total_cmp(&a.share));
-    rivals
+    .collect()
 }
 
 /// The chance that a model which is this far behind, over this many symbols, is the right one.
@@ -79,13 +84,14 @@ fn other_fits(field: &[Rated], preamble: &[bool]) -> Option<Rival> {
 }
 
 /// Fits four release sizes in place of two.
-fn more_levels(learner: Learner<'_>, field: &[Rated]) -> Option<Rival> {
+pub(super) fn more_levels(decoder: &Decoder, field: &[Rated]) -> Option<Rival> {
     const TOP: u8 = 3;
     /// A 1 of on-off keying stands for a mixture of the larger sizes, so the largest is taller.
     const HEIGHTS: [f64; 2] = [1.2, 1.7];
     const SHORT: usize = 100;
     const STARTS: usize = 3;
     const ROUNDS: usize = 3;
+    let learner = Learner { preamble: &[], freedom: Freedom::full(decoder.alpha) };
     let start = |model: &Model, height: f64| {
         let pulse = model.pulse.iter().map(|value| value * height).collect();
         let gain = vec![1.0; model.gain.len()];
@@ -93,7 +99,7 @@ fn more_levels(learner: Learner<'_>, field: &[Rated]) -> Option<Rival> {
         learner.on_grid(levelled, ROUNDS, 2 * NARROW)
     };
     let started = field
-        .iter()
+        .par_iter()
         .take(STARTS)
         .flat_map(|rated| HEIGHTS.map(|height| start(&rated.model, height)));
     // Forcing a short message into two levels can bend the pulse and the clock beyond repair.
@@ -103,7 +109,7 @@ fn more_levels(learner: Learner<'_>, field: &[Rated]) -> Option<Rival> {
     } else {
         vec![like.bins.clone(), Arc::new(like.bins.inverted())]
     };
-    let afresh = signs.iter().filter(|_| like.ticks.len() <= SHORT).flat_map(|bins| {
+    let afresh = signs.par_iter().filter(|_| like.ticks.len() <= SHORT).flat_map(|bins| {
         OUTLINES.map(|outline| {
             let guess = Model {
                 top: TOP,
@@ -112,7 +118,11 @@ fn more_levels(learner: Learner<'_>, field: &[Rated]) -> Option<Rival> {
             learner.on_grid(learner.phased(&guess, bins.frame.period), 2 * ROUNDS, 2 * NARROW)
         })
     });
-    let best = learner.on_grid(started.chain(afresh).reduce(better)?.model, ROUNDS, 4 * NARROW);
+    let best = learner.on_grid(
+        started.chain(afresh).collect::<Vec<_>>().into_iter().reduce(better)?.model,
+        ROUNDS,
+        4 * NARROW,
+    );
     let symbols = best.model.bits().len();
     let uses = |level: u8| {
         best.model.ticks.iter().filter(|tick| tick.level == level).count() as f64

@@ -2,8 +2,9 @@
 
 use super::fit::miscounts;
 use super::model::Model;
+use super::pulse;
 use super::search::grid;
-use super::tuning::{SIZE_FREEDOMS, STRAY_RUN, STRAY_ZERO, UNMODELLED, WIDE};
+use super::tuning::{LEAST_SEEN, SIZE_FREEDOMS, STRAY_RUN, STRAY_ZERO, UNMODELLED, WIDE};
 
 /// A symbol as it is decided.
 #[derive(Clone, Copy, Debug)]
@@ -23,8 +24,11 @@ pub(super) struct Decision {
 pub(super) fn decide(model: &mut Model, preamble: &[bool]) -> Vec<Decision> {
     let probabilities = grid::decide(model, preamble, WIDE);
     let (sizes, miscounts) = (model.measure(&model.fit(), &model.pulse), miscounts(model));
-    let rise = super::pulse::rise(&model.pulse) as f64;
+    let rise = pulse::rise(&model.pulse) as f64;
     let freedom = SIZE_FREEDOMS[usize::from(model.is_counts())];
+    let energy: Vec<f32> = model.pulse.iter().map(|value| value.powi(2) as f32).collect();
+    let usable: Vec<f32> = model.bins.usable.iter().map(|&usable| usable.into()).collect();
+    let least_seen = LEAST_SEEN * f64::from(energy.iter().sum::<f32>());
     let decision = |at: usize| {
         let (tick, error) = (model.ticks[at], sizes[at].value);
         // The search trusts the model's tails and forgets the paths that it drops. This does neither.
@@ -35,11 +39,12 @@ pub(super) fn decide(model: &mut Model, preamble: &[bool]) -> Vec<Decision> {
         let rival = density(if tick.is_release() { error + 1.0 } else { error - 1.0 });
         let alone = rival / (rival + density(error)).max(1e-300);
         let doubt = (1.0 - probabilities[at]).max(alone) + miscounts[at] + UNMODELLED;
+        let shows = pulse::correlate(&usable, &energy, tick.position) > least_seen;
         Decision {
             position: model.bins.first as f64 + tick.position,
             bit: tick.is_release(),
             fresh: tick.fresh,
-            doubt: if doubt < 0.5 { doubt } else { 0.5 },
+            doubt: if shows && doubt < 0.5 { doubt } else { 0.5 },
             is_seen: model.bins.present.get((tick.position + rise).max(0.0) as usize)
                 == Some(&true),
         }

@@ -145,6 +145,9 @@ pub const PULSE_CREDIT: f64 = 0.5;
 /// The degrees of freedom of a pulse's measured size about its true one: for analogue values,
 /// which have glitches, and for counts.
 pub const SIZE_FREEDOMS: [f64; 2] = [5.0, 30.0];
+/// A symbol is a toss-up if under this share of its pulse's energy has samples. The far tail that
+/// remains is not known well enough to tell.
+pub const LEAST_SEEN: f64 = 0.02;
 /// The chance of an error from something that no model here describes.
 pub const UNMODELLED: f64 = 2e-4;
 /// A 1 at either end is stray unless its log-odds exceed this for each zero between it and the rest,

@@ -1,13 +1,11 @@
 //! Sums up all doubts about a reading.
 
-use mc_signal::Seconds;
-
 use super::learn::Rated;
 use super::model::Model;
 use super::numeric::{mean, quantile, running};
 use super::rivals::{self, Rival};
 use super::trust::Decision;
-use super::tuning::{FITTED_PULSES, POOR_MISFITS, TRUSTED_SHARE, UNRELATED};
+use super::tuning::{FEWEST_PULSES, FITTED_PULSES, POOR_MISFITS, TRUSTED_SHARE, UNRELATED};
 use super::{Decoder, Doubt, ExpectedErrors};
 
 /// Changes slower than this many symbols each way are neither signal nor misfit.
@@ -16,15 +14,61 @@ const TREND_SYMBOLS: usize = 12;
 pub(super) struct Verdict {
     pub errors: ExpectedErrors,
     pub doubts: Vec<Doubt>,
-    pub misfit: f64,
 }
 
-/// `field` holds the models that were learnt, and `message` what the first of them found.
+/// How well the model does in each window of a recording, summed with its pulses as the weight. A
+/// fault may begin long after the part that the link was learnt from.
+#[derive(Default)]
+pub(super) struct Survey {
+    pulses: f64,
+    misfit: f64,
+    unexplained: f64,
+    levels: f64,
+}
+
+impl Survey {
+    /// Adds a window that has settled these `decisions`.
+    pub fn add(
+        &mut self,
+        decoder: &Decoder,
+        model: &Model,
+        decisions: &[Decision],
+        is_learnt: bool,
+    ) {
+        let (pulses, misfit) =
+            (decisions.iter().filter(|decision| decision.bit).count() as f64, misfit(model));
+        self.pulses += pulses;
+        self.misfit += pulses * misfit;
+        self.unexplained += pulses * unexplained(misfit);
+        // The window that was learnt from is searched for rivals anyway.
+        if !is_learnt && misfit > POOR_MISFITS[0] / 2.0 && pulses >= FEWEST_PULSES as f64 {
+            let rival = rivals::more_levels(decoder, &[Rated::new(model.clone())]);
+            self.levels += pulses * rival.map_or(0.0, |rival| rival.share);
+        }
+    }
+
+    pub fn misfit(&self) -> f64 {
+        self.misfit / self.pulses.max(1.0)
+    }
+
+    pub fn causes(&self) -> [Rival; 2] {
+        [(Doubt::Unexplained, self.unexplained), (Doubt::Levels, self.levels)]
+            .map(|(doubt, sum)| Rival { doubt, share: sum / self.pulses.max(1.0) })
+    }
+}
+
+/// The share of the bits that a misfit puts in doubt.
+fn unexplained(misfit: f64) -> f64 {
+    UNRELATED * ((misfit - POOR_MISFITS[0]) / (POOR_MISFITS[1] - POOR_MISFITS[0])).clamp(0.0, 1.0)
+}
+
+/// `field` holds the models that were learnt, `message` what the first of them found, and `known`
+/// the doubts that came up elsewhere.
 pub(super) fn judge(
     decoder: &Decoder,
     field: &[Rated],
     message: &[Decision],
-    rival_interval: Option<f64>,
+    known: impl IntoIterator<Item = Rival>,
 ) -> Verdict {
     let (bits, misfit) = (message.len() as f64, misfit(&field[0].model));
     let doubt_of = |is_seen: bool| {
@@ -36,20 +80,17 @@ pub(super) fn judge(
     };
     let fair_misfit = misfit * (1.0 + FITTED_PULSES / field[0].model.releases().count() as f64);
     let mut causes = rivals::find(decoder, field);
+    causes.push(Rival { doubt: Doubt::Unexplained, share: unexplained(fair_misfit) });
+    for other in known {
+        match causes.iter_mut().find(|cause| cause.doubt == other.doubt) {
+            Some(same) => same.share = same.share.max(other.share),
+            None => causes.push(other),
+        }
+    }
     // In much noise, four levels fit as well as two without being there.
     let is_noisy = doubt_of(true) > TRUSTED_SHARE * bits;
     causes
         .retain(|cause| cause.doubt != Doubt::Levels || cause.share > UNRELATED / 2.0 || !is_noisy);
-    causes.extend(
-        rival_interval
-            .map(|other| Rival { doubt: Doubt::Interval(Seconds(other)), share: UNRELATED }),
-    );
-    causes.push(Rival {
-        doubt: Doubt::Unexplained,
-        share: UNRELATED
-            * ((fair_misfit - POOR_MISFITS[0]) / (POOR_MISFITS[1] - POOR_MISFITS[0]))
-                .clamp(0.0, 1.0),
-    });
     // Noise also makes other models fit as well, so the two kinds of doubt overlap.
     let share = causes
         .iter()
@@ -69,7 +110,7 @@ pub(super) fn judge(
     };
     let doubts =
         causes.into_iter().enumerate().filter(is_serious).map(|(_, cause)| cause.doubt).collect();
-    Verdict { errors, doubts, misfit }
+    Verdict { errors, doubts }
 }
 
 /// The share of the signal's variation from symbol to symbol that the fit leaves unexplained. White

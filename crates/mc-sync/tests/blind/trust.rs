@@ -45,6 +45,15 @@ fn several_levels_are_not_taken_for_two() {
 }
 
 #[test]
+fn a_second_transmitter_that_starts_late_is_noticed() {
+    let mut recording = Testbed { symbols: 1100, ..PLAIN }.record();
+    let other = Testbed { symbols: 1100, rise: 0.6, gain: [0.5; 2], seed: 2, ..PLAIN }.record();
+    let late = recording.values.iter_mut().zip(&other.values).skip(650 * 8);
+    late.for_each(|(value, other)| *value += other - 2.0);
+    assert!(decode(&recording).is_poor);
+}
+
+#[test]
 fn a_hum_and_a_repeating_pattern_are_not_trusted() {
     let mut recording = PLAIN.record();
     let noise: Vec<f64> = Testbed { gain: [1e-9; 2], ..PLAIN }.record().values;

@@ -111,7 +111,7 @@ fn pulse_panel(points: &[(Seconds, f64)], name: &str) -> Panel {
     let unit = PrefixedUnit::new(points[points.len() - 1].0.0, "s");
     let line = points.iter().map(|&(time, value)| Point::new(time.0 / unit.size, value));
     Panel::new("The learnt pulse", format!("Time since its start ({})", unit.name), name)
-        .with_series(Series::new("Fit", line).with_stroke(Stroke::Line))
+        .with_series(Series::new("Signal", line).with_stroke(Stroke::Line))
 }
 
 /// The samples to draw: where they are dense, the lowest and highest of each stretch.

@@ -210,12 +210,13 @@ fn best_solution(model: &Model, knots: &Knots, may_bend: bool) -> Option<Solutio
         });
         solved.min_by(|a, b| a.1.net_cost.total_cmp(&b.1.net_cost))
     };
-    let (prior, _) = best(&ROUGHNESSES.map(|roughness| Prior {
+    let (prior, usual) = best(&ROUGHNESSES.map(|roughness| Prior {
         roughness,
         repeat: REPEAT_CHANGES[0],
         may_bend,
     }))?;
-    Some(best(&REPEAT_CHANGES.map(|repeat| Prior { repeat, ..prior }))?.1)
+    let (_, changed) = best(&[Prior { repeat: REPEAT_CHANGES[1], ..prior }])?;
+    Some(if changed.net_cost < usual.net_cost { changed } else { usual })
 }
 
 pub(super) fn refit(model: &mut Model, freedom: Freedom) {

@@ -8,6 +8,7 @@ use mc_code::Edits;
 use crate::Error;
 use crate::blind::bins::Bins;
 use crate::blind::learn::{self, Effort, Rated};
+use crate::blind::rivals::Rival;
 use crate::blind::track::Tracker;
 use crate::blind::trust::{self, Decision};
 use crate::blind::tuning::{
@@ -87,8 +88,8 @@ impl Audit {
         if message.is_empty() {
             return;
         }
-        let Verdict { errors, mut doubts, .. } =
-            verdict::judge(decoder, field, message, rival_interval);
+        let Verdict { errors, mut doubts } =
+            verdict::judge(decoder, field, message, rival_interval.map(Rival::interval));
         doubts.retain(Doubt::voids_the_model);
         self.doubted_share =
             if doubts.is_empty() { 0.0 } else { errors.expected / errors.bits as f64 };
