@@ -3,6 +3,8 @@
 mod consumers;
 mod dist;
 mod figures;
+mod fuzz;
+mod reading;
 mod score;
 mod shell;
 mod slurm;
@@ -18,7 +20,11 @@ enum Task {
     Figures(figures::Args),
     /// Build a .tar.gz with the command, for someone without Rust
     Dist(dist::Args),
-    /// Decode each recording of a folder's manifest.csv, and count the edits
+    /// Fuzz the parsers of users' files; needs cargo-fuzz
+    Fuzz(fuzz::Args),
+    /// Time reading ten million rows against pandas; needs Python with pandas
+    Reading(shell::Program),
+    /// Decode recordings with known bits, and count the edits
     Score(score::Args),
     /// Run a sharded scenario on a private Slurm; needs root and Debian's Slurm packages
     Slurm(shell::Program),
@@ -30,6 +36,8 @@ fn main() -> ExitCode {
     let outcome = match Task::parse() {
         Task::Figures(args) => figures::run(&args),
         Task::Dist(args) => dist::run(&args),
+        Task::Fuzz(args) => fuzz::run(&args),
+        Task::Reading(program) => reading::run(&program),
         Task::Score(args) => score::run(&args),
         Task::Slurm(program) => slurm::run(&program),
         Task::Consumers => consumers::run(),

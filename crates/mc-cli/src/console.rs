@@ -14,8 +14,13 @@ pub fn print(bytes: impl AsRef<[u8]>) -> Result<()> {
 
 /// Prints, and tells whether anyone still reads.
 pub fn offer(bytes: impl AsRef<[u8]>) -> Result<bool> {
+    print_with(|out| out.write_all(bytes.as_ref()))
+}
+
+/// The same for what `fill` writes.
+pub fn print_with(fill: impl FnOnce(&mut dyn Write) -> std::io::Result<()>) -> Result<bool> {
     let mut out = std::io::stdout().lock();
-    match out.write_all(bytes.as_ref()).and_then(|()| out.flush()) {
+    match fill(&mut out).and_then(|()| out.flush()) {
         Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(false),
         result => result.map(|()| true).context("cannot write to standard output"),
     }

@@ -47,7 +47,7 @@ enum Command {
     Decode(decode::Args),
     /// Learn a link from a recording whose bits are known
     Calibrate(calibrate::Args),
-    /// Print a recording as it is understood, as clean CSV
+    /// Print a recording as it is understood, as clean CSV, or save it for MATLAB or NumPy
     Read(read::Args),
     /// Turn a file into the bits to transmit
     Encode(encode::Args),

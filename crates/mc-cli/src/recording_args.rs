@@ -10,10 +10,10 @@ use crate::console;
 
 #[derive(clap::Args)]
 pub struct RecordingArgs {
-    /// CSV, TSV or other text, xlsx, AcCoRD or Smoldyn output; - or nothing for standard input
+    /// Text, a workbook, .mat, .npy, .npz, WAV, or AcCoRD or Smoldyn output, perhaps gzipped; - or nothing for standard input
     #[arg(default_value = "-", hide_default_value = true)]
     pub file: PathBuf,
-    /// The unit of the time column: s, ms, us, ns, min, h or d
+    /// The unit of the time column: s, ms, us, ns, min, h or d, or a time such as 10ms
     #[arg(long, value_name = "UNIT", value_parser = time_unit)]
     time_unit: Option<Seconds>,
     /// The time column, by name or by number from 1
@@ -28,12 +28,15 @@ pub struct RecordingArgs {
     /// The sheet of a workbook, by name or by number from 1
     #[arg(long)]
     sheet: Option<String>,
+    /// The variables of a MATLAB, NumPy or JSON file, such as v or run.signal [default: the longest]
+    #[arg(long, value_name = "NAME", value_delimiter = ',')]
+    variable: Vec<String>,
     /// The passive actor of an AcCoRD file
     #[arg(long, value_name = "N")]
     actor: Option<u32>,
     /// The realization of an AcCoRD file
     #[arg(long, value_name = "N")]
-    realization: Option<u32>,
+    pub realization: Option<u32>,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -43,7 +46,9 @@ enum DecimalMark {
 }
 
 fn time_unit(unit: &str) -> Result<Seconds, String> {
-    mc_sim::parse_time(&format!("1 {unit}")).map_err(|_| "give s, ms, us, ns, min, h or d".into())
+    let one = if unit.starts_with(char::is_alphabetic) { "1 " } else { "" };
+    mc_sim::parse_time(&format!("{one}{unit}"))
+        .map_err(|_| "give s, ms, us, ns, min, h or d".into())
 }
 
 impl RecordingArgs {
@@ -62,12 +67,18 @@ impl RecordingArgs {
             DecimalMark::Comma => Decimal::Comma,
         });
         options.sheet.clone_from(&self.sheet);
+        options.variables.clone_from(&self.variable);
         (options.actor, options.realization) = (self.actor, self.realization);
         Ok(options)
     }
 
     pub fn read(&self, sample_interval: Option<Seconds>) -> Result<Recording> {
         let recording = input::recording(&self.file, &self.options(sample_interval)?)?;
+        self.describe(&recording);
+        Ok(recording)
+    }
+
+    pub fn describe(&self, recording: &Recording) {
         for warning in &recording.warnings {
             console::warn(format_args!("{}: {warning}", self.file.display()));
         }
@@ -79,6 +90,5 @@ impl RecordingArgs {
             recording.times.len()
         ));
         console::note(format_args!("time:     {}", recording.time_source.escape_debug()));
-        Ok(recording)
     }
 }

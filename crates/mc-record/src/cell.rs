@@ -1,90 +1,132 @@
-use crate::Decimal;
-use crate::clock::Clock;
+//! One cell of a file, as a value or a word.
 
-#[derive(Clone, Debug, PartialEq)]
+use crate::Decimal;
+use crate::time::clock::{self, Clock, Day};
+use crate::unit::Unit;
+
+/// What a number stands for.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Kind {
+    Number,
+    /// It was written with a unit, and is now in that unit without its prefix.
+    Quantity(Unit),
+    /// The seconds into this day.
+    Clock(Day),
+}
+
+impl Kind {
+    pub const DURATION: Self = Self::Quantity(Unit::SECOND);
+
+    /// Whether both can stand in one column.
+    pub fn matches(self, other: Self) -> bool {
+        self == other || (self.is_clock() && other.is_clock())
+    }
+
+    pub fn is_clock(self) -> bool {
+        matches!(self, Self::Clock(_))
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Cell {
     Empty,
     /// A word for no value, such as `NaN`.
     Missing,
-    Number(f64),
-    /// A number with a unit of time after it, in seconds.
-    Duration(f64),
-    Clock(Clock),
-    Text(Box<str>),
+    Text,
+    /// A finite number.
+    Value(f64, Kind),
 }
 
-/// A line of a file, or a row of a sheet.
-#[derive(Clone, Debug)]
-pub(crate) struct Row {
-    /// Counted from 1.
-    pub line: usize,
-    pub cells: Vec<Cell>,
+impl From<f64> for Cell {
+    fn from(number: f64) -> Self {
+        Self::value(number, Kind::Number)
+    }
 }
 
-impl Row {
-    pub fn cell(&self, column: usize) -> &Cell {
-        self.cells.get(column).unwrap_or(&Cell::Empty)
+impl From<Clock> for Cell {
+    fn from(clock: Clock) -> Self {
+        Self::value(clock.seconds, Kind::Clock(clock.day))
     }
+}
 
-    pub fn values(&self) -> usize {
-        self.cells.iter().filter(|cell| cell.is_value()).count()
-    }
-
-    pub fn is_blank(&self) -> bool {
-        self.cells.iter().all(|cell| *cell == Cell::Empty)
-    }
+/// A field without the spaces and quotes around it.
+pub(crate) fn trimmed(text: &str) -> &str {
+    text.trim().trim_start_matches(['\'', '=']).trim_matches(['"', '\'']).trim()
 }
 
 impl Cell {
+    pub fn value(number: f64, kind: Kind) -> Self {
+        if number.is_finite() { Self::Value(number, kind) } else { Self::Missing }
+    }
+
+    #[inline]
     pub fn parse(text: &str, decimal: Decimal) -> Self {
-        const MISSING: [&str; 14] = [
-            "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "?", "inf", "-inf",
-            "infinity", "–",
+        match text.parse::<f64>() {
+            Ok(number)
+                if decimal == Decimal::Point
+                    && number.is_finite()
+                    && text.len() != clock::COMPACT_DIGITS =>
+            {
+                Self::Value(number, Kind::Number)
+            }
+            _ => Self::parse_any(trimmed(text), decimal),
+        }
+    }
+
+    fn parse_any(text: &str, decimal: Decimal) -> Self {
+        const MISSING: [&str; 15] = [
+            "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "nat", "-", "--", "?", "inf",
+            "-inf", "infinity", "–",
         ];
-        let text = text.trim().trim_start_matches(['\'', '=']).trim_matches(['"', '\'']).trim();
+        const LONGEST: usize = 400;
         if text.is_empty() {
             return Self::Empty;
         }
-        if let Some(number) = number(text, decimal) {
-            return Self::Number(number);
+        if text.len() > LONGEST || !text.bytes().any(|byte| byte.is_ascii_digit()) {
+            // Sodium is a species.
+            let is_missing =
+                text != "Na" && MISSING.iter().any(|word| word.eq_ignore_ascii_case(text));
+            return if is_missing { Self::Missing } else { Self::Text };
         }
-        if MISSING.iter().any(|word| word.eq_ignore_ascii_case(text)) {
-            return Self::Missing;
+        if text.contains(':') {
+            return Clock::parse(text)
+                .map(Self::from)
+                .or_else(|| duration(text))
+                .unwrap_or(Self::Text);
         }
-        let digits = text.trim_end_matches(char::is_alphabetic);
-        if let Some((number, unit)) =
-            number(digits.trim_end(), decimal).zip(time_unit(&text[digits.len()..]))
-        {
-            return Self::Duration(number * unit);
-        }
-        Clock::parse(text).map_or_else(|| Self::Text(text.into()), Self::Clock)
+        let numeric = || number(text, decimal).map(Self::from);
+        let dated = || Clock::parse(text).map(Self::from);
+        let found = if text.len() == clock::COMPACT_DIGITS {
+            dated().or_else(numeric)
+        } else {
+            numeric().or_else(dated)
+        };
+        found.or_else(|| quantity(text, decimal)).or_else(|| duration(text)).unwrap_or(Self::Text)
     }
 
-    pub fn is_value(&self) -> bool {
-        matches!(self, Self::Number(_) | Self::Duration(_) | Self::Clock(_))
+    pub fn is_value(self) -> bool {
+        matches!(self, Self::Value(..))
     }
 
-    pub fn is_text(&self) -> bool {
-        matches!(self, Self::Text(_))
-    }
-
-    pub fn number(&self) -> Option<f64> {
-        if let Self::Number(number) = self { Some(*number) } else { None }
+    pub fn number(self) -> Option<f64> {
+        if let Self::Value(number, Kind::Number) = self { Some(number) } else { None }
     }
 }
 
-/// The seconds in a unit of time.
-pub(crate) fn time_unit(name: &str) -> Option<f64> {
-    Some(match name.to_lowercase().as_str() {
-        "s" | "sec" | "secs" | "second" | "seconds" | "sekunden" => 1.0,
-        "ms" | "msec" | "millis" | "millisecond" | "milliseconds" => 1e-3,
-        // The last is how the DOS code pages' µ reads in Windows-1252.
-        "us" | "µs" | "μs" | "usec" | "micros" | "microsecond" | "microseconds" | "æs" => 1e-6,
-        "ns" | "nanoseconds" => 1e-9,
-        "min" | "mins" | "minute" | "minutes" => 60.0,
-        "h" | "hr" | "hour" | "hours" => 3600.0,
-        _ => return None,
-    })
+fn duration(text: &str) -> Option<Cell> {
+    clock::duration(text).map(|seconds| Cell::value(seconds, Kind::DURATION))
+}
+
+fn quantity(text: &str, decimal: Decimal) -> Option<Cell> {
+    let is_exponent = |at: usize| {
+        text[at..].starts_with(['e', 'E'])
+            && text[at + 1..].starts_with(|c: char| c.is_ascii_digit() || "+-".contains(c))
+    };
+    let (start, _) = text
+        .char_indices()
+        .find(|&(at, c)| (c.is_alphabetic() || "%°".contains(c)) && !is_exponent(at))?;
+    let (value, unit) = Unit::convert(number(text[..start].trim_end(), decimal)?, &text[start..])?;
+    Some(Cell::value(value, Kind::Quantity(unit)))
 }
 
 fn number(text: &str, decimal: Decimal) -> Option<f64> {
@@ -92,6 +134,20 @@ fn number(text: &str, decimal: Decimal) -> Option<f64> {
     let finite = |text: &str| text.parse().ok().filter(|number: &f64| number.is_finite());
     if let Some(number) = finite(text).filter(|_| !text.contains(other)) {
         return Some(number);
+    }
+    let mut bytes = [0; 32];
+    if let Some(copy) =
+        bytes.get_mut(..text.len()).filter(|_| decimal == Decimal::Comma && !text.contains('.'))
+    {
+        copy.iter_mut()
+            .zip(text.bytes())
+            .for_each(|(to, from)| *to = if from == b',' { b'.' } else { from });
+        if let Some(number) = std::str::from_utf8(copy).ok().and_then(finite) {
+            return Some(number);
+        }
+    }
+    if text.contains(|c: char| c.is_alphabetic() && !"eE".contains(c)) {
+        return None;
     }
     let text = text.replace('−', "-");
     let (whole, fraction) = text.split_once(mark).unwrap_or((&text, ""));

@@ -1,3 +1,5 @@
+//! Tells the decimal mark.
+
 use crate::Decimal;
 use crate::cell::Cell;
 use crate::error::{Error, ambiguous};
@@ -8,15 +10,28 @@ pub(crate) struct Votes {
     points: usize,
     commas: usize,
     /// The first such number with a comma, and the first with a point, after their lines.
-    unclear: [Option<(usize, String)>; 2],
+    unclear: [Option<(u32, String)>; 2],
 }
 
 impl Votes {
-    pub fn add(&mut self, line: usize, field: &str) {
-        if self.points + self.commas > 1000 || !field.contains([',', '.']) {
+    pub fn is_settled(&self) -> bool {
+        self.points + self.commas > 1000
+    }
+
+    /// Whether both marks are in use, as when a program writes the times and an instrument the values.
+    pub fn are_split(&self) -> bool {
+        self.points.min(self.commas) > 2.max((self.points + self.commas) / 10)
+    }
+
+    pub fn add(&mut self, line: u32, field: &str) {
+        if self.is_settled() || !field.contains([',', '.']) {
             return;
         }
-        match [Decimal::Point, Decimal::Comma].map(|decimal| Cell::parse(field, decimal).number()) {
+        let number = |decimal| match Cell::parse(field, decimal) {
+            Cell::Value(number, kind) if !kind.is_clock() => Some(number),
+            _ => None,
+        };
+        match [Decimal::Point, Decimal::Comma].map(number) {
             [Some(one), Some(other)] if one != other => {
                 self.unclear[usize::from(field.contains('.'))]
                     .get_or_insert_with(|| (line, field.trim_matches('"').to_owned()));

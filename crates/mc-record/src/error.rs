@@ -32,3 +32,53 @@ pub(crate) fn check_cells(cells: usize) -> Result<(), Error> {
         Ok(())
     }
 }
+
+pub(crate) fn check_bytes(bytes: u64, what: &str) -> Result<(), Error> {
+    if bytes > crate::MOST_BYTES {
+        Err(Error::TooLarge(format!("{what} {} MiB", crate::MOST_BYTES >> 20)))
+    } else {
+        Ok(())
+    }
+}
+
+pub(crate) fn damaged(kind: &str, cause: impl std::fmt::Display) -> Error {
+    let cause: String = cause.to_string().chars().take(200).collect();
+    Error::Unreadable(format!(
+        "this is not a readable {kind} ({}); save it again, or as CSV",
+        cause.escape_debug()
+    ))
+}
+
+/// Counts rows of one kind that were skipped.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Skipped {
+    pub count: usize,
+    pub first_line: u32,
+}
+
+impl Skipped {
+    pub fn add(&mut self, line: u32) {
+        self.first_line = if self.count == 0 { line } else { self.first_line.min(line) };
+        self.count += 1;
+    }
+
+    pub fn report(self, kind: &str, warnings: &mut Vec<String>) {
+        match self {
+            Self { count: 0, .. } => {}
+            Self { count: 1, first_line } => {
+                warnings.push(format!("skipped 1 row {kind} (line {first_line})"))
+            }
+            Self { count, first_line } => {
+                warnings.push(format!("skipped {count} rows {kind} (first at line {first_line})"))
+            }
+        }
+    }
+}
+
+impl FromIterator<u32> for Skipped {
+    fn from_iter<I: IntoIterator<Item = u32>>(lines: I) -> Self {
+        let mut skipped = Self::default();
+        lines.into_iter().for_each(|line| skipped.add(line));
+        skipped
+    }
+}

@@ -1,143 +1,155 @@
-//! Finds the table among titles, headers, blank rows and closing lines.
+//! Turns rows of cells into a table. The first rows are held back until they show where the data
+//! begin. The others go straight into the columns.
 
-use crate::cell::{Cell, Row, time_unit};
-use crate::error::{Error, check_cells};
+use crate::cell::{Cell, trimmed};
+use crate::error::{Error, Skipped, check_cells};
+use crate::header::{self, Layout, Row};
+use crate::table::Table;
 
-/// Data rows, and a name for each column; a name is empty where the file gives none.
-pub(crate) struct Table {
-    pub names: Vec<String>,
-    pub rows: Vec<Row>,
+/// The rows that settle the layout: this many with values, or the second figure in all.
+const HEAD_ROWS: [usize; 2] = [1000, 20_000];
+/// The most words that are kept from them.
+const MOST_WORDS: usize = 60_000;
+
+#[derive(Default)]
+pub(crate) struct Builder {
+    head: Vec<Row>,
+    current: Row,
+    head_values: usize,
+    head_cells: usize,
+    head_words: usize,
+    /// Known once the head is over.
+    layout: Option<Layout>,
+    table: Table,
+    seen: Seen,
+    /// The rows up to the last that is surely data.
+    sure_rows: usize,
+    blanks: Skipped,
+    titles: Skipped,
+    notes: Skipped,
 }
 
-/// Notes how many rows of a kind were skipped.
-pub(crate) fn skipped(warnings: &mut Vec<String>, lines: &[usize], kind: &str) {
-    match lines {
-        [] => {}
-        [line] => warnings.push(format!("skipped 1 row {kind} (line {line})")),
-        [line, ..] => {
-            warnings.push(format!("skipped {} rows {kind} (first at line {line})", lines.len()))
+/// What the row that is being read has so far, in the columns of values.
+#[derive(Default)]
+struct Seen {
+    anything: bool,
+    value: bool,
+    text: bool,
+    /// A comment, or the header once more.
+    remark: bool,
+}
+
+impl Builder {
+    /// Takes the cells of a row from left to right. `text` is the cell as it was written.
+    #[inline]
+    pub fn put(&mut self, column: usize, cell: Cell, text: &str) -> Result<(), Error> {
+        if cell == Cell::Empty {
+            return Ok(());
         }
-    }
-}
-
-pub(crate) fn find_table(rows: Vec<Row>, warnings: &mut Vec<String>) -> Result<Table, Error> {
-    let (blank, mut rows): (Vec<Row>, Vec<Row>) = rows.into_iter().partition(Row::is_blank);
-    skipped(warnings, &blank.iter().map(|row| row.line).collect::<Vec<_>>(), "with nothing in it");
-    let widest = rows.iter().map(Row::values).max().unwrap_or(0);
-    let filled = rows.iter().filter(|row| 2 * row.values() > widest).count();
-    if widest > 2 * filled && widest > 3 {
-        rows = transpose(rows, widest, warnings)?;
-    }
-
-    let width = rows.iter().map(|row| row.cells.len()).max().unwrap_or(0);
-    let mut counts = vec![(0usize, 0usize); width];
-    for row in &rows {
-        for (count, cell) in counts.iter_mut().zip(&row.cells) {
-            *count =
-                (count.0 + usize::from(cell.is_value()), count.1 + usize::from(cell.is_text()));
+        self.seen.anything = true;
+        let Some(layout) = &self.layout else {
+            check_cells(self.head_cells + column.saturating_sub(self.current.values.values.len()))?;
+            let is_word = cell.number().is_none() && self.head_words < MOST_WORDS;
+            self.head_words += usize::from(is_word);
+            self.head_cells += self.current.put(column, cell, is_word.then(|| trimmed(text)));
+            return Ok(());
+        };
+        if layout.kinds.get(column).is_some_and(Option::is_some) {
+            self.seen.value |= cell.is_value();
+            self.seen.text |= cell == Cell::Text;
         }
-    }
-    let fullest = counts.iter().map(|count| count.0).max().unwrap_or(0);
-    let numeric: Vec<bool> = counts
-        .iter()
-        .map(|&(values, texts)| values > 0 && (values >= texts || 2 * values > fullest))
-        .collect();
-    let has = |row: &Row, test: fn(&Cell) -> bool| {
-        row.cells.iter().zip(&numeric).any(|(cell, &numeric)| numeric && test(cell))
-    };
-    let is_data = |row: &Row| has(row, Cell::is_value) && !has(row, Cell::is_text);
-    let sustained = (0..rows.len())
-        .find(|&start| {
-            is_data(&rows[start])
-                && !rows[start..].iter().take(3).any(|row| has(row, Cell::is_text))
-        })
-        .or_else(|| rows.iter().position(is_data));
-    let sustained = sustained.ok_or_else(|| {
-        Error::Unreadable(
-            "there are no rows of numbers; a recording has a value on each line".into(),
-        )
-    })?;
-
-    // The header is the last row of words above the data. Without one, the data start after any row that begins with a word.
-    let words = |row: &Row| has(row, Cell::is_text) && !has(row, Cell::is_value);
-    let named = |row: &Row| row.cells.iter().filter(|cell| cell.is_text()).count();
-    let data_width = rows[sustained].values();
-    let header =
-        rows[..sustained].iter().rposition(|row| words(row) && named(row) >= data_width.min(2));
-    let titled = rows[..sustained].iter().rposition(|row| row.cell(0).is_text());
-    let start = header.max(titled).map_or(0, |row| row + 1);
-    let mut names = header.map_or(Vec::new(), |header| names_in(&rows[header]));
-    let mut used = header.map_or(0..0, |header| header..header + 1);
-    if let Some(above) = header.and_then(|header| header.checked_sub(1))
-        && words(&rows[above])
-        && named(&rows[above]) >= named(&rows[above + 1]).max(2)
-        && names.iter().any(|name| time_unit(name.trim_matches(['(', ')', '[', ']'])).is_some())
-    {
-        // The row below the names holds their units.
-        names.resize(width, String::new());
-        names = names_in(&rows[above])
-            .iter()
-            .zip(&names)
-            .map(|(name, unit)| format!("{name} {unit}").trim().into())
-            .collect();
-        used.start = above;
-    }
-    names.resize(width, String::new());
-
-    let titles: Vec<usize> = rows
-        .drain(..start)
-        .enumerate()
-        .filter(|row| !used.contains(&row.0))
-        .map(|row| row.1.line)
-        .collect();
-    skipped(warnings, &titles, "of titles");
-    // A word in place of a value marks a failed sample, which keeps its place in time; at the end it is a closing line.
-    let end = rows.iter().rposition(|row| has(row, Cell::is_value)).map_or(0, |row| row + 1);
-    let mut notes = Vec::new();
-    let mut index = 0;
-    rows.retain(|row| {
-        let note = index >= end || (words(row) && (data_width > 1 || matches!(row.cell(0), Cell::Text(text) if text.starts_with(['#', '%']) || names.contains(&text.to_string()))));
-        notes.extend(note.then_some(row.line));
-        index += 1;
-        !note
-    });
-    skipped(warnings, &notes, "without numbers");
-    Ok(Table { names, rows })
-}
-
-fn names_in(header: &Row) -> Vec<String> {
-    let name = |cell: &Cell| {
-        if let Cell::Text(text) = cell {
-            text.trim_start_matches(['#', '%']).trim().to_owned()
-        } else {
-            String::new()
+        if column == 0 && cell == Cell::Text {
+            self.seen.remark = trimmed(text).starts_with(['#', '%'])
+                || layout.names.first().is_some_and(|name| name == trimmed(text));
         }
-    };
-    let comment_mark = matches!(header.cell(0), Cell::Text(text) if ["#", "%"].contains(&&**text));
-    let marks_a_column = comment_mark && header.cells.len() <= 2;
-    header.cells.iter().skip(usize::from(comment_mark && !marks_a_column)).map(name).collect()
-}
+        self.table.put(column, cell)
+    }
 
-/// Turns series saved as rows into columns.
-fn transpose(rows: Vec<Row>, widest: usize, warnings: &mut Vec<String>) -> Result<Vec<Row>, Error> {
-    let (series, others): (Vec<Row>, Vec<Row>) =
-        rows.into_iter().partition(|row| 2 * row.values() > widest);
-    skipped(warnings, &others.iter().map(|row| row.line).collect::<Vec<_>>(), "of titles");
-    let length = series
-        .iter()
-        .filter_map(|row| row.cells.iter().rposition(|cell| *cell != Cell::Empty))
-        .max()
-        .map_or(0, |last| last + 1);
-    let first = series
-        .iter()
-        .filter_map(|row| row.cells.iter().position(|cell| *cell != Cell::Empty))
-        .min()
-        .unwrap_or(0);
-    check_cells(length.saturating_mul(series.len()))?;
-    Ok((first..length)
-        .map(|column| Row {
-            line: series[0].line,
-            cells: series.iter().map(|row| row.cell(column).clone()).collect(),
-        })
-        .collect())
+    #[inline]
+    pub fn end_row(&mut self, line: u32) -> Result<(), Error> {
+        let seen = std::mem::take(&mut self.seen);
+        if !seen.anything {
+            self.blanks.add(line);
+            return Ok(());
+        }
+        let Some(layout) = &self.layout else {
+            self.head_values += usize::from(self.current.values.present().next().is_some());
+            self.head.push(Row { line, ..std::mem::take(&mut self.current) });
+            let is_full = self.head_values >= HEAD_ROWS[0] || self.head.len() >= HEAD_ROWS[1];
+            return if is_full { self.settle() } else { Ok(()) };
+        };
+        // In a single column, a word marks a failed sample, which keeps its place in time.
+        if seen.remark || (seen.text && !seen.value && layout.width > 1) {
+            self.notes.add(line);
+            self.table.truncate(self.table.rows());
+            return Ok(());
+        }
+        self.table.end_row(line)?;
+        if seen.value && !seen.text {
+            self.sure_rows = self.table.rows();
+        }
+        Ok(())
+    }
+
+    /// Finds the layout in the rows held back, and reads them by it.
+    fn settle(&mut self) -> Result<(), Error> {
+        let mut head = std::mem::take(&mut self.head);
+        (self.head_values, self.head_cells, self.head_words) = (0, 0, 0);
+        let Some(layout) = header::find(&head) else {
+            head.iter().for_each(|row| self.titles.add(row.line));
+            return Ok(());
+        };
+        for (place, row) in head.drain(..layout.start).enumerate() {
+            if !layout.header_rows.contains(&place) {
+                self.titles.add(row.line);
+            }
+            self.table.preamble.extend((place < header::PREAMBLE_ROWS).then(|| row.texts()));
+        }
+        self.table.widen(layout.names.len())?;
+        self.table.names[..layout.names.len()].clone_from_slice(&layout.names);
+        self.layout = Some(layout);
+        for row in head {
+            row.cells().try_for_each(|(column, cell, text)| self.put(column, cell, text))?;
+            self.seen.anything = true;
+            self.end_row(row.line)?;
+        }
+        Ok(())
+    }
+
+    /// Whether the series are saved as rows.
+    fn is_transposed(&self) -> bool {
+        let counts: Vec<usize> = self.head.iter().map(|row| row.values.present().count()).collect();
+        let widest = counts.iter().copied().max().unwrap_or(0);
+        widest > 3 && widest > 2 * counts.iter().filter(|&count| 2 * count > widest).count()
+    }
+
+    fn transpose(&mut self) -> Result<(), Error> {
+        let widest = self.head.iter().map(|row| row.values.present().count()).max().unwrap_or(0);
+        let (series, others): (Vec<Row>, Vec<Row>) = std::mem::take(&mut self.head)
+            .into_iter()
+            .partition(|row| 2 * row.values.present().count() > widest);
+        others.iter().for_each(|row| self.titles.add(row.line));
+        self.table.preamble = others.iter().take(header::PREAMBLE_ROWS).map(Row::texts).collect();
+        let first = series.iter().map(Row::first_sample).min().unwrap_or(0);
+        for mut row in series {
+            let name = row.name_before(first);
+            row.values.drop_first(first);
+            self.table.add_column(name, row.values, |_| row.line)?;
+        }
+        self.sure_rows = self.table.rows();
+        Ok(())
+    }
+
+    pub fn finish(mut self) -> Result<Table, Error> {
+        if self.layout.is_none() {
+            if self.is_transposed() { self.transpose()? } else { self.settle()? }
+        }
+        let mut table = self.table;
+        table.lines[self.sure_rows..].iter().for_each(|&line| self.notes.add(line));
+        table.truncate(self.sure_rows);
+        self.blanks.report("with nothing in it", &mut table.warnings);
+        self.titles.report("of titles", &mut table.warnings);
+        self.notes.report("without numbers", &mut table.warnings);
+        Ok(table)
+    }
 }

@@ -1,5 +1,5 @@
-//! Reads recordings as people save them: delimited text in any common encoding and number format,
-//! xlsx workbooks, and the output of the AcCoRD and Smoldyn simulators.
+//! Reads recordings as instruments and scripts save them: text in any common encoding and layout,
+//! workbooks, MATLAB and NumPy files, WAV, and the output of the AcCoRD and Smoldyn simulators.
 //!
 //! ```
 //! use mc_record::{Options, Recording, Seconds};
@@ -14,21 +14,31 @@
 //!
 //! A file may have [`MOST_BYTES`], unpacked or not, and 50 million cells. Messages name the options
 //! as the `mcsync` command spells them: `--time-unit` is [`Options::time_unit`].
+//!
+//! The features `hdf5` (MATLAB 7.3) and `numpy` are on by default. Without them the crate builds
+//! sooner, and refuses those files by name.
 
-mod accord;
+// From the bytes to rows of cells.
 mod cell;
-mod clock;
 mod decimal;
-mod delimited;
 mod encoding;
-mod error;
+mod formats;
+mod unit;
+// From those to a table.
+mod header;
 mod layout;
-mod options;
+mod series;
+mod table;
+// From the table to what the caller wants.
 mod recording;
 mod select;
 mod stream;
-mod timeline;
-mod workbook;
+mod symbols;
+mod time;
+
+mod error;
+mod options;
+pub mod save;
 
 pub use encoding::text_from_bytes;
 pub use error::Error;
@@ -36,6 +46,7 @@ pub use mc_channel::Seconds;
 pub use options::{Decimal, Options};
 pub use recording::{Column, Recording};
 pub use stream::{Sample, Stream};
+pub use symbols::symbols_from_bytes;
 
 /// The largest file that is read.
 pub const MOST_BYTES: u64 = 256 << 20;

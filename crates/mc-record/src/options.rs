@@ -25,6 +25,9 @@ pub struct Options {
     pub decimal: Option<Decimal>,
     /// The sheet of a workbook, by name or by number from 1.
     pub sheet: Option<String>,
+    /// The variables of a MATLAB, NumPy or JSON file, such as `v` or `run.signal`. A struct stands
+    /// for its fields. Otherwise the longest are read.
+    pub variables: Vec<String>,
     /// The passive actor of an AcCoRD file.
     pub actor: Option<u32>,
     /// The realization of an AcCoRD file. Otherwise it is the first.

@@ -1,10 +1,16 @@
+//! From a table to times and signals.
+
 use std::io::Read;
 
 use mc_channel::Seconds;
 
-use crate::error::ambiguous;
-use crate::layout::{Table, find_table, skipped};
-use crate::{Error, MOST_BYTES, Options, accord, delimited, text_from_bytes, timeline, workbook};
+use crate::cell::Kind;
+use crate::error::{Skipped, ambiguous};
+use crate::select::Trend;
+use crate::table::Table;
+use crate::time::order::Samples;
+use crate::time::{self, RowTimes};
+use crate::{Decimal, Error, MOST_BYTES, Options, formats};
 
 /// One signal of a recording.
 #[derive(Clone, Debug, PartialEq)]
@@ -40,110 +46,202 @@ impl Recording {
 
     /// Reads the contents of a file. The format is told from the bytes.
     pub fn from_bytes(bytes: &[u8], options: &Options) -> Result<Self, Error> {
-        Ok(Parsed::new(bytes, options)?.recording)
+        let parsed = Parsed::new(bytes, options, Extent::Whole).map(|parsed| parsed.recording);
+        let disorder = |parsed: &Result<Self, Error>| match parsed {
+            Err(Error::Ambiguous { problem, .. }) => {
+                Some(problem.clone()).filter(|problem| problem.contains(time::NOT_RISING))
+            }
+            Ok(recording) => recording
+                .warnings
+                .iter()
+                .find(|warning| {
+                    time::order::OUT_OF_ORDER.iter().any(|words| warning.contains(words))
+                })
+                .cloned(),
+            Err(_) => None,
+        };
+        // 800 is followed by 1.000 where points group the thousands. The start of a file shows that.
+        const START: usize = 1 << 20;
+        let is_mended_by_commas = || {
+            let start = &bytes
+                [..if formats::is_text(bytes) { bytes.len().min(START) } else { bytes.len() }];
+            let with = |decimal| {
+                Parsed::new(start, &Options { decimal, ..options.clone() }, Extent::Whole)
+                    .map(|parsed| parsed.recording)
+            };
+            let with_commas = with(Some(Decimal::Comma));
+            with_commas.is_ok()
+                && disorder(&with_commas).is_none()
+                && disorder(&with(None)).is_some()
+        };
+        match disorder(&parsed) {
+            Some(problem) if options.decimal.is_none() && is_mended_by_commas() => {
+                Err(ambiguous(problem, "if the points group thousands, give --decimal comma"))
+            }
+            _ => parsed,
+        }
     }
+}
+
+/// Whether the bytes are all of a file, or some lines of a stream.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Extent {
+    Whole,
+    Piece,
 }
 
 /// A recording, and where in its file it was found.
 pub(crate) struct Parsed {
     pub recording: Recording,
-    /// For each sample: its line, and its time before repeated times were spread.
-    pub sources: Vec<Source>,
+    /// For each sample: its line, and for a piece, its time before repeated times were spread.
+    pub lines: Vec<u32>,
+    pub written: Vec<f64>,
     /// The options that pick the same columns again.
     pub pinned: Options,
 }
 
-pub(crate) struct Source {
-    pub line: usize,
-    pub time: f64,
-}
-
 impl Parsed {
-    pub fn new(bytes: &[u8], options: &Options) -> Result<Self, Error> {
-        if bytes.len() as u64 > MOST_BYTES {
-            return Err(Error::TooLarge(format!(
-                "the file is larger than {} MiB",
-                MOST_BYTES >> 20
-            )));
-        }
-        let mut warnings = Vec::new();
-        let table = table(bytes, options, &mut warnings)?;
+    pub fn new(bytes: &[u8], options: &Options, extent: Extent) -> Result<Self, Error> {
+        let mut table = formats::read(bytes, options)?;
+        let lack = table.lack.take();
+        table.warnings.extend(lack.clone());
+        Self::of_table(table, options, extent)
+            .map_err(|error| lack.map_or(error, Error::Unreadable))
+    }
+
+    fn of_table(mut table: Table, options: &Options, extent: Extent) -> Result<Self, Error> {
         let time = table.time_column(options)?;
-        let columns = table.signal_columns(time, options)?;
-        let (times, time_source) = timeline::row_times(&table, time, options)?;
-        if let Some(column) = time.filter(|_| options.sample_interval.is_some()) {
-            warnings.push(format!(
-                "ignored the times in {}, as --sample-interval is given",
-                table.label(column)
-            ));
-        }
-
-        // Rows without a value still show how the clock ticks, so they are dropped last.
-        let (mut stamps, untimed): (Vec<_>, Vec<_>) =
-            times.iter().copied().zip(0..).partition(|stamp| !stamp.0.is_nan());
-        if stamps.len() >= 2 {
-            timeline::put_in_order(&mut stamps, &table, &mut warnings)?;
-        }
-        let value = |row: usize, column: usize| table.rows[row].cell(column).number();
-        let (stamps, mut missing): (Vec<_>, Vec<_>) = stamps
-            .into_iter()
-            .partition(|stamp| columns.iter().all(|&column| value(stamp.1, column).is_some()));
-        missing.extend(untimed);
-        missing.sort_by_key(|stamp| stamp.1);
-        let lines: Vec<usize> = missing.iter().map(|stamp| table.rows[stamp.1].line).collect();
-        if stamps.len() < 2 || lines.len() > 9 * stamps.len() {
-            let first =
-                lines.first().map_or(String::new(), |line| format!(" (line {line} does not)"));
-            let problem = format!(
-                "only {} of {} rows have a time and a value{first}",
-                stamps.len(),
-                table.rows.len()
-            );
-            return Err(ambiguous(problem, "a recording needs more; check --column and --decimal"));
-        }
-        skipped(&mut warnings, &lines, "with a missing value");
-
-        let column = |&column: &usize| Column {
-            name: table.label(column),
-            values: stamps.iter().filter_map(|stamp| value(stamp.1, column)).collect(),
+        let signals = table.signal_columns(time, options)?;
+        let pin = |&column: &usize| {
+            let name = &table.names[column];
+            if table.find(name, "").is_ok_and(|found| found == column) && !name.is_empty() {
+                name.clone()
+            } else {
+                (column + 1).to_string()
+            }
         };
-        let recording = Recording {
-            times: stamps.iter().map(|stamp| Seconds(stamp.0)).collect(),
-            columns: columns.iter().map(column).collect(),
-            time_source,
-            warnings,
-        };
-        let source =
-            |stamp: &(f64, usize)| Source { line: table.rows[stamp.1].line, time: times[stamp.1] };
-        let number = |column: &usize| (column + 1).to_string();
         let pinned = Options {
-            time_column: time.as_ref().map(number),
-            columns: columns.iter().map(number).collect(),
+            time_column: time.as_ref().map(pin),
+            columns: signals.iter().map(pin).collect(),
             ..options.clone()
         };
-        Ok(Self { recording, sources: stamps.iter().map(source).collect(), pinned })
+        if time.is_some_and(|time| table.columns[time].trend() == Trend::Falling) {
+            table.reverse();
+            table.warnings.push("the newest row comes first, so the rows were turned round".into());
+        }
+
+        let mut columns: Vec<Column> = Vec::new();
+        for (at, &signal) in signals.iter().enumerate() {
+            let is_needed_again = Some(signal) == time || signals[at + 1..].contains(&signal);
+            let kept = is_needed_again.then(|| table.columns[signal].clone());
+            columns.push(take_signal(&mut table, signal)?);
+            table.columns[signal] = kept.unwrap_or_default();
+        }
+        let RowTimes { times, source } = time::row_times(&mut table, time, options, extent)?;
+        let (rows, Table { lines, mut warnings, .. }) = (table.rows(), table);
+
+        let mut samples = Samples { times, lines, columns };
+        let mut missing = samples.drop_where(|samples, row| samples.times[row].is_nan());
+        // Rows without a value still show how the clock ticks, so they are dropped last.
+        let written = samples.put_in_order(extent, &mut warnings)?;
+        let is_whole = |samples: &Samples, row: usize| {
+            samples.columns.iter().all(|column| !column.values[row].is_nan())
+        };
+        let written = written
+            .into_iter()
+            .enumerate()
+            .filter(|&(row, _)| is_whole(&samples, row))
+            .map(|pair| pair.1)
+            .collect();
+        (0..samples.times.len())
+            .filter(|&row| !is_whole(&samples, row))
+            .for_each(|row| missing.add(samples.lines[row]));
+        samples.drop_where(|samples, row| !is_whole(samples, row));
+        let Samples { times, lines, columns } = samples;
+        if times.len() < 2 || missing.count > 9 * times.len() {
+            let first = if missing.count > 0 {
+                format!(" (line {} does not)", missing.first_line)
+            } else {
+                String::new()
+            };
+            let problem =
+                format!("only {} of {rows} rows have a time and a value{first}", times.len());
+            return Err(ambiguous(problem, "a recording needs more; check --column and --decimal"));
+        }
+        missing.report("with a missing value", &mut warnings);
+        let recording = Recording {
+            times: times.into_iter().map(Seconds).collect(),
+            columns,
+            time_source: source,
+            warnings,
+        };
+        Ok(Self { recording, lines, written, pinned })
     }
 }
 
-fn table(bytes: &[u8], options: &Options, warnings: &mut Vec<String>) -> Result<Table, Error> {
-    if bytes.starts_with(b"\xd0\xcf\x11\xe0") {
-        return Err(Error::Unreadable(
-            "this is an old or encrypted Excel workbook; save it as xlsx or CSV".into(),
+/// The values of a column, NaN where a cell is of another kind or marks an overload.
+fn take_signal(table: &mut Table, column: usize) -> Result<Column, Error> {
+    let (mut name, kind) = (table.label(column), table.columns[column].kind());
+    if kind.is_clock() {
+        return Err(ambiguous(
+            format!("{name:?} holds dates or clock times"),
+            "give the sensor's reading as --column",
         ));
     }
-    let table = if bytes.starts_with(b"PK\x03\x04") {
-        find_table(workbook::read(bytes, options)?, warnings)?
-    } else {
-        let text = text_from_bytes(bytes);
-        if accord::is_output(&text) {
-            accord::read(&text, options, warnings)?
+    let odd = table.columns[column].keep_one_kind();
+    if let Some(&first) = odd.first() {
+        let usual = if let Kind::Quantity(unit) = kind {
+            format!("are in {}", unit.symbol())
         } else {
-            find_table(delimited::read(&text, options)?, warnings)?
+            "have no unit".into()
+        };
+        if 5 * odd.len() > table.columns[column].present().count().max(50) {
+            let problem = format!(
+                "{}most values of {name:?} {usual}, but {} differ",
+                table.place(first as usize),
+                odd.len()
+            );
+            return Err(ambiguous(problem, "save them all in one unit"));
         }
-    };
-    if table.rows.is_empty() {
-        Err(Error::Unreadable("there are no rows of numbers".into()))
-    } else {
-        Ok(table)
+        table.warnings.push(format!(
+            "most values of {name:?} {usual}; {} that differ count as missing",
+            odd.len()
+        ));
     }
+    if let Kind::Quantity(unit) = kind {
+        name = format!("{name} [{}]", unit.symbol());
+    }
+    let mut values = table.take(column);
+    let markers: Skipped = blank_markers(&mut values).map(|row| table.lines[row]).collect();
+    if markers.count > 0 {
+        table.warnings.push(format!("{} values mark an overload or a failed reading, and count as missing (first at line {})", markers.count, markers.first_line));
+    }
+    Ok(Column { name, values })
+}
+
+/// Replaces the numbers that instruments write for no reading with NaN, and gives their rows.
+fn blank_markers(values: &mut [f64]) -> impl Iterator<Item = usize> {
+    /// SCPI has 9.9e37 for an overload, and loggers have runs of nines.
+    const OVERLOAD: f64 = 9e37;
+    const NINES: [f64; 4] = [-999.0, -9999.0, -99_999.0, -999.9];
+    let is_marker = |value: f64| value.abs() > OVERLOAD || NINES.contains(&value);
+    let others = values.iter().copied().filter(|&value| !is_marker(value) && !value.is_nan());
+    let (low, high) =
+        others.fold((f64::MAX, f64::MIN), |(low, high), value| (low.min(value), high.max(value)));
+    let is_apart = move |value: f64| {
+        low <= high
+            && if value.abs() > OVERLOAD {
+                high.max(-low) < OVERLOAD.sqrt()
+            } else {
+                low > value / 4.0
+            }
+    };
+    values
+        .iter_mut()
+        .enumerate()
+        .filter(move |(_, value)| is_marker(**value) && is_apart(**value))
+        .map(|(row, value)| {
+            *value = f64::NAN;
+            row
+        })
 }

@@ -4,14 +4,15 @@ use std::collections::VecDeque;
 
 use encoding_rs::{Decoder, Encoding, UTF_8};
 
-use crate::recording::Parsed;
+use crate::recording::{Extent, Parsed};
 use crate::{Error, Options, Seconds, text_from_bytes};
 
 /// The samples that settle the layout, and the lines after which there is no more hope of that.
 const FIRST_SAMPLES: usize = 12;
 const MOST_FIRST_LINES: usize = 400;
 /// New lines are read together with the header and this many earlier lines, as a small file.
-const CONTEXT_LINES: usize = 32;
+const CONTEXT_LINES: usize = 60;
+const RECORD_LINES: usize = 3;
 const LINES_AT_ONCE: usize = 256;
 /// The most rows that may share a time, and the most bytes in a line.
 const MOST_WAITING: usize = 10_000;
@@ -53,6 +54,7 @@ pub struct Stream {
     waiting: Vec<String>,
     latest: Option<Latest>,
     time_source: String,
+    warnings: Vec<String>,
     skipped: usize,
 }
 
@@ -61,6 +63,12 @@ pub struct Stream {
 struct Latest {
     written: f64,
     given: f64,
+}
+
+/// Where a sample is, and its time as that line has it.
+struct Source {
+    line: usize,
+    time: f64,
 }
 
 fn not_a_log() -> Error {
@@ -82,6 +90,7 @@ impl Stream {
             waiting: Vec::new(),
             latest: None,
             time_source: String::new(),
+            warnings: Vec::new(),
             skipped: 0,
         }
     }
@@ -122,6 +131,11 @@ impl Stream {
         &self.time_source
     }
 
+    /// What was skipped or assumed in the first lines, once there is a sample.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
     /// The lines below the header that gave no sample.
     pub fn skipped_lines(&self) -> usize {
         self.skipped
@@ -154,18 +168,24 @@ impl Stream {
             .chain(&self.waiting)
             .flat_map(|line| [line, "\n"])
             .collect();
-        let parsed = Parsed::new(text.as_bytes(), &self.options);
+        let parsed = Parsed::new(text.as_bytes(), &self.options, Extent::Piece);
         let is_early = self.header.is_none() && !has_ended && self.waiting.len() < MOST_FIRST_LINES;
-        if is_early && !parsed.as_ref().is_ok_and(|parsed| parsed.sources.len() >= FIRST_SAMPLES) {
+        if is_early && !parsed.as_ref().is_ok_and(|parsed| parsed.lines.len() >= FIRST_SAMPLES) {
             return Ok(Vec::new());
         }
-        let Parsed { recording, sources, pinned } = parsed.map_err(|error| match self.latest {
-            Some(latest) => Error::Unreadable(format!(
-                "after {} s, counting only the latest lines: {error}",
-                latest.given
-            )),
-            None => error,
-        })?;
+        let Parsed { recording, lines, written, pinned } =
+            parsed.map_err(|error| match self.latest {
+                Some(latest) => Error::Unreadable(format!(
+                    "after {} s, counting only the latest lines: {error}",
+                    latest.given
+                )),
+                None => error,
+            })?;
+        let sources: Vec<Source> = lines
+            .iter()
+            .zip(written)
+            .map(|(&line, time)| Source { line: line as usize, time })
+            .collect();
         if sources.windows(2).any(|pair| pair[0].line == pair[1].line) {
             return Err(not_a_log());
         }
@@ -197,6 +217,7 @@ impl Stream {
         if let (None, Some(&first)) = (&self.header, lines.iter().min()) {
             (self.header, self.options, self.time_source) =
                 (Some(self.waiting.drain(..first).collect()), pinned, recording.time_source);
+            self.warnings = recording.warnings;
             lines.iter_mut().for_each(|line| *line -= first);
         }
         self.retire(&lines, has_ended)?;
@@ -211,7 +232,12 @@ impl Stream {
             lines.iter().max().map_or(0, |last| last + 1)
         };
         self.skipped += done - lines.len();
-        let used = self.waiting.drain(..done).enumerate().filter(|(line, _)| lines.contains(line));
+        // A sample may go on over the next lines.
+        let is_needed = |line: usize| {
+            line < RECORD_LINES
+                || lines.iter().any(|&first| (first..first + RECORD_LINES).contains(&line))
+        };
+        let used = self.waiting.drain(..done).enumerate().filter(|(line, _)| is_needed(*line));
         self.given.extend(used.map(|(_, text)| text));
         self.given.drain(..self.given.len().saturating_sub(CONTEXT_LINES));
         if self.waiting.len() > MOST_WAITING {

@@ -22,34 +22,48 @@ pub(crate) fn read(path: &Path, limit: u64) -> Result<Vec<u8>, Error> {
         );
         Ok(())
     };
+    let mut bytes = Vec::new();
     let source: Box<dyn Read> = if path == "-" {
         Box::new(std::io::stdin())
     } else {
         let file = File::open(path).map_err(failed)?;
-        check(file.metadata().map_err(failed)?.len())?;
+        let size = file.metadata().map_err(failed)?.len();
+        check(size)?;
+        bytes.reserve_exact(size as usize);
         Box::new(file)
     };
-    let mut bytes = Vec::new();
-    source.take(limit + 1).read_to_end(&mut bytes).map_err(failed)?;
-    check(bytes.len() as u64)?;
+    let mut source = source.take(limit);
+    source.read_to_end(&mut bytes).map_err(failed)?;
+    source.set_limit(1);
+    check(bytes.len() as u64 + std::io::copy(&mut source, &mut std::io::sink()).map_err(failed)?)?;
+    bytes.shrink_to_fit();
     Ok(bytes)
 }
 
-pub(crate) fn create_folder(path: &Path) -> Result<(), Error> {
+/// Creates a folder and those above it, unless they exist.
+pub fn create_folder(path: &Path) -> Result<(), Error> {
     fs::create_dir_all(path).map_err(|cause| Error::io("create the folder", path, cause))
 }
 
 /// Writes a file. Whatever stops the write, the file is then the old one or the new one.
 pub fn write(path: &Path, bytes: impl AsRef<[u8]>) -> Result<(), Error> {
+    write_with(path, |file| file.write_all(bytes.as_ref()))
+}
+
+/// The same for what `fill` writes.
+pub(crate) fn write_with(
+    path: &Path,
+    fill: impl FnOnce(&mut File) -> std::io::Result<()>,
+) -> Result<(), Error> {
     let failed = |cause| Error::io("write", path, cause);
     // Renaming would replace a link, a device or a pipe in place of writing to it.
     if fs::symlink_metadata(path).is_ok_and(|metadata| !metadata.is_file()) {
-        return fs::write(path, bytes).map_err(failed);
+        return File::create(path).and_then(|mut file| fill(&mut file)).map_err(failed);
     }
     let partial =
         path.with_file_name(format!(".{}.partial", path.file_name().unwrap_or_default().display()));
     let written = File::create(&partial).and_then(|mut file| {
-        file.write_all(bytes.as_ref())?;
+        fill(&mut file)?;
         file.sync_all()?;
         fs::rename(&partial, path)
     });

@@ -3,15 +3,18 @@
 //! Where a function takes `warn`, that gets a sentence for each thing skipped or repaired.
 
 mod growing;
+mod pulse;
+mod reception;
 
 use std::path::Path;
 
-use mc_record::{MOST_BYTES, Options, Recording, text_from_bytes};
+use mc_record::{MOST_BYTES, Options, Recording, symbols_from_bytes, text_from_bytes};
 
 pub use self::growing::follow;
+pub use self::reception::{Reception, reception};
 use crate::decode::Profile;
 use crate::error::{Error, require};
-use crate::{OwnParts, Scenario, Seconds, files, text};
+use crate::{OwnParts, Scenario, Seconds, files};
 
 /// A recording in any format that [`mc_record`] reads.
 pub fn recording(path: &Path, options: &Options) -> Result<Recording, Error> {
@@ -19,7 +22,8 @@ pub fn recording(path: &Path, options: &Options) -> Result<Recording, Error> {
         .map_err(|cause| Error::in_file(path, cause))
 }
 
-/// A pulse, from a table of times and one column of values.
+/// A pulse, from a table of times and one column of values. A measured one is moved to start at
+/// time zero and from a baseline of zero, and is turned over if it points down.
 pub fn pulse(path: &Path, mut warn: impl FnMut(String)) -> Result<Vec<(Seconds, f64)>, Error> {
     let needs =
         "a pulse file needs a time column with its unit in the header, and one column of values";
@@ -31,17 +35,31 @@ pub fn pulse(path: &Path, mut warn: impl FnMut(String)) -> Result<Vec<(Seconds, 
         "{} has two pulses; keep the times and one column of values",
         path.display()
     );
-    Ok(table.times.iter().copied().zip(table.columns[0].values.iter().copied()).collect())
+    let points = table.times.iter().copied().zip(table.columns[0].values.iter().copied()).collect();
+    let cleaned = pulse::clean(points, |warning| warn(format!("{}: {warning}", path.display())));
+    cleaned.map_err(|cause| Error::in_file(path, cause))
 }
 
-/// The digits 0 and 1 of a text, or the `true_bit` column of a generated trace.
+/// Bits in any form that [`mc_record::symbols_from_bytes`] reads, such as the digits 0 and 1, or the
+/// truth in a generated trace.
 pub fn bits(path: &Path) -> Result<Vec<bool>, Error> {
-    let mut digits = text_from_bytes(&files::read(path, MOST_BYTES)?);
-    if digits.lines().next().is_some_and(|header| header.ends_with(",true_bit")) {
-        let cells = digits.lines().skip(1).filter_map(|line| line.rsplit(',').next());
-        digits = cells.collect::<Vec<_>>().join("\n");
-    }
-    text::parse_bits(&digits).map_err(|cause| Error::in_file(path, cause))
+    sent_bits(path, None)
+}
+
+/// The same, with the `realization` to take if the file is AcCoRD's output.
+pub fn sent_bits(path: &Path, realization: Option<u32>) -> Result<Vec<bool>, Error> {
+    let mut options = Options::default();
+    options.realization = realization;
+    let read = |bytes: &[u8]| {
+        let values = symbols_from_bytes(bytes, &options)?;
+        match (1..).zip(&values).find(|(_, value)| ![0.0, 1.0].contains(*value)) {
+            Some((number, value)) => Err(Error::Refused(format!(
+                "symbol {number} is {value}, which is not a bit; write only 0 and 1"
+            ))),
+            None => Ok(values.iter().map(|&value| value == 1.0).collect()),
+        }
+    };
+    read(&files::read(path, MOST_BYTES)?).map_err(|cause| Error::in_file(path, cause))
 }
 
 /// A link that [`calibrate`](crate::decode::calibrate) has learnt.

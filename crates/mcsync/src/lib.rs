@@ -29,11 +29,11 @@
 //! | Draw results | [`charts`] |
 //! | See a link's pulse | [`pulses`] |
 //! | Simulate one recording | [`generate`] |
-//! | Read users' files | `input` |
+//! | Read users' files, and write recordings | `input`, `output` |
 //! | Find the bits in a recording | `decode` |
 //! | Send a file over a link | [`transfer`] |
 //!
-//! `input` and `decode` belong to the feature `recordings`, which is on by default. The crates
+//! `input`, `output` and `decode` belong to the feature `recordings`, which is on by default. The crates
 //! below this one are re-exported, so one dependency is enough. Nothing here prints. Messages name
 //! options as the command spells them: `--out` is the folder.
 
@@ -46,6 +46,8 @@ mod folder;
 pub mod generate;
 #[cfg(feature = "recordings")]
 pub mod input;
+#[cfg(feature = "recordings")]
+pub mod output;
 mod point;
 pub mod pulses;
 pub mod text;

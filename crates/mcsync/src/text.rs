@@ -4,20 +4,35 @@ use mc_sim::Value;
 
 use crate::error::{Error, require};
 
-/// Rows as CSV. A cell that a spreadsheet would run as a formula gets a leading apostrophe.
+/// Rows as CSV. Whatever a spreadsheet would run as a formula gets a leading apostrophe, also in one
+/// that splits cells at semicolons or tabs.
 pub fn csv(rows: impl IntoIterator<Item = Vec<String>>) -> String {
-    let mut writer = csv::WriterBuilder::new().flexible(true).from_writer(Vec::new());
-    let defuse = |cell: String| {
-        if cell.starts_with(['=', '+', '-', '@', '\t']) && cell.parse::<f64>().is_err() {
-            format!("'{cell}")
-        } else {
-            cell
-        }
-    };
+    let mut text = String::new();
     for row in rows {
-        writer.write_record(row.into_iter().map(defuse)).expect("memory takes any row");
+        text += &row.iter().map(|cell| csv_cell(cell)).collect::<Vec<_>>().join(",");
+        text.push('\n');
     }
-    String::from_utf8(writer.into_inner().expect("memory takes any row")).expect("cells are text")
+    text
+}
+
+fn csv_cell(cell: &str) -> String {
+    const BREAKS: [char; 4] = [';', '\t', '\n', '\r'];
+    if cell.parse::<f64>().is_ok() {
+        return cell.into();
+    }
+    let is_formula = |part: &str| {
+        part.starts_with('\t')
+            || part.trim_start_matches([' ', '"']).starts_with(['=', '+', '-', '@'])
+    };
+    let defused: String = cell
+        .split_inclusive(BREAKS)
+        .flat_map(|part| [if is_formula(part) { "'" } else { "" }, part])
+        .collect();
+    if cell.contains(BREAKS) || cell.contains([',', '"']) {
+        format!("\"{}\"", defused.replace('"', "\"\""))
+    } else {
+        defused
+    }
 }
 
 /// A value to five digits, with the SI prefix that suits its `unit`: `2.5 ms` for 0.0025 and `s`.

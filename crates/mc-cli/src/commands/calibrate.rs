@@ -41,7 +41,7 @@ pub fn run(args: &Args) -> Result<ExitCode> {
     let sent = if is_digits {
         text::parse_bits(&args.bits).context("--bits")?
     } else {
-        input::bits(args.bits.as_ref())?
+        input::sent_bits(args.bits.as_ref(), args.recording.realization)?
     };
     let is_other_file =
         args.out.is_file() && args.out.metadata()?.len() > 0 && input::profile(&args.out).is_err();

@@ -5,7 +5,10 @@ use std::process::ExitCode;
 
 use anyhow::{Context, Result, ensure};
 use mcsync::decode::Options;
+use mcsync::input::Reception;
+use mcsync::mc_code::Code;
 use mcsync::mc_sim::parse_time;
+use mcsync::mc_sync::Symbol;
 use mcsync::{Scenario, Seconds, files, input, text, transfer};
 
 use crate::link_args::LinkArgs;
@@ -17,7 +20,8 @@ use crate::{console, finding};
 #[command(
     after_help = "One signal column needs nothing, but --symbol-interval makes it surer and quicker. A file without times needs --sample-interval.\n\
     Two columns, A and B, are decoded with the scenario's pulses, by one --scheme (default: sequence).\n\
-    With --code marker-ldpc, the file that `mcsync encode` sent is written in place of the bits."
+    With --code marker-ldpc, the file that `mcsync encode` sent is written in place of the bits.\n\
+    The input may then also be the bits or soft values of another receiver."
 )]
 pub struct Args {
     #[command(flatten)]
@@ -96,7 +100,11 @@ impl Args {
 
 pub fn run(args: &Args) -> Result<ExitCode> {
     let scenario = args.scenario()?;
-    let truth = args.truth.as_deref().map(input::bits).transpose()?;
+    let truth = args
+        .truth
+        .as_ref()
+        .map(|path| input::sent_bits(path, args.recording.realization))
+        .transpose()?;
     let sample_interval = args.keys.get("sample_interval").map(parse_time).transpose()?;
     let (options, code) = (args.options()?, scenario.code()?);
     ensure!(
@@ -112,7 +120,21 @@ pub fn run(args: &Args) -> Result<ExitCode> {
         )?;
         return follow::run(args, follower, truth.as_deref());
     }
-    let recording = args.recording.read(sample_interval)?;
+    let reading = args.recording.options(sample_interval)?;
+    let recording = match &code {
+        None => input::recording(&args.recording.file, &reading)?,
+        Some(code) => match input::reception(&args.recording.file, &reading)? {
+            Reception::Recording(recording) => recording,
+            Reception::Symbols(readings) => {
+                console::note(format_args!(
+                    "symbols:  {} from another receiver, as the file has no times",
+                    readings[0].len()
+                ));
+                return deliver_file(args, &**code, &readings);
+            }
+        },
+    };
+    args.recording.describe(&recording);
     args.check_flags(&scenario, recording.columns.len())?;
     let mut finding = mcsync::decode::decode(&recording, &scenario, &options)?;
     if let Some(sent) = truth {
@@ -124,20 +146,26 @@ pub fn run(args: &Args) -> Result<ExitCode> {
     }
 
     if let Some(code) = code {
-        let bytes =
-            transfer::receive(&*code, &finding.symbols).context("the file did not come through")?;
-        console::note(format_args!(
-            "file:     {} bytes, every frame's checksum holds",
-            bytes.len()
-        ));
-        if let Some(folder) = &args.out {
-            files::write(&folder.join("data.bin"), &bytes)?;
-        }
-        console::print(bytes)?;
-        return Ok(ExitCode::SUCCESS);
+        return deliver_file(args, &*code, &[finding.symbols]);
     }
     let outcome = finding::conclude(&finding.doubts);
     finding.warnings.splice(0..0, recording.warnings);
     console::print(if args.json { finding.to_json() } else { text::bits(finding.bits()) } + "\n")?;
     Ok(outcome)
+}
+
+/// Writes the file that the first good one of these `readings` holds.
+fn deliver_file(args: &Args, code: &dyn Code, readings: &[Vec<Symbol>]) -> Result<ExitCode> {
+    let first = transfer::receive(code, &readings[0]);
+    let outcome = readings[1..].iter().fold(first, |outcome, other| {
+        outcome.or_else(|error| transfer::receive(code, other).map_err(|_| error))
+    });
+    let bytes = outcome.context("the file did not come through")?;
+    console::note(format_args!("file:     {} bytes, every frame's checksum holds", bytes.len()));
+    if let Some(folder) = &args.out {
+        files::create_folder(folder)?;
+        files::write(&folder.join("data.bin"), &bytes)?;
+    }
+    console::print(bytes)?;
+    Ok(ExitCode::SUCCESS)
 }

@@ -1,14 +1,14 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
-use mcsync::{generate, input};
+use mcsync::{generate, input, output};
 
 use crate::console;
 use crate::scenario_args::ScenarioArgs;
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// Write the trace to this file, in place of standard output
+    /// Write the trace to this file, in place of standard output: .mat, .npz, or else CSV
     #[arg(long, value_name = "FILE")]
     out: Option<PathBuf>,
     /// Send the bits in this file, such as the output of `mcsync encode`
@@ -24,5 +24,8 @@ pub fn run(args: &Args) -> Result<()> {
         Some(path) => generate::transmit_bits(&scenario, &input::bits(path)?)?,
         None => generate::transmit(&scenario)?,
     };
-    console::deliver(args.out.as_deref(), transmission.to_csv()?)
+    match args.out.as_ref().filter(|&path| path != "-") {
+        Some(path) => Ok(output::save_transmission(path, &transmission)?),
+        None => console::print(transmission.to_csv()?),
+    }
 }

@@ -1,5 +1,7 @@
-use anyhow::Result;
-use mcsync::{Seconds, mc_sim, text};
+use std::path::PathBuf;
+
+use anyhow::{Result, ensure};
+use mcsync::{Seconds, mc_sim, output};
 
 use crate::console;
 use crate::recording_args::RecordingArgs;
@@ -11,24 +13,19 @@ pub struct Args {
     /// The time between rows, for a file without times
     #[arg(long, value_name = "TIME", value_parser = mc_sim::parse_time)]
     sample_interval: Option<Seconds>,
+    /// Write to this file, in place of standard output: .mat, .npz, or else CSV
+    #[arg(long, value_name = "FILE")]
+    out: Option<PathBuf>,
 }
 
 pub fn run(args: &Args) -> Result<()> {
     let recording = args.recording.read(args.sample_interval)?;
-    let header = ["time_s"]
-        .into_iter()
-        .chain(recording.columns.iter().map(|column| column.name.as_str()))
-        .map(String::from)
-        .collect();
-    let exact = |value: f64| mc_sim::Value::Number(value).to_string();
-    let row = |(index, time): (usize, &Seconds)| {
-        [time.0]
-            .into_iter()
-            .chain(recording.columns.iter().map(|column| column.values[index]))
-            .map(exact)
-            .collect()
+    let Some(path) = args.out.as_ref().filter(|&path| path != "-") else {
+        return console::print_with(|out| output::write_csv(out, &recording)).map(drop);
     };
-    console::print(text::csv(
-        [header].into_iter().chain(recording.times.iter().enumerate().map(row)),
-    ))
+    let is_input = path
+        .canonicalize()
+        .is_ok_and(|out| args.recording.file.canonicalize().is_ok_and(|file| file == out));
+    ensure!(!is_input, "{} is the recording itself; give another --out", path.display());
+    Ok(output::save_recording(path, &recording)?)
 }

@@ -4,6 +4,8 @@ mod bad_input;
 mod decoding;
 #[cfg(unix)]
 mod docs;
+mod files;
+mod fuzzed;
 mod lab_work;
 mod long_runs;
 mod running;

@@ -67,11 +67,13 @@ fn model(lookup: &mut Lookup<'_>, sections: &[Section]) -> String {
 }
 
 /// A user's pulse, with the settings that it was built from: its `Debug` need not show them.
+type DescribedPulse = (Arc<dyn Pulse>, String);
+
 fn own_pulse(
     lookup: &mut Lookup<'_>,
     sections: &[Section],
     model: &str,
-) -> Result<Option<(Arc<dyn Pulse>, String)>, Error> {
+) -> Result<Option<DescribedPulse>, Error> {
     let Some(Recipe::Pulse(build)) = lookup.scenario.parts.recipe("model", model) else {
         return Ok(None);
     };

@@ -10,7 +10,23 @@ use super::{OwnParts, Place, Scenario, Section, Value, own};
 
 const FORMAT: &str = "1";
 
+/// The parser takes over a hundred bytes for each value, so too many are refused before it starts.
+fn check_size(text: &str) -> Result<(), String> {
+    /// Enough for the longest block's bits, or for a finely measured pulse.
+    const MOST_VALUES: usize = 1_100_000;
+    const MARKS_A_VALUE: usize = 5;
+    let commas = text.bytes().filter(|&byte| byte == b',').count();
+    let marks = text.bytes().filter(|byte| !byte.is_ascii_alphanumeric()).count();
+    if commas > MOST_VALUES || marks > MARKS_A_VALUE * MOST_VALUES {
+        return Err(format!(
+            "the scenario lists more than {MOST_VALUES} values; write a sweep as from:step:to, and give a pulse as a file"
+        ));
+    }
+    Ok(())
+}
+
 pub(super) fn parse(text: &str, parts: &OwnParts) -> Result<Scenario, String> {
+    check_size(text)?;
     let text = text.replace("\r\n", "\n").replace('\r', "\n");
     let at = |offset: usize, message: &str| {
         format!(

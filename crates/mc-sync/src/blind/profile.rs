@@ -135,6 +135,13 @@ impl Profile {
         struct Header {
             format: u32,
         }
+        /// Far more than any that was written, and little for the parser.
+        const MOST_BYTES: usize = 1 << 20;
+        if text.len() > MOST_BYTES {
+            return Err(Error::Profile(
+                "this is too large for a profile; calibrate the link again".into(),
+            ));
+        }
         let text = text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n");
         let refuse = |cause: &str| {
             Error::Profile(format!(

@@ -45,6 +45,7 @@ pub fn run(args: &Args, mut follower: Follower, truth: Option<&[bool]>) -> Resul
         let symbols =
             follower.push(&bytes?).with_context(|| args.recording.file.display().to_string())?;
         if !has_begun && !symbols.is_empty() {
+            follower.stream().warnings().iter().for_each(console::warn);
             console::note(format_args!(
                 "time:     {}",
                 follower.stream().time_source().escape_debug()

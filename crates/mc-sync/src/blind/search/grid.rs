@@ -184,7 +184,7 @@ impl GridSearch<'_> {
     fn prune(&mut self) -> Stage {
         let merging = (self.width.ilog2() + 3) / self.judge.model.top.count_ones();
         let future = |path: &Path| {
-            path.history % (1 << (LEVEL_BITS as u32 * merging)) ^ (path.sent as u64) << 32
+            (path.history % (1 << (LEVEL_BITS as u32 * merging))) ^ ((path.sent as u64) << 32)
         };
         self.branches.sort_unstable_by(|a, b| b.score.total_cmp(&a.score));
         let least = self.branches[0].score - BEAM;

@@ -2,9 +2,10 @@
 
 use std::io::{Cursor, Write};
 
-use mc_record::*;
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
+
+use crate::*;
 
 const TIMES: [f64; 5] = [0.0, 0.5, 1.0, 1.5, 2.0];
 const VALUES: [f64; 5] = [1.25, -2.5, 1234.5, 0.004, 3.0];
@@ -12,25 +13,6 @@ const ACCORD: &str = "Realization 0:\n\tActiveActor 0:\n\t\t1 0 \n\tPassiveActor
     \tPassiveActor 2:\n\t\tTime:\n\t\t\t1.0000e+01 1.0000e+01 1.0001e+01 \n\t\tMolID 0:\n\t\t\tCount:\n\t\t\t\t0 0 0 \n\
     \t\tMolID 1:\n\t\t\tCount:\n\t\t\t\t0 2 1 \n\t\t\tPosition:\n\t\t\t\t()\n\t\t\t\t((1e-6, 0, 0) (0, 0, 0) )\n\n\
     Realization 1:\n\tPassiveActor 2:\n\t\tMolID 1:\n\t\t\tCount:\n\t\t\t\t4 6 5\n";
-
-fn with(change: impl FnOnce(&mut Options)) -> Options {
-    let mut options = Options::default();
-    change(&mut options);
-    options
-}
-
-fn every_half_second() -> Options {
-    with(|options| options.sample_interval = Some(Seconds(0.5)))
-}
-
-fn read(bytes: impl AsRef<[u8]>, options: &Options) -> Recording {
-    Recording::from_bytes(bytes.as_ref(), options)
-        .unwrap_or_else(|error| panic!("{error}: {}", String::from_utf8_lossy(bytes.as_ref())))
-}
-
-fn refusal(bytes: impl AsRef<[u8]>, options: &Options) -> String {
-    Recording::from_bytes(bytes.as_ref(), options).unwrap_err().to_string()
-}
 
 fn assert_clean(bytes: impl AsRef<[u8]>, options: &Options) {
     let recording = read(&bytes, options);
@@ -71,6 +53,8 @@ fn workbook(sheets: &[&str]) -> Vec<u8> {
     })
     .replace("KIND", kind);
     add("xl/_rels/workbook.xml.rels", format!("<Relationships>{links}</Relationships>"));
+    let styles = r#"<numFmts><numFmt numFmtId="164" formatCode="0 &quot;ms&quot;"/></numFmts><cellXfs><xf numFmtId="0"/><xf numFmtId="164"/></cellXfs>"#;
+    add("xl/styles.xml", format!("<styleSheet>{styles}</styleSheet>"));
     for (n, rows) in (1..).zip(sheets) {
         add(
             &format!("xl/worksheets/s{n}.xml"),
@@ -217,6 +201,25 @@ fn simulator_output_is_read() {
 }
 
 #[test]
+fn a_workbook_names_its_faults() {
+    let row = one_row();
+    assert!(
+        refusal(workbook(&["<row><c r=\"A1><v>1", &row]), &every_half_second())
+            .contains("sheet \"S1\"")
+    );
+    let unsaved = "<row><c><v>0</v></c><c><v>5</v></c></row>".to_owned()
+        + &"<row><c><f>A1+1</f><v/></c><c><v>7</v></c></row>".repeat(5);
+    assert!(refusal(workbook(&[&unsaved]), &Options::default()).contains("no saved values"));
+}
+
+#[test]
+fn a_unit_in_a_cells_format_counts() {
+    let rows =
+        lines(|t, v| format!(r#"<row><c s="1"><v>{}</v></c><c><v>{v}</v></c></row>"#, t * 1e3));
+    assert_clean(workbook(&[&rows]), &Options::default());
+}
+
+#[test]
 fn workbooks_are_read_within_limits() {
     let row = one_row();
     assert_clean(workbook(&["", &row]), &every_half_second());
@@ -231,7 +234,7 @@ fn workbooks_are_read_within_limits() {
 
     let sparse: String =
         (1..4000).map(|n| format!(r#"<row r="{n}"><c r="XFD{n}"><v>1</v></c></row>"#)).collect();
-    assert!(refusal(workbook(&[&sparse]), &every_half_second()).contains("cells"));
+    assert_eq!(read(workbook(&[&sparse]), &every_half_second()).times.len(), 3999);
     // The last entry of the archive's directory claims to unpack to 2 GiB.
     let mut bytes = workbook(&[&row]);
     let entry = bytes.windows(4).rposition(|four| four == b"PK\x01\x02").unwrap();

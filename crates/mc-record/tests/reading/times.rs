@@ -1,0 +1,165 @@
+//! Times in every form.
+
+use crate::*;
+
+fn timed(header: &str, time: impl Fn(f64) -> String) -> String {
+    format!("{header},value\n{}", rows(|t, v| format!("{},{v}", time(t))))
+}
+
+#[test]
+fn units_in_names_and_epochs_are_understood() {
+    let names = [
+        ("timeMs", 1e3),
+        ("t/µs", 1e6),
+        ("millis()", 1e3),
+        ("Zeit (Minuten)", 1.0 / 60.0),
+        ("时间(毫秒)", 1e3),
+        ("Elapsed [Millisekunden]", 1e3),
+        ("Time (mS)", 1e3),
+    ];
+    for (name, factor) in names {
+        assert_eq!(
+            assert_series(timed(name, |t| (t * factor).to_string()), &Options::default()),
+            "",
+            "{name}"
+        );
+    }
+    for digits in [3, 6, 9] {
+        let stamp = |t: f64| {
+            (1_709_642_096 * 10u64.pow(digits) + (t * 1e3) as u64 * 10u64.pow(digits - 3))
+                .to_string()
+        };
+        assert_series(timed("timestamp", stamp), &Options::default());
+    }
+    for name in ["Time (frames)", "Time (10 ms)", "Dauer"] {
+        assert!(
+            assert_series(timed(name, |t| t.to_string()), &Options::default())
+                .contains("--time-unit"),
+            "{name}"
+        );
+    }
+}
+
+#[test]
+fn stamps_and_durations_are_understood() {
+    let at = |t: f64| clock(86_390.0 + t);
+    let day = |t: f64| if t < 10.0 { 5 } else { 6 };
+    let forms: [&dyn Fn(f64) -> String; 9] = [
+        &|t| format!("2026030{}{}", day(t), at(t).replace([':', '.'], "")),
+        &|t| format!("2026030{}{}", day(t), at(t).replace(':', "")),
+        &|t| format!("2026-03-0{}_{}", day(t), at(t).replace(':', "-")),
+        &|t| format!("Thu Mar  {} {} 2026", day(t), at(t)),
+        &|t| format!("Mar {} {}", day(t), at(t)),
+        &|t| format!("0{}.03.2026,{}", day(t), at(t)),
+        &|t| format!("{} days {}", day(t), at(t)),
+        &|t| format!("PT{}M{}S", ((50.0 + t) / 60.0).floor(), (50.0 + t) % 60.0),
+        &|t| clock(3590.0 + t)[3..].into(),
+    ];
+    for form in forms {
+        assert_series(rows(|t, v| format!("{},{v}", form(t))), &Options::default());
+    }
+}
+
+#[test]
+fn daylight_saving_is_no_time_that_passed() {
+    for (date, hour, shift, zones) in [
+        ("2026-03-29", 2.0, 1.0, [" CET", " CEST"]),
+        ("2026-10-25", 3.0, -1.0, ["+02:00", "+01:00"]),
+        ("2026-11-01", 2.0, -1.0, [" EDT", " EST"]),
+    ] {
+        let stamp = |t: f64, zones: [&str; 2]| {
+            format!(
+                "{date} {}{}",
+                clock(3600.0 * (hour + if t < 10.0 { 0.0 } else { shift }) - 10.0 + t),
+                zones[usize::from(t >= 10.0)]
+            )
+        };
+        assert_eq!(assert_series(timed("time", |t| stamp(t, zones)), &Options::default()), "");
+        assert!(
+            assert_series(timed("time", |t| stamp(t, [""; 2])), &Options::default())
+                .contains("daylight saving")
+        );
+    }
+    // The same jump on a Wednesday is a pause.
+    let paused = timed("time", |t| {
+        format!("2026-03-25 {}", clock(7190.0 + t + if t < 10.0 { 0.0 } else { 3600.0 }))
+    });
+    assert_eq!(read(paused, &Options::default()).times[39].0, 3619.5);
+}
+
+#[test]
+fn a_counter_may_overflow_but_a_clock_may_not_restart() {
+    for (name, rate, range) in [
+        ("millis", 1e3, 65_536.0),
+        ("millis", 1e3, 4_294_967_296.0),
+        ("micros", 1e6, 4_294_967_296.0),
+    ] {
+        assert!(
+            assert_series(
+                timed(name, |t| ((range + (t - 7.25) * rate) % range).to_string()),
+                &Options::default()
+            )
+            .contains("overflows")
+        );
+    }
+    for length in [240, 5000] {
+        let restart: String = (0..2 * length)
+            .map(|row| format!("{},{}\n", clock(10.0 * f64::from(row % length)), value(row)))
+            .collect();
+        assert!(refusal(restart, &Options::default()).contains("restarts"));
+    }
+}
+
+#[test]
+fn the_newest_row_may_come_first() {
+    for text in
+        [rows(|t, v| format!("{t},{v}")), rows(|t, v| format!("{},{v}", clock(86_390.0 + t)))]
+    {
+        let reversed: String = text.lines().rev().flat_map(|line| [line, "\n"]).collect();
+        for options in [Options::default(), every_half_second()] {
+            assert!(assert_series(&reversed, &options).contains("newest"));
+        }
+    }
+}
+
+#[test]
+fn a_preamble_may_state_the_step() {
+    let rigol = format!(
+        "X,CH1,Start,Increment,\nSequence,Volt,-6.0e+00,5.0e-01\n{}",
+        rows(|t, v| format!("{},{v},", 2.0 * t))
+    );
+    assert_eq!(read(&rigol, &Options::default()).times[0].0, -6.0);
+    let labview = "LabVIEW Measurement\t\nWriter_Version\t2\nReader_Version\t2\nChannels\t1\t\nSamples\t40\t\nX0\t0\t\nDelta_X\t0.5\t\n***End_of_Header***\t\t\nX_Value\tVoltage\tComment\n";
+    let values = rows(|_, v| v.to_string());
+    for text in [
+        rigol,
+        labview.to_owned() + &rows(|_, v| format!("\t{v}")),
+        format!("# Sampling rate: 2 Hz\n{values}"),
+        format!("Sample interval (ms) = 500\n{values}"),
+    ] {
+        assert_series(text, &Options::default());
+    }
+}
+
+#[test]
+fn rounded_times_become_even_but_uneven_ones_stay() {
+    let times = |time: &dyn Fn(f64) -> String| {
+        read(
+            (0..3000)
+                .map(|row| format!("{} {}\n", time(row.into()), value(row)))
+                .collect::<String>(),
+            &Options::default(),
+        )
+        .times
+    };
+    let is_even = |times: Vec<Seconds>, step: f64| {
+        times.windows(2).all(|pair| (pair[1].0 - pair[0].0 - step).abs() < 1e-9)
+    };
+    assert!(is_even(times(&|row| format!("{:.5e}", 9.9 + 5e-5 * row)), 5e-5));
+    assert!(is_even(times(&|row| format!("{:.2}", row / 30.0)), 1.0 / 30.0));
+    assert_eq!(
+        times(&|row| (row + if row < 1500.0 { 0.0 } else { 1.0 }).to_string())[1500].0,
+        1501.0
+    );
+    assert_eq!(times(&|row| format!("{:.3}", 0.1 * row + 0.004 * (row % 3.0)))[2].0, 0.208);
+}

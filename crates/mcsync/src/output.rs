@@ -1,0 +1,83 @@
+//! Writes recordings and generated traces: for MATLAB if the name ends in `.mat`, for NumPy if it
+//! ends in `.npz`, and otherwise as CSV.
+
+use std::io::{BufWriter, Write};
+use std::path::Path;
+
+use mc_record::save::{self, Variable};
+use mc_signal::Framework;
+
+use crate::generate::Transmission;
+use crate::{Error, Recording, files, text};
+
+/// Saves the `variables` if the name asks for that, and tells whether it does.
+fn save_arrays(path: &Path, variables: &[Variable<'_>]) -> Result<bool, Error> {
+    match path
+        .extension()
+        .and_then(|ending| ending.to_str())
+        .map(str::to_ascii_lowercase)
+        .as_deref()
+    {
+        Some("mat") => files::write_with(path, |file| save::mat(BufWriter::new(file), variables))?,
+        Some("npz") => files::write_with(path, |file| save::npz(BufWriter::new(file), variables))?,
+        _ => return Ok(false),
+    }
+    Ok(true)
+}
+
+/// Saves `time_s` and each column.
+pub fn save_recording(path: &Path, recording: &Recording) -> Result<(), Error> {
+    let times: Vec<f64> = recording.times.iter().map(|time| time.0).collect();
+    let columns = recording.columns.iter().map(|column| (column.name.as_str(), &column.values[..]));
+    if save_arrays(path, &[("time_s", &times[..])].into_iter().chain(columns).collect::<Vec<_>>())?
+    {
+        return Ok(());
+    }
+    files::write_with(path, |file| write_csv(file, recording))
+}
+
+/// The same as CSV, with every number exact.
+pub fn write_csv(out: impl Write, recording: &Recording) -> std::io::Result<()> {
+    /// Outside this range, a number has an exponent.
+    const PLAIN: std::ops::Range<f64> = 1e-4..1e16;
+    let (mut out, mut digits) = (BufWriter::with_capacity(1 << 16, out), ryu::Buffer::new());
+    let names = recording.columns.iter().map(|column| column.name.clone());
+    out.write_all(text::csv([["time_s".into()].into_iter().chain(names).collect()]).as_bytes())?;
+    let mut number = |out: &mut BufWriter<_>, value: f64| {
+        if value != 0.0 && !PLAIN.contains(&value.abs()) {
+            return write!(out, "{value:e}");
+        }
+        let text = digits.format(value);
+        out.write_all(text.strip_suffix(".0").unwrap_or(text).as_bytes())
+    };
+    for (row, time) in recording.times.iter().enumerate() {
+        number(&mut out, time.0)?;
+        for column in &recording.columns {
+            out.write_all(b",")?;
+            number(&mut out, column.values[row])?;
+        }
+        out.write_all(b"\n")?;
+    }
+    out.flush()
+}
+
+/// Saves what [`Transmission::to_csv`] has. As arrays, `true_start_s` and `true_bit` have one entry
+/// for each symbol.
+pub fn save_transmission(path: &Path, transmission: &Transmission) -> Result<(), Error> {
+    let Transmission { link, sent, trace, .. } = transmission;
+    let step = link.a().sample_interval().0;
+    let times: Vec<f64> = (0..trace.len()).map(|sample| sample as f64 * step).collect();
+    let [a, b] = [trace.a(), trace.b()]
+        .map(|counts| counts.iter().map(|&count| count.into()).collect::<Vec<f64>>());
+    let (starts, bits): (Vec<f64>, Vec<f64>) =
+        sent.iter().map(|symbol| (symbol.start.0, f64::from(symbol.bit))).unzip();
+    let mut variables: Vec<Variable<'_>> = vec![
+        ("time_s", &times),
+        ("count_a", &a),
+        ("count_b", &b),
+        ("true_start_s", &starts),
+        ("true_bit", &bits),
+    ];
+    variables.retain(|&(name, _)| name != "count_b" || link.framework() != Framework::OnOff);
+    if save_arrays(path, &variables)? { Ok(()) } else { files::write(path, transmission.to_csv()?) }
+}
