@@ -77,7 +77,22 @@ fn dispatch(command: Command) -> anyhow::Result<ExitCode> {
     Ok(ExitCode::SUCCESS)
 }
 
+/// These libraries may panic on a damaged file. The reader catches that, and reports it as an error.
+fn quieten_readers() {
+    const READERS: [&str; 3] = ["calamine", "hdf5-pure", "npyz"];
+    let report = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        if !panic
+            .location()
+            .is_some_and(|place| READERS.iter().any(|name| place.file().contains(name)))
+        {
+            report(panic);
+        }
+    }));
+}
+
 fn main() -> ExitCode {
+    quieten_readers();
     dispatch(Cli::parse().command).unwrap_or_else(|error| {
         console::note(format_args!("error: {error:#}"));
         ExitCode::FAILURE

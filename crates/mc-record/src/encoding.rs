@@ -36,7 +36,8 @@ pub(crate) fn decode(bytes: &[u8]) -> Cow<'_, str> {
         _ if mostly(zeros(0), zeros(1)) => in_pieces(bytes, UTF_16BE),
         _ => std::str::from_utf8(bytes).map_or_else(|_| in_pieces(bytes, WINDOWS_1252), Into::into),
     };
-    if !STRAY.iter().any(|&stray| text.contains(stray)) {
+    // These are the first bytes of the stray characters.
+    if memchr::memchr3(0xef, 0x1a, 0, text.as_bytes()).is_none() || !text.contains(STRAY) {
         return text;
     }
     let mut text = text.into_owned();
@@ -80,6 +81,7 @@ pub(crate) fn lines(text: &str) -> Lines<'_> {
 impl<'a> Iterator for Lines<'a> {
     type Item = (u32, &'a str);
 
+    #[inline]
     fn next(&mut self) -> Option<Self::Item> {
         if self.rest.is_empty() {
             return None;

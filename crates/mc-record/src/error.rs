@@ -25,6 +25,7 @@ pub(crate) fn ambiguous(problem: impl Into<String>, fix: impl Into<String>) -> E
     Error::Ambiguous { problem: problem.into(), fix: fix.into() }
 }
 
+#[inline]
 pub(crate) fn check_cells(cells: usize) -> Result<(), Error> {
     if cells > crate::MOST_CELLS {
         Err(Error::TooLarge(format!("the file has more than {} cells", crate::MOST_CELLS)))
@@ -60,6 +61,13 @@ impl Skipped {
     pub fn add(&mut self, line: u32) {
         self.first_line = if self.count == 0 { line } else { self.first_line.min(line) };
         self.count += 1;
+    }
+
+    pub fn join(&mut self, other: Self) {
+        if other.count > 0 {
+            self.add(other.first_line);
+            self.count += other.count - 1;
+        }
     }
 
     pub fn report(self, kind: &str, warnings: &mut Vec<String>) {

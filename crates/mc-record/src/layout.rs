@@ -1,7 +1,7 @@
 //! Turns rows of cells into a table. The first rows are held back until they show where the data
 //! begin. The others go straight into the columns.
 
-use crate::cell::{Cell, trimmed};
+use crate::cell::{Cell, Kind, trimmed};
 use crate::error::{Error, Skipped, check_cells};
 use crate::header::{self, Layout, Row};
 use crate::table::Table;
@@ -86,6 +86,27 @@ impl Builder {
         }
         self.table.end_row(line)?;
         if seen.value && !seen.text {
+            self.sure_rows = self.table.rows();
+        }
+        Ok(())
+    }
+
+    pub fn is_settled(&self) -> bool {
+        self.layout.is_some()
+    }
+
+    /// The same as putting each of these finite numbers and ending the row, once the layout is settled.
+    #[inline]
+    pub fn put_row(&mut self, numbers: &[f64], line: u32) -> Result<(), Error> {
+        for (column, &number) in numbers.iter().enumerate() {
+            self.table.put(column, Cell::Value(number, Kind::Number))?;
+        }
+        self.table.end_row(line)?;
+        if self
+            .layout
+            .as_ref()
+            .is_some_and(|layout| layout.kinds.iter().take(numbers.len()).any(Option::is_some))
+        {
             self.sure_rows = self.table.rows();
         }
         Ok(())

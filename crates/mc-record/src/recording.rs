@@ -110,6 +110,9 @@ impl Parsed {
     }
 
     fn of_table(mut table: Table, options: &Options, extent: Extent) -> Result<Self, Error> {
+        if extent == Extent::Piece && table.has_variables {
+            return Err(crate::stream::not_a_log());
+        }
         let time = table.time_column(options)?;
         let signals = table.signal_columns(time, options)?;
         let pin = |&column: &usize| {
@@ -153,10 +156,7 @@ impl Parsed {
             .filter(|&(row, _)| is_whole(&samples, row))
             .map(|pair| pair.1)
             .collect();
-        (0..samples.times.len())
-            .filter(|&row| !is_whole(&samples, row))
-            .for_each(|row| missing.add(samples.lines[row]));
-        samples.drop_where(|samples, row| !is_whole(samples, row));
+        missing.join(samples.drop_where(|samples, row| !is_whole(samples, row)));
         let Samples { times, lines, columns } = samples;
         if times.len() < 2 || missing.count > 9 * times.len() {
             let first = if missing.count > 0 {
@@ -225,6 +225,10 @@ fn blank_markers(values: &mut [f64]) -> impl Iterator<Item = usize> {
     const OVERLOAD: f64 = 9e37;
     const NINES: [f64; 4] = [-999.0, -9999.0, -99_999.0, -999.9];
     let is_marker = |value: f64| value.abs() > OVERLOAD || NINES.contains(&value);
+    let has_markers = values
+        .iter()
+        .fold(false, |found, value| found | (*value <= NINES[0]) | (*value > OVERLOAD));
+    let values = if has_markers { values } else { &mut [] };
     let others = values.iter().copied().filter(|&value| !is_marker(value) && !value.is_nan());
     let (low, high) =
         others.fold((f64::MAX, f64::MIN), |(low, high), value| (low.min(value), high.max(value)));

@@ -259,8 +259,9 @@ impl Table {
 
     /// The columns with a value in at least a tenth of the rows.
     pub fn filled(&self) -> Vec<usize> {
+        let enough = self.rows().max(1).div_ceil(10);
         (0..self.columns.len())
-            .filter(|&column| 10 * self.columns[column].present().count() >= self.rows().max(1))
+            .filter(|&column| self.columns[column].present().nth(enough - 1).is_some())
             .collect()
     }
 }

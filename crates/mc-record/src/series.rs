@@ -18,6 +18,7 @@ impl From<Vec<f64>> for Series {
 }
 
 /// Makes room by an eighth, as doubling would take too much address space.
+#[inline]
 pub(crate) fn make_room<T>(list: &mut Vec<T>, length: usize) {
     if length > list.capacity() {
         list.reserve_exact(length - list.len() + length / 8 + 4);
@@ -30,7 +31,7 @@ impl Series {
     }
 
     /// Puts a value at or past the end. Returns the places that this adds.
-    #[inline]
+    #[inline(always)]
     pub fn put(&mut self, place: usize, value: f64, kind: Kind) -> usize {
         /// A change of kind takes the memory of this many values.
         const CHANGE: usize = 3;
@@ -102,6 +103,9 @@ impl Series {
 
     /// Drops the values of another kind than most, and returns their places. Zero needs no unit.
     pub fn keep_one_kind(&mut self) -> Vec<u32> {
+        if self.changes.iter().all(|change| change.0 == 0) {
+            return Vec::new();
+        }
         let usual = self.kind();
         let is_odd = |&(_, value, kind): &(usize, f64, Kind)| {
             !kind.matches(usual) && (value != 0.0 || kind != Kind::Number || usual.is_clock())

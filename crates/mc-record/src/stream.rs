@@ -1,6 +1,6 @@
 //! Reads a text log while it is being written.
 
-use std::collections::VecDeque;
+use std::collections::{HashSet, VecDeque};
 
 use encoding_rs::{Decoder, Encoding, UTF_8};
 
@@ -71,7 +71,7 @@ struct Source {
     time: f64,
 }
 
-fn not_a_log() -> Error {
+pub(crate) fn not_a_log() -> Error {
     Error::Unreadable(
         "--follow needs text with one sample on each line; leave it out to read the whole file"
             .into(),
@@ -186,7 +186,7 @@ impl Stream {
             .zip(written)
             .map(|(&line, time)| Source { line: line as usize, time })
             .collect();
-        if sources.windows(2).any(|pair| pair[0].line == pair[1].line) {
+        if lines.iter().collect::<HashSet<_>>().len() < lines.len() {
             return Err(not_a_log());
         }
         // Times are counted on from the last sample given out, as a clock's own count from the first row.

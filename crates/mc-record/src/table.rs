@@ -70,7 +70,7 @@ impl Table {
     }
 
     /// Puts a cell in the row that is being read.
-    #[inline]
+    #[inline(always)]
     pub fn put(&mut self, column: usize, cell: Cell) -> Result<(), Error> {
         if let Cell::Value(value, kind) = cell {
             if column >= self.columns.len() {

@@ -31,9 +31,22 @@ pub(crate) struct RowTimes {
 /// The median of the steps forwards, or of an even sample of them.
 fn usual_step(times: &[f64]) -> Option<f64> {
     const SAMPLE: usize = 100_000;
-    let present = || times.iter().filter(|time| !time.is_nan());
-    let steps = || present().zip(present().skip(1)).map(|(a, b)| b - a).filter(|&step| step > 0.0);
-    let mut steps: Vec<f64> = steps().step_by(times.len() / SAMPLE + 1).collect();
+    let sampled = |stride: usize| -> Vec<f64> {
+        let step = |row: usize| {
+            Some(
+                times[row + 1..]
+                    .iter()
+                    .take(stride.max(SAMPLE / 1000))
+                    .find(|time| !time.is_nan())?
+                    - times[row],
+            )
+        };
+        (0..times.len()).step_by(stride).filter_map(step).filter(|&step| step > 0.0).collect()
+    };
+    // A coarse clock's ticks may all fall between the sampled rows.
+    let mut steps = Some(sampled(times.len() / SAMPLE + 1))
+        .filter(|steps| !steps.is_empty())
+        .unwrap_or_else(|| sampled(1));
     let middle = steps.len() / 2;
     (!steps.is_empty()).then(|| *steps.select_nth_unstable_by(middle, f64::total_cmp).1)
 }

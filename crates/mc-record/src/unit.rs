@@ -75,9 +75,14 @@ fn si(written: &str) -> Option<(&str, i32)> {
 }
 
 /// Dividing by 1000 is exact where multiplying by 0.001 is not.
-pub(crate) fn scaled(value: f64, unit: f64) -> f64 {
+pub(crate) fn scaling(unit: f64) -> impl Fn(f64) -> f64 {
     let parts = unit.recip().round();
-    if unit < 1.0 && (parts * unit - 1.0).abs() < 1e-12 { value / parts } else { value * unit }
+    let divides = unit < 1.0 && (parts * unit - 1.0).abs() < 1e-12;
+    move |value| if divides { value / parts } else { value * unit }
+}
+
+pub(crate) fn scaled(value: f64, unit: f64) -> f64 {
+    scaling(unit)(value)
 }
 
 /// The seconds in a unit of time.

@@ -1,6 +1,8 @@
 //! Writes recordings and generated traces: for MATLAB if the name ends in `.mat`, for NumPy if it
 //! ends in `.npz`, and otherwise as CSV.
 
+mod digits;
+
 use std::io::{BufWriter, Write};
 use std::path::Path;
 
@@ -37,26 +39,32 @@ pub fn save_recording(path: &Path, recording: &Recording) -> Result<(), Error> {
 }
 
 /// The same as CSV, with every number exact.
-pub fn write_csv(out: impl Write, recording: &Recording) -> std::io::Result<()> {
-    /// Outside this range, a number has an exponent.
-    const PLAIN: std::ops::Range<f64> = 1e-4..1e16;
-    let (mut out, mut digits) = (BufWriter::with_capacity(1 << 16, out), ryu::Buffer::new());
+pub fn write_csv(mut out: impl Write, recording: &Recording) -> std::io::Result<()> {
+    const ROWS_A_PIECE: usize = 1 << 16;
     let names = recording.columns.iter().map(|column| column.name.clone());
     out.write_all(text::csv([["time_s".into()].into_iter().chain(names).collect()]).as_bytes())?;
-    let mut number = |out: &mut BufWriter<_>, value: f64| {
-        if value != 0.0 && !PLAIN.contains(&value.abs()) {
-            return write!(out, "{value:e}");
+    let rows = recording.times.len();
+    let piece = |first: usize, mut text: Vec<u8>| {
+        text.clear();
+        for row in first..rows.min(first + ROWS_A_PIECE) {
+            digits::append(&mut text, recording.times[row].0);
+            for column in &recording.columns {
+                text.push(b',');
+                digits::append(&mut text, column.values[row]);
+            }
+            text.push(b'\n');
         }
-        let text = digits.format(value);
-        out.write_all(text.strip_suffix(".0").unwrap_or(text).as_bytes())
+        text
     };
-    for (row, time) in recording.times.iter().enumerate() {
-        number(&mut out, time.0)?;
-        for column in &recording.columns {
-            out.write_all(b",")?;
-            number(&mut out, column.values[row])?;
-        }
-        out.write_all(b"\n")?;
+    // Printing takes as long as reading, so a second thread helps. A pool would reserve memory for every core.
+    let (mut early, mut late) = (Vec::new(), Vec::new());
+    for first in (0..rows).step_by(2 * ROWS_A_PIECE) {
+        (early, late) = std::thread::scope(|scope| {
+            let helper = scope.spawn(|| piece(first + ROWS_A_PIECE, late));
+            (piece(first, early), helper.join().expect("printing cannot fail"))
+        });
+        out.write_all(&early)?;
+        out.write_all(&late)?;
     }
     out.flush()
 }

@@ -2,6 +2,7 @@
 
 mod dialect;
 mod fields;
+mod plain;
 
 use self::dialect::Dialect;
 pub(super) use self::dialect::has_own_separator;
@@ -21,7 +22,15 @@ pub(super) fn read(
 ) -> Result<Table, Error> {
     let dialect = Dialect::of(text, terminal, sample, options)?;
     let mut builder = Builder::default();
+    let (mut numbers, mark) = (Vec::new(), dialect.mark());
     for (number, record) in fields::records(text, dialect.separator) {
+        if builder.is_settled()
+            && !terminal.has_stamps()
+            && plain::numbers(record, dialect.separator as u8, mark, &mut numbers)
+        {
+            builder.put_row(&numbers, number)?;
+            continue;
+        }
         let Line { stamp, rest } = terminal.split(record);
         let (mut column, mut outcome) = (0, Ok(()));
         if terminal.has_stamps() {

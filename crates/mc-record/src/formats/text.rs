@@ -58,11 +58,19 @@ fn check_numbers(text: &str) -> Result<(), Error> {
     if text.len() / 2 < MOST_CELLS {
         return Ok(());
     }
-    let bytes = text.as_bytes();
-    let ends_field = |(last, next): &(&u8, &u8)| {
-        last.is_ascii_digit() && matches!(next, b',' | b';' | b'\t' | b'\n' | b'\r' | b'|' | b' ')
+    // Counting in bytes, a block at a time, compiles to vector instructions.
+    let ends_field = |(&last, &next): (&u8, &u8)| {
+        let is_separator = (next == b',') | (next == b';') | (next == b'|') | (next <= b' ');
+        u8::from(last.is_ascii_digit() & is_separator)
     };
-    check_cells(bytes.iter().zip(&bytes[1..]).filter(ends_field).count())
+    let blocks = text.as_bytes().chunks(256).zip(text.as_bytes()[1..].chunks(256));
+    check_cells(
+        blocks
+            .map(|(last, next)| {
+                usize::from(last.iter().zip(next).map(ends_field).fold(0, u8::wrapping_add))
+            })
+            .sum(),
+    )
 }
 
 /// Lines with digits from all over the text.

@@ -7,7 +7,7 @@ use crate::error::{Error, ambiguous};
 use crate::recording::Extent;
 use crate::series::Series;
 use crate::table::Table;
-use crate::unit::{NamedUnit, scaled, unit_in_name};
+use crate::unit::{NamedUnit, scaling, unit_in_name};
 
 const UNITS: [f64; 4] = [1.0, 1e-3, 1e-6, 1e-9];
 /// The seconds since 1970 in the years 2001 to 2096, and a spreadsheet's days in 2000 to 2099.
@@ -56,10 +56,9 @@ pub(super) fn of_numbers(
     if extent == Extent::Whole {
         table.warnings.extend(rounding::restore_even_steps(&mut times, unit.unwrap_or(1.0)));
     }
+    let seconds = scaling(unit.unwrap_or(1.0));
     times.iter_mut().for_each(|time| {
-        *time = Some(scaled(*time, unit.unwrap_or(1.0)))
-            .filter(|time| time.abs() < LATEST)
-            .unwrap_or(f64::NAN)
+        *time = Some(seconds(*time)).filter(|time| time.abs() < LATEST).unwrap_or(f64::NAN)
     });
     let source = match unit {
         Some(1.0) => format!("{label}, in seconds"),

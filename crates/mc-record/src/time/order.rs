@@ -22,14 +22,15 @@ impl Samples {
             let mut dropped = dropped.iter();
             list.retain(|_| dropped.next() == Some(&false));
         }
+        if !(0..self.times.len()).any(|row| is_dropped(self, row)) {
+            return Skipped::default();
+        }
         let dropped: Vec<bool> = (0..self.times.len()).map(|row| is_dropped(self, row)).collect();
         let skipped: Skipped =
             self.lines.iter().zip(&dropped).filter(|pair| *pair.1).map(|pair| *pair.0).collect();
-        if skipped.count > 0 {
-            retain(&mut self.times, &dropped);
-            retain(&mut self.lines, &dropped);
-            self.columns.iter_mut().for_each(|column| retain(&mut column.values, &dropped));
-        }
+        retain(&mut self.times, &dropped);
+        retain(&mut self.lines, &dropped);
+        self.columns.iter_mut().for_each(|column| retain(&mut column.values, &dropped));
         skipped
     }
 
@@ -62,6 +63,12 @@ impl Samples {
             ambiguous("the times never rise", "give --sample-interval or --time-column")
         })?;
         let far = FAR_STEPS * usual;
+        let written = |samples: &Self| {
+            if extent == Extent::Piece { samples.times.clone() } else { Vec::new() }
+        };
+        if self.steps().all(|(_, step)| step > 0.0 && step <= far) {
+            return Ok(written(self));
+        }
         let is_stray =
             |samples: &Self, row: usize| match samples.times.get(row.saturating_sub(1)..row + 2) {
                 Some(&[before, time, after]) => {
@@ -101,7 +108,7 @@ impl Samples {
             ));
         }
 
-        let written = if extent == Extent::Piece { self.times.clone() } else { Vec::new() };
+        let written = written(self);
         let repeats = self.spread(usual);
         if repeats > 0 {
             warnings.push(format!(

@@ -12,14 +12,15 @@ const FORMAT: &str = "1";
 
 /// The parser takes over a hundred bytes for each value, so too many are refused before it starts.
 fn check_size(text: &str) -> Result<(), String> {
-    /// Enough for the longest block's bits, or for a finely measured pulse.
-    const MOST_VALUES: usize = 1_100_000;
-    const MARKS_A_VALUE: usize = 5;
-    let commas = text.bytes().filter(|&byte| byte == b',').count();
+    /// No key takes more. All together are enough for the finest pulses of two molecules.
+    const MOST_IN_A_LIST: usize = 1_000_000;
+    const MOST_MARKS: usize = 16 * MOST_IN_A_LIST;
+    let commas = |text: &str| text.bytes().filter(|&byte| byte == b',').count();
     let marks = text.bytes().filter(|byte| !byte.is_ascii_alphanumeric()).count();
-    if commas > MOST_VALUES || marks > MARKS_A_VALUE * MOST_VALUES {
+    let is_long = text.split('=').any(|list| commas(list) > MOST_IN_A_LIST + 1000);
+    if is_long || commas(text) > 5 * MOST_IN_A_LIST || marks > MOST_MARKS {
         return Err(format!(
-            "the scenario lists more than {MOST_VALUES} values; write a sweep as from:step:to, and give a pulse as a file"
+            "the scenario lists more than {MOST_IN_A_LIST} values; write a sweep as from:step:to, and give a pulse as a file"
         ));
     }
     Ok(())

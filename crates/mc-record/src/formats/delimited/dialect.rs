@@ -42,6 +42,10 @@ impl Dialect {
         Ok(Self { separator, decimal, has_labels })
     }
 
+    pub fn mark(&self) -> u8 {
+        if self.decimal == Some(Decimal::Comma) { b',' } else { b'.' }
+    }
+
     #[inline]
     pub fn cell(&self, field: &str) -> Cell {
         let own = || if field.contains(',') { Decimal::Comma } else { Decimal::Point };
@@ -149,7 +153,8 @@ fn decimal(text: &str, terminal: Terminal, separator: char) -> Result<Option<Dec
     /// A mark that has not shown in this many lines will not show later.
     const MOST_LINES: usize = 200_000;
     let mut votes = Votes::default();
-    if separator == ';' || (text.contains(',') && (separator != ',' || text.contains('"'))) {
+    let has = |byte| memchr::memchr(byte, text.as_bytes()).is_some();
+    if separator == ';' || (has(b',') && (separator != ',' || has(b'"'))) {
         for (number, line) in lines(text).take(MOST_LINES) {
             split(&terminal.split(line).rest, separator, |field| votes.add(number, field));
             if votes.is_settled() {

@@ -13,7 +13,7 @@ pub(super) const NONE: char = '\n';
 /// closed soon, and at the end of a field, is a stray one and cannot swallow the data.
 pub(super) fn records(text: &str, separator: char) -> impl Iterator<Item = (u32, &str)> {
     const MOST_BREAKS: usize = 20;
-    let (mut lines, has_quotes) = (lines(text), text.contains('"'));
+    let (mut lines, has_quotes) = (lines(text), memchr::memchr(b'"', text.as_bytes()).is_some());
     let is_odd = |line: &str| line.bytes().filter(|&byte| byte == b'"').count() % 2 == 1;
     std::iter::from_fn(move || {
         let start = lines.rest;
