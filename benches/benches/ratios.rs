@@ -162,6 +162,24 @@ fn searches() {
     }
 }
 
+/// Each is at about the SNR at which one symbol in a hundred is wrong, and then both are at one SNR.
+fn levels() {
+    const SYMBOLS: usize = 2000;
+    let decoding = |levels: u8, snr: f64| {
+        let (mut receiver, trace) = receiver_and_trace(&format!(
+            "scheme = 'sequence'\nlevels = {levels}\nsnr_db = {snr}\nsymbols = {SYMBOLS}"
+        ));
+        move || drop(black_box(receiver.decode(&trace)))
+    };
+    let [four, alike, same_snr] =
+        race(40, [&mut decoding(4, 8.5), &mut decoding(2, 0.0), &mut decoding(2, 8.5)]);
+    println!(
+        "sequence, four levels against two: {:.1} times at a like error rate, {:.1} times at the same SNR",
+        four / alike,
+        four / same_snr
+    );
+}
+
 fn recordings() {
     let measure = |samples: usize| {
         let scenario = format!(
@@ -202,6 +220,7 @@ fn main() {
         ("threads", threads),
         ("scaling", memory_and_length),
         ("searches", searches),
+        ("levels", levels),
         ("recordings", recordings),
     ] {
         if wanted.is_empty() || wanted.iter().any(|wanted| wanted == name) {

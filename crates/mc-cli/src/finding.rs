@@ -50,7 +50,13 @@ pub fn report(finding: &Finding) {
     } else {
         format!(", {doubtful} with a reliability under {RELIABLE}")
     };
-    note(format_args!("bits:     {}{remark}", symbols.len()));
+    if finding.heights.len() > 2 {
+        let heights: Vec<String> =
+            finding.heights.iter().map(|height| format!("{height:.2}")).collect();
+        note(format_args!("heights:  {}", heights.join(", ")));
+    }
+    let label = if finding.alphabet.values() > 2 { "digits:" } else { "bits:" };
+    note(format_args!("{label:10}{}{remark}", symbols.len()));
     report_errors(&finding.errors, finding.truth.as_ref());
 }
 

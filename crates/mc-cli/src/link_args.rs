@@ -2,14 +2,20 @@
 
 use std::path::PathBuf;
 
-use anyhow::Result;
-use mcsync::decode::{Options, Polarity, Sensor};
-use mcsync::input;
+use anyhow::{Context, Result};
+use mcsync::decode::{Options, Polarity, Profile, Sensor};
+use mcsync::{Alphabet, Scenario, input, text};
 
 use crate::console;
 
 #[derive(clap::Args)]
 pub struct LinkArgs {
+    /// The known first bits or levels. With --words: the chips before the first word, which are not printed
+    #[arg(long, value_name = "DIGITS")]
+    preamble: Option<String>,
+    /// The chips of each value, 0 first, such as 01,10; or manchester, or ppm4. The symbol interval is then a chip's
+    #[arg(long, value_name = "WORDS")]
+    words: Option<Alphabet>,
     /// A measured pulse: a file of times and values
     #[arg(long, value_name = "FILE")]
     pulse: Option<PathBuf>,
@@ -36,8 +42,13 @@ enum Way {
 }
 
 impl LinkArgs {
-    pub fn options(&self) -> Result<Options> {
+    pub fn options(&self, scenario: &Scenario, profile: Option<Profile>) -> Result<Options> {
         let mut options = Options::default();
+        (options.words, options.profile) = (self.words.clone(), profile);
+        if let Some(preamble) = &self.preamble {
+            let levels = alphabet(scenario, &options)?.sizes().len();
+            options.preamble_levels = text::parse_digits(preamble, levels).context("--preamble")?;
+        }
         options.pulse =
             self.pulse.as_ref().map(|path| input::pulse(path, console::warn)).transpose()?;
         options.sensor = self.sensor.map(|kind| match kind {
@@ -50,4 +61,11 @@ impl LinkArgs {
         });
         Ok(options)
     }
+}
+
+/// What the symbols are: words, the levels that are stated, or else those of the profile.
+pub fn alphabet(scenario: &Scenario, options: &Options) -> Result<Alphabet> {
+    let is_stated = scenario.contains("levels") || scenario.contains("level_sizes");
+    let calibrated = options.profile.as_ref().filter(|_| !is_stated).map(Profile::alphabet);
+    Ok(options.words.clone().or(calibrated).map_or_else(|| scenario.alphabet(), Ok)?)
 }

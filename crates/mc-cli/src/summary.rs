@@ -47,6 +47,7 @@ fn table(results: &Results, rows: &[Row<'_>]) -> String {
         "95 % interval",
     ]);
     header.extend(if coded { &["code rate", "FER"][..] } else { &[] });
+    header.extend(if results.has_levels() { &["SER", "95 % interval"][..] } else { &[] });
     let mut lines = vec![header.into_iter().map(String::from).collect::<Vec<_>>()];
     for row in rows {
         let shown = |axis: &&Axis| {
@@ -70,6 +71,7 @@ fn table(results: &Results, rows: &[Row<'_>]) -> String {
             let [fer, _] = rate(row.tally.fer());
             cells.extend([format!("{:.3}", row.code_rate), fer]);
         }
+        cells.extend(row.tally.ser().filter(|_| results.has_levels()).into_iter().flat_map(rate));
         lines.push(cells);
     }
     let width =

@@ -11,7 +11,7 @@ use crate::{Options, error};
 /// The names of the column that holds the symbols, surest first.
 const NAMES: [&str; 12] = [
     "true_bit",
-    "true_level",
+    "true_digit",
     "bit",
     "bits",
     "level",

@@ -13,8 +13,10 @@ use crate::{Link, Seconds, Superposition, Trace, poisson};
 pub struct Release {
     /// The true start of the symbol.
     pub start: Seconds,
-    /// The bit.
+    /// The bit. With more levels, whether it is above the lowest.
     pub bit: bool,
+    /// The level, which is the bit if there are only two.
+    pub level: u8,
 }
 
 /// One transmission over a [`Link`]: the symbols sent and the counts observed so far.
@@ -61,18 +63,28 @@ impl Block {
 
     /// Sends `bit` after a random interval.
     pub fn send(&mut self, bit: bool) {
-        let interval = self.link.timing().quantile(self.clock.random());
-        self.release(Seconds(self.start_back(0) + interval.0), bit);
+        self.send_level(bit.into());
     }
 
-    /// Sends a random bit after a random interval.
+    /// The same for one of the link's levels.
+    pub fn send_level(&mut self, level: u8) {
+        let interval = self.link.timing().quantile(self.clock.random());
+        self.release(Seconds(self.start_back(0) + interval.0), level);
+    }
+
+    /// Sends a random bit, or level, after a random interval.
     pub fn send_random(&mut self) {
-        let bit = self.random_bit();
-        self.send(bit);
+        let level = self.random_level();
+        self.send_level(level);
     }
 
     /// Sends `bit` at `start`: after the symbol before, and within 10⁸ samples of time zero.
     pub fn send_at(&mut self, start: Seconds, bit: bool) -> Result<(), Error> {
+        self.send_level_at(start, bit.into())
+    }
+
+    /// The same for one of the link's levels.
+    pub fn send_level_at(&mut self, start: Seconds, level: u8) -> Result<(), Error> {
         let (before, latest) = (self.start_back(0), 1e8 * self.sample_interval());
         let in_order = start.0 > before || (start.0 == 0.0 && self.releases.is_empty());
         require(
@@ -81,7 +93,7 @@ impl Block {
             in_order && start.0 <= latest,
             format!("after {before:e} s and at most {latest:e} s"),
         )?;
-        self.release(start, bit);
+        self.release(start, level);
         Ok(())
     }
 
@@ -89,6 +101,13 @@ impl Block {
     #[inline]
     pub fn random_bit(&mut self) -> bool {
         self.source.random()
+    }
+
+    /// One of the link's levels from the same stream, each as likely as any other.
+    #[inline]
+    pub fn random_level(&mut self) -> u8 {
+        (0..self.link.alphabet().bits_a_value())
+            .fold(0, |level, _| level << 1 | u8::from(self.random_bit()))
     }
 
     /// Extends the trace to at least `samples`. The transmitter goes on with random bits for as
@@ -138,15 +157,15 @@ impl Block {
     }
 
     #[inline]
-    fn release(&mut self, start: Seconds, bit: bool) {
+    fn release(&mut self, start: Seconds, level: u8) {
         let (spread, instant) = (self.link.size_spread, self.link.a().instant(start));
-        for (sent, released) in self.sent.iter_mut().zip(self.link.framework().releases(bit)) {
+        for (sent, share) in self.sent.iter_mut().zip(self.link.sizes(level)) {
             let size = if spread > 0.0 { log_normal(&mut self.source, spread) } else { 1.0 };
-            if released {
-                sent.push(sent.response().place(instant, size));
+            if share > 0.0 {
+                sent.push(sent.response().place(instant, share * size));
             }
         }
-        self.releases.push(Release { start, bit });
+        self.releases.push(Release { start, bit: level > 0, level });
     }
 
     fn count_until(&mut self, samples: usize) {

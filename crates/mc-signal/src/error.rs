@@ -23,6 +23,9 @@ pub enum Error {
     /// The two molecules have different numbers of samples.
     #[error("molecule A has {0} samples and B has {1}; give as many of each")]
     UnequalLengths(usize, usize),
+    /// Words or levels do not make an alphabet, or do not suit the link.
+    #[error("{0}")]
+    Alphabet(String),
     /// The pulse cannot be used.
     #[error(transparent)]
     Channel(#[from] mc_channel::Error),

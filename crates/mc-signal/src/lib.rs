@@ -22,6 +22,7 @@
 //! # Ok::<(), mc_signal::Error>(())
 //! ```
 
+mod alphabet;
 mod block;
 mod error;
 mod far_field;
@@ -36,6 +37,7 @@ mod table;
 mod timing;
 mod trace;
 
+pub use alphabet::Alphabet;
 pub use block::{Block, Release};
 pub use error::Error;
 pub use link::{Framework, Link};

@@ -1,6 +1,6 @@
 use crate::error::{Error, require};
 use crate::internal::{ResponseInternals, check_sampling};
-use crate::{Response, Seconds, Superposition, Timing};
+use crate::{Alphabet, Response, Seconds, Superposition, Timing};
 
 /// What the transmitter releases for each bit.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -43,6 +43,7 @@ impl Framework {
 pub struct Link {
     framework: Framework,
     timing: Timing,
+    alphabet: Alphabet,
     pub(crate) responses: [Response; 2],
     /// The standard deviation of the logarithm of the release size.
     pub(crate) size_spread: f64,
@@ -60,7 +61,13 @@ impl Link {
         let b = if framework == Framework::OnOff { a.with_levels(0.0, 0.0)? } else { b };
         a.check_same_sampling(&b)?;
         check_sampling(&timing, a.sample_interval())?;
-        Ok(Self { framework, timing, responses: [a, b], size_spread: 0.0 })
+        Ok(Self {
+            framework,
+            timing,
+            alphabet: Alphabet::default(),
+            responses: [a, b],
+            size_spread: 0.0,
+        })
     }
 
     /// Makes each release size log-normal, with its mean unchanged and a standard deviation of
@@ -68,6 +75,34 @@ impl Link {
     pub fn with_release_variation(self, variation: f64) -> Result<Self, Error> {
         require("release_variation", variation, (0.0..=2.0).contains(&variation), "from 0 to 2")?;
         Ok(Self { size_spread: (variation * variation).ln_1p().sqrt(), ..self })
+    }
+
+    /// Sends A in the release sizes of these levels. The response to A is that to the largest. Words
+    /// are not a link's concern: send their chips as bits.
+    pub fn with_levels(self, alphabet: Alphabet) -> Result<Self, Error> {
+        if alphabet.word_length() > 1 {
+            return Err(Error::Alphabet(
+                "a link takes levels, not words; send the words' chips as bits".into(),
+            ));
+        }
+        if self.framework == Framework::Joint && !alphabet.is_binary() {
+            return Err(Error::Alphabet("framework 2 has no levels, as its two molecules stand for the two bits; use framework 1 or ook".into()));
+        }
+        Ok(Self { alphabet, ..self })
+    }
+
+    /// The levels of A.
+    #[inline]
+    pub fn alphabet(&self) -> &Alphabet {
+        &self.alphabet
+    }
+
+    /// The release sizes of A and of B for a `level`, as shares of those that the responses are for.
+    /// A level past the top one counts as that.
+    #[inline]
+    pub fn sizes(&self, level: u8) -> [f64; 2] {
+        let a = self.alphabet.sizes().get(usize::from(level)).copied().unwrap_or(1.0);
+        [a, self.framework.releases(level > 0)[1].into()]
     }
 
     /// What is released for each bit.
@@ -99,10 +134,19 @@ impl Link {
         symbols: impl IntoIterator<Item = (Seconds, bool)>,
         samples: usize,
     ) -> [Vec<f32>; 2] {
+        self.means_of_levels(symbols.into_iter().map(|(start, bit)| (start, bit.into())), samples)
+    }
+
+    /// The same for (start, level) symbols.
+    pub fn means_of_levels(
+        &self,
+        symbols: impl IntoIterator<Item = (Seconds, u8)>,
+        samples: usize,
+    ) -> [Vec<f32>; 2] {
         let mut sums = self.responses.each_ref().map(Superposition::new);
-        for (start, bit) in symbols {
-            let released = sums.iter_mut().zip(self.framework.releases(bit)).filter(|pair| pair.1);
-            released.for_each(|(sum, _)| sum.add(start));
+        for (start, level) in symbols {
+            let released = sums.iter_mut().zip(self.sizes(level)).filter(|pair| pair.1 > 0.0);
+            released.for_each(|(sum, size)| sum.add_sized(start, size));
         }
         sums.map(|mut sum| {
             let mut means = vec![0.0; samples];

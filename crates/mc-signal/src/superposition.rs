@@ -57,10 +57,15 @@ impl Superposition {
 
     /// Adds a release of the usual size at `start`.
     pub fn add(&mut self, start: Seconds) {
+        self.add_sized(start, 1.0);
+    }
+
+    /// Adds a release of `size` times the usual one.
+    pub fn add_sized(&mut self, start: Seconds, size: f64) {
         let start = self.response.instant(start);
         self.far_from = self.far_from.min(start.sample + self.response.table.body_end());
         let place = self.releases.partition_point(|earlier| earlier.start.sample <= start.sample);
-        self.releases.insert(place.max(self.retired), self.response.place(start, 1.0));
+        self.releases.insert(place.max(self.retired), self.response.place(start, size));
     }
 
     /// Writes the mean for the samples from `first` on.

@@ -29,6 +29,8 @@ pub struct Experiment {
     pub(crate) code_name: String,
     pub(crate) symbols: usize,
     pub(crate) bits: Vec<bool>,
+    /// Whether the tallies count wrong symbols beside wrong bits.
+    pub(crate) counts_symbol_errors: bool,
     pub(crate) starts: Vec<Seconds>,
     pub(crate) training_symbols: u64,
     pub(crate) purpose: Purpose,
@@ -42,6 +44,7 @@ impl Experiment {
     pub fn new(link: Link, schemes: impl IntoIterator<Item = Scheme>) -> Self {
         Self {
             assumed: link.clone(),
+            counts_symbol_errors: link.alphabet().values() > 2,
             link,
             schemes: schemes.into_iter().collect(),
             code: None,
@@ -77,7 +80,7 @@ impl Experiment {
         Self { assumed, ..self }
     }
 
-    /// Begins every block with these bits, in place of random ones.
+    /// Begins every block with these bits, in place of random ones. Levels take several a symbol.
     pub fn with_bits(self, bits: Vec<bool>) -> Self {
         Self { bits, ..self }
     }
@@ -134,7 +137,7 @@ impl Experiment {
     }
 
     pub(crate) fn data_bits(&self) -> usize {
-        self.code().map_or(self.symbols, |code| {
+        self.code().map_or(self.symbols * self.link.alphabet().bits_a_value(), |code| {
             self.symbols.div_ceil(code.frame_bits()) * code.data_bits()
         })
     }
@@ -143,6 +146,17 @@ impl Experiment {
         let refuse = |message: String| Err(Error::Setting(message));
         if self.code().is_some_and(|code| code.frame_bits() == 0 || code.data_bits() == 0) {
             return refuse("the code has an empty frame; it needs at least one data bit".into());
+        }
+        let alphabet = self.link.alphabet();
+        if self.code.is_some() && alphabet.values() > 2 {
+            return refuse(format!(
+                "a code ({}) is for two levels, not for {}; remove either the code or the levels",
+                self.code_name,
+                alphabet.values()
+            ));
+        }
+        if self.assumed.alphabet().values() != alphabet.values() {
+            return refuse("the assumed link has another number of levels than the true one; give both the same".into());
         }
         let symbols = self.block_symbols();
         if !(1..=MOST_SYMBOLS).contains(&symbols) {
@@ -158,7 +172,7 @@ impl Experiment {
                 "a block has up to {samples:.0} samples, over the limit of {MOST_SAMPLES}; use fewer symbols or a longer sample interval"
             ));
         }
-        if self.bits.len().max(self.starts.len()) > symbols {
+        if alphabet.values_of(&self.bits)?.len().max(self.starts.len()) > symbols {
             return refuse(format!(
                 "{} bits and {} starts are given for a block of {symbols} symbols; raise symbols",
                 self.bits.len(),
@@ -198,15 +212,14 @@ impl Experiment {
                 return Err(Error::OwnPart { name: self.code_name.clone(), cause });
             }
         }
+        let bits = if encoded.is_empty() { &self.bits } else { &encoded };
+        let given =
+            if bits.is_empty() { Vec::new() } else { self.link.alphabet().values_of(bits)? };
         for index in 0..self.block_symbols() {
-            let bit = encoded
-                .get(index)
-                .or(self.bits.get(index))
-                .copied()
-                .unwrap_or_else(|| block.random_bit());
+            let level = given.get(index).copied().unwrap_or_else(|| block.random_level());
             match self.starts.get(index) {
-                Some(&start) => block.send_at(start, bit)?,
-                None => block.send(bit),
+                Some(&start) => block.send_level_at(start, level)?,
+                None => block.send_level(level),
             }
         }
         Ok(data)

@@ -168,6 +168,12 @@ impl Scenario {
         Ok(code)
     }
 
+    /// The levels alone, whatever link the other keys describe. Sweeping them is an error.
+    pub fn alphabet(&self) -> Result<mc_signal::Alphabet, Error> {
+        self.number("levels")?;
+        Ok(point::levels(&mut lookup::Lookup::new(self, &[]))?.unwrap_or_default())
+    }
+
     /// Replaces each `pulse_file` with the (time, value) points that `read` returns for it, so
     /// that the scenario no longer depends on the file.
     pub fn load_pulses<E>(

@@ -40,7 +40,7 @@ impl Tally {
         let edits = Edits::between(&recording.bits, &found);
         let (is_binary, is_trusted) = (testbed.levels == 2, decoding.doubts.is_empty());
         let is_exact = is_binary && edits.total() == 0;
-        let is_wrong = !is_binary || edits.total() > (recording.bits.len() / 20).max(2);
+        let is_wrong = !is_binary || edits.total() > (recording.levels.len() / 20).max(2);
         *(if is_trusted { &mut self.trusted } else { &mut self.flagged }) += 1;
         self.exact += usize::from(is_exact);
         self.exact_but_flagged += usize::from(is_exact && !is_trusted);

@@ -1,4 +1,4 @@
-//! Decodes a recording of on-off keying without knowing its pulse, baseline, polarity, noise or clock.
+//! Decodes a recording of one molecule without knowing its pulse, baseline, polarity, noise or clock.
 //!
 //! The decoder alternates a search for the bits with a fit of the link to those bits. It starts from
 //! many guesses and keeps the one that explains the recording best. It then looks for reasons to
@@ -35,6 +35,7 @@ mod timeline;
 // The model, its two searches and its fit.
 mod clock;
 mod fit;
+mod grammar;
 mod model;
 mod noise;
 mod pulse;
@@ -53,9 +54,11 @@ mod track;
 mod decoding;
 mod report;
 mod rivals;
+mod scale;
 mod snr;
 mod trust;
 mod verdict;
+mod words;
 // Counts of two molecules, whose pulses are known.
 mod levels;
 // What all of them use.
@@ -64,12 +67,14 @@ mod tuning;
 mod walk;
 
 use mc_channel::TabulatedPulse;
-use mc_signal::Seconds;
+use mc_signal::{Alphabet, Seconds};
 use serde::{Deserialize, Serialize};
 
 pub use self::decoding::{Burst, Decoding, Doubt, ExpectedErrors, Repair};
+use self::grammar::Grammar;
 pub use self::levels::{Levels, fit_levels};
 pub use self::live::Live;
+use self::model::Model;
 pub use self::profile::{Calibration, Profile};
 use self::reading::Prepared;
 use crate::error::{Error, require};
@@ -100,7 +105,8 @@ pub enum Polarity {
 pub struct Decoder {
     interval: Option<f64>,
     alpha: Option<f64>,
-    preamble: Vec<bool>,
+    alphabet: Option<Alphabet>,
+    preamble: Vec<u8>,
     pulse: Option<TabulatedPulse>,
     sensor: Option<Sensor>,
     polarity: Option<Polarity>,
@@ -121,8 +127,27 @@ impl Decoder {
         Ok(Self { alpha: Some(alpha), ..self })
     }
 
-    /// States the first bits of the transmission.
+    /// States the levels or the words that were sent, in place of on-off keying. The heights of the
+    /// levels are learnt, starting from their sizes. With words, the symbol interval is a chip's.
+    pub fn with_alphabet(self, alphabet: Alphabet) -> Result<Self, Error> {
+        let lowest = alphabet.sizes()[0];
+        require(
+            "the lowest of level_sizes",
+            lowest,
+            lowest == 0.0,
+            "0 to decode one molecule, as the first release marks the start",
+        )?;
+        Ok(Self { alphabet: Some(alphabet), ..self })
+    }
+
+    /// States the first bits of the transmission. With words they are chips before the first word,
+    /// and are not among the symbols that are found.
     pub fn with_preamble(self, preamble: Vec<bool>) -> Self {
+        self.with_preamble_levels(preamble.into_iter().map(u8::from).collect())
+    }
+
+    /// The same for more than two levels.
+    pub fn with_preamble_levels(self, preamble: Vec<u8>) -> Self {
         Self { preamble, ..self }
     }
 
@@ -148,6 +173,13 @@ impl Decoder {
             interval: self.interval.or(Some(profile.symbol_interval().0)),
             sensor: self.sensor.or(Some(profile.sensor())),
             polarity: self.polarity.or(Some(profile.polarity())),
+            // Even levels only state how many there are, so the learnt heights stay.
+            alphabet: self
+                .alphabet
+                .filter(|stated| {
+                    Alphabet::levels(profile.alphabet().values()).as_ref() != Ok(stated)
+                })
+                .or(Some(profile.alphabet())),
             profile: Some(profile),
             ..self
         }
@@ -162,15 +194,20 @@ impl Decoder {
         report::describe(self, &prepared, &reading, times, values)
     }
 
-    /// Learns the link from a recording of the bits `sent`, which need at least two ones. It uses
+    /// Learns the link from a recording of the bits, levels or words `sent`, with two releases or more. It uses
     /// the first 500 symbols or so.
-    pub fn calibrate(
+    pub fn calibrate<T: Copy + Into<u8>>(
         &self,
         times: &[Seconds],
         values: &[f64],
-        sent: &[bool],
+        sent: &[T],
     ) -> Result<Calibration, Error> {
-        profile::calibrate(self, times, values, sent)
+        profile::calibrate(
+            self,
+            times,
+            values,
+            &sent.iter().map(|&value| value.into()).collect::<Vec<_>>(),
+        )
     }
 
     /// A decoder of samples that are yet to come.
@@ -178,9 +215,33 @@ impl Decoder {
         Live::new(self.clone())
     }
 
-    /// The preamble from its first 1 on. Silence hides the zeros before that.
-    fn visible_preamble(&self) -> &[bool] {
-        &self.preamble[self.preamble.iter().take_while(|&&bit| !bit).count()..]
+    /// What is sent: as stated, as in the profile, or else on-off keying.
+    pub fn alphabet(&self) -> Alphabet {
+        self.alphabet.clone().unwrap_or_default()
+    }
+
+    fn check(&self) -> Result<(), Error> {
+        let (highest, top) =
+            (self.preamble.iter().copied().max().unwrap_or(0), self.alphabet().sizes().len() - 1);
+        require(
+            "a known symbol",
+            highest.into(),
+            usize::from(highest) <= top,
+            format!("from 0 to {top}; check the levels"),
+        )
+        .map(drop)
+    }
+
+    /// Gives a guess the levels and the words, and a pulse `scale` times as high.
+    fn dressed(&self, guess: &Model, scale: f64) -> Model {
+        let alphabet = self.alphabet();
+        let grammar = Grammar::new(&alphabet, self.visible_preamble()).map(std::sync::Arc::new);
+        Model { grammar, ..guess.with_heights(alphabet.sizes(), scale) }
+    }
+
+    /// The preamble from its first release on. Silence hides the zeros before that.
+    fn visible_preamble(&self) -> &[u8] {
+        &self.preamble[self.preamble.iter().take_while(|&&level| level == 0).count()..]
     }
 
     fn stated_sensor(&self) -> Option<Sensor> {

@@ -1,6 +1,8 @@
+mod levels;
+
 use fearless_simd::{f32x16, prelude::*};
 use mc_signal::internal::{Instant, Placed, ResponseInternals, SuperpositionInternals};
-use mc_signal::{Response, Seconds, Superposition};
+use mc_signal::{Alphabet, Response, Seconds, Superposition};
 use mc_simd::{
     Fused, LANES, TILE, dispatch, leading_tile, ln_ratio, ln_small_ratio, load_tile, sum,
 };
@@ -26,13 +28,25 @@ pub struct Detector {
     ones: ReleaseWeigher,
     /// Molecule B, if it stands for a 0.
     zeros: Option<ReleaseWeigher>,
+    /// The release size of each level, unless they are those of on-off keying.
+    sizes: Option<Vec<f32>>,
     previous: f64,
 }
 
 impl Detector {
     /// Takes the response of the data molecule.
     pub fn new(response: &Response) -> Self {
-        Self { ones: ReleaseWeigher::new(response), zeros: None, previous: 0.0 }
+        Self { ones: ReleaseWeigher::new(response), zeros: None, sizes: None, previous: 0.0 }
+    }
+
+    /// Decides among the levels of `alphabet`. The response is that to the largest.
+    /// [`plain::detect_levels`](crate::plain::detect_levels) has the formula.
+    pub fn with_levels(self, alphabet: &Alphabet) -> Self {
+        let sizes = alphabet.sizes();
+        Self {
+            sizes: (sizes != [0.0, 1.0]).then(|| sizes.iter().map(|&size| size as f32).collect()),
+            ..self
+        }
     }
 
     /// The detector of Framework 2.
@@ -87,6 +101,9 @@ impl Detector {
         spans: &[Span],
         symbols: &mut Vec<Symbol>,
     ) {
+        if let Some(sizes) = &self.sizes {
+            return levels::decide(&mut self.ones.sent, sizes, samples, spans, symbols);
+        }
         let known = symbols.len();
         symbols.resize(known + spans.len(), Symbol::new(Seconds(0.0), false));
         let decisions = spans.iter().zip(&mut symbols[known..]);

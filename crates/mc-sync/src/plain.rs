@@ -37,9 +37,11 @@
 mod detector;
 pub mod independent;
 pub mod joint;
+mod levels;
 mod signal;
 mod window;
 
 pub use detector::detect;
+pub use levels::detect_levels;
 pub use signal::Signal;
 pub use window::Window;

@@ -6,7 +6,7 @@ use mc_signal::{Seconds, Trace};
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Symbol {
     start: Seconds,
-    bit: bool,
+    level: u8,
     /// Minus infinity stands for none, which keeps a symbol to 16 bytes.
     log_odds: f32,
 }
@@ -15,7 +15,18 @@ impl Symbol {
     /// A decision without a reliability.
     #[inline]
     pub fn new(start: Seconds, bit: bool) -> Self {
-        Self { start, bit, log_odds: f32::NEG_INFINITY }
+        Self::of_level(start, bit.into())
+    }
+
+    /// The same for a symbol with more than two values.
+    #[inline]
+    pub fn of_level(start: Seconds, level: u8) -> Self {
+        Self { start, level, log_odds: f32::NEG_INFINITY }
+    }
+
+    /// The same decision with another start.
+    pub fn with_start(self, start: Seconds) -> Self {
+        Self { start, ..self }
     }
 
     /// Adds the probability that the decision is right.
@@ -30,7 +41,7 @@ impl Symbol {
     /// Decides 1 unless the log-likelihood ratio of 1 over 0 is negative.
     #[inline]
     pub(crate) fn from_ratio(start: Seconds, ratio: f32) -> Self {
-        Self { start, bit: ratio >= 0.0, log_odds: ratio.abs() }
+        Self { start, level: (ratio >= 0.0).into(), log_odds: ratio.abs() }
     }
 
     /// The estimated start.
@@ -39,10 +50,16 @@ impl Symbol {
         self.start
     }
 
-    /// The detected bit.
+    /// The detected bit. With more than two values, whether it is above 0.
     #[inline]
     pub fn bit(&self) -> bool {
-        self.bit
+        self.level > 0
+    }
+
+    /// The detected level, or the value of a word. It is the bit if there are only two.
+    #[inline]
+    pub fn level(&self) -> u8 {
+        self.level
     }
 
     /// The probability that the decision is right, if the receiver gives one.

@@ -13,7 +13,8 @@ use self::forward::ForwardPass;
 use crate::error::{Error, require};
 use crate::{Receiver, Samples, Symbol};
 
-/// Finds starts and bits of many symbols jointly, under any framework and interval law.
+/// Finds starts and bits of many symbols jointly, under any framework and interval law. If the link
+/// has several levels, it finds those in place of the bits.
 ///
 /// Every (start, bit) on the sample grid is a node. A node sums the probability of all paths that
 /// reach it, and takes its interference from the likeliest of them. Nodes that fall behind the
@@ -107,8 +108,8 @@ impl Sequence {
     fn decide(&mut self, now: usize, until: usize) {
         // What the beam has dropped cannot be ruled out.
         let surest = 1.0 - (-self.forward.beam).exp().max(1e-12);
-        self.forward.decide(now, until, self.delay, |start, bit, probability| {
-            let symbol = Symbol::new(Seconds(start as f64 * self.sample_interval), bit);
+        self.forward.decide(now, until, self.delay, |start, level, probability| {
+            let symbol = Symbol::of_level(Seconds(start as f64 * self.sample_interval), level);
             self.decided.push_back(symbol.with_reliability(probability.min(surest)));
         });
     }

@@ -5,7 +5,7 @@ use mc_sim::{Axis, Estimate, Results, Row, SymbolStatistics, Tally};
 
 use crate::text::{PrefixedUnit, quantity};
 
-pub(crate) const NAMES: [&str; 3] = ["ber", "mae", "timing_error"];
+pub(crate) const NAMES: [&str; 4] = ["ber", "mae", "timing_error", "ser"];
 const MOST_PANELS: usize = 12;
 const MOST_MARKERS: usize = 50;
 
@@ -13,7 +13,7 @@ const MOST_MARKERS: usize = 50;
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Chart {
-    /// `ber`, `mae` or `timing_error`.
+    /// `ber`, `mae`, `timing_error` or `ser`.
     pub name: &'static str,
     /// The figure.
     pub figure: Figure,
@@ -21,7 +21,7 @@ pub struct Chart {
 
 /// The plots of a results folder. BER and timing error are drawn against the longest numeric
 /// sweep, or without one, against the place in the block. The third is the density of the timing
-/// error. Each has a panel for each setting of the other swept keys, up to 12.
+/// error. With levels, a fourth is the symbol error rate. Each has a panel for each setting of the other swept keys, up to 12.
 pub fn of_results(results: &Results) -> Vec<Chart> {
     let numeric = results.axes().iter().filter(|axis| axis.values[0].number().is_some());
     let along = numeric.max_by_key(|axis| axis.values.len());
@@ -46,6 +46,9 @@ pub fn of_results(results: &Results) -> Vec<Chart> {
         versus("Mean absolute timing error / T", Tally::mae, |at| at.mae),
         figure(results, None, ["Timing error / T", "Density"], timing_density),
     ];
+    let ser = |tally: &Tally| tally.ser().unwrap_or(tally.ber());
+    let figures =
+        figures.into_iter().chain(results.has_levels().then(|| versus("SER", ser, |at| at.ber)));
     NAMES.into_iter().zip(figures).map(|(name, figure)| Chart { name, figure }).collect()
 }
 

@@ -17,7 +17,7 @@ pub use self::doubts::Doubt;
 pub use self::finding::Finding;
 pub use self::follow::Follower;
 pub use self::truth::Comparison;
-use crate::{Error, Recording, Scenario, Seconds};
+use crate::{Alphabet, Error, Recording, Scenario, Seconds};
 
 /// What is known of a recording beyond its scenario. The default knows nothing.
 #[derive(Clone, Debug, Default)]
@@ -25,6 +25,11 @@ use crate::{Error, Recording, Scenario, Seconds};
 pub struct Options {
     /// The first bits that were sent. It is for one molecule.
     pub preamble: Vec<bool>,
+    /// The same as levels, if there are more than two. It takes the place of `preamble`.
+    pub preamble_levels: Vec<u8>,
+    /// The words that the values were sent as. It is for one molecule. The symbol interval is then a
+    /// chip's, and the preamble is in chips and is not among the symbols found.
+    pub words: Option<Alphabet>,
     /// A measured pulse, as times and values.
     pub pulse: Option<Vec<(Seconds, f64)>>,
     /// What the samples are. It is for one molecule.
@@ -37,12 +42,12 @@ pub struct Options {
 
 /// Decodes a recording.
 ///
-/// One column is on-off keying, and everything is learnt from the recording. The scenario may give
-/// `symbol_interval`, `alpha` and a channel to start from.
+/// One column is on-off keying, levels or words, and everything else is learnt from the recording. The
+/// scenario may give `symbol_interval`, `alpha`, `levels` and a channel to start from.
 ///
 /// Two columns are the counts of A and B. They are decoded with the scenario's pulses and timing,
-/// by its scheme if it names exactly one, and otherwise by `sequence`. The framework and the levels
-/// are fitted unless they are given.
+/// by its scheme if it names exactly one, and otherwise by `sequence`. The framework, the release
+/// sizes and the noise are fitted unless they are given.
 pub fn decode(
     recording: &Recording,
     scenario: &Scenario,

@@ -14,7 +14,7 @@ pub use self::growing::follow;
 pub use self::reception::{Reception, reception};
 use crate::decode::Profile;
 use crate::error::{Error, require};
-use crate::{OwnParts, Scenario, Seconds, files};
+use crate::{OwnParts, Scenario, Seconds, files, text};
 
 /// A recording in any format that [`mc_record`] reads.
 pub fn recording(path: &Path, options: &Options) -> Result<Recording, Error> {
@@ -48,16 +48,33 @@ pub fn bits(path: &Path) -> Result<Vec<bool>, Error> {
 
 /// The same, with the `realization` to take if the file is AcCoRD's output.
 pub fn sent_bits(path: &Path, realization: Option<u32>) -> Result<Vec<bool>, Error> {
+    Ok(sent_values(path, realization, 2)?.into_iter().map(|value| value == 1).collect())
+}
+
+/// The same for levels or words, with this many `values`.
+pub fn sent_values(path: &Path, realization: Option<u32>, values: usize) -> Result<Vec<u8>, Error> {
+    /// More digits than this that are all 0 or 1 are bits.
+    const FEW_SYMBOLS: usize = 24;
     let mut options = Options::default();
     options.realization = realization;
     let read = |bytes: &[u8]| {
-        let values = symbols_from_bytes(bytes, &options)?;
-        match (1..).zip(&values).find(|(_, value)| ![0.0, 1.0].contains(*value)) {
-            Some((number, value)) => Err(Error::Refused(format!(
-                "symbol {number} is {value}, which is not a bit; write only 0 and 1"
-            ))),
-            None => Ok(values.iter().map(|&value| value == 1.0).collect()),
-        }
+        let check = |(number, value): (usize, f64)| {
+            require!(
+                value.fract() == 0.0 && (0.0..values as f64).contains(&value),
+                "symbol {number} is {value}, which {}",
+                text::not_a_value(values)
+            );
+            Ok(value as u8)
+        };
+        let sent: Vec<u8> = (1..)
+            .zip(symbols_from_bytes(bytes, &options)?)
+            .map(check)
+            .collect::<Result<_, Error>>()?;
+        require!(
+            values == 2 || sent.len() <= FEW_SYMBOLS || sent.iter().any(|&value| value > 1),
+            "it holds only 0 and 1, and transmitters differ in how they map bits to {values} values; write one digit for each symbol"
+        );
+        Ok(sent)
     };
     read(&files::read(path, MOST_BYTES)?).map_err(|cause| Error::in_file(path, cause))
 }

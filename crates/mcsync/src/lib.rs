@@ -58,5 +58,6 @@ pub use folder::Folder;
 pub use mc_channel::Seconds;
 #[cfg(feature = "recordings")]
 pub use mc_record::{self, Recording};
+pub use mc_signal::Alphabet;
 pub use mc_sim::{OwnParts, Plan, Results, Scenario, Shard};
 pub use {mc_channel, mc_code, mc_plot, mc_signal, mc_sim, mc_sync};

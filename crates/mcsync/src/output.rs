@@ -69,7 +69,7 @@ pub fn write_csv(mut out: impl Write, recording: &Recording) -> std::io::Result<
     out.flush()
 }
 
-/// Saves what [`Transmission::to_csv`] has. As arrays, `true_start_s` and `true_bit` have one entry
+/// Saves what [`Transmission::to_csv`] has. As arrays, the two columns of the truth have one entry
 /// for each symbol.
 pub fn save_transmission(path: &Path, transmission: &Transmission) -> Result<(), Error> {
     let Transmission { link, sent, trace, .. } = transmission;
@@ -78,13 +78,13 @@ pub fn save_transmission(path: &Path, transmission: &Transmission) -> Result<(),
     let [a, b] = [trace.a(), trace.b()]
         .map(|counts| counts.iter().map(|&count| count.into()).collect::<Vec<f64>>());
     let (starts, bits): (Vec<f64>, Vec<f64>) =
-        sent.iter().map(|symbol| (symbol.start.0, f64::from(symbol.bit))).unzip();
+        sent.iter().map(|symbol| (symbol.start.0, f64::from(symbol.level))).unzip();
     let mut variables: Vec<Variable<'_>> = vec![
         ("time_s", &times),
         ("count_a", &a),
         ("count_b", &b),
         ("true_start_s", &starts),
-        ("true_bit", &bits),
+        (transmission.truth_name(), &bits),
     ];
     variables.retain(|&(name, _)| name != "count_b" || link.framework() != Framework::OnOff);
     if save_arrays(path, &variables)? { Ok(()) } else { files::write(path, transmission.to_csv()?) }

@@ -47,20 +47,40 @@ pub fn bits(bits: impl IntoIterator<Item = bool>) -> String {
     bits.into_iter().map(|bit| if bit { '1' } else { '0' }).collect()
 }
 
+/// Levels, or the values of words, as one digit each.
+pub fn digits(values: impl IntoIterator<Item = u8>) -> String {
+    values.into_iter().map(|value| char::from_digit(value.into(), 10).unwrap_or('?')).collect()
+}
+
 /// Reads the digits 0 and 1. White space, commas, semicolons and quotes may stand between them.
 pub fn parse_bits(text: &str) -> Result<Vec<bool>, Error> {
-    let mut bits = Vec::new();
+    Ok(parse_digits(text, 2)?.into_iter().map(|digit| digit == 1).collect())
+}
+
+/// The same for symbols with this many `values`.
+pub fn parse_digits(text: &str, values: usize) -> Result<Vec<u8>, Error> {
+    let mut digits = Vec::new();
     for (number, line) in (1..).zip(text.lines()) {
         for c in line.chars().filter(|&c| !c.is_whitespace() && !",;\"".contains(c)) {
-            require!(
-                matches!(c, '0' | '1'),
-                "line {number}: {c:?} is not a bit; write only 0 and 1"
-            );
-            bits.push(c == '1');
+            let digit = c.to_digit(10).filter(|&digit| (digit as usize) < values);
+            digits.push(digit.ok_or_else(|| {
+                Error::Refused(format!("line {number}: {c:?} {}", not_a_value(values)))
+            })? as u8);
         }
     }
-    require!(!bits.is_empty(), "there are no bits; write a run of 0 and 1");
-    Ok(bits)
+    require!(!digits.is_empty(), "there are no bits; write a run of 0 and 1");
+    Ok(digits)
+}
+
+/// The complaint about a symbol that is not one of this many `values`.
+pub(crate) fn not_a_value(values: usize) -> String {
+    match values {
+        2 => "is not a bit; write only 0 and 1".into(),
+        _ => format!(
+            "is not one of the {values} values; write only the digits 0 to {}",
+            values.saturating_sub(1)
+        ),
+    }
 }
 
 /// Twelve digits, which drops the noise of binary fractions.

@@ -39,10 +39,10 @@ pub struct Attempt {
     pub remark: String,
 }
 
-/// With one molecule, silence cannot show leading or trailing zeros, so they are not scored.
-fn digits(text: &str) -> Vec<u8> {
+/// With one molecule, silence cannot show leading or trailing zeros, so only those of words are scored.
+fn digits(text: &str, has_words: bool) -> Vec<u8> {
     let digits: String = text.chars().filter(char::is_ascii_digit).collect();
-    digits.trim_matches('0').bytes().collect()
+    if has_words { digits.into() } else { digits.trim_matches('0').into() }
 }
 
 impl Attempt {
@@ -76,7 +76,8 @@ impl Attempt {
             .into_iter()
             .flatten()
             .filter_map(|doubt| doubt["cause"].as_str());
-        let (sent, found) = (digits(&sent), digits(finding["bits"].as_str().unwrap_or_default()));
+        let [sent, found] = [&sent, finding["bits"].as_str().unwrap_or_default()]
+            .map(|text| digits(text, case.options.contains("--words")));
         Ok(Self {
             outcome,
             bits: sent.len(),

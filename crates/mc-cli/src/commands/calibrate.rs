@@ -5,7 +5,7 @@ use anyhow::{Context, Result, ensure};
 use mcsync::mc_sim::parse_time;
 use mcsync::{Scenario, Seconds, decode, input, text};
 
-use crate::link_args::LinkArgs;
+use crate::link_args::{self, LinkArgs};
 use crate::recording_args::RecordingArgs;
 use crate::{console, finding};
 
@@ -16,7 +16,7 @@ use crate::{console, finding};
 pub struct Args {
     #[command(flatten)]
     recording: RecordingArgs,
-    /// The bits that were sent: a file, or the digits themselves
+    /// The bits, levels or words that were sent: a file, or the digits themselves
     #[arg(long, value_name = "SENT")]
     bits: String,
     /// The profile to write; the plot of the fit goes beside it
@@ -31,17 +31,30 @@ pub struct Args {
     /// How much each interval varies [default: learnt]
     #[arg(long, value_name = "VALUE")]
     alpha: Option<String>,
+    /// The number of release sizes: 2, 4 or 8 [default: 2]
+    #[arg(long, value_name = "VALUE")]
+    levels: Option<String>,
     #[command(flatten)]
     link: LinkArgs,
 }
 
 pub fn run(args: &Args) -> Result<ExitCode> {
+    let mut scenario = Scenario::default();
+    for (key, value) in [
+        ("symbol_interval", &args.symbol_interval),
+        ("alpha", &args.alpha),
+        ("levels", &args.levels),
+    ] {
+        value.iter().try_for_each(|value| scenario.set(key, value))?;
+    }
+    let options = args.link.options(&scenario, None)?;
+    let values = link_args::alphabet(&scenario, &options)?.values();
     let is_digits =
         args.bits.bytes().all(|byte| byte.is_ascii_digit()) && !Path::new(&args.bits).exists();
     let sent = if is_digits {
-        text::parse_bits(&args.bits).context("--bits")?
+        text::parse_digits(&args.bits, values).context("--bits")?
     } else {
-        input::sent_bits(args.bits.as_ref(), args.recording.realization)?
+        input::sent_values(args.bits.as_ref(), args.recording.realization, values)?
     };
     let is_other_file =
         args.out.is_file() && args.out.metadata()?.len() > 0 && input::profile(&args.out).is_err();
@@ -50,12 +63,8 @@ pub fn run(args: &Args) -> Result<ExitCode> {
         "{} exists and is not a profile; give another --out",
         args.out.display()
     );
-    let mut scenario = Scenario::default();
-    for (key, value) in [("symbol_interval", &args.symbol_interval), ("alpha", &args.alpha)] {
-        value.iter().try_for_each(|value| scenario.set(key, value))?;
-    }
     let recording = args.recording.read(args.sample_interval)?;
-    let calibration = decode::calibrate(&recording, &sent, &scenario, &args.link.options()?)?;
+    let calibration = decode::calibrate(&recording, &sent, &scenario, &options)?;
     calibration.write(&args.out, &recording)?;
     finding::report(&calibration.check);
     console::note(&calibration.profile);

@@ -4,14 +4,13 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::{Context, Result, ensure};
-use mcsync::decode::Options;
 use mcsync::input::Reception;
 use mcsync::mc_code::Code;
 use mcsync::mc_sim::parse_time;
 use mcsync::mc_sync::Symbol;
 use mcsync::{Scenario, Seconds, files, input, text, transfer};
 
-use crate::link_args::LinkArgs;
+use crate::link_args::{self, LinkArgs};
 use crate::recording_args::RecordingArgs;
 use crate::scenario_args::KeyFlags;
 use crate::{console, finding};
@@ -19,6 +18,7 @@ use crate::{console, finding};
 #[derive(clap::Args)]
 #[command(
     after_help = "One signal column needs nothing, but --symbol-interval makes it surer and quicker. A file without times needs --sample-interval.\n\
+    With --levels or --words, each symbol is printed as one digit.\n\
     Two columns, A and B, are decoded with the scenario's pulses, by one --scheme (default: sequence).\n\
     With --code marker-ldpc, the file that `mcsync encode` sent is written in place of the bits.\n\
     The input may then also be the bits or soft values of another receiver."
@@ -26,9 +26,6 @@ use crate::{console, finding};
 pub struct Args {
     #[command(flatten)]
     recording: RecordingArgs,
-    /// The known first bits
-    #[arg(long, value_name = "BITS")]
-    preamble: Option<String>,
     #[command(flatten)]
     link: LinkArgs,
     /// A link that `mcsync calibrate` has learnt, to start from
@@ -37,7 +34,7 @@ pub struct Args {
     /// A scenario file that describes the link
     #[arg(long, value_name = "FILE")]
     scenario: Option<PathBuf>,
-    /// The bits that were sent, or a generated trace, to count the errors; it never affects decoding
+    /// The bits or digits that were sent, or a generated trace, to count the errors; it never affects decoding
     #[arg(long, value_name = "FILE")]
     truth: Option<PathBuf>,
     /// Write symbols.csv, pulse.csv and the plot here, and with a code, data.bin
@@ -71,15 +68,6 @@ impl Args {
         Ok(scenario)
     }
 
-    fn options(&self) -> Result<Options> {
-        let mut options = self.link.options()?;
-        if let Some(preamble) = &self.preamble {
-            options.preamble = text::parse_bits(preamble).context("--preamble")?;
-        }
-        options.profile = self.profile.as_deref().map(input::profile).transpose()?;
-        Ok(options)
-    }
-
     /// A scenario file may list schemes for its runs, but a flag that cannot be met is a mistake.
     fn check_flags(&self, scenario: &Scenario, columns: usize) -> Result<()> {
         if columns > 1 {
@@ -100,13 +88,19 @@ impl Args {
 
 pub fn run(args: &Args) -> Result<ExitCode> {
     let scenario = args.scenario()?;
+    let options =
+        args.link.options(&scenario, args.profile.as_deref().map(input::profile).transpose()?)?;
+    let (values, code) = (link_args::alphabet(&scenario, &options)?.values(), scenario.code()?);
     let truth = args
         .truth
         .as_ref()
-        .map(|path| input::sent_bits(path, args.recording.realization))
+        .map(|path| input::sent_values(path, args.recording.realization, values))
         .transpose()?;
     let sample_interval = args.keys.get("sample_interval").map(parse_time).transpose()?;
-    let (options, code) = (args.options()?, scenario.code()?);
+    ensure!(
+        code.is_none() || values == 2,
+        "a code is for two values, not for {values}; leave out either --code, or --levels and --words"
+    );
     ensure!(
         code.is_none() || !(args.json || args.follow),
         "a code gives a whole file, which --json and --follow cannot; leave them out, or --code"
@@ -150,7 +144,9 @@ pub fn run(args: &Args) -> Result<ExitCode> {
     }
     let outcome = finding::conclude(&finding.doubts);
     finding.warnings.splice(0..0, recording.warnings);
-    console::print(if args.json { finding.to_json() } else { text::bits(finding.bits()) } + "\n")?;
+    console::print(
+        if args.json { finding.to_json() } else { text::digits(finding.values()) } + "\n",
+    )?;
     Ok(outcome)
 }
 

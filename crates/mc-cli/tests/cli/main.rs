@@ -1,5 +1,6 @@
 //! The command, end to end.
 
+mod alphabets;
 mod bad_input;
 mod decoding;
 #[cfg(unix)]

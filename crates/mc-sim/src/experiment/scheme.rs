@@ -121,6 +121,7 @@ impl Scheme {
             if self.overlap { Ok(Windows::allowing_overlap(timing)) } else { Windows::new(timing) }
         };
         let (step, normalizers) = (a.sample_interval(), [a.normalizer(), b.normalizer()]);
+        let detector = || Detector::new(a).with_levels(link.alphabet());
         let dwell = self.dwell.unwrap_or(timing.shortest());
         let refuse = |reason: &str| Err(Error::Setting(format!("scheme {} {reason}", self.name)));
         Ok(match (&self.kind, link.framework()) {
@@ -130,19 +131,19 @@ impl Scheme {
                 return refuse("has no threshold yet; train the experiment first");
             }
             (Kind::MaximumLikelihood, Framework::Independent) => {
-                Box::new(MaximumLikelihood::independent(windows()?, b, Detector::new(a))?)
+                Box::new(MaximumLikelihood::independent(windows()?, b, detector())?)
             }
             (Kind::MaximumLikelihood, Framework::Joint) => {
                 Box::new(MaximumLikelihood::joint(windows()?, a, b)?)
             }
             (Kind::LinearFilter, Framework::Independent) => {
-                Box::new(LinearFilter::independent(windows()?, b, Detector::new(a))?)
+                Box::new(LinearFilter::independent(windows()?, b, detector())?)
             }
             (Kind::LinearFilter, Framework::Joint) => {
                 Box::new(LinearFilter::joint(windows()?, a, b)?)
             }
             (Kind::PeakObservation, Framework::Independent) => {
-                Box::new(PeakObservation::independent(timing, b.peak_time(), Detector::new(a))?)
+                Box::new(PeakObservation::independent(timing, b.peak_time(), detector())?)
             }
             (Kind::PeakObservation, Framework::Joint) => Box::new(PeakObservation::joint(
                 timing,
@@ -151,7 +152,7 @@ impl Scheme {
                 normalizers,
             )?),
             (&Kind::Trigger(level), Framework::Independent) => {
-                Box::new(ThresholdTrigger::independent(dwell, level, Detector::new(a))?)
+                Box::new(ThresholdTrigger::independent(dwell, level, detector())?)
             }
             (&Kind::Trigger(level), Framework::Joint) => {
                 Box::new(ThresholdTrigger::joint(step, dwell, level, normalizers)?)

@@ -65,7 +65,12 @@ impl<'a> Worker<'a> {
         let (mut stations, mut tallies) = (Vec::new(), Vec::new());
         for scheme in &experiment.schemes {
             let perfect = matches!(scheme.kind, Kind::Perfect);
-            tallies.push(Tally::new(experiment.block_symbols(), experiment.data_bits(), perfect));
+            let tally = Tally::new(experiment.block_symbols(), experiment.data_bits(), perfect);
+            tallies.push(if experiment.counts_symbol_errors {
+                tally.counting_symbol_errors()
+            } else {
+                tally
+            });
             stations.push(if perfect {
                 Station::Perfect(Box::new(perfect_bound(link)?))
             } else {
@@ -110,7 +115,12 @@ impl<'a> Worker<'a> {
             };
             receive(receiver, &mut self.block, wanted, cut, &mut self.found);
             if let Kind::Custom(_) = scheme.kind {
-                check_own(scheme.name(), receiver, &self.found)?;
+                check_own(
+                    scheme.name(),
+                    receiver,
+                    &self.found,
+                    experiment.link.alphabet().values(),
+                )?;
             }
 
             let rates = scheme.error_rates.unwrap_or_default();
@@ -121,6 +131,7 @@ impl<'a> Worker<'a> {
             tally.record(&Outcome {
                 sent,
                 found: &self.found,
+                alphabet: experiment.link.alphabet(),
                 end,
                 interval: timing.nominal().0,
                 decoded_errors,
@@ -134,16 +145,29 @@ fn perfect_bound(link: &Link) -> Result<PerfectSync, Error> {
     match link.framework() {
         Framework::Joint => Ok(PerfectSync::joint(link.a(), link.b())?),
         Framework::Independent | Framework::OnOff => {
-            Ok(PerfectSync::independent(Detector::new(link.a())))
+            Ok(PerfectSync::independent(Detector::new(link.a()).with_levels(link.alphabet())))
         }
         other => Err(Error::Setting(format!("scheme perfect has no detector for {other:?}"))),
     }
 }
 
-/// A user's receiver may give up, or give starts that would make the tallies meaningless.
-fn check_own(name: &str, receiver: &mut dyn Receiver, found: &[Symbol]) -> Result<(), Error> {
+/// A user's receiver may give up, or give symbols that would make the tallies meaningless.
+fn check_own(
+    name: &str,
+    receiver: &mut dyn Receiver,
+    found: &[Symbol],
+    levels: usize,
+) -> Result<(), Error> {
     if let Some(error) = receiver.take_error() {
         return Err(Error::own_part(name, &*error));
+    }
+    if let Some(odd) = found.iter().find(|symbol| usize::from(symbol.level()) >= levels) {
+        let cause = format!(
+            "it gave the level {}; the link has those from 0 to {}",
+            odd.level(),
+            levels - 1
+        );
+        return Err(Error::OwnPart { name: name.to_owned(), cause });
     }
     let Some(odd) = found.iter().find(|symbol| !symbol.start().0.is_finite()) else {
         return Ok(());

@@ -32,7 +32,27 @@ impl Results {
                     .map(|count| count.to_string()),
             );
         }
+        if self.has_levels() {
+            table[0].extend(["ser", "ser_low", "ser_high"].map(String::from));
+            for (cells, Row { tally, .. }) in table[1..].iter_mut().zip(self.rows()) {
+                cells.extend(
+                    tally
+                        .ser()
+                        .iter()
+                        .flat_map(|ser| [ser.value, ser.low, ser.high])
+                        .map(|number| format!("{number:.5e}")),
+                );
+            }
+        }
         table
+    }
+
+    /// Whether the scenario names its levels, so that the summary has the symbol error rate too.
+    pub fn has_levels(&self) -> bool {
+        self.points
+            .iter()
+            .flat_map(|point| &point.tallies)
+            .any(|tally| tally.counts_symbol_errors())
     }
 
     /// A row for each setting, scheme and place in the block, counted from 1.

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use mc_code::{Code, MarkerCode, MarkerLdpcCode};
 use mc_signal::internal::check_sampling;
-use mc_signal::{Framework, Link, Seconds, Timing};
+use mc_signal::{Alphabet, Framework, Link, Seconds, Timing};
 use mc_sync::Sequence;
 
 use super::channels::Channels;
@@ -43,7 +43,8 @@ pub(super) fn resolve(
         "ook" => (Framework::OnOff, 3.0),
         other => return Err(unhandled("framework", other)),
     };
-    let timing = timing(lookup)?;
+    let (timing, levels) = (timing(lookup)?, levels(lookup)?);
+    let alphabet = levels.clone().unwrap_or_default();
     let step = Seconds(lookup.number("sample_interval"));
     check_sampling(&timing, step)?;
 
@@ -58,7 +59,7 @@ pub(super) fn resolve(
         let noise =
             lookup.optional(&format!("noise_{letter}")).unwrap_or_else(|| lookup.number("noise"));
         let mut sections = vec![Section::Channel, own];
-        let level = level(lookup, framework, index, letter)?;
+        let level = level(lookup, framework, &alphabet, index, letter)?;
         let (size, given) = match level {
             Level::Molecules(size) => (size, size),
             Level::Snr(snr) => {
@@ -74,14 +75,15 @@ pub(super) fn resolve(
         assumed.push(channels.get(lookup, &sections, step)?.unit.with_levels(size, noise)?);
     }
     let [real, assumed] = [real, assumed].map(|pair| {
-        Link::new(framework, timing.clone(), pair[0].clone(), pair[pair.len() - 1].clone())
+        Link::new(framework, timing.clone(), pair[0].clone(), pair[pair.len() - 1].clone())?
+            .with_levels(alphabet.clone())
     });
     let link = real?.with_release_variation(lookup.number("release_variation"))?;
 
     let bits =
         lookup.given(TOP, "bits").map_or(Vec::new(), |values| to_bits(&values[0].to_string()));
     let starts: Vec<Seconds> = lookup.series(TOP, "starts").into_iter().map(Seconds).collect();
-    let symbols = match bits.len().max(starts.len()) {
+    let symbols = match alphabet.values_of(&bits)?.len().max(starts.len()) {
         0 => lookup.number("symbols") as usize,
         given => lookup.optional("symbols").map_or(given, |symbols| symbols as usize),
     };
@@ -92,6 +94,7 @@ pub(super) fn resolve(
         .with_starts(starts)
         .with_receiver_number(receiver as u64)
         .with_seed(lookup.number("seed") as u64);
+    experiment.counts_symbol_errors |= levels.is_some();
     experiment.setting = identity.into_iter().map(f64::to_bits).fold(0, mix);
     (experiment.code, experiment.code_name) = (code(lookup)?, lookup.text("code"));
     let long_frames = experiment.code().is_some_and(Code::is_soft);
@@ -115,6 +118,19 @@ fn to_bits(text: &str) -> Vec<bool> {
     text.bytes().map(|digit| digit == b'1').collect()
 }
 
+/// None if the scenario says nothing of levels.
+pub(super) fn levels(lookup: &mut Lookup<'_>) -> Result<Option<Alphabet>, Error> {
+    let (count, sizes) =
+        (lookup.optional("levels").map(|count| count as usize), lookup.series(TOP, "level_sizes"));
+    match (count, sizes.len()) {
+        (count, 0) => Ok(count.map(Alphabet::levels).transpose()?),
+        (Some(count), listed) if count != listed => Err(Error::Setting(format!(
+            "levels is {count}, but level_sizes lists {listed}; make them agree, or leave levels out"
+        ))),
+        _ => Ok(Some(Alphabet::with_sizes(&sizes)?)),
+    }
+}
+
 fn timing(lookup: &mut Lookup<'_>) -> Result<Timing, Error> {
     let timing = Timing::new(Seconds(lookup.number("symbol_interval")), lookup.number("alpha"))?;
     Ok(match lookup.text("interval_law").as_str() {
@@ -129,6 +145,7 @@ fn timing(lookup: &mut Lookup<'_>) -> Result<Timing, Error> {
 fn level(
     lookup: &mut Lookup<'_>,
     framework: Framework,
+    alphabet: &Alphabet,
     index: usize,
     letter: &str,
 ) -> Result<Level, Error> {
@@ -145,9 +162,10 @@ fn level(
         return Ok(level);
     }
     if has_budget {
-        return Ok(Level::Molecules(
-            framework.split_budget(lookup.number("budget"), lookup.number("beta"))?[index],
-        ));
+        let size = framework.split_budget(lookup.number("budget"), lookup.number("beta"))?[index];
+        // That takes the mean release of A to be half the largest, which uneven levels need not be.
+        let mean = alphabet.sizes().iter().sum::<f64>() / alphabet.values() as f64;
+        return Ok(Level::Molecules(if index == 0 { size * (0.5 / mean) } else { size }));
     }
     Ok(lookup
         .optional("snr_db")

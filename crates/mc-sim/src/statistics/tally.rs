@@ -1,6 +1,6 @@
 mod consistency;
 
-use mc_signal::{Release, Seconds};
+use mc_signal::{Alphabet, Release, Seconds};
 use mc_sync::Symbol;
 use serde::{Deserialize, Serialize};
 
@@ -24,6 +24,9 @@ pub struct Tally {
     /// Whether the receiver was told the starts.
     exact_timing: bool,
     bit_errors: Moments,
+    /// Before any decoding. They are counted only where a scenario names its levels.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    symbol_errors: Option<Moments>,
     errored_blocks: u64,
     missing_symbols: u64,
     absolute_error: Moments,
@@ -47,7 +50,7 @@ struct SymbolTally {
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct SymbolStatistics {
-    /// How often the bit there is wrong, before any decoding.
+    /// How often the bit or level there is wrong, before any decoding.
     pub ber: Estimate,
     /// The mean absolute timing error.
     pub mae: Estimate,
@@ -63,6 +66,7 @@ pub struct SymbolStatistics {
 pub(crate) struct Outcome<'a> {
     pub sent: &'a [Release],
     pub found: &'a [Symbol],
+    pub alphabet: &'a Alphabet,
     /// A symbol that was never found counts as a 0 at this time.
     pub end: f64,
     pub interval: f64,
@@ -77,6 +81,7 @@ impl Tally {
             data_bits: data_bits as u64,
             exact_timing,
             bit_errors: Moments::default(),
+            symbol_errors: None,
             errored_blocks: 0,
             missing_symbols: 0,
             absolute_error: Moments::default(),
@@ -86,6 +91,14 @@ impl Tally {
             histogram: vec![Moments::default(); BINS],
             symbols: vec![SymbolTally::default(); symbols],
         }
+    }
+
+    pub(crate) fn counting_symbol_errors(self) -> Self {
+        Self { symbol_errors: Some(Moments::default()), ..self }
+    }
+
+    pub(crate) fn counts_symbol_errors(&self) -> bool {
+        self.symbol_errors.is_some()
     }
 
     pub(crate) fn record(&mut self, outcome: &Outcome<'_>) {
@@ -101,11 +114,20 @@ impl Tally {
 
         let mut wrong = 0;
         for ((tally, sent), found) in self.symbols.iter_mut().zip(outcome.sent).zip(found) {
-            let differs = found.bit() != sent.bit;
+            let differs = found.level() != sent.level;
             tally.wrong += u64::from(differs);
             wrong += usize::from(differs);
         }
-        let errors = outcome.decoded_errors.unwrap_or(wrong);
+        let mut wrong_bits = wrong;
+        if let Some(symbol_errors) = &mut self.symbol_errors {
+            symbol_errors.add(wrong as i64);
+            let label = |level| outcome.alphabet.label(level);
+            let differing = |(sent, found): (&Release, &Symbol)| {
+                (label(sent.level) ^ label(found.level())).count_ones() as usize
+            };
+            wrong_bits = outcome.sent.iter().zip(found).take(count).map(differing).sum();
+        }
+        let errors = outcome.decoded_errors.unwrap_or(wrong_bits);
         self.blocks += 1;
         self.bit_errors.add(errors as i64);
         self.errored_blocks += u64::from(errors > 0);
@@ -170,6 +192,9 @@ impl Tally {
         add(&mut self.errored_blocks, other.errored_blocks);
         add(&mut self.missing_symbols, other.missing_symbols);
         self.bit_errors.merge(other.bit_errors);
+        if let (Some(errors), Some(more)) = (&mut self.symbol_errors, other.symbol_errors) {
+            errors.merge(more);
+        }
         self.absolute_error.merge(other.absolute_error);
         self.error.merge(other.error);
         self.insertions.merge(other.insertions);
@@ -208,6 +233,14 @@ impl Tally {
     /// The share of data bits that are wrong (eq. 26).
     pub fn ber(&self) -> Estimate {
         self.bit_errors.rate(self.blocks, self.data_bits)
+    }
+
+    /// The share of symbols with the wrong level, before any decoding. With two levels and no code it
+    /// is the BER. Behind a code it is counted only if the scenario gives `levels`.
+    pub fn ser(&self) -> Option<Estimate> {
+        let places = self.symbols.len() as u64;
+        let errors = self.symbol_errors.or((self.data_bits == places).then_some(self.bit_errors));
+        errors.map(|errors| errors.rate(self.blocks, places))
     }
 
     /// The share of blocks with a wrong data bit.
@@ -310,6 +343,7 @@ mod tests {
         tally.record(&Outcome {
             sent: block.releases(),
             found: &found,
+            alphabet: link.alphabet(),
             end: 20.0,
             interval: 2.0,
             decoded_errors: None,

@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::grammar::{SILENT, State};
 use super::numeric::add_logs;
 use super::tuning::{ARRIVAL_JITTERS, DISAGREEMENT, DRIFTS, INTERVAL_DOUBTS, WANDERS};
 use super::walk::Walk;
@@ -14,11 +15,13 @@ pub(super) struct Tick {
     pub level: u8,
     /// Whether the clock starts afresh here, after a pause.
     pub fresh: bool,
+    /// With words, where in them this chip leaves the transmitter.
+    pub state: State,
 }
 
 impl Tick {
     pub fn zero(position: f64) -> Self {
-        Self { position, level: 0, fresh: false }
+        Self { position, level: 0, fresh: false, state: SILENT }
     }
 
     pub fn is_release(&self) -> bool {

@@ -14,9 +14,12 @@ use crate::Symbol;
 #[non_exhaustive]
 pub struct Decoding {
     /// From the first 1, or the start of the preamble, to the last 1. A start is where its pulse
-    /// begins at the sensor. A reliability is the probability that the symbol is right.
+    /// begins at the sensor. A reliability is the probability that the symbol is right. With words,
+    /// there is one for each word after the preamble, and its level is the word's value.
     pub symbols: Vec<Symbol>,
-    /// The mean symbol interval.
+    /// The height of each level, over that of the top one.
+    pub heights: Vec<f64>,
+    /// The mean symbol interval, which with words is a chip's.
     pub symbol_interval: Seconds,
     /// The pulse at the mean gain, in the recording's units and made positive.
     pub pulse: TabulatedPulse,
@@ -87,12 +90,16 @@ pub struct Burst {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Doubt {
-    /// The pulses have several sizes, so this is not on-off keying by one transmitter.
+    /// The pulses have more sizes than there are levels, as from more levels or several transmitters.
     Levels,
+    /// A level never occurs, or not for a long time, so the others may be numbered wrongly.
+    UnusedLevel,
+    /// The chips fit better if they need not be those of the words.
+    Words,
     /// The bits repeat a short pattern, which does not show where one pulse ends and the next begins.
     Pattern {
         /// The repeating part.
-        pattern: Vec<bool>,
+        pattern: Vec<u8>,
         /// The time after which it repeats. One wide pulse at this interval fits as well.
         repeats_after: Seconds,
     },
@@ -102,8 +109,8 @@ pub enum Doubt {
         symbol_interval: Seconds,
         /// Which way its pulses point.
         polarity: Polarity,
-        /// Its bits, for the part of the recording that the link was learnt from.
-        bits: Vec<bool>,
+        /// Its bits, levels or words, for the part of the recording that the link was learnt from.
+        values: Vec<u8>,
     },
     /// No interval was stated, and this one suits the recording nearly as well as the one found.
     Interval(Seconds),
@@ -122,6 +129,8 @@ impl Doubt {
     pub(super) fn voids_the_model(&self) -> bool {
         match self {
             Self::Levels
+            | Self::UnusedLevel
+            | Self::Words
             | Self::Pattern { .. }
             | Self::Rival { .. }
             | Self::Interval(_)

@@ -1,5 +1,6 @@
 //! Fits everything in a model but its levels.
 
+mod heights;
 mod noise;
 mod shape;
 mod timing;
@@ -9,7 +10,7 @@ pub(super) use self::timing::miscounts;
 use super::model::{Fit, Model};
 use super::numeric::mean;
 use super::pulse;
-use super::tuning::{FEWEST_PULSES, MEMORY, SHORT_LEAD};
+use super::tuning::{FEWEST_PULSES, MEMORY, OUTLIER, SHORT_LEAD};
 use super::walk::Measurement;
 
 /// What a fit may change.
@@ -40,6 +41,9 @@ impl Model {
             timing::refit(self, freedom.alpha);
             if !freedom.holds_pulse && (freedom.lead.is_some() || releases >= FEWEST_PULSES) {
                 shape::refit(self, freedom);
+            }
+            if self.top() > 1 {
+                heights::refit(self);
             }
             tracks::refit_gain(self);
         }
@@ -73,8 +77,6 @@ impl Model {
     /// How many times as much the measured sizes scatter as the noise model says they should.
     fn measure_temper(&self) -> f64 {
         const ROUNDS: usize = 4;
-        /// An outlier counts as three standard deviations.
-        const MOST: f64 = 9.0;
         let near_release =
             |at: usize| self.ticks[at.saturating_sub(2)..=at].iter().any(|tick| tick.is_release());
         let sizes = self.measure(&self.fit(), &self.pulse);
@@ -83,7 +85,7 @@ impl Model {
             .map(|at| sizes[at].value.powi(2) * sizes[at].weight)
             .collect();
         (0..ROUNDS).fold(self.temper, |temper, _| {
-            mean(squares.iter().map(|square| square.min(MOST * temper))).max(1.0)
+            mean(squares.iter().map(|square| square.min(OUTLIER * temper))).max(1.0)
         })
     }
 }

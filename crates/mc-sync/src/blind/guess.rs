@@ -9,6 +9,7 @@ use mc_signal::Seconds;
 use super::bins::{Bins, Frame};
 use super::clock::Clock;
 use super::fit::Freedom;
+use super::grammar::SILENT;
 use super::model::{Costs, Curve, Model};
 use super::noise::{Noise, Spread};
 use super::numeric::{maximum, mean, quantile, running, running_mean};
@@ -69,6 +70,16 @@ impl Outline {
             / height;
         Self { decay: (area - self.rise / 2.0).clamp(self.decay, 2.0 + self.decay), ..self }
     }
+}
+
+/// The time constants, in symbols, that are tried for a sensor under a release that lasts a whole symbol.
+pub(super) const SETTLING_TIMES: [f64; 2] = [0.2, 0.5];
+
+/// The pulse of such a release, with a peak of one. Equal levels in a row then make a plateau.
+pub(super) fn sustained(settling: f64, period: f64) -> Vec<f64> {
+    let step = |lag: f64| 1.0 - (-lag.max(0.0) / (settling * period)).exp();
+    let value = |lag: f64| (step(lag) - step(lag - period)) / step(period);
+    (0..pulse::length(period)).map(|lag| value(lag as f64)).collect()
 }
 
 /// A measured pulse on the bins, with a peak of one, and that peak.
@@ -155,7 +166,10 @@ pub(super) fn model(bins: &Arc<Bins>, shape: &[f64], trend: Trend, clock: Clock)
         clock,
         period: bins.frame.period,
         ticks: Vec::new(),
-        top: 1,
+        heights: vec![0.0, 1.0],
+        stated_heights: vec![0.0, 1.0],
+        grammar: None,
+        past_state: SILENT,
         past: Vec::new(),
         past_releases: 0,
         costs: Costs::default(),

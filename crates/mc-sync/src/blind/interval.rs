@@ -64,7 +64,7 @@ fn from_width(plain: &Samples, habits: &Habits) -> Option<f64> {
 
 /// The lengths of the runs of ones and of zeros, in turn, from the first 1 to the last.
 fn runs(model: &Model) -> Vec<usize> {
-    model.bits().chunk_by(|one, next| one == next).map(<[bool]>::len).collect()
+    model.levels().chunk_by(|one, next| one == next).map(<[u8]>::len).collect()
 }
 
 /// The share of the runs of ones that begin a multiple of `factor` after the one before.
@@ -168,6 +168,10 @@ impl Finder<'_> {
 }
 
 pub(super) fn find(decoder: &Decoder, plain: &Samples, habits: &Habits) -> Result<Found, Error> {
+    // Words fit only at the right interval and from their start, so the chips are looked for without them.
+    let is_levels = decoder.alphabet().word_length() == 1;
+    let decoder =
+        &Decoder { alphabet: decoder.alphabet.clone().filter(|_| is_levels), ..decoder.clone() };
     let mut finder = Finder {
         decoder,
         plain,

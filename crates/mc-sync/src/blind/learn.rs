@@ -8,7 +8,7 @@ use super::fit::Freedom;
 use super::model::Model;
 use super::search::{free, grid};
 use super::tuning::{LONG_LEAD, NARROW, PULSE_CREDIT, RIVAL_SLACK, SHORT_MEMORY, WIDE};
-use super::{Decoder, guess, starts};
+use super::{Decoder, guess, scale, starts};
 use crate::Error;
 
 /// The phases of a symbol that a steady clock is tried at.
@@ -73,8 +73,8 @@ impl Rated {
 /// What is known of the bits, and what a fit may change.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Learner<'a> {
-    /// It begins with a 1.
-    pub preamble: &'a [bool],
+    /// It begins with a release.
+    pub preamble: &'a [u8],
     pub freedom: Freedom,
 }
 
@@ -113,6 +113,15 @@ impl Learner<'_> {
         if let Some(simpler) = model.tidied() {
             plain = better(plain, self.on_grid(simpler, 6, width));
         }
+        // The top level may have been taken for the one below, or the other way round.
+        if model.top() > 1 {
+            let step = f64::from(model.top()) / f64::from(model.top() - 1);
+            let rescaled = [step, step.recip()]
+                .map(|scale| plain.model.with_heights(&model.stated_heights, scale));
+            let tried: Vec<Rated> =
+                rescaled.into_par_iter().map(|model| self.on_grid(model, 4, width)).collect();
+            plain = self.rescaled(tried.into_iter().fold(plain, better));
+        }
         let searching =
             Self { freedom: Freedom { lead: Some(LONG_LEAD), ..self.freedom }, ..*self };
         let best = better(
@@ -123,6 +132,15 @@ impl Learner<'_> {
             return best;
         }
         better(self.bending().on_grid(best.model.clone(), 4, width), best)
+    }
+
+    /// Mends a stretch whose levels are all off by one, if there is one and that fits better.
+    pub fn rescaled(&self, rated: Rated) -> Rated {
+        let tried: Vec<Rated> = scale::corrections(&rated.model)
+            .into_par_iter()
+            .map(|model| self.on_grid(model, 5, NARROW))
+            .collect();
+        tried.into_iter().fold(rated, better)
     }
 
     /// For a first guess, whose bits are still wrong.
@@ -168,11 +186,11 @@ pub(super) fn rank(mut field: Vec<Rated>, count: usize) -> Vec<Rated> {
     field
 }
 
-/// The best few models of these bins, best first. A `preamble` begins with a 1.
+/// The best few models of these bins, best first. A `preamble` begins with a release.
 pub(super) fn learn(
     decoder: &Decoder,
     bins: Bins,
-    preamble: &[bool],
+    preamble: &[u8],
     effort: Effort,
 ) -> Result<Vec<Rated>, Error> {
     /// How many models go on to the second round and to the third.

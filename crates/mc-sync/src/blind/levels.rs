@@ -83,7 +83,8 @@ fn fit_from(link: &Link, trace: &Trace, peak_share: f64) -> Result<Levels, Error
         let response = |molecule: usize| {
             shapes[molecule].with_levels(levels[molecule].size, levels[molecule].noise)
         };
-        Link::new(link.framework(), link.timing().clone(), response(0)?, response(1)?)
+        Link::new(link.framework(), link.timing().clone(), response(0)?, response(1)?)?
+            .with_levels(link.alphabet().clone())
     };
     let unit = build(&[Level { size: 1.0, noise: 0.0 }; 2])?;
     let (mut symbols, mut trains) = (Vec::new(), [Vec::new(), Vec::new()]);
@@ -95,8 +96,10 @@ fn fit_from(link: &Link, trace: &Trace, peak_share: f64) -> Result<Levels, Error
         if symbols.is_empty() && round + 1 < ROUNDS {
             symbols = found;
         }
-        trains =
-            unit.means(symbols.iter().map(|symbol| (symbol.start(), symbol.bit())), trace.len());
+        trains = unit.means_of_levels(
+            symbols.iter().map(|symbol| (symbol.start(), symbol.level())),
+            trace.len(),
+        );
         for molecule in 0..2 {
             levels[molecule] = poisson_fit(counts[molecule], &trains[molecule], levels[molecule]);
         }
@@ -121,15 +124,19 @@ fn fit_from(link: &Link, trace: &Trace, peak_share: f64) -> Result<Levels, Error
 /// The nats that it takes to state one symbol's start and bit.
 fn choice_cost(link: &Link) -> f64 {
     let timing = link.timing();
-    (2.0 * (1.0 + (timing.longest().0 - timing.shortest().0) / link.a().sample_interval().0)).ln()
+    (link.alphabet().values() as f64
+        * (1.0 + (timing.longest().0 - timing.shortest().0) / link.a().sample_interval().0))
+        .ln()
 }
 
 /// The receivers take the transmitter to go on for ever, so they find symbols in silence too. This
 /// keeps the runs of symbols whose pulses are really there.
 fn without_silence(link: &Link, trace: &Trace, symbols: &[Symbol]) -> Vec<Symbol> {
     let step = link.a().sample_interval().0;
-    let means =
-        link.means(symbols.iter().map(|symbol| (symbol.start(), symbol.bit())), trace.len());
+    let means = link.means_of_levels(
+        symbols.iter().map(|symbol| (symbol.start(), symbol.level())),
+        trace.len(),
+    );
     let mut pulse = vec![
         0.0;
         ((link.timing().shortest().0 + link.a().peak_time().0.max(link.b().peak_time().0)) / step)
@@ -142,12 +149,13 @@ fn without_silence(link: &Link, trace: &Trace, symbols: &[Symbol]) -> Vec<Symbol
         let molecules = [(link.a(), trace.a()), (link.b(), trace.b())]
             .into_iter()
             .zip(&means)
-            .zip(link.framework().releases(symbol.bit()));
+            .zip(link.sizes(symbol.level()));
         let mut ratio = -choice_cost(link) / 2.0;
-        for (((response, counts), means), _) in molecules.filter(|&(_, released)| released) {
+        for (((response, counts), means), size) in molecules.filter(|&(_, size)| size > 0.0) {
             response.pulse_into(Seconds(symbol.start().0), first, &mut pulse);
             for ((&count, &mean), &pulse) in counts[first..].iter().zip(&means[first..]).zip(&pulse)
             {
+                let pulse = pulse * size as f32;
                 ratio +=
                     f64::from(count * (pulse / (mean - pulse).max(MEAN_FLOOR)).ln_1p() - pulse);
             }
@@ -199,9 +207,9 @@ impl Levels {
             since.min(until) < near || since + until < self.link.timing().longest().0 + near
         };
         let kept: Vec<Symbol> = symbols.iter().filter(is_sent).copied().collect();
-        let bits = |symbols: &[Symbol]| symbols.iter().map(Symbol::bit).collect::<Vec<_>>();
+        let bits = |symbols: &[Symbol]| symbols.iter().map(Symbol::level).collect::<Vec<_>>();
         // Where another receiver differs from the best, it is the other that is likely wrong.
-        let differing = Edits::between(&bits(&best), &bits(&kept)).total() as f64;
+        let differing = Edits::between_symbols(&bits(&best), &bits(&kept)).total() as f64;
         let doubt: f64 = best.iter().map(|symbol| 1.0 - symbol.reliability().unwrap_or(1.0)).sum();
         let errors = ExpectedErrors::new(
             differing + doubt * self.dispersion.max(1.0).powi(2),

@@ -10,6 +10,7 @@ use self::audit::Audit;
 use super::bins::{Bins, Frame};
 use super::interval::Found;
 use super::learn::{self, Effort, Rated};
+use super::model::Model;
 use super::numeric::{quantile, rounded};
 use super::samples::{FEWEST_SAMPLES, Habits, Samples};
 use super::timeline::Timeline;
@@ -78,6 +79,14 @@ struct Link {
     tracker: Tracker,
 }
 
+/// Whether a decision surely belongs to a transmission. Doubt about a level above the first is
+/// doubt between two releases.
+fn is_sent(model: &Model, decision: &Decision) -> bool {
+    model.grammar.is_some()
+        || decision.level > 1
+        || (decision.level == 1 && decision.doubt < STRAY_DOUBT * f64::from(model.top()))
+}
+
 impl Live {
     pub(super) fn new(decoder: Decoder) -> Self {
         let timeline = decoder.interval.map(Timeline::new);
@@ -97,6 +106,9 @@ impl Live {
 
     /// Takes the next sample, which must be later than the last. Returns the symbols that it settles.
     pub fn push(&mut self, time: Seconds, value: f64) -> Result<Vec<Symbol>, Error> {
+        if self.span.is_none() {
+            self.decoder.check()?;
+        }
         let [first, latest] = self.span.unwrap_or([time.0, f64::MIN]);
         crate::error::require("a time", time.0, time.0 > latest, "later than the one before")?;
         let since = time.0 - first;
@@ -135,6 +147,13 @@ impl Live {
         if self.errors().are_too_many() { self.audit.doubts() } else { Vec::new() }
     }
 
+    /// The symbols that are fitted at once. With words, the preamble and some words come on top.
+    fn kept(&self) -> f64 {
+        const WORDS: usize = 8;
+        let chips = self.decoder.alphabet().word_length();
+        KEPT + if chips > 1 { (self.decoder.preamble.len() + WORDS * chips) as f64 } else { 0.0 }
+    }
+
     fn work(&mut self, has_ended: bool) -> Result<Vec<Symbol>, Error> {
         if self.rows.len() < FEWEST_SAMPLES {
             return Ok(Vec::new());
@@ -155,7 +174,7 @@ impl Live {
         {
             self.audit.review(&self.decoder, tracker, self.rival_interval)?;
         }
-        let oldest = now - (KEPT + 2.0 * PAUSE_SYMBOLS) * interval;
+        let oldest = now - (self.kept() + 2.0 * PAUSE_SYMBOLS) * interval;
         self.rows.drop_before(oldest.min(self.rows.times[self.rows.len() - FEWEST_SAMPLES]));
         self.timeline.iter_mut().for_each(|timeline| timeline.forget_before(oldest));
         Ok(symbols)
@@ -224,7 +243,7 @@ impl Live {
         }
         let field = learn::learn(decoder, bins, preamble, Effort::Thorough)?;
         let decisions = trust::decide(&mut field[0].model.clone(), preamble);
-        let message = trust::message(&decisions);
+        let message = trust::message(&field[0].model, &decisions);
         let Some(first) = message.first().filter(|_| is_signal(&field)) else { return Ok(None) };
         let ready = frame.time(first.position) + LEARNING * interval;
         if !has_ended && now < ready {
@@ -237,13 +256,14 @@ impl Live {
 
     /// Fits the latest window, and returns the symbols that have waited long enough.
     fn follow(&mut self, interval: f64, has_ended: bool) -> Vec<Decision> {
+        let kept = self.kept();
         let Some(Link { habits, tracker, .. }) = &mut self.link else { return Vec::new() };
         let (plain, frame) =
             (self.rows.tamed().0.plain(habits).tamed().0, tracker.model.bins.frame);
         let now = self.rows.times[self.rows.len() - 1];
         self.due = now + HOP * interval;
         let end = frame.bins_until(now);
-        let start = tracker.window_start(KEPT - DELAY - HOP).min(end.saturating_sub(1));
+        let start = tracker.window_start(kept - DELAY - HOP).min(end.saturating_sub(1));
         if plain.len() < 2 {
             return Vec::new();
         }
@@ -251,30 +271,27 @@ impl Live {
         let mut decisions =
             tracker.settle(end as f64 - if has_ended { 0.0 } else { DELAY * frame.period });
         if has_ended {
-            decisions.truncate(
-                decisions
-                    .iter()
-                    .rposition(|decision| decision.bit && decision.doubt < STRAY_DOUBT)
-                    .map_or(0, |last| last + 1),
-            );
+            let is_sent = |decision: &Decision| is_sent(&tracker.model, decision);
+            decisions.truncate(decisions.iter().rposition(is_sent).map_or(0, |last| last + 1));
         }
         decisions
     }
 
     /// The symbol to give out for a decision, unless it lies in silence or in a pause.
     fn give(&mut self, decision: &Decision) -> Option<Symbol> {
-        let frame = self.link.as_ref()?.tracker.model.bins.frame;
+        let model = &self.link.as_ref()?.tracker.model;
+        let (frame, is_sent) = (model.bins.frame, is_sent(model, decision));
         let start =
             self.span?[0] + self.timeline.as_ref()?.restore(frame.time(decision.position))?;
         self.zeros = match self.zeros {
-            None => (decision.bit && decision.doubt < STRAY_DOUBT).then_some(0),
-            Some(_) if decision.bit => Some(0),
+            None => is_sent.then_some(0),
+            Some(_) if decision.level > 0 || is_sent => Some(0),
             Some(zeros) => Some(zeros + 1).filter(|&zeros| zeros <= PAUSE_SYMBOLS as usize),
         };
         self.zeros?;
         self.audit.count(decision);
         Some(
-            Symbol::new(Seconds(start), decision.bit)
+            Symbol::of_level(Seconds(start), decision.level)
                 .with_reliability(self.audit.reliability(decision)),
         )
     }

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::bins::Bins;
 use super::clock::{self, Clock, Tick};
+use super::grammar::{Grammar, SILENT, State};
 use super::noise::{Noise, counting, student};
 use super::numeric::{interpolate, maximum, running_mean};
 use super::tuning::{
@@ -41,6 +42,7 @@ pub(super) struct Costs {
     pub gain: f64,
     pub baseline: f64,
     pub clock: f64,
+    pub heights: f64,
     /// Of the levels, less the credit for other sequences that fit too.
     pub levels: f64,
 }
@@ -64,8 +66,12 @@ pub(super) struct Model {
     /// The interval in bins.
     pub period: f64,
     pub ticks: Vec<Tick>,
-    /// The highest level; 1 is on-off keying.
-    pub top: u8,
+    /// Of each level, from 0 to 1: as they are fitted, and as they were stated.
+    pub heights: Vec<f64>,
+    pub stated_heights: Vec<f64>,
+    /// The words, if there are any, and the state before the first tick.
+    pub grammar: Option<Arc<Grammar>>,
+    pub past_state: State,
     /// The sum of the pulses from before these bins, and whether each of the last 64 was released.
     pub past: Vec<f32>,
     pub past_releases: u64,
@@ -113,19 +119,41 @@ impl Model {
     }
 
     pub fn size(&self, tick: &Tick) -> f64 {
-        f64::from(tick.level) / f64::from(self.top) * self.gain_at(tick.position)
+        self.heights[usize::from(tick.level)] * self.gain_at(tick.position)
+    }
+
+    /// The highest level; 1 is on-off keying.
+    pub fn top(&self) -> u8 {
+        self.heights.len() as u8 - 1
+    }
+
+    /// The same with these levels, and with a pulse that is `scale` times as high.
+    pub fn with_heights(&self, heights: &[f64], scale: f64) -> Self {
+        let [pulse, repeat] = [&self.pulse, &self.repeat]
+            .map(|shape| shape.iter().map(|value| value * scale).collect());
+        let top = heights.len() as u8 - 1;
+        let ticks =
+            self.ticks.iter().map(|tick| Tick { level: tick.level.min(top), ..*tick }).collect();
+        Self {
+            heights: heights.into(),
+            stated_heights: heights.into(),
+            pulse,
+            repeat,
+            ticks,
+            ..self.clone()
+        }
     }
 
     pub fn releases(&self) -> impl Iterator<Item = &Tick> {
         self.ticks.iter().filter(|tick| tick.is_release())
     }
 
-    /// From the first release to the last.
-    pub fn bits(&self) -> Vec<bool> {
-        let mut bits: Vec<bool> =
-            self.ticks.iter().map(Tick::is_release).skip_while(|&bit| !bit).collect();
-        bits.truncate(bits.iter().rposition(|&bit| bit).map_or(0, |last| last + 1));
-        bits
+    /// The levels from the first release to the last.
+    pub fn levels(&self) -> Vec<u8> {
+        let mut levels: Vec<u8> =
+            self.ticks.iter().map(|tick| tick.level).skip_while(|&level| level == 0).collect();
+        levels.truncate(levels.iter().rposition(|&level| level > 0).map_or(0, |last| last + 1));
+        levels
     }
 
     /// The releases that directly follow another.
@@ -255,7 +283,7 @@ impl Model {
 
     /// The cost in nats of all that the model was free to choose.
     pub fn cost(&self) -> f64 {
-        let Costs { pulse, gain, baseline, clock, levels } = self.costs;
+        let Costs { pulse, gain, baseline, clock, heights, levels } = self.costs;
         let sent = self
             .ticks
             .iter()
@@ -270,6 +298,7 @@ impl Model {
             + gain
             + baseline
             + clock
+            + heights
             + levels
             + implausibility * sent as f64
             + clock::disagreement(self.period / self.bins.frame.period, sent)
@@ -303,6 +332,9 @@ impl Model {
             baseline: track(&self.baseline),
             ticks: clock::complete(&ticks, self.period, bins.len()),
             past,
+            past_state: earlier
+                .last()
+                .map_or(if shift >= 0.0 { self.past_state } else { SILENT }, |tick| tick.state),
             past_releases: earlier
                 .iter()
                 .fold(known, |releases, tick| releases << 1 | u64::from(tick.is_release())),

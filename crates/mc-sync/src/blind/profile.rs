@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use mc_channel::TabulatedPulse;
-use mc_signal::Seconds;
+use mc_signal::{Alphabet, Seconds};
 use serde::{Deserialize, Serialize};
 
 use super::bins::Bins;
@@ -41,6 +41,9 @@ pub struct Calibration {
 struct Stored {
     format: u32,
     symbol_interval: f64,
+    /// The height of each level, if there are more than two.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    levels: Vec<f64>,
     clock: Clock,
     sensor: StoredSensor,
     pulse: StoredPulse,
@@ -107,6 +110,12 @@ impl Profile {
         Self(Stored {
             format: FORMAT,
             symbol_interval: rounded(model.period * frame.step),
+            levels: model
+                .heights
+                .iter()
+                .map(|&height| rounded(height))
+                .filter(|_| model.top() > 1)
+                .collect(),
             clock: model.clock,
             sensor: StoredSensor {
                 kind: frame.sensor,
@@ -164,6 +173,11 @@ impl Profile {
             )));
         }
         let stored: Stored = toml::from_str(&text).map_err(unreadable)?;
+        if !stored.levels.is_empty()
+            && (stored.levels[0] != 0.0 || Alphabet::with_sizes(&stored.levels).is_err())
+        {
+            return Err(refuse("levels must be 4 or 8 heights that rise from 0"));
+        }
         let Stored { clock, sensor, pulse, .. } = &stored;
         let (positive, share, size) = (1e-100..=1e100, 0.0..=1.0, 0.0..=1e100);
         let peak = pulse.values.iter().copied().fold(0.0, f64::max);
@@ -204,6 +218,11 @@ impl Profile {
     /// The mean symbol interval.
     pub fn symbol_interval(&self) -> Seconds {
         Seconds(self.0.symbol_interval)
+    }
+
+    /// The levels, with the heights that were learnt.
+    pub fn alphabet(&self) -> Alphabet {
+        Alphabet::with_sizes(&self.0.levels).unwrap_or_default()
     }
 
     /// The kind of samples.
@@ -270,22 +289,36 @@ pub(super) fn calibrate(
     decoder: &Decoder,
     times: &[Seconds],
     values: &[f64],
-    sent: &[bool],
+    sent: &[u8],
 ) -> Result<Calibration, Error> {
     /// The nats a symbol by which the known bits may fit worse than the decoder's own.
     const WORSE: f64 = 0.5;
-    if sent.iter().filter(|&&bit| bit).count() < 2 {
+    let alphabet = decoder.alphabet();
+    let has_words = alphabet.word_length() > 1;
+    let sent =
+        [if has_words { &decoder.preamble[..] } else { &[] }, &alphabet.chips(sent)?].concat();
+    if sent.iter().filter(|&&level| level > 0).count() < 2 {
         return Err(Error::Profile(
             "the known bits need at least two ones; send a longer, random message".into(),
         ));
     }
-    let knowing = decoder.clone().with_preamble(sent.to_vec());
+    let knowing = Decoder {
+        alphabet: Some(alphabet).filter(|_| !has_words),
+        preamble: sent.clone(),
+        ..decoder.clone()
+    };
     let prepared = Prepared::new(decoder, times, values)?;
     let mut excerpt = prepared.excerpt(WINDOW_SYMBOLS);
     if excerpt.first > 0 {
         let reading = prepared.read(decoder, prepared.learn(decoder)?);
-        let start =
-            trust::message(&reading.decisions).first().map_or(0, |first| first.position as usize);
+        let start = trust::message(&reading.field[0].model, &reading.decisions)
+            .first()
+            .map_or(0, |first| first.position as usize);
+        let start = start.saturating_sub(if has_words {
+            prepared.frame.symbols(decoder.preamble.len() as f64)
+        } else {
+            0
+        });
         let first = start.saturating_sub(prepared.frame.symbols(CONTEXT_SYMBOLS));
         excerpt = prepared.bins(first..prepared.length.min(first + excerpt.len()));
     }
@@ -294,8 +327,12 @@ pub(super) fn calibrate(
         preamble: knowing.visible_preamble(),
         freedom: super::fit::Freedom::full(decoder.alpha),
     };
-    let afresh = learn::learn(decoder, excerpt, learner.preamble, Effort::Thorough)?.swap_remove(0);
-    let known = learn::better(afresh, learner.deepen(&blind.model, super::tuning::WIDE));
+    let afresh =
+        learn::learn(&knowing, excerpt, learner.preamble, Effort::Thorough)?.swap_remove(0);
+    let known = learn::better(
+        afresh,
+        learner.deepen(&Model { grammar: None, ..blind.model.clone() }, super::tuning::WIDE),
+    );
 
     // Known bits cost nothing to state, which must not hide that they fit worse.
     let symbols = known.model.ticks.len().min(sent.len()) as f64;

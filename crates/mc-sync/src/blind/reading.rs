@@ -41,6 +41,7 @@ pub(super) struct Reading {
 
 impl Prepared {
     pub fn new(decoder: &Decoder, times: &[Seconds], values: &[f64]) -> Result<Self, Error> {
+        decoder.check()?;
         let (rows, wild_rows) = Samples::new(times, values)?.tamed();
         let habits = Habits::of(&rows, decoder.stated_sensor())?;
         let (plain, wild) = rows.plain(&habits).tamed();
@@ -105,6 +106,7 @@ impl Prepared {
         const ROUNDS: usize = 2;
         let mut tracker =
             Tracker::new(field[0].model.clone(), decoder.visible_preamble(), decoder.alpha);
+        let context = CONTEXT_SYMBOLS + 2.0 * (decoder.alphabet().word_length() - 1) as f64;
         let mut reading = Reading {
             field,
             decisions: Vec::new(),
@@ -112,7 +114,7 @@ impl Prepared {
             survey: Survey::default(),
         };
         while reading.expected.len() < self.length {
-            let start = tracker.window_start(CONTEXT_SYMBOLS);
+            let start = tracker.window_start(context);
             let end = self.length.min(start + self.frame.symbols(WINDOW_SYMBOLS));
             let is_learnt =
                 start == tracker.model.bins.first && end - start == tracker.model.bins.len();
@@ -120,8 +122,7 @@ impl Prepared {
                 tracker.refit(&self.samples, start..end, ROUNDS);
             }
             // The pulses near the end of a window reach into the next.
-            let until =
-                if end == self.length { end } else { end - self.frame.symbols(CONTEXT_SYMBOLS) };
+            let until = if end == self.length { end } else { end - self.frame.symbols(context) };
             let settled = tracker.settle(until as f64);
             reading.survey.add(decoder, &tracker.model, &settled, is_learnt);
             reading.decisions.extend(settled);

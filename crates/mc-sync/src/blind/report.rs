@@ -21,7 +21,8 @@ pub(super) fn describe(
     times: &[Seconds],
     values: &[f64],
 ) -> Result<Decoding, Error> {
-    let (best, message) = (&reading.field[0], trust::message(&reading.decisions));
+    let (best, message) =
+        (&reading.field[0], trust::message(&reading.field[0].model, &reading.decisions));
     if message.len() < 2 || best.evidence() < CHANCE_EVIDENCE {
         return Err(Error::NoSignal(
             "pulses at this interval explain the recording no better than noise does",
@@ -35,17 +36,25 @@ pub(super) fn describe(
     let symbol = |decision: &Decision| {
         let start = times[0].0
             + prepared.timeline.restore(frame.time(decision.position)).unwrap_or_default();
-        Symbol::new(Seconds(start), decision.bit).with_reliability(
+        Symbol::of_level(Seconds(start), decision.level).with_reliability(
             (1.0 - decision.doubt).min(if is_poor { POOR_RELIABILITY } else { 1.0 }),
         )
     };
     let mut symbols: Vec<Symbol> = message.iter().map(symbol).collect();
-    let mut bursts = bursts(message, &symbols, model.period * frame.step);
+    let mut bursts =
+        bursts(message, &symbols, model.period * frame.step, decoder.alphabet().word_length());
     let steps = |burst: &Burst| (burst.symbols.len() - 1).max(1) as f64;
     let interval = bursts.iter().map(|burst| burst.symbol_interval.0 * steps(burst)).sum::<f64>()
         / bursts.iter().map(steps).sum::<f64>();
 
-    let (first, hidden) = (symbols[0], decoder.preamble.len() - decoder.visible_preamble().len());
+    let (first, hidden) = (
+        symbols[0],
+        if model.grammar.is_some() {
+            0
+        } else {
+            decoder.preamble.len() - decoder.visible_preamble().len()
+        },
+    );
     let zero = |before: usize| {
         Symbol::new(Seconds(first.start().0 - before as f64 * interval), false)
             .with_reliability(first.reliability().unwrap_or(1.0))
@@ -64,6 +73,7 @@ pub(super) fn describe(
     let response: Vec<f64> =
         model.pulse.iter().map(|&value| model.curve.at(value as f32).into()).collect();
     Ok(Decoding {
+        heights: model.heights.clone(),
         symbol_interval: Seconds(interval),
         pulse: tabulated(&response, &frame)?,
         inverted: frame.scale < 0.0,
@@ -88,18 +98,22 @@ pub(super) fn tabulated(shape: &[f64], frame: &Frame) -> Result<TabulatedPulse, 
     Ok(TabulatedPulse::new(points).map_err(mc_signal::Error::from)?)
 }
 
-/// A burst ends where the clock starts afresh, and at a long pause.
-fn bursts(message: &[Decision], symbols: &[Symbol], usual: f64) -> Vec<Burst> {
-    let ones: Vec<usize> = (0..message.len()).filter(|&at| message[at].bit).collect();
+/// A burst ends where the clock starts afresh, and at a long pause. A symbol has this many `chips`.
+fn bursts(message: &[Decision], symbols: &[Symbol], usual: f64, chips: usize) -> Vec<Burst> {
+    let ones: Vec<usize> =
+        (0..message.len()).filter(|&at| message[at].level > 0 || chips > 1).collect();
     let time = |at: usize| symbols[at].start().0;
     let is_unbroken = |&before: &usize, &after: &usize| {
-        time(after) - time(before) < PAUSE_SYMBOLS * usual
+        time(after) - time(before) < (PAUSE_SYMBOLS + (chips - 1) as f64) * usual
             && !message[before + 1..=after].iter().any(|decision| decision.fresh)
     };
     let burst = |ones: &[usize]| {
         let (first, last) = (ones[0], ones[ones.len() - 1]);
-        let interval =
-            if last > first { (time(last) - time(first)) / (last - first) as f64 } else { usual };
+        let interval = if last > first {
+            (time(last) - time(first)) / (chips * (last - first)) as f64
+        } else {
+            usual
+        };
         Burst { symbols: first..last + 1, symbol_interval: Seconds(interval) }
     };
     ones.chunk_by(is_unbroken).map(burst).collect()
@@ -123,7 +137,10 @@ fn snr_db(prepared: &Prepared, model: &Model) -> f64 {
     let starts: Vec<f64> =
         model.releases().map(|tick| index(tick.position).saturating_sub(first) as f64).collect();
     let rise = pulse::rise(&model.pulse) as f64 * frame.group;
-    snr::of_counts(&prepared.samples.values[first..end], &starts, rise, frame.group)
+    let is_on_off = model.top() == 1;
+    is_on_off
+        .then(|| snr::of_counts(&prepared.samples.values[first..end], &starts, rise, frame.group))
+        .flatten()
         .unwrap_or_else(|| 10.0 * (model.height() / mean(model.baseline.iter().copied())).log10())
 }
 

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use mc_code::Edits;
-use mc_signal::Seconds;
+use mc_signal::{Alphabet, Seconds};
 use rayon::prelude::*;
 
 use super::clock::Clock;
@@ -32,19 +32,44 @@ impl Rival {
 
 /// The rivals of the first in `field`.
 pub(super) fn find(decoder: &Decoder, field: &[Rated]) -> Vec<Rival> {
-    let is_pulse_known = decoder.pulse.is_some() || decoder.profile.is_some();
-    let pattern = pattern(&field[0].model)
-        .filter(|_| !is_pulse_known && decoder.visible_preamble().len() < LONGEST_PATTERN);
-    let preamble = if field[0].model.bins.first == 0 { decoder.visible_preamble() } else { &[] };
-    [
-        more_levels(decoder, field),
-        pattern,
-        few_pulses(&field[0].model).filter(|_| !is_pulse_known),
-        other_fits(field, preamble),
-    ]
-    .into_iter()
-    .flatten()
-    .collect()
+    let (best, is_pulse_known) =
+        (&field[0].model, decoder.pulse.is_some() || decoder.profile.is_some());
+    let preamble = if best.bins.first == 0 { decoder.visible_preamble() } else { &[] };
+    if best.grammar.is_some() {
+        return [other_chips(decoder, &field[0]), other_fits(field, preamble)]
+            .into_iter()
+            .flatten()
+            .collect();
+    }
+    let pattern = pattern(best).filter(|_| decoder.visible_preamble().len() < LONGEST_PATTERN);
+    let of_shape = [pattern, few_pulses(best)].into_iter().filter(|_| !is_pulse_known);
+    let of_scale = unused_level(best)
+        .filter(|_| decoder.profile.is_none() && decoder.visible_preamble().is_empty());
+    [more_levels(decoder, field), other_fits(field, preamble), of_scale]
+        .into_iter()
+        .chain(of_shape)
+        .flatten()
+        .collect()
+}
+
+/// Fits the chips without the words. If they then differ, and fit better, the words are wrong.
+fn other_chips(decoder: &Decoder, best: &Rated) -> Option<Rival> {
+    let learner = Learner { preamble: &[], freedom: Freedom::full(decoder.alpha) };
+    let free = learner.on_grid(Model { grammar: None, ..best.model.clone() }, 4, 2 * NARROW);
+    let (ours, theirs) = (best.model.levels(), free.model.levels());
+    let differing =
+        Edits::between_symbols(&ours, &theirs).total() as f64 / ours.len().max(1) as f64;
+    // One wrong chip in a word shows that it is not the word that was sent.
+    let share = (differing * best.model.grammar.as_ref()?.word_length() as f64).min(UNRELATED);
+    Some(Rival { doubt: Doubt::Words, share: share * chance(best.lead_over(&free), ours.len()) })
+}
+
+/// Nothing but their order tells the levels apart, so if one is missing, any of them may be.
+fn unused_level(model: &Model) -> Option<Rival> {
+    let levels = model.levels();
+    (1..=model.top())
+        .any(|level| !levels.contains(&level))
+        .then_some(Rival { doubt: Doubt::UnusedLevel, share: UNRELATED })
 }
 
 /// The chance that a model which is this far behind, over this many symbols, is the right one.
@@ -53,26 +78,25 @@ fn chance(behind: f64, symbols: usize) -> f64 {
 }
 
 /// Of the other guesses, the one whose disagreement weighs most.
-fn other_fits(field: &[Rated], preamble: &[bool]) -> Option<Rival> {
+fn other_fits(field: &[Rated], preamble: &[u8]) -> Option<Rival> {
     /// A less likely reading is not worth comparing.
     const LEAST_CHANCE: f64 = 1e-3;
-    let message = |rated: &Rated| -> Vec<bool> {
-        trust::message(&trust::decide(&mut rated.model.clone(), preamble))
-            .iter()
-            .map(|decision| decision.bit)
-            .collect()
+    let message = |rated: &Rated| -> Vec<u8> {
+        let decisions = trust::decide(&mut rated.model.clone(), preamble);
+        trust::message(&rated.model, &decisions).iter().map(|decision| decision.level).collect()
     };
     let (best, ours) = (&field[0], message(&field[0]));
     let rival = |other: &Rated| {
         let (theirs, frame) = (message(other), other.model.bins.frame);
-        let differing = Edits::between(&ours, &theirs).total() as f64 / ours.len().max(1) as f64;
+        let differing =
+            Edits::between_symbols(&ours, &theirs).total() as f64 / ours.len().max(1) as f64;
         let polarity = if frame.scale < 0.0 { Polarity::Down } else { Polarity::Up };
         Rival {
             share: differing.min(1.0) * chance(best.lead_over(other), ours.len()),
             doubt: Doubt::Rival {
                 symbol_interval: Seconds(other.model.period * frame.step),
                 polarity,
-                bits: theirs,
+                values: theirs,
             },
         }
     };
@@ -83,19 +107,23 @@ fn other_fits(field: &[Rated], preamble: &[bool]) -> Option<Rival> {
         .max_by(|a, b| a.share.total_cmp(&b.share))
 }
 
-/// Fits four release sizes in place of two.
+/// Fits twice as many release sizes.
 pub(super) fn more_levels(decoder: &Decoder, field: &[Rated]) -> Option<Rival> {
-    const TOP: u8 = 3;
     /// A 1 of on-off keying stands for a mixture of the larger sizes, so the largest is taller.
     const HEIGHTS: [f64; 2] = [1.2, 1.7];
     const SHORT: usize = 100;
     const STARTS: usize = 3;
     const ROUNDS: usize = 3;
     let learner = Learner { preamble: &[], freedom: Freedom::full(decoder.alpha) };
+    let count = Some(&field[0].model).filter(|model| model.grammar.is_none())?.heights.len() * 2;
+    let (alphabet, top) = (Alphabet::levels(count).ok()?, count as u8 - 1);
     let start = |model: &Model, height: f64| {
-        let pulse = model.pulse.iter().map(|value| value * height).collect();
-        let gain = vec![1.0; model.gain.len()];
-        let levelled = Model { top: TOP, pulse, repeat: Vec::new(), gain, ..model.clone() };
+        let scale = height.powf(1.0 / f64::from(model.top()));
+        let levelled = Model {
+            repeat: Vec::new(),
+            gain: vec![1.0; model.gain.len()],
+            ..model.with_heights(alphabet.sizes(), scale)
+        };
         learner.on_grid(levelled, ROUNDS, 2 * NARROW)
     };
     let started = field
@@ -111,10 +139,9 @@ pub(super) fn more_levels(decoder: &Decoder, field: &[Rated]) -> Option<Rival> {
     };
     let afresh = signs.par_iter().filter(|_| like.ticks.len() <= SHORT).flat_map(|bins| {
         OUTLINES.map(|outline| {
-            let guess = Model {
-                top: TOP,
-                ..guess::model(bins, &outline.shape(bins.frame.period), Trend::Level, Clock::STEADY)
-            };
+            let guess =
+                guess::model(bins, &outline.shape(bins.frame.period), Trend::Level, Clock::STEADY);
+            let guess = guess.with_heights(alphabet.sizes(), 1.0);
             learner.on_grid(learner.phased(&guess, bins.frame.period), 2 * ROUNDS, 2 * NARROW)
         })
     });
@@ -123,15 +150,15 @@ pub(super) fn more_levels(decoder: &Decoder, field: &[Rated]) -> Option<Rival> {
         ROUNDS,
         4 * NARROW,
     );
-    let symbols = best.model.bits().len();
+    let symbols = best.model.levels().len();
     let uses = |level: u8| {
         best.model.ticks.iter().filter(|tick| tick.level == level).count() as f64
             / symbols.max(1) as f64
     };
     let behind = field[0].lead_over(&best);
     // Sizes that only scatter fill the two levels next to them, and leave the third empty.
-    (1..=TOP)
-        .all(|level| uses(level) >= LEVEL_SHARE)
+    (1..=top)
+        .all(|level| uses(level) >= LEVEL_SHARE / count as f64)
         .then(|| Rival { doubt: Doubt::Levels, share: UNRELATED * chance(behind, symbols) })
 }
 
@@ -154,9 +181,9 @@ fn pattern(model: &Model) -> Option<Rival> {
     /// A valve that is open for one symbol gives a pulse that rises for about this many.
     const QUICK_RISE: f64 = 1.15;
     const FEWEST_REPEATS: usize = 3;
-    let bits = model.bits();
+    let bits = model.levels();
     let starts: Vec<usize> =
-        (0..bits.len()).filter(|&at| bits[at] && (at == 0 || !bits[at - 1])).collect();
+        (0..bits.len()).filter(|&at| bits[at] > 0 && (at == 0 || bits[at - 1] == 0)).collect();
     let repeats = |length: usize| {
         let matching = bits.iter().zip(&bits[length..]).filter(|(one, other)| one == other).count();
         matching as f64 >= (1.0 + PATTERN_SHARE) / 2.0 * (bits.len() - length) as f64
@@ -168,17 +195,19 @@ fn pattern(model: &Model) -> Option<Rival> {
     let regular = gaps.iter().filter(|&gap| (gap / usual - 1.0).abs() < 1.0 - PATTERN_SHARE).count()
         as f64
         >= PATTERN_SHARE * gaps.len() as f64;
-    let by_runs =
-        (regular && gaps.len() >= FEWEST_REPEATS).then(|| (usual / model.period).round() as usize);
+    let by_runs = (regular && model.top() == 1 && gaps.len() >= FEWEST_REPEATS)
+        .then(|| (usual / model.period).round() as usize);
     let length = by_runs.or_else(|| {
         (1..=LONGEST_PATTERN.min(bits.len() / FEWEST_REPEATS)).find(|&length| repeats(length))
     })?;
     let middle =
         starts.get(starts.len() / 2).copied().unwrap_or(0).min(bits.len().saturating_sub(length));
-    let pattern: Vec<bool> = bits.iter().skip(middle).take(length).copied().collect();
+    let pattern: Vec<u8> = bits.iter().skip(middle).take(length).copied().collect();
 
     let has_single_ones = (0..length).any(|at| {
-        pattern[at] && !pattern[(at + 1) % length] && !pattern[(at + length - 1) % length]
+        pattern[at] > 0
+            && pattern[(at + 1) % length] == 0
+            && pattern[(at + length - 1) % length] == 0
     });
     let is_quick = pulse::rise(&model.pulse) as f64 <= QUICK_RISE * model.period;
     let is_as_stated =

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use super::bins::Bins;
 use super::clock::Clock;
 use super::fit::Freedom;
-use super::guess::{self, OUTLINES, Trend};
+use super::guess::{self, OUTLINES, SETTLING_TIMES, Trend};
 use super::learn::{Effort, Learner, Rated, better};
 use super::model::Model;
 use super::tuning::{INTERVAL_DOUBTS, NARROW, SHORT_MEMORY, WIDE};
@@ -16,6 +16,9 @@ use crate::Error;
 
 /// A line this many times above its surroundings is unlikely to be noise.
 const CLEAR_LINE: f64 = 14.0;
+
+/// The rises show a mixture of the larger levels, so the top one is tried at these multiples of them.
+const TOP_HEIGHTS: [f64; 2] = [1.0, 1.4];
 
 struct Start<'a> {
     guess: Model,
@@ -102,7 +105,15 @@ fn starts<'a>(
         [Clock::STEADY, Clock::UNKNOWN].map(|clock| clock.with_alpha(decoder.alpha));
     let mut starts = Vec::new();
     let mut add = |guess: &Model, learner, ways: &mut dyn Iterator<Item = Way>| {
-        starts.extend(ways.map(|way| Start { guess: guess.clone(), learner, way }));
+        for way in ways {
+            let scales =
+                if decoder.alphabet().sizes().len() > 2 { &TOP_HEIGHTS[..] } else { &[1.0] };
+            starts.extend(scales.iter().map(|&scale| Start {
+                guess: decoder.dressed(guess, scale),
+                learner,
+                way,
+            }));
+        }
     };
     let periods = || periods.iter().copied();
     if let Some(profile) = &decoder.profile {
@@ -114,6 +125,16 @@ fn starts<'a>(
             learner,
             &mut periods().map(Way::Held),
         );
+    }
+    // The tail of a free pulse can stand in for a small level after a large one, so these are held.
+    if given.is_none() && decoder.alphabet().sizes().len() > 2 {
+        for shape in SETTLING_TIMES.map(|time| guess::sustained(time, bins.frame.period)) {
+            add(
+                &guess::model(bins, &shape, Trend::Level, steady),
+                learner,
+                &mut periods().map(Way::Held),
+            );
+        }
     }
     let mut whitening = None;
     for trend in [Trend::Level, Trend::Following] {
@@ -164,5 +185,8 @@ pub(super) fn from_profile(
     let shape: Vec<f64> = own.pulse.iter().map(|value| value / own.height()).collect();
     let rescaled =
         Model { curve: own.curve, ..guess::model(bins, &shape, Trend::Level, own.clock) };
-    Ok(better(learner.freely(own, 2, WIDE), learner.freely(rescaled, 2, WIDE)))
+    Ok(better(
+        learner.freely(decoder.dressed(&own, 1.0), 2, WIDE),
+        learner.freely(decoder.dressed(&rescaled, 1.0), 2, WIDE),
+    ))
 }

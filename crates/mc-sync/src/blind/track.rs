@@ -1,6 +1,7 @@
 //! Carries a learnt model through a recording of any length, one window at a time.
 
 use super::bins::Bins;
+use super::clock::Tick;
 use super::fit::Freedom;
 use super::learn::{Learner, better};
 use super::model::Model;
@@ -17,14 +18,14 @@ const SURE: f64 = 0.005;
 pub(super) struct Tracker {
     pub model: Model,
     alpha: Option<f64>,
-    /// It begins with a 1, and is dropped once the window has moved past its start.
-    preamble: Vec<bool>,
+    /// It begins with a release, and is dropped once the window has moved past its start.
+    preamble: Vec<u8>,
     /// The position of the last symbol that was given out.
     settled: Option<f64>,
 }
 
 impl Tracker {
-    pub fn new(model: Model, preamble: &[bool], alpha: Option<f64>) -> Self {
+    pub fn new(model: Model, preamble: &[u8], alpha: Option<f64>) -> Self {
         Self { model, alpha, preamble: preamble.to_vec(), settled: None }
     }
 
@@ -47,8 +48,10 @@ impl Tracker {
         };
         let mut best = learner.on_grid(moved.clone(), rounds, NARROW);
         let decisions = trust::decide(&mut best.model.clone(), &self.preamble);
-        let has_pause = decisions
-            .split(|decision| decision.bit)
+        let has_pause = best
+            .model
+            .ticks
+            .split(Tick::is_release)
             .any(|zeros| zeros.len() >= IDLE_ZEROS as usize);
         if has_pause
             || moved.releases().count() < 2
@@ -60,7 +63,7 @@ impl Tracker {
                 learner.freely(moved, rounds, 2 * NARROW),
             );
         }
-        self.model = best.model;
+        self.model = learner.rescaled(best).model;
     }
 
     /// Goes on with another model of the same bins, whose pulses may begin longer before their peak.
@@ -69,12 +72,17 @@ impl Tracker {
         (self.model, self.settled) = (model, self.settled.map(|settled| settled - earlier));
     }
 
-    /// The symbols that have not been given out yet, and start before bin `until`.
+    /// The symbols that have not been given out yet, and whose last chip starts before bin `until`.
     pub fn settle(&mut self, until: f64) -> Vec<Decision> {
         let from = self.settled.map_or(f64::MIN, |settled| settled + self.model.period / 2.0);
         let mut decisions = trust::decide(&mut self.model, &self.preamble);
-        decisions.retain(|decision| (from..until).contains(&decision.position));
-        self.settled = decisions.last().map(|last| last.position).or(self.settled);
+        decisions.retain(|decision| decision.position >= from && decision.end < until);
+        self.settled = decisions.last().map(|last| last.end).or(self.settled);
+        // Silence and a preamble give no words, but the next window must move on all the same.
+        if let Some(grammar) = &self.model.grammar {
+            let passed = until - (grammar.word_length() + 1) as f64 * self.model.period;
+            self.settled = Some(passed.max(self.settled.unwrap_or(f64::MIN)));
+        }
         decisions
     }
 }

@@ -2,49 +2,114 @@
 
 use super::fit::miscounts;
 use super::model::Model;
-use super::pulse;
+use super::numeric::mean;
 use super::search::grid;
-use super::tuning::{LEAST_SEEN, SIZE_FREEDOMS, STRAY_RUN, STRAY_ZERO, UNMODELLED, WIDE};
+use super::tuning::{LEAST_SEEN, OUTLIER, SIZE_FREEDOMS, STRAY_RUN, STRAY_ZERO, UNMODELLED, WIDE};
+use super::walk::Measurement;
+use super::{pulse, words};
 
 /// A symbol as it is decided.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Decision {
     /// In bins of the whole recording.
     pub position: f64,
-    pub bit: bool,
+    /// The same, unless it is a word: then that of its last chip.
+    pub end: f64,
+    /// Or the value of a word.
+    pub level: u8,
     /// Whether the clock starts afresh here.
     pub fresh: bool,
     /// The chance that it is wrong, or that the zeros before it are miscounted.
     pub doubt: f64,
+    /// For a release: the chance that there was none. With two levels it is the doubt.
+    pub absence: f64,
     /// Whether there are samples where its pulse would be.
     pub is_seen: bool,
 }
 
 /// Searches once more, thoroughly, and weighs each decision.
-pub(super) fn decide(model: &mut Model, preamble: &[bool]) -> Vec<Decision> {
+pub(super) fn decide(model: &mut Model, preamble: &[u8]) -> Vec<Decision> {
     let probabilities = grid::decide(model, preamble, WIDE);
-    let (sizes, miscounts) = (model.measure(&model.fit(), &model.pulse), miscounts(model));
-    let rise = pulse::rise(&model.pulse) as f64;
-    let freedom = SIZE_FREEDOMS[usize::from(model.is_counts())];
+    match &model.grammar {
+        Some(grammar) => words::weigh(model, grammar, &probabilities),
+        None => weigh(model, &probabilities),
+    }
+}
+
+/// The chance of each rival against a decision, from a measured `error` of its size. The search
+/// trusts the model's tails and forgets the paths that it drops. This does neither.
+pub(super) fn odds(model: &Model, error: Measurement, temper: f64, rival: f64) -> f64 {
+    let freedom = SIZE_FREEDOMS[usize::from(model.is_counts() && model.top() == 1)];
+    let spread = |error_size: f64| 1.0 + error_size * error_size * error.weight / temper / freedom;
+    (spread(error.value) / spread(error.value - rival)).powf((freedom + 1.0) / 2.0).min(1e300)
+}
+
+/// Whether enough of a pulse that starts at a position has samples to tell anything.
+pub(super) fn visibility(model: &Model) -> impl Fn(f64) -> bool + use<> {
     let energy: Vec<f32> = model.pulse.iter().map(|value| value.powi(2) as f32).collect();
     let usable: Vec<f32> = model.bins.usable.iter().map(|&usable| usable.into()).collect();
     let least_seen = LEAST_SEEN * f64::from(energy.iter().sum::<f32>());
+    move |position| pulse::correlate(&usable, &energy, position) > least_seen
+}
+
+/// The temper, allowing for wrong levels. Those hide their true residuals, as no size is ever further
+/// than half a step from the nearest level.
+fn unfolded_temper(model: &Model, sizes: &[Measurement]) -> f64 {
+    const ROUNDS: usize = 12;
+    let span = model
+        .releases()
+        .next()
+        .zip(model.releases().last())
+        .map(|(first, last)| first.position..=last.position);
+    let sent = || {
+        model
+            .ticks
+            .iter()
+            .zip(sizes)
+            .filter(|(tick, _)| span.as_ref().is_some_and(|span| span.contains(&tick.position)))
+    };
+    let expected_square = |own: f64, error: Measurement, temper: f64| {
+        let (mut sum, mut total) = (0.0, 0.0);
+        for rival in model.heights.iter().map(|height| height - own) {
+            let chance = odds(model, error, temper, rival);
+            sum += chance * ((error.value - rival).powi(2) * error.weight).min(OUTLIER * temper);
+            total += chance;
+        }
+        sum / total
+    };
+    (0..ROUNDS).fold(model.temper, |temper, _| {
+        mean(sent().map(|(tick, &error)| {
+            expected_square(model.heights[usize::from(tick.level)], error, temper)
+        }))
+        .max(model.temper)
+    })
+}
+
+fn weigh(model: &Model, probabilities: &[f64]) -> Vec<Decision> {
+    let (sizes, miscounts) = (model.measure(&model.fit(), &model.pulse), miscounts(model));
+    let rise = pulse::rise(&model.pulse) as f64;
+    let (shows, guess) = (visibility(model), 1.0 - 1.0 / model.heights.len() as f64);
+    let temper = if model.top() > 1 { unfolded_temper(model, &sizes) } else { model.temper };
     let decision = |at: usize| {
-        let (tick, error) = (model.ticks[at], sizes[at].value);
-        // The search trusts the model's tails and forgets the paths that it drops. This does neither.
-        let density = |error: f64| {
-            (1.0 + error * error * sizes[at].weight / model.temper / freedom)
-                .powf(-(freedom + 1.0) / 2.0)
-        };
-        let rival = density(if tick.is_release() { error + 1.0 } else { error - 1.0 });
-        let alone = rival / (rival + density(error)).max(1e-300);
-        let doubt = (1.0 - probabilities[at]).max(alone) + miscounts[at] + UNMODELLED;
-        let shows = pulse::correlate(&usable, &energy, tick.position) > least_seen;
+        let tick = model.ticks[at];
+        let own = model.heights[usize::from(tick.level)];
+        let rivals: f64 = model
+            .heights
+            .iter()
+            .filter(|&&height| height != own)
+            .map(|height| odds(model, sizes[at], temper, height - own))
+            .sum();
+        let doubt =
+            (1.0 - probabilities[at]).max(rivals / (1.0 + rivals)) + miscounts[at] + UNMODELLED;
+        let doubt = if shows(tick.position) && doubt < guess { doubt } else { guess };
+        let of_none = || odds(model, sizes[at], temper, -own) / (1.0 + rivals) + UNMODELLED;
         Decision {
             position: model.bins.first as f64 + tick.position,
-            bit: tick.is_release(),
+            end: model.bins.first as f64 + tick.position,
+            level: tick.level,
             fresh: tick.fresh,
-            doubt: if shows && doubt < 0.5 { doubt } else { 0.5 },
+            doubt,
+            absence: if model.top() > 1 { of_none().min(doubt).min(0.5) } else { doubt },
             is_seen: model.bins.present.get((tick.position + rise).max(0.0) as usize)
                 == Some(&true),
         }
@@ -52,8 +117,12 @@ pub(super) fn decide(model: &mut Model, preamble: &[bool]) -> Vec<Decision> {
     (0..model.ticks.len()).map(decision).collect()
 }
 
-/// From the first 1 to the last, without stray ones in the silence at either end.
-pub(super) fn message(decisions: &[Decision]) -> &[Decision] {
+/// From the first 1 to the last, without stray ones in the silence at either end. Words show
+/// their own beginning and end.
+pub(super) fn message<'a>(model: &Model, decisions: &'a [Decision]) -> &'a [Decision] {
+    if model.grammar.is_some() {
+        return decisions;
+    }
     let first = start_of_message(decisions.iter());
     let rest = &decisions[first.min(decisions.len())..];
     &rest[..rest.len().saturating_sub(start_of_message(rest.iter().rev()))]
@@ -64,7 +133,7 @@ pub(super) fn message(decisions: &[Decision]) -> &[Decision] {
 fn start_of_message<'a>(decisions: impl Iterator<Item = &'a Decision>) -> usize {
     let (mut start, mut credit, mut zeros) = (usize::MAX, 0.0, 0);
     for (at, decision) in decisions.enumerate() {
-        if !decision.bit {
+        if decision.level == 0 {
             zeros += 1;
             continue;
         }
@@ -72,7 +141,7 @@ fn start_of_message<'a>(decisions: impl Iterator<Item = &'a Decision>) -> usize 
         if start == usize::MAX || credit <= 0.0 {
             (start, credit) = (at, 0.0);
         }
-        (credit, zeros) = (credit + (1.0 / decision.doubt - 1.0).ln(), 0);
+        (credit, zeros) = (credit + (1.0 / decision.absence - 1.0).ln(), 0);
         if credit > 4.0 * STRAY_RUN {
             break;
         }

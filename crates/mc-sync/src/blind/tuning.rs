@@ -97,6 +97,12 @@ pub const DISAGREEMENT: f64 = 0.22;
 pub const IDLE_ZEROS: u32 = 10;
 /// The chance that a transmitter which may have stopped sends in the next symbol.
 pub const WAKING: f64 = 0.02;
+/// The chance that a message ends after any one word, and the cost in nats of a chip too many or too
+/// few between two words.
+pub const ENDING: f64 = 0.01;
+pub const SLIP: f64 = 12.0;
+/// The height of a level, over that of the top one, is expected within this of where it is stated.
+pub const HEIGHT_DEVIATION: f64 = 0.08;
 /// The cost in nats of starting the clock afresh at one given place.
 pub const FRESH_START: f64 = 8.0;
 /// A path this many nats behind the best is dropped.
@@ -143,8 +149,11 @@ pub const CHANCE_EVIDENCE: f64 = 15.0;
 /// when pulses are compared with silence.
 pub const PULSE_CREDIT: f64 = 0.5;
 /// The degrees of freedom of a pulse's measured size about its true one: for analogue values,
-/// which have glitches, and for counts.
+/// which have glitches, and for counts. Levels lie close enough for the tails of counts to matter, so
+/// they take the first.
 pub const SIZE_FREEDOMS: [f64; 2] = [5.0, 30.0];
+/// A squared residual counts as at most this many variances, which is three standard deviations.
+pub const OUTLIER: f64 = 9.0;
 /// A symbol is a toss-up if under this share of its pulse's energy has samples. The far tail that
 /// remains is not known well enough to tell.
 pub const LEAST_SEEN: f64 = 0.02;
@@ -171,8 +180,10 @@ pub const UNSEEN_START: f64 = 2.0;
 pub const UNRELATED: f64 = 0.3;
 /// The scores of two models are trusted to this many nats, plus the second figure for each symbol.
 pub const RIVAL_SLACK: [f64; 2] = [3.0, 0.05];
-/// Four levels are believed if they fit better, and each is used by this share of the symbols.
-pub const LEVEL_SHARE: f64 = 0.07;
+/// More levels are believed if they fit better, and each is used by this part of its fair share.
+pub const LEVEL_SHARE: f64 = 0.28;
+/// Random data lack a level for so long with a chance of e to the minus this.
+pub const ABSENCE: f64 = 18.0;
 /// The bits are a pattern if this share of them repeats those at most the second figure before.
 pub const PATTERN_SHARE: f64 = 0.8;
 pub const LONGEST_PATTERN: usize = 20;

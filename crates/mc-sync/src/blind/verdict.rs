@@ -6,7 +6,7 @@ use super::numeric::{mean, quantile, running};
 use super::rivals::{self, Rival};
 use super::trust::Decision;
 use super::tuning::{FEWEST_PULSES, FITTED_PULSES, POOR_MISFITS, TRUSTED_SHARE, UNRELATED};
-use super::{Decoder, Doubt, ExpectedErrors};
+use super::{Decoder, Doubt, ExpectedErrors, scale};
 
 /// Changes slower than this many symbols each way are neither signal nor misfit.
 const TREND_SYMBOLS: usize = 12;
@@ -35,8 +35,13 @@ impl Survey {
         decisions: &[Decision],
         is_learnt: bool,
     ) {
-        let (pulses, misfit) =
-            (decisions.iter().filter(|decision| decision.bit).count() as f64, misfit(model));
+        let (pulses, misfit) = (
+            decisions
+                .iter()
+                .filter(|decision| decision.level > 0 || model.grammar.is_some())
+                .count() as f64,
+            misfit(model),
+        );
         self.pulses += pulses;
         self.misfit += pulses * misfit;
         self.unexplained += pulses * unexplained(misfit);
@@ -81,7 +86,11 @@ pub(super) fn judge(
     let fair_misfit = misfit * (1.0 + FITTED_PULSES / field[0].model.releases().count() as f64);
     let mut causes = rivals::find(decoder, field);
     causes.push(Rival { doubt: Doubt::Unexplained, share: unexplained(fair_misfit) });
-    for other in known {
+    let levels: Vec<u8> = message.iter().map(|decision| decision.level).collect();
+    let lopsided = scale::lopsided(&levels, field[0].model.top());
+    let lopsided = lopsided
+        .map(|stretch| Rival { doubt: Doubt::UnusedLevel, share: stretch.len() as f64 / bits });
+    for other in known.into_iter().chain(lopsided) {
         match causes.iter_mut().find(|cause| cause.doubt == other.doubt) {
             Some(same) => same.share = same.share.max(other.share),
             None => causes.push(other),

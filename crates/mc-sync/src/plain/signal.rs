@@ -59,7 +59,7 @@ impl<'a> Signal<'a> {
     }
 
     /// P(time − start).
-    fn pulse(&self, time: Seconds, start: Seconds) -> f64 {
+    pub(super) fn pulse(&self, time: Seconds, start: Seconds) -> f64 {
         self.molecules * self.pulse.fraction(Seconds(time.0 - start.0))
     }
 

@@ -10,7 +10,7 @@ use mc_signal::{Framework, Link};
 use mc_simd::TILE;
 
 use super::lattice::{Lattice, ORIGIN};
-use super::likelihood::PathMean;
+use super::likelihood::{PathMean, Undecided};
 use super::prior::Prior;
 use crate::kernels::correlator::Correlator;
 use crate::kernels::leader::WIDTH;
@@ -38,6 +38,21 @@ impl Live {
     }
 }
 
+/// What a level releases.
+#[derive(Clone, Copy, Debug)]
+struct Level {
+    /// Of A and of B.
+    sizes: [f32; 2],
+    /// The correlator for its release of A, or any if it has none.
+    correlator: usize,
+}
+
+#[derive(Clone, Debug)]
+struct SizedCorrelator {
+    molecule: usize,
+    correlator: Correlator,
+}
+
 #[derive(Clone, Debug)]
 pub(super) struct ForwardPass {
     pub prior: Prior,
@@ -45,9 +60,10 @@ pub(super) struct ForwardPass {
     pub unknown_start: bool,
     /// The earliest start not yet tried.
     pub cursor: usize,
-    framework: Framework,
+    levels: Vec<Level>,
     molecules: Vec<PathMean>,
-    correlators: Vec<Correlator>,
+    /// One for each size of A above zero, and last, one for B.
+    correlators: Vec<SizedCorrelator>,
     lattice: Lattice,
     live: Vec<Live>,
     /// Whether the transmission may not have begun.
@@ -55,8 +71,10 @@ pub(super) struct ForwardPass {
     /// The node whose path the molecules hold.
     followed: Option<usize>,
     spare_gains: Vec<Vec<f32>>,
-    /// For each bit, the outlook of each start of a step.
-    outlooks: [Vec<f32>; 2],
+    /// For each level, the outlook of each start of a step.
+    outlooks: Vec<Vec<f32>>,
+    /// The same for the best level at each start.
+    best_outlooks: Vec<f32>,
     weighted: Vec<(usize, f64)>,
     means: [Vec<f32>; 2],
     sums: Vec<f32>,
@@ -64,25 +82,43 @@ pub(super) struct ForwardPass {
 
 impl ForwardPass {
     pub fn new(link: &Link) -> Result<Self, Error> {
-        let prior = Prior::new(link.timing(), link.a().sample_interval())?;
+        let prior =
+            Prior::new(link.timing(), link.a().sample_interval(), link.alphabet().values())?;
         let responses =
             &[link.a(), link.b()][..if link.framework() == Framework::OnOff { 1 } else { 2 }];
+        let (mut levels, mut correlators) = (Vec::new(), Vec::new());
+        let sized = |molecule, response: &_| SizedCorrelator {
+            molecule,
+            correlator: Correlator::new(response, prior.shortest + 1),
+        };
+        for level in 0..link.alphabet().values() as u8 {
+            let (sizes, a) = (link.sizes(level), link.a());
+            levels.push(Level {
+                sizes: sizes.map(|size| size as f32),
+                correlator: correlators.len(),
+            });
+            if sizes[0] > 0.0 {
+                let smaller = (sizes[0] < 1.0)
+                    .then(|| a.with_levels(sizes[0] * a.molecules(), a.noise()))
+                    .transpose()?;
+                correlators.push(sized(0, smaller.as_ref().unwrap_or(a)));
+            }
+        }
+        correlators.extend(responses.get(1).map(|b| sized(1, b)));
         Ok(Self {
             beam: DEFAULT_BEAM,
             unknown_start: false,
             cursor: 0,
-            framework: link.framework(),
+            outlooks: vec![Vec::new(); levels.len()],
+            levels,
             molecules: responses.iter().map(|response| PathMean::new(response)).collect(),
-            correlators: responses
-                .iter()
-                .map(|response| Correlator::new(response, prior.shortest + 1))
-                .collect(),
+            correlators,
             lattice: Lattice::default(),
             live: Vec::new(),
             silent: false,
             followed: None,
             spare_gains: Vec::new(),
-            outlooks: Default::default(),
+            best_outlooks: Vec::new(),
             weighted: Vec::new(),
             means: [0; 2].map(|_| vec![0.0; (prior.shortest + 1 + WIDTH).next_multiple_of(TILE)]),
             sums: Vec::new(),
@@ -112,22 +148,30 @@ impl ForwardPass {
         self.cursor + self.stride() + self.prior.longest
     }
 
-    /// Tries the next starts, and adds a node for each start and bit within the beam.
+    /// Tries the next starts, and adds a node for each start and level within the beam.
     pub fn step(&mut self, samples: &Samples<'_>) {
         let starts = self.stride().min(samples.end() - self.cursor);
         let mut least = self.screen(samples, starts).max(f32::MIN);
-        if 2 * starts > MOST_NODES_A_STEP {
-            let mut ranked = [&self.outlooks[0][..starts], &self.outlooks[1][..starts]].concat();
+        if self.levels.len() * starts > MOST_NODES_A_STEP {
+            let mut ranked: Vec<f32> =
+                self.outlooks.iter().flat_map(|outlooks| &outlooks[..starts]).copied().collect();
             least = least
                 .max(*ranked.select_nth_unstable_by(MOST_NODES_A_STEP, |a, b| b.total_cmp(a)).1);
         }
-        for offset in 0..starts {
-            let margins = [self.outlooks[0][offset] - least, self.outlooks[1][offset] - least];
-            if (margins[0] >= 0.0) | (margins[1] >= 0.0) {
-                self.expand(samples, self.cursor + offset, margins);
-            }
+        let mut best = std::mem::take(&mut self.best_outlooks);
+        best.clear();
+        best.extend_from_slice(&self.outlooks[0][..starts]);
+        for outlooks in &self.outlooks[1..] {
+            best.iter_mut()
+                .zip(outlooks)
+                .for_each(|(best, &outlook)| *best = higher(*best, outlook));
         }
-
+        for (offset, &outlook) in
+            best.iter().enumerate().filter(|&(_, &outlook)| outlook - least >= 0.0)
+        {
+            self.expand(samples, offset, least, outlook - least);
+        }
+        self.best_outlooks = best;
         self.move_on(starts);
     }
 
@@ -155,12 +199,12 @@ impl ForwardPass {
     fn follow(&mut self, node: usize, first: usize, length: usize) {
         if self.followed.replace(node) != Some(node) {
             self.molecules.iter_mut().for_each(|molecule| molecule.path.clear());
-            for (start, bit) in self.lattice.path(node) {
-                for (molecule, released) in
-                    self.molecules.iter_mut().zip(self.framework.releases(bit))
+            for (start, level) in self.lattice.path(node) {
+                for (molecule, size) in
+                    self.molecules.iter_mut().zip(self.levels[usize::from(level)].sizes)
                 {
-                    if released {
-                        molecule.path.push(start);
+                    if size > 0.0 {
+                        molecule.path.push(Undecided { start, size });
                     }
                 }
             }
@@ -174,7 +218,7 @@ impl ForwardPass {
         now: usize,
         until: usize,
         delay: usize,
-        mut report: impl FnMut(usize, bool, f64),
+        mut report: impl FnMut(usize, u8, f64),
     ) {
         let Prior { shortest, longest, .. } = self.prior;
         self.weighted.clear();
@@ -187,16 +231,17 @@ impl ForwardPass {
         self.lattice.weigh(&self.weighted);
         self.followed = None;
         self.molecules.iter_mut().for_each(|molecule| molecule.forget_before(now));
-        while let Some((start, bit, probability)) =
-            self.lattice.decide(until, (shortest - 1) / 2, longest)
+        while let Some((start, level, probability)) =
+            self.lattice.decide(until, (shortest - 1) / 2, longest, self.levels.len())
         {
-            for (molecule, released) in self.molecules.iter_mut().zip(self.framework.releases(bit))
+            for (molecule, size) in
+                self.molecules.iter_mut().zip(self.levels[usize::from(level)].sizes)
             {
-                if released {
-                    molecule.commit(start);
+                if size > 0.0 {
+                    molecule.commit(start, size);
                 }
             }
-            report(start, bit, probability);
+            report(start, level, probability);
         }
         self.lattice.close_before(until.saturating_sub(delay + longest));
         let dropped = self.lattice.shrink(longest);

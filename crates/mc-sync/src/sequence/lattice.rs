@@ -6,7 +6,7 @@ pub(super) const ORIGIN: usize = 0;
 #[derive(Clone, Copy, Debug, Default)]
 struct Node {
     start: usize,
-    bit: bool,
+    level: u8,
     /// The likeliest predecessor.
     parent: usize,
     posterior: f64,
@@ -51,12 +51,12 @@ impl Lattice {
     pub fn add(
         &mut self,
         start: usize,
-        bit: bool,
+        level: u8,
         parent: usize,
         shares: &[(usize, f64)],
     ) -> usize {
         let to = self.nodes.len();
-        self.nodes.push(Node { start, bit, parent, ..Node::default() });
+        self.nodes.push(Node { start, level, parent, ..Node::default() });
         self.edges.extend(shares.iter().map(|&(from, share)| Edge {
             from: from as u32,
             to: to as u32,
@@ -66,11 +66,11 @@ impl Lattice {
     }
 
     /// The undecided symbols on the likeliest path to `node`, latest first.
-    pub fn path(&self, node: usize) -> impl Iterator<Item = (usize, bool)> {
+    pub fn path(&self, node: usize) -> impl Iterator<Item = (usize, u8)> {
         let ancestors = std::iter::successors(Some(node), |&node| Some(self.nodes[node].parent));
         ancestors
             .take_while(|&node| node >= self.open)
-            .map(|node| (self.nodes[node].start, self.nodes[node].bit))
+            .map(|node| (self.nodes[node].start, self.nodes[node].level))
     }
 
     /// The backward pass, from the log-probability of each node being the last so far.
@@ -93,16 +93,17 @@ impl Lattice {
         }
     }
 
-    /// Decides the next symbol if it starts before `until`: its start, bit and probability.
+    /// Decides the next symbol if it starts before `until`: its start, level and probability.
     ///
     /// Given the last decision, the symbol lies around the median of the next start, and has the
-    /// likelier bit there. Starts within `tolerance` count as one symbol.
+    /// likeliest level there. Starts within `tolerance` count as one symbol.
     pub fn decide(
         &mut self,
         until: usize,
         tolerance: usize,
         longest: usize,
-    ) -> Option<(usize, bool, f64)> {
+        levels: usize,
+    ) -> Option<(usize, u8, f64)> {
         // Later samples can refute the last decision; every other path keeps this weight.
         const DOUBT: f64 = 1e-9;
         let open = self.open;
@@ -134,25 +135,34 @@ impl Lattice {
         let around = || {
             self.nodes[open..reach].iter().filter(|node| node.start.abs_diff(median) <= tolerance)
         };
-        let bit =
-            around().map(|node| if node.bit { node.next } else { -node.next }).sum::<f64>() >= 0.0;
-        let best = around().filter(|node| node.bit == bit).max_by(|a, b| a.next.total_cmp(&b.next));
+        // Each level in turn challenges the best so far, and the higher wins a tie.
+        let lead = |level: u8, over: u8| {
+            around()
+                .map(|node| {
+                    node.next * (f64::from(node.level == level) - f64::from(node.level == over))
+                })
+                .sum::<f64>()
+        };
+        let level = (1..levels as u8)
+            .fold(0, |best, level| if lead(level, best) >= 0.0 { level } else { best });
+        let best =
+            around().filter(|node| node.level == level).max_by(|a, b| a.next.total_cmp(&b.next));
         let start = best.filter(|best| best.start < until)?.start;
 
         self.open_from = start + tolerance + 1;
         (self.open, self.any_decided) = (self.before(self.open_from), true);
         let near = self.before(start.saturating_sub(tolerance));
-        let alike = |node: &&Node| node.bit == bit;
+        let alike = |node: &&Node| node.level == level;
         let probability =
             self.nodes[near..self.open].iter().filter(alike).map(|node| node.posterior).sum();
         let chosen = near.max(open)..self.open.min(reach);
         let total: f64 =
             self.nodes[chosen.clone()].iter().filter(alike).map(|node| node.next).sum();
         for (index, node) in self.nodes[..self.open].iter_mut().enumerate() {
-            let stands = chosen.contains(&index) && node.bit == bit && node.next > 0.0;
+            let stands = chosen.contains(&index) && node.level == level && node.next > 0.0;
             node.claim = if stands { (node.next / total / node.posterior).min(1e100) } else { 0.0 };
         }
-        Some((start, bit, probability))
+        Some((start, level, probability))
     }
 
     /// Gives up on symbols before `sample`, so that a long silence leaves nothing behind.

@@ -8,16 +8,16 @@ use crate::grid::{Limits, after, at_or_after};
 pub(super) struct Prior {
     pub shortest: usize,
     pub longest: usize,
-    /// ln P(interval = d) + ln P(bit), by d.
+    /// ln P(interval = d) + ln P(level), by d.
     pub step: Vec<f32>,
     /// ln P(interval ≥ d), by d.
     pub wait: Vec<f64>,
-    /// ln of the chance, for each sample and bit, that an unknown start comes then.
+    /// ln of the chance, for each sample and level, that an unknown start comes then.
     pub onset: f64,
 }
 
 impl Prior {
-    pub fn new(timing: &Timing, sample_interval: Seconds) -> Result<Self, Error> {
+    pub fn new(timing: &Timing, sample_interval: Seconds, levels: usize) -> Result<Self, Error> {
         // Tails too thin for the quantiles below stay possible.
         const LEAST: f64 = 1e-7;
         const SILENT_SYMBOLS: f64 = 100.0;
@@ -47,13 +47,14 @@ impl Prior {
             })
             .collect();
         wait.reverse();
-        let step = masses.iter().map(|mass| (mass / 2.0).ln() as f32).collect();
+        let step = masses.iter().map(|mass| (mass / levels as f64).ln() as f32).collect();
         Ok(Self {
             shortest,
             longest,
             step,
             wait,
-            onset: -(SILENT_SYMBOLS * (limits.shortest + limits.longest)).ln(),
+            onset: -(SILENT_SYMBOLS * (limits.shortest + limits.longest) * (levels as f64 / 2.0))
+                .ln(),
         })
     }
 }

@@ -20,7 +20,7 @@ fn calibrated() -> Profile {
 }
 
 /// The symbols, and for each how long after its start it was given out.
-fn follow(live: &mut Live, recording: &Recording) -> (Vec<Symbol>, Vec<f64>) {
+pub fn follow(live: &mut Live, recording: &Recording) -> (Vec<Symbol>, Vec<f64>) {
     let (mut symbols, mut delays) = (Vec::new(), Vec::new());
     for (&time, &value) in recording.times.iter().zip(&recording.values) {
         symbols.extend(live.push(time, value).unwrap());

@@ -91,6 +91,7 @@ fn a_stray_count_after_the_message_adds_nothing() {
         times: (0..2000).map(|at| Seconds(f64::from(at) / 40.0)).collect(),
         values: vec![0.0; 2000],
         bits: Vec::new(),
+        levels: Vec::new(),
         starts: Vec::new(),
     };
     silence.values[1500..1505].fill(1.0);

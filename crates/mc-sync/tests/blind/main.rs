@@ -1,5 +1,6 @@
 //! The blind decoder, on simulated testbeds.
 
+mod alphabets;
 mod edges;
 mod links;
 mod live;

@@ -60,6 +60,7 @@ pub struct Recording {
     pub values: Vec<f64>,
     /// Whether anything was released, from the first release to the last.
     pub bits: Vec<bool>,
+    pub levels: Vec<u8>,
     pub starts: Vec<f64>,
 }
 
@@ -142,23 +143,32 @@ impl Testbed {
     }
 
     pub fn record(&self) -> Recording {
+        self.send(&[])
+    }
+
+    /// The first symbols have the `given` levels.
+    pub fn send(&self, given: &[u8]) -> Recording {
         /// A pulse is taken to end after this many symbols.
         const TAIL: f64 = 80.0;
         let rng = &mut Pcg64Mcg::seed_from_u64(self.seed);
-        let (mut time, mut bits, mut starts, mut releases) =
+        let (mut time, mut sent, mut starts, mut releases) =
             (rng.random_range(2.0..20.0), Vec::new(), Vec::new(), Vec::new());
         for symbol in 0..self.symbols {
             let along = |[first, last]: [f64; 2]| {
                 first + (last - first) * symbol as f64 / self.symbols as f64
             };
             let is_end = symbol == 0 || symbol + 1 == self.symbols;
-            let level = f64::from(rng.random_range(u8::from(is_end)..self.levels))
-                / f64::from(self.levels - 1);
+            sent.push(
+                given
+                    .get(symbol)
+                    .copied()
+                    .unwrap_or(rng.random_range(u8::from(is_end)..self.levels)),
+            );
+            let level = f64::from(sent[symbol]) / f64::from(self.levels - 1);
             releases.push((
                 time + self.jitter * normal(rng),
                 level * along(self.gain) * (self.size_scatter * normal(rng)).exp(),
             ));
-            bits.push(level > 0.0);
             starts.push(time);
             time += along(self.interval) * (1.0 + self.alpha * rng.random_range(-1.0..1.0));
         }
@@ -172,7 +182,13 @@ impl Testbed {
             releases[recent].iter().map(|(start, size)| size * self.pulse(time - start)).sum()
         };
         let values = self.read(&times, &times.iter().map(level).collect::<Vec<f64>>(), rng);
-        Recording { times: times.into_iter().map(Seconds).collect(), values, bits, starts }
+        Recording {
+            times: times.into_iter().map(Seconds).collect(),
+            values,
+            bits: sent.iter().map(|&level| level > 0).collect(),
+            levels: sent,
+            starts,
+        }
     }
 
     fn read(&self, times: &[f64], levels: &[f64], rng: &mut Pcg64Mcg) -> Vec<f64> {

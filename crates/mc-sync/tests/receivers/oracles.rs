@@ -1,6 +1,7 @@
 //! Each fast scheme against its plain twin, on links where A and B differ in every respect.
 
 use mc_channel::Geometry;
+use mc_signal::Alphabet;
 use mc_sync::plain::{self, Signal};
 use proptest::prelude::*;
 
@@ -49,12 +50,16 @@ struct Case {
 
 impl Case {
     fn new(framework: Framework, setting: Setting) -> Self {
+        Self::of_levels(framework, setting, Alphabet::default())
+    }
+
+    fn of_levels(framework: Framework, setting: Setting, levels: Alphabet) -> Self {
         let [a, b] = setting.molecules.map(|(pulse, peak, noise)| {
             let unit = &PULSES[pulse].1;
             unit.with_levels(peak / unit.peak_count(), noise).unwrap()
         });
         let timing = Timing::new(Seconds(setting.interval * DT), setting.alpha).unwrap();
-        let link = Link::new(framework, timing, a, b).unwrap();
+        let link = Link::new(framework, timing, a, b).unwrap().with_levels(levels).unwrap();
         let (sent, trace) = transmit(&link, SYMBOLS, setting.seed);
         let signal = |index: usize, response: &Response, counts: &[f32]| {
             let pulse = &PULSES[setting.molecules[index].0].0;
@@ -69,7 +74,7 @@ impl Case {
     }
 
     fn detector(&self) -> Detector {
-        Detector::new(self.link.a())
+        Detector::new(self.link.a()).with_levels(self.link.alphabet())
     }
 
     fn normalizers(&self) -> [f64; 2] {
@@ -184,6 +189,23 @@ proptest! {
         let dwell = Seconds(dwell * case.link.timing().shortest().0);
         let fast = ThresholdTrigger::joint(Seconds(DT), dwell, threshold, case.normalizers())?;
         case.check(fast, &plain::joint::threshold_trigger(dwell, threshold, &case.a, &case.b)?);
+    }
+
+    #[test]
+    fn the_detector_of_levels(setting in settings(), width in 1..=3u32, unevenness in 0.5..2.0f64, lowest in prop_oneof![Just(0.0), 0.0..1.0]) {
+        let sizes: Vec<f64> = (0..2u32.pow(width)).map(|level| lowest + f64::from(level).powf(unevenness)).collect();
+        let case = Case::of_levels(Framework::Independent, setting, Alphabet::with_sizes(&sizes)?);
+        let windows: Vec<plain::Window> = case.sent.windows(2).map(|pair| plain::Window { from: pair[0].start(), to: pair[1].start() }).collect();
+        let (mut detector, samples) = (case.detector(), Samples::complete(&case.trace));
+        for (window, plain) in windows.iter().zip(plain::detect_levels(&case.a, case.link.alphabet(), &windows)) {
+            let fast = detector.detect(&samples, window.from, window.to)?;
+            prop_assert!((fast.reliability().unwrap() - plain.reliability().unwrap()).abs() < 2e-3, "{fast:?} {plain:?}");
+            // Only a tie may go either way, and the two then see different interference.
+            if fast.level() != plain.level() {
+                prop_assert!(plain.reliability().unwrap() < 0.502, "{fast:?} {plain:?}");
+                break;
+            }
+        }
     }
 
     #[test]

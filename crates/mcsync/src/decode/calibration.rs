@@ -18,10 +18,11 @@ pub struct Calibration {
     pub check: Finding,
 }
 
-/// Learns the pulse, the sensor's curve, the noise and the clock from one column and the bits `sent`.
-pub fn calibrate(
+/// Learns the pulse, the sensor's curve, the noise and the clock from one column and the bits, levels or
+/// words `sent`.
+pub fn calibrate<T: Copy + Into<u8>>(
     recording: &Recording,
-    sent: &[bool],
+    sent: &[T],
     scenario: &Scenario,
     options: &Options,
 ) -> Result<Calibration, Error> {
@@ -32,7 +33,8 @@ pub fn calibrate(
     );
     let decoder = one_molecule::decoder(scenario, options)?;
     let learnt = decoder.calibrate(&recording.times, &recording.columns[0].values, sent)?;
-    let mut check = one_molecule::finding(learnt.check, lacks_interval(scenario, options));
+    let mut check =
+        one_molecule::finding(learnt.check, decoder.alphabet(), lacks_interval(scenario, options));
     check.compare(sent);
     Ok(Calibration { profile: learnt.profile, check })
 }

@@ -2,8 +2,8 @@
 
 use mc_sync::blind::{self, Polarity};
 
-use crate::Seconds;
-use crate::text::{bits, quantity};
+use crate::text::{digits, quantity};
+use crate::{Alphabet, Seconds};
 
 /// The bits of a rival reading that are shown.
 const SHOWN_BITS: usize = 64;
@@ -27,25 +27,49 @@ impl Doubt {
         Self { cause, message: message.into() }
     }
 
-    /// About a reading with this `interval`, and this `polarity` if that is known.
-    pub(super) fn of(doubt: &blind::Doubt, interval: Seconds, polarity: Option<Polarity>) -> Self {
+    /// About a reading of this `alphabet` with this `interval`, and this `polarity` if that is known.
+    pub(super) fn of(
+        doubt: &blind::Doubt,
+        interval: Seconds,
+        polarity: Option<Polarity>,
+        alphabet: &Alphabet,
+    ) -> Self {
         let time = |time: &Seconds| quantity(time.0, "s");
         match doubt {
+            blind::Doubt::Levels if alphabet.values() > 2 => Self::new(
+                "levels",
+                format!(
+                    "the pulses have more than {} sizes; try --levels {}, or {CALIBRATE}",
+                    alphabet.values(),
+                    2 * alphabet.values()
+                ),
+            ),
+            blind::Doubt::UnusedLevel => Self::new(
+                "unused-level",
+                format!(
+                    "one of the {} levels is missing from all or much of the recording, so the others may be numbered wrongly; check --levels, give --preamble, or {CALIBRATE}",
+                    alphabet.values()
+                ),
+            ),
+            blind::Doubt::Words => Self::new(
+                "words",
+                "other chips than those of the words fit better; check --words, --preamble and --symbol-interval, which is a chip's",
+            ),
             blind::Doubt::Levels => Self::new(
                 "levels",
                 format!(
-                    "the pulses have several sizes, as from several release levels or transmitters; if this is on-off keying, {CALIBRATE}"
+                    "the pulses have several sizes, as from several release levels or transmitters; try --levels 4 or --levels 8, or if this is on-off keying, {CALIBRATE}"
                 ),
             ),
             blind::Doubt::Pattern { pattern, repeats_after } => Self::new(
                 "pattern",
                 format!(
                     "ambiguous: the bits repeat {}, and one wider pulse every {} fits as well; give --pulse, or {CALIBRATE}",
-                    bits(pattern.iter().copied()),
+                    digits(pattern.iter().copied()),
                     time(repeats_after)
                 ),
             ),
-            blind::Doubt::Rival { symbol_interval, polarity: theirs, bits: their_bits } => {
+            blind::Doubt::Rival { symbol_interval, polarity: theirs, values } => {
                 let fix = if polarity.is_some_and(|ours| ours != *theirs) {
                     "give --polarity up or --polarity down".into()
                 } else if (symbol_interval.0 / interval.0 - 1.0).abs() > SAME_INTERVAL {
@@ -53,14 +77,14 @@ impl Doubt {
                 } else {
                     format!("give --preamble, or {CALIBRATE}")
                 };
-                let more = if their_bits.len() > SHOWN_BITS { "..." } else { "" };
+                let more = if values.len() > SHOWN_BITS { "..." } else { "" };
                 Self::new(
                     "rival",
                     format!(
                         "ambiguous: pulses that point {} at an interval of {} fit about as well, and read {}{more}; {fix}",
                         direction(*theirs),
                         time(symbol_interval),
-                        bits(their_bits.iter().copied().take(SHOWN_BITS))
+                        digits(values.iter().copied().take(SHOWN_BITS))
                     ),
                 )
             }

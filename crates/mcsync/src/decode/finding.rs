@@ -6,19 +6,23 @@ use mc_plot::Figure;
 use mc_sync::Symbol;
 
 use super::{Burst, Comparison, Doubt, ExpectedErrors, Polarity, Sensor, json, picture};
-use crate::{Error, Recording, Seconds, files, text};
+use crate::{Alphabet, Error, Recording, Seconds, files, text};
 
 /// What a recording holds.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Finding {
-    /// The starts, on the recording's clock, and the bits.
+    /// The starts, on the recording's clock, and the bits, levels or words.
     pub symbols: Vec<Symbol>,
-    /// How many of the bits are wrong.
+    /// What the symbols were taken to be.
+    pub alphabet: Alphabet,
+    /// The height of each level over that of the top one: learnt for one molecule, and as stated for two.
+    pub heights: Vec<f64>,
+    /// How many of the symbols are wrong.
     pub errors: ExpectedErrors,
     /// Why the bits are not to be trusted, likeliest cause first. Without any, they are.
     pub doubts: Vec<Doubt>,
-    /// The mean symbol interval.
+    /// The mean symbol interval. With words, it is that of a chip.
     pub symbol_interval: Seconds,
     /// Whether no interval was given, so that it had to be found.
     pub is_interval_found: bool,
@@ -48,12 +52,18 @@ impl Finding {
         self.symbols.iter().map(Symbol::bit)
     }
 
-    /// Compares the bits with those that were `sent`. The figure then marks the errors.
-    pub fn compare(&mut self, sent: &[bool]) -> &Comparison {
-        let found: Vec<bool> = self.bits().collect();
-        let compare =
-            if self.fits.len() == 1 { Comparison::between_ones } else { Comparison::whole };
-        self.truth.insert(compare(sent, &found))
+    /// The level, or the word's value, of each symbol. With two values they are the bits.
+    pub fn values(&self) -> impl Iterator<Item = u8> {
+        self.symbols.iter().map(Symbol::level)
+    }
+
+    /// Compares the bits, levels or words with those that were `sent`. The figure then marks the errors.
+    pub fn compare<T: Copy + Into<u8>>(&mut self, sent: &[T]) -> &Comparison {
+        let found: Vec<u8> = self.values().collect();
+        let sent: Vec<u8> = sent.iter().map(|&value| value.into()).collect();
+        let hides_zeros = self.fits.len() == 1 && self.alphabet.word_length() == 1;
+        let compare = if hides_zeros { Comparison::between_ones } else { Comparison::whole };
+        self.truth.insert(compare(&sent, &found))
     }
 
     /// All of it but the fit, as one line of JSON.
@@ -73,10 +83,15 @@ impl Finding {
         let row = |(number, symbol): (u32, &Symbol)| {
             let reliability =
                 symbol.reliability().map_or(String::new(), |value| format!("{value:.6}"));
-            let (start, bit) = (text::number(symbol.start().0), u8::from(symbol.bit()));
-            vec![number.to_string(), start, bit.to_string(), reliability]
+            vec![
+                number.to_string(),
+                text::number(symbol.start().0),
+                symbol.level().to_string(),
+                reliability,
+            ]
         };
-        let table = header(&["symbol", "start_s", "bit", "reliability"])
+        let value = if self.alphabet.values() > 2 { "digit" } else { "bit" };
+        let table = header(&["symbol", "start_s", value, "reliability"])
             .chain((1..).zip(&self.symbols).map(row));
         files::write(&folder.join("symbols.csv"), text::csv(table))?;
         if let Some(pulse) = &self.pulse {

@@ -6,13 +6,14 @@ use mc_sync::blind::Live;
 
 use super::{Comparison, Doubt, ExpectedErrors, Options, json, one_molecule};
 use crate::error::{Error, require};
-use crate::{Scenario, Seconds};
+use crate::{Alphabet, Scenario, Seconds};
 
 /// Takes the bytes of a text log as they arrive, and gives out symbols, in constant memory.
 /// [`Live`] says when, and does the same for samples. [`crate::input::follow`] supplies the bytes.
 pub struct Follower {
     stream: Stream,
     live: Live,
+    alphabet: Alphabet,
 }
 
 impl Follower {
@@ -22,9 +23,11 @@ impl Follower {
         scenario: &Scenario,
         options: &Options,
     ) -> Result<Self, Error> {
+        let decoder = one_molecule::decoder(scenario, options)?;
         Ok(Self {
             stream: Stream::new(reading),
-            live: one_molecule::decoder(scenario, options)?.live(),
+            live: decoder.live(),
+            alphabet: decoder.alphabet(),
         })
     }
 
@@ -69,8 +72,18 @@ impl Follower {
 
     /// Why the symbols so far are not to be trusted. Without any reason, they are.
     pub fn doubts(&self) -> Vec<Doubt> {
-        let describe = |doubt| Some(Doubt::of(doubt, self.symbol_interval()?, None));
+        let describe =
+            |doubt| Some(Doubt::of(doubt, self.symbol_interval()?, None, &self.alphabet));
         self.live.doubts().iter().filter_map(describe).collect()
+    }
+
+    /// Compares all the values that were `found` with those `sent`, as [`Finding::compare`](super::Finding::compare) does.
+    pub fn compare(&self, sent: &[u8], found: &[u8]) -> Comparison {
+        if self.alphabet.word_length() > 1 {
+            Comparison::whole(sent, found)
+        } else {
+            Comparison::between_ones(sent, found)
+        }
     }
 
     /// One symbol as a line of JSON.

@@ -7,7 +7,7 @@ use super::{Burst, Comparison, Doubt, ExpectedErrors, Finding};
 use crate::{Seconds, text};
 
 pub(super) fn symbol(symbol: &Symbol) -> Value {
-    json!({ "start_s": symbol.start().0, "bit": u8::from(symbol.bit()), "reliability": symbol.reliability() })
+    json!({ "start_s": symbol.start().0, "bit": symbol.level(), "reliability": symbol.reliability() })
 }
 
 /// What a whole recording and a followed one both end with.
@@ -43,7 +43,7 @@ pub(super) fn finding(finding: &Finding) -> Value {
         json!({
             "start_s": symbols[0].start().0,
             "symbol_interval_s": burst.symbol_interval.0,
-            "bits": text::bits(symbols.iter().map(Symbol::bit)),
+            "bits": text::digits(symbols.iter().map(Symbol::level)),
         })
     };
     let pulse = finding.pulse.as_ref().map(|points| {
@@ -58,7 +58,8 @@ pub(super) fn finding(finding: &Finding) -> Value {
         finding.truth.as_ref(),
     );
     for (key, value) in [
-        ("bits", json!(text::bits(finding.bits()))),
+        ("bits", json!(text::digits(finding.values()))),
+        ("heights", json!(finding.heights)),
         ("symbols", finding.symbols.iter().map(symbol).collect()),
         ("interval_found", json!(finding.is_interval_found)),
         ("bursts", finding.bursts.iter().map(burst).collect()),

@@ -1,4 +1,4 @@
-//! On-off keying, with everything learnt from the recording.
+//! One molecule, with everything learnt from the recording.
 
 use mc_channel::TabulatedPulse;
 use mc_sync::Symbol;
@@ -6,23 +6,37 @@ use mc_sync::blind::{Decoder, Decoding, Repair};
 
 use super::doubts::direction;
 use super::{Doubt, Finding, Options, Polarity, Sensor, lacks_interval};
+use crate::error::require;
 use crate::point::only_point;
-use crate::{Error, Recording, Scenario, Seconds, pulses};
+use crate::{Alphabet, Error, Recording, Scenario, Seconds, pulses};
 
 pub(super) fn decode(
     recording: &Recording,
     scenario: &Scenario,
     options: &Options,
 ) -> Result<Finding, Error> {
-    let decoding =
-        decoder(scenario, options)?.decode(&recording.times, &recording.columns[0].values)?;
-    Ok(finding(decoding, lacks_interval(scenario, options)))
+    let decoder = decoder(scenario, options)?;
+    let decoding = decoder.decode(&recording.times, &recording.columns[0].values)?;
+    Ok(finding(decoding, decoder.alphabet(), lacks_interval(scenario, options)))
 }
 
 pub(super) fn decoder(scenario: &Scenario, options: &Options) -> Result<Decoder, Error> {
     let interval = scenario.number("symbol_interval")?;
     let stated = interval.map(|interval| Decoder::new(Seconds(interval))).transpose()?;
     let mut decoder = stated.unwrap_or_default().with_preamble(options.preamble.clone());
+    if !options.preamble_levels.is_empty() {
+        decoder = decoder.with_preamble_levels(options.preamble_levels.clone());
+    }
+    let levels = scenario.alphabet()?;
+    if let Some(words) = &options.words {
+        require!(
+            levels.is_binary(),
+            "--words are made of on-off chips; leave out either --words or --levels"
+        );
+        decoder = decoder.with_alphabet(words.clone())?;
+    } else if scenario.contains("levels") || scenario.contains("level_sizes") {
+        decoder = decoder.with_alphabet(levels)?;
+    }
     if let Some(alpha) = scenario.number("alpha")? {
         decoder = decoder.with_alpha(alpha)?;
     }
@@ -42,9 +56,14 @@ pub(super) fn decoder(scenario: &Scenario, options: &Options) -> Result<Decoder,
     Ok(options.profile.clone().into_iter().fold(decoder, Decoder::with_profile))
 }
 
-pub(super) fn finding(decoding: Decoding, is_interval_found: bool) -> Finding {
+pub(super) fn finding(decoding: Decoding, alphabet: Alphabet, is_interval_found: bool) -> Finding {
     let polarity = if decoding.inverted { Polarity::Down } else { Polarity::Up };
-    let describe = |doubt| Doubt::of(doubt, decoding.symbol_interval, Some(polarity));
+    let describe = |doubt| Doubt::of(doubt, decoding.symbol_interval, Some(polarity), &alphabet);
+    let keying = match (alphabet.values(), alphabet.word_length()) {
+        (2, 1) => "on-off keying".into(),
+        (levels, 1) => format!("{levels} levels"),
+        (words, chips) => format!("{words} words of {chips} chips"),
+    };
     Finding {
         errors: decoding.errors,
         doubts: decoding.doubts.iter().map(describe).collect(),
@@ -54,13 +73,13 @@ pub(super) fn finding(decoding: Decoding, is_interval_found: bool) -> Finding {
             .repairs
             .iter()
             .map(repair)
-            .chain(longer_interval(&decoding.symbols))
+            .chain(longer_interval(&decoding.symbols).filter(|_| alphabet.word_length() == 1))
             .collect(),
         sensor: decoding.sensor,
         polarity,
         snr_db: vec![decoding.snr_db],
         method: format!(
-            "on-off keying, {}, pulses {}; the fit leaves {:.0} % unexplained",
+            "{keying}, {}, pulses {}; the fit leaves {:.0} % unexplained",
             if decoding.sensor == Sensor::Counts { "counts" } else { "analogue values" },
             direction(polarity),
             100.0 * decoding.misfit
@@ -69,6 +88,8 @@ pub(super) fn finding(decoding: Decoding, is_interval_found: bool) -> Finding {
         bursts: decoding.bursts,
         symbols: decoding.symbols,
         fits: vec![decoding.fit],
+        heights: decoding.heights,
+        alphabet,
         truth: None,
     }
 }

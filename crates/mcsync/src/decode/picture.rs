@@ -10,6 +10,10 @@ use crate::text::PrefixedUnit;
 use crate::{Recording, Seconds};
 
 const SYMBOLS_A_ROW: usize = 64;
+const FEWEST_WORDS_A_ROW: usize = 8;
+/// The marks of the values stand this far above the signal, and this far apart, over its range.
+const FIRST_MARK: f64 = 0.1;
+const MARK_STEP: f64 = 0.12;
 const MOST_ROWS: usize = 8;
 const MOST_POINTS_A_ROW: usize = 3000;
 
@@ -21,10 +25,14 @@ pub(super) fn figure(
 ) -> Figure {
     let (symbols, times) = (&finding.symbols, &recording.times);
     let most_rows = MOST_ROWS / recording.columns.len();
-    let shown = &symbols[..symbols.len().min(most_rows * SYMBOLS_A_ROW)];
-    let rows = rows_of(shown, finding.symbol_interval.0);
+    let (chips, values) = (finding.alphabet.word_length(), finding.alphabet.values() as u8);
+    let (interval, a_row) = (
+        finding.symbol_interval.0 * chips as f64,
+        (2 * SYMBOLS_A_ROW / chips).clamp(FEWEST_WORDS_A_ROW, SYMBOLS_A_ROW),
+    );
+    let shown = &symbols[..symbols.len().min(most_rows * a_row)];
+    let rows = rows_of(shown, interval, a_row);
     let shown = &shown[..rows.iter().take(most_rows).map(|row| row.len()).sum()];
-    let interval = finding.symbol_interval.0;
     let length = |row: &&[Symbol]| row[row.len() - 1].start().0 - row[0].start().0;
     let (from, span) =
         (shown[0].start().0, rows.iter().map(length).fold(0.0, f64::max) + 5.0 * interval);
@@ -73,15 +81,24 @@ pub(super) fn figure(
             let panel = Panel::new("", x_label, &column.name)
                 .with_x_range(x(from), x(to))
                 .with_verticals(here.iter().map(|symbol| x(symbol.start().0)));
-            let series = [
-                line("Signal", &column.values),
-                line("Fit", fit),
-                marks("Bit 1", &Symbol::bit, 0.22),
-                marks("Bit 0", &|symbol| !symbol.bit(), 0.1),
-            ];
+            let kind = if values == 2 {
+                "Bit"
+            } else if chips > 1 {
+                "Word"
+            } else {
+                "Level"
+            };
+            let height = |value: u8| FIRST_MARK + MARK_STEP * f64::from(value);
+            let of_values = (0..values).rev().map(|value| {
+                marks(&format!("{kind} {value}"), &|symbol| symbol.level() == value, height(value))
+            });
             let errors = (!wrong.is_empty())
-                .then(|| marks("Error", &|symbol| wrong.contains(&symbol), 0.34));
-            panels.push(series.into_iter().chain(errors).fold(panel, Panel::with_series));
+                .then(|| marks("Error", &|symbol| wrong.contains(&symbol), height(values)));
+            let series = [line("Signal", &column.values), line("Fit", fit)]
+                .into_iter()
+                .chain(of_values)
+                .chain(errors);
+            panels.push(series.fold(panel, Panel::with_series));
         }
     }
     let cut = if shown.len() < symbols.len() {
@@ -94,17 +111,15 @@ pub(super) fn figure(
         if finding.doubts.is_empty() { "" } else { "NOT TO BE TRUSTED: " },
         symbols.len()
     );
-    Figure::new(title, 1, panels).with_panel_size(1100, 230)
+    Figure::new(title, 1, panels).with_panel_size(1100, 200 + 15 * u32::from(values))
 }
 
 /// Rows of about equal length. A pause without symbols ends a row, so that it takes no room.
-fn rows_of(symbols: &[Symbol], interval: f64) -> Vec<&[Symbol]> {
+fn rows_of(symbols: &[Symbol], interval: f64, a_row: usize) -> Vec<&[Symbol]> {
     const PAUSE_SYMBOLS: f64 = 8.0;
     let parts =
         symbols.chunk_by(|one, next| next.start().0 - one.start().0 < PAUSE_SYMBOLS * interval);
-    parts
-        .flat_map(|part| part.chunks(part.len().div_ceil(part.len().div_ceil(SYMBOLS_A_ROW))))
-        .collect()
+    parts.flat_map(|part| part.chunks(part.len().div_ceil(part.len().div_ceil(a_row)))).collect()
 }
 
 fn pulse_panel(points: &[(Seconds, f64)], name: &str) -> Panel {

@@ -20,13 +20,17 @@ pub struct Comparison {
 }
 
 impl Comparison {
-    /// Of all the bits.
-    pub fn whole(sent: &[bool], found: &[bool]) -> Self {
-        Self { edits: Edits::between(sent, found), sent: sent.len(), wrong: places(sent, found) }
+    /// Of all the bits, levels or words.
+    pub fn whole<T: Copy + Default + PartialEq>(sent: &[T], found: &[T]) -> Self {
+        Self {
+            edits: Edits::between_symbols(sent, found),
+            sent: sent.len(),
+            wrong: places(sent, found),
+        }
     }
 
-    /// Of the bits from the first 1 to the last. With one molecule, silence cannot show the others.
-    pub fn between_ones(sent: &[bool], found: &[bool]) -> Self {
+    /// Of those from the first release to the last. With one molecule, silence cannot show the others.
+    pub fn between_ones<T: Copy + Default + PartialEq>(sent: &[T], found: &[T]) -> Self {
         let shown = ones(found);
         let mut comparison = Self::whole(&sent[ones(sent)], &found[shown.clone()]);
         comparison.wrong.iter_mut().for_each(|place| *place += shown.start);
@@ -39,13 +43,14 @@ impl Comparison {
     }
 }
 
-fn ones(bits: &[bool]) -> Range<usize> {
-    let ends = bits.iter().position(|&bit| bit).zip(bits.iter().rposition(|&bit| bit));
+fn ones<T: Default + PartialEq>(values: &[T]) -> Range<usize> {
+    let is_release = |value: &T| *value != T::default();
+    let ends = values.iter().position(is_release).zip(values.iter().rposition(is_release));
     ends.map_or(0..0, |(first, last)| first..last + 1)
 }
 
 /// Where the edits are, by the table of edit distances between all beginnings.
-fn places(sent: &[bool], found: &[bool]) -> Vec<usize> {
+fn places<T: PartialEq>(sent: &[T], found: &[T]) -> Vec<usize> {
     let is_cut = found.len() > PLACED;
     let (sent, found) = (&sent[..sent.len().min(2 * PLACED)], &found[..found.len().min(PLACED)]);
     let mut table: Vec<Vec<usize>> = vec![(0..=sent.len()).collect()];

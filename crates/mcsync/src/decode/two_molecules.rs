@@ -21,10 +21,12 @@ pub(super) fn decode(
 ) -> Result<Finding, Error> {
     require!(
         options.preamble.is_empty()
+            && options.preamble_levels.is_empty()
+            && options.words.is_none()
             && options.sensor.is_none()
             && options.polarity.is_none()
             && options.profile.is_none(),
-        "--preamble, --sensor, --polarity and --profile are for one molecule; leave them out, or pick one --column"
+        "--preamble, --words, --sensor, --polarity and --profile are for one molecule; leave them out, or pick one --column"
     );
     let (step, slots, trace) = on_grid(recording)?;
     let mut scenario = scenario.clone();
@@ -78,7 +80,7 @@ pub(super) fn decode(
 
     if levels.dispersion > POOR_DISPERSION {
         let message = format!(
-            "the counts scatter {:.1} times as much as Poisson noise; check the channel, --symbol-interval and --alpha",
+            "the counts scatter {:.1} times as much as Poisson noise; check the channel, --symbol-interval, --alpha and --levels",
             levels.dispersion
         );
         doubts.push(Doubt::new("unexplained", message));
@@ -100,16 +102,18 @@ pub(super) fn decode(
     };
     let snr_db = [levels.link.a(), levels.link.b()]
         .map(|response| 10.0 * (response.peak_count() / response.noise()).max(1e-10).log10());
-    let shift = |symbol: &Symbol| {
-        let moved = Symbol::new(Seconds(symbol.start().0 + recording.times[0].0), symbol.bit());
-        symbol.reliability().map_or(moved, |reliability| moved.with_reliability(reliability))
-    };
-    let means =
-        link.means(symbols.iter().map(|symbol| (symbol.start(), symbol.bit())), trace.len());
+    let shift =
+        |symbol: &Symbol| symbol.with_start(Seconds(symbol.start().0 + recording.times[0].0));
+    let means = link.means_of_levels(
+        symbols.iter().map(|symbol| (symbol.start(), symbol.level())),
+        trace.len(),
+    );
     Ok(Finding {
         warnings,
         fits: means.map(|means| slots.iter().map(|&slot| means[slot].into()).collect()).into(),
         symbols: symbols.iter().map(shift).collect(),
+        alphabet: link.alphabet().clone(),
+        heights: link.alphabet().sizes().into(),
         pulse: None,
         errors,
         doubts,
@@ -137,7 +141,9 @@ fn likeliest_levels(scenario: &mut Scenario, trace: &Trace) -> Result<(Levels, V
         "framework ook has one molecule; pick it with --column"
     );
     if frameworks.is_empty() {
-        frameworks = vec!["1".into(), "2".into()];
+        // Framework 2 has no levels.
+        let open = if scenario.alphabet()?.is_binary() { &["1", "2"][..] } else { &["1"] };
+        frameworks = open.iter().map(ToString::to_string).collect();
     }
     let mut fits = Vec::new();
     for framework in frameworks {

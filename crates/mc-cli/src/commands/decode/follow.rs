@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use anyhow::{Context, Result};
-use mcsync::decode::{Comparison, Follower};
+use mcsync::decode::Follower;
 use mcsync::mc_sync::Symbol;
 use mcsync::{input, text};
 
@@ -16,7 +16,7 @@ use crate::{console, finding};
 const INTERRUPTED: i32 = 130;
 static SHOULD_STOP: AtomicBool = AtomicBool::new(false);
 
-pub fn run(args: &Args, mut follower: Follower, truth: Option<&[bool]>) -> Result<ExitCode> {
+pub fn run(args: &Args, mut follower: Follower, truth: Option<&[u8]>) -> Result<ExitCode> {
     let idle = args
         .idle
         .map(|idle| Duration::try_from_secs_f64(idle.0))
@@ -30,13 +30,13 @@ pub fn run(args: &Args, mut follower: Follower, truth: Option<&[bool]>) -> Resul
     })?;
     let mut found = Vec::new();
     let mut print = |symbols: &[Symbol]| {
-        found.extend(symbols.iter().map(Symbol::bit).filter(|_| truth.is_some()));
+        found.extend(symbols.iter().map(Symbol::level).filter(|_| truth.is_some()));
         let lines =
             || symbols.iter().map(|symbol| Follower::symbol_to_json(symbol) + "\n").collect();
         console::offer(if args.json {
             lines()
         } else {
-            text::bits(symbols.iter().map(Symbol::bit))
+            text::digits(symbols.iter().map(Symbol::level))
         })
     };
     let (mut has_begun, mut has_warned) = (false, false);
@@ -62,7 +62,7 @@ pub fn run(args: &Args, mut follower: Follower, truth: Option<&[bool]>) -> Resul
         }
     }
     print(&follower.finish().with_context(|| args.recording.file.display().to_string())?)?;
-    let truth = truth.map(|sent| Comparison::between_ones(sent, &found));
+    let truth = truth.map(|sent| follower.compare(sent, &found));
     console::print(
         if args.json { follower.verdict_to_json(truth.as_ref()) } else { String::new() } + "\n",
     )?;

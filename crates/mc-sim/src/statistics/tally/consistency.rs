@@ -23,7 +23,9 @@ impl Moments {
 
 impl Tally {
     pub(crate) fn has_shape_of(&self, other: &Self) -> bool {
-        self.data_bits == other.data_bits && self.symbols.len() == other.symbols.len()
+        self.data_bits == other.data_bits
+            && self.symbols.len() == other.symbols.len()
+            && self.counts_symbol_errors() == other.counts_symbol_errors()
     }
 
     /// Without a code, the errors in the data are those of the symbols.
@@ -44,8 +46,18 @@ impl Tally {
                 errors.sum, self.errored_blocks, self.data_bits
             ),
         )?;
+        let (wrong, width) = (total(|symbol| symbol.wrong), self.data_bits / places);
         require(
-            !uncoded || (self.data_bits == places && errors.sum == total(|symbol| symbol.wrong)),
+            self.symbol_errors
+                .is_none_or(|errors| errors.sum == wrong && errors.fit_counts(blocks, places)),
+            "the symbol errors are not the sum of those at each place in the block",
+        )?;
+        let has_shape = self.data_bits == places
+            || (self.counts_symbol_errors() && self.data_bits.is_multiple_of(places));
+        require(
+            !uncoded
+                || (has_shape
+                    && (wrong..=wrong.saturating_mul(width.into())).contains(&errors.sum)),
             "the bit errors are not the sum of those at each place in the block",
         )?;
         require(

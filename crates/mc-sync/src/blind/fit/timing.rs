@@ -36,7 +36,7 @@ fn runs(model: &Model) -> Vec<Run> {
     let mut first = 0;
     let run = |ticks: &[Tick]| {
         let measure = |(tick, delay): (&Tick, Measurement)| {
-            let size = f64::from(tick.level) / f64::from(model.top);
+            let size = model.heights[usize::from(tick.level)];
             // The slope tells nothing about an error of over a bin.
             let delay_in_bins =
                 if tick.is_release() { (delay.value / size).clamp(-1.0, 1.0) } else { 0.0 };
@@ -119,13 +119,14 @@ pub(in crate::blind) fn miscounts(model: &Model) -> Vec<f64> {
             let odds = |shift: f64| {
                 ((surprise.powi(2) - (surprise + shift).powi(2)) / (2.0 * variance)).min(0.0).exp()
             };
-            // One zero fewer is twice as likely beforehand, and one more half as likely.
+            // Of two levels, one zero fewer is twice as likely beforehand, and one more half as likely.
+            let levels = model.heights.len() as f64;
             let fewer = if model.ticks[run.first + at - 1].is_release() {
                 0.0
             } else {
-                2.0 * odds(run.period)
+                levels * odds(run.period)
             };
-            let rivals = fewer + odds(-run.period) / 2.0;
+            let rivals = fewer + odds(-run.period) / levels;
             // A pulse too faint to time says nothing about the count.
             if measured.weight * run.period.powi(2) > 25.0 {
                 chances[run.first + at] = rivals / (1.0 + rivals);

@@ -84,7 +84,7 @@ impl Audit {
     /// Takes the verdict on the first of `field` for the symbols from now on.
     pub fn judge(&mut self, decoder: &Decoder, field: &[Rated], rival_interval: Option<f64>) {
         let decisions = trust::decide(&mut field[0].model.clone(), &[]);
-        let message = trust::message(&decisions);
+        let message = trust::message(&field[0].model, &decisions);
         if message.is_empty() {
             return;
         }
@@ -114,8 +114,8 @@ impl Audit {
             let upright = decoder.clone().with_polarity(Polarity::Up);
             let (present, mut field) =
                 (Rated::new(model.clone()), learn::learn(&upright, bins, &[], Effort::Thorough)?);
-            let (ours, theirs) = (model.bits(), field[0].model.bits());
-            let differing = Edits::between(&ours, &theirs).total() as f64;
+            let (ours, theirs) = (model.levels(), field[0].model.levels());
+            let differing = Edits::between_symbols(&ours, &theirs).total() as f64;
             // The new model lacks the pulses from before its bins, so its first bits may differ anyway.
             if field[0].clearly_beats(&present) && differing > 2.0 * HARMLESS_ERRORS {
                 share = (differing / theirs.len().max(1) as f64).min(UNRELATED);

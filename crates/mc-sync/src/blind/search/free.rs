@@ -1,7 +1,8 @@
 //! The search for an unsteady clock: a beam of paths, bin by bin, each with its own interference
-//! and its own Kalman filter for the next start. It is for on-off keying.
+//! and its own Kalman filter for the next start. Here a "1" is any level that releases something.
+//! Words do not constrain it; the search on its ticks follows.
 
-use std::f64::consts::{LN_2, TAU};
+use std::f64::consts::TAU;
 
 use super::{Judge, Recent, slot};
 use crate::blind::clock::{self, Tick};
@@ -16,7 +17,7 @@ use crate::blind::walk::{Belief, Walk};
 const PHASES: usize = 2;
 /// Holds the longest pulse.
 const RING: usize = pulse::LONGEST + 8;
-/// Paths merge when these latest bits, their last start and their interval agree.
+/// Paths merge when these latest bits of their levels, their last start and their interval agree.
 const HISTORY: u32 = 0b11_1111;
 /// Intervals within one part in this many count as the same.
 const INTERVAL_STEPS: f64 = 25.0;
@@ -60,6 +61,7 @@ impl Path {
 struct One {
     /// In phases.
     place: u32,
+    level: u8,
     zeros: u32,
     fresh: bool,
     before: u32,
@@ -67,9 +69,12 @@ struct One {
 
 struct FreeSearch<'a> {
     model: &'a Model,
-    preamble: &'a [bool],
+    preamble: &'a [u8],
     walk: Walk,
     is_interval_known: bool,
+    /// The chance of each level, such as 0.
+    zero_chance: f64,
+    ln_zero_chance: f64,
     /// The pulse after a 0 and after a 1, at each phase. Each is there twice over, so that any
     /// rotation is a slice.
     pulses: [[[f32; 2 * RING]; PHASES]; 2],
@@ -88,7 +93,7 @@ fn position(place: u32) -> f64 {
 
 /// Gives the model new ticks with their bits, keeping up to `width` paths. A
 /// `preamble` begins with a 1.
-pub(in crate::blind) fn decide(model: &mut Model, preamble: &[bool], width: usize) {
+pub(in crate::blind) fn decide(model: &mut Model, preamble: &[u8], width: usize) {
     let (mut search, judge) = (FreeSearch::new(model, preamble, width), Judge::new(model));
     for bin in 0..model.bins.len() {
         let (stretch, past) = (judge.stretch::<1>(bin, 1), model.past.get(bin).unwrap_or(&0.0));
@@ -106,7 +111,7 @@ pub(in crate::blind) fn decide(model: &mut Model, preamble: &[bool], width: usiz
 }
 
 impl<'a> FreeSearch<'a> {
-    fn new(model: &'a Model, preamble: &'a [bool], width: usize) -> Self {
+    fn new(model: &'a Model, preamble: &'a [u8], width: usize) -> Self {
         let pulses = [0.0, 1.0].map(|repeated| {
             std::array::from_fn(|phase| {
                 let mut shifted = [0.0; RING];
@@ -139,7 +144,7 @@ impl<'a> FreeSearch<'a> {
             history: 0,
             zeros: 0,
             symbols: 0,
-            last: One { place: NO_ONE, zeros: 0, fresh: false, before: NO_ONE },
+            last: One { place: NO_ONE, level: 0, zeros: 0, fresh: false, before: NO_ONE },
             recorded: Some(NO_ONE),
         };
         Self {
@@ -147,6 +152,8 @@ impl<'a> FreeSearch<'a> {
             preamble,
             walk,
             is_interval_known: model.releases().count() > 1,
+            zero_chance: 1.0 / model.heights.len() as f64,
+            ln_zero_chance: -(model.heights.len() as f64).ln(),
             pulses,
             paths: vec![silence],
             rings: vec![[0.0; RING]],
@@ -171,7 +178,7 @@ impl<'a> FreeSearch<'a> {
                     Tick::zero(from + (to - from) * f64::from(zero) / f64::from(one.zeros + 1))
                 }));
             }
-            ticks.push(Tick { position: to, level: 1, fresh });
+            ticks.push(Tick { level: one.level, fresh, ..Tick::zero(to) });
         }
         ticks
     }
@@ -187,24 +194,31 @@ impl<'a> FreeSearch<'a> {
         }
         let path = &mut self.paths[index];
         let known = self.preamble.get(path.symbols);
-        if now >= path.belief.value - path.reach && known != Some(&false) {
+        if now >= path.belief.value - path.reach && known != Some(&0) {
             let (surprise, variance) = (now - path.belief.value, self.walk.spread(&path.belief));
             let here = -0.5
                 * (surprise * surprise / variance
                     + (TAU * variance * (PHASES * PHASES) as f64).ln());
             let prior = match known {
                 Some(_) => 0.0,
-                None if path.zeros >= IDLE_ZEROS => WAKING.ln(),
+                None if path.zeros >= IDLE_ZEROS => (WAKING / f64::from(self.model.top())).ln(),
                 None => {
-                    path.waiting = (path.waiting - here.exp() / 2.0).max(0.5);
+                    path.waiting = (path.waiting - here.exp() * (1.0 - self.zero_chance))
+                        .max(self.zero_chance);
                     path.ln_waiting = path.waiting.ln();
-                    -LN_2
+                    self.ln_zero_chance
                 }
             };
             let mut belief = self.walk.observe(path.belief, surprise, variance);
             let [shortest, longest] = self.model.bins.frame.periods();
             belief.rate = belief.rate.clamp(shortest, longest);
-            let one = One { place, zeros: path.zeros, fresh: false, before: NO_ONE };
+            let one = One {
+                place,
+                level: known.copied().unwrap_or(0),
+                zeros: path.zeros,
+                fresh: false,
+                before: NO_ONE,
+            };
             self.send_one(index, one, here + prior, self.walk.advance(belief));
         }
     }
@@ -218,7 +232,8 @@ impl<'a> FreeSearch<'a> {
         let (period, is_first) = (path.belief.rate, path.symbols == 0);
         // The clock is lost, so the zeros of a pause are counted from its length.
         let zeros = if is_first { 0.0 } else { (now - position(path.last.place)) / period - 0.5 };
-        let one = One { place, zeros: zeros as u32, fresh: true, before: NO_ONE };
+        let level = self.preamble.first().copied().filter(|_| is_first).unwrap_or(0);
+        let one = One { place, level, zeros: zeros as u32, fresh: true, before: NO_ONE };
         // One wide belief would not do: after a few zeros it could not tell how many there were.
         let spacing = 2.0 * FITTED_DOUBT;
         let others = if is_first && self.is_interval_known {
@@ -240,13 +255,13 @@ impl<'a> FreeSearch<'a> {
     fn send_zero(&mut self, index: usize) {
         let mut path = self.paths[index];
         path.score += match self.preamble.get(path.symbols) {
-            Some(true) => -4.0 * BEAM,
-            Some(false) => 0.0,
+            Some(0) => 0.0,
+            Some(_) => -4.0 * BEAM,
             None if path.zeros >= IDLE_ZEROS => -WAKING,
-            None => -LN_2,
+            None => self.ln_zero_chance,
         };
         (path.zeros, path.history, path.symbols) =
-            (path.zeros + 1, path.history << 1, path.symbols + 1);
+            (path.zeros + 1, path.history << self.model.top().count_ones(), path.symbols + 1);
         self.paths[index] = self.expecting(path, self.walk.advance(path.belief));
         if path.zeros == IDLE_ZEROS && path.symbols >= self.preamble.len() {
             let ring = self.copy_ring(path.ring);
@@ -259,7 +274,14 @@ impl<'a> FreeSearch<'a> {
         Path { belief, reach, waiting: 1.0, ln_waiting: 0.0, ..path }
     }
 
+    /// Sends each level, unless `one` has a known level.
     fn send_one(&mut self, index: usize, one: One, chance: f64, belief: Belief) {
+        for level in (1..=self.model.top()).filter(|&level| one.level == 0 || one.level == level) {
+            self.send_level(index, One { level, ..one }, chance, belief);
+        }
+    }
+
+    fn send_level(&mut self, index: usize, one: One, chance: f64, belief: Belief) {
         let parent = &mut self.paths[index];
         if parent.score + chance < self.least - GRACE {
             return;
@@ -273,7 +295,7 @@ impl<'a> FreeSearch<'a> {
             score: parent.score + chance,
             ring: self.copy_ring(parent.ring),
             stopped: false,
-            history: parent.history << 1 | 1,
+            history: parent.history << self.model.top().count_ones() | u32::from(one.level),
             zeros: 0,
             symbols: parent.symbols + 1,
             last: One { before, ..one },
@@ -281,8 +303,10 @@ impl<'a> FreeSearch<'a> {
             ..self.expecting(parent, belief)
         };
         let (bin, phase) = (one.place as usize / PHASES, one.place as usize % PHASES);
-        let gain = self.model.gain_at(position(one.place)) as f32;
-        let pulse = &self.pulses[(parent.history & 1) as usize][phase][RING - bin % RING..];
+        let gain = (self.model.heights[usize::from(one.level)]
+            * self.model.gain_at(position(one.place))) as f32;
+        let is_repeat = parent.history & u32::from(self.model.top()) != 0;
+        let pulse = &self.pulses[usize::from(is_repeat)][phase][RING - bin % RING..];
         self.rings[path.ring].iter_mut().zip(pulse).for_each(|(sum, pulse)| *sum += gain * pulse);
         self.paths.push(path);
     }

@@ -1,8 +1,11 @@
 //! The search on given ticks: a beam of paths, symbol by symbol, each with its own interference.
 //! Paths with the same recent levels merge, and a pass backwards gives each level's probability.
 
+use mc_signal::Alphabet;
+
 use super::{Judge, Recent, slot};
 use crate::blind::clock::Tick;
+use crate::blind::grammar::{State, Step};
 use crate::blind::model::Model;
 use crate::blind::numeric::add_logs;
 use crate::blind::pulse;
@@ -10,9 +13,8 @@ use crate::blind::tuning::{BEAM, IDLE_ZEROS, WAKING};
 
 /// The bins weighed at once. A symbol seldom has more.
 const LANES: usize = 12;
-/// A history holds this many bits for each level, and so this many symbols.
-const LEVEL_BITS: usize = 2;
-const REMEMBERED: usize = 64 / LEVEL_BITS;
+/// With words, most paths differ only in where the preamble began, so more are kept.
+const WORD_WIDENING: usize = 4;
 
 #[derive(Clone, Copy)]
 struct Path {
@@ -21,18 +23,27 @@ struct Path {
     /// The same for its own sequence alone, and the prior's part of that.
     own: f64,
     prior: f64,
+    /// The latest levels, in `level_bits` each.
     history: u64,
-    /// The symbols of the preamble that it has sent.
-    sent: usize,
+    /// With words, its state. Otherwise the symbols of the preamble that it has sent.
+    state: State,
     recent: Recent,
     /// Its place among the nodes of the symbol before.
     parent: usize,
 }
 
 impl Path {
-    fn level(&self, symbols_ago: usize) -> usize {
-        (self.history >> (LEVEL_BITS * symbols_ago)) as usize % (1 << LEVEL_BITS)
+    fn level(&self, level_bits: usize, symbols_ago: usize) -> usize {
+        (self.history >> (level_bits * symbols_ago)) as usize & ((1 << level_bits) - 1)
     }
+}
+
+#[derive(Clone, Copy)]
+struct Node {
+    level: u8,
+    /// The likeliest predecessor.
+    parent: u16,
+    state: State,
 }
 
 #[derive(Clone, Copy)]
@@ -45,8 +56,7 @@ struct Edge {
 
 /// The paths that survive one symbol.
 struct Stage {
-    /// The level and the likeliest predecessor of each.
-    nodes: Vec<(u8, u16)>,
+    nodes: Vec<Node>,
     edges: Vec<Edge>,
 }
 
@@ -55,7 +65,8 @@ type Contributions = Vec<[[f32; LANES]; 2]>;
 
 struct GridSearch<'a> {
     judge: Judge<'a>,
-    preamble: &'a [bool],
+    preamble: &'a [u8],
+    level_bits: usize,
     width: usize,
     paths: Vec<Path>,
     branches: Vec<Path>,
@@ -63,26 +74,35 @@ struct GridSearch<'a> {
 }
 
 /// Sets the levels of the model's ticks, keeping up to `width` paths. Returns the probability of
-/// each. A `preamble` begins with a 1.
-pub(in crate::blind) fn decide(model: &mut Model, preamble: &[bool], width: usize) -> Vec<f64> {
-    let history = (0..REMEMBERED)
+/// each, or where a word ends, of that word. A `preamble` begins with a release.
+pub(in crate::blind) fn decide(model: &mut Model, preamble: &[u8], width: usize) -> Vec<f64> {
+    let level_bits = model.top().count_ones().max(2) as usize;
+    let history = (0..remembered(level_bits))
         .rev()
-        .fold(0, |history, ago| history << LEVEL_BITS | model.past_releases >> ago & 1);
-    let first = Path {
-        score: 0.0,
-        own: 0.0,
-        prior: 0.0,
+        .fold(0, |history, ago| history << level_bits | model.past_releases >> ago & 1);
+    let first = |(state, prior)| Path {
+        score: prior,
+        own: prior,
+        prior,
         history,
-        sent: 0,
+        state,
         recent: Recent::default(),
         parent: 0,
     };
-    let slots = vec![0; (16 * width).next_power_of_two()];
+    let grammar = model.grammar.clone();
+    let (paths, width): (Vec<Path>, usize) = match &grammar {
+        Some(grammar) => {
+            (grammar.beginnings(model.past_state).map(first).collect(), WORD_WIDENING * width)
+        }
+        None => (vec![first((0, 0.0))], width),
+    };
+    let (beginnings, slots) = (paths.len(), vec![0; (16 * width).next_power_of_two()]);
     let mut search = GridSearch {
         judge: Judge::new(model),
         preamble,
+        level_bits,
         width,
-        paths: vec![first],
+        paths,
         branches: Vec::new(),
         slots,
     };
@@ -95,12 +115,19 @@ pub(in crate::blind) fn decide(model: &mut Model, preamble: &[bool], width: usiz
     model.costs.levels = paths[best].own - paths[best].prior - total;
     let mut probabilities = vec![0.0; stages.len()];
     for (symbol, Stage { nodes, edges }) in stages.iter().enumerate().rev() {
-        let (level, parent) = nodes[best];
-        let alike = nodes.iter().zip(&chances).filter(|(node, _)| node.0 == level);
-        (model.ticks[symbol].level, probabilities[symbol]) =
-            (level, alike.map(|(_, chance)| chance).sum());
+        let Node { level, parent, state } = nodes[best];
+        let ends_word = grammar.as_ref().is_some_and(|grammar| grammar.ended(state).is_some());
+        let alike = nodes
+            .iter()
+            .zip(&chances)
+            .filter(|(node, _)| if ends_word { node.state == state } else { node.level == level });
+        probabilities[symbol] = alike.map(|(_, chance)| chance).sum();
+        model.ticks[symbol] = Tick { level, state, ..model.ticks[symbol] };
         let mut before =
-            vec![0.0; symbol.checked_sub(1).map_or(1, |before| stages[before].nodes.len())];
+            vec![
+                0.0;
+                symbol.checked_sub(1).map_or(beginnings, |before| stages[before].nodes.len())
+            ];
         edges.iter().for_each(|edge| {
             before[usize::from(edge.from)] += f64::from(edge.share) * chances[usize::from(edge.to)]
         });
@@ -109,9 +136,17 @@ pub(in crate::blind) fn decide(model: &mut Model, preamble: &[bool], width: usiz
     probabilities
 }
 
+/// The symbols in a history.
+fn remembered(level_bits: usize) -> usize {
+    u64::BITS as usize / level_bits
+}
+
 impl GridSearch<'_> {
     fn step(&mut self, symbol: usize) -> Stage {
-        let model = self.judge.model;
+        let (model, level_bits) = (self.judge.model, self.level_bits);
+        let heights: [f32; Alphabet::MOST_VALUES] = std::array::from_fn(|level| {
+            model.heights.get(level).map_or(0.0, |&height| height as f32)
+        });
         let edge = |tick: Option<&Tick>| {
             tick.map_or(model.bins.len(), |tick| {
                 (tick.position.ceil().max(0.0) as usize).min(model.bins.len())
@@ -125,14 +160,14 @@ impl GridSearch<'_> {
         for first in (first..end).step_by(LANES) {
             let (stretch, contributions) = (
                 self.judge.stretch::<LANES>(first, LANES.min(end - first)),
-                contributions(model, symbol, first),
+                contributions(model, symbol, first, remembered(level_bits)),
             );
             let past: [f32; LANES] =
                 std::array::from_fn(|at| model.past.get(first + at).copied().unwrap_or(0.0));
             let add = |sums: &mut [f32; LANES], path: &Path, ago: usize| {
                 let (level, shape) = (
-                    path.level(ago) as f32,
-                    &contributions[ago][usize::from(path.level(ago + 1) > 0)],
+                    heights[path.level(level_bits, ago) % Alphabet::MOST_VALUES],
+                    &contributions[ago][usize::from(path.level(level_bits, ago + 1) > 0)],
                 );
                 sums.iter_mut().zip(shape).for_each(|(sum, shape)| *sum += level * shape);
             };
@@ -152,39 +187,58 @@ impl GridSearch<'_> {
 
     /// Continues each path with each level that it may send.
     fn branch(&mut self) {
-        let top = self.judge.model.top;
+        let (model, level_bits) = (self.judge.model, self.level_bits);
+        let top = model.top();
         let (even, resting, waking) =
             (-f64::from(top + 1).ln(), (1.0 - WAKING).ln(), (WAKING / f64::from(top)).ln());
         self.branches.clear();
         for (parent, path) in self.paths.iter().enumerate() {
-            let is_idle = path.history.trailing_zeros() >= LEVEL_BITS as u32 * IDLE_ZEROS;
-            let known = self.preamble.get(path.sent).filter(|_| path.sent > 0);
-            for level in (0..=top).filter(|&level| known.is_none_or(|&bit| bit == (level > 0))) {
+            let mut take = |Step { level, to, prior }| {
+                let history = path.history << level_bits | u64::from(level);
+                self.branches.push(Path {
+                    score: path.score + prior,
+                    own: path.own + prior,
+                    prior: path.prior + prior,
+                    history,
+                    state: to,
+                    parent,
+                    recent: path.recent,
+                });
+            };
+            if let Some(grammar) = &model.grammar {
+                grammar.steps(path.state).iter().copied().for_each(take);
+                continue;
+            }
+            let is_idle = path.history.trailing_zeros() >= level_bits as u32 * IDLE_ZEROS;
+            let known = self.preamble.get(path.state as usize).filter(|_| path.state > 0);
+            for level in (0..=top).filter(|level| known.is_none_or(|known| known == level)) {
                 let prior = match (known, is_idle, level) {
                     (Some(_), ..) => 0.0,
                     (None, false, _) => even,
                     (None, true, 0) => resting,
                     (None, true, _) => waking,
                 };
-                self.branches.push(Path {
-                    score: path.score + prior,
-                    own: path.own + prior,
-                    prior: path.prior + prior,
-                    history: path.history << LEVEL_BITS | u64::from(level),
-                    sent: (path.sent + usize::from(path.sent > 0 || level > 0))
-                        .min(self.preamble.len()),
-                    parent,
-                    recent: path.recent,
-                });
+                let has_begun = path.state > 0 || level > 0;
+                if path.state > 0
+                    || level == 0
+                    || self.preamble.first().is_none_or(|&first| first == level)
+                {
+                    take(Step {
+                        level,
+                        to: (path.state + State::from(has_begun)).min(self.preamble.len() as State),
+                        prior,
+                    });
+                }
             }
         }
     }
 
     /// Merges the branches with the same recent levels, and keeps the best within the beam.
     fn prune(&mut self) -> Stage {
-        let merging = (self.width.ilog2() + 3) / self.judge.model.top.count_ones();
+        let merging = (self.width.ilog2() + 3) / self.judge.model.top().count_ones();
+        let level_bits = self.level_bits;
         let future = |path: &Path| {
-            (path.history % (1 << (LEVEL_BITS as u32 * merging))) ^ ((path.sent as u64) << 32)
+            (path.history % (1 << (level_bits as u32 * merging))) ^ (u64::from(path.state) << 32)
         };
         self.branches.sort_unstable_by(|a, b| b.score.total_cmp(&a.score));
         let least = self.branches[0].score - BEAM;
@@ -219,21 +273,24 @@ impl GridSearch<'_> {
             nodes: self
                 .paths
                 .iter()
-                .map(|path| (path.level(0) as u8, path.parent as u16))
+                .map(|path| Node {
+                    level: path.level(level_bits, 0) as u8,
+                    parent: path.parent as u16,
+                    state: path.state,
+                })
                 .collect(),
             edges,
         }
     }
 }
 
-/// For level 1 of `symbol` and of each symbol before it, in the bins from `first` on.
-fn contributions(model: &Model, symbol: usize, first: usize) -> Contributions {
+/// For the top level of `symbol` and of each symbol before it, in the bins from `first` on.
+fn contributions(model: &Model, symbol: usize, first: usize, remembered: usize) -> Contributions {
     let reaches = |(ago, tick): &(usize, &Tick)| {
         *ago == 0 || tick.position + model.pulse.len() as f64 > first as f64
     };
     let contribution = |(_, tick): (usize, &Tick)| {
-        let (start, size) =
-            (tick.position - first as f64, model.gain_at(tick.position) / f64::from(model.top));
+        let (start, size) = (tick.position - first as f64, model.gain_at(tick.position));
         let mut alone = [0.0; LANES];
         pulse::add(&mut alone, &model.pulse, start, size);
         let mut repeated = alone;
@@ -244,7 +301,7 @@ fn contributions(model: &Model, symbol: usize, first: usize) -> Contributions {
         .iter()
         .rev()
         .enumerate()
-        .take(REMEMBERED - 1)
+        .take(remembered - 1)
         .take_while(reaches)
         .map(contribution)
         .collect()

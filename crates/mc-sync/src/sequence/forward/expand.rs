@@ -3,7 +3,7 @@
 use fearless_simd::{f32x16, prelude::*};
 use mc_simd::{LANES, TILE, dispatch, leading, running_sums, store_tile};
 
-use super::{ForwardPass, Live, ORIGIN, higher};
+use super::{ForwardPass, Live, ORIGIN};
 use crate::Samples;
 
 /// The paths that lead to a start.
@@ -15,13 +15,18 @@ struct Arrival {
 }
 
 impl ForwardPass {
-    /// Adds the nodes at `start` for the bits that are within the beam, by these `margins`.
-    pub(super) fn expand(&mut self, samples: &Samples<'_>, start: usize, margins: [f32; 2]) {
-        let Arrival { parent, forward } = self.sum_paths(start, higher(margins[0], margins[1]));
+    /// Adds the nodes at this `offset` from the cursor, for the levels with an outlook of `least` or
+    /// more. The best of them exceeds that by `margin`.
+    pub(super) fn expand(&mut self, samples: &Samples<'_>, offset: usize, least: f32, margin: f32) {
+        let start = self.cursor + offset;
+        let Arrival { parent, forward } = self.sum_paths(start, margin);
         self.follow(parent, start + 1, self.prior.longest);
-        for bit in [false, true].into_iter().filter(|&bit| margins[usize::from(bit)] >= 0.0) {
-            let gains = self.gains_after(samples, start, bit);
-            let node = self.lattice.add(start, bit, parent, &self.weighted);
+        for level in 0..self.levels.len() {
+            if self.outlooks[level][offset] < least {
+                continue;
+            }
+            let gains = self.gains_after(samples, start, self.levels[level].sizes);
+            let node = self.lattice.add(start, level as u8, parent, &self.weighted);
             self.live.push(Live { node, start, forward, gains });
         }
     }
@@ -57,17 +62,17 @@ impl ForwardPass {
 
     /// The running log-likelihood of the samples after a symbol at `start`, on the followed path.
     #[inline]
-    fn gains_after(&mut self, samples: &Samples<'_>, start: usize, bit: bool) -> Vec<f32> {
+    fn gains_after(&mut self, samples: &Samples<'_>, start: usize, sizes: [f32; 2]) -> Vec<f32> {
         let mut gains = self.new_gains();
-        let (releases, present) = (self.framework.releases(bit), samples.end() - start - 1);
+        let present = samples.end() - start - 1;
         dispatch!(mc_simd::level(), simd => {
             let zero = f32x16::splat(simd, 0.0);
             for at in (0..self.prior.longest).step_by(TILE) {
                 let mut terms = [zero; 3];
                 for (index, molecule) in self.molecules.iter().enumerate() {
-                    let (first, lag) = (start + 1 + at, releases[index].then_some(1 + at));
+                    let first = start + 1 + at;
                     let (counts, means) = (samples.from(index, first), molecule.means(simd, first));
-                    molecule.add_terms(simd, &mut terms, counts, means, lag);
+                    molecule.add_terms(simd, &mut terms, counts, means, 1 + at, sizes[index]);
                 }
                 if present < at + TILE {
                     for (part, terms) in terms.iter_mut().enumerate() {

@@ -1,13 +1,12 @@
 //! Estimates which of the next starts are worth a node.
 //!
-//! The outlook of a start and bit is its estimated score at a common horizon, T_min after the
+//! The outlook of a start and level is its estimated score at a common horizon, T_min after the
 //! cursor. Before that horizon none of them can have a successor, so they compare fairly.
 
 use fearless_simd::{f32x16, prelude::*};
-use mc_signal::Framework;
 use mc_simd::{TILE, dispatch, load_tile, running_sums, store_tile, tiles};
 
-use super::{ForwardPass, ORIGIN, higher};
+use super::{ForwardPass, ORIGIN, SizedCorrelator, higher};
 use crate::Samples;
 use crate::kernels::correlator::Shape;
 use crate::kernels::leader::first_maximum;
@@ -70,8 +69,8 @@ impl ForwardPass {
     #[inline]
     fn score_arrivals(&mut self, zero_point: f64, hypotheses: usize) {
         let onset = (self.silence() + self.prior.onset - zero_point) as f32;
-        let [zeros, ones] = &mut self.outlooks;
-        let (zeros, ones) = (tiles(zeros, hypotheses), tiles(ones, hypotheses));
+        let (zeros, others) = self.outlooks.split_first_mut().expect("there are levels");
+        let zeros = tiles(zeros, hypotheses);
         zeros.fill(f32::NEG_INFINITY);
         for live in &self.live {
             let age = (self.cursor - live.start).max(self.prior.shortest);
@@ -82,10 +81,15 @@ impl ForwardPass {
                 *outlook = higher(*outlook, forward + gain + step);
             }
         }
-        ones.iter_mut().zip(&*zeros).for_each(|(one, &zero)| *one = higher(zero, onset));
-        // A transmission of on-off keying cannot be seen to begin with a 0.
-        if self.framework != Framework::OnOff {
-            zeros.copy_from_slice(ones);
+        for outlooks in others {
+            tiles(outlooks, hypotheses)
+                .iter_mut()
+                .zip(&*zeros)
+                .for_each(|(outlook, &zero)| *outlook = higher(zero, onset));
+        }
+        // A transmission cannot be seen to begin with a level that releases nothing.
+        if self.levels[0].sizes != [0.0; 2] {
+            zeros.iter_mut().for_each(|zero| *zero = higher(*zero, onset));
         }
     }
 
@@ -116,7 +120,7 @@ impl ForwardPass {
                 for (index, molecule) in self.molecules.iter().enumerate() {
                     let counts = samples.from(index, first + at);
                     let means = load_tile(simd, &self.means[index][at..]);
-                    molecule.add_terms(simd, &mut terms, counts, means, None);
+                    molecule.add_terms(simd, &mut terms, counts, means, 0, 0.0);
                 }
                 store_tile(running_sums(terms, before), sums);
                 before = sums[TILE - 1];
@@ -128,28 +132,29 @@ impl ForwardPass {
     /// Estimates what a release of each molecule at each start would add. Returns `error` plus a
     /// bound on the error of those estimates.
     #[inline]
-    fn estimate_releases(&mut self, samples: &Samples<'_>, shape: Shape, mut error: f32) -> f32 {
+    fn estimate_releases(&mut self, samples: &Samples<'_>, shape: Shape, error: f32) -> f32 {
+        let mut errors = [0.0; 2];
         dispatch!(mc_simd::level(), simd => {
-            for (index, correlator) in self.correlators.iter_mut().enumerate() {
-                let counts = samples.from(index, self.cursor);
-                error += correlator.estimate_ratios(simd, counts, &self.means[index], shape).error;
+            for SizedCorrelator { molecule, correlator } in &mut self.correlators {
+                let counts = samples.from(*molecule, self.cursor);
+                let estimate = correlator.estimate_ratios(simd, counts, &self.means[*molecule], shape);
+                errors[*molecule] = higher(errors[*molecule], estimate.error);
             }
         });
-        error
+        error + errors[0] + errors[1]
     }
 
     /// Adds the rest of the window and the new release to each outlook. Returns the best of them
     /// and `waiting`.
     #[inline]
     fn complete_outlooks(&mut self, total: f32, hypotheses: usize, waiting: f32) -> f32 {
-        let (a, b) = (&self.correlators[0], &self.correlators[self.correlators.len() - 1]);
-        let ratios = a.results().iter().zip(b.results());
+        let b = self.correlators[self.correlators.len() - 1].correlator.results();
         let mut best = waiting;
-        for (bit, outlooks) in [false, true].into_iter().zip(&mut self.outlooks) {
-            let [share_a, share_b] =
-                self.framework.releases(bit).map(|released| f32::from(u8::from(released)));
+        for (level, outlooks) in self.levels.iter().zip(&mut self.outlooks) {
+            let ratios = self.correlators[level.correlator].correlator.results().iter().zip(b);
+            let [share_a, share_b] = level.sizes.map(|size| f32::from(size > 0.0));
             for ((outlook, sum), (a, b)) in
-                outlooks[..hypotheses].iter_mut().zip(&self.sums).zip(ratios.clone())
+                outlooks[..hypotheses].iter_mut().zip(&self.sums).zip(ratios)
             {
                 *outlook += (total - sum) + (share_a * a + share_b * b);
             }
