@@ -172,7 +172,7 @@ fn levels() {
         move || drop(black_box(receiver.decode(&trace)))
     };
     let [four, alike, same_snr] =
-        race(40, [&mut decoding(4, 8.5), &mut decoding(2, 0.0), &mut decoding(2, 8.5)]);
+        race(40, [&mut decoding(4, 7.5), &mut decoding(2, 0.8), &mut decoding(2, 7.5)]);
     println!(
         "sequence, four levels against two: {:.1} times at a like error rate, {:.1} times at the same SNR",
         four / alike,

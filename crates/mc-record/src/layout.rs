@@ -141,7 +141,11 @@ impl Builder {
     fn is_transposed(&self) -> bool {
         let counts: Vec<usize> = self.head.iter().map(|row| row.values.present().count()).collect();
         let widest = counts.iter().copied().max().unwrap_or(0);
-        widest > 3 && widest > 2 * counts.iter().filter(|&count| 2 * count > widest).count()
+        let (series, others): (Vec<usize>, Vec<usize>) =
+            counts.into_iter().partition(|count| 2 * count > widest);
+        // A log with a rarely filled column also has few wide rows, but those hold few of its values.
+        let holds_most = series.iter().sum::<usize>() > others.iter().sum();
+        widest > 3 && widest > 2 * series.len() && holds_most
     }
 
     fn transpose(&mut self) -> Result<(), Error> {

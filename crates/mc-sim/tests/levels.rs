@@ -60,12 +60,13 @@ fn perfect_has_the_error_rates_of_exact_poisson_sums() {
 }
 
 #[test]
-fn sequence_is_within_a_third_of_a_decibel_of_perfect() {
+fn sequence_is_within_three_tenths_of_a_decibel_of_perfect() {
+    /// Where about one symbol in a hundred is wrong.
+    const SNR: f64 = 7.5;
     let at = |snr: f64| {
         run(&format!("levels = 4\nscheme = ['perfect', 'sequence']\nsnr_db = {snr}\nblocks = 8000"))
     };
     let (perfect, sequence) = (ser(&at(SNR), "perfect"), ser(&at(SNR + 0.3), "sequence"));
-    const SNR: f64 = 8.5;
     assert!((0.005..0.02).contains(&perfect) && sequence < perfect, "{perfect} {sequence}");
 }
 

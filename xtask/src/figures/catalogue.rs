@@ -13,8 +13,9 @@ pub struct Source {
     pub cost: f64,
     /// Whether a long run shows TT's errors where the usual tuning sees none, and so needs more.
     pub has_rare_trigger_errors: bool,
-    /// The most blocks of 20 symbols worth running, and how many of them make one block here.
+    /// The most blocks of 20 symbols worth running.
     most_blocks: u64,
+    /// How many of those one block here stands for: it is a long frame, or has many errors.
     blocks_a_frame: u64,
 }
 
@@ -51,7 +52,7 @@ pub struct Entry {
     pub draw: fn(&Runs) -> Result<(Figure, Table)>,
 }
 
-pub static FIGURES: [Entry; 10] = [
+pub static FIGURES: [Entry; 11] = [
     Entry {
         name: "fig3",
         caption: "Figure 3. One block with the bits 1, 1, 0, 0, 1: the counts, and each scheme's metric with its estimates. Dotted lines are the true starts.",
@@ -117,5 +118,14 @@ pub static FIGURES: [Entry; 10] = [
             source!("codes-ldpc", 900.0, EXTRA_BLOCKS, 100),
         ],
         draw: curves::codes,
+    },
+    Entry {
+        name: "levels",
+        caption: "Beyond the paper: four levels against two under Framework 1, at the same bit rate and the same mean number of molecules a bit.",
+        sources: &[
+            source!("levels-2", 4.0, EXTRA_BLOCKS, 10),
+            source!("levels-4", 8.0, EXTRA_BLOCKS, 10),
+        ],
+        draw: curves::levels,
     },
 ];

@@ -163,3 +163,18 @@ pub fn codes(runs: &Runs) -> Drawing {
     let panels = [("po", "a) Peak observation"), ("tt", "b) Threshold trigger")].map(panel);
     Ok((Figure::new("", 2, panels), runs.summaries(&["codes-marker", "codes-ldpc"])))
 }
+
+pub fn levels(runs: &Runs) -> Drawing {
+    let panel = |(molecules, title): (f64, &str)| {
+        let curves = |(name, bits, label): (&str, f64, &'static str)| {
+            let rows = runs.rows(name).at("budget", bits * molecules);
+            let curves = against(&rows.0, "symbol_interval", bits * MILLISECOND, Tally::ber);
+            curves.into_iter().map(move |curve| curve.with_variant(label))
+        };
+        let both = [("levels-2", 1.0, "Two levels"), ("levels-4", 2.0, "Four levels")];
+        let axes = Panel::new(title, "Time for one bit (ms)", "BER");
+        with_curves(axes, both.into_iter().flat_map(curves).collect())
+    };
+    let panels = [(1000.0, "a) 1,000 molecules a bit"), (2000.0, "b) 2,000 molecules a bit")];
+    Ok((Figure::new("", 2, panels.map(panel)), runs.summaries(&["levels-2", "levels-4"])))
+}

@@ -14,15 +14,15 @@ fn resume(lab: &Lab, saved: &str, flags: &str) -> String {
     lab.ok(&format!("run scenario.toml --out saved --csv {flags}"))
 }
 
-fn assert_has_the_stored_columns(csv: &str) {
-    for name in TABLE.lines().next().unwrap().split(',') {
-        assert_eq!(column(csv, name), column(TABLE, name), "{name}");
+fn assert_has_the_columns_of(stored: &str, csv: &str) {
+    for name in stored.lines().next().unwrap().split(',') {
+        assert_eq!(column(csv, name), column(stored, name), "{name}");
     }
 }
 
 #[test]
 fn format_1_results_open_whole() {
-    assert_has_the_stored_columns(&resume(&Lab::new(), RESULTS, ""));
+    assert_has_the_columns_of(TABLE, &resume(&Lab::new(), RESULTS, ""));
 }
 
 #[test]
@@ -31,7 +31,7 @@ fn a_format_1_shard_resumes_and_merges_to_the_stored_numbers() {
     assert!(!mcsync::Results::from_json(CHECKPOINT).unwrap().is_complete());
     resume(&lab, CHECKPOINT, "--shard 0/2");
     lab.ok("run scenario.toml --shard 1/2 --out other");
-    assert_has_the_stored_columns(&lab.ok("merge saved other --csv"));
+    assert_has_the_columns_of(TABLE, &lab.ok("merge saved other --csv"));
 }
 
 #[test]
@@ -62,4 +62,23 @@ fn a_format_1_profile_opens_whole_and_decodes() {
     lab.write("log.csv", include_str!("../../../../docs/sample/log.csv"));
     let sent = include_str!("../../../../docs/sample/bits.txt").trim().trim_matches('0');
     assert_eq!(lab.ok("decode log.csv --profile link.toml").trim(), sent);
+}
+
+#[test]
+fn results_and_a_profile_with_levels_open_whole() {
+    let lab = Lab::new();
+    lab.write("scenario.toml", include_str!("../data/format-2/levels/scenario.toml"));
+    std::fs::create_dir(lab.path("saved")).unwrap();
+    lab.write("saved/results.json", include_str!("../data/format-2/levels/shard.json"));
+    lab.ok("run scenario.toml --shard 0/2 --out saved");
+    lab.ok("run scenario.toml --shard 1/2 --out other");
+    assert_has_the_columns_of(
+        include_str!("../data/format-2/levels/results.csv"),
+        &lab.ok("merge saved other --csv"),
+    );
+
+    const PROFILE: &str = include_str!("../data/profile-1/levels.toml");
+    lab.write("link.toml", PROFILE);
+    let profile = mcsync::input::profile(&lab.path("link.toml")).unwrap();
+    assert_eq!((profile.to_toml().as_str(), profile.alphabet().values()), (PROFILE, 4));
 }

@@ -148,3 +148,11 @@ fn symbols_are_read_in_every_usual_form() {
     assert_eq!(symbols("-12\n7\n35\n").unwrap(), [-12.0, 7.0, 35.0]);
     assert!(symbols("1\n0\n1\n1\nx\n0\n").unwrap_err().to_string().contains("line 5"));
 }
+
+#[test]
+fn one_row_with_more_columns_is_not_a_series() {
+    let text =
+        rows(|time, value| format!("{time},{value},{}", if time == 5.0 { "7,3" } else { "," }));
+    let options = with(|options| options.columns = vec!["v".into()]);
+    assert_series(format!("time_s,v,dose,valve\n{text}"), &options);
+}

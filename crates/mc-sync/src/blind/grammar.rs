@@ -163,7 +163,7 @@ mod tests {
             read(&Grammar::new(&ppm, &[]).unwrap(), "000 0010 1000 0001 0100 00000"),
             [2, 0, 3, 1]
         );
-        let grammar = Grammar::new(&"100,011".parse().unwrap(), &[1, 1, 0]).unwrap();
-        assert_eq!(read(&grammar, "00 110 100 011 0 011 00 100 0000"), [0, 1, 1, 0, 0]);
+        let grammar = Grammar::new(&"100,011".parse().unwrap(), &[1, 1, 1, 1]).unwrap();
+        assert_eq!(read(&grammar, "00 1111 100 011 0 011 00 100 0000"), [0, 1, 1, 0, 0]);
     }
 }

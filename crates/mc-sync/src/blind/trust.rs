@@ -102,7 +102,11 @@ fn weigh(model: &Model, probabilities: &[f64]) -> Vec<Decision> {
         let doubt =
             (1.0 - probabilities[at]).max(rivals / (1.0 + rivals)) + miscounts[at] + UNMODELLED;
         let doubt = if shows(tick.position) && doubt < guess { doubt } else { guess };
-        let of_none = || odds(model, sizes[at], temper, -own) / (1.0 + rivals) + UNMODELLED;
+        // No release against any one, each level of which has an equal share of the prior.
+        let of_none = || {
+            let none = odds(model, sizes[at], temper, -own);
+            none / (none + (1.0 + rivals - none).max(1.0) / f64::from(model.top())) + UNMODELLED
+        };
         Decision {
             position: model.bins.first as f64 + tick.position,
             end: model.bins.first as f64 + tick.position,

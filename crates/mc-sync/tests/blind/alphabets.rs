@@ -73,7 +73,7 @@ fn levels_keep_their_scale_while_the_gain_falls() {
 fn noisy_levels_are_doubted_and_not_cut_short() {
     let recording = Testbed {
         levels: 8,
-        reading: Reading::Counts { peak: 12.0, background: 1.0, stay: 0.0 },
+        reading: Reading::Counts { peak: 12.0, background: 1.0, stay: 1.0 },
         ..FOUR
     }
     .record();
@@ -113,7 +113,8 @@ fn words_are_read_where_their_chips_are_not() {
     let words: Alphabet = "1110010,0001101".parse().unwrap();
     let (sent, recording) =
         send_words(Testbed { reading: analogue(0.55, Curve::Linear), ..PLAIN }, &words, &[]);
-    assert_reads(&of(words), &recording, &sent);
+    let found = of(words).decode(&recording.times, &recording.values).unwrap();
+    assert_eq!(values(&found.symbols), sent);
     let chips = decoder().decode(&recording.times, &recording.values);
     assert!(chips.map_or(true, |chips| edits(&recording, &chips.symbols) > 10));
 }
