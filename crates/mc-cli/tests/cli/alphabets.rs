@@ -20,9 +20,11 @@ fn levels_of_one_molecule_are_decoded_calibrated_and_followed() {
     assert!(lab.read("found/decoded.svg").contains("Level 3"));
 
     lab.ok("calibrate log.csv --levels 4 --symbol-interval 2ms --bits log.csv");
+    // This one ends where a further symbol could start, which must not be taken for a release.
+    lab.ok(&format!("generate --framework ook --levels 4 {STRONG} --seed 2 --out next.csv"));
     assert_eq!(
-        lab.ok("decode log.csv --profile link.toml --follow --idle 0.1s").trim().trim_matches('0'),
-        shown
+        lab.ok("decode next.csv --profile link.toml --follow --idle 0.1s").trim().trim_matches('0'),
+        column(&lab.read("next.csv"), "true_digit").concat().trim_matches('0')
     );
 
     let unaware = lab.command("decode log.csv --symbol-interval 2ms").output().unwrap();

@@ -102,8 +102,8 @@ fn without_cut_line(text: &str) -> (&str, bool) {
     let start = text.rfind(['\n', '\r']).map_or(0, |end| end + 1);
     let (before, last) = text.split_at(start);
     let size = |line: &str| {
-        let fields = line.split([',', ';', '\t', '|', ' ']).filter(|field| !field.is_empty());
-        (fields.clone().count(), fields.rev().next().map_or(0, str::len))
+        let mut fields = line.split([',', ';', '\t', '|', ' ']).filter(|field| !field.is_empty());
+        (fields.clone().count(), fields.next_back().map_or(0, str::len))
     };
     let earlier: Vec<&str> = before
         .rsplit(['\n', '\r'])

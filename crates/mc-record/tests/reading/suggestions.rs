@@ -4,7 +4,8 @@ use crate::*;
 
 /// Sets each option that `message` names, with the values that a user who knows the file would give.
 fn followed(message: &str, unit: f64, options: &Options) -> Vec<Options> {
-    let changes: [(&str, &dyn Fn(&mut Options)); 7] = [
+    type Change<'a> = &'a dyn Fn(&mut Options);
+    let changes: [(&str, Change<'_>); 7] = [
         ("--sample-interval", &|options| options.sample_interval = Some(Seconds(0.5))),
         ("--time-unit", &|options| options.time_unit = Some(Seconds(unit))),
         ("--decimal comma", &|options| options.decimal = Some(Decimal::Comma)),

@@ -164,6 +164,7 @@ mod tests {
             [2, 0, 3, 1]
         );
         let grammar = Grammar::new(&"100,011".parse().unwrap(), &[1, 1, 1, 1]).unwrap();
-        assert_eq!(read(&grammar, "00 1111 100 011 0 011 00 100 0000"), [0, 1, 1, 0, 0]);
+        assert_eq!(read(&grammar, "00 1111 100 011 0 011 011 0000"), [0, 1, 1, 1]);
+        assert_eq!(read(&grammar, "00 1111 011 00 011 011 0000"), [1, 0, 1, 1]);
     }
 }

@@ -79,12 +79,10 @@ struct Link {
     tracker: Tracker,
 }
 
-/// Whether a decision surely belongs to a transmission. Doubt about a level above the first is
-/// doubt between two releases.
+/// Whether a decision surely belongs to a transmission. More levels leave more doubt about each.
 fn is_sent(model: &Model, decision: &Decision) -> bool {
     model.grammar.is_some()
-        || decision.level > 1
-        || (decision.level == 1 && decision.doubt < STRAY_DOUBT * f64::from(model.top()))
+        || (decision.level > 0 && decision.absence < STRAY_DOUBT * f64::from(model.top()))
 }
 
 impl Live {
