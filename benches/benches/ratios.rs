@@ -180,6 +180,56 @@ fn levels() {
     );
 }
 
+fn refinement() {
+    for (framework, snr) in [(1, 3), (1, 10), (1, 20), (2, 3), (2, 10), (2, 20)] {
+        let decoding = |scheme: &str| {
+            let (mut receiver, trace) = receiver_and_trace(&format!(
+                "framework = {framework}\nscheme = '{scheme}'\nsnr_db = {snr}\nsymbols = 1000"
+            ));
+            move || drop(black_box(receiver.decode(&trace)))
+        };
+        let [sequence, refined] = race(60, [&mut decoding("sequence"), &mut decoding("refined")]);
+        println!(
+            "refined against sequence, framework {framework}, {snr} dB: {:.2} times",
+            refined / sequence
+        );
+    }
+}
+
+/// Times `ml` by the method for rare errors, in units of a plain block.
+fn rare_errors() {
+    const PLAIN_BLOCKS: u64 = 300_000;
+    // The SNRs are those for BERs of about 1e-7 and 1e-9, and the last of a curve to 1e-12.
+    for (framework, snrs, last) in [(1, [5.35, 6.2], 7.35), (2, [4.15, 5.1], 6.25)] {
+        let link = format!("framework = {framework}\nscheme = 'ml'");
+        let mut plain = job(&format!("{link}\nsnr_db = {}", snrs[0]), PLAIN_BLOCKS, 0);
+        let mut timed = |snrs: &str| {
+            let text = format!("{link}\nmethod = 'rare'\nsnr_db = {snrs}");
+            let plan = mc_sim::Scenario::parse(&text).and_then(|scenario| scenario.plan());
+            let ([before], began) = (race(1, [&mut plain]), Instant::now());
+            let results = plan.and_then(|plan| plan.run()).expect("the run succeeds");
+            let (time, [after]) = (began.elapsed().as_secs_f64(), race(1, [&mut plain]));
+            let tally = results.rows().last().expect("there is a point").tally.clone();
+            (tally, 2.0 * time / (before + after) * PLAIN_BLOCKS as f64)
+        };
+        for snr in snrs {
+            let (tally, blocks) = timed(&snr.to_string());
+            // A plain run has an interval of the same width after this many errored blocks.
+            let errors = (2.0 * 1.96 / (tally.fer().high / tally.fer().low).ln()).powi(2);
+            println!(
+                "rare, framework {framework}, BER {:.1e}: the time of {blocks:.1e} plain blocks, {:.0} times as fast",
+                tally.ber().value,
+                errors / tally.fer().value / blocks
+            );
+        }
+        let (tally, blocks) = timed(&format!("['0:{}', {last}]", last as u32 - 1));
+        println!(
+            "  a curve in steps of 1 dB, to {:.1e}: the time of {blocks:.1e} plain blocks",
+            tally.ber().value
+        );
+    }
+}
+
 fn recordings() {
     let measure = |samples: usize| {
         let scenario = format!(
@@ -221,6 +271,8 @@ fn main() {
         ("scaling", memory_and_length),
         ("searches", searches),
         ("levels", levels),
+        ("refined", refinement),
+        ("rare", rare_errors),
         ("recordings", recordings),
     ] {
         if wanted.is_empty() || wanted.iter().any(|wanted| wanted == name) {

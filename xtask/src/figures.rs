@@ -18,7 +18,7 @@ use indicatif::{HumanDuration, ProgressBar, ProgressStyle};
 use mcsync::mc_plot::Format;
 use mcsync::{Scenario, files, text};
 
-use self::catalogue::{Entry, FIGURES, Source};
+use self::catalogue::{Entry, FIGURES, SLOW_FIGURE, Source};
 use self::data::Runs;
 
 const FULL_BLOCKS: u64 = 1_000_000;
@@ -30,7 +30,7 @@ pub struct Args {
     /// The blocks of 20 symbols at each point
     #[arg(long, value_name = "N", default_value_t = 20_000, value_parser = clap::value_parser!(u64).range(1..=1_000_000_000))]
     blocks: u64,
-    /// The paper's million blocks a point
+    /// The paper's million blocks a point, and the curves down to a BER of 1e-12
     #[arg(long, conflicts_with = "blocks")]
     full: bool,
     /// Only these figures
@@ -50,7 +50,10 @@ pub fn run(args: &Args) -> Result<()> {
         .with_context(|| format!("cannot create {}", args.out.display()))?;
     let figures: Vec<&Entry> = FIGURES
         .iter()
-        .filter(|figure| args.only.is_empty() || args.only.iter().any(|name| name == figure.name))
+        .filter(|figure| match &args.only[..] {
+            [] => args.full || figure.name != SLOW_FIGURE,
+            names => names.iter().any(|name| name == figure.name),
+        })
         .collect();
     let runs = simulate(&figures, if args.full { FULL_BLOCKS } else { args.blocks }, args.seed)?;
 

@@ -3,15 +3,17 @@ use kuva::plot::scatter::MarkerShape;
 
 use crate::{Figure, Series};
 
-/// Each scheme's name, label, colour and marker. The colours are Okabe and Ito's, which stay
-/// apart under colour blindness.
-const SCHEMES: [(&str, &str, &str, MarkerShape); 6] = [
+/// Each scheme's name, label, colour and marker. The first six colours are Okabe and Ito's, which
+/// stay apart under colour blindness.
+const SCHEMES: [(&str, &str, &str, MarkerShape); 8] = [
     ("perfect", "Perfect sync", "#000000", MarkerShape::Star),
     ("ml", "ML", "#0072B2", MarkerShape::Circle),
     ("lf", "LF", "#E69F00", MarkerShape::Square),
     ("po", "PO", "#009E73", MarkerShape::Triangle),
     ("tt", "TT", "#D55E00", MarkerShape::Diamond),
     ("sequence", "Sequence", "#CC79A7", MarkerShape::Pentagon),
+    ("refined", "Refined", "#882255", MarkerShape::Hexagon),
+    ("limit", "Timing limit", "#777777", MarkerShape::Star),
 ];
 /// The series that marks wrong bits stands out in every figure.
 const ERROR: (&str, (&str, MarkerShape)) = ("Error", ("#D55E00", MarkerShape::Triangle));

@@ -4,7 +4,7 @@ use rand_pcg::Pcg64Mcg;
 use statrs::function::erf::erfc_inv;
 
 use crate::error::{Error, require};
-use crate::internal::{ResponseInternals, SuperpositionInternals};
+use crate::internal::{BlockInternals, ResponseInternals, SuperpositionInternals};
 use crate::{Link, Seconds, Superposition, Trace, poisson};
 
 /// One symbol as it was sent.
@@ -158,14 +158,9 @@ impl Block {
 
     #[inline]
     fn release(&mut self, start: Seconds, level: u8) {
-        let (spread, instant) = (self.link.size_spread, self.link.a().instant(start));
-        for (sent, share) in self.sent.iter_mut().zip(self.link.sizes(level)) {
-            let size = if spread > 0.0 { log_normal(&mut self.source, spread) } else { 1.0 };
-            if share > 0.0 {
-                sent.push(sent.response().place(instant, share * size));
-            }
-        }
-        self.releases.push(Release { start, bit: level > 0, level });
+        let varies = self.link.size_spread > 0.0;
+        let normals = [0; 2].map(|_| if varies { normal(&mut self.source) } else { 0.0 });
+        self.send_given(start, level, normals);
     }
 
     fn count_until(&mut self, samples: usize) {
@@ -194,13 +189,48 @@ impl Block {
     }
 }
 
+impl BlockInternals for Block {
+    #[inline]
+    fn send_given(&mut self, start: Seconds, level: u8, normals: [f64; 2]) {
+        let (spread, instant) = (self.link.size_spread, self.link.a().instant(start));
+        for ((sent, share), normal) in self.sent.iter_mut().zip(self.link.sizes(level)).zip(normals)
+        {
+            // Log-normal, with a mean of one.
+            let size = if spread > 0.0 { (spread * (normal - spread / 2.0)).exp() } else { 1.0 };
+            if share > 0.0 {
+                sent.push(sent.response().place(instant, share * size));
+            }
+        }
+        self.releases.push(Release { start, bit: level > 0, level });
+    }
+
+    fn count_given(&mut self, normals: [&[[f32; TILE]]; 2], stretch: f32) {
+        let known = self.trace.len() / TILE;
+        let counts = [&mut self.trace.a, &mut self.trace.b];
+        for ((sent, counts), normals) in self.sent.iter_mut().zip(counts).zip(normals) {
+            counts.resize(normals.len() * TILE, 0.0);
+            let noise = sent.response().noise();
+            if noise + sent.response().peak_count() == 0.0 {
+                continue;
+            }
+            let tiles = counts.as_chunks_mut::<TILE>().0.iter_mut().zip(normals);
+            let mut means = [0.0; TILE];
+            dispatch!(mc_simd::level(), simd => {
+                for (index, (counts, normals)) in tiles.enumerate().skip(known) {
+                    store_tile(sent.mean_tile(simd, index * TILE), &mut means);
+                    poisson::at_normals(simd, (&means, noise), normals, stretch, counts);
+                }
+            });
+        }
+    }
+}
+
 fn streams(seed: u64, receiver: u64) -> [Pcg64Mcg; 3] {
     let own = Pcg64Mcg::seed_from_u64(seed).next_u64().wrapping_add(receiver.wrapping_mul(2));
     [!seed, own, own.wrapping_add(1)].map(Pcg64Mcg::seed_from_u64)
 }
 
-/// A log-normal number with mean one.
-fn log_normal(rng: &mut Pcg64Mcg, spread: f64) -> f64 {
+fn normal(rng: &mut Pcg64Mcg) -> f64 {
     let uniform: f64 = rng.sample(rand::distr::Open01);
-    (spread * (std::f64::consts::SQRT_2 * erfc_inv(2.0 * uniform) - spread / 2.0)).exp()
+    std::f64::consts::SQRT_2 * erfc_inv(2.0 * uniform)
 }

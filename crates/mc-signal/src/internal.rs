@@ -1,7 +1,7 @@
 //! What the other mcsync crates need beyond the public interface. None of it is stable.
 
 use fearless_simd::Simd;
-use mc_simd::Tile;
+use mc_simd::{TILE, Tile};
 
 use crate::error::{Error, require};
 pub use crate::instant::Instant;
@@ -33,6 +33,26 @@ pub trait SuperpositionInternals {
 
     /// The mean from sample `first` on, which is never under the noise.
     fn mean_tile<S: Simd>(&mut self, simd: S, first: usize) -> Tile<S>;
+}
+
+/// For [`Timing`].
+pub trait TimingInternals {
+    /// The shortest and the longest interval that can occur.
+    fn support(&self) -> [Seconds; 2];
+
+    /// The density of an interval, over that of the uniform law on the support.
+    fn relative_density(&self, interval: Seconds) -> f64;
+}
+
+/// For a [`Block`](crate::Block) whose random numbers the caller supplies, as standard normal ones.
+pub trait BlockInternals {
+    /// Sends a symbol after all others. The `normals` set the varying release sizes of A and B.
+    fn send_given(&mut self, start: Seconds, level: u8, normals: [f64; 2]);
+
+    /// Extends the trace to cover the `normals` of A and of B, which run from time zero. Each count
+    /// is the Poisson quantile at the probability of `stretch` times its normal number, so a stretch of
+    /// one gives the true law.
+    fn count_given(&mut self, normals: [&[[f32; TILE]]; 2], stretch: f32);
 }
 
 /// Checks that T is from 1 to 10,000 samples long.

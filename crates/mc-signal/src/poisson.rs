@@ -6,11 +6,14 @@
 
 mod exact;
 mod expansion;
+mod given;
 mod stepping;
 
 use fearless_simd::{f32x16, mask32x16, prelude::*};
 use mc_simd::{LANES, TILE};
 use rand::Rng;
+
+pub(crate) use self::given::at_normals;
 
 const PREFIX_BITS: u32 = 16;
 const SUFFIX_BITS: u32 = 36;

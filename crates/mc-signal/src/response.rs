@@ -100,6 +100,35 @@ impl Response {
         self.noise + self.peak_count
     }
 
+    /// The Cramér-Rao bound: the least root-mean-square error of an unbiased estimate of when one
+    /// release began, if no other interferes. It is infinite if the counts cannot tell.
+    ///
+    /// ```text
+    /// bound² = the mean of 1 / J(s) over the starts s between two samples
+    /// J(s)   = Σₙ P′(tₙ − s)² / (z + P(tₙ − s))
+    /// ```
+    pub fn cramer_rao_bound(&self) -> Seconds {
+        const PHASES: u32 = 64;
+        /// Derivatives are taken over at least this share of the rise, to stay clear of rounding.
+        const FINEST: f64 = 1.0 / 256.0;
+        let rise = self.peak.time.0 * self.sample_rate;
+        let step = (FINEST * rise).max(f64::from(PHASES).recip());
+        let length = self.table.reach.min(1 << 18);
+        let (mut early, mut late) = (vec![0.0; length], vec![0.0; length]);
+        let variance = |phase: u32| {
+            let start = f64::from(phase) / f64::from(PHASES);
+            self.pulse_into(Seconds(start * self.sample_interval), 0, &mut early);
+            self.pulse_into(Seconds((start + step) * self.sample_interval), 0, &mut late);
+            // P′² / m is 4 (d√m / dt)², which stays finite without noise.
+            let root = |count: &f32| (self.noise + f64::from(*count)).sqrt();
+            let squares =
+                early.iter().zip(&late).map(|(early, late)| (root(early) - root(late)).powi(2));
+            step * step / (4.0 * squares.sum::<f64>())
+        };
+        let total: f64 = (0..PHASES).map(variance).sum();
+        Seconds((total / f64::from(PHASES)).sqrt() * self.sample_interval)
+    }
+
     /// Writes P(t) for a release at `start`, without the noise, for the samples from `first` on.
     pub fn pulse_into(&self, start: Seconds, first: usize, counts: &mut [f32]) {
         let release = self.place(self.instant(start), 1.0);

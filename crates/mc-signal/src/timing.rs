@@ -2,6 +2,7 @@ use std::sync::Arc;
 
 use crate::Seconds;
 use crate::error::{Error, require};
+use crate::internal::TimingInternals;
 
 /// The cells of a tabulated law. The density is taken as constant within each.
 const CELLS: usize = 8192;
@@ -113,5 +114,24 @@ impl Timing {
             cumulative: cumulative.iter().map(|below| below / total).collect(),
             ..self
         })
+    }
+}
+
+impl TimingInternals for Timing {
+    fn support(&self) -> [Seconds; 2] {
+        [self.support.0, self.support.1].map(|ratio| Seconds(self.nominal * ratio))
+    }
+
+    #[inline]
+    fn relative_density(&self, interval: Seconds) -> f64 {
+        /// Intervals are differences of rounded times.
+        const ROUNDING: f64 = 1e-9;
+        let ((low, high), ratio) = (self.support, interval.0 / self.nominal);
+        if !(low - ROUNDING..=high + ROUNDING).contains(&ratio) {
+            return 0.0;
+        }
+        let cells = self.cumulative.len() - 1;
+        let cell = (((ratio - low) / (high - low) * cells as f64) as usize).min(cells - 1);
+        (self.cumulative[cell + 1] - self.cumulative[cell]) * cells as f64
     }
 }

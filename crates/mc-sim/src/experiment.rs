@@ -1,7 +1,8 @@
-//! One link and its receivers. This file says what a block is; `worker` runs blocks, and
-//! `training` uses that to prepare the receivers.
+//! One link and its receivers. This file says what a block is; a `station` receives one, `worker` runs
+//! many, and `training` uses that to prepare the receivers.
 
 pub(crate) mod scheme;
+pub(crate) mod station;
 pub(crate) mod streams;
 mod training;
 mod worker;
@@ -136,6 +137,13 @@ impl Experiment {
         })
     }
 
+    /// The symbols that a receiver is asked for. Eq. 24 needs one more than are scored, and a decoder
+    /// needs as many more as may have been inserted.
+    pub(crate) fn wanted_symbols(&self) -> usize {
+        let symbols = self.block_symbols();
+        symbols + if self.code.is_some() { 6 + symbols / 6 } else { 1 }
+    }
+
     pub(crate) fn data_bits(&self) -> usize {
         self.code().map_or(self.symbols * self.link.alphabet().bits_a_value(), |code| {
             self.symbols.div_ceil(code.frame_bits()) * code.data_bits()
@@ -187,34 +195,41 @@ impl Experiment {
         Ok(self.link.a().check_same_sampling(self.assumed.a())?)
     }
 
+    /// The levels that a block begins with: the encoded `data`, or else the bits that are given.
+    pub(crate) fn given_levels(&self, data: &[bool]) -> Result<Vec<u8>, Error> {
+        let alphabet = self.link.alphabet();
+        let Some(code) = self.code() else {
+            return Ok(if self.bits.is_empty() {
+                Vec::new()
+            } else {
+                alphabet.values_of(&self.bits)?
+            });
+        };
+        let failure = |cause| Error::OwnPart { name: self.code_name.clone(), cause };
+        let encoded = code.encode(data).map_err(|error| match error {
+            mc_code::Error::Other(cause) => failure(cause),
+            error => error.into(),
+        })?;
+        if encoded.len() != self.block_symbols() {
+            return Err(failure(format!(
+                "it encoded {} data bits as {} bits, but its frames add up to {}",
+                data.len(),
+                encoded.len(),
+                self.block_symbols()
+            )));
+        }
+        Ok(alphabet.values_of(&encoded)?)
+    }
+
     /// Sends the scored symbols of block `number`. Returns the data, if there is a code.
     pub(crate) fn start_block(&self, block: &mut Block, number: u64) -> Result<Vec<bool>, Error> {
         block.restart(
             [self.seed, self.setting, self.purpose as u64, number].into_iter().fold(0, mix),
             self.receiver,
         );
-        let (mut data, mut encoded) = (Vec::new(), Vec::new());
-        if let Some(code) = self.code() {
-            data.resize_with(self.data_bits(), || block.random_bit());
-            encoded = code.encode(&data).map_err(|error| match error {
-                mc_code::Error::Other(cause) => {
-                    Error::OwnPart { name: self.code_name.clone(), cause }
-                }
-                error => error.into(),
-            })?;
-            if encoded.len() != self.block_symbols() {
-                let cause = format!(
-                    "it encoded {} data bits as {} bits, but its frames add up to {}",
-                    data.len(),
-                    encoded.len(),
-                    self.block_symbols()
-                );
-                return Err(Error::OwnPart { name: self.code_name.clone(), cause });
-            }
-        }
-        let bits = if encoded.is_empty() { &self.bits } else { &encoded };
-        let given =
-            if bits.is_empty() { Vec::new() } else { self.link.alphabet().values_of(bits)? };
+        let length = if self.code.is_some() { self.data_bits() } else { 0 };
+        let data: Vec<bool> = (0..length).map(|_| block.random_bit()).collect();
+        let given = self.given_levels(&data)?;
         for index in 0..self.block_symbols() {
             let level = given.get(index).copied().unwrap_or_else(|| block.random_level());
             match self.starts.get(index) {

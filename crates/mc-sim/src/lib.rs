@@ -32,6 +32,7 @@
 
 mod error;
 mod experiment;
+mod rare;
 mod results;
 mod run;
 mod scenario;
@@ -42,8 +43,11 @@ pub use experiment::Experiment;
 pub use experiment::scheme::{Objective, Scheme};
 pub use results::{Axis, Results, Row};
 pub use run::shard::Shard;
-pub use scenario::{Key, OwnParts, Plan, Scenario, Settings, Value, parse_time};
+pub use scenario::{
+    Key, Need, OwnParts, Plan, Scenario, Settings, Strength, Target, Value, parse_time,
+};
 pub use statistics::interval::Estimate;
+pub use statistics::repeats::{RareRun, RareStatus};
 pub use statistics::tally::{SymbolStatistics, Tally};
 pub use {mc_code, mc_signal, mc_sync, ndarray};
 

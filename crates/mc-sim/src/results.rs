@@ -1,15 +1,20 @@
 //! The tallies of a whole scenario: as rows, as tables, merged from shards, and stored.
 
 mod consistency;
+mod curve;
 mod merge;
 mod stored;
 mod tables;
+mod warnings;
 
+use mc_code::Code;
 use ndarray::ArrayD;
 use serde::{Deserialize, Serialize};
 
+pub(crate) use self::curve::{curve_axis, skipped};
+pub(crate) use self::warnings::blind_tuning;
 use crate::run::stop::Stop;
-use crate::{Shard, Tally, Value};
+use crate::{Experiment, Shard, Tally, Value};
 
 /// A key that a scenario sweeps.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -32,6 +37,14 @@ pub(crate) fn coordinates(axes: &[Axis], mut number: usize) -> Vec<usize> {
     indices
 }
 
+/// The swept values of point `number`, such as `alpha = 0.2, snr_db = 3 dB`.
+pub(crate) fn describe(axes: &[Axis], number: usize) -> String {
+    let values = axes.iter().zip(coordinates(axes, number)).map(|(axis, index)| {
+        format!("{} = {} {}", axis.key, axis.values[index], axis.unit).trim_end().to_owned()
+    });
+    values.collect::<Vec<_>>().join(", ")
+}
+
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Point {
     pub framework: Value,
@@ -42,11 +55,53 @@ pub(crate) struct Point {
     /// A shard's tallies at each checkpoint before the last, for the merge to apply the stop rule.
     pub checkpoints: Vec<Vec<Tally>>,
     pub finished: bool,
+    /// The schemes, by their place, whose curve has ended before this point.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub skipped: Vec<usize>,
+    /// Those whose threshold was tuned without seeing an error.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub tuned_blindly: Vec<usize>,
 }
 
 impl Point {
+    /// Before any block.
+    pub fn new(experiment: &Experiment, stop: Stop, framework: Value) -> Self {
+        Self {
+            framework,
+            code_rate: experiment.code().map_or(1.0, Code::rate),
+            stop,
+            thresholds: vec![None; experiment.schemes().len()],
+            tallies: experiment.empty_tallies(),
+            checkpoints: Vec::new(),
+            finished: false,
+            skipped: Vec::new(),
+            tuned_blindly: Vec::new(),
+        }
+    }
+
     pub fn blocks(&self) -> u64 {
-        self.tallies.first().map_or(0, Tally::blocks)
+        self.tallies.iter().map(Tally::blocks).max().unwrap_or(0)
+    }
+
+    /// The places of the schemes that are run.
+    pub fn active(&self) -> Vec<usize> {
+        (0..self.tallies.len()).filter(|scheme| !self.skipped.contains(scheme)).collect()
+    }
+
+    /// The share of its work that is done, in one of this many `shards`.
+    fn progress(&self, shards: f64) -> f64 {
+        let done = match self.stop.rare {
+            _ if self.finished => 1.0,
+            None => shards * self.blocks() as f64 / self.stop.most_blocks as f64,
+            Some(effort) => {
+                let share = |tally: &Tally| {
+                    let share = shards * tally.repeats.len() as f64 / effort.repeats as f64;
+                    if shards == 1.0 && self.stop.has_enough_repeats(tally) { 1.0 } else { share }
+                };
+                self.tallies.iter().map(share).sum::<f64>() / self.active().len() as f64
+            }
+        };
+        done.min(1.0)
     }
 }
 
@@ -111,17 +166,11 @@ impl Results {
     /// The share of the work that is done, from 0 to 1.
     pub fn progress(&self) -> f64 {
         let shards = f64::from(self.shard.map_or(1, |shard| shard.count));
-        let done = |point: &Point| {
-            if point.finished {
-                1.0
-            } else {
-                (shards * point.blocks() as f64 / point.stop.most_blocks as f64).min(1.0)
-            }
-        };
-        self.points.iter().map(done).sum::<f64>() / self.point_count() as f64
+        let done: f64 = self.points.iter().map(|point| point.progress(shards)).sum();
+        done / self.point_count() as f64
     }
 
-    /// A row for each scheme at each point begun.
+    /// A row for each scheme at each point begun, unless `stop_below_ber` has ended its curve.
     pub fn rows(&self) -> Vec<Row<'_>> {
         let mut rows = Vec::new();
         for (number, point) in self.points.iter().enumerate() {
@@ -132,16 +181,14 @@ impl Results {
                 .zip(indices)
                 .map(|(axis, index)| (axis.key.as_str(), &axis.values[index]))
                 .collect();
-            for ((scheme, &threshold), tally) in
-                self.schemes.iter().zip(&point.thresholds).zip(&point.tallies)
-            {
+            for scheme in point.active() {
                 rows.push(Row {
                     setting: setting.clone(),
                     framework: &point.framework,
-                    scheme,
-                    threshold,
+                    scheme: &self.schemes[scheme],
+                    threshold: point.thresholds[scheme],
                     code_rate: point.code_rate,
-                    tally,
+                    tally: &point.tallies[scheme],
                 });
             }
         }
@@ -149,12 +196,18 @@ impl Results {
     }
 
     /// A measure over the grid: one dimension for each axis, then one for the schemes. Points not
-    /// begun hold the default.
+    /// begun, or skipped, hold the default.
     pub fn grid<T: Default>(&self, measure: impl Fn(&Tally) -> T) -> ArrayD<T> {
         let shape: Vec<usize> =
             self.axes.iter().map(|axis| axis.values.len()).chain([self.schemes.len()]).collect();
-        let mut tallies = self.points.iter().flat_map(|point| &point.tallies);
-        ArrayD::from_shape_simple_fn(shape, || tallies.next().map(&measure).unwrap_or_default())
+        let mut tallies = self.points.iter().flat_map(|point| {
+            (0..)
+                .zip(&point.tallies)
+                .map(|(scheme, tally)| (!point.skipped.contains(&scheme)).then_some(tally))
+        });
+        ArrayD::from_shape_simple_fn(shape, || {
+            tallies.next().flatten().map(&measure).unwrap_or_default()
+        })
     }
 
     pub(crate) fn point_count(&self) -> usize {

@@ -6,12 +6,10 @@ pub(crate) mod stop;
 use std::ops::ControlFlow;
 use std::time::{Duration, Instant};
 
-use mc_code::Code;
-
-use crate::results::Point;
+use self::stop::Stop;
+use crate::results::{Point, skipped};
 use crate::scenario::GridPoint;
-use crate::statistics::tally::merge_all;
-use crate::{Error, Plan, Results, Scenario, Scheme, Shard};
+use crate::{Error, Experiment, Plan, Results, Scenario, Shard, Tally, Value, rare};
 
 /// About how long a slice takes. Its size has no effect on the result.
 const SLICE: Duration = Duration::from_millis(250);
@@ -69,56 +67,132 @@ impl Plan {
         mut watch: impl FnMut(&Results) -> ControlFlow<()>,
     ) -> Result<(), Error> {
         self.check_owns(results)?;
-        let shard = results.shard;
         for number in
             results.points.iter().take_while(|point| point.finished).count()..self.point_count()
         {
-            let GridPoint { experiment, stop, framework } = self.point(number)?;
-            let experiment = experiment.trained()?;
-            if number == results.points.len() {
-                results.points.push(Point {
-                    framework,
-                    code_rate: experiment.code().map_or(1.0, Code::rate),
-                    stop,
-                    thresholds: experiment.schemes().iter().map(Scheme::threshold).collect(),
-                    tallies: experiment.run_range(0..0)?,
-                    checkpoints: Vec::new(),
-                    finished: false,
-                });
-            }
-            let (mut from, mut owed, mut slice) = (0, 0, rayon::current_num_threads() as u64);
-            for (stage, checkpoint) in stop.checkpoints().into_iter().enumerate() {
-                let share = shard.map_or(from..checkpoint, |shard| shard.share(from..checkpoint));
-                (from, owed) = (checkpoint, owed + share.end - share.start);
-                while let Some(left) =
-                    owed.checked_sub(results.points[number].blocks()).filter(|&left| left > 0)
-                {
-                    let (first, began) = (share.end - left, Instant::now());
-                    let tallies = experiment.run_range(first..first + slice.min(left))?;
-                    merge_all(&mut results.points[number].tallies, &tallies);
-                    if slice <= left && began.elapsed() < SLICE / 2 {
-                        slice *= if began.elapsed() < SLICE / 16 { 8 } else { 2 };
-                    }
-                    if watch(results).is_break() {
-                        return Ok(());
-                    }
-                }
-                let point = &mut results.points[number];
-                if point.blocks() > owed {
-                    continue;
-                }
-                if shard.is_none() && stop.is_met(&point.tallies) {
-                    break;
-                }
-                if shard.is_some()
-                    && checkpoint < stop.most_blocks
-                    && point.checkpoints.len() == stage
-                {
-                    point.checkpoints.push(point.tallies.clone());
-                }
+            let experiment = self.open_point(results, number)?;
+            if run_blocks(&experiment, results, &mut watch)?.is_break()
+                || run_repeats(&experiment, results, &mut watch)?.is_break()
+            {
+                return Ok(());
             }
             results.points[number].finished = true;
         }
         Ok(())
     }
+
+    /// Adds point `number` unless it is begun. Returns its experiment, trained, with the schemes that
+    /// are not skipped.
+    fn open_point(&self, results: &mut Results, number: usize) -> Result<Experiment, Error> {
+        let GridPoint { mut experiment, stop, framework, .. } = self.point(number)?;
+        let mut point = Point::new(&experiment, stop, framework);
+        // A shard cannot know where a curve ends, so that is left to the merge.
+        let level = stop.below_ber.filter(|_| results.shard.is_none());
+        point.skipped = skipped(&self.axes, &results.points[..number], level);
+        let active = results.points.get(number).unwrap_or(&point).active();
+        experiment.schemes =
+            active.iter().map(|&scheme| experiment.schemes[scheme].clone()).collect();
+        let experiment = experiment.trained()?;
+        for (&place, scheme) in active.iter().zip(&experiment.schemes) {
+            point.thresholds[place] = scheme.threshold();
+            point.tuned_blindly.extend(scheme.is_tuned_blindly.then_some(place));
+        }
+        if number == results.points.len() {
+            results.points.push(point);
+        }
+        Ok(experiment)
+    }
+}
+
+/// Runs a trained experiment with one scheme outside any plan. None if `watch` breaks.
+pub(crate) fn one_point(
+    experiment: &Experiment,
+    stop: Stop,
+    watch: rare::Watch<'_>,
+) -> Result<Option<Tally>, Error> {
+    let mut results = Results {
+        version: String::new(),
+        scenario: String::new(),
+        shard: None,
+        axes: Vec::new(),
+        schemes: Vec::new(),
+        points: vec![Point::new(experiment, stop, Value::Text(String::new()))],
+    };
+    let is_stopped = run_blocks(experiment, &mut results, &mut |_| watch())?.is_break()
+        || run_repeats(experiment, &mut results, &mut |_| watch())?.is_break();
+    Ok(results.points[0].tallies.pop().filter(|_| !is_stopped))
+}
+
+type Watch<'a> = &'a mut dyn FnMut(&Results) -> ControlFlow<()>;
+
+/// The plain blocks of the last point.
+fn run_blocks(
+    experiment: &Experiment,
+    results: &mut Results,
+    watch: Watch<'_>,
+) -> Result<ControlFlow<()>, Error> {
+    let (number, shard) = (results.points.len() - 1, results.shard);
+    let (stop, active) = (results.points[number].stop, results.points[number].active());
+    let (mut from, mut owed, mut slice) = (0, 0, rayon::current_num_threads() as u64);
+    for (stage, checkpoint) in
+        stop.checkpoints().into_iter().enumerate().filter(|_| !active.is_empty())
+    {
+        let share = shard.map_or(from..checkpoint, |shard| shard.share(from..checkpoint));
+        (from, owed) = (checkpoint, owed + share.end - share.start);
+        while let Some(left) =
+            owed.checked_sub(results.points[number].blocks()).filter(|&left| left > 0)
+        {
+            let (first, began) = (share.end - left, Instant::now());
+            for (&scheme, tally) in
+                active.iter().zip(experiment.run_range(first..first + slice.min(left))?)
+            {
+                results.points[number].tallies[scheme].merge(&tally);
+            }
+            if slice <= left && began.elapsed() < SLICE / 2 {
+                slice *= if began.elapsed() < SLICE / 16 { 8 } else { 2 };
+            }
+            if watch(results).is_break() {
+                return Ok(ControlFlow::Break(()));
+            }
+        }
+        let point = &mut results.points[number];
+        if point.blocks() > owed {
+            continue;
+        }
+        if shard.is_none() && stop.is_met(&point.tallies) {
+            break;
+        }
+        if shard.is_some() && checkpoint < stop.most_blocks && point.checkpoints.len() == stage {
+            point.checkpoints.push(point.tallies.clone());
+        }
+    }
+    Ok(ControlFlow::Continue(()))
+}
+
+/// Its repeats of the method for rare errors. One that is interrupted leaves nothing.
+fn run_repeats(
+    experiment: &Experiment,
+    results: &mut Results,
+    watch: Watch<'_>,
+) -> Result<ControlFlow<()>, Error> {
+    let number = results.points.len() - 1;
+    let stop = results.points[number].stop;
+    let Some(effort) = stop.rare else { return Ok(ControlFlow::Continue(())) };
+    for (place, scheme) in results.points[number].active().into_iter().zip(&experiment.schemes) {
+        let done = results.points[number].tallies[place].repeats.len();
+        for repeat in stop.repeats(results.shard).skip(done) {
+            if results.shard.is_none()
+                && stop.has_enough_repeats(&results.points[number].tallies[place])
+            {
+                break;
+            }
+            let Some(repeat) =
+                rare::repeat(experiment, scheme, effort, repeat, &mut || watch(results))?
+            else {
+                return Ok(ControlFlow::Break(()));
+            };
+            results.points[number].tallies[place].repeats.push(repeat);
+        }
+    }
+    Ok(ControlFlow::Continue(()))
 }

@@ -1,5 +1,6 @@
 //! Scenarios: text, to checked keys, to a plan of experiments.
 
+mod cautions;
 mod channels;
 mod keys;
 mod lookup;
@@ -8,6 +9,7 @@ mod place;
 mod plan;
 mod point;
 mod quantity;
+mod target;
 mod text;
 
 use std::collections::BTreeMap;
@@ -15,6 +17,7 @@ use std::sync::Arc;
 
 pub use keys::Key;
 use keys::Kind;
+pub(crate) use keys::sets_strength;
 use mc_code::Code;
 use mc_signal::Seconds;
 pub use own::{OwnParts, Settings};
@@ -23,6 +26,7 @@ pub use plan::Plan;
 pub(crate) use point::GridPoint;
 pub use quantity::parse_time;
 use serde::{Deserialize, Serialize};
+pub use target::{Need, Strength, Target};
 
 use crate::Error;
 

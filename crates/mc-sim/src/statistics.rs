@@ -1,5 +1,6 @@
 //! What is counted in each block, and the estimates drawn from those counts.
 
 pub(crate) mod interval;
+pub(crate) mod repeats;
 pub(crate) mod slips;
 pub(crate) mod tally;

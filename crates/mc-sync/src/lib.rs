@@ -25,7 +25,9 @@
 //! |---|---|
 //! | [`MaximumLikelihood`], [`LinearFilter`], [`PeakObservation`], [`ThresholdTrigger`] | The paper's schemes: `independent` builds one for Framework 1, `joint` for Framework 2 |
 //! | [`Sequence`] | A joint search over many symbols, for any interval law |
-//! | [`PerfectSync`] | The bound that is told the true starts |
+//! | [`Refined`] | That search, and then each start in continuous time, with its deviation |
+//! | [`PerfectSync`] | The bound on errors, which is told the true starts |
+//! | [`TimingLimit`] | The bound on timing, which is told everything but the start that it estimates |
 //!
 //! Each is a [`Receiver`], and a [`Stream`] feeds any of them samples as they arrive. For a
 //! recording whose pulse, baseline and clock are unknown, see [`blind`]. To read the paper's
@@ -36,9 +38,12 @@ mod detector;
 mod error;
 mod grid;
 mod kernels;
+mod limit;
+mod locator;
 mod perfect;
 pub mod plain;
 mod receiver;
+mod refined;
 mod schemes;
 mod sequence;
 mod stream;
@@ -48,9 +53,11 @@ pub use error::Error;
 pub use grid::Windows;
 #[doc(hidden)]
 pub use kernels::window_search;
+pub use limit::TimingLimit;
 pub use mc_signal::{self, Seconds, Trace};
 pub use perfect::PerfectSync;
 pub use receiver::{MetricPoint, Receiver, Samples, Symbol};
+pub use refined::Refined;
 pub use schemes::{LinearFilter, MaximumLikelihood, PeakObservation, ThresholdTrigger};
 pub use sequence::Sequence;
 pub use stream::Stream;

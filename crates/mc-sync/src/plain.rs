@@ -13,7 +13,8 @@
 //! | Threshold trigger (TT) | [`independent::threshold_trigger`] | [`joint::threshold_trigger`] |
 //!
 //! Under Framework 1 a scheme finds the starts in molecule B, and [`detect`] then reads the bits
-//! from molecule A. Under Framework 2 a scheme finds both at once.
+//! from molecule A. Under Framework 2 a scheme finds both at once. [`locate`] is not in the paper:
+//! it finds one start more finely than a sample.
 //!
 //! # Notation
 //!
@@ -38,10 +39,12 @@ mod detector;
 pub mod independent;
 pub mod joint;
 mod levels;
+mod locate;
 mod signal;
 mod window;
 
 pub use detector::detect;
 pub use levels::detect_levels;
+pub use locate::locate;
 pub use signal::Signal;
 pub use window::Window;

@@ -7,9 +7,13 @@ use mc_signal::{Seconds, Trace};
 pub struct Symbol {
     start: Seconds,
     level: u8,
-    /// Minus infinity stands for none, which keeps a symbol to 16 bytes.
+    /// The leading half of an `f32`. It and the next have a value that stands for none, which keeps a
+    /// symbol to 16 bytes.
+    deviation: u16,
     log_odds: f32,
 }
+
+const NO_DEVIATION: u16 = u16::MAX;
 
 impl Symbol {
     /// A decision without a reliability.
@@ -21,12 +25,18 @@ impl Symbol {
     /// The same for a symbol with more than two values.
     #[inline]
     pub fn of_level(start: Seconds, level: u8) -> Self {
-        Self { start, level, log_odds: f32::NEG_INFINITY }
+        Self { start, level, deviation: NO_DEVIATION, log_odds: f32::NEG_INFINITY }
     }
 
     /// The same decision with another start.
     pub fn with_start(self, start: Seconds) -> Self {
         Self { start, ..self }
+    }
+
+    /// Adds the standard deviation of the start's error. It is kept to within 0.4 %.
+    pub fn with_start_deviation(self, deviation: Seconds) -> Self {
+        let bits = (deviation.0.abs().min(1e38) as f32).to_bits();
+        Self { deviation: ((bits + (1 << 15)) >> 16) as u16, ..self }
     }
 
     /// Adds the probability that the decision is right.
@@ -41,13 +51,20 @@ impl Symbol {
     /// Decides 1 unless the log-likelihood ratio of 1 over 0 is negative.
     #[inline]
     pub(crate) fn from_ratio(start: Seconds, ratio: f32) -> Self {
-        Self { start, level: (ratio >= 0.0).into(), log_odds: ratio.abs() }
+        Self { log_odds: ratio.abs(), ..Self::new(start, ratio >= 0.0) }
     }
 
     /// The estimated start.
     #[inline]
     pub fn start(&self) -> Seconds {
         self.start
+    }
+
+    /// The standard deviation of the start's error, if the receiver gives one, as
+    /// [`Refined`](crate::Refined) does.
+    pub fn start_deviation(&self) -> Option<Seconds> {
+        let deviation = f32::from_bits(u32::from(self.deviation) << 16);
+        (self.deviation != NO_DEVIATION).then_some(Seconds(deviation.into()))
     }
 
     /// The detected bit. With more than two values, whether it is above 0.

@@ -11,7 +11,7 @@ use mc_signal::{Framework, Link, Seconds};
 
 use self::forward::ForwardPass;
 use crate::error::{Error, require};
-use crate::{Receiver, Samples, Symbol};
+use crate::{Receiver, Refined, Samples, Symbol};
 
 /// Finds starts and bits of many symbols jointly, under any framework and interval law. If the link
 /// has several levels, it finds those in place of the bits.
@@ -42,6 +42,7 @@ use crate::{Receiver, Samples, Symbol};
 /// ```
 #[derive(Clone, Debug)]
 pub struct Sequence {
+    link: Link,
     forward: ForwardPass,
     sample_interval: f64,
     /// The samples from a release to its peak.
@@ -59,6 +60,7 @@ impl Sequence {
     pub fn new(link: &Link) -> Result<Self, Error> {
         let sample_interval = link.a().sample_interval().0;
         let receiver = Self {
+            link: link.clone(),
             forward: ForwardPass::new(link)?,
             sample_interval,
             rise: (link.a().peak_time().0.min(link.b().peak_time().0) / sample_interval) as usize,
@@ -93,6 +95,12 @@ impl Sequence {
         self.forward.unknown_start = true;
         self.reset();
         self
+    }
+
+    /// Makes the same decisions, and then estimates each start more finely than a sample.
+    pub fn refined(self) -> Refined {
+        let (link, knows_origin) = (self.link.clone(), !self.forward.unknown_start);
+        Refined::new(self, &link, knows_origin)
     }
 
     /// The longest time from a symbol's start until a [`Stream`](crate::Stream) returns it.

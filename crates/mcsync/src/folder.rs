@@ -4,11 +4,13 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use mc_plot::Format;
+use mc_sim::Need;
 
 use crate::error::{Error, require};
-use crate::{Plan, Results, Shard, charts, files, text};
+use crate::{Plan, Results, Shard, Target, charts, files, text};
 
 const RESULTS: &str = "results.json";
+const TARGET: &str = "target.csv";
 const SCENARIO: &str = "scenario.toml";
 type Tabulate = fn(&Results) -> Vec<Vec<String>>;
 const TABLES: [(&str, Tabulate); 3] = [
@@ -116,6 +118,20 @@ impl Folder {
             self.write_tables_and_plots(&results)?;
         }
         Ok(results)
+    }
+
+    /// Searches for a `target`, and writes what is found as `target.csv`. A search does not resume, so a
+    /// folder that has that file is refused.
+    pub fn search(
+        &self,
+        target: &Target,
+        watch: impl FnMut(f64) -> ControlFlow<()>,
+    ) -> Result<Vec<Need>, Error> {
+        let file = self.path.join(TARGET);
+        require!(!file.exists(), "{} would be overwritten; choose another --out", file.display());
+        let needs = target.search(watch)?;
+        files::write(&file, text::csv(target.table(&needs)))?;
+        Ok(needs)
     }
 
     /// Writes what [`Folder::run`] would have, for results from elsewhere, such as a merge.

@@ -25,6 +25,7 @@
 //! | To | Use |
 //! |---|---|
 //! | Describe and run an experiment | [`Scenario`], then [`Plan::run`] or [`Folder::run`] |
+//! | Find the SNR that a BER needs | [`Target`] |
 //! | Put a receiver, pulse or code of your own in it | [`OwnParts`] |
 //! | Draw results | [`charts`] |
 //! | See a link's pulse | [`pulses`] |
@@ -59,5 +60,5 @@ pub use mc_channel::Seconds;
 #[cfg(feature = "recordings")]
 pub use mc_record::{self, Recording};
 pub use mc_signal::Alphabet;
-pub use mc_sim::{OwnParts, Plan, Results, Scenario, Shard};
+pub use mc_sim::{OwnParts, Plan, Results, Scenario, Shard, Target};
 pub use {mc_channel, mc_code, mc_plot, mc_signal, mc_sim, mc_sync};

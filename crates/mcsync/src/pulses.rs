@@ -58,7 +58,8 @@ impl Pulses {
         (0..count).map(setting).collect::<Result<_, _>>().map(Self)
     }
 
-    /// A line for each pulse: its peak, its SNR, and what is left of it after one symbol.
+    /// A line for each pulse: its peak, its SNR, and what is left of it after one symbol. A further
+    /// line has the [bounds](Response::cramer_rao_bound) on their timing.
     pub fn summary(&self) -> String {
         let mut text = String::new();
         for setting in &self.0 {
@@ -69,6 +70,15 @@ impl Pulses {
                 text +=
                     &format!("{name}: {}\n", describe(response, setting.link.timing().nominal()));
             }
+            let bound = |(name, response): (&str, &Response)| match response.cramer_rao_bound() {
+                Seconds(bound) if bound.is_finite() => {
+                    format!("{} from {name}", quantity(bound, "s"))
+                }
+                _ => format!("none from {name}"),
+            };
+            let bounds: Vec<String> = setting.molecules().map(bound).collect();
+            text +=
+                &format!("Cramér-Rao bound on the deviation of one start: {}\n", bounds.join(", "));
         }
         text
     }

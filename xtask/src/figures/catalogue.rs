@@ -15,7 +15,7 @@ pub struct Source {
     pub has_rare_trigger_errors: bool,
     /// The most blocks of 20 symbols worth running.
     most_blocks: u64,
-    /// How many of those one block here stands for: it is a long frame, or has many errors.
+    /// How many of those one block here stands for: it is a long frame, or is one of a run that needs few.
     blocks_a_frame: u64,
 }
 
@@ -43,6 +43,8 @@ macro_rules! source {
 
 /// The figures beyond the paper stop here, so that `--full` spends its time on the paper's.
 const EXTRA_BLOCKS: u64 = 100_000;
+/// This one takes minutes whatever the blocks, so it is drawn only if named, or with `--full`.
+pub const SLOW_FIGURE: &str = "rare";
 const DEFAULTS: &[Source] = &[source!("fig5-6-10", 1.0)];
 
 pub struct Entry {
@@ -52,7 +54,7 @@ pub struct Entry {
     pub draw: fn(&Runs) -> Result<(Figure, Table)>,
 }
 
-pub static FIGURES: [Entry; 11] = [
+pub static FIGURES: [Entry; 13] = [
     Entry {
         name: "fig3",
         caption: "Figure 3. One block with the bits 1, 1, 0, 0, 1: the counts, and each scheme's metric with its estimates. Dotted lines are the true starts.",
@@ -127,5 +129,17 @@ pub static FIGURES: [Entry; 11] = [
             source!("levels-4", 8.0, EXTRA_BLOCKS, 10),
         ],
         draw: curves::levels,
+    },
+    Entry {
+        name: "timing",
+        caption: "Beyond the paper: the timing error against SNR, and the least that any receiver can have.",
+        sources: &[source!("timing", 12.0, EXTRA_BLOCKS, 20)],
+        draw: curves::timing,
+    },
+    Entry {
+        name: SLOW_FIGURE,
+        caption: "Beyond the paper: BER against SNR by the method for rare errors, down to 1e-12 or as far as it falls.",
+        sources: &[source!("rare", 100.0, 20_000, 1)],
+        draw: curves::rare,
     },
 ];

@@ -13,6 +13,7 @@ const DEFAULTS: &str = "fig5-6-10";
 const MAE: &str = "Mean absolute timing error (symbol intervals)";
 const INTERVALS: [(f64, &str); 2] =
     [(1e-3, "a) 1 ms (strong interference)"), (2e-3, "b) 2 ms (weak interference)")];
+const FRAMEWORKS: [(u8, &str); 2] = [(1, "a) Framework 1"), (2, "b) Framework 2")];
 const MILLISECOND: f64 = 1e-3;
 
 /// A logarithmic panel with these curves.
@@ -36,10 +37,7 @@ pub fn fig5(runs: &Runs) -> Drawing {
         let curves = charts::timing_density(&runs.rows(DEFAULTS).framework(framework).0);
         with_curves(axes.with_x_range(-1.52, 1.52), curves)
     };
-    Ok((
-        Figure::new("", 2, [(1, "a) Framework 1"), (2, "b) Framework 2")].map(panel)),
-        runs.results[DEFAULTS].histogram_table(),
-    ))
+    Ok((Figure::new("", 2, FRAMEWORKS.map(panel)), runs.results[DEFAULTS].histogram_table()))
 }
 
 pub fn fig6(runs: &Runs) -> Drawing {
@@ -177,4 +175,27 @@ pub fn levels(runs: &Runs) -> Drawing {
     };
     let panels = [(1000.0, "a) 1,000 molecules a bit"), (2000.0, "b) 2,000 molecules a bit")];
     Ok((Figure::new("", 2, panels.map(panel)), runs.summaries(&["levels-2", "levels-4"])))
+}
+
+/// A measure against the SNR, with a panel for each framework.
+fn by_framework(
+    runs: &Runs,
+    name: &str,
+    y_label: &str,
+    measure: fn(&Tally) -> Estimate,
+) -> Drawing {
+    let panel = |(framework, title): (u8, &str)| {
+        let mut rows = runs.rows(name).framework(framework).0;
+        rows.retain(|row| row.tally.rare().is_none_or(|rare| rare.status.has_result()));
+        with_curves(Panel::new(title, "SNR (dB)", y_label), against(&rows, "snr_db", 1.0, measure))
+    };
+    Ok((Figure::new("", 2, FRAMEWORKS.map(panel)), runs.results[name].summary_table()))
+}
+
+pub fn timing(runs: &Runs) -> Drawing {
+    by_framework(runs, "timing", MAE, Tally::mae)
+}
+
+pub fn rare(runs: &Runs) -> Drawing {
+    by_framework(runs, "rare", "BER", Tally::ber)
 }

@@ -1,9 +1,10 @@
+use std::collections::BTreeSet;
 use std::ops::ControlFlow;
 use std::path::PathBuf;
 
 use anyhow::Result;
 use indicatif::{ProgressBar, ProgressStyle};
-use mcsync::{Results, Shard};
+use mcsync::{Results, Shard, Target};
 
 use crate::scenario_args::ScenarioArgs;
 use crate::{console, summary};
@@ -24,18 +25,51 @@ pub struct Args {
     /// Do only share I, from 0, of N of the blocks, for `mcsync merge`
     #[arg(long, value_name = "I/N", requires = "out")]
     shard: Option<Shard>,
+    /// Find the SNR and the molecules at which each scheme has this BER; --out then gets target.csv
+    #[arg(long, value_name = "BER", conflicts_with = "shard")]
+    target_ber: Option<f64>,
     #[command(flatten)]
     scenario: ScenarioArgs,
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    let plan = args.scenario.plan()?;
     rayon::ThreadPoolBuilder::new()
         .num_threads(args.threads.map_or(0, usize::from))
         .build_global()?;
     // The bar hides itself unless standard error is a terminal.
     let bar = ProgressBar::new(BAR_STEPS as u64)
         .with_style(ProgressStyle::with_template("{wide_bar} {percent:>3} %, {eta} left")?);
+    match args.target_ber {
+        Some(ber) => search(args, ber, &bar),
+        None => sweep(args, &bar),
+    }
+}
+
+fn search(args: &Args, ber: f64, bar: &ProgressBar) -> Result<()> {
+    let target = Target::new(&args.scenario.scenario()?, ber)?;
+    target.plan().warnings().iter().for_each(console::warn);
+    let folder = args.out.as_deref().map(console::open_folder).transpose()?;
+    let show = |progress| {
+        bar.set_position((progress * BAR_STEPS) as u64);
+        ControlFlow::Continue(())
+    };
+    let needs = match &folder {
+        Some(folder) => folder.search(&target, show),
+        None => target.search(show).map_err(Into::into),
+    };
+    bar.finish_and_clear();
+    let needs = needs?;
+    needs
+        .iter()
+        .flat_map(|need| &need.warnings)
+        .collect::<BTreeSet<_>>()
+        .into_iter()
+        .for_each(console::warn);
+    summary::print_needs(&target, &needs, args.csv)
+}
+
+fn sweep(args: &Args, bar: &ProgressBar) -> Result<()> {
+    let plan = args.scenario.plan()?;
     let mut resumed = args.out.as_deref();
     let show = |results: &Results| {
         let (progress, first) = (results.progress(), resumed.take());

@@ -51,7 +51,11 @@ pub(super) fn invert<S: Simd>(simd: S, mean: f32x16<S>, [w, q]: [f32x16<S>; 2]) 
 }
 
 #[inline(always)]
-fn polynomial<S: Simd, const N: usize>(simd: S, coefficients: [f32; N], x: f32x16<S>) -> f32x16<S> {
+pub(super) fn polynomial<S: Simd, const N: usize>(
+    simd: S,
+    coefficients: [f32; N],
+    x: f32x16<S>,
+) -> f32x16<S> {
     let mut value = f32x16::splat(simd, coefficients[0]);
     for &coefficient in &coefficients[1..] {
         value = value.fused(x, coefficient);

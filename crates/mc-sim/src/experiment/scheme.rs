@@ -24,6 +24,7 @@ type Factory = dyn Fn(&Link) -> Result<Box<dyn Receiver>, Error> + Send + Sync;
 #[derive(Clone)]
 pub(crate) enum Kind {
     Perfect,
+    Limit,
     MaximumLikelihood,
     LinearFilter,
     PeakObservation,
@@ -38,19 +39,33 @@ pub struct Scheme {
     name: String,
     pub(crate) kind: Kind,
     overlap: bool,
-    dwell: Option<Seconds>,
+    pub(crate) dwell: Option<Seconds>,
     /// What a decoder behind this receiver expects, once estimated.
     pub(crate) error_rates: Option<ErrorRates>,
+    /// Whether its threshold was tuned for few errors on blocks that had none.
+    pub(crate) is_tuned_blindly: bool,
 }
 
 impl Scheme {
     fn new(name: &str, kind: Kind) -> Self {
-        Self { name: name.to_owned(), kind, overlap: false, dwell: None, error_rates: None }
+        Self {
+            name: name.to_owned(),
+            kind,
+            overlap: false,
+            dwell: None,
+            error_rates: None,
+            is_tuned_blindly: false,
+        }
     }
 
     /// `perfect`: the bound that is told the true starts.
     pub fn perfect() -> Self {
         Self::new("perfect", Kind::Perfect)
+    }
+
+    /// `limit`: the bound on timing, which is told everything but the start that it estimates.
+    pub fn timing_limit() -> Self {
+        Self::new("limit", Kind::Limit)
     }
 
     /// `ml`: the paper's symbol-by-symbol maximum likelihood.
@@ -84,6 +99,11 @@ impl Scheme {
         Self::custom("sequence", |link| Ok(Box::new(Sequence::new(link)?)))
     }
 
+    /// `refined`: the same, with each start in continuous time.
+    pub fn refined() -> Self {
+        Self::custom("refined", |link| Ok(Box::new(Sequence::new(link)?.refined())))
+    }
+
     /// A receiver of your own. `build` is called for each thread. To name it in a scenario, see
     /// [`OwnParts`](crate::OwnParts).
     pub fn custom(
@@ -113,7 +133,7 @@ impl Scheme {
         if let Kind::Trigger(threshold) = self.kind { Some(threshold) } else { None }
     }
 
-    /// Builds the receiver. The perfect bound has none, and a tuned trigger must come from
+    /// Builds the receiver. The two bounds have none, and a tuned trigger must come from
     /// [`Experiment::trained`](crate::Experiment::trained).
     pub fn receiver(&self, link: &Link) -> Result<Box<dyn Receiver>, Error> {
         let (a, b, timing) = (link.a(), link.b(), link.timing());
@@ -126,7 +146,9 @@ impl Scheme {
         let refuse = |reason: &str| Err(Error::Setting(format!("scheme {} {reason}", self.name)));
         Ok(match (&self.kind, link.framework()) {
             (Kind::Custom(build), _) => build(link)?,
-            (Kind::Perfect, _) => return refuse("needs the true starts; choose another"),
+            (Kind::Perfect | Kind::Limit, _) => {
+                return refuse("needs the true starts; choose another");
+            }
             (Kind::UntunedTrigger(_), _) => {
                 return refuse("has no threshold yet; train the experiment first");
             }
@@ -158,7 +180,9 @@ impl Scheme {
                 Box::new(ThresholdTrigger::joint(step, dwell, level, normalizers)?)
             }
             (_, Framework::OnOff) => {
-                return refuse("needs two molecules; with on-off keying use perfect or sequence");
+                return refuse(
+                    "needs two molecules; with on-off keying use perfect or sequence, or refined or limit",
+                );
             }
             (_, other) => return refuse(&format!("is not defined for {other:?}")),
         })

@@ -6,6 +6,7 @@ pub(crate) enum Purpose {
     Report,
     Threshold,
     ErrorRates,
+    Rare,
 }
 
 /// Folds `value` into a hash with the finalizer of SplitMix64. Stored seeds depend on it.

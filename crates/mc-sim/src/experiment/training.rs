@@ -17,7 +17,9 @@ impl Experiment {
         let mut trained = self.clone();
         for scheme in &mut trained.schemes {
             if let Kind::UntunedTrigger(objective) = scheme.kind {
-                scheme.kind = Kind::Trigger(threshold(self, scheme, objective)?);
+                let Tuned { threshold, errors } = tune(self, scheme, objective)?;
+                scheme.kind = Kind::Trigger(threshold);
+                scheme.is_tuned_blindly = objective == Objective::Ber && errors == 0;
             }
             if scheme.error_rates.is_none() && self.code().is_some_and(Code::is_soft) {
                 scheme.error_rates = Some(error_rates(self, scheme)?);
@@ -35,9 +37,15 @@ impl Experiment {
     }
 }
 
+struct Tuned {
+    threshold: f64,
+    /// The wrong bits that it had in training.
+    errors: u64,
+}
+
 /// Tries the candidate thresholds on the same blocks. Each round keeps the better half, and gives
 /// it more blocks.
-fn threshold(experiment: &Experiment, scheme: &Scheme, objective: Objective) -> Result<f64, Error> {
+fn tune(experiment: &Experiment, scheme: &Scheme, objective: Objective) -> Result<Tuned, Error> {
     const FINALISTS: usize = 3;
     const LONGEST_BLOCK: usize = 200;
     let mut race = Experiment {
@@ -82,7 +90,7 @@ fn threshold(experiment: &Experiment, scheme: &Scheme, objective: Objective) -> 
         field.truncate(field.len().div_ceil(2).max(FINALISTS));
         (done, end) = (end, (end * 3).min(most_blocks));
     }
-    Ok(field[0].0)
+    Ok(Tuned { threshold: field[0].0, errors: field[0].1.as_ref().map_or(0, Tally::bit_errors) })
 }
 
 /// Every whole count up to the largest seen, thinning to steps of 4 % above 25.
@@ -125,15 +133,16 @@ fn error_rates(experiment: &Experiment, scheme: &Scheme) -> Result<ErrorRates, E
     let mut counts = [1.0f64; 3];
     for number in 0..blocks {
         worker.run(number)?;
-        let (sent, mut alignment) = (worker.block.releases(), Alignment::default());
+        let (sent, found) = (worker.block.releases(), &worker.stations[0].found);
+        let mut alignment = Alignment::default();
         for index in 0..SYMBOLS {
-            match alignment.judge(index, sent, &worker.found) {
+            match alignment.judge(index, sent, found) {
                 Some(Slip::Insertion) => counts[0] += 1.0,
                 Some(Slip::Deletion) => counts[1] += 1.0,
                 None => {
                     counts[2] += f64::from(
                         sent.get(alignment.counterpart(index))
-                            .is_none_or(|sent| sent.bit != worker.found[index].bit()),
+                            .is_none_or(|sent| sent.bit != found[index].bit()),
                     )
                 }
             }

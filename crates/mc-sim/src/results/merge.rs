@@ -1,6 +1,6 @@
 use std::collections::BTreeMap;
 
-use crate::results::Point;
+use crate::results::{Point, skipped};
 use crate::statistics::tally::merge_all;
 use crate::{Error, Results, Shard};
 
@@ -65,7 +65,8 @@ impl Results {
             ));
         }
 
-        let join = |number: usize| {
+        let join = |earlier: &[Point]| {
+            let number = earlier.len();
             let parts: Vec<&Point> =
                 shards.iter().map(|(_, results)| &results.points[number]).collect();
             let mut point = Point { checkpoints: Vec::new(), ..parts[0].clone() };
@@ -75,18 +76,38 @@ impl Results {
                     shards[odd].0, shards[0].0
                 )));
             }
+            point.skipped = skipped(&first.axes, earlier, point.stop.below_ber);
+            point.skipped.iter().for_each(|&scheme| point.thresholds[scheme] = None);
+            // A shard in format 1 has no such marks.
+            let marked =
+                parts.iter().map(|part| &part.tuned_blindly).max().cloned().unwrap_or_default();
+            point.tuned_blindly =
+                marked.into_iter().filter(|scheme| !point.skipped.contains(scheme)).collect();
             for stage in 0..=parts[0].checkpoints.len() {
                 let mut stages =
                     parts.iter().map(|part| part.checkpoints.get(stage).unwrap_or(&part.tallies));
                 point.tallies = stages.next().cloned().unwrap_or_default();
                 stages.for_each(|more| merge_all(&mut point.tallies, more));
+                for &scheme in &point.skipped {
+                    point.tallies[scheme] = point.tallies[scheme].emptied();
+                }
                 if point.stop.is_met(&point.tallies) {
                     break;
                 }
             }
+            for tally in &mut point.tallies {
+                for repeat in std::mem::take(&mut tally.repeats) {
+                    if !point.stop.has_enough_repeats(tally) {
+                        tally.repeats.push(repeat);
+                    }
+                }
+            }
             Ok(point)
         };
-        let points = (0..first.points.len()).map(join).collect::<Result<_, _>>()?;
+        let mut points = Vec::new();
+        for _ in &first.points {
+            points.push(join(&points)?);
+        }
         Ok(Self { shard: None, points, ..first.clone() })
     }
 }

@@ -44,6 +44,14 @@ impl Results {
                 );
             }
         }
+        if self.points.iter().any(|point| point.stop.rare.is_some()) {
+            table[0].extend(["rare_status", "rare_blocks"].map(String::from));
+            for (cells, Row { tally, .. }) in table[1..].iter_mut().zip(self.rows()) {
+                let rare =
+                    tally.rare().map(|rare| [rare.status.to_string(), rare.blocks.to_string()]);
+                cells.extend(rare.unwrap_or_default());
+            }
+        }
         table
     }
 

@@ -55,7 +55,7 @@ impl Channels {
 }
 
 /// The last section that has a model or a table decides.
-fn model(lookup: &mut Lookup<'_>, sections: &[Section]) -> String {
+pub(super) fn model(lookup: &mut Lookup<'_>, sections: &[Section]) -> String {
     let has_table = |section: Section| {
         ["pulse_file", "pulse_times", "pulse_values"].iter().any(|name| lookup.has(section, name))
     };

@@ -4,6 +4,7 @@ use super::quantity::{
     self, DECIBELS, DIFFUSION, LENGTH, PLAIN, RATE, SPEED, TIME, Units, VOLUME_RATE,
 };
 use super::{MOST_POINTS, Value};
+use crate::statistics::repeats::FEWEST_REPEATS;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Kind {
@@ -44,7 +45,7 @@ const UNDER_ONE: f64 = 0.999_999;
 #[rustfmt::skip]
 pub(super) const TOP: &[Key] = &[
     key("framework", Choice(&["1", "2", "ook"]), "1", "What is released. 1: molecule B at every symbol and A for a 1; 2: A for a 1 and B for a 0; ook: only A, for a 1"),
-    key("scheme", Set(&["perfect", "ml", "lf", "po", "tt", "sequence"]), "perfect,ml,lf,po,tt", "The receivers: perfect (told the true starts), ml (maximum likelihood), lf (linear filter), po (peak observation), tt (threshold trigger) or sequence; ook allows only perfect and sequence"),
+    key("scheme", Set(&["perfect", "ml", "lf", "po", "tt", "sequence", "refined", "limit"]), "perfect,ml,lf,po,tt", "The receivers: perfect (told the true starts), ml (maximum likelihood), lf (linear filter), po (peak observation), tt (threshold trigger), sequence, refined (sequence with timing finer than a sample) or limit (the least timing error); ook does not allow ml, lf, po and tt"),
     key("symbol_interval", Number(TIME, 1e-12, 1e9), "2ms", "The nominal symbol interval T"),
     key("alpha", Number(PLAIN, 0.0, UNDER_ONE), "0.2", "Intervals lie between (1 - alpha) T and (1 + alpha) T"),
     key("interval_law", Choice(&["uniform", "fixed", "normal", "gamma"]), "uniform", "uniform, fixed, normal or gamma, cut off at those limits"),
@@ -83,6 +84,11 @@ pub(super) const TOP: &[Key] = &[
     key("blocks", Whole(1.0, 1e12), "20000", "The blocks at each point, or the cap if a stop rule is given; 200 frames with marker-ldpc"),
     key("stop_errored_blocks", Whole(1.0, 1e12), "e.g. 200", "Stops a point once every scheme has this many blocks with errors"),
     key("stop_precision", Number(PLAIN, 1e-6, 1.0), "e.g. 0.1", "Stops a point once every BER's interval is within this share of it"),
+    key("stop_below_ber", Number(PLAIN, 1e-30, 1.0), "e.g. 1e-9", "Skips the rest of a scheme's curve once its BER is under this"),
+    key("method", Choice(&["plain", "rare"]), "plain", "plain counts the errors in the blocks; rare also estimates error rates too low for that, down to 1e-20"),
+    key("rare_repeats", Whole(FEWEST_REPEATS as f64, 1e5), "40", "rare: the most independent repeats, whose scatter gives the interval; they stop once it spans a factor of 3, or meets stop_precision"),
+    key("rare_population", Whole(20.0, 1e6), "400", "rare: the errored blocks that a repeat keeps"),
+    key("rare_moves", Whole(1.0, 1e4), "6", "rare: the changes that are tried on each of them at each step"),
     key("seed", Whole(0.0, 9e15), "1", "Fixes every random number"),
 ];
 
@@ -117,6 +123,11 @@ pub(super) const SIZE_KEYS: &[&str] = &[
     "molecules_b",
     "snr_b_db",
 ];
+
+/// Whether a larger value of `key` is a stronger signal.
+pub(crate) fn sets_strength(key: &str) -> bool {
+    SIZE_KEYS.contains(&key) && key != "beta"
+}
 
 /// Two of the `given` keys that set the same release size in different ways.
 pub(super) fn rival_keys(given: impl Fn(&str) -> bool) -> Option<[&'static str; 2]> {
@@ -170,6 +181,14 @@ impl Key {
         items: &[String],
         own: &[&str],
     ) -> Result<Vec<Value>, String> {
+        if let Some(item) = items
+            .iter()
+            .find(|item| matches!(self.kind, Number(..) | Whole(..)) && has_comma_inside(item))
+        {
+            return Err(format!(
+                "{name} is {item:?}, where a comma separates the values of a list; write a number without one, such as 1000 or 0.05"
+            ));
+        }
         let mut values = Vec::new();
         let most = if matches!(self.kind, Series(_)) { 1_000_000 } else { MOST_POINTS };
         for item in items
@@ -240,4 +259,12 @@ impl Key {
             .map(check)
             .collect()
     }
+}
+
+/// Whether digits with a leading zero follow a comma, as in 1,000. A list such as 00,05,10 is padded
+/// from its first value on.
+fn has_comma_inside(item: &str) -> bool {
+    let is_padded =
+        |part: &str| matches!(part.as_bytes(), [b'0', next, ..] if next.is_ascii_digit());
+    !is_padded(item.trim()) && item.split(',').skip(1).any(is_padded)
 }

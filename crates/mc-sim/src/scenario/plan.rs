@@ -2,13 +2,13 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::{Mutex, PoisonError};
 
 use mc_signal::Block;
-use mc_sync::Windows;
 
+use super::cautions::Cautions;
 use super::channels::Channels;
 use super::lookup::Lookup;
 use super::{GridPoint, MOST_POINTS, OwnParts, Place, Scenario, Section, Value, own, point, text};
 use crate::experiment::scheme::Kind;
-use crate::results::coordinates;
+use crate::results::{coordinates, curve_axis, describe};
 use crate::run::stop::Stop;
 use crate::{Axis, Error, Experiment};
 
@@ -85,23 +85,18 @@ impl Plan {
     fn check(&mut self) -> Result<(), Error> {
         let (mut read, mut parts, mut entries) =
             (BTreeSet::new(), BTreeSet::new(), BTreeMap::new());
-        let (mut tallies, mut overlap) = (0, false);
+        let (mut tallies, mut cautions) = (0, Cautions::default());
         for number in 0..self.point_count() {
             let mut lookup = self.lookup(number);
-            let checked = self
-                .resolve(&mut lookup)
-                .and_then(|point| check_receivers(&point.experiment).map(|()| point));
-            let GridPoint { experiment, stop, .. } =
-                checked.map_err(|error| self.locate(error, number))?;
+            let checked =
+                self.resolve(&mut lookup).and_then(|point| check_point(&point).map(|()| point));
+            let point = checked.map_err(|error| self.locate(error, number))?;
+            cautions.notice(&point);
+            let GridPoint { experiment, stop, .. } = point;
             read.extend(lookup.read);
             parts.extend(lookup.parts);
             entries.extend(lookup.defaults);
             self.stops.push(stop);
-            let windowed = experiment
-                .schemes()
-                .iter()
-                .any(|scheme| matches!(scheme.kind, Kind::MaximumLikelihood | Kind::LinearFilter));
-            overlap |= windowed && Windows::new(experiment.link().timing()).is_err();
             tallies += experiment.block_symbols() * experiment.schemes().len();
             if tallies > MOST_SYMBOL_TALLIES {
                 return Err(Error::Setting(format!(
@@ -111,8 +106,9 @@ impl Plan {
             self.schemes =
                 experiment.schemes().iter().map(|scheme| scheme.name().to_owned()).collect();
         }
-        if overlap {
-            self.warnings.push("alpha is above 1/3, where ml and lf lose symbols (they assume T_max <= 2 T_min); sequence has no such limit".into());
+        self.warnings = cautions.warnings();
+        if self.scenario.contains("stop_below_ber") && curve_axis(&self.axes).is_none() {
+            self.warnings.push("stop_below_ber has no effect without a sweep".into());
         }
         for (place, values) in &self.scenario.entries {
             let used = read.contains(place);
@@ -148,6 +144,11 @@ impl Plan {
         &self.scenario.parts
     }
 
+    /// The swept keys.
+    pub fn axes(&self) -> &[Axis] {
+        &self.axes
+    }
+
     /// The number of points.
     pub fn point_count(&self) -> usize {
         self.axes.iter().map(|axis| axis.values.len()).product()
@@ -155,10 +156,7 @@ impl Plan {
 
     /// The swept values of point `number`, such as `alpha = 0.2, snr_db = 3 dB`.
     pub fn describe(&self, number: usize) -> String {
-        let values = self.axes.iter().zip(coordinates(&self.axes, number)).map(|(axis, index)| {
-            format!("{} = {} {}", axis.key, axis.values[index], axis.unit).trim_end().to_owned()
-        });
-        values.collect::<Vec<_>>().join(", ")
+        describe(&self.axes, number)
     }
 
     /// What will run, but is probably not meant.
@@ -181,6 +179,18 @@ impl Plan {
         self.resolve(&mut self.lookup(number))
     }
 
+    /// The same with another value of a top-level `key` that is not swept.
+    pub(super) fn point_with(
+        &self,
+        number: usize,
+        key: &str,
+        value: f64,
+    ) -> Result<GridPoint, Error> {
+        let mut scenario = self.scenario.clone();
+        scenario.entries.insert(Place::of(Section::Top, key), vec![Value::Number(value)]);
+        self.resolve(&mut Lookup::new(&scenario, &coordinates(&self.axes, number)))
+    }
+
     fn lookup(&self, number: usize) -> Lookup<'_> {
         Lookup::new(&self.scenario, &coordinates(&self.axes, number))
     }
@@ -190,11 +200,12 @@ impl Plan {
     }
 }
 
-fn check_receivers(experiment: &Experiment) -> Result<(), Error> {
+fn check_point(GridPoint { experiment, stop, .. }: &GridPoint) -> Result<(), Error> {
     experiment.check()?;
+    stop.rare.iter().try_for_each(|effort| effort.check(experiment))?;
     for mut scheme in experiment.schemes().iter().cloned() {
         match scheme.kind {
-            Kind::Perfect => continue,
+            Kind::Perfect | Kind::Limit => continue,
             Kind::UntunedTrigger(_) => scheme.kind = Kind::Trigger(1.0),
             _ => {}
         }

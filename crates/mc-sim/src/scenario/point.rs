@@ -7,12 +7,14 @@ use mc_signal::internal::check_sampling;
 use mc_signal::{Alphabet, Framework, Link, Seconds, Timing};
 use mc_sync::Sequence;
 
+use super::cautions::Occupancy;
 use super::channels::Channels;
 use super::keys::rival_keys;
 use super::lookup::{Lookup, unhandled};
 use super::own::Recipe;
 use super::{Section, Settings, Value};
 use crate::experiment::streams::mix;
+use crate::rare::Effort;
 use crate::run::stop::Stop;
 use crate::{Error, Experiment, Objective, Scheme};
 
@@ -30,6 +32,8 @@ pub(crate) struct GridPoint {
     pub stop: Stop,
     /// As the scenario spells it.
     pub framework: Value,
+    /// The largest share of a receiver's receptors that one release binds.
+    pub occupancy: Option<Occupancy>,
 }
 
 pub(super) fn resolve(
@@ -51,7 +55,7 @@ pub(super) fn resolve(
     // These pick the random streams, so a point gives one result alone or in any grid. Stored
     // seeds depend on the list.
     let mut identity = vec![framework_id, timing.shortest().0, timing.longest().0];
-    let (mut real, mut assumed) = (Vec::new(), Vec::new());
+    let (mut real, mut assumed, mut occupancy) = (Vec::new(), Vec::new(), None);
     let molecules = [("a", Section::ChannelA), ("b", Section::ChannelB)];
     for (index, (letter, own)) in
         molecules.into_iter().enumerate().take(if framework == Framework::OnOff { 1 } else { 2 })
@@ -69,7 +73,9 @@ pub(super) fn resolve(
         };
         identity.extend([given, noise]);
         sections.extend((receiver > 0).then_some(Section::Receiver(receiver)));
-        real.push(channels.get(lookup, &sections, step)?.unit.with_levels(size, noise)?);
+        let response = channels.get(lookup, &sections, step)?.unit.with_levels(size, noise)?;
+        occupancy = Occupancy::fuller(occupancy, Occupancy::of(lookup, &sections, &response));
+        real.push(response);
         sections.push(Section::Assumed);
         let noise = lookup.optional("assumed_noise").unwrap_or(noise);
         assumed.push(channels.get(lookup, &sections, step)?.unit.with_levels(size, noise)?);
@@ -106,12 +112,33 @@ pub(super) fn resolve(
     {
         experiment = experiment.with_training_symbols(lookup.number("training_symbols") as u64);
     }
-    let stop = Stop {
+    Ok(GridPoint { experiment, stop: stop(lookup)?, framework: Value::Text(name), occupancy })
+}
+
+fn stop(lookup: &mut Lookup<'_>) -> Result<Stop, Error> {
+    // The default is not looked up, so that a plain run is stored without this key.
+    let method = lookup.given(TOP, "method").map_or("plain".into(), |values| values[0].to_string());
+    let mut stop = Stop {
         most_blocks: lookup.number("blocks") as u64,
-        errored_blocks: lookup.optional("stop_errored_blocks").map(|count| count as u64),
+        errored_blocks: None,
         precision: lookup.optional("stop_precision"),
+        below_ber: lookup.optional("stop_below_ber"),
+        rare: None,
     };
-    Ok(GridPoint { experiment, stop, framework: Value::Text(name) })
+    match method.as_str() {
+        "plain" => {
+            stop.errored_blocks = lookup.optional("stop_errored_blocks").map(|count| count as u64);
+        }
+        "rare" => {
+            stop.rare = Some(Effort {
+                repeats: lookup.number("rare_repeats") as u64,
+                population: lookup.number("rare_population") as usize,
+                moves: lookup.number("rare_moves") as usize,
+            });
+        }
+        other => return Err(unhandled("method", other)),
+    }
+    Ok(stop)
 }
 
 fn to_bits(text: &str) -> Vec<bool> {
@@ -190,7 +217,8 @@ fn scheme(lookup: &mut Lookup<'_>, name: &str) -> Result<Scheme, Error> {
         "lf" => Ok(Scheme::linear_filter().allowing_overlap()),
         "po" => Ok(Scheme::peak_observation()),
         "tt" => trigger(lookup),
-        "sequence" => sequence(lookup),
+        "sequence" | "refined" => sequence(lookup, name),
+        "limit" => Ok(Scheme::timing_limit()),
         other => Err(unhandled("scheme", other)),
     }
 }
@@ -210,19 +238,23 @@ fn trigger(lookup: &mut Lookup<'_>) -> Result<Scheme, Error> {
     })
 }
 
-fn sequence(lookup: &mut Lookup<'_>) -> Result<Scheme, Error> {
+fn sequence(lookup: &mut Lookup<'_>, name: &str) -> Result<Scheme, Error> {
     let (beam, delay) = (lookup.number("sequence_beam"), lookup.optional("sequence_delay"));
     let unknown_start = match lookup.text("sequence_start").as_str() {
         "known" => false,
         "unknown" => true,
         other => return Err(unhandled("sequence_start", other)),
     };
-    Ok(Scheme::custom("sequence", move |link| {
+    let is_refined = name == "refined";
+    Ok(Scheme::custom(name, move |link| {
         let mut receiver = Sequence::new(link)?.with_beam(beam)?;
         if let Some(delay) = delay {
             receiver = receiver.with_decision_delay(delay as usize)?;
         }
-        Ok(Box::new(if unknown_start { receiver.with_unknown_start() } else { receiver }))
+        if unknown_start {
+            receiver = receiver.with_unknown_start();
+        }
+        Ok(if is_refined { Box::new(receiver.refined()) } else { Box::new(receiver) })
     }))
 }
 

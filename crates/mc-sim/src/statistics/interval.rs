@@ -6,7 +6,7 @@
 use serde::{Deserialize, Serialize};
 use statrs::distribution::{Beta, ContinuousCDF, Gamma, StudentsT};
 
-const TAIL: f64 = 0.025;
+pub(super) const TAIL: f64 = 0.025;
 const NORMAL_QUANTILE: f64 = 1.959_963_984_540_054;
 
 /// An estimate with its 95 % interval.

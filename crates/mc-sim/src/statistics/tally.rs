@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 pub(crate) use self::consistency::require;
 use crate::statistics::interval::{Estimate, Moments};
+use crate::statistics::repeats::{Measure, RareRun, Repeat, Repeats};
 use crate::statistics::slips::{Alignment, Slip};
 
 /// Timing errors are summed in whole multiples of T / 2²⁶.
@@ -35,6 +36,9 @@ pub struct Tally {
     deletions: Moments,
     histogram: Vec<Moments>,
     symbols: Vec<SymbolTally>,
+    /// Of the method for rare errors.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) repeats: Vec<Repeat>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -74,6 +78,26 @@ pub(crate) struct Outcome<'a> {
     pub decoded_errors: Option<usize>,
 }
 
+impl Outcome<'_> {
+    /// The levels sent and found of the first `count` symbols.
+    pub fn levels(&self, count: usize) -> impl Iterator<Item = [u8; 2]> {
+        let found = self.found.iter().map(Symbol::level).chain(std::iter::repeat(0));
+        self.sent.iter().zip(found).take(count).map(|(sent, found)| [sent.level, found])
+    }
+
+    /// How many of those are wrong.
+    pub fn wrong_symbols(&self, count: usize) -> usize {
+        self.levels(count).filter(|[sent, found]| sent != found).count()
+    }
+
+    /// How many of the data bits that they carry are wrong.
+    pub fn wrong_bits(&self, count: usize) -> usize {
+        let label = |level| self.alphabet.label(level);
+        let differing = |[sent, found]: [u8; 2]| (label(sent) ^ label(found)).count_ones() as usize;
+        self.decoded_errors.unwrap_or_else(|| self.levels(count).map(differing).sum())
+    }
+}
+
 impl Tally {
     pub(crate) fn new(symbols: usize, data_bits: usize, exact_timing: bool) -> Self {
         Self {
@@ -90,11 +114,21 @@ impl Tally {
             deletions: Moments::default(),
             histogram: vec![Moments::default(); BINS],
             symbols: vec![SymbolTally::default(); symbols],
+            repeats: Vec::new(),
         }
     }
 
     pub(crate) fn counting_symbol_errors(self) -> Self {
         Self { symbol_errors: Some(Moments::default()), ..self }
+    }
+
+    /// The same tally before any block.
+    pub(crate) fn emptied(&self) -> Self {
+        let symbol_errors = self.symbol_errors.map(|_| Moments::default());
+        Self {
+            symbol_errors,
+            ..Self::new(self.symbols.len(), self.data_bits as usize, self.exact_timing)
+        }
     }
 
     pub(crate) fn counts_symbol_errors(&self) -> bool {
@@ -118,16 +152,11 @@ impl Tally {
             tally.wrong += u64::from(differs);
             wrong += usize::from(differs);
         }
-        let mut wrong_bits = wrong;
+        let mut errors = outcome.decoded_errors.unwrap_or(wrong);
         if let Some(symbol_errors) = &mut self.symbol_errors {
             symbol_errors.add(wrong as i64);
-            let label = |level| outcome.alphabet.label(level);
-            let differing = |(sent, found): (&Release, &Symbol)| {
-                (label(sent.level) ^ label(found.level())).count_ones() as usize
-            };
-            wrong_bits = outcome.sent.iter().zip(found).take(count).map(differing).sum();
+            errors = outcome.wrong_bits(count);
         }
-        let errors = outcome.decoded_errors.unwrap_or(wrong_bits);
         self.blocks += 1;
         self.bit_errors.add(errors as i64);
         self.errored_blocks += u64::from(errors > 0);
@@ -192,6 +221,8 @@ impl Tally {
         add(&mut self.errored_blocks, other.errored_blocks);
         add(&mut self.missing_symbols, other.missing_symbols);
         self.bit_errors.merge(other.bit_errors);
+        self.repeats.extend(&other.repeats);
+        self.repeats.sort_by_key(|repeat| repeat.number);
         if let (Some(errors), Some(more)) = (&mut self.symbol_errors, other.symbol_errors) {
             errors.merge(more);
         }
@@ -230,9 +261,20 @@ impl Tally {
         self.missing_symbols
     }
 
+    /// How the method for rare errors has fared, if it was used. Where it claims a result, the BER, the
+    /// SER and the FER are its own. Everything else is always from the plain blocks.
+    pub fn rare(&self) -> Option<RareRun> {
+        (!self.repeats.is_empty()).then(|| self.repeats().run())
+    }
+
+    fn repeats(&self) -> Repeats<'_> {
+        Repeats { all: &self.repeats, plain_blocks: self.blocks, plain_errors: self.errored_blocks }
+    }
+
     /// The share of data bits that are wrong (eq. 26).
     pub fn ber(&self) -> Estimate {
-        self.bit_errors.rate(self.blocks, self.data_bits)
+        let plain = || self.bit_errors.rate(self.blocks, self.data_bits);
+        self.repeats().estimate(Measure::Bits).unwrap_or_else(plain)
     }
 
     /// The share of symbols with the wrong level, before any decoding. With two levels and no code it
@@ -240,12 +282,17 @@ impl Tally {
     pub fn ser(&self) -> Option<Estimate> {
         let places = self.symbols.len() as u64;
         let errors = self.symbol_errors.or((self.data_bits == places).then_some(self.bit_errors));
-        errors.map(|errors| errors.rate(self.blocks, places))
+        errors.map(|errors| {
+            self.repeats()
+                .estimate(Measure::Symbols)
+                .unwrap_or_else(|| errors.rate(self.blocks, places))
+        })
     }
 
     /// The share of blocks with a wrong data bit.
     pub fn fer(&self) -> Estimate {
-        Moments::of_events(self.errored_blocks).rate(self.blocks, 1)
+        let plain = || Moments::of_events(self.errored_blocks).rate(self.blocks, 1);
+        self.repeats().estimate(Measure::Blocks).unwrap_or_else(plain)
     }
 
     /// The mean absolute timing error.

@@ -3,6 +3,7 @@
 mod edges;
 mod invariants;
 mod oracles;
+mod refined;
 mod sequence;
 
 use std::sync::LazyLock;

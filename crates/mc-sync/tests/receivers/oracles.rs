@@ -237,3 +237,36 @@ fn plain_schemes_refuse_what_the_paper_does_not_cover() {
     }
     assert!(signal(DT, &[f64::NAN]).is_err());
 }
+
+proptest! {
+    #![proptest_config(config(6))]
+
+    #[test]
+    fn the_timing_limit(framework in prop::sample::select(BOTH.to_vec()), setting in settings()) {
+        let Case { link, sent, trace, a, b } = Case::new(framework, setting);
+        let mut block = Block::new(&link, 0);
+        sent.iter().for_each(|symbol| block.send_at(symbol.start(), symbol.bit()).unwrap());
+        let mut limit = TimingLimit::new(&link).unwrap();
+        limit.set_releases(block.releases()).unwrap();
+        let found = limit.decode(&trace);
+        let (shortest, longest) = (link.timing().shortest().0, link.timing().longest().0);
+        for index in [8, 10] {
+            let releases = |molecule: usize, symbol: &Symbol| framework.releases(symbol.bit())[molecule];
+            let others = [0, 1].map(|molecule| {
+                let others = sent.iter().filter(|&symbol| *symbol != sent[index] && releases(molecule, symbol));
+                others.map(Symbol::start).collect::<Vec<_>>()
+            });
+            let released = (0..2).filter(|&molecule| releases(molecule, &sent[index]));
+            let released: Vec<_> = released.map(|molecule| ([&a, &b][molecule], &others[molecule][..])).collect();
+            let (before, after) = (sent[index - 1].start().0, sent[index + 1].start().0);
+            let window = plain::Window {
+                from: Seconds((before + shortest).max(after - longest)),
+                to: Seconds((before + longest).min(after - shortest)),
+            };
+            let plain = plain::locate(&released, window);
+            let [fast, slow] = [found[index], plain].map(|symbol| symbol.start_deviation().unwrap().0);
+            prop_assert!((found[index].start().0 - plain.start().0).abs() < 0.15 * slow, "{:?} {plain:?}", found[index]);
+            prop_assert!((fast / slow - 1.0).abs() < 0.1, "{fast} {slow}");
+        }
+    }
+}

@@ -80,19 +80,27 @@ impl Finding {
     pub fn write(&self, folder: &Path, recording: &Recording) -> Result<(), Error> {
         files::create_folder(folder)?;
         let header = |names: &[&str]| [names.iter().map(ToString::to_string).collect()].into_iter();
+        let has_deviations = self.symbols.iter().any(|symbol| symbol.start_deviation().is_some());
         let row = |(number, symbol): (u32, &Symbol)| {
             let reliability =
                 symbol.reliability().map_or(String::new(), |value| format!("{value:.6}"));
-            vec![
+            let mut cells = vec![
                 number.to_string(),
                 text::number(symbol.start().0),
                 symbol.level().to_string(),
                 reliability,
-            ]
+            ];
+            cells.extend(has_deviations.then(|| {
+                symbol
+                    .start_deviation()
+                    .map_or(String::new(), |deviation| format!("{:.2e}", deviation.0))
+            }));
+            cells
         };
         let value = if self.alphabet.values() > 2 { "digit" } else { "bit" };
-        let table = header(&["symbol", "start_s", value, "reliability"])
-            .chain((1..).zip(&self.symbols).map(row));
+        let mut names = vec!["symbol", "start_s", value, "reliability"];
+        names.extend(has_deviations.then_some("start_deviation_s"));
+        let table = header(&names).chain((1..).zip(&self.symbols).map(row));
         files::write(&folder.join("symbols.csv"), text::csv(table))?;
         if let Some(pulse) = &self.pulse {
             let rows = pulse

@@ -7,7 +7,11 @@ use super::{Burst, Comparison, Doubt, ExpectedErrors, Finding};
 use crate::{Seconds, text};
 
 pub(super) fn symbol(symbol: &Symbol) -> Value {
-    json!({ "start_s": symbol.start().0, "bit": symbol.level(), "reliability": symbol.reliability() })
+    let mut object = json!({ "start_s": symbol.start().0, "bit": symbol.level(), "reliability": symbol.reliability() });
+    if let Some(deviation) = symbol.start_deviation() {
+        object["start_deviation_s"] = deviation.0.into();
+    }
+    object
 }
 
 /// What a whole recording and a followed one both end with.

@@ -85,7 +85,7 @@ pub(super) fn decode(
         );
         doubts.push(Doubt::new("unexplained", message));
     } else if errors.are_too_many() {
-        let fix = if scheme.name() == "sequence" {
+        let fix = if ["sequence", "refined"].contains(&scheme.name()) {
             "check --symbol-interval and --alpha"
         } else {
             "try --scheme sequence"

@@ -1,0 +1,190 @@
+//! One scheme's receiver, at work on one block after another.
+
+use mc_code::{Code, ErrorRates, SoftBit};
+use mc_signal::{Block, Framework, Link, Release, Trace};
+use mc_sync::{Detector, PerfectSync, Receiver, Samples, Symbol, TimingLimit};
+
+use crate::experiment::scheme::Kind;
+use crate::statistics::tally::Outcome;
+use crate::{Error, Experiment, Scheme};
+
+/// A transmission that goes on for as long as a receiver asks.
+pub(crate) trait Source {
+    fn block(&self) -> &Block;
+
+    /// Extends the trace to at least this many samples.
+    fn extend(&mut self, samples: usize);
+
+    fn releases(&self) -> &[Release] {
+        self.block().releases()
+    }
+
+    fn trace(&self) -> &Trace {
+        self.block().trace()
+    }
+}
+
+impl Source for Block {
+    fn block(&self) -> &Block {
+        self
+    }
+
+    fn extend(&mut self, samples: usize) {
+        self.observe(samples);
+    }
+}
+
+enum Post {
+    Perfect(Box<PerfectSync>),
+    Limit(Box<TimingLimit>),
+    Blind(Box<dyn Receiver>),
+}
+
+pub(crate) struct Station<'a> {
+    experiment: &'a Experiment,
+    scheme: &'a Scheme,
+    post: Post,
+    /// In the last block.
+    pub found: Vec<Symbol>,
+}
+
+impl<'a> Station<'a> {
+    pub fn new(experiment: &'a Experiment, scheme: &'a Scheme) -> Result<Self, Error> {
+        let link = &experiment.assumed;
+        let post = match scheme.kind {
+            Kind::Perfect => Post::Perfect(Box::new(perfect_bound(link)?)),
+            Kind::Limit => Post::Limit(Box::new(TimingLimit::new(link)?)),
+            _ => Post::Blind(scheme.receiver(link)?),
+        };
+        Ok(Self { experiment, scheme, post, found: Vec::new() })
+    }
+
+    /// Finds the first `most` symbols of a block. The `source` has sent one more than the experiment
+    /// wants, and `data` is what a code has encoded.
+    pub fn receive<'b>(
+        &'b mut self,
+        source: &'b mut impl Source,
+        data: &[bool],
+        most: usize,
+    ) -> Result<Outcome<'b>, Error> {
+        let Self { experiment, scheme, post, found } = self;
+        let (link, wanted) = (&experiment.link, experiment.wanted_symbols());
+        let (timing, step) = (link.timing(), link.a().sample_interval().0);
+        let last = source.releases()[wanted].start.0;
+        let cut = last + (wanted + 16) as f64 * timing.longest().0 + link.b().peak_time().0;
+        let cut = ((cut / step) as usize).next_multiple_of(mc_simd::TILE);
+        let horizon = source.releases()[most].start.0;
+        source.extend((horizon / step) as usize);
+        let receiver: &mut dyn Receiver = match post {
+            Post::Perfect(perfect) => {
+                perfect
+                    .set_starts(source.releases()[..=wanted].iter().map(|release| release.start))?;
+                &mut **perfect
+            }
+            Post::Limit(limit) => {
+                source.extend(cut.min(((horizon + limit.look_ahead().0) / step) as usize));
+                limit.set_releases(source.releases())?;
+                &mut **limit
+            }
+            Post::Blind(receiver) => &mut **receiver,
+        };
+        find_symbols(receiver, source, most, cut, found);
+        if let Kind::Custom(_) = scheme.kind {
+            check_own(scheme.name(), receiver, found, link.alphabet().values())?;
+        }
+        let rates = scheme.error_rates.unwrap_or_default();
+        let errors = |code| decoded_errors(code, &experiment.code_name, found, rates, data);
+        Ok(Outcome {
+            decoded_errors: experiment.code().map(errors).transpose()?,
+            sent: source.releases(),
+            found,
+            alphabet: link.alphabet(),
+            end: cut as f64 * step,
+            interval: timing.nominal().0,
+        })
+    }
+}
+
+fn perfect_bound(link: &Link) -> Result<PerfectSync, Error> {
+    match link.framework() {
+        Framework::Joint => Ok(PerfectSync::joint(link.a(), link.b())?),
+        Framework::Independent | Framework::OnOff => {
+            Ok(PerfectSync::independent(Detector::new(link.a()).with_levels(link.alphabet())))
+        }
+        other => Err(Error::Setting(format!("scheme perfect has no detector for {other:?}"))),
+    }
+}
+
+/// A user's receiver may give up, or give symbols that would make the tallies meaningless.
+fn check_own(
+    name: &str,
+    receiver: &mut dyn Receiver,
+    found: &[Symbol],
+    levels: usize,
+) -> Result<(), Error> {
+    if let Some(error) = receiver.take_error() {
+        return Err(Error::own_part(name, &*error));
+    }
+    if let Some(odd) = found.iter().find(|symbol| usize::from(symbol.level()) >= levels) {
+        let cause = format!(
+            "it gave the level {}; the link has those from 0 to {}",
+            odd.level(),
+            levels - 1
+        );
+        return Err(Error::OwnPart { name: name.to_owned(), cause });
+    }
+    let Some(odd) = found.iter().find(|symbol| !symbol.start().0.is_finite()) else {
+        return Ok(());
+    };
+    let cause = format!("it gave the start {}; a start must be a finite time", odd.start().0);
+    Err(Error::OwnPart { name: name.to_owned(), cause })
+}
+
+/// The bits of `data` that the decoder gets wrong. One that it never gives counts as a 0.
+fn decoded_errors(
+    code: &dyn Code,
+    name: &str,
+    found: &[Symbol],
+    rates: ErrorRates,
+    data: &[bool],
+) -> Result<usize, Error> {
+    let mut received: Vec<SoftBit> = found.iter().map(|symbol| symbol.bit().into()).collect();
+    if code.is_soft() {
+        for (bit, symbol) in received.iter_mut().zip(found) {
+            *bit = SoftBit::new(symbol.bit(), symbol.reliability().unwrap_or(1.0))?;
+        }
+    }
+    let frames =
+        code.try_decode(&received, rates).map_err(|error| Error::own_part(name, &error))?;
+    let frame_errors = |(index, sent): (usize, &[bool])| {
+        let decoded = frames.get(index).map_or(&[][..], |frame| &frame.data);
+        let decoded = decoded.iter().chain(std::iter::repeat(&false));
+        sent.iter().zip(decoded).filter(|(sent, decoded)| sent != decoded).count()
+    };
+    Ok(data.chunks(code.data_bits()).enumerate().map(frame_errors).sum())
+}
+
+/// Draws samples only as the receiver asks for them, up to `cut`.
+fn find_symbols(
+    receiver: &mut dyn Receiver,
+    source: &mut impl Source,
+    wanted: usize,
+    cut: usize,
+    found: &mut Vec<Symbol>,
+) {
+    receiver.reset();
+    found.clear();
+    loop {
+        let length = source.trace().len();
+        let samples = if length < cut {
+            Samples::so_far(source.trace())
+        } else {
+            Samples::complete(source.trace())
+        };
+        receiver.next_symbols(&samples, wanted - found.len(), found);
+        if found.len() >= wanted || length >= cut {
+            return;
+        }
+        source.extend(length + 1);
+    }
+}

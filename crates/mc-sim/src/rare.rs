@@ -1,0 +1,261 @@
+//! Error rates too low for plain runs, by multilevel splitting.
+//!
+//! A block is written as a [`Draw`](draw::Draw), with one normal number for each count. Stretching
+//! those numbers makes every kind of error common, while the link and the receiver stay as they are.
+//! A population of errored blocks is found at such a stretch, and is carried down a ladder to a
+//! stretch of one. From each rung to the next,
+//!
+//! ```text
+//! FER(next) / FER(this) = P(errs at next | errs at this) / P(errs at this | errs at next)
+//! ```
+//!
+//! The blocks that still err are copied to fill the population, and Metropolis [`moves`] that keep
+//! an error then make the copies differ.
+
+mod draw;
+mod moves;
+mod trial;
+
+use std::ops::ControlFlow;
+use std::sync::{Mutex, PoisonError};
+
+use rand::{RngExt, SeedableRng};
+use rand_pcg::Pcg64Mcg;
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use self::trial::{Errored, Errors, Trial};
+use crate::experiment::streams::{Purpose, mix};
+use crate::statistics::repeats::{Ending, FLOOR, LogRate, Repeat};
+use crate::{Error, Experiment, Scheme};
+
+/// The ladder begins at the least stretch at which this many of a few blocks err.
+const PILOT_BLOCKS: u64 = 500;
+const PILOT_ERRORS: usize = 10;
+/// The stretch grows by this factor until then, up to a limit.
+const PILOT_STEP: f64 = 1.12;
+const MOST_STRETCH: f64 = 8.0;
+/// The share of the population that should survive a step.
+const SURVIVAL: f64 = 0.5;
+/// A step that leaves a smaller share is taken again at a quarter of its size.
+const LEAST_SURVIVAL: f64 = 0.05;
+const MOST_STEPS: usize = 300;
+/// In all the blocks of a population.
+const MOST_SAMPLES: f64 = 1e8;
+
+/// How much work goes into a point.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Effort {
+    pub repeats: u64,
+    pub population: usize,
+    /// For each block on each rung.
+    pub moves: usize,
+}
+
+impl Effort {
+    pub fn check(self, experiment: &Experiment) -> Result<(), Error> {
+        let link = experiment.link();
+        let interval = link.timing().longest().0 / link.a().sample_interval().0;
+        let samples = experiment.block_symbols() as f64 * interval;
+        if !experiment.starts.is_empty() {
+            return Err(Error::Setting(
+                "method rare draws its own starts; remove either starts or method".into(),
+            ));
+        }
+        if samples * self.population as f64 > MOST_SAMPLES {
+            return Err(Error::Setting(format!(
+                "rare_population is {} blocks of up to {samples:.0} samples, over the limit of {MOST_SAMPLES} in all; lower it, or symbols",
+                self.population
+            )));
+        }
+        Ok(())
+    }
+}
+
+/// Called a few times a second.
+pub(crate) type Watch<'a> = &'a mut dyn FnMut() -> ControlFlow<()>;
+
+/// Why a repeat ends before it has its rates.
+enum Halt {
+    Early(Ending),
+    Interrupted,
+    Failed(Error),
+}
+
+impl From<Error> for Halt {
+    fn from(error: Error) -> Self {
+        Self::Failed(error)
+    }
+}
+
+/// One repeat for a trained `scheme`. It is None if `watch` breaks.
+pub(crate) fn repeat(
+    experiment: &Experiment,
+    scheme: &Scheme,
+    effort: Effort,
+    number: u64,
+    watch: Watch<'_>,
+) -> Result<Option<Repeat>, Error> {
+    let identity =
+        [experiment.seed, experiment.setting, Purpose::Rare as u64, experiment.receiver, number];
+    let mut ladder = Ladder {
+        experiment,
+        scheme,
+        effort,
+        streams: Pcg64Mcg::seed_from_u64(identity.into_iter().fold(0, mix)),
+        trials: Mutex::default(),
+        watch,
+    };
+    let ending = match ladder.descend() {
+        Ok(ending) | Err(Halt::Early(ending)) => ending,
+        Err(Halt::Interrupted) => return Ok(None),
+        Err(Halt::Failed(error)) => return Err(error),
+    };
+    let trials = ladder.trials.into_inner().unwrap_or_else(PoisonError::into_inner);
+    Ok(Some(Repeat { number, blocks: trials.iter().map(Trial::blocks).sum(), ending }))
+}
+
+struct Ladder<'a, 'w> {
+    experiment: &'a Experiment,
+    scheme: &'a Scheme,
+    effort: Effort,
+    /// Gives each round its seed. Within a round each block has its own stream, so threads do not matter.
+    streams: Pcg64Mcg,
+    /// Those that no thread is using.
+    trials: Mutex<Vec<Trial<'a>>>,
+    watch: Watch<'w>,
+}
+
+impl<'a> Ladder<'a, '_> {
+    fn descend(&mut self) -> Result<Ending, Halt> {
+        let mut stretch = self.first_stretch()?;
+        let (mut population, mut fer) = self.first_population(stretch)?;
+        // The logarithm of the FER falls about in proportion to 1 / stretch².
+        let mut step = SURVIVAL.ln()
+            / (fer / self.experiment.block_symbols() as f64).ln().min(-1.0)
+            / stretch.powi(2);
+        for _ in 0..MOST_STEPS {
+            if stretch == 1.0 {
+                return self.rates(&population, fer);
+            }
+            let next = (stretch.powi(-2) + step).min(1.0).sqrt().recip();
+            let survivors = self.survivors(&population, next)?;
+            let survival = survivors.len() as f64 / population.len() as f64;
+            if survival < LEAST_SURVIVAL {
+                step /= 4.0;
+                continue;
+            }
+            population = self.renew(&survivors, next)?;
+            let returning = self.survivors(&population, stretch)?.len();
+            if returning == 0 {
+                break;
+            }
+            fer *= survivors.len() as f64 / returning as f64;
+            if fer < FLOOR {
+                return Ok(Ending::BelowFloor);
+            }
+            step *= (SURVIVAL.ln() / survival.ln()).abs().sqrt().min(2.0);
+            stretch = next;
+        }
+        Ok(Ending::DiedOut)
+    }
+
+    fn first_stretch(&mut self) -> Result<f64, Halt> {
+        let mut stretch = 1.0;
+        while stretch < MOST_STRETCH {
+            let errors = self.fresh(PILOT_BLOCKS, stretch)?.into_iter().flatten().count();
+            if errors >= PILOT_ERRORS {
+                return Ok(stretch);
+            }
+            stretch *= PILOT_STEP.powi(if errors == 0 { 2 } else { 1 });
+        }
+        Err(Halt::Early(Ending::DiedOut))
+    }
+
+    /// Draws blocks until enough have erred. Returns those, and the unbiased estimate of the FER.
+    fn first_population(&mut self, stretch: f64) -> Result<(Vec<Errored>, f64), Halt> {
+        let (wanted, mut population, mut drawn) = (self.effort.population, Vec::new(), 0.0);
+        loop {
+            for errored in self.fresh(wanted as u64, stretch)? {
+                population.extend(errored);
+                if population.len() == wanted {
+                    return Ok((population, (wanted - 1) as f64 / drawn));
+                }
+                drawn += 1.0;
+            }
+            // Only a receiver whose errors do not follow from its counts can get here.
+            if drawn > (wanted as u64 * PILOT_BLOCKS) as f64 {
+                return Err(Halt::Early(Ending::DiedOut));
+            }
+        }
+    }
+
+    fn fresh(&mut self, blocks: u64, stretch: f64) -> Result<Vec<Option<Errored>>, Halt> {
+        self.round(blocks as usize, |trial, _, rng| trial.fresh(stretch, rng))
+    }
+
+    fn survivors(&mut self, population: &[Errored], stretch: f64) -> Result<Vec<Errored>, Halt> {
+        let judged = self.round(population.len(), |trial, index, rng| {
+            trial.carry(&population[index], stretch, rng)
+        });
+        Ok(judged?.into_iter().flatten().collect())
+    }
+
+    /// Copies each survivor equally often, as near as can be, and moves the copies.
+    fn renew(&mut self, survivors: &[Errored], stretch: f64) -> Result<Vec<Errored>, Halt> {
+        let Effort { population, moves, .. } = self.effort;
+        let offset = self.streams.random_range(0..survivors.len());
+        self.round(population, |trial, index, rng| {
+            let copy = survivors[(index * survivors.len() + offset) / population].clone();
+            (0..moves).try_fold(copy, |errored, _| trial.step(errored, stretch, rng))
+        })
+    }
+
+    fn rates(&mut self, population: &[Errored], fer: f64) -> Result<Ending, Halt> {
+        let errors = self
+            .round(population.len(), |trial, index, rng| trial.errors(&population[index], rng))?;
+        let share = |wrong: fn(&Errors) -> usize, among: usize| {
+            let total: usize = errors.iter().map(wrong).sum();
+            LogRate::of(fer.min(1.0) * total.max(1) as f64 / (population.len() * among) as f64)
+        };
+        let experiment = self.experiment;
+        Ok(Ending::Rates {
+            fer: LogRate::of(fer),
+            ber: share(|errors| errors.bits, experiment.data_bits()),
+            ser: experiment
+                .code()
+                .is_none()
+                .then(|| share(|errors| errors.symbols, experiment.block_symbols())),
+        })
+    }
+
+    /// Does a `job` for each index up to `count`, in parallel.
+    fn round<T: Send>(
+        &mut self,
+        count: usize,
+        job: impl Fn(&mut Trial<'a>, usize, &mut Pcg64Mcg) -> Result<T, Error> + Sync,
+    ) -> Result<Vec<T>, Halt> {
+        /// Each thread gets this many jobs between two calls of the watch.
+        const JOBS: usize = 128;
+        let Self { experiment, scheme, ref trials, ref mut watch, ref mut streams, .. } = *self;
+        let (seed, idle) =
+            (streams.random(), || trials.lock().unwrap_or_else(PoisonError::into_inner));
+        let work = |index: usize| {
+            let spare = idle().pop();
+            let mut trial = spare.map_or_else(|| Trial::new(experiment, scheme), Ok)?;
+            let done =
+                job(&mut trial, index, &mut Pcg64Mcg::seed_from_u64(mix(seed, index as u64)));
+            idle().push(trial);
+            done
+        };
+        let (mut results, piece) = (Vec::new(), JOBS * rayon::current_num_threads());
+        for first in (0..count).step_by(piece) {
+            let indices = (first..count.min(first + piece)).into_par_iter().with_max_len(4);
+            results.extend(indices.map(work).collect::<Result<Vec<_>, _>>()?);
+            if watch().is_break() {
+                return Err(Halt::Interrupted);
+            }
+        }
+        Ok(results)
+    }
+}

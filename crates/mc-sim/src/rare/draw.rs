@@ -1,0 +1,112 @@
+//! A block as the random numbers that it is made of.
+
+use mc_signal::internal::BlockInternals;
+use mc_signal::{Block, Framework, Link, Seconds};
+use mc_simd::TILE;
+use rand::RngExt;
+use rand_distr::StandardNormal;
+use rand_pcg::Pcg64Mcg;
+
+use crate::experiment::station::Source;
+
+/// The transmitter never stops, so a draw is endless. Only what has been looked at is stored, and the
+/// rest is drawn when it is needed.
+#[derive(Clone, Default)]
+pub(super) struct Draw {
+    /// What a code encodes.
+    pub data: Vec<bool>,
+    pub symbols: Vec<Sent>,
+    /// For each molecule in use, a standard normal number for each sample.
+    pub noise: Vec<Vec<f32>>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Sent {
+    /// In seconds.
+    pub start: f64,
+    /// Unless the data or the scenario give it.
+    pub level: u8,
+    /// The standard normal numbers that set a varying release size.
+    pub sizes: [f32; 2],
+}
+
+pub(super) fn normal(rng: &mut Pcg64Mcg) -> f32 {
+    rng.sample(StandardNormal)
+}
+
+impl Draw {
+    pub fn new(link: &Link, data_bits: usize, rng: &mut Pcg64Mcg) -> Self {
+        let molecules = if link.framework() == Framework::OnOff { 1 } else { 2 };
+        Self {
+            data: (0..data_bits).map(|_| rng.random()).collect(),
+            symbols: Vec::new(),
+            noise: vec![Vec::new(); molecules],
+        }
+    }
+
+    /// Draws the noise that is missing before this sample.
+    pub fn cover(&mut self, end: usize, rng: &mut Pcg64Mcg) {
+        for noise in self.noise.iter_mut().filter(|noise| noise.len() < end) {
+            noise.resize_with(end, || normal(rng));
+        }
+    }
+
+    /// The time since the start before, for each symbol.
+    pub fn intervals(&self) -> impl Iterator<Item = Seconds> {
+        self.symbols.iter().scan(0.0, |before, sent| {
+            Some(Seconds(sent.start - std::mem::replace(before, sent.start)))
+        })
+    }
+}
+
+/// Plays a draw over a link, with its noise stretched.
+pub(super) struct Playback<'a> {
+    pub link: &'a Link,
+    pub block: &'a mut Block,
+    pub draw: &'a mut Draw,
+    pub given_levels: &'a [u8],
+    pub stretch: f32,
+    pub rng: &'a mut Pcg64Mcg,
+}
+
+impl Playback<'_> {
+    pub fn send_next(&mut self) {
+        let (index, symbols) = (self.block.releases().len(), &mut self.draw.symbols);
+        if index == symbols.len() {
+            let interval = self.link.timing().quantile(self.rng.random());
+            symbols.push(Sent {
+                start: symbols.last().map_or(0.0, |before| before.start) + interval.0,
+                level: self.rng.random_range(0..self.link.alphabet().values() as u8),
+                sizes: [0; 2].map(|_| normal(self.rng)),
+            });
+        }
+        let Sent { start, level, sizes } = symbols[index];
+        let level = self.given_levels.get(index).copied().unwrap_or(level);
+        self.block.send_given(Seconds(start), level, sizes.map(f64::from));
+    }
+
+    /// Drops what was not looked at.
+    pub fn trim(&mut self) {
+        self.draw.symbols.truncate(self.block.releases().len());
+        self.draw.noise.iter_mut().for_each(|noise| noise.truncate(self.block.trace().len()));
+    }
+}
+
+impl Source for Playback<'_> {
+    fn block(&self) -> &Block {
+        self.block
+    }
+
+    fn extend(&mut self, samples: usize) {
+        let samples = samples.next_multiple_of(TILE).max(self.trace().len());
+        let end = samples as f64 * self.link.a().sample_interval().0;
+        while self.releases().last().is_none_or(|last| last.start.0 < end) {
+            self.send_next();
+        }
+        self.draw.cover(samples, self.rng);
+        // A molecule that is not in use has no counts, whatever its numbers are.
+        let noise = &self.draw.noise;
+        let tiles = [0, noise.len() - 1].map(|molecule| noise[molecule][..samples].as_chunks().0);
+        self.block.count_given(tiles, self.stretch);
+    }
+}

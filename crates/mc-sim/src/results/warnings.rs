@@ -1,0 +1,62 @@
+//! What may mislead in results that are there.
+
+use crate::results::describe;
+use crate::{RareStatus, Results};
+
+/// The points that a warning names.
+const MOST_NAMED: usize = 3;
+
+pub(crate) fn blind_tuning(scheme: &str, place: &str) -> String {
+    format!(
+        "the threshold of {scheme} was tuned without seeing an error{place}, so another may give a far lower BER; raise training_symbols, or sweep tt_threshold"
+    )
+}
+
+impl Results {
+    /// Why some of the numbers may mislead. [`Plan::warnings`](crate::Plan::warnings) has the reasons
+    /// that are known beforehand.
+    pub fn warnings(&self) -> Vec<String> {
+        let mut warnings = Vec::new();
+        if self.rows().iter().any(|row| row.tally.missing_symbols() > 0) {
+            warnings.push("a receiver found too few symbols in some blocks; each missing one counts as a deletion and a 0".into());
+        }
+        for (scheme, name) in self.schemes.iter().enumerate() {
+            let blind = self.places(|point| point.tuned_blindly.contains(&scheme));
+            warnings.extend(blind.map(|place| blind_tuning(name, &place)));
+            // A shard has only some of the repeats.
+            for (status, cause) in [
+                (
+                    RareStatus::Disagreed,
+                    "its repeats disagree, with each other or with the plain blocks",
+                ),
+                (RareStatus::DiedOut, "its population of errored blocks died out"),
+            ]
+            .into_iter()
+            .filter(|_| self.shard.is_none())
+            {
+                let has_failed = |point: &super::Point| {
+                    point.finished
+                        && point.tallies[scheme].rare().is_some_and(|rare| rare.status == status)
+                };
+                warnings.extend(self.places(has_failed).map(|place| format!(
+                    "method rare has no result for {name}{place}, as {cause}; the plain blocks' result is given. Raise rare_population or rare_moves"
+                )));
+            }
+        }
+        warnings
+    }
+
+    /// Where the points are that pass a `test`, as a phrase. None if there are none.
+    fn places(&self, test: impl Fn(&super::Point) -> bool) -> Option<String> {
+        let numbers: Vec<usize> =
+            (0..self.points.len()).filter(|&number| test(&self.points[number])).collect();
+        let named: Vec<String> =
+            numbers.iter().take(MOST_NAMED).map(|&number| describe(&self.axes, number)).collect();
+        Some(match numbers.len() {
+            0 => return None,
+            _ if self.axes.is_empty() => String::new(),
+            1..=MOST_NAMED => format!(" (at {})", named.join("; ")),
+            count => format!(" (at {}; and {} more)", named.join("; "), count - MOST_NAMED),
+        })
+    }
+}
