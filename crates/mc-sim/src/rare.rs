@@ -36,9 +36,9 @@ const PILOT_ERRORS: usize = 10;
 const PILOT_STEP: f64 = 1.12;
 const MOST_STRETCH: f64 = 8.0;
 /// The share of the population that should survive a step.
-const SURVIVAL: f64 = 0.5;
+const SURVIVAL: f64 = 0.33;
 /// A step that leaves a smaller share is taken again at a quarter of its size.
-const LEAST_SURVIVAL: f64 = 0.05;
+const LEAST_SURVIVAL: f64 = 0.03;
 const MOST_STEPS: usize = 300;
 /// In all the blocks of a population.
 const MOST_SAMPLES: f64 = 1e8;
@@ -134,9 +134,10 @@ impl<'a> Ladder<'a, '_> {
         let mut step = SURVIVAL.ln()
             / (fer / self.experiment.block_symbols() as f64).ln().min(-1.0)
             / stretch.powi(2);
+        let mut nested = 1.0;
         for _ in 0..MOST_STEPS {
             if stretch == 1.0 {
-                return self.rates(&population, fer);
+                return self.rates(&population, fer, nested);
             }
             let next = (stretch.powi(-2) + step).min(1.0).sqrt().recip();
             let survivors = self.survivors(&population, next)?;
@@ -151,6 +152,7 @@ impl<'a> Ladder<'a, '_> {
                 break;
             }
             fer *= survivors.len() as f64 / returning as f64;
+            nested *= returning as f64 / population.len() as f64;
             if fer < FLOOR {
                 return Ok(Ending::BelowFloor);
             }
@@ -211,7 +213,7 @@ impl<'a> Ladder<'a, '_> {
         })
     }
 
-    fn rates(&mut self, population: &[Errored], fer: f64) -> Result<Ending, Halt> {
+    fn rates(&mut self, population: &[Errored], fer: f64, nested: f64) -> Result<Ending, Halt> {
         let errors = self
             .round(population.len(), |trial, index, rng| trial.errors(&population[index], rng))?;
         let share = |wrong: fn(&Errors) -> usize, among: usize| {
@@ -220,6 +222,7 @@ impl<'a> Ladder<'a, '_> {
         };
         let experiment = self.experiment;
         Ok(Ending::Rates {
+            nested: LogRate::of(nested),
             fer: LogRate::of(fer),
             ber: share(|errors| errors.bits, experiment.data_bits()),
             ser: experiment

@@ -8,6 +8,7 @@ mod docs;
 mod files;
 mod fuzzed;
 mod lab_work;
+mod limits;
 mod long_runs;
 mod running;
 #[path = "../../examples/sample_logs.rs"]

@@ -88,7 +88,7 @@ pub(super) const TOP: &[Key] = &[
     key("method", Choice(&["plain", "rare"]), "plain", "plain counts the errors in the blocks; rare also estimates error rates too low for that, down to 1e-20"),
     key("rare_repeats", Whole(FEWEST_REPEATS as f64, 1e5), "40", "rare: the most independent repeats, whose scatter gives the interval; they stop once it spans a factor of 3, or meets stop_precision"),
     key("rare_population", Whole(20.0, 1e6), "400", "rare: the errored blocks that a repeat keeps"),
-    key("rare_moves", Whole(1.0, 1e4), "6", "rare: the changes that are tried on each of them at each step"),
+    key("rare_moves", Whole(1.0, 1e4), "10", "rare: the changes that are tried on each of them at each step"),
     key("seed", Whole(0.0, 9e15), "1", "Fixes every random number"),
 ];
 

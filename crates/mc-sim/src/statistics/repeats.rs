@@ -34,11 +34,13 @@ impl LogRate {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Ending {
-    /// Behind a code there is no SER, as symbols also go wrong in blocks whose data are right.
     Rates {
         fer: LogRate,
         ber: LogRate,
+        /// Behind a code there is none, as symbols also go wrong in blocks whose data are right.
         ser: Option<LogRate>,
+        /// The product over all steps of the share of errored blocks that erred a step before too.
+        nested: LogRate,
     },
     BelowFloor,
     DiedOut,
@@ -54,9 +56,10 @@ pub(crate) struct Repeat {
 
 impl Repeat {
     pub fn is_possible(&self) -> bool {
-        let Ending::Rates { fer, ber, ser } = self.ending else { return true };
+        let Ending::Rates { fer, ber, ser, nested } = self.ending else { return true };
         let lowest = LogRate::of(FLOOR * FLOOR).0;
         [lowest, ber.0, ser.unwrap_or(ber).0, fer.0, 0].is_sorted()
+            && (lowest..=0).contains(&nested.0)
     }
 }
 
@@ -172,7 +175,7 @@ impl Repeats<'_> {
         }
     }
 
-    /// Each repeat is unbiased and about log-normal. So the estimate is their mean, and its interval is
+    /// Each repeat is nearly unbiased, and about log-normal. So the estimate is their mean, and its interval is
     /// Cox's for the mean of a log-normal law, with Student's quantile.
     fn mean(&self, measure: Measure) -> Option<Estimate> {
         let logs: Vec<f64> =
@@ -184,7 +187,14 @@ impl Repeats<'_> {
         let factor =
             (StudentsT::new(0.0, 1.0, count - 1.0).ok()?.inverse_cdf(1.0 - TAIL) * error).exp();
         let value = logs.iter().map(|log| log.exp()).sum::<f64>() / count;
-        Some(Estimate { value, low: value / factor, high: (value * factor).min(1.0) })
+        // Blocks that err only at the later step are reached by moves alone, so too few of them are
+        // seen. The upper limit allows for twice as many.
+        let nested = |repeat: &Repeat| match repeat.ending {
+            Ending::Rates { nested, .. } => nested.ln(),
+            Ending::BelowFloor | Ending::DiedOut => 0.0,
+        };
+        let allowance = (-self.all.iter().map(nested).sum::<f64>() / count).exp();
+        Some(Estimate { value, low: value / factor, high: (value * factor * allowance).min(1.0) })
     }
 }
 
@@ -197,7 +207,12 @@ mod tests {
             let ending = match rate {
                 0.0 => Ending::DiedOut,
                 ..FLOOR => Ending::BelowFloor,
-                _ => Ending::Rates { fer: LogRate::of(rate), ber: LogRate::of(rate), ser: None },
+                _ => Ending::Rates {
+                    fer: LogRate::of(rate),
+                    ber: LogRate::of(rate),
+                    ser: None,
+                    nested: LogRate::of(1.0),
+                },
             };
             Repeat { number: 0, blocks: 1, ending }
         };

@@ -1,0 +1,202 @@
+//! The method for rare errors, and the rules that go with long sweeps.
+
+use std::ops::ControlFlow;
+
+use mc_sim::mc_sync::{Receiver, Samples, Seconds, Symbol};
+use mc_sim::{Estimate, OwnParts, Plan, RareStatus, Results, Scenario, Shard, Target};
+
+/// A fraction of the usual effort.
+const QUICK: &str = "method = 'rare'\nblocks = 50\nrare_population = 60\nrare_repeats = 6";
+
+fn plan(text: &str) -> Plan {
+    Scenario::parse(text).unwrap().plan().unwrap()
+}
+
+fn run(text: &str) -> Results {
+    plan(text).run().unwrap()
+}
+
+fn overlaps(estimate: Estimate, low: f64, high: f64) -> bool {
+    estimate.low <= high && low <= estimate.high
+}
+
+fn merged(plan: &Plan, count: u32) -> Results {
+    let shard = |index| {
+        let mut results = plan.begin(Some(Shard::new(index, count).unwrap()));
+        plan.advance(&mut results, |_| ControlFlow::Continue(())).unwrap();
+        (index.to_string(), Results::from_json(&results.to_json()).unwrap())
+    };
+    Results::merge(&(0..count).rev().map(shard).collect::<Vec<_>>()).unwrap()
+}
+
+/// The table is from plain runs with seed 1000, at BERs between 1e-4 and 1e-6.
+#[test]
+fn the_intervals_cover_plain_runs_of_every_scheme() {
+    let (mut misses, mut ratios) = (Vec::new(), Vec::new());
+    for line in include_str!("data/plain-runs.csv").lines().skip(1) {
+        let cells: Vec<&str> = line.split(',').collect();
+        let number = |column: usize| cells[column].parse::<f64>().unwrap();
+        let threshold = if cells[3].is_empty() {
+            String::new()
+        } else {
+            format!("tt_threshold = {}", cells[3])
+        };
+        let results = run(&format!(
+            "method = 'rare'\nblocks = 50\nrare_population = 150\nrare_repeats = 8\n\
+             framework = {}\nscheme = '{}'\nsnr_db = {}\n{threshold}",
+            cells[0], cells[1], cells[2]
+        ));
+        let tally = results.rows()[0].tally;
+        let has_result = tally.rare().unwrap().status == RareStatus::Agreed;
+        let covers = |estimate: Estimate, plain: f64| overlaps(estimate, plain, plain);
+        if !(has_result && covers(tally.ber(), number(5)) && covers(tally.fer(), number(8))) {
+            misses.push(line);
+        }
+        ratios.extend(has_result.then(|| tally.ber().value / number(5)));
+    }
+    let mean = ratios.iter().sum::<f64>() / ratios.len() as f64;
+    assert!(misses.len() <= 2 && (0.8..1.25).contains(&mean), "{misses:?} {ratios:?}");
+}
+
+#[test]
+fn a_ber_of_six_in_1e19_agrees_with_importance_sampling() {
+    let results = run(
+        "method = 'rare'\nblocks = 50\nrare_population = 200\nrare_repeats = 6\nframework = 2\nscheme = 'perfect'\nsnr_db = 6",
+    );
+    let ber = results.rows()[0].tally.ber();
+    assert!(overlaps(ber, 5.4e-19, 6.6e-19) && ber.high < 1e-17, "{ber:?}");
+}
+
+#[test]
+fn levels_codes_and_other_laws_agree_with_plain_runs() {
+    for setting in [
+        "scheme = 'ml'\nlevels = 4\nsnr_db = 11\nrelease_variation = 0.03",
+        "scheme = 'ml'\nnoise = 0.5\nsnr_db = 10.5\ninterval_law = 'gamma'",
+        "scheme = 'po'\ncode = 'marker'\nsnr_db = 7.3",
+        "scheme = 'limit'\nframework = 'ook'\ninterval_law = 'fixed'\nsnr_db = 2\nsymbols = 3\nbits = '1'",
+    ] {
+        let [plain, rare] =
+            ["blocks = 30000", QUICK].map(|method| run(&format!("{setting}\n{method}")));
+        let [plain, rare] = [&plain, &rare].map(|results| results.rows()[0].tally);
+        assert_eq!(rare.rare().unwrap().status, RareStatus::Agreed, "{setting}");
+        for (plain, rare) in [(plain.ber(), rare.ber()), (plain.fer(), rare.fer())] {
+            assert!(
+                plain.value > 0.0 && overlaps(rare, plain.low, plain.high),
+                "{setting}: {plain:?} {rare:?}"
+            );
+        }
+    }
+}
+
+#[test]
+fn threads_shards_and_interruptions_change_nothing() {
+    let plan = plan(
+        "method = 'rare'\nblocks = 20\nrare_population = 30\nrare_repeats = 10\nrare_moves = 3\nsymbols = 4\nscheme = ['perfect', 'po']\nsnr_db = [2, 3, 4]\nstop_below_ber = 1e-3",
+    );
+    let whole = plan.run().unwrap();
+    let one_thread = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
+    assert_eq!(one_thread.install(|| plan.run()).unwrap(), whole);
+    assert_eq!(merged(&plan, 3), whole);
+    assert!(
+        whole.rows().len() < 6
+            && whole.rows().iter().any(|row| row.tally.rare().unwrap().repeats == 8)
+    );
+
+    let (mut results, mut stops) = (plan.begin(None), 0);
+    while !results.is_complete() {
+        let mut calls = 0..300;
+        plan.advance(&mut results, |_| {
+            calls.next().map_or(ControlFlow::Break(()), |_| ControlFlow::Continue(()))
+        })
+        .unwrap();
+        (results, stops) = (Results::from_json(&results.to_json()).unwrap(), stops + 1);
+    }
+    assert!(results == whole && stops > 2);
+}
+
+/// Reads nothing, and knows that the test sends only ones.
+#[derive(Debug)]
+struct Clairvoyant(u32);
+
+impl Receiver for Clairvoyant {
+    fn reset(&mut self) {
+        self.0 = 0;
+    }
+
+    fn next_symbol(&mut self, _: &Samples<'_>) -> Option<Symbol> {
+        self.0 += 1;
+        Some(Symbol::new(Seconds(2e-3 * f64::from(self.0)), true))
+    }
+}
+
+#[test]
+fn without_errors_to_follow_nothing_is_claimed() {
+    let parts = OwnParts::default()
+        .with_receiver("clairvoyant", |_, _| Ok(Box::new(Clairvoyant(0))))
+        .unwrap();
+    let scenario =
+        Scenario::parse_with(&format!("{QUICK}\nscheme = 'clairvoyant'\nbits = '11'"), &parts);
+    let results = scenario.unwrap().plan().unwrap().run().unwrap();
+    let tally = results.rows()[0].tally;
+    assert!(tally.rare().unwrap().status == RareStatus::DiedOut && tally.ber().high > 0.01);
+    assert!(results.warnings()[0].contains("no result for clairvoyant"));
+}
+
+#[test]
+fn a_curve_ends_under_its_level_and_the_others_go_on() {
+    let sweep = |snrs: &str| {
+        plan(&format!(
+            "scheme = ['ml', 'po']\nalpha = [0.1, 0.2]\nsnr_db = {snrs}\nblocks = 300\nstop_below_ber = 0.008\nstop_errored_blocks = 50"
+        ))
+    };
+    let rising = sweep("[0, 3, 4]");
+    let results = rising.run().unwrap();
+    let schemes: Vec<&str> = results.rows().iter().map(|row| row.scheme).collect();
+    assert_eq!(schemes, ["ml", "po", "ml", "po", "po"].repeat(2));
+    assert_eq!(merged(&rising, 2), results);
+    assert_eq!(Results::from_json(&results.to_json()).unwrap(), results);
+    assert_eq!(sweep("[4, 3, 0]").run().unwrap().rows().len(), 12);
+}
+
+#[test]
+fn the_strength_for_a_target_has_that_ber() {
+    let search = |text: &str| {
+        let target = Target::new(
+            &Scenario::parse(&format!("{QUICK}\nscheme = 'perfect'\n{text}")).unwrap(),
+            1e-3,
+        )
+        .unwrap();
+        target.search(|_| ControlFlow::Continue(())).unwrap().remove(0).strength
+    };
+    let strength = search("molecules = 100").unwrap();
+    let ber = |molecules: f64| {
+        run(&format!("scheme = 'perfect'\nmolecules = {molecules}\nblocks = 40000")).rows()[0]
+            .tally
+            .ber()
+    };
+    assert!(ber(strength.value.low).high > 1e-3 && ber(strength.value.high).low < 1e-3);
+    assert!(strength.value.high < 1.1 * strength.value.low);
+    assert!(overlaps(search("").unwrap().molecules, strength.value.low, strength.value.high));
+    assert!(search("snr_b_db = [0, 1]\nsnr_a_db = 0").unwrap_err().contains("not reached"));
+}
+
+#[test]
+fn numbers_that_may_mislead_get_a_warning() {
+    let warns = |text: &str, words: &str| {
+        plan(text).warnings().iter().any(|warning| warning.contains(words))
+    };
+    assert!(
+        warns("molecules = 1e6", "binds 9639 on 1000 receptors")
+            && !warns("snr_db = 10", "receptors")
+    );
+    assert!(warns("alpha = 0", "tt_dwell") && !warns("alpha = 0\ntt_dwell = '1.5ms'", "tt_dwell"));
+    let tuned = |snr: u8| {
+        run(&format!("scheme = 'tt'\nsnr_db = {snr}\nblocks = 2\ntraining_symbols = 2000"))
+            .warnings()
+    };
+    assert!(tuned(13)[0].contains("without seeing an error") && tuned(3).is_empty());
+    assert!(
+        Scenario::default().set("molecules", "1,000").unwrap_err().to_string().contains("1000")
+    );
+    Scenario::default().set("snr_db", "00,05,10").unwrap();
+}
