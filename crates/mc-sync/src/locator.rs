@@ -19,6 +19,10 @@ const FIRST_HALVINGS: u32 = 2;
 const MOST_VALUES: usize = 1 << 22;
 /// The search begins with the starts within this many deviations of a guess.
 const SPREAD: f64 = 4.0;
+/// If a start's deviation is under this share of the first step, that step only shows where to look.
+const SHARP: f64 = 0.6;
+/// This share of what the fall tells is enough for that.
+const GLANCE_SHARE: f64 = 0.25;
 
 /// How much work goes into one start.
 #[derive(Clone, Copy, Debug)]
@@ -94,6 +98,8 @@ pub(crate) struct Locator {
     fewest_cells: usize,
     /// The samples that are read after the latest start that is tried.
     length: usize,
+    /// Those for the first step.
+    first_length: usize,
     /// About how far off a start is likely to be.
     pub deviation: f64,
     halvings: Range<u32>,
@@ -105,16 +111,22 @@ pub(crate) struct Locator {
 impl Locator {
     pub fn new(link: &Link, care: Care) -> Self {
         let interval = link.timing().longest().0 / link.a().sample_interval().0;
-        let surveys = [link.a(), link.b()]
-            .map(|response| Survey::new(response, care.share, care.most_symbols * interval));
+        let survey = |share| {
+            [link.a(), link.b()]
+                .map(|response| Survey::new(response, share, care.most_symbols * interval))
+        };
+        let surveys = survey(care.share);
         let information = surveys[0].information + surveys[1].information;
         let deviation = information.sqrt().recip().min(interval / 8.0).max(0.5);
         let length = surveys[0].length.max(surveys[1].length);
         let first = FIRST_HALVINGS.saturating_sub(((2.0 * deviation) as u32).ilog2());
+        let is_sharp = information.sqrt().recip() * f64::from(1u32 << first) < SHARP;
+        let [a, b] = if is_sharp { survey(GLANCE_SHARE) } else { surveys };
         Self {
             link: link.clone(),
             fewest_cells: care.cells,
             length,
+            first_length: a.length.max(b.length),
             deviation,
             halvings: first..(MOST_VALUES / (length + 1)).max(1).ilog2().clamp(first, 18),
             molecules: [link.a(), link.b()].map(Molecule::new),
@@ -158,7 +170,7 @@ impl Locator {
         let (mut cells, mut weighty) = loop {
             let cells = self.cells_over(&span, self.halvings.start);
             self.read(samples, sought.level, &within(cells.at(0.0)..cells.last()), later.clone());
-            let weighty = self.score(cells, prior);
+            let weighty = self.score(cells, self.first_length, prior);
             let spill = |spills: bool| if spills { span.end - span.start } else { 0.0 };
             let wider = within(
                 span.start - spill(weighty.start == 0)
@@ -169,16 +181,18 @@ impl Locator {
             }
             span = wider;
         };
+        let mut is_whole = self.first_length == self.length;
         loop {
             let span = within(cells.at(weighty.start as f64 - 1.0)..cells.at(weighty.end as f64));
             let finer = self.cells_over(&span, cells.halvings);
-            if finer.halvings == cells.halvings || 3 * weighty.len() > self.fewest_cells {
+            let is_fine = finer.halvings == cells.halvings || 4 * weighty.len() >= self.fewest_cells;
+            if is_whole && is_fine {
                 return median(&mut self.scores, cells).unwrap_or(Belief {
                     centre: (range.start + range.end) / 2.0,
                     variance: (range.end - range.start).powi(2) / 12.0,
                 });
             }
-            (cells, weighty) = (finer, self.score(finer, prior));
+            (cells, weighty, is_whole) = (finer, self.score(finer, self.length, prior), true);
         }
     }
 
@@ -211,10 +225,10 @@ impl Locator {
         }
     }
 
-    /// Fills the scores, and returns the cells that carry weight.
-    fn score(&mut self, cells: Cells, prior: impl Fn(f64) -> f64) -> Range<usize> {
+    /// Fills the scores from this `length` of samples, and returns the cells that carry weight.
+    fn score(&mut self, cells: Cells, length: usize, prior: impl Fn(f64) -> f64) -> Range<usize> {
         let (first, step) = (cells.at(0.0), cells.step());
-        let window = first as usize + 1..self.end_for(cells.last());
+        let window = first as usize + 1..cells.last() as usize + 1 + length;
         self.scores.clear();
         self.scores
             .extend((0..cells.count as i32).map(|cell| prior(first + f64::from(cell) * step)));
@@ -261,7 +275,7 @@ fn highest(scores: &[f64]) -> f64 {
 fn median(scores: &mut [f64], cells: Cells) -> Option<Belief> {
     let best = Some(highest(scores)).filter(|best| best.is_finite())?;
     let weigh =
-        |behind: f64| if behind < 3.0 * NEGLIGIBLE { (-behind as f32).exp().into() } else { 0.0 };
+        |behind: f64| if behind < 1.5 * NEGLIGIBLE { (-behind as f32).exp().into() } else { 0.0 };
     scores.iter_mut().for_each(|score| *score = weigh(best - *score));
     let weights = &*scores;
     let total: f64 = weights.iter().sum();

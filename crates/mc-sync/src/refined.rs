@@ -9,7 +9,7 @@ use mc_signal::{Link, Seconds};
 use crate::locator::{Belief, Care, Known, Locator, Sought};
 use crate::{Receiver, Samples, Sequence, Symbol};
 
-const CARE: Care = Care { cells: 16, share: 0.85, most_symbols: 4.0 };
+const CARE: Care = Care { cells: 16, share: 0.75, most_symbols: 4.0 };
 /// The later symbols that correct a start, if all of them release something and if not.
 const LAGS: [usize; 2] = [1, 12];
 /// An interval that is this many deviations off follows a slip or a pause, and says nothing.

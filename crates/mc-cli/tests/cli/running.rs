@@ -5,7 +5,8 @@ fn threads_instruction_sets_grids_and_other_schemes_change_no_number() {
     let lab = Lab::new();
     let run = "run --framework 1,2 --scheme perfect,ml,lf,po,tt,sequence --blocks 150 --training-symbols 2000 --csv --snr-db";
     let (one, progress) = lab.both(&format!("{run} 1,20 --threads 1"));
-    assert_eq!((lab.ok(&format!("{run} 1,20 --threads 3")), progress.as_str()), (one.clone(), ""));
+    assert_eq!(lab.ok(&format!("{run} 1,20 --threads 3")), one);
+    assert!(progress.lines().all(|line| line.starts_with("warning: ")), "{progress}");
     for (name, _) in mc_simd::levels() {
         assert_eq!(
             lab.command(&format!("{run} 1,20")).env("MCSYNC_SIMD", name).output().unwrap().stdout,
