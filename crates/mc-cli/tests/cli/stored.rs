@@ -82,3 +82,20 @@ fn results_and_a_profile_with_levels_open_whole() {
     let profile = mcsync::input::profile(&lab.path("link.toml")).unwrap();
     assert_eq!((profile.to_toml().as_str(), profile.alphabet().values()), (PROFILE, 4));
 }
+
+#[test]
+fn rare_results_open_whole_and_their_checkpoint_ends_the_same() {
+    for saved in [
+        include_str!("../data/format-2/rare/results.json"),
+        include_str!("../data/format-2/rare/checkpoint.json"),
+    ] {
+        let lab = Lab::new();
+        lab.write("scenario.toml", include_str!("../data/format-2/rare/scenario.toml"));
+        std::fs::create_dir(lab.path("saved")).unwrap();
+        lab.write("saved/results.json", saved);
+        assert_has_the_columns_of(
+            include_str!("../data/format-2/rare/results.csv"),
+            &lab.ok("run scenario.toml --out saved --csv"),
+        );
+    }
+}
