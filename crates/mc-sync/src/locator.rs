@@ -185,7 +185,8 @@ impl Locator {
         loop {
             let span = within(cells.at(weighty.start as f64 - 1.0)..cells.at(weighty.end as f64));
             let finer = self.cells_over(&span, cells.halvings);
-            let is_fine = finer.halvings == cells.halvings || 4 * weighty.len() >= self.fewest_cells;
+            let is_fine =
+                finer.halvings == cells.halvings || 4 * weighty.len() >= self.fewest_cells;
             if is_whole && is_fine {
                 return median(&mut self.scores, cells).unwrap_or(Belief {
                     centre: (range.start + range.end) / 2.0,
