@@ -1,15 +1,13 @@
 //! What was found in a recording, as lines on standard error.
 
-use std::process::ExitCode;
-
 use mcsync::decode::{Comparison, Doubt, ExpectedErrors, Finding, Sensor};
 use mcsync::mc_code::Edits;
 use mcsync::mc_sync::Symbol;
 use mcsync::text::quantity;
 
+use crate::Exit;
 use crate::console::{self, note};
 
-const NOT_TRUSTED: u8 = 3;
 /// A symbol with a lower reliability is counted as doubtful.
 const RELIABLE: f64 = 0.9;
 const MOST_BURSTS_SHOWN: usize = 20;
@@ -77,10 +75,10 @@ pub fn report_errors(errors: &ExpectedErrors, truth: Option<&Comparison>) {
 }
 
 /// Warns of each doubt, and gives the exit code.
-pub fn conclude(doubts: &[Doubt]) -> ExitCode {
+pub fn conclude(doubts: &[Doubt]) -> Exit {
     for (place, doubt) in doubts.iter().enumerate() {
         let lead = if place == 0 { "do not trust these bits" } else { "also" };
         console::warn(format_args!("{lead}: {}", doubt.message));
     }
-    if doubts.is_empty() { ExitCode::SUCCESS } else { NOT_TRUSTED.into() }
+    if doubts.is_empty() { Exit::Success } else { Exit::NotTrusted }
 }

@@ -46,7 +46,7 @@ impl LinkArgs {
         let mut options = Options::default();
         (options.words, options.profile) = (self.words.clone(), profile);
         if let Some(preamble) = &self.preamble {
-            let levels = alphabet(scenario, &options)?.sizes().len();
+            let levels = options.alphabet(scenario)?.sizes().len();
             options.preamble_levels = text::parse_digits(preamble, levels).context("--preamble")?;
         }
         options.pulse =
@@ -61,11 +61,4 @@ impl LinkArgs {
         });
         Ok(options)
     }
-}
-
-/// What the symbols are: words, the levels that are stated, or else those of the profile.
-pub fn alphabet(scenario: &Scenario, options: &Options) -> Result<Alphabet> {
-    let is_stated = scenario.contains("levels") || scenario.contains("level_sizes");
-    let calibrated = options.profile.as_ref().filter(|_| !is_stated).map(Profile::alphabet);
-    Ok(options.words.clone().or(calibrated).map_or_else(|| scenario.alphabet(), Ok)?)
 }

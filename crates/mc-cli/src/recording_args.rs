@@ -4,9 +4,9 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
 use mcsync::mc_record::{Decimal, Options};
-use mcsync::{Recording, Seconds, input, mc_sim};
+use mcsync::{Recording, Seconds, input};
 
-use crate::console;
+use crate::{console, conventions};
 
 #[derive(clap::Args)]
 pub struct RecordingArgs {
@@ -14,7 +14,7 @@ pub struct RecordingArgs {
     #[arg(default_value = "-", hide_default_value = true)]
     pub file: PathBuf,
     /// The unit of the time column: s, ms, us, ns, min, h or d, or a time such as 10ms
-    #[arg(long, value_name = "UNIT", value_parser = time_unit)]
+    #[arg(long, value_name = "UNIT", value_parser = conventions::time_unit)]
     time_unit: Option<Seconds>,
     /// The time column, by name or by number from 1
     #[arg(long, value_name = "COLUMN")]
@@ -43,12 +43,6 @@ pub struct RecordingArgs {
 enum DecimalMark {
     Point,
     Comma,
-}
-
-fn time_unit(unit: &str) -> Result<Seconds, String> {
-    let one = if unit.starts_with(char::is_alphabetic) { "1 " } else { "" };
-    mc_sim::parse_time(&format!("{one}{unit}"))
-        .map_err(|_| "give s, ms, us, ns, min, h or d".into())
 }
 
 impl RecordingArgs {

@@ -1,7 +1,7 @@
 //! Results for reading on a terminal.
 
 use anyhow::Result;
-use mcsync::mc_sim::{Axis, Estimate, Need, Results, Row, Target, Value};
+use mcsync::mc_sim::{Axis, Estimate, Need, Results, Target, Value};
 use mcsync::text::{self, quantity};
 
 use crate::console;
@@ -9,21 +9,26 @@ use crate::console;
 const INTERVAL: &str = "95 % interval";
 
 /// Prints the results as CSV or as a table.
-pub fn print(results: &Results, csv: bool) -> Result<()> {
-    let rows = results.rows();
+pub(crate) fn print(results: &Results, csv: bool) -> Result<()> {
     results.warnings().iter().for_each(console::warn);
-    if csv {
-        console::print(text::csv(results.summary_table()))
+    console::print(if csv {
+        text::csv(results.summary_table())
     } else {
-        console::print(table(results, &rows))
-    }
+        aligned(&of_results(results))
+    })
 }
 
 /// Prints what each scheme needs to meet a target, as CSV or as a table.
-pub fn print_needs(target: &Target, needs: &[Need], csv: bool) -> Result<()> {
-    if csv {
-        return console::print(text::csv(target.table(needs)));
-    }
+pub(crate) fn print_needs(target: &Target, needs: &[Need], csv: bool) -> Result<()> {
+    console::print(if csv {
+        text::csv(target.table(needs))
+    } else {
+        aligned(&of_needs(target, needs))
+    })
+}
+
+/// The cells of the table of needs, with its header.
+pub fn of_needs(target: &Target, needs: &[Need]) -> Vec<Vec<String>> {
     let axes = target.plan().axes();
     let is_budget = target.key() == "budget";
     let mut header: Vec<&str> =
@@ -57,7 +62,10 @@ pub fn print_needs(target: &Target, needs: &[Need], csv: bool) -> Result<()> {
         cells.extend(need.strength.clone().err());
         cells
     };
-    console::print(aligned(&header, needs.iter().map(line)))
+    [header.into_iter().map(String::from).collect()]
+        .into_iter()
+        .chain(needs.iter().map(line))
+        .collect()
 }
 
 fn shown(axis: &Axis, value: &Value) -> String {
@@ -76,7 +84,9 @@ fn limits(estimate: Estimate) -> String {
     format!("{:.2e} to {:.2e}", estimate.low, estimate.high)
 }
 
-fn table(results: &Results, rows: &[Row<'_>]) -> String {
+/// The cells of the table of results, with its header.
+pub fn of_results(results: &Results) -> Vec<Vec<String>> {
+    let rows = results.rows();
     let axes: Vec<_> = results.axes().iter().filter(|axis| axis.key != "framework").collect();
     let coded = rows.iter().any(|row| row.code_rate < 1.0);
     let mut header: Vec<&str> = axes.iter().map(|axis| axis.key.as_str()).collect();
@@ -85,7 +95,7 @@ fn table(results: &Results, rows: &[Row<'_>]) -> String {
     header.extend(if results.has_levels() { &["SER", INTERVAL][..] } else { &[] });
     let is_rare = rows.iter().any(|row| row.tally.rare().is_some());
     header.extend(is_rare.then_some("repeats"));
-    let mut lines = Vec::new();
+    let mut lines = vec![header.into_iter().map(String::from).collect()];
     for row in rows {
         let swept = axes.iter().filter_map(|axis| Some(shown(axis, row.value(&axis.key)?)));
         let mut cells: Vec<String> = swept.collect();
@@ -108,17 +118,16 @@ fn table(results: &Results, rows: &[Row<'_>]) -> String {
         cells.extend(row.tally.rare().map(|rare| format!("{} {}", rare.repeats, rare.status)));
         lines.push(cells);
     }
-    aligned(&header, lines.into_iter())
+    lines
 }
 
-/// A row may end with a remark that has no heading.
-fn aligned(header: &[&str], rows: impl Iterator<Item = Vec<String>>) -> String {
-    let lines: Vec<Vec<String>> =
-        [header.iter().map(ToString::to_string).collect()].into_iter().chain(rows).collect();
+/// The `lines` of a table in columns. One may end with a remark that has no heading.
+pub fn aligned(lines: &[Vec<String>]) -> String {
     let width = |column: usize| {
         lines.iter().filter_map(|cells| Some(cells.get(column)?.chars().count())).max().unwrap_or(0)
     };
-    let widths: Vec<usize> = (0..=header.len()).map(width).collect();
+    let widths: Vec<usize> =
+        (0..lines.iter().map(Vec::len).max().unwrap_or(0)).map(width).collect();
     let line = |cells: &Vec<String>| {
         cells
             .iter()

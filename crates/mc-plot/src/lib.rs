@@ -11,6 +11,8 @@
 //! ```
 
 mod figure;
+#[doc(hidden)]
+pub mod internal;
 mod render;
 mod style;
 

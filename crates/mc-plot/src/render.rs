@@ -132,13 +132,13 @@ impl Panel {
         x.is_finite() && self.x_range.is_none_or(|(from, to)| (from..=to).contains(&x))
     }
 
-    fn shows(&self, point: &Point) -> bool {
+    pub(crate) fn shows(&self, point: &Point) -> bool {
         self.is_within(point.x) && point.y.is_finite() && (!self.log_y || point.y > 0.0)
     }
 
     /// Where the first zero of a series is marked on a logarithmic axis. Later zeros have the same
     /// upper limit, and a row of them would look like a floor.
-    fn bound(&self, series: &Series) -> Option<(f64, f64)> {
+    pub(crate) fn bound(&self, series: &Series) -> Option<(f64, f64)> {
         series.points.iter().find_map(|point| {
             let high = point.interval?.1;
             (self.log_y && self.is_within(point.x) && point.y == 0.0 && high > 0.0)
@@ -151,7 +151,7 @@ impl Panel {
         if self.log_y { y.max(1e-300).log10() } else { y }
     }
 
-    fn ranges(&self) -> [(f64, f64); 2] {
+    pub(crate) fn ranges(&self) -> [(f64, f64); 2] {
         let mut places: Vec<_> =
             self.series.iter().filter_map(|series| self.bound(series)).collect();
         for point in self.series.iter().flat_map(|series| &series.points) {

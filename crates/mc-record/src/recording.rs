@@ -44,6 +44,30 @@ impl Recording {
         Self::from_bytes(&bytes, options)
     }
 
+    /// Takes named `arrays` of one length, as if they were the variables of a file. A NaN is a missing value.
+    pub fn from_arrays(arrays: Vec<(String, Vec<f64>)>, options: &Options) -> Result<Self, Error> {
+        let mut table = Table::default();
+        table.has_variables = true;
+        for (name, values) in arrays {
+            if let Some(first) = table.names.first().filter(|_| values.len() != table.rows()) {
+                let problem = format!(
+                    "{first:?} has {} numbers, but {name:?} has {}",
+                    table.rows(),
+                    values.len()
+                );
+                return Err(ambiguous(problem, "give as many of each"));
+            }
+            table.add_column(name, values.into(), |row| row + 1)?;
+        }
+        if table.rows() < 2 {
+            return Err(ambiguous(
+                format!("there are {} samples", table.rows()),
+                "a recording needs more",
+            ));
+        }
+        Parsed::of_table(table, options, Extent::Whole).map(|parsed| parsed.recording)
+    }
+
     /// Reads the contents of a file. The format is told from the bytes.
     pub fn from_bytes(bytes: &[u8], options: &Options) -> Result<Self, Error> {
         let parsed = Parsed::new(bytes, options, Extent::Whole).map(|parsed| parsed.recording);

@@ -119,18 +119,18 @@ impl Table {
         let cubics: Vec<_> =
             whole[body_start..].windows(TILE).map(|tile| cubic(tile).map(narrow)).collect();
         let tail_start = (reach as f64).to_bits() >> TAIL_SHIFT;
+        let tail_points = if pulse.end().is_some() { 0 } else { TAIL_POINTS };
+        let in_tail = |point| {
+            let value = shape(f64::from_bits((tail_start + point) << TAIL_SHIFT));
+            require("a value in the pulse's tail", value, value.is_finite(), "finite")
+        };
         Ok(Self {
             phases,
             head,
             body_start: body_start as i64,
             cubics: cubics.windows(2).map(|pair| Cubics([pair[0], pair[1]])).collect(),
             reach,
-            tail: match pulse.end() {
-                Some(_) => Vec::new(),
-                None => (0..TAIL_POINTS)
-                    .map(|point| shape(f64::from_bits((tail_start + point) << TAIL_SHIFT)))
-                    .collect(),
-            },
+            tail: (0..tail_points).map(in_tail).collect::<Result<_, _>>()?,
         })
     }
 

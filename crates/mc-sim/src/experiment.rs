@@ -1,6 +1,8 @@
 //! One link and its receivers. This file says what a block is; a `station` receives one, `worker` runs
 //! many, and `training` uses that to prepare the receivers.
 
+pub(crate) mod batch;
+mod given;
 pub(crate) mod scheme;
 pub(crate) mod station;
 pub(crate) mod streams;

@@ -40,6 +40,7 @@ mod statistics;
 
 pub use error::Error;
 pub use experiment::Experiment;
+pub use experiment::batch::{Traces, TrainingBlocks};
 pub use experiment::scheme::{Objective, Scheme};
 pub use results::{Axis, Results, Row};
 pub use run::shard::Shard;

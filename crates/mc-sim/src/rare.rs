@@ -16,7 +16,7 @@ mod draw;
 mod moves;
 mod trial;
 
-use std::ops::ControlFlow;
+use std::ops::{ControlFlow, Range};
 use std::sync::{Mutex, PoisonError};
 
 use rand::{RngExt, SeedableRng};
@@ -25,6 +25,7 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use self::trial::{Errored, Errors, Trial};
+use crate::experiment::scheme::Kind;
 use crate::experiment::streams::{Purpose, mix};
 use crate::statistics::repeats::{Ending, FLOOR, LogRate, Repeat};
 use crate::{Error, Experiment, Scheme};
@@ -193,12 +194,12 @@ impl<'a> Ladder<'a, '_> {
     }
 
     fn fresh(&mut self, blocks: u64, stretch: f64) -> Result<Vec<Option<Errored>>, Halt> {
-        self.round(blocks as usize, |trial, _, rng| trial.fresh(stretch, rng))
+        self.round(blocks as usize, |trial, _, rngs| trial.fresh(stretch, rngs))
     }
 
     fn survivors(&mut self, population: &[Errored], stretch: f64) -> Result<Vec<Errored>, Halt> {
-        let judged = self.round(population.len(), |trial, index, rng| {
-            trial.carry(&population[index], stretch, rng)
+        let judged = self.round(population.len(), |trial, group, rngs| {
+            trial.carry(&population[group], stretch, rngs)
         });
         Ok(judged?.into_iter().flatten().collect())
     }
@@ -207,15 +208,18 @@ impl<'a> Ladder<'a, '_> {
     fn renew(&mut self, survivors: &[Errored], stretch: f64) -> Result<Vec<Errored>, Halt> {
         let Effort { population, moves, .. } = self.effort;
         let offset = self.streams.random_range(0..survivors.len());
-        self.round(population, |trial, index, rng| {
-            let copy = survivors[(index * survivors.len() + offset) / population].clone();
-            (0..moves).try_fold(copy, |errored, _| trial.step(errored, stretch, rng))
+        self.round(population, |trial, group, rngs| {
+            let copy =
+                |index: usize| survivors[(index * survivors.len() + offset) / population].clone();
+            let mut copies: Vec<Errored> = group.map(copy).collect();
+            (0..moves).try_for_each(|_| trial.step(&mut copies, stretch, rngs))?;
+            Ok(copies)
         })
     }
 
     fn rates(&mut self, population: &[Errored], fer: f64, nested: f64) -> Result<Ending, Halt> {
         let errors = self
-            .round(population.len(), |trial, index, rng| trial.errors(&population[index], rng))?;
+            .round(population.len(), |trial, group, rngs| trial.errors(&population[group], rngs))?;
         let share = |wrong: fn(&Errors) -> usize, among: usize| {
             let total: usize = errors.iter().map(wrong).sum();
             LogRate::of(fer.min(1.0) * total.max(1) as f64 / (population.len() * among) as f64)
@@ -232,29 +236,35 @@ impl<'a> Ladder<'a, '_> {
         })
     }
 
-    /// Does a `job` for each index up to `count`, in parallel.
+    /// Does a `job` for each group of the indices up to `count`, in parallel. It gets a stream for each index.
     fn round<T: Send>(
         &mut self,
         count: usize,
-        job: impl Fn(&mut Trial<'a>, usize, &mut Pcg64Mcg) -> Result<T, Error> + Sync,
+        job: impl Fn(&mut Trial<'a>, Range<usize>, &mut [Pcg64Mcg]) -> Result<Vec<T>, Error> + Sync,
     ) -> Result<Vec<T>, Halt> {
-        /// Each thread gets this many jobs between two calls of the watch.
-        const JOBS: usize = 128;
+        /// Each thread gets this many blocks between two calls of the watch, or one batch.
+        const BLOCKS: usize = 128;
+        /// The blocks in a group, for a receiver that takes one at a time.
+        const GROUP: usize = 4;
         let Self { experiment, scheme, ref trials, ref mut watch, ref mut streams, .. } = *self;
         let (seed, idle) =
             (streams.random(), || trials.lock().unwrap_or_else(PoisonError::into_inner));
-        let work = |index: usize| {
-            let spare = idle().pop();
+        let batch = experiment.batch_blocks().filter(|_| matches!(scheme.kind, Kind::Batch(_)));
+        let size = batch.unwrap_or(GROUP);
+        let work = |first: usize| {
+            let (spare, group) = (idle().pop(), first..count.min(first + size));
             let mut trial = spare.map_or_else(|| Trial::new(experiment, scheme), Ok)?;
-            let done =
-                job(&mut trial, index, &mut Pcg64Mcg::seed_from_u64(mix(seed, index as u64)));
+            let stream = |index| Pcg64Mcg::seed_from_u64(mix(seed, index as u64));
+            let done = job(&mut trial, group.clone(), &mut group.map(stream).collect::<Vec<_>>());
             idle().push(trial);
             done
         };
-        let (mut results, piece) = (Vec::new(), JOBS * rayon::current_num_threads());
+        let (mut results, piece) =
+            (Vec::new(), batch.unwrap_or(BLOCKS) * rayon::current_num_threads());
         for first in (0..count).step_by(piece) {
-            let indices = (first..count.min(first + piece)).into_par_iter().with_max_len(4);
-            results.extend(indices.map(work).collect::<Result<Vec<_>, _>>()?);
+            let groups =
+                (first..count.min(first + piece)).into_par_iter().step_by(size).with_max_len(1);
+            results.extend(groups.map(work).collect::<Result<Vec<_>, _>>()?.into_iter().flatten());
             if watch().is_break() {
                 return Err(Halt::Interrupted);
             }

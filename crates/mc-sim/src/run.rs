@@ -70,7 +70,9 @@ impl Plan {
         for number in
             results.points.iter().take_while(|point| point.finished).count()..self.point_count()
         {
-            let experiment = self.open_point(results, number)?;
+            let Some(experiment) = self.open_point(results, number, &mut watch)? else {
+                return Ok(());
+            };
             if run_blocks(&experiment, results, &mut watch)?.is_break()
                 || run_repeats(&experiment, results, &mut watch)?.is_break()
             {
@@ -82,8 +84,13 @@ impl Plan {
     }
 
     /// Adds point `number` unless it is begun. Returns its experiment, trained, with the schemes that
-    /// are not skipped.
-    fn open_point(&self, results: &mut Results, number: usize) -> Result<Experiment, Error> {
+    /// are not skipped, or None if `watch` breaks.
+    fn open_point(
+        &self,
+        results: &mut Results,
+        number: usize,
+        watch: Watch<'_>,
+    ) -> Result<Option<Experiment>, Error> {
         let GridPoint { mut experiment, stop, framework, .. } = self.point(number)?;
         let mut point = Point::new(&experiment, stop, framework);
         // A shard cannot know where a curve ends, so that is left to the merge.
@@ -92,7 +99,9 @@ impl Plan {
         let active = results.points.get(number).unwrap_or(&point).active();
         experiment.schemes =
             active.iter().map(|&scheme| experiment.schemes[scheme].clone()).collect();
-        let experiment = experiment.trained()?;
+        let Some(experiment) = experiment.trained_while(&mut || watch(results))? else {
+            return Ok(None);
+        };
         for (&place, scheme) in active.iter().zip(&experiment.schemes) {
             point.thresholds[place] = scheme.threshold();
             point.tuned_blindly.extend(scheme.is_tuned_blindly.then_some(place));
@@ -100,7 +109,7 @@ impl Plan {
         if number == results.points.len() {
             results.points.push(point);
         }
-        Ok(experiment)
+        Ok(Some(experiment))
     }
 }
 
@@ -133,7 +142,9 @@ fn run_blocks(
 ) -> Result<ControlFlow<()>, Error> {
     let (number, shard) = (results.points.len() - 1, results.shard);
     let (stop, active) = (results.points[number].stop, results.points[number].active());
-    let (mut from, mut owed, mut slice) = (0, 0, rayon::current_num_threads() as u64);
+    // A batch receiver may take as long for one block as for a whole batch.
+    let mut slice = (rayon::current_num_threads() * experiment.batch_blocks().unwrap_or(1)) as u64;
+    let (mut from, mut owed) = (0, 0);
     for (stage, checkpoint) in
         stop.checkpoints().into_iter().enumerate().filter(|_| !active.is_empty())
     {

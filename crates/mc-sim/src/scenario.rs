@@ -94,6 +94,12 @@ impl Scenario {
         text::template()
     }
 
+    /// The keys that have been given, as text that [`Scenario::parse_with`] reads back.
+    pub fn to_toml(&self) -> String {
+        let parts = self.own.keys().map(|key| own::part_of(key).to_owned()).collect();
+        text::write(&self.entries, self.receivers) + &text::write_parts(self, &parts)
+    }
+
     /// Sets a key such as `alpha` or `channel.distance`, from text such as `2ms`, `0,1,2` or
     /// `0:0.5:4`. Other ways of saying the same thing are dropped: `snr_db` replaces `molecules`.
     pub fn set(&mut self, key: &str, values: &str) -> Result<(), Error> {

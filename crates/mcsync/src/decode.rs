@@ -40,6 +40,15 @@ pub struct Options {
     pub profile: Option<Profile>,
 }
 
+impl Options {
+    /// What the symbols are: the words, the levels that the `scenario` states, or else those of the profile.
+    pub fn alphabet(&self, scenario: &Scenario) -> Result<Alphabet, Error> {
+        let is_stated = scenario.contains("levels") || scenario.contains("level_sizes");
+        let calibrated = self.profile.as_ref().filter(|_| !is_stated).map(Profile::alphabet);
+        Ok(self.words.clone().or(calibrated).map_or_else(|| scenario.alphabet(), Ok)?)
+    }
+}
+
 /// Decodes a recording.
 ///
 /// One column is on-off keying, levels or words, and everything else is learnt from the recording. The

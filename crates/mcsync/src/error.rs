@@ -23,6 +23,9 @@ pub enum Error {
     /// The inputs do not fit together, or the job would overwrite something.
     #[error("{0}")]
     Refused(String),
+    /// Counts of two molecules hold no transmission over the link that was stated.
+    #[error("{0}")]
+    NothingFound(String),
     /// A scenario or stored results cannot be used.
     #[error(transparent)]
     Simulation(#[from] mc_sim::Error),

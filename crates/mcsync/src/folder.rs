@@ -121,16 +121,22 @@ impl Folder {
     }
 
     /// Searches for a `target`, and writes what is found as `target.csv`. A search does not resume, so a
-    /// folder that has that file is refused.
+    /// folder that has that file is refused, and a search that `watch` breaks off writes nothing.
     pub fn search(
         &self,
         target: &Target,
-        watch: impl FnMut(f64) -> ControlFlow<()>,
+        mut watch: impl FnMut(f64) -> ControlFlow<()>,
     ) -> Result<Vec<Need>, Error> {
         let file = self.path.join(TARGET);
         require!(!file.exists(), "{} would be overwritten; choose another --out", file.display());
-        let needs = target.search(watch)?;
-        files::write(&file, text::csv(target.table(&needs)))?;
+        let mut flow = ControlFlow::Continue(());
+        let needs = target.search(|progress| {
+            flow = watch(progress);
+            flow
+        })?;
+        if flow.is_continue() {
+            files::write(&file, text::csv(target.table(&needs)))?;
+        }
         Ok(needs)
     }
 

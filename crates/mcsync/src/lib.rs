@@ -30,6 +30,7 @@
 //! | Draw results | [`charts`] |
 //! | See a link's pulse | [`pulses`] |
 //! | Simulate one recording | [`generate`] |
+//! | Make training data, or put a receiver to given counts | [`batches`] |
 //! | Read users' files, and write recordings | `input`, `output` |
 //! | Find the bits in a recording | `decode` |
 //! | Send a file over a link | [`transfer`] |
@@ -38,6 +39,7 @@
 //! below this one are re-exported, so one dependency is enough. Nothing here prints. Messages name
 //! options as the command spells them: `--out` is the folder.
 
+pub mod batches;
 pub mod charts;
 #[cfg(feature = "recordings")]
 pub mod decode;

@@ -39,6 +39,14 @@ pub fn receive(code: &dyn Code, symbols: &[Symbol]) -> Result<Vec<u8>, Error> {
     Ok(mc_code::decode_bytes(code, &best)?)
 }
 
+/// The same for the first of several `readings` that holds a whole file. Otherwise the error is the first one's.
+pub fn receive_any(code: &dyn Code, readings: &[Vec<Symbol>]) -> Result<Vec<u8>, Error> {
+    let first = receive(code, readings.first().map_or(&[], Vec::as_slice));
+    readings.iter().skip(1).fold(first, |outcome, other| {
+        outcome.or_else(|error| receive(code, other).map_err(|_| error))
+    })
+}
+
 /// The paper's marker code cannot tell a damaged file from a whole one.
 fn check(code: &dyn Code) -> Result<(), Error> {
     require!(

@@ -1,13 +1,12 @@
 use std::path::{Path, PathBuf};
-use std::process::ExitCode;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result};
 use mcsync::mc_sim::parse_time;
 use mcsync::{Scenario, Seconds, decode, input, text};
 
-use crate::link_args::{self, LinkArgs};
+use crate::link_args::LinkArgs;
 use crate::recording_args::RecordingArgs;
-use crate::{console, finding};
+use crate::{Exit, console, finding};
 
 #[derive(clap::Args)]
 #[command(
@@ -38,7 +37,7 @@ pub struct Args {
     link: LinkArgs,
 }
 
-pub fn run(args: &Args) -> Result<ExitCode> {
+pub fn run(args: &Args) -> Result<Exit> {
     let mut scenario = Scenario::default();
     for (key, value) in [
         ("symbol_interval", &args.symbol_interval),
@@ -48,7 +47,7 @@ pub fn run(args: &Args) -> Result<ExitCode> {
         value.iter().try_for_each(|value| scenario.set(key, value))?;
     }
     let options = args.link.options(&scenario, None)?;
-    let values = link_args::alphabet(&scenario, &options)?.values();
+    let values = options.alphabet(&scenario)?.values();
     let is_digits =
         args.bits.bytes().all(|byte| byte.is_ascii_digit()) && !Path::new(&args.bits).exists();
     let sent = if is_digits {
@@ -56,13 +55,6 @@ pub fn run(args: &Args) -> Result<ExitCode> {
     } else {
         input::sent_values(args.bits.as_ref(), args.recording.realization, values)?
     };
-    let is_other_file =
-        args.out.is_file() && args.out.metadata()?.len() > 0 && input::profile(&args.out).is_err();
-    ensure!(
-        !is_other_file,
-        "{} exists and is not a profile; give another --out",
-        args.out.display()
-    );
     let recording = args.recording.read(args.sample_interval)?;
     let calibration = decode::calibrate(&recording, &sent, &scenario, &options)?;
     calibration.write(&args.out, &recording)?;

@@ -1,7 +1,6 @@
 mod follow;
 
 use std::path::PathBuf;
-use std::process::ExitCode;
 
 use anyhow::{Context, Result, ensure};
 use mcsync::input::Reception;
@@ -10,10 +9,10 @@ use mcsync::mc_sim::parse_time;
 use mcsync::mc_sync::Symbol;
 use mcsync::{Scenario, Seconds, files, input, text, transfer};
 
-use crate::link_args::{self, LinkArgs};
+use crate::link_args::LinkArgs;
 use crate::recording_args::RecordingArgs;
 use crate::scenario_args::KeyFlags;
-use crate::{console, finding};
+use crate::{Exit, console, conventions, finding};
 
 #[derive(clap::Args)]
 #[command(
@@ -56,51 +55,35 @@ pub struct Args {
 impl Args {
     fn scenario(&self) -> Result<Scenario> {
         let mut scenario = self.keys.apply_to(self.scenario.as_deref())?;
-        // A file describes a whole link, so where it leaves the interval out, it means the default.
-        let interval = Scenario::keys().iter().find(|key| key.name() == "symbol_interval");
-        if let Some(default) = interval.and_then(|key| key.default_value())
-            && self.scenario.is_some()
-            && self.profile.is_none()
-            && !scenario.contains("symbol_interval")
-        {
-            scenario.set("symbol_interval", default)?;
+        if self.scenario.is_some() && self.profile.is_none() {
+            conventions::take_as_whole_link(&mut scenario)?;
         }
         Ok(scenario)
     }
 
-    /// A scenario file may list schemes for its runs, but a flag that cannot be met is a mistake.
     fn check_flags(&self, scenario: &Scenario, columns: usize) -> Result<()> {
-        if columns > 1 {
-            let is_list = self.keys.get("scheme").is_some() && scenario.values("scheme")?.len() > 1;
-            ensure!(!is_list, "--scheme lists several; decode with one");
-            return Ok(());
-        }
-        for (key, only) in [("scheme", "sequence"), ("framework", "ook")] {
-            let given = self.keys.get(key).unwrap_or(only);
-            ensure!(
-                given == only,
-                "--{key} {given} needs two molecules, but one column is read; name both with --column A,B, or leave --{key} out"
-            );
-        }
-        Ok(())
+        Ok(conventions::check_decoding_flags(
+            scenario,
+            |key| self.keys.get(key).is_some(),
+            columns,
+        )?)
     }
 }
 
-pub fn run(args: &Args) -> Result<ExitCode> {
+pub fn run(args: &Args) -> Result<Exit> {
     let scenario = args.scenario()?;
     let options =
         args.link.options(&scenario, args.profile.as_deref().map(input::profile).transpose()?)?;
-    let (values, code) = (link_args::alphabet(&scenario, &options)?.values(), scenario.code()?);
+    let (values, code) = (options.alphabet(&scenario)?.values(), scenario.code()?);
     let truth = args
         .truth
         .as_ref()
         .map(|path| input::sent_values(path, args.recording.realization, values))
         .transpose()?;
     let sample_interval = args.keys.get("sample_interval").map(parse_time).transpose()?;
-    ensure!(
-        code.is_none() || values == 2,
-        "a code is for two values, not for {values}; leave out either --code, or --levels and --words"
-    );
+    if code.is_some() {
+        conventions::check_coded_values(values)?;
+    }
     ensure!(
         code.is_none() || !(args.json || args.follow),
         "a code gives a whole file, which --json and --follow cannot; leave them out, or --code"
@@ -151,17 +134,13 @@ pub fn run(args: &Args) -> Result<ExitCode> {
 }
 
 /// Writes the file that the first good one of these `readings` holds.
-fn deliver_file(args: &Args, code: &dyn Code, readings: &[Vec<Symbol>]) -> Result<ExitCode> {
-    let first = transfer::receive(code, &readings[0]);
-    let outcome = readings[1..].iter().fold(first, |outcome, other| {
-        outcome.or_else(|error| transfer::receive(code, other).map_err(|_| error))
-    });
-    let bytes = outcome.context("the file did not come through")?;
+fn deliver_file(args: &Args, code: &dyn Code, readings: &[Vec<Symbol>]) -> Result<Exit> {
+    let bytes = transfer::receive_any(code, readings).context("the file did not come through")?;
     console::note(format_args!("file:     {} bytes, every frame's checksum holds", bytes.len()));
     if let Some(folder) = &args.out {
         files::create_folder(folder)?;
         files::write(&folder.join("data.bin"), &bytes)?;
     }
     console::print(bytes)?;
-    Ok(ExitCode::SUCCESS)
+    Ok(Exit::Success)
 }

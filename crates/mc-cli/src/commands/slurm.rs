@@ -58,7 +58,7 @@ fn earlier_shards(folder: &Path) -> Option<u32> {
     shard.split_once('/')?.1.parse().ok()
 }
 
-pub fn run(args: &Args) -> Result<()> {
+pub fn run(args: &Args, program: Option<&Path>) -> Result<()> {
     let scenario = args.scenario.plan()?.begin(None).scenario_text();
     let kept = args.out.join("scenario.toml");
     ensure!(
@@ -74,7 +74,8 @@ pub fn run(args: &Args) -> Result<()> {
         args.shards
     );
 
-    let program = std::env::current_exe()?.display().to_string().replace('\'', r"'\''");
+    let program = program.map_or_else(std::env::current_exe, std::path::absolute)?;
+    let program = program.display().to_string().replace('\'', r"'\''");
     let locate = format!(
         "# Set MCSYNC if the nodes have the program somewhere else.\n[ -n \"${{MCSYNC:-}}\" ] || MCSYNC='{program}'"
     );

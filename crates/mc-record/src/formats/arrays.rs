@@ -247,6 +247,7 @@ pub(super) struct Encoding {
 }
 
 impl Encoding {
+    #[cfg(feature = "numpy")]
     pub fn is_known(self) -> bool {
         matches!((self.letter, self.bytes), ('f', 4 | 8) | ('i' | 'u', 1 | 2 | 4 | 8))
     }

@@ -8,6 +8,7 @@ use mc_sync::{
 };
 
 use crate::Error;
+use crate::experiment::batch::BatchReceiver;
 
 /// What a tuned threshold minimizes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -31,6 +32,7 @@ pub(crate) enum Kind {
     Trigger(f64),
     UntunedTrigger(Objective),
     Custom(Arc<Factory>),
+    Batch(Arc<BatchReceiver>),
 }
 
 /// A recipe for a receiver, given the link as the receiver believes it to be.
@@ -47,7 +49,7 @@ pub struct Scheme {
 }
 
 impl Scheme {
-    fn new(name: &str, kind: Kind) -> Self {
+    pub(crate) fn new(name: &str, kind: Kind) -> Self {
         Self {
             name: name.to_owned(),
             kind,
@@ -133,7 +135,7 @@ impl Scheme {
         if let Kind::Trigger(threshold) = self.kind { Some(threshold) } else { None }
     }
 
-    /// Builds the receiver. The two bounds have none, and a tuned trigger must come from
+    /// Builds the receiver. The two bounds and a batch receiver have none, and a tuned trigger must come from
     /// [`Experiment::trained`](crate::Experiment::trained).
     pub fn receiver(&self, link: &Link) -> Result<Box<dyn Receiver>, Error> {
         let (a, b, timing) = (link.a(), link.b(), link.timing());
@@ -148,6 +150,9 @@ impl Scheme {
             (Kind::Custom(build), _) => build(link)?,
             (Kind::Perfect | Kind::Limit, _) => {
                 return refuse("needs the true starts; choose another");
+            }
+            (Kind::Batch(_), _) => {
+                return refuse("takes batches of blocks, not a recording; choose another");
             }
             (Kind::UntunedTrigger(_), _) => {
                 return refuse("has no threshold yet; train the experiment first");

@@ -4,6 +4,7 @@ use mc_code::{Code, ErrorRates, SoftBit};
 use mc_signal::{Block, Framework, Link, Release, Trace};
 use mc_sync::{Detector, PerfectSync, Receiver, Samples, Symbol, TimingLimit};
 
+use crate::experiment::batch;
 use crate::experiment::scheme::Kind;
 use crate::statistics::tally::Outcome;
 use crate::{Error, Experiment, Scheme};
@@ -38,14 +39,27 @@ enum Post {
     Perfect(Box<PerfectSync>),
     Limit(Box<TimingLimit>),
     Blind(Box<dyn Receiver>),
+    Batch(Batch),
+}
+
+/// The blocks that wait for a batch receiver.
+#[derive(Default)]
+struct Batch {
+    counts: Vec<f32>,
+    truths: Vec<Truth>,
+}
+
+struct Truth {
+    sent: Vec<Release>,
+    data: Vec<bool>,
+    most: usize,
 }
 
 pub(crate) struct Station<'a> {
     experiment: &'a Experiment,
     scheme: &'a Scheme,
     post: Post,
-    /// In the last block.
-    pub found: Vec<Symbol>,
+    found: Vec<Symbol>,
 }
 
 impl<'a> Station<'a> {
@@ -54,25 +68,24 @@ impl<'a> Station<'a> {
         let post = match scheme.kind {
             Kind::Perfect => Post::Perfect(Box::new(perfect_bound(link)?)),
             Kind::Limit => Post::Limit(Box::new(TimingLimit::new(link)?)),
+            Kind::Batch(_) => Post::Batch(Batch::default()),
             _ => Post::Blind(scheme.receiver(link)?),
         };
         Ok(Self { experiment, scheme, post, found: Vec::new() })
     }
 
     /// Finds the first `most` symbols of a block. The `source` has sent one more than the experiment
-    /// wants, and `data` is what a code has encoded.
+    /// wants, and `data` is what a code has encoded. A batch receiver only takes the block in, and its
+    /// outcome comes with [`Station::flush`].
     pub fn receive<'b>(
         &'b mut self,
         source: &'b mut impl Source,
         data: &[bool],
         most: usize,
-    ) -> Result<Outcome<'b>, Error> {
+    ) -> Result<Option<Outcome<'b>>, Error> {
         let Self { experiment, scheme, post, found } = self;
-        let (link, wanted) = (&experiment.link, experiment.wanted_symbols());
-        let (timing, step) = (link.timing(), link.a().sample_interval().0);
-        let last = source.releases()[wanted].start.0;
-        let cut = last + (wanted + 16) as f64 * timing.longest().0 + link.b().peak_time().0;
-        let cut = ((cut / step) as usize).next_multiple_of(mc_simd::TILE);
+        let (wanted, step) = (experiment.wanted_symbols(), experiment.link.a().sample_interval().0);
+        let cut = last_sample(experiment, source.releases());
         let horizon = source.releases()[most].start.0;
         source.extend((horizon / step) as usize);
         let receiver: &mut dyn Receiver = match post {
@@ -87,25 +100,78 @@ impl<'a> Station<'a> {
                 &mut **limit
             }
             Post::Blind(receiver) => &mut **receiver,
+            Post::Batch(batch) => {
+                let samples = experiment.batch_samples();
+                source.extend(samples);
+                experiment.append(&mut batch.counts, source.trace(), samples);
+                batch.truths.push(Truth {
+                    sent: source.releases().to_vec(),
+                    data: data.to_vec(),
+                    most,
+                });
+                return Ok(None);
+            }
         };
         find_symbols(receiver, source, most, cut, found);
         if let Kind::Custom(_) = scheme.kind {
-            check_own(scheme.name(), receiver, found, link.alphabet().values())?;
+            take_failure(scheme.name(), receiver)?;
+            check_symbols(scheme.name(), found, experiment.link.alphabet().values())?;
         }
-        let rates = scheme.error_rates.unwrap_or_default();
-        let errors = |code| decoded_errors(code, &experiment.code_name, found, rates, data);
-        Ok(Outcome {
-            decoded_errors: experiment.code().map(errors).transpose()?,
-            sent: source.releases(),
-            found,
-            alphabet: link.alphabet(),
-            end: cut as f64 * step,
-            interval: timing.nominal().0,
-        })
+        outcome(experiment, scheme, source.releases(), found, data).map(Some)
+    }
+
+    /// Reports the outcomes of the blocks that a batch receiver has taken in, in their order.
+    pub fn flush(&mut self, mut report: impl FnMut(&Outcome<'_>)) -> Result<(), Error> {
+        let Self { experiment, scheme, post, .. } = self;
+        let (Post::Batch(batch), Kind::Batch(receiver)) = (post, &scheme.kind) else {
+            return Ok(());
+        };
+        if batch.truths.is_empty() {
+            return Ok(());
+        }
+        let next = Batch { counts: Vec::with_capacity(batch.counts.len()), truths: Vec::new() };
+        let Batch { counts, truths } = std::mem::replace(batch, next);
+        let traces = experiment.traces(counts, experiment.batch_samples());
+        for (truth, mut found) in
+            truths.iter().zip(batch::receive(scheme.name(), &**receiver, traces)?)
+        {
+            found.truncate(truth.most);
+            check_symbols(scheme.name(), &found, experiment.link.alphabet().values())?;
+            report(&outcome(experiment, scheme, &truth.sent, &found, &truth.data)?);
+        }
+        Ok(())
     }
 }
 
-fn perfect_bound(link: &Link) -> Result<PerfectSync, Error> {
+/// Where a receiver that has not found its symbols is cut off.
+fn last_sample(experiment: &Experiment, sent: &[Release]) -> usize {
+    let (link, wanted) = (&experiment.link, experiment.wanted_symbols());
+    let end = sent[wanted].start.0
+        + (wanted + 16) as f64 * link.timing().longest().0
+        + link.b().peak_time().0;
+    ((end / link.a().sample_interval().0) as usize).next_multiple_of(mc_simd::TILE)
+}
+
+fn outcome<'b>(
+    experiment: &'b Experiment,
+    scheme: &Scheme,
+    sent: &'b [Release],
+    found: &'b [Symbol],
+    data: &[bool],
+) -> Result<Outcome<'b>, Error> {
+    let (link, rates) = (&experiment.link, scheme.error_rates.unwrap_or_default());
+    let errors = |code| decoded_errors(code, &experiment.code_name, found, rates, data);
+    Ok(Outcome {
+        decoded_errors: experiment.code().map(errors).transpose()?,
+        sent,
+        found,
+        alphabet: link.alphabet(),
+        end: last_sample(experiment, sent) as f64 * link.a().sample_interval().0,
+        interval: link.timing().nominal().0,
+    })
+}
+
+pub(super) fn perfect_bound(link: &Link) -> Result<PerfectSync, Error> {
     match link.framework() {
         Framework::Joint => Ok(PerfectSync::joint(link.a(), link.b())?),
         Framework::Independent | Framework::OnOff => {
@@ -115,16 +181,13 @@ fn perfect_bound(link: &Link) -> Result<PerfectSync, Error> {
     }
 }
 
-/// A user's receiver may give up, or give symbols that would make the tallies meaningless.
-fn check_own(
-    name: &str,
-    receiver: &mut dyn Receiver,
-    found: &[Symbol],
-    levels: usize,
-) -> Result<(), Error> {
-    if let Some(error) = receiver.take_error() {
-        return Err(Error::own_part(name, &*error));
-    }
+/// A user's receiver may give up.
+pub(super) fn take_failure(name: &str, receiver: &mut dyn Receiver) -> Result<(), Error> {
+    receiver.take_error().map_or(Ok(()), |error| Err(Error::own_part(name, &*error)))
+}
+
+/// It may also give symbols that would make the tallies meaningless.
+pub(super) fn check_symbols(name: &str, found: &[Symbol], levels: usize) -> Result<(), Error> {
     if let Some(odd) = found.iter().find(|symbol| usize::from(symbol.level()) >= levels) {
         let cause = format!(
             "it gave the level {}; the link has those from 0 to {}",

@@ -7,6 +7,8 @@ pub(crate) enum Purpose {
     Threshold,
     ErrorRates,
     Rare,
+    /// Those that users train their own receivers on.
+    Training,
 }
 
 /// Folds `value` into a hash with the finalizer of SplitMix64. Stored seeds depend on it.

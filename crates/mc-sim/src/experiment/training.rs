@@ -1,31 +1,50 @@
 //! What a receiver learns beforehand, from blocks other than the reported ones.
 
+use std::ops::ControlFlow;
+
 use mc_code::{Code, ErrorRates};
 use mc_signal::Framework;
 
 use crate::experiment::scheme::Kind;
 use crate::experiment::streams::Purpose;
 use crate::experiment::worker::Worker;
+use crate::rare::Watch;
 use crate::statistics::slips::{Alignment, Slip};
+use crate::statistics::tally::Outcome;
 use crate::{Error, Experiment, Objective, Scheme, Tally};
+
+/// Training can be interrupted after about this many symbols.
+const SYMBOLS_A_STEP: u64 = 20_000;
 
 impl Experiment {
     /// Tunes the thresholds and estimates the decoder's error rates, on blocks that are never
     /// reported. [`Experiment::run`] does this itself where it is still needed.
     pub fn trained(&self) -> Result<Self, Error> {
+        let trained = self.trained_while(&mut || ControlFlow::Continue(()))?;
+        Ok(trained.expect("nothing interrupts it"))
+    }
+
+    /// The same, or None if `watch` breaks.
+    pub(crate) fn trained_while(&self, watch: Watch<'_>) -> Result<Option<Self>, Error> {
         self.check()?;
         let mut trained = self.clone();
         for scheme in &mut trained.schemes {
             if let Kind::UntunedTrigger(objective) = scheme.kind {
-                let Tuned { threshold, errors } = tune(self, scheme, objective)?;
+                let Some(Tuned { threshold, errors }) = tune(self, scheme, objective, watch)?
+                else {
+                    return Ok(None);
+                };
                 scheme.kind = Kind::Trigger(threshold);
                 scheme.is_tuned_blindly = objective == Objective::Ber && errors == 0;
             }
             if scheme.error_rates.is_none() && self.code().is_some_and(Code::is_soft) {
-                scheme.error_rates = Some(error_rates(self, scheme)?);
+                scheme.error_rates = error_rates(self, scheme, watch)?;
+                if scheme.error_rates.is_none() {
+                    return Ok(None);
+                }
             }
         }
-        Ok(trained)
+        Ok(Some(trained))
     }
 
     /// Runs `blocks` blocks in parallel, and returns a tally for each scheme.
@@ -45,7 +64,12 @@ struct Tuned {
 
 /// Tries the candidate thresholds on the same blocks. Each round keeps the better half, and gives
 /// it more blocks.
-fn tune(experiment: &Experiment, scheme: &Scheme, objective: Objective) -> Result<Tuned, Error> {
+fn tune(
+    experiment: &Experiment,
+    scheme: &Scheme,
+    objective: Objective,
+    watch: Watch<'_>,
+) -> Result<Option<Tuned>, Error> {
     const FINALISTS: usize = 3;
     const LONGEST_BLOCK: usize = 200;
     let mut race = Experiment {
@@ -71,10 +95,18 @@ fn tune(experiment: &Experiment, scheme: &Scheme, objective: Objective) -> Resul
             candidate
         };
         race.schemes = field.iter().map(|entry| with_threshold(entry.0)).collect();
-        for ((_, total), tally) in field.iter_mut().zip(race.run_range(done..end)?) {
-            match total {
-                Some(total) => total.merge(&tally),
-                None => *total = Some(tally),
+        let step = SYMBOLS_A_STEP / race.block_symbols() as u64;
+        for first in (done..end).step_by(step as usize) {
+            if first > done && watch().is_break() {
+                return Ok(None);
+            }
+            for ((_, total), tally) in
+                field.iter_mut().zip(race.run_range(first..end.min(first + step))?)
+            {
+                match total {
+                    Some(total) => total.merge(&tally),
+                    None => *total = Some(tally),
+                }
             }
         }
         // The other measure breaks ties, as when no threshold makes an error.
@@ -90,7 +122,10 @@ fn tune(experiment: &Experiment, scheme: &Scheme, objective: Objective) -> Resul
         field.truncate(field.len().div_ceil(2).max(FINALISTS));
         (done, end) = (end, (end * 3).min(most_blocks));
     }
-    Ok(Tuned { threshold: field[0].0, errors: field[0].1.as_ref().map_or(0, Tally::bit_errors) })
+    Ok(Some(Tuned {
+        threshold: field[0].0,
+        errors: field[0].1.as_ref().map_or(0, Tally::bit_errors),
+    }))
 }
 
 /// Every whole count up to the largest seen, thinning to steps of 4 % above 25.
@@ -117,7 +152,11 @@ fn candidates(race: &Experiment) -> Result<Vec<f64>, Error> {
 }
 
 /// Counts slips by eq. 24, and wrong bits between them, on uncoded blocks.
-fn error_rates(experiment: &Experiment, scheme: &Scheme) -> Result<ErrorRates, Error> {
+fn error_rates(
+    experiment: &Experiment,
+    scheme: &Scheme,
+    watch: Watch<'_>,
+) -> Result<Option<ErrorRates>, Error> {
     const SYMBOLS: usize = 200;
     let trial = Experiment {
         purpose: Purpose::ErrorRates,
@@ -131,9 +170,7 @@ fn error_rates(experiment: &Experiment, scheme: &Scheme) -> Result<ErrorRates, E
     let mut worker = Worker::new(&trial)?;
     // One of each to begin with, since none seen does not mean none.
     let mut counts = [1.0f64; 3];
-    for number in 0..blocks {
-        worker.run(number)?;
-        let (sent, found) = (worker.block.releases(), &worker.stations[0].found);
+    let mut count = |_, &Outcome { sent, found, .. }: &Outcome<'_>| {
         let mut alignment = Alignment::default();
         for index in 0..SYMBOLS {
             match alignment.judge(index, sent, found) {
@@ -147,8 +184,15 @@ fn error_rates(experiment: &Experiment, scheme: &Scheme) -> Result<ErrorRates, E
                 }
             }
         }
+    };
+    let step = SYMBOLS_A_STEP / SYMBOLS as u64;
+    for first in (0..blocks).step_by(step as usize) {
+        if first > 0 && watch().is_break() {
+            return Ok(None);
+        }
+        worker.run(first..blocks.min(first + step), &mut count)?;
     }
     let [insertion, deletion, substitution] =
         counts.map(|count| (count / (blocks as f64 * SYMBOLS as f64)).min(0.5));
-    Ok(ErrorRates::new(insertion, deletion, substitution)?)
+    Ok(Some(ErrorRates::new(insertion, deletion, substitution)?))
 }

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use crate::experiment::scheme::Kind;
 use crate::experiment::station::Station;
-use crate::statistics::tally::merge_all;
+use crate::statistics::tally::{Outcome, merge_all};
 use crate::{Error, Experiment, Tally};
 
 /// A thread takes about this many symbols at a time.
@@ -25,24 +25,29 @@ impl Experiment {
         self.schemes.iter().map(tally).collect()
     }
 
+    /// The blocks that a thread takes at a time.
+    pub(crate) fn piece(&self) -> u64 {
+        self.batch_blocks().unwrap_or((SYMBOLS_A_PIECE / self.block_symbols()).max(1)) as u64
+    }
+
     /// Runs these blocks in parallel, with the schemes as they are.
     pub(crate) fn run_range(&self, blocks: Range<u64>) -> Result<Vec<Tally>, Error> {
-        let piece = (SYMBOLS_A_PIECE / self.block_symbols()).max(1) as u64;
+        let piece = self.piece();
         let threads = (rayon::current_num_threads() as u64)
             .min((blocks.end - blocks.start).div_ceil(piece))
             .max(1);
         let next = AtomicU64::new(blocks.start);
         let work = |_| {
-            let mut worker = Worker::new(self)?;
+            let (mut worker, mut tallies) = (Worker::new(self)?, self.empty_tallies());
             loop {
                 let first = next.fetch_add(piece, Ordering::Relaxed);
                 if first >= blocks.end {
-                    return Ok(worker.tallies);
+                    return Ok(tallies);
                 }
-                let mut numbers = first..blocks.end.min(first + piece);
+                let numbers = first..blocks.end.min(first + piece);
                 // After an error, the other threads find no more to do.
-                numbers
-                    .try_for_each(|number| worker.run(number))
+                worker
+                    .run(numbers, |scheme, outcome| tallies[scheme].record(outcome))
                     .inspect_err(|_| next.store(blocks.end, Ordering::Relaxed))?;
             }
         };
@@ -56,9 +61,8 @@ impl Experiment {
 
 pub(crate) struct Worker<'a> {
     experiment: &'a Experiment,
-    pub stations: Vec<Station<'a>>,
-    pub block: Block,
-    pub tallies: Vec<Tally>,
+    stations: Vec<Station<'a>>,
+    block: Block,
 }
 
 impl<'a> Worker<'a> {
@@ -68,18 +72,26 @@ impl<'a> Worker<'a> {
             experiment,
             stations: stations.collect::<Result<_, _>>()?,
             block: Block::new(&experiment.link, 0),
-            tallies: experiment.empty_tallies(),
         })
     }
 
-    pub fn run(&mut self, number: u64) -> Result<(), Error> {
-        let experiment = self.experiment;
-        let data = experiment.start_block(&mut self.block, number)?;
-        (experiment.block_symbols()..=experiment.wanted_symbols())
-            .for_each(|_| self.block.send_random());
-        for (station, tally) in self.stations.iter_mut().zip(&mut self.tallies) {
-            tally.record(&station.receive(&mut self.block, &data, experiment.wanted_symbols())?);
+    /// Reports the outcome of each of these blocks, with the place of its scheme.
+    pub fn run(
+        &mut self,
+        numbers: Range<u64>,
+        mut report: impl FnMut(usize, &Outcome<'_>),
+    ) -> Result<(), Error> {
+        let (experiment, wanted) = (self.experiment, self.experiment.wanted_symbols());
+        for number in numbers {
+            let data = experiment.start_block(&mut self.block, number)?;
+            (experiment.block_symbols()..=wanted).for_each(|_| self.block.send_random());
+            for (scheme, station) in self.stations.iter_mut().enumerate() {
+                if let Some(outcome) = station.receive(&mut self.block, &data, wanted)? {
+                    report(scheme, &outcome);
+                }
+            }
         }
-        Ok(())
+        let mut stations = self.stations.iter_mut().enumerate();
+        stations.try_for_each(|(scheme, station)| station.flush(|outcome| report(scheme, outcome)))
     }
 }

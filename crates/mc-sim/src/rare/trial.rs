@@ -1,4 +1,8 @@
-//! Puts draws to a receiver.
+//! Puts draws to a receiver, a group at a time, since a receiver may take them in batches.
+//!
+//! Each block of a group has its own random stream, so the groups have no effect on the result.
+
+use std::collections::VecDeque;
 
 use mc_signal::Block;
 use rand::RngExt;
@@ -42,6 +46,14 @@ struct Verdict {
     trouble: Option<Trouble>,
 }
 
+/// A block to be judged.
+struct Case<'c> {
+    draw: &'c mut Draw,
+    /// An error that it has had. Only the symbols up to that are received.
+    until: Option<Trouble>,
+    rng: &'c mut Pcg64Mcg,
+}
+
 pub(super) struct Trial<'a> {
     experiment: &'a Experiment,
     station: Station<'a>,
@@ -61,90 +73,154 @@ impl<'a> Trial<'a> {
         self.blocks
     }
 
-    /// A random block, if it errs.
-    pub fn fresh(&mut self, stretch: f64, rng: &mut Pcg64Mcg) -> Result<Option<Errored>, Error> {
-        let data_bits = self.experiment.code().map_or(0, |_| self.experiment.data_bits());
-        let mut draw = Draw::new(self.experiment.link(), data_bits, rng);
-        let Verdict { errors, trouble } = self.judge(&mut draw, None, stretch, rng)?;
-        Ok((errors.bits > 0).then_some(Errored { draw, trouble }))
+    /// A random block from each stream, if it errs.
+    pub fn fresh(
+        &mut self,
+        stretch: f64,
+        rngs: &mut [Pcg64Mcg],
+    ) -> Result<Vec<Option<Errored>>, Error> {
+        let (link, data_bits) = (
+            self.experiment.link(),
+            self.experiment.code().map_or(0, |_| self.experiment.data_bits()),
+        );
+        let mut draws: Vec<Draw> =
+            rngs.iter_mut().map(|rng| Draw::new(link, data_bits, rng)).collect();
+        let cases = draws.iter_mut().zip(rngs).map(|(draw, rng)| Case { draw, until: None, rng });
+        let verdicts = self.judge(cases, stretch)?;
+        Ok(draws.into_iter().zip(verdicts).map(|(draw, verdict)| verdict.errored(draw)).collect())
     }
 
-    /// The block, if it also errs at this `stretch`.
+    /// Each block, if it also errs at this `stretch`.
     pub fn carry(
         &mut self,
-        errored: &Errored,
+        group: &[Errored],
         stretch: f64,
-        rng: &mut Pcg64Mcg,
-    ) -> Result<Option<Errored>, Error> {
-        let mut draw = errored.draw.clone();
-        let mut verdict = self.judge(&mut draw, errored.trouble, stretch, rng)?;
-        if verdict.errors.bits == 0 && errored.trouble.is_some() {
-            verdict = self.judge(&mut draw, None, stretch, rng)?;
+        rngs: &mut [Pcg64Mcg],
+    ) -> Result<Vec<Option<Errored>>, Error> {
+        let mut group = group.to_vec();
+        let cases = group.iter_mut().zip(&mut *rngs);
+        let mut verdicts = self.judge(
+            cases.map(|(Errored { draw, trouble }, rng)| Case { draw, until: *trouble, rng }),
+            stretch,
+        )?;
+        // One that has lost its error may have a later one.
+        let (mut open, mut cases) = (Vec::new(), Vec::new());
+        for ((errored, rng), verdict) in group.iter_mut().zip(rngs).zip(&mut verdicts) {
+            if verdict.errors.bits == 0 && errored.trouble.is_some() {
+                open.push(verdict);
+                cases.push(Case { draw: &mut errored.draw, until: None, rng });
+            }
         }
-        Ok((verdict.errors.bits > 0).then_some(Errored { draw, trouble: verdict.trouble }))
+        for (first, second) in open.into_iter().zip(self.judge(cases, stretch)?) {
+            *first = second;
+        }
+        Ok(group
+            .into_iter()
+            .zip(verdicts)
+            .map(|(was, verdict)| verdict.errored(was.draw))
+            .collect())
     }
 
-    /// One Metropolis step among the blocks that err.
+    /// One Metropolis step for each, among the blocks that err.
     pub fn step(
         &mut self,
-        now: Errored,
+        group: &mut [Errored],
         stretch: f64,
-        rng: &mut Pcg64Mcg,
-    ) -> Result<Errored, Error> {
-        let Some(Proposal { mut draw, prior_ratio, aim }) =
-            moves::propose(self.experiment, &now, rng)
-        else {
-            return Ok(now);
+        rngs: &mut [Pcg64Mcg],
+    ) -> Result<(), Error> {
+        let propose = |(now, rng): (&'_ Errored, &mut Pcg64Mcg)| {
+            moves::propose(self.experiment, now, rng)
+                .filter(|proposal| rng.random::<f64>() < proposal.prior_ratio)
         };
-        if rng.random::<f64>() >= prior_ratio {
-            return Ok(now);
+        let mut proposals: Vec<_> = group.iter().zip(&mut *rngs).map(propose).collect();
+        let cases =
+            proposals.iter_mut().zip(&*group).zip(rngs).filter_map(|((proposal, now), rng)| {
+                let Proposal { draw, aim, .. } = proposal.as_mut()?;
+                Some(Case { draw, until: now.trouble.filter(|_| *aim == Aim::Error), rng })
+            });
+        let verdicts = self.judge(cases, stretch)?;
+        let proposed =
+            group.iter_mut().zip(proposals).filter_map(|(now, proposal)| Some((now, proposal?)));
+        for ((now, Proposal { draw, aim, .. }), Verdict { errors, trouble }) in
+            proposed.zip(verdicts)
+        {
+            let symbol = |trouble: Option<Trouble>| trouble.map(|trouble| trouble.symbol);
+            let is_reversible = match aim {
+                Aim::Error => trouble == now.trouble,
+                Aim::Trouble => symbol(trouble) == symbol(now.trouble),
+                Aim::Block => true,
+            };
+            if errors.bits > 0 && is_reversible {
+                *now = Errored { draw, trouble };
+            }
         }
-        let until = now.trouble.filter(|_| aim == Aim::Error);
-        let Verdict { errors, trouble } = self.judge(&mut draw, until, stretch, rng)?;
-        let symbol = |trouble: Option<Trouble>| trouble.map(|trouble| trouble.symbol);
-        let is_reversible = match aim {
-            Aim::Error => trouble == now.trouble,
-            Aim::Trouble => symbol(trouble) == symbol(now.trouble),
-            Aim::Block => true,
-        };
-        Ok(if errors.bits > 0 && is_reversible { Errored { draw, trouble } } else { now })
+        Ok(())
     }
 
-    /// All the errors of a block, with the true noise.
-    pub fn errors(&mut self, errored: &Errored, rng: &mut Pcg64Mcg) -> Result<Errors, Error> {
-        Ok(self.judge(&mut errored.draw.clone(), None, 1.0, rng)?.errors)
-    }
-
-    /// Receives a block, or only its symbols `until` an error that it has had.
-    fn judge(
+    /// All the errors of each block, with the true noise.
+    pub fn errors(
         &mut self,
-        draw: &mut Draw,
-        until: Option<Trouble>,
+        group: &[Errored],
+        rngs: &mut [Pcg64Mcg],
+    ) -> Result<Vec<Errors>, Error> {
+        let mut draws: Vec<Draw> = group.iter().map(|errored| errored.draw.clone()).collect();
+        let cases = draws.iter_mut().zip(rngs).map(|(draw, rng)| Case { draw, until: None, rng });
+        Ok(self.judge(cases, 1.0)?.iter().map(|verdict| verdict.errors).collect())
+    }
+
+    fn judge<'c>(
+        &mut self,
+        cases: impl IntoIterator<Item = Case<'c>>,
         stretch: f64,
-        rng: &mut Pcg64Mcg,
-    ) -> Result<Verdict, Error> {
+    ) -> Result<Vec<Verdict>, Error> {
         let Self { experiment, station, block, blocks } = self;
-        let most = until.map_or(experiment.wanted_symbols(), |trouble| trouble.first_error + 1);
-        let (count, data) = (experiment.block_symbols().min(most), draw.data.clone());
-        *blocks += 1;
-        block.restart(0, 0);
-        let mut playback = Playback {
-            link: experiment.link(),
-            block,
-            draw,
-            given_levels: &experiment.given_levels(&data)?,
-            stretch: stretch as f32,
-            rng,
-        };
-        (0..=experiment.wanted_symbols()).for_each(|_| playback.send_next());
-        let outcome = station.receive(&mut playback, &data, most)?;
-        let errors =
-            Errors { bits: outcome.wrong_bits(count), symbols: outcome.wrong_symbols(count) };
-        let trouble = Trouble::of(&outcome, count).filter(|_| experiment.code().is_none());
-        if errors.bits > 0 {
-            playback.trim();
+        let (mut verdicts, mut waiting) = (Vec::new(), VecDeque::new());
+        for Case { draw, until, rng } in cases {
+            let most = until.map_or(experiment.wanted_symbols(), |trouble| trouble.first_error + 1);
+            let data = draw.data.clone();
+            *blocks += 1;
+            block.restart(0, 0);
+            let mut playback = Playback {
+                link: experiment.link(),
+                block,
+                draw,
+                given_levels: &experiment.given_levels(&data)?,
+                stretch: stretch as f32,
+                rng,
+            };
+            (0..=experiment.wanted_symbols()).for_each(|_| playback.send_next());
+            let Some(outcome) = station.receive(&mut playback, &data, most)? else {
+                waiting.push_back(most);
+                continue;
+            };
+            let verdict = Verdict::of(experiment, &outcome, most);
+            if verdict.errors.bits > 0 {
+                playback.trim();
+            }
+            verdicts.push(verdict);
         }
-        Ok(Verdict { errors, trouble })
+        station.flush(|outcome| {
+            verdicts.extend(waiting.pop_front().map(|most| Verdict::of(experiment, outcome, most)));
+        })?;
+        Ok(verdicts)
+    }
+}
+
+impl Verdict {
+    /// On the scored symbols among the first `most`.
+    fn of(experiment: &Experiment, outcome: &Outcome<'_>, most: usize) -> Self {
+        let count = experiment.block_symbols().min(most);
+        Self {
+            errors: Errors {
+                bits: outcome.wrong_bits(count),
+                symbols: outcome.wrong_symbols(count),
+            },
+            trouble: Trouble::of(outcome, count).filter(|_| experiment.code().is_none()),
+        }
+    }
+
+    fn errored(self, draw: Draw) -> Option<Errored> {
+        (self.errors.bits > 0).then_some(Errored { draw, trouble: self.trouble })
     }
 }
 

@@ -8,9 +8,9 @@ use std::sync::Arc;
 use mc_channel::Pulse;
 use mc_code::Code;
 use mc_signal::Link;
-use mc_sync::Receiver;
+use mc_sync::{Receiver, Symbol};
 
-use crate::Error;
+use crate::{Error, Traces};
 
 /// The section of a part is `[own.NAME]`.
 pub(super) const SECTION: &str = "own";
@@ -24,11 +24,13 @@ const TAKEN: [&str; 13] = [
 
 type Built<T> = Result<T, Box<dyn std::error::Error + Send + Sync>>;
 type BuildReceiver = dyn Fn(&Link, &Settings) -> Built<Box<dyn Receiver>> + Send + Sync;
+type ReceiveBatch = dyn Fn(Traces, &Settings) -> Built<Vec<Vec<Symbol>>> + Send + Sync;
 type Build<T> = dyn Fn(&Settings) -> Built<Box<T>> + Send + Sync;
 
 #[derive(Clone)]
 pub(super) enum Recipe {
     Receiver(Arc<BuildReceiver>),
+    BatchReceiver(Arc<ReceiveBatch>),
     Pulse(Arc<Build<dyn Pulse>>),
     Code(Arc<Build<dyn Code>>),
 }
@@ -37,7 +39,7 @@ impl Recipe {
     /// The key that chooses it.
     fn key(&self) -> &'static str {
         match self {
-            Self::Receiver(_) => "scheme",
+            Self::Receiver(_) | Self::BatchReceiver(_) => "scheme",
             Self::Pulse(_) => "model",
             Self::Code(_) => "code",
         }
@@ -106,6 +108,17 @@ impl OwnParts {
         build: impl Fn(&Link, &Settings) -> Built<Box<dyn Receiver>> + Send + Sync + 'static,
     ) -> Result<Self, Error> {
         self.with(name, Recipe::Receiver(Arc::new(build)))
+    }
+
+    /// Adds a receiver that takes many blocks at once, as a neural network does. `receive` gives the
+    /// symbols of each trace, which must not depend on the other traces. It is called from several
+    /// threads. [`Experiment::training_blocks`](crate::Experiment::training_blocks) gives data to train it on.
+    pub fn with_batch_receiver(
+        self,
+        name: &str,
+        receive: impl Fn(Traces, &Settings) -> Built<Vec<Vec<Symbol>>> + Send + Sync + 'static,
+    ) -> Result<Self, Error> {
+        self.with(name, Recipe::BatchReceiver(Arc::new(receive)))
     }
 
     /// Adds a pulse. `build` can also read the numbers of its channel section, such as `distance`.

@@ -205,7 +205,7 @@ fn check_point(GridPoint { experiment, stop, .. }: &GridPoint) -> Result<(), Err
     stop.rare.iter().try_for_each(|effort| effort.check(experiment))?;
     for mut scheme in experiment.schemes().iter().cloned() {
         match scheme.kind {
-            Kind::Perfect | Kind::Limit => continue,
+            Kind::Perfect | Kind::Limit | Kind::Batch(_) => continue,
             Kind::UntunedTrigger(_) => scheme.kind = Kind::Trigger(1.0),
             _ => {}
         }

@@ -13,6 +13,7 @@ use super::keys::rival_keys;
 use super::lookup::{Lookup, unhandled};
 use super::own::Recipe;
 use super::{Section, Settings, Value};
+use crate::experiment::scheme::Kind;
 use crate::experiment::streams::mix;
 use crate::rare::Effort;
 use crate::run::stop::Stop;
@@ -210,6 +211,16 @@ fn scheme(lookup: &mut Lookup<'_>, name: &str) -> Result<Scheme, Error> {
             build(link, &Settings::new(parameters.clone()))
                 .map_err(|error| Error::own_part(&part, &*error))
         }));
+    }
+    if let Some(Recipe::BatchReceiver(receive)) =
+        lookup.scenario.parts.recipe("scheme", name).cloned()
+    {
+        let (parameters, part) = (lookup.parameters(name), name.to_owned());
+        let receiver = move |traces| {
+            receive(traces, &Settings::new(parameters.clone()))
+                .map_err(|error| Error::own_part(&part, &*error))
+        };
+        return Ok(Scheme::new(name, Kind::Batch(Arc::new(receiver))));
     }
     match name {
         "perfect" => Ok(Scheme::perfect()),

@@ -119,12 +119,14 @@ impl Target {
             let mut watch = || watch(index as f64 / total as f64);
             let measure =
                 |decibels, effort| self.measure(number, scheme, decibels, effort, &mut watch);
+            let found = crossing::find(self.ber, self.decibels(self.first), measure);
             let mut warnings = Vec::new();
-            let strength = match crossing::find(self.ber, self.decibels(self.first), measure) {
-                Ok(found) => {
-                    warnings = self.warnings(number, scheme, found.value)?;
-                    Ok(self.strength(number, found)?)
-                }
+            let found = found.and_then(|found| {
+                warnings = self.warnings(number, scheme, found.value, &mut watch)?;
+                Ok(found)
+            });
+            let strength = match found {
+                Ok(found) => Ok(self.strength(number, found)?),
                 Err(Halt::Unknown(reason)) => Err(reason),
                 Err(Halt::Interrupted) => break,
                 Err(Halt::Failed(error)) => return Err(error),
@@ -215,12 +217,18 @@ impl Target {
     }
 
     /// Those at the strength that was found, which the plan does not have already.
-    fn warnings(&self, number: usize, scheme: usize, decibels: f64) -> Result<Vec<String>, Error> {
+    fn warnings(
+        &self,
+        number: usize,
+        scheme: usize,
+        decibels: f64,
+        watch: rare::Watch<'_>,
+    ) -> Result<Vec<String>, Halt> {
         let (point, mut cautions) = (self.point(number, decibels)?, Cautions::default());
         cautions.notice(&point);
         let mut warnings = cautions.warnings();
         warnings.retain(|warning| !self.plan.warnings().contains(warning));
-        let scheme = &alone(point.experiment, scheme)?.schemes[0];
+        let scheme = &alone(point.experiment, scheme, watch)?.schemes[0];
         warnings.extend(scheme.is_tuned_blindly.then(|| blind_tuning(scheme.name(), "")));
         Ok(warnings)
     }
@@ -237,7 +245,7 @@ impl Target {
         let Ok(GridPoint { experiment, stop, .. }) = self.point(number, decibels) else {
             return Ok(None);
         };
-        let experiment = alone(experiment, scheme)?;
+        let experiment = alone(experiment, scheme, watch)?;
         if let (Some(full), Effort::Rough) = (stop.rare, effort) {
             let effort = rare::Effort { population: full.population.min(ROUGH_POPULATION), ..full };
             let repeat =
@@ -253,8 +261,13 @@ impl Target {
 }
 
 /// With only this scheme, trained.
-fn alone(experiment: Experiment, scheme: usize) -> Result<Experiment, Error> {
-    Experiment { schemes: vec![experiment.schemes[scheme].clone()], ..experiment }.trained()
+fn alone(
+    experiment: Experiment,
+    scheme: usize,
+    watch: rare::Watch<'_>,
+) -> Result<Experiment, Halt> {
+    let alone = Experiment { schemes: vec![experiment.schemes[scheme].clone()], ..experiment };
+    alone.trained_while(watch)?.ok_or(Halt::Interrupted)
 }
 
 fn varied_key(scenario: &Scenario) -> Result<&'static str, Error> {

@@ -6,7 +6,7 @@ use mc_plot::{Figure, Format};
 
 use super::{Finding, Options, Profile, lacks_interval, one_molecule, picture};
 use crate::error::{Error, require};
-use crate::{Recording, Scenario, files};
+use crate::{Recording, Scenario, files, input};
 
 /// A link, and how well it decodes the recording that it was learnt from.
 #[derive(Clone, Debug)]
@@ -45,7 +45,7 @@ impl Calibration {
         picture::figure(recording, &self.check, Some(self.profile.pulse().points()))
     }
 
-    /// Writes the profile to `path`, and the figure beside it with the same stem.
+    /// Writes the profile to `path`, and the figure beside it with the same stem. Only a profile is overwritten.
     pub fn write(&self, path: &Path, recording: &Recording) -> Result<(), Error> {
         let is_picture = Format::ALL
             .iter()
@@ -53,6 +53,13 @@ impl Calibration {
         require!(
             !is_picture,
             "{} would be overwritten by the plot; give a name that ends in .toml",
+            path.display()
+        );
+        let is_other_file = path.metadata().is_ok_and(|file| file.is_file() && file.len() > 0)
+            && input::profile(path).is_err();
+        require!(
+            !is_other_file,
+            "{} exists and is not a profile; give another --out",
             path.display()
         );
         files::write(path, self.profile.to_toml())?;

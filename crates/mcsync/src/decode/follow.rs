@@ -9,11 +9,13 @@ use crate::error::{Error, require};
 use crate::{Alphabet, Scenario, Seconds};
 
 /// Takes the bytes of a text log as they arrive, and gives out symbols, in constant memory.
-/// [`Live`] says when, and does the same for samples. [`crate::input::follow`] supplies the bytes.
+/// [`Live`] says when. [`crate::input::follow`] supplies the bytes.
 pub struct Follower {
     stream: Stream,
     live: Live,
     alphabet: Alphabet,
+    /// Whether it is given samples in place of bytes.
+    has_samples: bool,
 }
 
 impl Follower {
@@ -28,6 +30,7 @@ impl Follower {
             stream: Stream::new(reading),
             live: decoder.live(),
             alphabet: decoder.alphabet(),
+            has_samples: false,
         })
     }
 
@@ -37,9 +40,15 @@ impl Follower {
         self.decode(&samples)
     }
 
+    /// The same for one sample, which must be later than the last. Use either this or [`Follower::push`].
+    pub fn push_sample(&mut self, time: Seconds, value: f64) -> Result<Vec<Symbol>, Error> {
+        self.has_samples = true;
+        Ok(self.live.push(time, value)?)
+    }
+
     /// Ends the log, and returns the remaining symbols. It is an error if there never were any.
     pub fn finish(&mut self) -> Result<Vec<Symbol>, Error> {
-        let samples = self.stream.finish()?;
+        let samples = if self.has_samples { Vec::new() } else { self.stream.finish()? };
         Ok([self.decode(&samples)?, self.live.finish()?].concat())
     }
 

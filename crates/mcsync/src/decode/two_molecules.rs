@@ -46,10 +46,11 @@ pub(super) fn decode(
     )?;
 
     let (levels, mut doubts) = likeliest_levels(&mut scenario, &trace)?;
-    require!(
-        levels.evidence > 0.0,
-        "no transmission found: the link explains the counts no better than noise does; check --symbol-interval, --alpha and the channel"
-    );
+    if levels.evidence.is_nan() || levels.evidence <= 0.0 {
+        return Err(Error::NothingFound(
+            "no transmission found: the link explains the counts no better than noise does; check --symbol-interval, --alpha and the channel".into(),
+        ));
+    }
     if !scenario.sets_release_size() {
         for (letter, response) in [("a", levels.link.a()), ("b", levels.link.b())] {
             scenario.set(&format!("molecules_{letter}"), &response.molecules().to_string())?;
@@ -72,11 +73,10 @@ pub(super) fn decode(
         .into());
     }
     let (symbols, errors) = levels.assess(&trace, &symbols)?;
-    require!(
-        !symbols.is_empty(),
-        "scheme {} found no symbol; try --scheme sequence",
-        scheme.name()
-    );
+    if symbols.is_empty() {
+        let message = format!("scheme {} found no symbol; try --scheme sequence", scheme.name());
+        return Err(Error::NothingFound(message));
+    }
 
     if levels.dispersion > POOR_DISPERSION {
         let message = format!(

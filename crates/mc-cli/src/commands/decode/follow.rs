@@ -1,6 +1,5 @@
 //! `mcsync decode --follow`.
 
-use std::process::ExitCode;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
@@ -10,13 +9,13 @@ use mcsync::mc_sync::Symbol;
 use mcsync::{input, text};
 
 use super::Args;
-use crate::{console, finding};
+use crate::{Exit, console, finding};
 
 /// The shell's code for a program that was interrupted.
 const INTERRUPTED: i32 = 130;
 static SHOULD_STOP: AtomicBool = AtomicBool::new(false);
 
-pub fn run(args: &Args, mut follower: Follower, truth: Option<&[u8]>) -> Result<ExitCode> {
+pub fn run(args: &Args, mut follower: Follower, truth: Option<&[u8]>) -> Result<Exit> {
     let idle = args
         .idle
         .map(|idle| Duration::try_from_secs_f64(idle.0))

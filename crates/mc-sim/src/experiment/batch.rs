@@ -1,0 +1,143 @@
+//! Many blocks as one array: for a receiver that takes them all at once, and for training one.
+
+use std::ops::Range;
+
+use mc_signal::{Block, Framework, Link, Release, Trace};
+use mc_sync::Symbol;
+use ndarray::Array3;
+use rayon::prelude::*;
+
+use crate::experiment::scheme::Kind;
+use crate::experiment::streams::Purpose;
+use crate::{Error, Experiment};
+
+/// A trace lasts this many of the longest intervals more than the wanted symbols can take.
+const SPARE_INTERVALS: usize = 4;
+/// A batch receiver gets up to this many blocks at once, and fewer if they are long.
+const BLOCKS_A_BATCH: usize = 256;
+const COUNTS_A_BATCH: usize = 1 << 22;
+/// In the training blocks of one call. Each takes four bytes.
+const MOST_COUNTS: f64 = 1e9;
+
+pub(crate) type BatchReceiver = dyn Fn(Traces) -> Result<Vec<Vec<Symbol>>, Error> + Send + Sync;
+
+/// The counts of several blocks, and what a receiver may know about them.
+///
+/// The traces of one setting all have the same length, which therefore says nothing about their
+/// starts. The transmitter goes on with random symbols until a trace ends.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Traces {
+    /// The link as the receivers believe it to be.
+    pub link: Link,
+    /// By block, molecule and sample. On-off keying has one molecule, and the other frameworks have A and B.
+    pub counts: Array3<f32>,
+    /// The symbols of each block that are scored.
+    pub symbols: usize,
+    /// The symbols that are of use. One more than are scored shows a slip at the end, and a decoder
+    /// uses as many more as may have been inserted.
+    pub wanted_symbols: usize,
+}
+
+/// Traces with their truth.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct TrainingBlocks {
+    /// What a receiver would be given.
+    pub traces: Traces,
+    /// For each block, every symbol that starts before its trace ends.
+    pub sent: Vec<Vec<Release>>,
+}
+
+impl Experiment {
+    /// The blocks with these `numbers`, to train a receiver on. They have random streams of their own,
+    /// so no run reports them, whatever its seed.
+    pub fn training_blocks(&self, numbers: Range<u64>) -> Result<TrainingBlocks, Error> {
+        self.check()?;
+        let (blocks, samples) = (numbers.end.saturating_sub(numbers.start), self.batch_samples());
+        let width = self.molecules() * samples;
+        let most = (MOST_COUNTS / width as f64) as u64;
+        if !(1..=most).contains(&blocks) {
+            return Err(Error::Setting(format!(
+                "blocks is {blocks}; with {width} counts in each, ask for 1 to {most} at a time"
+            )));
+        }
+        let experiment = Self { purpose: Purpose::Training, ..self.clone() };
+        let end = samples as f64 * self.link.a().sample_interval().0;
+        let fill = |block: &mut Block, (index, counts): (usize, &mut [f32])| {
+            experiment.start_block(block, numbers.start + index as u64)?;
+            let trace = block.observe(samples);
+            for (counts, seen) in counts.chunks_mut(samples).zip([trace.a(), trace.b()]) {
+                counts.copy_from_slice(&seen[..samples]);
+            }
+            Ok(block.releases().iter().copied().take_while(|sent| sent.start.0 < end).collect())
+        };
+        let mut counts = vec![0.0; blocks as usize * width];
+        let rows = counts.par_chunks_mut(width).enumerate();
+        let sent =
+            rows.map_init(|| Block::new(&self.link, 0), fill).collect::<Result<_, Error>>()?;
+        Ok(TrainingBlocks { traces: self.traces(counts, samples), sent })
+    }
+
+    pub(crate) fn molecules(&self) -> usize {
+        if self.link.framework() == Framework::OnOff { 1 } else { 2 }
+    }
+
+    /// The length of every trace in a batch.
+    pub(crate) fn batch_samples(&self) -> usize {
+        let link = &self.link;
+        let duration = self.starts.last().map_or(0.0, |start| start.0)
+            + (self.wanted_symbols() + SPARE_INTERVALS) as f64 * link.timing().longest().0
+            + link.b().peak_time().0;
+        (duration / link.a().sample_interval().0).ceil() as usize
+    }
+
+    /// The blocks in a batch, if any scheme takes batches.
+    pub(crate) fn batch_blocks(&self) -> Option<usize> {
+        let has_batches = self.schemes.iter().any(|scheme| matches!(scheme.kind, Kind::Batch(_)));
+        let fitting = || COUNTS_A_BATCH / (self.molecules() * self.batch_samples());
+        has_batches.then(|| fitting().clamp(1, BLOCKS_A_BATCH))
+    }
+
+    /// Adds the first `samples` of each molecule in use to the `counts` of a batch.
+    pub(crate) fn append(&self, counts: &mut Vec<f32>, trace: &Trace, samples: usize) {
+        for seen in &[trace.a(), trace.b()][..self.molecules()] {
+            counts.extend_from_slice(&seen[..samples]);
+        }
+    }
+
+    pub(crate) fn traces(&self, counts: Vec<f32>, samples: usize) -> Traces {
+        let shape = (counts.len() / (self.molecules() * samples), self.molecules(), samples);
+        Traces {
+            link: self.assumed.clone(),
+            counts: Array3::from_shape_vec(shape, counts).expect("the counts are whole traces"),
+            symbols: self.block_symbols(),
+            wanted_symbols: self.wanted_symbols(),
+        }
+    }
+}
+
+/// Calls the batch receiver of this `name`, and checks that its answer is one to these `traces`.
+pub(crate) fn receive(
+    name: &str,
+    receiver: &BatchReceiver,
+    traces: Traces,
+) -> Result<Vec<Vec<Symbol>>, Error> {
+    let (blocks, _, samples) = traces.counts.dim();
+    let duration = samples as f64 * traces.link.a().sample_interval().0;
+    let found = receiver(traces)?;
+    let refuse = |cause| Err(Error::OwnPart { name: name.to_owned(), cause });
+    if found.len() != blocks {
+        return refuse(format!(
+            "it gave symbols for {} traces, but there are {blocks}",
+            found.len()
+        ));
+    }
+    let mut starts = found.iter().flatten().map(|symbol| symbol.start().0);
+    match starts.find(|start| !(-duration..=2.0 * duration).contains(start)) {
+        Some(start) => refuse(format!(
+            "it gave the start {start} in a trace of {duration:.3e} s; give starts in seconds from the first sample"
+        )),
+        None => Ok(found),
+    }
+}
