@@ -1,5 +1,7 @@
 //! What options mean, where the command and the Python package must agree.
 
+use std::path::Path;
+
 use mcsync::{Error, Scenario, Seconds, mc_sim};
 
 /// Reads a unit such as `ms`, or a time such as `10ms`.
@@ -52,4 +54,15 @@ pub fn check_coded_values(values: usize) -> Result<(), Error> {
     Err(Error::Refused(format!(
         "a code is for two values, not for {values}; leave out either --code, or --levels and --words"
     )))
+}
+
+/// Saving a recording must not replace the `file` that it was read from.
+pub fn check_not_input(file: &Path, out: &Path) -> Result<(), Error> {
+    if out.canonicalize().is_ok_and(|out| file.canonicalize().is_ok_and(|file| file == out)) {
+        return Err(Error::Refused(format!(
+            "{} is the recording itself; give another --out",
+            out.display()
+        )));
+    }
+    Ok(())
 }

@@ -38,7 +38,7 @@ fn experiment(text: &str) -> Experiment {
 fn ml_in_batches_has_the_tallies_of_ml() {
     for link in ["framework = 2", "levels = 4", "code = 'marker'", "assumed_noise = 9"] {
         let results =
-            run(&format!("scheme = ['ml', 'batch']\nsnr_db = 2\nblocks = 600\n{link}"), ml)
+            run(&format!("scheme = ['ml', 'batch']\nsnr_db = -2\nblocks = 600\n{link}"), ml)
                 .unwrap();
         let rows = results.rows();
         assert!(rows[0].tally.bit_errors() > 0, "{link}");

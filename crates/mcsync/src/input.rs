@@ -40,6 +40,19 @@ pub fn pulse(path: &Path, mut warn: impl FnMut(String)) -> Result<Vec<(Seconds, 
     cleaned.map_err(|cause| Error::in_file(path, cause))
 }
 
+/// The same for the times and values of a measurement that is in memory.
+pub fn measured_pulse(
+    points: Vec<(Seconds, f64)>,
+    warn: impl FnMut(String),
+) -> Result<Vec<(Seconds, f64)>, Error> {
+    let is_finite = points.iter().all(|(time, value)| time.0.is_finite() && value.is_finite());
+    require!(
+        points.len() > 1 && is_finite && points.is_sorted_by(|one, next| one.0 < next.0),
+        "the pulse needs two or more finite values, at times that rise"
+    );
+    pulse::clean(points, warn)
+}
+
 /// Bits in any form that [`mc_record::symbols_from_bytes`] reads, such as the digits 0 and 1, or the
 /// truth in a generated trace.
 pub fn bits(path: &Path) -> Result<Vec<bool>, Error> {

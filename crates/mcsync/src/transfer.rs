@@ -12,11 +12,15 @@ use crate::files;
 /// The checksums tell which worked.
 const TRIED_RATES: [(f64, f64); 3] = [(0.003, 0.005), (0.01, 0.02), (0.0007, 0.02)];
 
-/// The bits to send for a file of up to 16 MiB. The path `-` is standard input. For bytes in
-/// memory, use [`mc_code::encode_bytes`].
-pub fn encode_file(code: &dyn Code, path: &Path) -> Result<Vec<bool>, Error> {
+/// The bits to send for up to 16 MiB of `bytes`.
+pub fn encode(code: &dyn Code, bytes: &[u8]) -> Result<Vec<bool>, Error> {
     check(code)?;
-    Ok(mc_code::encode_bytes(code, &files::read(path, files::SMALL_FILE)?)?)
+    Ok(mc_code::encode_bytes(code, bytes)?)
+}
+
+/// The same for a file. The path `-` is standard input.
+pub fn encode_file(code: &dyn Code, path: &Path) -> Result<Vec<bool>, Error> {
+    encode(code, &files::read(path, files::SMALL_FILE)?)
 }
 
 /// The bytes that were sent, if every frame's checksum holds. Otherwise the error lists the frames

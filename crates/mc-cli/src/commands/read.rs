@@ -1,10 +1,10 @@
 use std::path::PathBuf;
 
-use anyhow::{Result, ensure};
+use anyhow::Result;
 use mcsync::{Seconds, mc_sim, output};
 
-use crate::console;
 use crate::recording_args::RecordingArgs;
+use crate::{console, conventions};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -23,9 +23,6 @@ pub fn run(args: &Args) -> Result<()> {
     let Some(path) = args.out.as_ref().filter(|&path| path != "-") else {
         return console::print_with(|out| output::write_csv(out, &recording)).map(drop);
     };
-    let is_input = path
-        .canonicalize()
-        .is_ok_and(|out| args.recording.file.canonicalize().is_ok_and(|file| file == out));
-    ensure!(!is_input, "{} is the recording itself; give another --out", path.display());
+    conventions::check_not_input(&args.recording.file, path)?;
     Ok(output::save_recording(path, &recording)?)
 }

@@ -1,0 +1,76 @@
+"""Finds the bits in a recording, and learns a link from one."""
+
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from . import _arguments, _native
+from ._arguments import FilePath
+from ._findings import Calibration, Finding, Profile, to_finding
+from ._known import to_known
+from ._recordings import RecordingLike, take_reading, to_input
+from ._scenario import ScenarioLike
+
+
+def decode(
+    source: RecordingLike,
+    values: ArrayLike | None = None,
+    *,
+    scenario: ScenarioLike = None,
+    truth: FilePath | ArrayLike | None = None,
+    out: FilePath | None = None,
+    **options: Any,
+) -> Finding:
+    """Finds the bits in a recording, and how many may be wrong. Doubt is an `UntrustedWarning`.
+
+    The `source` and `values` are those of `read`. One signal needs nothing more, but a
+    `symbol_interval` makes it surer and quicker. Two signals are the counts of A and B, and are
+    decoded with the scenario's pulses and timing.
+
+    Args:
+        scenario: A whole link, with the paper's settings where it is silent.
+        truth: What was sent, to count the errors. It never affects decoding.
+        out: A folder for the tables and the plot.
+        options: Those of `read`, any key of a scenario, and what is known of one signal:
+            `profile` (from `calibrate`, or its file), `preamble` (the first digits), `words`
+            ("manchester", "ppm4" or a list), `pulse` (a file, or times and values), `sensor`
+            ("counts" or "analogue") and `polarity` ("up" or "down").
+
+    >>> import mcsync
+    >>> sent = mcsync.generate(framework="ook", snr_db=15, symbols=100)
+    >>> found = decode(sent.times, sent.counts, symbol_interval="2ms", truth=sent.bits)
+    >>> found.trusted, found.truth.edits
+    (True, 0)
+    """
+    recording = to_input(source, values, take_reading(options))
+    sent = None if truth is None else _arguments.sent("truth", truth)
+    folder = _arguments.optional_path("out", out)
+    return to_finding(_native.decode(recording, to_known(scenario, options), sent, folder))
+
+
+def calibrate(
+    source: RecordingLike,
+    values: ArrayLike | None = None,
+    *,
+    bits: FilePath | ArrayLike,
+    out: FilePath | None = None,
+    **options: Any,
+) -> Calibration:
+    """Learns a link from one signal and the `bits` that were sent: a hundred or more random ones.
+
+    The profile is saved in the file `out`, with its plot beside it. The other arguments are those
+    of `decode`.
+
+    >>> import mcsync
+    >>> link = mcsync.Scenario(framework="ook", snr_db=15, symbols=100)
+    >>> known, unknown = mcsync.generate(link, seed=1), mcsync.generate(link, seed=2)
+    >>> profile = calibrate(known.times, known.counts, bits=known.bits).profile
+    >>> decode(unknown.times, unknown.counts, profile=profile, truth=unknown.bits).truth.edits
+    0
+    """
+    recording = to_input(source, values, take_reading(options))
+    known = to_known(options.pop("scenario", None), options)
+    file = _arguments.optional_path("out", out)
+    made = _native.calibrate(recording, known, _arguments.sent("bits", bits), file)
+    profile = Profile(made["profile"], made["summary"])
+    return Calibration(profile, to_finding(made), made["calibration_figure"])

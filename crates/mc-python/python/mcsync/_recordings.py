@@ -1,0 +1,193 @@
+"""Recordings, from files and from arrays."""
+
+import contextlib
+import dataclasses
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _arguments, _native
+from ._arguments import FilePath, Floats
+from ._errors import RecordingError, SettingError, in_python_terms
+
+_MOST_NUMBER = 2**32 - 1
+_SECOND = np.timedelta64(1, "s")
+
+
+@dataclass(frozen=True, eq=False)
+class Recording:
+    """The samples of a recording, as they were understood."""
+
+    times: Floats = field(repr=False)
+    """In seconds, rising strictly."""
+    values: Floats = field(repr=False)
+    """One for each time. With several signals, a row for each."""
+    names: list[str]
+    """Of the signals."""
+    time_source: str
+    """Where the times come from, in words."""
+    warnings: list[str]
+    """Everything that was skipped or repaired."""
+
+
+RecordingLike: TypeAlias = FilePath | Recording | ArrayLike | Mapping[str, ArrayLike]
+
+
+def one_or_rows(rows: Floats) -> Floats:
+    return rows[0] if len(rows) == 1 else rows
+
+
+def to_recording(made: Mapping[str, Any]) -> Recording:
+    values, warnings = one_or_rows(made["values"]), list(map(in_python_terms, made["warnings"]))
+    source = in_python_terms(made["time_source"])
+    return Recording(made["times"], values, made["names"], source, warnings)
+
+
+@dataclass(frozen=True)
+class Reading:
+    """The options of `mcsync read`, as the native module takes them."""
+
+    sample_interval: str | None
+    time_unit: str | None
+    time_column: str | None
+    column: list[str]
+    decimal: str | None
+    sheet: str | None
+    variable: list[str]
+    actor: int | None
+    realization: int | None
+
+
+def take_reading(keys: dict[str, Any]) -> Reading:
+    """Takes those options out of `keys`, but for `sample_interval`, which is a scenario's too."""
+
+    def one(name: str) -> str | None:
+        return _arguments.optional_text(name, keys.pop(name, None))
+
+    def several(name: str) -> list[str]:
+        value = keys.pop(name, None)
+        return value.split(",") if isinstance(value, str) else _arguments.texts(name, value)
+
+    def number(name: str) -> int | None:
+        value = keys.pop(name, None)
+        return None if value is None else _arguments.whole(name, value, 0, _MOST_NUMBER)
+
+    return Reading(
+        sample_interval=_arguments.optional_text("sample_interval", keys.get("sample_interval")),
+        time_unit=one("time_unit"),
+        time_column=one("time_column"),
+        column=several("column"),
+        decimal=one("decimal"),
+        sheet=one("sheet"),
+        variable=several("variable"),
+        actor=number("actor"),
+        realization=number("realization"),
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class Input:
+    """A file or else named arrays, and how to read them."""
+
+    reading: Reading
+    path: str | None = None
+    arrays: list[tuple[str, Floats]] = field(default_factory=list)
+
+
+def to_input(source: Any, values: object, reading: Reading) -> Input:
+    if values is not None:
+        return _of_arrays(source, _signals(values), reading)
+    if _arguments.is_path(source):
+        return Input(reading, path=_arguments.path("source", source))
+    if isinstance(source, Recording):
+        signals = zip(source.names, np.atleast_2d(source.values), strict=True)
+        return _of_arrays(source.times, list(signals), reading)
+    if isinstance(source, Mapping) or hasattr(source, "columns"):
+        return Input(reading, arrays=_columns(source))
+    signals_alone = _signals(source)
+    if reading.sample_interval is None:
+        raise SettingError("the values have no times; give those first, or give sample_interval")
+    return _of_arrays(None, signals_alone, reading)
+
+
+def _of_arrays(times: object, signals: list[tuple[str, Floats]], reading: Reading) -> Input:
+    """Names the columns in the options, so that the reader has nothing to guess."""
+    first = 1 if times is None else 2
+    columns = reading.column or [str(first + place) for place in range(len(signals))]
+    if times is None:
+        return Input(dataclasses.replace(reading, column=columns), arrays=signals)
+    seconds = clock_seconds(times)
+    unit = reading.time_unit if seconds is None else None
+    numbers = _arguments.floats("times", times) if seconds is None else seconds
+    if numbers.ndim != 1:
+        raise RecordingError(f"times has the shape {numbers.shape}; give one for each sample")
+    reading = dataclasses.replace(reading, time_column="1", column=columns, time_unit=unit or "s")
+    return Input(reading, arrays=[("times", numbers), *signals])
+
+
+def _signals(values: object) -> list[tuple[str, Floats]]:
+    array = _arguments.floats("values", values)
+    if array.ndim not in (1, 2) or (array.ndim == 2 and min(array.shape) not in (1, 2)):
+        raise RecordingError(f"values has the shape {array.shape}; give one signal, or A and B")
+    rows = np.atleast_2d(array.T if array.ndim == 2 and array.shape[0] > array.shape[1] else array)
+    return list(zip(["value"] if len(rows) == 1 else ["A", "B"], rows, strict=True))
+
+
+def clock_seconds(times: Any) -> Floats | None:
+    """Dates, counted from the first, or durations. None for anything else."""
+    # pandas keeps dates with a time zone as objects, unless it is asked for their numbers.
+    if getattr(getattr(times, "dtype", None), "tz", None) is not None:
+        times = times.to_numpy(dtype="datetime64[ns]")
+    if getattr(getattr(times, "dtype", None), "kind", "") not in ("M", "m"):
+        return None
+    array = np.asarray(times)
+    if array.dtype.kind == "M":
+        known = array[~np.isnat(array)]
+        array = array - (known.min() if known.size else array)
+    return np.asarray(array / _SECOND, dtype=np.float64)
+
+
+def _columns(table: Any) -> list[tuple[str, Floats]]:
+    """The columns of numbers in a dictionary or a data frame."""
+    index = getattr(table, "index", None)
+    if index is not None and (index.name is not None or clock_seconds(index) is not None):
+        table = table.reset_index()
+    columns = []
+    for name, column in table.items():
+        if (seconds := clock_seconds(column)) is not None:
+            columns.append(("time_s", seconds))
+            continue
+        with contextlib.suppress(SettingError):
+            numbers = _arguments.floats(str(name), column)
+            columns += [(str(name), numbers)] if numbers.ndim == 1 else []
+    return columns
+
+
+def read(
+    source: RecordingLike,
+    values: ArrayLike | None = None,
+    *,
+    out: FilePath | None = None,
+    **options: Any,
+) -> Recording:
+    """Reads a recording as `decode` does, and saves it in `out`: .mat, .npz, or else CSV.
+
+    The `source` is a file, a dictionary or data frame of columns, or the times that go with the
+    `values`. Values alone need a `sample_interval`. A NaN is a missing sample.
+
+    The `options` settle what a file leaves unclear: `sample_interval`, `time_unit`, `time_column`,
+    `column`, `decimal`, `sheet`, `variable`, `actor` and `realization`. As in the command, columns
+    and sheets go by name, or by number from 1.
+
+    >>> read({"time (ms)": [0, 20, 40], "signal": [1.5, 2.5, 2.0]}).times.tolist()
+    [0.0, 0.02, 0.04]
+    """
+    reading = take_reading(options)
+    for unknown in options.keys() - {"sample_interval"}:
+        known = ", ".join(each.name for each in dataclasses.fields(Reading))
+        raise SettingError(f"unknown option {unknown!r}; those of read are out, {known}")
+    file = _arguments.optional_path("out", out)
+    return to_recording(_native.read(to_input(source, values, reading), file))

@@ -1,0 +1,114 @@
+"""The results of a run."""
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any, Literal
+
+from . import _arguments, _native
+from ._arguments import FilePath
+from ._errors import ResultsError, in_python_terms, warn
+from ._plotting import Plot, draw
+from ._tables import Table
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+class Results(Table):
+    """A row for each setting and scheme, with the columns of `mcsync run --csv`.
+
+    >>> import mcsync
+    >>> results = mcsync.run(scheme="ml", snr_db=[0, 3], blocks=500)
+    >>> results["snr_db"].tolist(), results["blocks"].tolist()
+    ([0, 3], [500, 500])
+    >>> results.to_pandas().shape[0]
+    2
+    """
+
+    def __init__(self, native: _native.Results) -> None:
+        overview = native.overview()
+        super().__init__(**overview["table"])
+        self._native = native
+        self.scenario_text: str = overview["scenario"]
+        """The scenario with every value in use spelt out."""
+        self.shard: str | None = overview["shard"]
+        """The share of the blocks that these results hold, such as "0/4", if not all."""
+        self.is_complete: bool = overview["is_complete"]
+        """Whether every point is finished."""
+        self.warnings: list[str] = [in_python_terms(each) for each in overview["warnings"]]
+        """Why some of the numbers may mislead."""
+
+    @property
+    def by_symbol(self) -> Table:
+        """The same for each place in the block, as in `by_symbol.csv`."""
+        return Table(self._native.by_symbol())
+
+    @property
+    def timing_error(self) -> Table:
+        """The density of the timing error, as in `timing_error.csv`."""
+        return Table(self._native.timing_error())
+
+    def plot(
+        self, name: Literal["ber", "mae", "timing_error", "ser"] = "ber", ax: "Axes | None" = None
+    ) -> Plot:
+        """Draws one of the command's figures. Returns matplotlib's figure and axes."""
+        if not len(self):
+            raise ResultsError("these results have no blocks yet; run them again to resume")
+        figures = dict(self._native.figures())
+        if name not in list(figures):
+            raise _arguments.wrong("name", name, f"these results have {', '.join(figures)}")
+        return draw(figures[name], ax)
+
+    def save(self, out: FilePath) -> None:
+        """Writes the folder that `run` with this `out` would have, with its tables and plots."""
+        self._native.save(_arguments.path("out", out))
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Results) and self._native.to_json() == other._native.to_json()
+
+    # A pickle holds the stored format, so later releases open it.
+    def __getstate__(self) -> dict[str, Any]:
+        return {"json": self._native.to_json()}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        Results.__init__(self, _native.Results.from_json(state["json"]))
+
+
+def announced(native: _native.Results) -> Results:
+    """The results, after their warnings are issued."""
+    results = Results(native)
+    for warning in results.warnings:
+        warn(warning)
+    return results
+
+
+def load(path: FilePath) -> Results:
+    """Reads the results in a folder that `run` or the command wrote."""
+    results = announced(_native.Results.load(_arguments.path("path", path)))
+    if not results.is_complete:
+        warn(f"the run in {path} is unfinished; run it again to resume")
+    elif results.shard:
+        warn(f"{path} holds shard {results.shard} alone; join all shards with mcsync.merge")
+    return results
+
+
+def merge(shards: Iterable[Results | FilePath], *, out: FilePath | None = None) -> Results:
+    """Joins the shards of a run, or their folders, into what an unsharded run gives.
+
+    >>> import mcsync
+    >>> scenario = mcsync.Scenario(scheme="ml", blocks=500)
+    >>> merge(mcsync.run(scenario, shard=(i, 2)) for i in range(2)) == mcsync.run(scenario)
+    True
+    """
+    if isinstance(shards, Results) or not _arguments.is_list(shards):
+        raise _arguments.wrong("shards", shards, "give a list of results or of their folders")
+    named = []
+    for place, shard in enumerate(shards):
+        if isinstance(shard, Results):
+            named.append((f"shards[{place}]", shard._native))
+        else:
+            folder = _arguments.path("a shard", shard)
+            named.append((folder, _native.Results.load(folder)))
+    results = announced(_native.Results.merge(named))
+    if out is not None:
+        results.save(out)
+    return results

@@ -1,0 +1,204 @@
+//! Decoding and calibration.
+
+use std::path::PathBuf;
+
+use mc_cli::conventions;
+use mcsync::decode::{self as decoder, Finding, Options, Polarity, Profile, Sensor};
+use mcsync::mc_plot::internal::describe;
+use mcsync::{Error, Recording, Scenario, Seconds, files, input, text, transfer};
+use numpy::IntoPyArray;
+use pyo3::prelude::*;
+use pyo3::types::{PyBytes, PyDict};
+
+use crate::arrays;
+use crate::job::{self, Caller};
+use crate::recordings::{self, Input, choose};
+use crate::scenario::Source;
+
+/// `_known.Known`: what is known of a recorded link.
+#[derive(FromPyObject)]
+pub struct Known {
+    source: Source,
+    /// Whether a whole scenario is given, and which keys beside it.
+    is_whole_link: bool,
+    keywords: Vec<String>,
+    preamble: Option<String>,
+    words: Option<String>,
+    pulse_file: Option<PathBuf>,
+    pulse_points: Option<Vec<(f64, f64)>>,
+    sensor: Option<String>,
+    polarity: Option<String>,
+    profile_file: Option<PathBuf>,
+    profile_text: Option<String>,
+}
+
+pub struct Knowledge {
+    pub scenario: Scenario,
+    pub options: Options,
+    keywords: Vec<String>,
+}
+
+impl Known {
+    pub fn resolve(self, caller: &Caller) -> Result<Knowledge, Error> {
+        let (mut scenario, mut options) = (self.source.scenario(caller)?, Options::default());
+        options.profile = match (self.profile_file, self.profile_text) {
+            (Some(path), _) => Some(input::profile(&path)?),
+            (None, text) => text.as_deref().map(Profile::from_toml).transpose()?,
+        };
+        if self.is_whole_link && options.profile.is_none() {
+            conventions::take_as_whole_link(&mut scenario)?;
+        }
+        options.words = self.words.map(|words| words.parse()).transpose()?;
+        if let Some(preamble) = self.preamble {
+            options.preamble_levels =
+                digits("preamble", &preamble, options.alphabet(&scenario)?.sizes().len())?;
+        }
+        options.pulse = match (self.pulse_file, self.pulse_points) {
+            (Some(path), _) => Some(input::pulse(&path, |warning| caller.warn(warning))?),
+            (None, Some(points)) => {
+                let points =
+                    points.into_iter().map(|(time, value)| (Seconds(time), value)).collect();
+                Some(input::measured_pulse(points, |warning| {
+                    caller.warn(format_args!("pulse: {warning}"))
+                })?)
+            }
+            (None, None) => None,
+        };
+        let sensors = [("counts", Sensor::Counts), ("analogue", Sensor::Analogue)];
+        let ways = [
+            ("up", Polarity::Up),
+            ("down", Polarity::Down),
+            ("positive", Polarity::Up),
+            ("negative", Polarity::Down),
+        ];
+        options.sensor = choose("sensor", self.sensor.as_deref(), &sensors)?;
+        options.polarity = choose("polarity", self.polarity.as_deref(), &ways)?;
+        Ok(Knowledge { scenario, options, keywords: self.keywords })
+    }
+}
+
+impl Knowledge {
+    pub fn check(&self, columns: usize) -> Result<(), Error> {
+        let is_keyword = |key: &str| self.keywords.iter().any(|keyword| keyword == key);
+        conventions::check_decoding_flags(&self.scenario, is_keyword, columns)
+    }
+
+    fn values(&self) -> Result<usize, Error> {
+        Ok(self.options.alphabet(&self.scenario)?.values())
+    }
+}
+
+fn digits(name: &str, text: &str, values: usize) -> Result<Vec<u8>, Error> {
+    text::parse_digits(text, values).map_err(|cause| Error::Refused(format!("{name}: {cause}")))
+}
+
+/// `_arguments.Sent`: a file, or else digits.
+#[derive(FromPyObject)]
+pub struct Sent {
+    name: String,
+    path: Option<PathBuf>,
+    digits: String,
+}
+
+impl Sent {
+    pub fn values(&self, realization: Option<u32>, values: usize) -> Result<Vec<u8>, Error> {
+        match &self.path {
+            Some(path) => input::sent_values(path, realization, values),
+            None => digits(&self.name, &self.digits, values),
+        }
+    }
+}
+
+struct Decoded {
+    recording: Recording,
+    finding: Finding,
+    json: String,
+    figure: String,
+}
+
+impl Decoded {
+    /// The fields of `Finding`.
+    fn fields(self, py: Python<'_>) -> PyResult<Bound<'_, PyDict>> {
+        let fields = PyDict::new(py);
+        fields.set_item("symbols", arrays::symbols(py, &[self.finding.symbols])?)?;
+        fields.set_item(
+            "fit",
+            arrays::padded(&self.finding.fits, f64::NAN, |&value| value).into_pyarray(py),
+        )?;
+        fields.set_item("recording", recordings::fields(py, self.recording)?)?;
+        fields.set_item("json", self.json)?;
+        fields.set_item("figure", self.figure)?;
+        Ok(fields)
+    }
+}
+
+/// Decodes a recording. With a code, the field `data` is the file that was sent.
+#[pyfunction]
+pub fn decode(
+    py: Python<'_>,
+    source: Input,
+    known: Known,
+    truth: Option<Sent>,
+    out: Option<PathBuf>,
+) -> PyResult<Bound<'_, PyDict>> {
+    let (decoded, data) = job::run(py, move |caller| {
+        let knowledge = known.resolve(caller)?;
+        let (values, code) = (knowledge.values()?, knowledge.scenario.code()?);
+        if code.is_some() {
+            conventions::check_coded_values(values)?;
+        }
+        let sent =
+            truth.map(|truth| truth.values(source.reading.realization, values)).transpose()?;
+        let recording = source.recording(caller)?;
+        knowledge.check(recording.columns.len())?;
+        let mut finding = decoder::decode(&recording, &knowledge.scenario, &knowledge.options)?;
+        if let Some(sent) = sent {
+            finding.compare(&sent);
+        }
+        finding.warnings.iter().for_each(|warning| caller.warn(warning));
+        caller.check()?;
+        out.iter().try_for_each(|folder| finding.write(folder, &recording))?;
+        let data = code.map(|code| transfer::receive(&*code, &finding.symbols)).transpose()?;
+        if let (Some(folder), Some(data)) = (out, &data) {
+            files::write(&folder.join("data.bin"), data)?;
+        }
+        finding.warnings.splice(0..0, recording.warnings.clone());
+        let (json, figure) = (finding.to_json(), describe(&finding.figure(&recording)));
+        Ok((Decoded { recording, finding, json, figure }, data))
+    })?;
+    let fields = decoded.fields(py)?;
+    fields.set_item("data", data.map(|data| PyBytes::new(py, &data)))?;
+    Ok(fields)
+}
+
+/// Learns a link. The fields are those of its check, and the `profile` with its `summary` and its figure.
+#[pyfunction]
+pub fn calibrate(
+    py: Python<'_>,
+    source: Input,
+    known: Known,
+    bits: Sent,
+    out: Option<PathBuf>,
+) -> PyResult<Bound<'_, PyDict>> {
+    let (decoded, profile, figure) = job::run(py, move |caller| {
+        let knowledge = known.resolve(caller)?;
+        knowledge.check(1)?;
+        let sent = bits.values(source.reading.realization, knowledge.values()?)?;
+        let recording = source.recording(caller)?;
+        let calibration =
+            decoder::calibrate(&recording, &sent, &knowledge.scenario, &knowledge.options)?;
+        calibration.check.warnings.iter().for_each(|warning| caller.warn(warning));
+        caller.check()?;
+        out.iter().try_for_each(|path| calibration.write(path, &recording))?;
+        let (with_pulse, mut finding) =
+            (describe(&calibration.figure(&recording)), calibration.check);
+        finding.warnings.splice(0..0, recording.warnings.clone());
+        let (json, figure) = (finding.to_json(), describe(&finding.figure(&recording)));
+        Ok((Decoded { recording, finding, json, figure }, calibration.profile, with_pulse))
+    })?;
+    let fields = decoded.fields(py)?;
+    fields.set_item("profile", profile.to_toml())?;
+    fields.set_item("summary", profile.to_string())?;
+    fields.set_item("calibration_figure", figure)?;
+    Ok(fields)
+}

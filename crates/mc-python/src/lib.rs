@@ -1,0 +1,49 @@
+//! `mcsync._native`: the calls from the Python package into the `mcsync` crate.
+//!
+//! The package checks and converts what its users give, and wraps what comes back. So this module takes
+//! only plain values and arrays, and returns dictionaries. `_native.pyi` has its signatures.
+
+mod arrays;
+mod blocks;
+mod codes;
+mod decoding;
+mod failure;
+mod job;
+mod live;
+mod recordings;
+mod runs;
+mod scenario;
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use pyo3::prelude::*;
+
+/// Runs the `mcsync` command, which `program` starts, and gives its exit code.
+#[pyfunction]
+fn command(py: Python<'_>, arguments: Vec<OsString>, program: PathBuf) -> u8 {
+    py.detach(|| mc_cli::run(arguments, Some(&program)))
+}
+
+#[pymodule]
+mod _native {
+    use pyo3::prelude::*;
+
+    #[pymodule_export]
+    use super::{
+        blocks::{receive, training_blocks, transmit},
+        codes::Code,
+        command,
+        decoding::{calibrate, decode},
+        live::Live,
+        recordings::read,
+        runs::{Results, channel, run, search},
+        scenario::{resolve, template},
+    };
+
+    #[pymodule_init]
+    fn init(module: &Bound<'_, PyModule>) -> PyResult<()> {
+        mc_cli::quieten_readers();
+        module.add("__version__", env!("CARGO_PKG_VERSION"))
+    }
+}

@@ -1,0 +1,120 @@
+//! Recordings from files and from arrays.
+
+use std::path::PathBuf;
+
+use mc_cli::conventions;
+use mcsync::mc_record::{Decimal, Options};
+use mcsync::mc_sim::parse_time;
+use mcsync::{Error, Recording, input, output};
+use numpy::{IntoPyArray, PyReadonlyArray1};
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+
+use crate::arrays;
+use crate::job::{self, Caller};
+
+/// `_recordings.Reading`: the options of `mcsync read`.
+#[derive(FromPyObject)]
+pub struct Reading {
+    sample_interval: Option<String>,
+    time_unit: Option<String>,
+    time_column: Option<String>,
+    column: Vec<String>,
+    decimal: Option<String>,
+    sheet: Option<String>,
+    variable: Vec<String>,
+    actor: Option<u32>,
+    pub realization: Option<u32>,
+}
+
+/// The value of the option with this `name` that is spelt as `given`.
+pub fn choose<T: Copy>(
+    name: &str,
+    given: Option<&str>,
+    choices: &[(&str, T)],
+) -> Result<Option<T>, Error> {
+    let find = |given: &str| {
+        choices.iter().find(|choice| choice.0 == given).map(|choice| choice.1).ok_or_else(|| {
+            let spellings = Vec::from_iter(choices.iter().map(|choice| choice.0)).join(" or ");
+            Error::Refused(format!("{name} is {given:?}; it must be {spellings}"))
+        })
+    };
+    given.map(find).transpose()
+}
+
+impl Reading {
+    pub fn options(&self) -> Result<Options, Error> {
+        let time_unit = |unit: &str| {
+            conventions::time_unit(unit)
+                .map_err(|fix| Error::Refused(format!("time_unit is {unit:?}; {fix}")))
+        };
+        let marks = [("point", Decimal::Point), ("comma", Decimal::Comma)];
+        let mut options = Options::default();
+        options.sample_interval = self.sample_interval.as_deref().map(parse_time).transpose()?;
+        options.time_unit = self.time_unit.as_deref().map(time_unit).transpose()?;
+        options.decimal = choose("decimal", self.decimal.as_deref(), &marks)?;
+        (options.time_column, options.columns) = (self.time_column.clone(), self.column.clone());
+        (options.sheet, options.variables) = (self.sheet.clone(), self.variable.clone());
+        (options.actor, options.realization) = (self.actor, self.realization);
+        Ok(options)
+    }
+}
+
+/// `_recordings.Input`: a file, or else named arrays.
+#[derive(FromPyObject)]
+pub struct Input {
+    pub path: Option<PathBuf>,
+    #[pyo3(from_py_with = copy_arrays)]
+    arrays: Vec<(String, Vec<f64>)>,
+    pub reading: Reading,
+}
+
+fn copy_arrays(arrays: &Bound<'_, PyAny>) -> PyResult<Vec<(String, Vec<f64>)>> {
+    let arrays: Vec<(String, PyReadonlyArray1<'_, f64>)> = arrays.extract()?;
+    Ok(arrays.into_iter().map(|(name, array)| (name, array.as_array().to_vec())).collect())
+}
+
+impl Input {
+    /// The recording, after its warnings are issued.
+    pub fn recording(self, caller: &Caller) -> Result<Recording, Error> {
+        let options = self.reading.options()?;
+        let recording = match &self.path {
+            Some(path) => input::recording(path, &options)?,
+            None => Recording::from_arrays(self.arrays, &options)?,
+        };
+        let place = self.path.map_or(String::new(), |path| format!("{}: ", path.display()));
+        recording.warnings.iter().for_each(|warning| caller.warn(format_args!("{place}{warning}")));
+        caller.check().map(|()| recording)
+    }
+}
+
+/// The fields of `Recording`.
+pub fn fields(py: Python<'_>, recording: Recording) -> PyResult<Bound<'_, PyDict>> {
+    let (names, values): (Vec<_>, Vec<_>) =
+        recording.columns.into_iter().map(|column| (column.name, column.values)).unzip();
+    let fields = PyDict::new(py);
+    fields.set_item(
+        "times",
+        Vec::from_iter(recording.times.into_iter().map(|time| time.0)).into_pyarray(py),
+    )?;
+    fields
+        .set_item("values", arrays::padded(&values, f64::NAN, |&value| value).into_pyarray(py))?;
+    fields.set_item("names", names)?;
+    fields.set_item("time_source", recording.time_source)?;
+    fields.set_item("warnings", recording.warnings)?;
+    Ok(fields)
+}
+
+/// Reads a recording, and perhaps saves it.
+#[pyfunction]
+pub fn read(py: Python<'_>, source: Input, out: Option<PathBuf>) -> PyResult<Bound<'_, PyDict>> {
+    let recording = job::run_on(py, Some(1), move |caller| {
+        if let (Some(file), Some(out)) = (&source.path, &out) {
+            conventions::check_not_input(file, out)?;
+        }
+        let recording = source.recording(caller)?;
+        out.iter().try_for_each(|path| output::save_recording(path, &recording))?;
+        Ok(recording)
+    })?;
+    fields(py, recording)
+}

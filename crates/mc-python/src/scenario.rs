@@ -1,0 +1,159 @@
+//! Scenarios, with the receivers and pulses that are Python functions.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, OnceLock};
+
+use mcsync::mc_channel::{self, Peak, Pulse};
+use mcsync::mc_sim::{Settings, Traces};
+use mcsync::mc_sync::Symbol;
+use mcsync::{Error, OwnParts, Scenario, Seconds, input};
+use numpy::IntoPyArray;
+use pyo3::prelude::*;
+
+use crate::arrays::{self, Rows};
+use crate::job::{self, Caller};
+
+type Numbers = BTreeMap<String, f64>;
+
+/// `_scenario.Source`: all that a scenario is made of.
+#[derive(FromPyObject)]
+pub struct Source {
+    text: String,
+    receivers: Vec<Part>,
+    pulses: Vec<Part>,
+}
+
+/// `_parts.Part`.
+#[derive(FromPyObject)]
+struct Part {
+    name: String,
+    /// With their defaults.
+    parameters: Numbers,
+    /// The parameters, and the keys of the channel that a pulse asks for.
+    arguments: Vec<String>,
+    /// Calls the user's function, and checks its answer.
+    call: Py<PyAny>,
+}
+
+impl Source {
+    pub fn scenario(self, caller: &Caller) -> Result<Scenario, Error> {
+        let text = self.text.clone();
+        Ok(Scenario::parse_with(&text, &self.parts(caller)?)?)
+    }
+
+    fn parts(self, caller: &Caller) -> Result<OwnParts, Error> {
+        let mut parts = OwnParts::default();
+        let receivers = self.receivers.into_iter().map(|part| (part, false));
+        for (Part { name, parameters, arguments, call }, is_pulse) in
+            receivers.chain(self.pulses.into_iter().map(|part| (part, true)))
+        {
+            let function = Function { caller: caller.clone(), call: Arc::new(call), arguments };
+            parts = if is_pulse {
+                parts.with_pulse(&name, move |settings| {
+                    let shape =
+                        Shape { numbers: function.numbers(settings)?, function: function.clone() };
+                    Ok(Box::new(PythonPulse { shape, peak: OnceLock::new() }))
+                })
+            } else {
+                parts.with_batch_receiver(&name, move |traces, settings| {
+                    Ok(function.receive(traces, settings)?)
+                })
+            }?;
+            for (parameter, default) in parameters {
+                parts = parts.with_parameter(&name, &parameter, default)?;
+            }
+        }
+        Ok(parts)
+    }
+}
+
+#[derive(Clone)]
+struct Function {
+    caller: Caller,
+    call: Arc<Py<PyAny>>,
+    arguments: Vec<String>,
+}
+
+impl Function {
+    fn numbers(&self, settings: &Settings) -> Result<Numbers, Error> {
+        self.arguments.iter().map(|name| Ok((name.clone(), settings.number(name)?))).collect()
+    }
+
+    fn receive(&self, traces: Traces, settings: &Settings) -> Result<Vec<Vec<Symbol>>, Error> {
+        let (call, numbers) = (self.call.clone(), self.numbers(settings)?);
+        self.caller.ask(move |py| {
+            let link = arrays::link(py, &traces.link, traces.symbols, traces.wanted_symbols)?;
+            let found = call.bind(py).call1((traces.counts.into_pyarray(py), link, numbers))?;
+            Ok(found.extract::<Rows<'_>>()?.symbols())
+        })
+    }
+}
+
+struct Shape {
+    function: Function,
+    numbers: Numbers,
+}
+
+impl std::fmt::Debug for Shape {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        self.numbers.fmt(f)
+    }
+}
+
+impl Pulse for Shape {
+    /// NaN after an exception, which no table of a pulse accepts.
+    fn fraction(&self, Seconds(time): Seconds) -> f64 {
+        if time <= 0.0 {
+            return 0.0;
+        }
+        let (Function { caller, call, .. }, numbers) = (&self.function, self.numbers.clone());
+        let call = call.clone();
+        let ask = |()| caller.ask(move |py| call.bind(py).call1((time, numbers))?.extract());
+        caller.check().and_then(ask).unwrap_or(f64::NAN)
+    }
+}
+
+/// Finding the peak takes a thousand calls, and each point of a sweep asks for it.
+#[derive(Debug)]
+struct PythonPulse {
+    shape: Shape,
+    peak: OnceLock<Result<Peak, mc_channel::Error>>,
+}
+
+impl Pulse for PythonPulse {
+    fn fraction(&self, time: Seconds) -> f64 {
+        self.shape.fraction(time)
+    }
+
+    fn peak(&self) -> Result<Peak, mc_channel::Error> {
+        self.peak.get_or_init(|| self.shape.peak()).clone()
+    }
+}
+
+/// The text of the `source`, or of the file at `path`, with these `settings` and its pulse files read.
+#[pyfunction]
+pub fn resolve(
+    py: Python<'_>,
+    source: Source,
+    path: Option<PathBuf>,
+    settings: Vec<(String, String)>,
+) -> PyResult<String> {
+    job::run_on(py, Some(1), move |caller| {
+        let warn = |message| caller.warn(message);
+        let mut scenario = match path {
+            Some(path) => input::scenario(&path, &source.parts(caller)?, warn)?,
+            None => source.scenario(caller)?,
+        };
+        scenario
+            .set_all(&Vec::from_iter(settings.iter().map(|(key, value)| (&**key, &**value))))?;
+        scenario.load_pulses(|name| input::pulse(Path::new(name), warn))?;
+        Ok(scenario.to_toml())
+    })
+}
+
+/// A scenario with every key explained.
+#[pyfunction]
+pub fn template() -> String {
+    Scenario::template()
+}
