@@ -21,7 +21,7 @@ pub fn report(finding: &Finding) {
     let symbols = &finding.symbols;
     note(format_args!("method:   {}", finding.method));
     note(format_args!("start:    {} s", start(&symbols[0])));
-    let source = if finding.is_interval_found { ", found in the recording" } else { "" };
+    let source = if finding.interval_found { ", found in the recording" } else { "" };
     note(format_args!("interval: {}{source}", quantity(finding.symbol_interval.0, "s")));
     if finding.bursts.len() > 1 {
         for (number, burst) in (1..=MOST_BURSTS_SHOWN).zip(&finding.bursts) {
@@ -69,7 +69,7 @@ pub fn report_errors(errors: &ExpectedErrors, truth: Option<&Comparison>) {
             "truth:    {} edits: {substitutions} substitutions, {insertions} insertions, {deletions} deletions; error rate {:.4} in {} bits",
             truth.edits.total(),
             truth.error_rate(),
-            truth.sent
+            truth.bits_sent
         ));
     }
 }

@@ -47,7 +47,7 @@ impl LinkArgs {
         (options.words, options.profile) = (self.words.clone(), profile);
         if let Some(preamble) = &self.preamble {
             let levels = options.alphabet(scenario)?.sizes().len();
-            options.preamble_levels = text::parse_digits(preamble, levels).context("--preamble")?;
+            options.preamble = text::parse_digits(preamble, levels).context("--preamble")?;
         }
         options.pulse =
             self.pulse.as_ref().map(|path| input::pulse(path, console::warn)).transpose()?;

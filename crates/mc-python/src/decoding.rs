@@ -50,7 +50,7 @@ impl Known {
         }
         options.words = self.words.map(|words| words.parse()).transpose()?;
         if let Some(preamble) = self.preamble {
-            options.preamble_levels =
+            options.preamble =
                 digits("preamble", &preamble, options.alphabet(&scenario)?.sizes().len())?;
         }
         options.pulse = match (self.pulse_file, self.pulse_points) {

@@ -38,7 +38,7 @@ mod _native {
         live::Live,
         recordings::read,
         runs::{Results, channel, run, search},
-        scenario::{resolve, template},
+        scenario::{resolve, seconds, template},
     };
 
     #[pymodule_init]

@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, Mutex};
 
-use mcsync::decode::Follower;
+use mcsync::decode;
 use mcsync::mc_sync::Symbol;
 use mcsync::{Error, Seconds};
 use numpy::PyReadonlyArray1;
@@ -15,7 +15,7 @@ use crate::job::{self, Caller};
 use crate::recordings::Reading;
 
 struct State {
-    follower: Follower,
+    decoder: decode::Live,
     /// Settled, but not yet handed over. A push that fails leaves its symbols for the next call.
     symbols: Vec<Symbol>,
     has_warned: bool,
@@ -37,17 +37,17 @@ impl Live {
                 |_| Error::Refused("this decoder has failed before; make a new one".into());
             let mut state = state.lock().map_err(broken)?;
             step(&mut state, caller)?;
-            let warnings = state.follower.stream().warnings().to_vec();
+            let warnings = state.decoder.stream().warnings().to_vec();
             let is_first =
                 !state.symbols.is_empty() && !std::mem::replace(&mut state.has_warned, true);
-            let verdict = state.follower.verdict_to_json(None);
+            let verdict = state.decoder.verdict_to_json(None);
             drop(state);
             warnings.iter().filter(|_| is_first).for_each(|warning| caller.warn(warning));
             Ok(verdict)
         })?;
         let (symbols, skipped_lines) = py.detach(|| {
             self.0.lock().map_or((Vec::new(), 0), |mut state| {
-                (std::mem::take(&mut state.symbols), state.follower.stream().skipped_lines())
+                (std::mem::take(&mut state.symbols), state.decoder.stream().skipped_lines())
             })
         });
         let fields = PyDict::new(py);
@@ -69,10 +69,10 @@ impl Live {
                 let fix = "a code gives a whole file, which live decoding cannot; leave --code out";
                 return Err(Error::Refused(fix.into()));
             }
-            let follower =
-                Follower::new(reading.options()?, &knowledge.scenario, &knowledge.options)?;
+            let decoder =
+                decode::Live::new(reading.options()?, &knowledge.scenario, &knowledge.options)?;
             Ok(Self(Arc::new(Mutex::new(State {
-                follower,
+                decoder,
                 symbols: Vec::new(),
                 has_warned: false,
             }))))
@@ -89,7 +89,7 @@ impl Live {
             Vec::from_iter(times.as_array().iter().copied().zip(values.as_array().iter().copied()));
         self.advance(py, move |state, caller| {
             samples.into_iter().try_for_each(|(time, value)| {
-                state.symbols.extend(state.follower.push_sample(Seconds(time), value)?);
+                state.symbols.extend(state.decoder.push(Seconds(time), value)?);
                 caller.check()
             })
         })
@@ -97,11 +97,11 @@ impl Live {
 
     fn push_text<'py>(&self, py: Python<'py>, text: Vec<u8>) -> PyResult<Bound<'py, PyDict>> {
         self.advance(py, move |state, _| {
-            state.follower.push(&text).map(|new| state.symbols.extend(new))
+            state.decoder.push_text(&text).map(|new| state.symbols.extend(new))
         })
     }
 
     fn finish<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
-        self.advance(py, |state, _| state.follower.finish().map(|new| state.symbols.extend(new)))
+        self.advance(py, |state, _| state.decoder.finish().map(|new| state.symbols.extend(new)))
     }
 }

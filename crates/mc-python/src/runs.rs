@@ -121,7 +121,7 @@ impl Results {
     }
 
     fn save(&self, py: Python<'_>, path: PathBuf) -> PyResult<()> {
-        self.with(py, move |results, caller| open_folder(&path, caller)?.store(results))
+        self.with(py, move |results, caller| open_folder(&path, caller)?.save(results))
     }
 }
 

@@ -157,3 +157,9 @@ pub fn resolve(
 pub fn template() -> String {
     Scenario::template()
 }
+
+/// Reads a time such as `2ms`.
+#[pyfunction]
+pub fn seconds(py: Python<'_>, time: String) -> PyResult<f64> {
+    job::run_on(py, Some(1), move |_| Ok(mcsync::mc_sim::parse_time(&time)?.0))
+}

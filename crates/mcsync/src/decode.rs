@@ -3,8 +3,8 @@
 mod calibration;
 mod doubts;
 mod finding;
-mod follow;
 mod json;
+mod live;
 mod one_molecule;
 mod picture;
 mod truth;
@@ -15,7 +15,7 @@ pub use mc_sync::blind::{Burst, ExpectedErrors, Polarity, Profile, Sensor};
 pub use self::calibration::{Calibration, calibrate};
 pub use self::doubts::Doubt;
 pub use self::finding::Finding;
-pub use self::follow::Follower;
+pub use self::live::Live;
 pub use self::truth::Comparison;
 use crate::{Alphabet, Error, Recording, Scenario, Seconds};
 
@@ -23,10 +23,8 @@ use crate::{Alphabet, Error, Recording, Scenario, Seconds};
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Options {
-    /// The first bits that were sent. It is for one molecule.
-    pub preamble: Vec<bool>,
-    /// The same as levels, if there are more than two. It takes the place of `preamble`.
-    pub preamble_levels: Vec<u8>,
+    /// The first bits or levels that were sent. It is for one molecule.
+    pub preamble: Vec<u8>,
     /// The words that the values were sent as. It is for one molecule. The symbol interval is then a
     /// chip's, and the preamble is in chips and is not among the symbols found.
     pub words: Option<Alphabet>,

@@ -106,13 +106,13 @@ impl Folder {
         let advanced = plan.advance(&mut results, |results| {
             let began = Instant::now();
             if began >= next_save {
-                saved = self.save(results);
+                saved = self.save_checkpoint(results);
                 next_save = Instant::now() + SAVE_EVERY.max(WORK_PER_SAVE * began.elapsed());
             }
             if saved.is_ok() { watch(results) } else { ControlFlow::Break(()) }
         });
         // The blocks before a receiver's error are sound, so they are kept too.
-        saved.and_then(|()| self.save(&results))?;
+        saved.and_then(|()| self.save_checkpoint(&results))?;
         advanced?;
         if results.is_complete() {
             self.write_tables_and_plots(&results)?;
@@ -141,9 +141,9 @@ impl Folder {
     }
 
     /// Writes what [`Folder::run`] would have, for results from elsewhere, such as a merge.
-    pub fn store(&self, results: &Results) -> Result<(), Error> {
+    pub fn save(&self, results: &Results) -> Result<(), Error> {
         self.check_room(self.saved()?.is_none_or(|saved| saved == *results))?;
-        self.save(results)?;
+        self.save_checkpoint(results)?;
         self.write_tables_and_plots(results)
     }
 
@@ -162,7 +162,7 @@ impl Folder {
     fn begin(&self, plan: &Plan, shard: Option<Shard>) -> Result<Results, Error> {
         let Some(saved) = self.saved()? else {
             let results = plan.begin(shard);
-            return self.save(&results).map(|()| results);
+            return self.save_checkpoint(&results).map(|()| results);
         };
         let name = self.path.display();
         plan.check_owns(&saved)
@@ -192,7 +192,7 @@ impl Folder {
         Ok(None)
     }
 
-    fn save(&self, results: &Results) -> Result<(), Error> {
+    fn save_checkpoint(&self, results: &Results) -> Result<(), Error> {
         files::write(&self.path.join(RESULTS), results.to_json()).map_err(|error| match error {
             Error::Io { action, cause } => {
                 let comfort =

@@ -56,15 +56,10 @@ pub fn measured_pulse(
 /// Bits in any form that [`mc_record::symbols_from_bytes`] reads, such as the digits 0 and 1, or the
 /// truth in a generated trace.
 pub fn bits(path: &Path) -> Result<Vec<bool>, Error> {
-    sent_bits(path, None)
+    Ok(sent_values(path, None, 2)?.into_iter().map(|value| value == 1).collect())
 }
 
-/// The same, with the `realization` to take if the file is AcCoRD's output.
-pub fn sent_bits(path: &Path, realization: Option<u32>) -> Result<Vec<bool>, Error> {
-    Ok(sent_values(path, realization, 2)?.into_iter().map(|value| value == 1).collect())
-}
-
-/// The same for levels or words, with this many `values`.
+/// The same for levels or words, with this many `values`. The `realization` is taken from AcCoRD's output.
 pub fn sent_values(path: &Path, realization: Option<u32>, values: usize) -> Result<Vec<u8>, Error> {
     /// More digits than this that are all 0 or 1 are bits.
     const FEW_SYMBOLS: usize = 24;

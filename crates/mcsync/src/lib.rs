@@ -19,6 +19,7 @@
 //! let recording = mcsync::Recording::from_bytes(csv.as_bytes(), &Default::default())?;
 //! let finding = decode::decode(&recording, &Scenario::default(), &Default::default())?;
 //! assert_eq!(mcsync::text::bits(finding.bits()), "110100111010");
+//! assert!(finding.trusted());
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!

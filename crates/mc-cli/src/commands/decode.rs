@@ -90,12 +90,12 @@ pub fn run(args: &Args) -> Result<Exit> {
     );
     if args.follow {
         args.check_flags(&scenario, 1)?;
-        let follower = mcsync::decode::Follower::new(
+        let live = mcsync::decode::Live::new(
             args.recording.options(sample_interval)?,
             &scenario,
             &options,
         )?;
-        return follow::run(args, follower, truth.as_deref());
+        return follow::run(args, live, truth.as_deref());
     }
     let reading = args.recording.options(sample_interval)?;
     let recording = match &code {

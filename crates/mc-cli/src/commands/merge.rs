@@ -21,7 +21,7 @@ pub struct Args {
 pub fn run(args: &Args) -> Result<()> {
     let results = Folder::merge(&args.shards)?;
     if let Some(path) = &args.out {
-        console::open_folder(path)?.store(&results)?;
+        console::open_folder(path)?.save(&results)?;
     }
     summary::print(&results, args.csv)
 }

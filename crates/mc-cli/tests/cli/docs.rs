@@ -6,8 +6,14 @@ use std::path::Path;
 use crate::*;
 
 /// `mcsync` does few blocks, and `sbatch` runs a job at once. The `cargo` commands build, test and
-/// measure this checkout, so only the files that they name are checked here.
-const STAND_INS: [(&str, &str); 3] = [
+/// measure this checkout, so only the files that they name are checked here. So it is with Python's.
+const STAND_INS: [(&str, &str); 6] = [
+    ("bash", "test -f \"$1\""),
+    ("python", "test -f \"$1\""),
+    (
+        "pip",
+        "for word; do case $word in ./*) test -f \"${word%%[[]*}/pyproject.toml\" ;; esac; done",
+    ),
     (
         "mcsync",
         "case $1 in run | slurm) exec \"$REAL\" \"$@\" --blocks 4 --training-symbols 400 ;; esac\nexec \"$REAL\" \"$@\"",

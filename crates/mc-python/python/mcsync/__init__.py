@@ -12,7 +12,7 @@ for the codes. Keywords have the names of the command's options. Times are numbe
 text with a unit, such as "2ms".
 """
 
-from ._blocks import Blocks, Transmission, generate, receive
+from ._blocks import TrainingBlocks, Transmission, generate, receive
 from ._codes import Code, Frame, encode
 from ._decoding import calibrate, decode
 from ._errors import (
@@ -38,7 +38,6 @@ from ._symbols import Symbols
 from ._tables import Table
 
 __all__ = [
-    "Blocks",
     "Burst",
     "Calibration",
     "Code",
@@ -63,6 +62,7 @@ __all__ = [
     "SettingError",
     "Symbols",
     "Table",
+    "TrainingBlocks",
     "Transmission",
     "UntrustedWarning",
     "__version__",

@@ -3,7 +3,7 @@
 import numbers
 import os
 import reprlib
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from datetime import timedelta
 from typing import Any, TypeAlias, TypeGuard
@@ -55,7 +55,16 @@ def whole(name: str, value: object, low: int, high: int) -> int:
 def real(name: str, value: object) -> float:
     if not isinstance(value, numbers.Real):
         raise wrong(name, value, "it must be a number")
-    return float(value)
+    try:
+        return float(value)
+    except OverflowError:
+        raise wrong(name, value, "it is too large") from None
+
+
+def choice(name: str, value: object, choices: Collection[str]) -> str:
+    if not isinstance(value, str) or value not in choices:
+        raise wrong(name, value, f"it must be one of {', '.join(choices)}")
+    return value
 
 
 def threads(value: object) -> int | None:

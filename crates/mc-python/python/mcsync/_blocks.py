@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any, Protocol, overload
+from typing import Any, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -41,7 +41,7 @@ class Transmission(_Counted):
 
 
 @dataclass(frozen=True, eq=False)
-class Blocks(_Counted):
+class TrainingBlocks(_Counted):
     """Training blocks.
 
     `counts`, by block, molecule and sample, and `link` are what a receiver gets in a run. `starts`
@@ -62,7 +62,7 @@ def generate(
     first_block: int = 0,
     threads: int | None = None,
     **keys: Any,
-) -> Blocks: ...
+) -> TrainingBlocks: ...
 @overload
 def generate(
     scenario: ScenarioLike = None,
@@ -82,7 +82,7 @@ def generate(
     preamble: ArrayLike | None = None,
     out: FilePath | None = None,
     **keys: Any,
-) -> Blocks | Transmission:
+) -> TrainingBlocks | Transmission:
     """Simulates counts with their truth, for a scenario that sweeps nothing.
 
     With `blocks`, it gives that many training blocks. No run reports them, whatever its seed. They
@@ -99,20 +99,20 @@ def generate(
     [1, 1, 0, 1]
     """
     scenario = Scenario(scenario, **keys)
+    first = _arguments.whole("first_block", first_block, 0, _MOST_BLOCKS)
     if blocks is not None:
         if not (words is None and preamble is None and out is None):
             raise SettingError("words, preamble and out are for one recording; leave blocks out")
-        first = _arguments.whole("first_block", first_block, 0, _MOST_BLOCKS)
         count = _arguments.whole("blocks", blocks, 1, _MOST_BLOCKS)
         made = _native.training_blocks(
             scenario._source(), first, count, _arguments.threads(threads)
         )
         link, starts, bits = Link(**made["link"]), made["starts"], made["bits"]
         scored = np.s_[:, : link.symbols]
-        return Blocks(
+        return TrainingBlocks(
             made["counts"], starts[scored].copy(), bits[scored].copy(), link, scenario, starts, bits
         )
-    if first_block != 0:
+    if first != 0:
         raise SettingError("first_block is for training blocks; give blocks too")
     if preamble is not None and words is None:
         raise SettingError("preamble is the chips before the first word; give words too")
@@ -123,18 +123,11 @@ def generate(
     return Transmission(made["counts"], made["starts"][0], made["bits"][0], link, scenario)
 
 
-class Truth(Protocol):
-    @property
-    def starts(self) -> ArrayLike: ...
-    @property
-    def bits(self) -> ArrayLike: ...
-
-
 def receive(
     counts: ArrayLike,
     scenario: ScenarioLike = None,
     *,
-    truth: Truth | tuple[ArrayLike, ArrayLike] | None = None,
+    truth: TrainingBlocks | Transmission | tuple[ArrayLike, ArrayLike] | None = None,
     threads: int | None = None,
     **keys: Any,
 ) -> Symbols:
@@ -157,9 +150,9 @@ def receive(
             f"counts has the shape {array.shape}; give (molecules, samples), "
             "or (blocks, molecules, samples)"
         )
-    if isinstance(truth, Blocks):
+    if isinstance(truth, TrainingBlocks):
         truth = truth.all_starts, truth.all_bits
-    elif truth is not None and hasattr(truth, "starts") and hasattr(truth, "bits"):
+    elif isinstance(truth, Transmission):
         truth = truth.starts, truth.bits
     if not (truth is None or (isinstance(truth, tuple | list) and len(truth) == 2)):
         raise _arguments.wrong("truth", truth, "give what generate gave, or (starts, bits)")

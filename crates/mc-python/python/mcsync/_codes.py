@@ -31,6 +31,7 @@ class Code:
     "marker-ldpc" takes the keys `code_rate` and `frame_bits`. "marker", the paper's code, takes
     `marker` and `marker_spacing`.
 
+    >>> import numpy as np
     >>> code = Code("marker-ldpc", frame_bits=1000)
     >>> bits = code.encode_bytes(b"Hello")
     >>> code.decode_bytes(np.delete(bits, 300))
@@ -38,8 +39,7 @@ class Code:
     """
 
     def __init__(self, code: str = "marker-ldpc", **keys: Any) -> None:
-        if code not in list(_KEYS):
-            raise _arguments.wrong("code", code, f"it must be {' or '.join(_KEYS)}")
+        _arguments.choice("code", code, _KEYS)
         for unknown in keys.keys() - _KEYS[code]:
             raise SettingError(f"{code} has no key {unknown!r}, only {' and '.join(_KEYS[code])}")
         self.__setstate__(Scenario(code=code, **keys))

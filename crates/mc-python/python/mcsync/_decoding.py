@@ -37,7 +37,7 @@ def decode(
             ("counts" or "analogue") and `polarity` ("up" or "down").
 
     >>> import mcsync
-    >>> sent = mcsync.generate(framework="ook", snr_db=15, symbols=100)
+    >>> sent = mcsync.generate(framework="ook", alpha=0.05, snr_db=15, symbols=100)
     >>> found = decode(sent.times, sent.counts, symbol_interval="2ms", truth=sent.bits)
     >>> found.trusted, found.truth.edits
     (True, 0)
@@ -62,7 +62,7 @@ def calibrate(
     of `decode`.
 
     >>> import mcsync
-    >>> link = mcsync.Scenario(framework="ook", snr_db=15, symbols=100)
+    >>> link = mcsync.Scenario(framework="ook", alpha=0.05, snr_db=15, symbols=100)
     >>> known, unknown = mcsync.generate(link, seed=1), mcsync.generate(link, seed=2)
     >>> profile = calibrate(known.times, known.counts, bits=known.bits).profile
     >>> decode(unknown.times, unknown.counts, profile=profile, truth=unknown.bits).truth.edits

@@ -31,7 +31,7 @@ class Live:
     with a profile. Each call returns the symbols that are new, which is often none.
 
     >>> import mcsync
-    >>> sent = mcsync.generate(framework="ook", snr_db=15, symbols=150)
+    >>> sent = mcsync.generate(framework="ook", alpha=0.05, snr_db=15, symbols=150)
     >>> live = Live(symbol_interval="2ms")
     >>> early = live.push(sent.times[:5000], sent.counts[0, :5000])
     >>> late = live.push(sent.times[5000:], sent.counts[0, 5000:])
@@ -90,12 +90,12 @@ class Live:
             warn(f"skipped lines without a new sample: {made['skipped_lines']}")
         return self._take(made)
 
-    def follow(self, path: FilePath, *, idle: float | None = None) -> Iterator[Symbols]:
+    def follow(self, path: FilePath, *, idle: float | str | None = None) -> Iterator[Symbols]:
         """Yields the symbols of a growing file or of a pipe, and finishes.
 
-        It ends when the pipe closes, or once a file has not grown for `idle` seconds.
+        It ends when the pipe closes, or once a file has not grown for the time `idle`.
         """
-        patience = math.inf if idle is None else _arguments.real("idle", idle)
+        patience = math.inf if idle is None else _native.seconds(_arguments.text("idle", idle))
         for chunk in _chunks(_arguments.path("path", path), patience):
             symbols = self.push_text(chunk)
             if symbols.bits.size:

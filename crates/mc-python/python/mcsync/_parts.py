@@ -6,6 +6,7 @@ import math
 import numbers
 import re
 import reprlib
+import sys
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -103,7 +104,7 @@ class Pulse(Part):
         value = self._apply((time,), settings)
         if getattr(value, "ndim", None) == 0:
             value = value.item()
-        if not (isinstance(value, numbers.Real) and 0 <= float(value) < math.inf):
+        if not (isinstance(value, numbers.Real) and not value < 0 and value <= sys.float_info.max):
             raise PartError(
                 f"{self.name} returned {reprlib.repr(value)} at {time:.3g} s; "
                 "a pulse is one finite number at each time, and is not negative"

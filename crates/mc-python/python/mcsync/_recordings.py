@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from . import _arguments, _native
 from ._arguments import FilePath, Floats
-from ._errors import RecordingError, SettingError, in_python_terms
+from ._errors import RecordingError, SettingError, in_python_terms, warn
 
 _MOST_NUMBER = 2**32 - 1
 _SECOND = np.timedelta64(1, "s")
@@ -69,7 +69,7 @@ def take_reading(keys: dict[str, Any]) -> Reading:
 
     def several(name: str) -> list[str]:
         value = keys.pop(name, None)
-        return value.split(",") if isinstance(value, str) else _arguments.texts(name, value)
+        return _arguments.texts(name, value.split(",") if isinstance(value, str) else value)
 
     def number(name: str) -> int | None:
         value = keys.pop(name, None)
@@ -106,7 +106,7 @@ def to_input(source: Any, values: object, reading: Reading) -> Input:
         signals = zip(source.names, np.atleast_2d(source.values), strict=True)
         return _of_arrays(source.times, list(signals), reading)
     if isinstance(source, Mapping) or hasattr(source, "columns"):
-        return Input(reading, arrays=_columns(source))
+        return Input(reading, arrays=_columns(source, reading))
     signals_alone = _signals(source)
     if reading.sample_interval is None:
         raise SettingError("the values have no times; give those first, or give sample_interval")
@@ -145,24 +145,28 @@ def clock_seconds(times: Any) -> Floats | None:
         return None
     array = np.asarray(times)
     if array.dtype.kind == "M":
+        # Months and years have no fixed length, so they become days.
+        array = array.astype(np.promote_types(array.dtype, "datetime64[D]"))
         known = array[~np.isnat(array)]
         array = array - (known.min() if known.size else array)
     return np.asarray(array / _SECOND, dtype=np.float64)
 
 
-def _columns(table: Any) -> list[tuple[str, Floats]]:
+def _columns(table: Any, reading: Reading) -> list[tuple[str, Floats]]:
     """The columns of numbers in a dictionary or a data frame."""
     index = getattr(table, "index", None)
     if index is not None and (index.name is not None or clock_seconds(index) is not None):
-        table = table.reset_index()
+        table = table.reset_index(allow_duplicates=True)
     columns = []
     for name, column in table.items():
-        if (seconds := clock_seconds(column)) is not None:
-            columns.append(("time_s", seconds))
-            continue
+        numbers = clock_seconds(column)
+        label = _arguments.text("a column", str(name)) if numbers is None else f"{name} time [s]"
         with contextlib.suppress(SettingError):
-            numbers = _arguments.floats(str(name), column)
-            columns += [(str(name), numbers)] if numbers.ndim == 1 else []
+            numbers = _arguments.floats(label, column) if numbers is None else numbers
+        if numbers is not None and numbers.ndim == 1:
+            columns.append((label, numbers))
+        elif not reading.column:
+            warn(f"left out {name!r}, which is not a list of numbers or of dates")
     return columns
 
 

@@ -54,9 +54,7 @@ class Results(Table):
         if not len(self):
             raise ResultsError("these results have no blocks yet; run them again to resume")
         figures = dict(self._native.figures())
-        if name not in list(figures):
-            raise _arguments.wrong("name", name, f"these results have {', '.join(figures)}")
-        return draw(figures[name], ax)
+        return draw(figures[_arguments.choice("name", name, figures)], ax)
 
     def save(self, out: FilePath) -> None:
         """Writes the folder that `run` with this `out` would have, with its tables and plots."""

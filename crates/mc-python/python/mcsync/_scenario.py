@@ -34,6 +34,8 @@ class Scenario:
     <BLANKLINE>
     [channel]
     distance = 3e-6
+    >>> Scenario.parse("alpha = 0.1", seed=4) == Scenario(alpha=0.1, seed=4)
+    True
 
     A function in `scheme` is a receiver of your own, and one in a channel's `model` is a pulse.
     They go by the function's name. `own_receivers` and `own_pulses` give functions other names, or
@@ -66,11 +68,7 @@ class Scenario:
 
     @staticmethod
     def parse(text: str, **keys: Any) -> "Scenario":
-        """The same from the text of a scenario file.
-
-        >>> Scenario.parse("alpha = 0.1", seed=4) == Scenario(alpha=0.1, seed=4)
-        True
-        """
+        """The same from the text of a scenario file."""
         if not isinstance(text, str):
             raise wrong("text", text, "give the text of a scenario file")
         unread = Scenario()

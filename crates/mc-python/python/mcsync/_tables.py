@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ._errors import SettingError
+from ._arguments import choice
 from ._extras import need
 
 if TYPE_CHECKING:
@@ -43,9 +43,7 @@ class Table:
         return iter(self.columns)
 
     def __getitem__(self, column: str) -> NDArray[Any]:
-        if column not in self.columns:
-            raise SettingError(f"there is no column {column!r}, only {', '.join(self.columns)}")
-        place = self.columns.index(column)
+        place = self.columns.index(choice("the column", column, self.columns))
         cells = [row[place] for row in self._rows[1:]]
         for kind in () if column in _TEXT_COLUMNS else (np.int64, np.float64):
             try:

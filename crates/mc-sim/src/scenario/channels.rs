@@ -1,7 +1,7 @@
 //! The channel sections of a scenario, as pulses.
 
 use std::collections::HashMap;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
 use mc_channel::{
     AbsorbingSphere, Geometry, PassiveSphere, Pulse, ReactiveReceiver, TabulatedPulse,
@@ -34,7 +34,9 @@ impl Channels {
     ) -> Result<Channel, Error> {
         const KEPT: usize = 32;
         let model = model(lookup, sections);
-        let (pulse, description) = match own_pulse(lookup, sections, &model)? {
+        let own = own_pulse(lookup, sections, &model)?;
+        let is_own = own.is_some();
+        let (pulse, description) = match own {
             Some(described) => described,
             None => {
                 let pulse = built_in(lookup, sections, &model, sample_interval)?;
@@ -48,10 +50,34 @@ impl Channels {
         if self.0.len() == KEPT {
             self.0.clear();
         }
-        let channel = Channel { unit: Response::new(&*pulse, sample_interval, 1.0, 0.0)?, pulse };
+        let tabulate = || Response::new(&*pulse, sample_interval, 1.0, 0.0);
+        let unit = if is_own { tabulate() } else { recent(&identity, tabulate) }?;
+        let channel = Channel { unit, pulse };
         self.0.insert(identity, channel.clone());
         Ok(channel)
     }
+}
+
+/// The last few built-in pulses outlive their plans, for a program that makes many small ones. A user's
+/// pulse does not, as another may bear its name.
+fn recent<E>(
+    identity: &str,
+    tabulate: impl FnOnce() -> Result<Response, E>,
+) -> Result<Response, E> {
+    const KEPT: usize = 4;
+    // It is never waited for: after a fork, the thread that holds it would be gone.
+    static RECENT: Mutex<Vec<(String, Response)>> = Mutex::new(Vec::new());
+    if let Ok(recent) = RECENT.try_lock()
+        && let Some((_, unit)) = recent.iter().find(|entry| entry.0 == identity)
+    {
+        return Ok(unit.clone());
+    }
+    let unit = tabulate()?;
+    if let Ok(mut recent) = RECENT.try_lock() {
+        recent.insert(0, (identity.to_owned(), unit.clone()));
+        recent.truncate(KEPT);
+    }
+    Ok(unit)
 }
 
 /// The last section that has a model or a table decides.

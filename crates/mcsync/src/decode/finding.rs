@@ -25,7 +25,7 @@ pub struct Finding {
     /// The mean symbol interval. With words, it is that of a chip.
     pub symbol_interval: Seconds,
     /// Whether no interval was given, so that it had to be found.
-    pub is_interval_found: bool,
+    pub interval_found: bool,
     /// The parts of a transmission of one molecule, each with its own interval.
     pub bursts: Vec<Burst>,
     /// The fitted value at each sample of each column.
@@ -47,6 +47,11 @@ pub struct Finding {
 }
 
 impl Finding {
+    /// Whether there is no doubt. Otherwise more than about 5 % of the bits may be wrong.
+    pub fn trusted(&self) -> bool {
+        self.doubts.is_empty()
+    }
+
     /// The bits alone.
     pub fn bits(&self) -> impl Iterator<Item = bool> {
         self.symbols.iter().map(Symbol::bit)

@@ -23,7 +23,7 @@ pub(super) fn verdict(
 ) -> Value {
     let truth = truth.map(|truth| {
         json!({
-            "bits_sent": truth.sent,
+            "bits_sent": truth.bits_sent,
             "edits": truth.edits.total(),
             "substitutions": truth.edits.substitutions,
             "insertions": truth.edits.insertions,
@@ -65,7 +65,7 @@ pub(super) fn finding(finding: &Finding) -> Value {
         ("bits", json!(text::digits(finding.values()))),
         ("heights", json!(finding.heights)),
         ("symbols", finding.symbols.iter().map(symbol).collect()),
-        ("interval_found", json!(finding.is_interval_found)),
+        ("interval_found", json!(finding.interval_found)),
         ("bursts", finding.bursts.iter().map(burst).collect()),
         ("pulse", json!(pulse)),
         ("sensor", json!(finding.sensor)),

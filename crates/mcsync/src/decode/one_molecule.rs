@@ -23,10 +23,7 @@ pub(super) fn decode(
 pub(super) fn decoder(scenario: &Scenario, options: &Options) -> Result<Decoder, Error> {
     let interval = scenario.number("symbol_interval")?;
     let stated = interval.map(|interval| Decoder::new(Seconds(interval))).transpose()?;
-    let mut decoder = stated.unwrap_or_default().with_preamble(options.preamble.clone());
-    if !options.preamble_levels.is_empty() {
-        decoder = decoder.with_preamble_levels(options.preamble_levels.clone());
-    }
+    let mut decoder = stated.unwrap_or_default().with_preamble_levels(options.preamble.clone());
     let levels = scenario.alphabet()?;
     if let Some(words) = &options.words {
         require!(
@@ -56,7 +53,7 @@ pub(super) fn decoder(scenario: &Scenario, options: &Options) -> Result<Decoder,
     Ok(options.profile.clone().into_iter().fold(decoder, Decoder::with_profile))
 }
 
-pub(super) fn finding(decoding: Decoding, alphabet: Alphabet, is_interval_found: bool) -> Finding {
+pub(super) fn finding(decoding: Decoding, alphabet: Alphabet, interval_found: bool) -> Finding {
     let polarity = if decoding.inverted { Polarity::Down } else { Polarity::Up };
     let describe = |doubt| Doubt::of(doubt, decoding.symbol_interval, Some(polarity), &alphabet);
     let keying = match (alphabet.values(), alphabet.word_length()) {
@@ -68,7 +65,7 @@ pub(super) fn finding(decoding: Decoding, alphabet: Alphabet, is_interval_found:
         errors: decoding.errors,
         doubts: decoding.doubts.iter().map(describe).collect(),
         symbol_interval: decoding.symbol_interval,
-        is_interval_found,
+        interval_found,
         warnings: decoding
             .repairs
             .iter()

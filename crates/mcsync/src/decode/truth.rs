@@ -14,23 +14,23 @@ pub struct Comparison {
     /// The fewest edits that turn one into the other.
     pub edits: Edits,
     /// The number of bits that were sent and count.
-    pub sent: usize,
+    pub bits_sent: usize,
     /// Among the first symbols found: those that are wrong or extra, or follow a missing one.
     pub(super) wrong: Vec<usize>,
 }
 
 impl Comparison {
     /// Of all the bits, levels or words.
-    pub fn whole<T: Copy + Default + PartialEq>(sent: &[T], found: &[T]) -> Self {
+    pub(super) fn whole<T: Copy + Default + PartialEq>(sent: &[T], found: &[T]) -> Self {
         Self {
             edits: Edits::between_symbols(sent, found),
-            sent: sent.len(),
+            bits_sent: sent.len(),
             wrong: places(sent, found),
         }
     }
 
     /// Of those from the first release to the last. With one molecule, silence cannot show the others.
-    pub fn between_ones<T: Copy + Default + PartialEq>(sent: &[T], found: &[T]) -> Self {
+    pub(super) fn between_ones<T: Copy + Default + PartialEq>(sent: &[T], found: &[T]) -> Self {
         let shown = ones(found);
         let mut comparison = Self::whole(&sent[ones(sent)], &found[shown.clone()]);
         comparison.wrong.iter_mut().for_each(|place| *place += shown.start);
@@ -39,7 +39,7 @@ impl Comparison {
 
     /// The edits for each bit sent.
     pub fn error_rate(&self) -> f64 {
-        self.edits.total() as f64 / self.sent.max(1) as f64
+        self.edits.total() as f64 / self.bits_sent.max(1) as f64
     }
 }
 

@@ -21,7 +21,6 @@ pub(super) fn decode(
 ) -> Result<Finding, Error> {
     require!(
         options.preamble.is_empty()
-            && options.preamble_levels.is_empty()
             && options.words.is_none()
             && options.sensor.is_none()
             && options.polarity.is_none()
@@ -118,7 +117,7 @@ pub(super) fn decode(
         errors,
         doubts,
         symbol_interval,
-        is_interval_found: false,
+        interval_found: false,
         bursts: Vec::new(),
         sensor: Sensor::Counts,
         polarity: Polarity::Up,

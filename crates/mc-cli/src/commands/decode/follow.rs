@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use anyhow::{Context, Result};
-use mcsync::decode::Follower;
+use mcsync::decode::Live;
 use mcsync::mc_sync::Symbol;
 use mcsync::{input, text};
 
@@ -15,7 +15,7 @@ use crate::{Exit, console, finding};
 const INTERRUPTED: i32 = 130;
 static SHOULD_STOP: AtomicBool = AtomicBool::new(false);
 
-pub fn run(args: &Args, mut follower: Follower, truth: Option<&[u8]>) -> Result<Exit> {
+pub fn run(args: &Args, mut live: Live, truth: Option<&[u8]>) -> Result<Exit> {
     let idle = args
         .idle
         .map(|idle| Duration::try_from_secs_f64(idle.0))
@@ -30,8 +30,7 @@ pub fn run(args: &Args, mut follower: Follower, truth: Option<&[u8]>) -> Result<
     let mut found = Vec::new();
     let mut print = |symbols: &[Symbol]| {
         found.extend(symbols.iter().map(Symbol::level).filter(|_| truth.is_some()));
-        let lines =
-            || symbols.iter().map(|symbol| Follower::symbol_to_json(symbol) + "\n").collect();
+        let lines = || symbols.iter().map(|symbol| Live::symbol_to_json(symbol) + "\n").collect();
         console::offer(if args.json {
             lines()
         } else {
@@ -42,40 +41,37 @@ pub fn run(args: &Args, mut follower: Follower, truth: Option<&[u8]>) -> Result<
     for bytes in input::follow(&args.recording.file, idle, || SHOULD_STOP.load(Ordering::Relaxed))?
     {
         let symbols =
-            follower.push(&bytes?).with_context(|| args.recording.file.display().to_string())?;
+            live.push_text(&bytes?).with_context(|| args.recording.file.display().to_string())?;
         if !has_begun && !symbols.is_empty() {
-            follower.stream().warnings().iter().for_each(console::warn);
-            console::note(format_args!(
-                "time:     {}",
-                follower.stream().time_source().escape_debug()
-            ));
+            live.stream().warnings().iter().for_each(console::warn);
+            console::note(format_args!("time:     {}", live.stream().time_source().escape_debug()));
             console::note(format_args!("start:    {} s", finding::start(&symbols[0])));
             has_begun = true;
         }
-        if let Some(doubt) = follower.doubts().first().filter(|_| !has_warned) {
+        if let Some(doubt) = live.doubts().first().filter(|_| !has_warned) {
             console::warn(format_args!("do not trust the bits so far: {}", doubt.message));
             has_warned = true;
         }
         if !print(&symbols)? {
-            return Ok(finding::conclude(&follower.doubts()));
+            return Ok(finding::conclude(&live.doubts()));
         }
     }
-    print(&follower.finish().with_context(|| args.recording.file.display().to_string())?)?;
-    let truth = truth.map(|sent| follower.compare(sent, &found));
+    print(&live.finish().with_context(|| args.recording.file.display().to_string())?)?;
+    let truth = truth.map(|sent| live.compare(sent, &found));
     console::print(
-        if args.json { follower.verdict_to_json(truth.as_ref()) } else { String::new() } + "\n",
+        if args.json { live.verdict_to_json(truth.as_ref()) } else { String::new() } + "\n",
     )?;
 
-    if follower.stream().skipped_lines() > 0 {
+    if live.stream().skipped_lines() > 0 {
         console::warn(format_args!(
             "skipped lines without a new sample: {}",
-            follower.stream().skipped_lines()
+            live.stream().skipped_lines()
         ));
     }
-    if let Some(interval) = follower.symbol_interval() {
+    if let Some(interval) = live.symbol_interval() {
         console::note(format_args!("interval: {}", text::quantity(interval.0, "s")));
     }
-    console::note(format_args!("bits:     {}", follower.errors().bits));
-    finding::report_errors(&follower.errors(), truth.as_ref());
-    Ok(finding::conclude(&follower.doubts()))
+    console::note(format_args!("bits:     {}", live.errors().bits));
+    finding::report_errors(&live.errors(), truth.as_ref());
+    Ok(finding::conclude(&live.doubts()))
 }

@@ -2,23 +2,23 @@
 
 use mc_record::{Sample, Stream};
 use mc_sync::Symbol;
-use mc_sync::blind::Live;
+use mc_sync::blind;
 
 use super::{Comparison, Doubt, ExpectedErrors, Options, json, one_molecule};
 use crate::error::{Error, require};
 use crate::{Alphabet, Scenario, Seconds};
 
-/// Takes the bytes of a text log as they arrive, and gives out symbols, in constant memory.
-/// [`Live`] says when. [`crate::input::follow`] supplies the bytes.
-pub struct Follower {
+/// Takes samples, or the text of a log, as they arrive, and gives out symbols, in constant memory.
+/// [`blind::Live`] says when. [`crate::input::follow`] supplies the text of a growing file.
+pub struct Live {
     stream: Stream,
-    live: Live,
+    live: blind::Live,
     alphabet: Alphabet,
     /// Whether it is given samples in place of bytes.
     has_samples: bool,
 }
 
-impl Follower {
+impl Live {
     /// The first options say how to read the log, and the others what is known of the link.
     pub fn new(
         reading: mc_record::Options,
@@ -34,16 +34,16 @@ impl Follower {
         })
     }
 
-    /// Takes the next bytes, which may end anywhere, and returns the symbols that they settle.
-    pub fn push(&mut self, bytes: &[u8]) -> Result<Vec<Symbol>, Error> {
-        let samples = self.stream.push(bytes)?;
-        self.decode(&samples)
-    }
-
-    /// The same for one sample, which must be later than the last. Use either this or [`Follower::push`].
-    pub fn push_sample(&mut self, time: Seconds, value: f64) -> Result<Vec<Symbol>, Error> {
+    /// Takes the next sample, which must be later than the last, and returns the symbols that it settles.
+    pub fn push(&mut self, time: Seconds, value: f64) -> Result<Vec<Symbol>, Error> {
         self.has_samples = true;
         Ok(self.live.push(time, value)?)
+    }
+
+    /// The same for the next bytes of a log, which may end anywhere. Use either this or [`Live::push`].
+    pub fn push_text(&mut self, bytes: &[u8]) -> Result<Vec<Symbol>, Error> {
+        let samples = self.stream.push(bytes)?;
+        self.decode(&samples)
     }
 
     /// Ends the log, and returns the remaining symbols. It is an error if there never were any.
@@ -57,7 +57,7 @@ impl Follower {
         for sample in samples {
             require!(
                 sample.values.len() == 1,
-                "--follow is for one molecule; pick one --column, or leave --follow out"
+                "live decoding is for one molecule; pick one --column, or decode the whole file"
             );
             symbols.extend(self.live.push(sample.time, sample.values[0])?);
         }
