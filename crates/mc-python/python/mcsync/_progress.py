@@ -1,6 +1,7 @@
 """Shows how far a run is."""
 
 import contextlib
+import shutil
 import sys
 import threading
 from collections.abc import Callable, Iterator
@@ -12,6 +13,7 @@ Report: TypeAlias = Callable[[float], object]
 
 # A run that is over sooner than this, in seconds, shows no bar.
 _DELAY = 0.5
+_WIDTH = 72
 
 
 def _is_watched() -> bool:
@@ -40,7 +42,9 @@ def _bar() -> Any:
     # tqdm's own thread and its lock across processes would both outlive the run, and meet a fork.
     plain: Any = type("Bar", (tqdm,), {"monitor_interval": 0, "_lock": threading.RLock()})
     layout = "{percentage:3.0f} % {bar} {remaining} left"
-    return plain(total=1, bar_format=layout, delay=_DELAY, leave=False, miniters=0)
+    # Left to measure a terminal that states no size, tqdm would draw nothing.
+    size = {"ncols": min(shutil.get_terminal_size().columns or _WIDTH, _WIDTH) - 1, "nrows": 20}
+    return plain(total=1, bar_format=layout, delay=_DELAY, leave=False, miniters=0, **size)
 
 
 def _advance(bar: Any, share: float) -> None:
