@@ -20,6 +20,7 @@ Plot: TypeAlias = "tuple[Figure, Any]"
 _PIXELS_AN_INCH = 100
 _LEGEND_INCHES = 2
 _GREY = "#555555"
+_BOUND = "None seen: upper bound"
 _MARKERS = {
     "Circle": "o",
     "Diamond": "D",
@@ -50,7 +51,8 @@ def draw(description: str, ax: "Axes | None" = None) -> Plot:
     legend: dict[str, Any] = {}
     for panel, each in zip(panels, axes, strict=True):
         legend |= _draw_panel(each, panel, chart["variants"])
-    entries = list(legend.values()), [_literal(label) for label in legend]
+    labels = sorted(legend, key=lambda label: label == _BOUND)
+    entries = [legend[label] for label in labels], [_literal(label) for label in labels]
     if ax is None:
         figure.legend(*entries, loc="outside right center", frameon=False)
         if chart["title"]:
@@ -82,7 +84,7 @@ def _draw_panel(ax: "Axes", panel: Mapping[str, Any], variants: list[str]) -> di
             ax.vlines(x, low, high, color=series["colour"], lw=0.8)
         if series["bound"]:
             ax.plot(*series["bound"], "v", color=series["colour"])
-            legend["None seen: upper bound"] = ax.plot([], [], "v", color=_GREY)[0]
+            legend[_BOUND] = ax.plot([], [], "v", color=_GREY)[0]
     return legend
 
 
