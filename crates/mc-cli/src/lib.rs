@@ -109,7 +109,6 @@ pub fn quieten_readers() {
 /// Runs the command, and gives its exit code. The first of the `arguments` is its name. `program` is
 /// the file that starts it, if that is not the executable of this process.
 pub fn run(arguments: impl IntoIterator<Item = OsString>, program: Option<&Path>) -> u8 {
-    quieten_readers();
     let cli = match Cli::try_parse_from(arguments) {
         Ok(cli) => cli,
         Err(usage) => {

@@ -1,5 +1,7 @@
 //! Results for reading on a terminal.
 
+use std::collections::BTreeSet;
+
 use anyhow::Result;
 use mcsync::mc_sim::{Axis, Estimate, Need, Results, Target, Value};
 use mcsync::text::{self, quantity};
@@ -25,6 +27,11 @@ pub(crate) fn print_needs(target: &Target, needs: &[Need], csv: bool) -> Result<
     } else {
         aligned(&of_needs(target, needs))
     })
+}
+
+/// The warnings of all `needs`, each once.
+pub fn warnings_of(needs: &[Need]) -> BTreeSet<&String> {
+    needs.iter().flat_map(|need| &need.warnings).collect()
 }
 
 /// The cells of the table of needs, with its header.

@@ -70,10 +70,6 @@ pub fn releases<'py>(py: Python<'py>, rows: &[Vec<Release>]) -> PyResult<Bound<'
     Ok(fields)
 }
 
-pub fn molecules(link: &Link) -> usize {
-    if link.framework() == Framework::OnOff { 1 } else { 2 }
-}
-
 /// The fields of `Link`.
 pub fn link<'py>(
     py: Python<'py>,
@@ -81,7 +77,8 @@ pub fn link<'py>(
     symbols: usize,
     wanted_symbols: usize,
 ) -> PyResult<Bound<'py, PyDict>> {
-    let (responses, timing) = (&[link.a(), link.b()][..molecules(link)], link.timing());
+    let (responses, timing) =
+        (&[link.a(), link.b()][..link.framework().molecule_kinds()], link.timing());
     let step = link.a().sample_interval().0;
     let duration =
         link.a().peak_time().0.max(link.b().peak_time().0) + PULSE_INTERVALS * timing.longest().0;

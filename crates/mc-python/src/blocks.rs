@@ -44,7 +44,8 @@ pub fn transmit(
     let fields = arrays::releases(py, std::slice::from_ref(&transmission.sent))?;
     fields.set_item(
         "counts",
-        arrays::padded(&counts[..arrays::molecules(link)], 0.0, |&count| count).into_pyarray(py),
+        arrays::padded(&counts[..link.framework().molecule_kinds()], 0.0, |&count| count)
+            .into_pyarray(py),
     )?;
     fields.set_item("link", arrays::link(py, link, symbols, symbols)?)?;
     Ok(fields)
@@ -86,9 +87,7 @@ pub fn receive<'py>(
         let is_on_off =
             scenario.values("framework")?.iter().any(|value| value.to_string() == "ook");
         let trace = |block: ArrayView2<'_, f32>| {
-            let row = |molecule| {
-                Vec::from_iter(block.row(molecule).iter().map(|&count| f64::from(count)))
-            };
+            let row = |molecule| block.row(molecule).to_vec();
             match (block.nrows(), is_on_off) {
                 (1, true) => Ok(Trace::single(&row(0))?),
                 (2, false) => Ok(Trace::new(&row(0), &row(1))?),

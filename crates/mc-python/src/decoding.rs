@@ -117,6 +117,12 @@ struct Decoded {
 }
 
 impl Decoded {
+    fn new(recording: Recording, mut finding: Finding) -> Self {
+        finding.warnings.splice(0..0, recording.warnings.clone());
+        let (json, figure) = (finding.to_json(), describe(&finding.figure(&recording)));
+        Self { recording, finding, json, figure }
+    }
+
     /// The fields of `Finding`.
     fn fields(self, py: Python<'_>) -> PyResult<Bound<'_, PyDict>> {
         let fields = PyDict::new(py);
@@ -162,9 +168,7 @@ pub fn decode(
         if let (Some(folder), Some(data)) = (out, &data) {
             files::write(&folder.join("data.bin"), data)?;
         }
-        finding.warnings.splice(0..0, recording.warnings.clone());
-        let (json, figure) = (finding.to_json(), describe(&finding.figure(&recording)));
-        Ok((Decoded { recording, finding, json, figure }, data))
+        Ok((Decoded::new(recording, finding), data))
     })?;
     let fields = decoded.fields(py)?;
     fields.set_item("data", data.map(|data| PyBytes::new(py, &data)))?;
@@ -190,11 +194,8 @@ pub fn calibrate(
         calibration.check.warnings.iter().for_each(|warning| caller.warn(warning));
         caller.check()?;
         out.iter().try_for_each(|path| calibration.write(path, &recording))?;
-        let (with_pulse, mut finding) =
-            (describe(&calibration.figure(&recording)), calibration.check);
-        finding.warnings.splice(0..0, recording.warnings.clone());
-        let (json, figure) = (finding.to_json(), describe(&finding.figure(&recording)));
-        Ok((Decoded { recording, finding, json, figure }, calibration.profile, with_pulse))
+        let with_pulse = describe(&calibration.figure(&recording));
+        Ok((Decoded::new(recording, calibration.check), calibration.profile, with_pulse))
     })?;
     let fields = decoded.fields(py)?;
     fields.set_item("profile", profile.to_toml())?;

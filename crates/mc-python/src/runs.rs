@@ -1,6 +1,5 @@
 //! Runs, their results, and the pulses of a scenario.
 
-use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -191,8 +190,7 @@ pub fn search(py: Python<'_>, source: Source, how: Execution, ber: f64) -> PyRes
             Some(path) => open_folder(&path, caller)?.search(&target, watch)?,
             None => target.search(watch)?,
         };
-        let warnings: BTreeSet<_> = needs.iter().flat_map(|need| &need.warnings).collect();
-        warnings.into_iter().for_each(|warning| caller.warn(warning));
+        summary::warnings_of(&needs).into_iter().for_each(|warning| caller.warn(warning));
         Ok(Table::new(target.table(&needs), summary::of_needs(&target, &needs)))
     })
 }

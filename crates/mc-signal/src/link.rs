@@ -15,6 +15,12 @@ pub enum Framework {
 }
 
 impl Framework {
+    /// How many kinds of molecule it uses: A alone, or A and B.
+    #[inline]
+    pub fn molecule_kinds(self) -> usize {
+        if self == Self::OnOff { 1 } else { 2 }
+    }
+
     /// Whether A and B are released for `bit`.
     #[inline]
     pub fn releases(self, bit: bool) -> [bool; 2] {

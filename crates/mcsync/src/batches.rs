@@ -19,14 +19,12 @@ use mc_signal::Trace;
 use mc_sim::TrainingBlocks;
 use mc_sync::Symbol;
 
-use crate::point::only_point;
+use crate::point::{only_point, only_transmitter};
 use crate::{Error, Scenario};
 
 /// The training blocks with these `numbers` of a scenario that sweeps nothing. No run reports them.
 pub fn generate(scenario: &Scenario, numbers: Range<u64>) -> Result<TrainingBlocks, Error> {
-    let mut scenario = scenario.clone();
-    scenario.set("scheme", "perfect")?;
-    Ok(only_point(&scenario)?.training_blocks(numbers)?)
+    Ok(only_transmitter(scenario)?.training_blocks(numbers)?)
 }
 
 /// Every symbol that the scenario's scheme, or else `sequence`, finds in each trace.

@@ -41,8 +41,8 @@ pub struct Options {
 impl Options {
     /// What the symbols are: the words, the levels that the `scenario` states, or else those of the profile.
     pub fn alphabet(&self, scenario: &Scenario) -> Result<Alphabet, Error> {
-        let is_stated = scenario.contains("levels") || scenario.contains("level_sizes");
-        let calibrated = self.profile.as_ref().filter(|_| !is_stated).map(Profile::alphabet);
+        let calibrated =
+            self.profile.as_ref().filter(|_| !states_levels(scenario)).map(Profile::alphabet);
         Ok(self.words.clone().or(calibrated).map_or_else(|| scenario.alphabet(), Ok)?)
     }
 }
@@ -72,4 +72,8 @@ pub fn decode(
 /// Whether the interval is left for the decoder to find.
 fn lacks_interval(scenario: &Scenario, options: &Options) -> bool {
     !scenario.contains("symbol_interval") && options.profile.is_none()
+}
+
+fn states_levels(scenario: &Scenario) -> bool {
+    scenario.contains("levels") || scenario.contains("level_sizes")
 }

@@ -5,7 +5,7 @@ use std::fmt::Write;
 use mc_signal::{Alphabet, Framework, Link, Release, Trace};
 
 use crate::error::{Error, require};
-use crate::point::only_point;
+use crate::point::only_transmitter;
 use crate::{Scenario, text};
 
 /// A start this many samples after a sample instant still counts as on it.
@@ -28,9 +28,7 @@ pub struct Transmission {
 
 /// Sends the first block of a scenario that sweeps nothing. Its schemes do not matter.
 pub fn transmit(scenario: &Scenario) -> Result<Transmission, Error> {
-    let mut scenario = scenario.clone();
-    scenario.set("scheme", "perfect")?;
-    let experiment = only_point(&scenario)?;
+    let experiment = only_transmitter(scenario)?;
     let (sent, trace) = experiment.transmit(0)?;
     let link = experiment.link().clone();
     Ok(Transmission { alphabet: link.alphabet().clone(), link, sent, trace })

@@ -13,3 +13,10 @@ pub(crate) fn only_point(scenario: &Scenario) -> Result<Experiment, Error> {
     );
     Ok(plan.experiment(0)?)
 }
+
+/// The same for a job that only transmits, so that the scenario's schemes do not matter.
+pub(crate) fn only_transmitter(scenario: &Scenario) -> Result<Experiment, Error> {
+    let mut scenario = scenario.clone();
+    scenario.set("scheme", "perfect")?;
+    only_point(&scenario)
+}

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use mc_plot::{Figure, Panel, Point, Series, Stroke};
-use mc_signal::{Framework, Link, Response};
+use mc_signal::{Link, Response};
 
 use crate::error::{Error, require};
 use crate::text::{self, PrefixedUnit, quantity};
@@ -26,7 +26,7 @@ struct Setting {
 
 impl Setting {
     fn molecules(&self) -> impl Iterator<Item = (&'static str, &Response)> {
-        let count = if self.link.framework() == Framework::OnOff { 1 } else { 2 };
+        let count = self.link.framework().molecule_kinds();
         [("A", self.link.a()), ("B", self.link.b())].into_iter().take(count)
     }
 

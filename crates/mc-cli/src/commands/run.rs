@@ -1,4 +1,3 @@
-use std::collections::BTreeSet;
 use std::ops::ControlFlow;
 use std::path::PathBuf;
 
@@ -59,12 +58,7 @@ fn search(args: &Args, ber: f64, bar: &ProgressBar) -> Result<()> {
     };
     bar.finish_and_clear();
     let needs = needs?;
-    needs
-        .iter()
-        .flat_map(|need| &need.warnings)
-        .collect::<BTreeSet<_>>()
-        .into_iter()
-        .for_each(console::warn);
+    summary::warnings_of(&needs).into_iter().for_each(console::warn);
     summary::print_needs(&target, &needs, args.csv)
 }
 

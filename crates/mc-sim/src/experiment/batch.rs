@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use mc_signal::{Block, Framework, Link, Release, Trace};
+use mc_signal::{Block, Link, Release, Trace};
 use mc_sync::Symbol;
 use ndarray::Array3;
 use rayon::prelude::*;
@@ -79,8 +79,8 @@ impl Experiment {
         Ok(TrainingBlocks { traces: self.traces(counts, samples), sent })
     }
 
-    pub(crate) fn molecules(&self) -> usize {
-        if self.link.framework() == Framework::OnOff { 1 } else { 2 }
+    fn molecules(&self) -> usize {
+        self.link.framework().molecule_kinds()
     }
 
     /// The length of every trace in a batch.

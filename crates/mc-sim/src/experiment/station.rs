@@ -53,6 +53,7 @@ struct Truth {
     sent: Vec<Release>,
     data: Vec<bool>,
     most: usize,
+    cut: usize,
 }
 
 pub(crate) struct Station<'a> {
@@ -108,6 +109,7 @@ impl<'a> Station<'a> {
                     sent: source.releases().to_vec(),
                     data: data.to_vec(),
                     most,
+                    cut,
                 });
                 return Ok(None);
             }
@@ -117,7 +119,7 @@ impl<'a> Station<'a> {
             take_failure(scheme.name(), receiver)?;
             check_symbols(scheme.name(), found, experiment.link.alphabet().values())?;
         }
-        outcome(experiment, scheme, source.releases(), found, data).map(Some)
+        outcome(experiment, scheme, source.releases(), found, data, cut).map(Some)
     }
 
     /// Reports the outcomes of the blocks that a batch receiver has taken in, in their order.
@@ -137,7 +139,7 @@ impl<'a> Station<'a> {
         {
             found.truncate(truth.most);
             check_symbols(scheme.name(), &found, experiment.link.alphabet().values())?;
-            report(&outcome(experiment, scheme, &truth.sent, &found, &truth.data)?);
+            report(&outcome(experiment, scheme, &truth.sent, &found, &truth.data, truth.cut)?);
         }
         Ok(())
     }
@@ -158,6 +160,7 @@ fn outcome<'b>(
     sent: &'b [Release],
     found: &'b [Symbol],
     data: &[bool],
+    cut: usize,
 ) -> Result<Outcome<'b>, Error> {
     let (link, rates) = (&experiment.link, scheme.error_rates.unwrap_or_default());
     let errors = |code| decoded_errors(code, &experiment.code_name, found, rates, data);
@@ -166,7 +169,7 @@ fn outcome<'b>(
         sent,
         found,
         alphabet: link.alphabet(),
-        end: last_sample(experiment, sent) as f64 * link.a().sample_interval().0,
+        end: cut as f64 * link.a().sample_interval().0,
         interval: link.timing().nominal().0,
     })
 }

@@ -26,7 +26,7 @@ impl Experiment {
     }
 
     /// The blocks that a thread takes at a time.
-    pub(crate) fn piece(&self) -> u64 {
+    fn piece(&self) -> u64 {
         self.batch_blocks().unwrap_or((SYMBOLS_A_PIECE / self.block_symbols()).max(1)) as u64
     }
 

@@ -1,7 +1,7 @@
 //! A block as the random numbers that it is made of.
 
 use mc_signal::internal::BlockInternals;
-use mc_signal::{Block, Framework, Link, Seconds};
+use mc_signal::{Block, Link, Seconds};
 use mc_simd::TILE;
 use rand::RngExt;
 use rand_distr::StandardNormal;
@@ -36,7 +36,7 @@ pub(super) fn normal(rng: &mut Pcg64Mcg) -> f32 {
 
 impl Draw {
     pub fn new(link: &Link, data_bits: usize, rng: &mut Pcg64Mcg) -> Self {
-        let molecules = if link.framework() == Framework::OnOff { 1 } else { 2 };
+        let molecules = link.framework().molecule_kinds();
         Self {
             data: (0..data_bits).map(|_| rng.random()).collect(),
             symbols: Vec::new(),

@@ -1,5 +1,6 @@
 //! One point of a scenario, as an experiment.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use mc_code::{Code, MarkerCode, MarkerLdpcCode};
@@ -58,8 +59,7 @@ pub(super) fn resolve(
     let mut identity = vec![framework_id, timing.shortest().0, timing.longest().0];
     let (mut real, mut assumed, mut occupancy) = (Vec::new(), Vec::new(), None);
     let molecules = [("a", Section::ChannelA), ("b", Section::ChannelB)];
-    for (index, (letter, own)) in
-        molecules.into_iter().enumerate().take(if framework == Framework::OnOff { 1 } else { 2 })
+    for (index, (letter, own)) in molecules.into_iter().enumerate().take(framework.molecule_kinds())
     {
         let noise =
             lookup.optional(&format!("noise_{letter}")).unwrap_or_else(|| lookup.number("noise"));
@@ -205,22 +205,8 @@ fn schemes(lookup: &mut Lookup<'_>) -> Result<Vec<Scheme>, Error> {
 }
 
 fn scheme(lookup: &mut Lookup<'_>, name: &str) -> Result<Scheme, Error> {
-    if let Some(Recipe::Receiver(build)) = lookup.scenario.parts.recipe("scheme", name).cloned() {
-        let (parameters, part) = (lookup.parameters(name), name.to_owned());
-        return Ok(Scheme::custom(name, move |link| {
-            build(link, &Settings::new(parameters.clone()))
-                .map_err(|error| Error::own_part(&part, &*error))
-        }));
-    }
-    if let Some(Recipe::BatchReceiver(receive)) =
-        lookup.scenario.parts.recipe("scheme", name).cloned()
-    {
-        let (parameters, part) = (lookup.parameters(name), name.to_owned());
-        let receiver = move |traces| {
-            receive(traces, &Settings::new(parameters.clone()))
-                .map_err(|error| Error::own_part(&part, &*error))
-        };
-        return Ok(Scheme::new(name, Kind::Batch(Arc::new(receiver))));
+    if let Some(recipe) = lookup.scenario.parts.recipe("scheme", name).cloned() {
+        return own_scheme(name, recipe, lookup.parameters(name));
     }
     match name {
         "perfect" => Ok(Scheme::perfect()),
@@ -231,6 +217,27 @@ fn scheme(lookup: &mut Lookup<'_>, name: &str) -> Result<Scheme, Error> {
         "sequence" | "refined" => sequence(lookup, name),
         "limit" => Ok(Scheme::timing_limit()),
         other => Err(unhandled("scheme", other)),
+    }
+}
+
+fn own_scheme(
+    name: &str,
+    recipe: Recipe,
+    parameters: BTreeMap<String, f64>,
+) -> Result<Scheme, Error> {
+    let part = name.to_owned();
+    let settings = move || Settings::new(parameters.clone());
+    let failure =
+        move |error: Box<dyn std::error::Error + Send + Sync>| Error::own_part(&part, &*error);
+    match recipe {
+        Recipe::Receiver(build) => {
+            Ok(Scheme::custom(name, move |link| build(link, &settings()).map_err(&failure)))
+        }
+        Recipe::BatchReceiver(receive) => {
+            let receiver = move |traces| receive(traces, &settings()).map_err(&failure);
+            Ok(Scheme::new(name, Kind::Batch(Arc::new(receiver))))
+        }
+        Recipe::Pulse(_) | Recipe::Code(_) => Err(unhandled("scheme", name)),
     }
 }
 

@@ -6,7 +6,7 @@
 mod expand;
 mod screen;
 
-use mc_signal::{Framework, Link};
+use mc_signal::Link;
 use mc_simd::TILE;
 
 use super::lattice::{Lattice, ORIGIN};
@@ -84,8 +84,7 @@ impl ForwardPass {
     pub fn new(link: &Link) -> Result<Self, Error> {
         let prior =
             Prior::new(link.timing(), link.a().sample_interval(), link.alphabet().values())?;
-        let responses =
-            &[link.a(), link.b()][..if link.framework() == Framework::OnOff { 1 } else { 2 }];
+        let responses = &[link.a(), link.b()][..link.framework().molecule_kinds()];
         let (mut levels, mut correlators) = (Vec::new(), Vec::new());
         let sized = |molecule, response: &_| SizedCorrelator {
             molecule,

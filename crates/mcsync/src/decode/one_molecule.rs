@@ -5,9 +5,9 @@ use mc_sync::Symbol;
 use mc_sync::blind::{Decoder, Decoding, Repair};
 
 use super::doubts::direction;
-use super::{Doubt, Finding, Options, Polarity, Sensor, lacks_interval};
+use super::{Doubt, Finding, Options, Polarity, Sensor, lacks_interval, states_levels};
 use crate::error::require;
-use crate::point::only_point;
+use crate::point::only_transmitter;
 use crate::{Alphabet, Error, Recording, Scenario, Seconds, pulses};
 
 pub(super) fn decode(
@@ -31,7 +31,7 @@ pub(super) fn decoder(scenario: &Scenario, options: &Options) -> Result<Decoder,
             "--words are made of on-off chips; leave out either --words or --levels"
         );
         decoder = decoder.with_alphabet(words.clone())?;
-    } else if scenario.contains("levels") || scenario.contains("level_sizes") {
+    } else if states_levels(scenario) {
         decoder = decoder.with_alphabet(levels)?;
     }
     if let Some(alpha) = scenario.number("alpha")? {
@@ -129,11 +129,11 @@ fn channel_pulse(scenario: &Scenario, interval: f64) -> Result<Vec<(Seconds, f64
     const POINTS_A_SYMBOL: f64 = 64.0;
     const SAMPLES_A_SYMBOL: f64 = 40.0;
     let mut link_only = scenario.clone();
-    link_only.set_all(&[("framework", "ook"), ("scheme", "perfect")])?;
+    link_only.set("framework", "ook")?;
     if !scenario.contains("sample_interval") {
         link_only.set("sample_interval", &(interval / SAMPLES_A_SYMBOL).to_string())?;
     }
-    let experiment = only_point(&link_only)?;
+    let experiment = only_transmitter(&link_only)?;
     let response = experiment.assumed_link().a();
     let step = (interval / POINTS_A_SYMBOL).max(response.peak_time().0 / f64::from(POINTS / 2));
     let times = (0..POINTS).map(|point| f64::from(point) * step);
