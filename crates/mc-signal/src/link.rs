@@ -64,7 +64,8 @@ impl Link {
         a: Response,
         b: Response,
     ) -> Result<Self, Error> {
-        let b = if framework == Framework::OnOff { a.with_levels(0.0, 0.0)? } else { b };
+        let b =
+            if framework == Framework::OnOff { a.with_molecules_and_noise(0.0, 0.0)? } else { b };
         a.check_same_sampling(&b)?;
         check_sampling(&timing, a.sample_interval())?;
         Ok(Self {

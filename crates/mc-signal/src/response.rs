@@ -51,11 +51,11 @@ impl Response {
             peak_count: 0.0,
             noise: 0.0,
         }
-        .with_levels(molecules, noise)
+        .with_molecules_and_noise(molecules, noise)
     }
 
     /// The same pulse with another release size and noise, without tabulating it again.
-    pub fn with_levels(&self, molecules: f64, noise: f64) -> Result<Self, Error> {
+    pub fn with_molecules_and_noise(&self, molecules: f64, noise: f64) -> Result<Self, Error> {
         require("molecules", molecules, molecules >= 0.0, "0 or more")?;
         require("noise", noise, (0.0..=1e9).contains(&noise), "from 0 to 1e9")?;
         let peak_count = molecules * self.peak.fraction;
@@ -66,6 +66,12 @@ impl Response {
             "at most 1e9; lower the SNR or the number of molecules",
         )?;
         Ok(Self { peak_count, noise, ..self.clone() })
+    }
+
+    /// The same, under a name that suggests the levels of an [`Alphabet`](crate::Alphabet).
+    #[deprecated(note = "use `with_molecules_and_noise`")]
+    pub fn with_levels(&self, molecules: f64, noise: f64) -> Result<Self, Error> {
+        self.with_molecules_and_noise(molecules, noise)
     }
 
     /// The time between samples.

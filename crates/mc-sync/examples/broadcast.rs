@@ -14,7 +14,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         let forward_rate = geometry.effective_forward_rate(50e-14, 1000.0, 27.9e-9)?;
         let pulse = ReactiveReceiver::new(geometry, forward_rate, 1e5, 0.0)?;
         let sync = Response::new(&pulse, Seconds(50e-6), 6000.0, 5.0)?;
-        let data = sync.with_levels(3000.0, 5.0)?;
+        let data = sync.with_molecules_and_noise(3000.0, 5.0)?;
         let link = Link::new(Framework::Independent, timing.clone(), data, sync)?;
 
         // One seed gives every receiver the same release times, with its own bits and noise.

@@ -72,6 +72,8 @@ use serde::{Deserialize, Serialize};
 
 pub use self::decoding::{Burst, Decoding, Doubt, ExpectedErrors, Repair};
 use self::grammar::Grammar;
+pub use self::levels::{FittedLink, fit_link};
+#[allow(deprecated)]
 pub use self::levels::{Levels, fit_levels};
 pub use self::live::Live;
 use self::model::Model;

@@ -74,12 +74,15 @@ pub(super) fn resolve(
         };
         identity.extend([given, noise]);
         sections.extend((receiver > 0).then_some(Section::Receiver(receiver)));
-        let response = channels.get(lookup, &sections, step)?.unit.with_levels(size, noise)?;
+        let response =
+            channels.get(lookup, &sections, step)?.unit.with_molecules_and_noise(size, noise)?;
         occupancy = Occupancy::fuller(occupancy, Occupancy::of(lookup, &sections, &response));
         real.push(response);
         sections.push(Section::Assumed);
         let noise = lookup.optional("assumed_noise").unwrap_or(noise);
-        assumed.push(channels.get(lookup, &sections, step)?.unit.with_levels(size, noise)?);
+        assumed.push(
+            channels.get(lookup, &sections, step)?.unit.with_molecules_and_noise(size, noise)?,
+        );
     }
     let [real, assumed] = [real, assumed].map(|pair| {
         Link::new(framework, timing.clone(), pair[0].clone(), pair[pair.len() - 1].clone())?

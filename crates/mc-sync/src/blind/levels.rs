@@ -15,7 +15,7 @@ const ROUNDS: usize = 4;
 /// A link fitted to a trace.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
-pub struct Levels {
+pub struct FittedLink {
     /// The link with the fitted release sizes and noise.
     pub link: Link,
     /// By how many nats the link explains the trace better than constant noise does. It is
@@ -24,6 +24,16 @@ pub struct Levels {
     /// The variance of the counts about the fit, over that of Poisson counts. Well above 1, the
     /// pulse shapes or the timing are wrong.
     pub dispersion: f64,
+}
+
+/// The same, under a name that suggests the levels of an [`Alphabet`](mc_signal::Alphabet).
+#[deprecated(note = "use `FittedLink`")]
+pub type Levels = FittedLink;
+
+/// [`fit_link`], under a name that suggests the levels of an [`Alphabet`](mc_signal::Alphabet).
+#[deprecated(note = "use `fit_link`")]
+pub fn fit_levels(link: &Link, trace: &Trace) -> Result<FittedLink, Error> {
+    fit_link(link, trace)
 }
 
 /// The release size and the noise of one molecule.
@@ -35,7 +45,7 @@ struct Level {
 
 /// Fits the release size and noise of each molecule, alternating with the [`Sequence`] receiver.
 /// The transmission may begin, pause and end at any time.
-pub fn fit_levels(link: &Link, trace: &Trace) -> Result<Levels, Error> {
+pub fn fit_link(link: &Link, trace: &Trace) -> Result<FittedLink, Error> {
     /// The counts that are taken for peaks at first: this share of all, or for a short message in
     /// a long silence, just this many.
     const PEAK_SHARE: f64 = 0.005;
@@ -69,9 +79,12 @@ fn liveliest(trace: &Trace) -> Result<Trace, Error> {
     Ok(Trace::new(&trace.a()[start..start + length], &trace.b()[start..start + length])?)
 }
 
-fn fit_from(link: &Link, trace: &Trace, peak_share: f64) -> Result<Levels, Error> {
+fn fit_from(link: &Link, trace: &Trace, peak_share: f64) -> Result<FittedLink, Error> {
     let counts = [trace.a(), trace.b()];
-    let shapes = [link.a().with_levels(1.0, 0.0)?, link.b().with_levels(1.0, 0.0)?];
+    let shapes = [
+        link.a().with_molecules_and_noise(1.0, 0.0)?,
+        link.b().with_molecules_and_noise(1.0, 0.0)?,
+    ];
     let mut levels = [0, 1].map(|molecule| {
         let at = |share| quantile(counts[molecule].iter().map(|&count| f64::from(count)), share);
         Level {
@@ -81,7 +94,7 @@ fn fit_from(link: &Link, trace: &Trace, peak_share: f64) -> Result<Levels, Error
     });
     let build = |levels: &[Level; 2]| {
         let response = |molecule: usize| {
-            shapes[molecule].with_levels(levels[molecule].size, levels[molecule].noise)
+            shapes[molecule].with_molecules_and_noise(levels[molecule].size, levels[molecule].noise)
         };
         Link::new(link.framework(), link.timing().clone(), response(0)?, response(1)?)?
             .with_levels(link.alphabet().clone())
@@ -118,7 +131,7 @@ fn fit_from(link: &Link, trace: &Trace, peak_share: f64) -> Result<Levels, Error
             due += expected / (expected + 1.0);
         }
     }
-    Ok(Levels { link: build(&levels)?, evidence, dispersion: scatter / due })
+    Ok(FittedLink { link: build(&levels)?, evidence, dispersion: scatter / due })
 }
 
 /// The nats that it takes to state one symbol's start and bit.
@@ -182,7 +195,7 @@ fn without_silence(link: &Link, trace: &Trace, symbols: &[Symbol]) -> Vec<Symbol
     kept
 }
 
-impl Levels {
+impl FittedLink {
     /// Takes the `symbols` that any receiver found in `trace`. Returns those that do not lie in
     /// silence, and how many of them are wrong.
     pub fn assess(

@@ -98,7 +98,7 @@ mod tests {
             interference in prop::sample::select(vec![0.0, 0.01, 0.1, 1.0]),
             molecules in 1..=2usize, length in 0..70usize, hypotheses in 1..70usize, seed: u64,
         ) {
-            let response = UNIT.with_levels(peak / UNIT.peak_count(), noise).unwrap();
+            let response = UNIT.with_molecules_and_noise(peak / UNIT.peak_count(), noise).unwrap();
             let mut search = WindowSearch::new(&vec![&response; molecules], 70);
             let mut rng = rand_pcg::Pcg64Mcg::seed_from_u64(seed);
             let means: Vec<f32> = (0..80).map(|at| (noise + interference * peak * 20.0 / f64::from(20 + at)) as f32).collect();

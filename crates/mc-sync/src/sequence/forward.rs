@@ -98,7 +98,7 @@ impl ForwardPass {
             });
             if sizes[0] > 0.0 {
                 let smaller = (sizes[0] < 1.0)
-                    .then(|| a.with_levels(sizes[0] * a.molecules(), a.noise()))
+                    .then(|| a.with_molecules_and_noise(sizes[0] * a.molecules(), a.noise()))
                     .transpose()?;
                 correlators.push(sized(0, smaller.as_ref().unwrap_or(a)));
             }

@@ -25,7 +25,7 @@ fn link(framework: Framework, interval: f64, alpha: f64, peak: f64, noise: f64) 
     static UNIT: LazyLock<Response> = LazyLock::new(|| {
         Response::new(&ReactiveReceiver::default(), Seconds(DT), 1.0, 0.0).unwrap()
     });
-    let response = UNIT.with_levels(peak / UNIT.peak_count(), noise).unwrap();
+    let response = UNIT.with_molecules_and_noise(peak / UNIT.peak_count(), noise).unwrap();
     Link::new(
         framework,
         Timing::new(Seconds(interval * DT), alpha).unwrap(),

@@ -56,7 +56,7 @@ impl Case {
     fn of_levels(framework: Framework, setting: Setting, levels: Alphabet) -> Self {
         let [a, b] = setting.molecules.map(|(pulse, peak, noise)| {
             let unit = &PULSES[pulse].1;
-            unit.with_levels(peak / unit.peak_count(), noise).unwrap()
+            unit.with_molecules_and_noise(peak / unit.peak_count(), noise).unwrap()
         });
         let timing = Timing::new(Seconds(setting.interval * DT), setting.alpha).unwrap();
         let link = Link::new(framework, timing, a, b).unwrap().with_levels(levels).unwrap();

@@ -1,7 +1,7 @@
 //! Counts of A and B, with the scenario's pulses and any of the receivers.
 
 use mc_signal::Framework;
-use mc_sync::blind::{Levels, fit_levels};
+use mc_sync::blind::{FittedLink, fit_link};
 use mc_sync::{Symbol, Trace};
 
 use super::{Doubt, Finding, Options, Polarity, Sensor};
@@ -132,7 +132,10 @@ pub(super) fn decode(
 }
 
 /// Fits each framework that the scenario leaves open, and sets the likelier. It is in doubt if it is only just so.
-fn likeliest_levels(scenario: &mut Scenario, trace: &Trace) -> Result<(Levels, Vec<Doubt>), Error> {
+fn likeliest_levels(
+    scenario: &mut Scenario,
+    trace: &Trace,
+) -> Result<(FittedLink, Vec<Doubt>), Error> {
     let mut frameworks: Vec<String> =
         scenario.values("framework")?.iter().map(ToString::to_string).collect();
     require!(
@@ -147,7 +150,7 @@ fn likeliest_levels(scenario: &mut Scenario, trace: &Trace) -> Result<(Levels, V
     let mut fits = Vec::new();
     for framework in frameworks {
         scenario.set("framework", &framework)?;
-        fits.push((fit_levels(only_point(scenario)?.assumed_link(), trace)?, framework));
+        fits.push((fit_link(only_point(scenario)?.assumed_link(), trace)?, framework));
     }
     fits.sort_by(|a, b| a.0.evidence.total_cmp(&b.0.evidence));
     let (levels, framework) = fits.pop().expect("there is a framework");
