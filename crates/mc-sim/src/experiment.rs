@@ -2,10 +2,12 @@
 //! many, and `training` uses that to prepare the receivers.
 
 pub(crate) mod batch;
+pub(crate) mod cautions;
 mod given;
 pub(crate) mod scheme;
 pub(crate) mod station;
 pub(crate) mod streams;
+pub(crate) mod traces;
 mod training;
 mod worker;
 
@@ -76,6 +78,15 @@ impl Experiment {
     /// Encodes random data with `code`; the error rates then count data bits.
     pub fn with_code(self, code: Arc<dyn Code>) -> Self {
         Self { code: Some(code), ..self }
+    }
+
+    /// Puts another link in place of the true one and of the assumed one, such as one that was fitted
+    /// to a recording. The blocks are those of a scenario that gives its molecules and its noise.
+    pub fn with_link(self, link: Link) -> Self {
+        let responses = [link.a(), link.b()].into_iter().take(link.framework().molecule_kinds());
+        let strengths = responses.flat_map(|response| [response.molecules(), response.noise()]);
+        let setting = streams::setting(link.framework(), link.timing(), strengths);
+        Self { assumed: link.clone(), link, setting, ..self }
     }
 
     /// Builds the receivers for `assumed` in place of the true link, to study mismatch.

@@ -40,8 +40,9 @@ mod statistics;
 
 pub use error::Error;
 pub use experiment::Experiment;
-pub use experiment::batch::{Traces, TrainingBlocks};
+pub use experiment::batch::TrainingBlocks;
 pub use experiment::scheme::{Objective, Scheme};
+pub use experiment::traces::Traces;
 pub use results::{Axis, Results, Row};
 pub use run::shard::Shard;
 pub use scenario::{

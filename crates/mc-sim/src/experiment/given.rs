@@ -4,9 +4,9 @@ use mc_signal::{Block, Release, Trace};
 use mc_sync::{Receiver, Symbol, TimingLimit};
 use rayon::prelude::*;
 
-use crate::experiment::batch;
 use crate::experiment::scheme::Kind;
 use crate::experiment::station::{check_symbols, perfect_bound, take_failure};
+use crate::experiment::traces;
 use crate::{Error, Experiment, Scheme};
 
 impl Experiment {
@@ -39,7 +39,7 @@ impl Experiment {
         let found = if let Kind::Batch(receiver) = &scheme.kind {
             let mut counts = Vec::new();
             traces.iter().for_each(|trace| self.append(&mut counts, trace, samples));
-            batch::receive(scheme.name(), &**receiver, self.traces(counts, samples))?
+            traces::receive(scheme.name(), &**receiver, self.traces(counts, samples))?
         } else {
             let share = traces.len().div_ceil(rayon::current_num_threads());
             let shares = traces.par_chunks(share).enumerate().map(|(index, traces)| {

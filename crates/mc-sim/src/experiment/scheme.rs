@@ -8,7 +8,7 @@ use mc_sync::{
 };
 
 use crate::Error;
-use crate::experiment::batch::BatchReceiver;
+use crate::experiment::traces::BatchReceiver;
 
 /// What a tuned threshold minimizes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -4,8 +4,8 @@ use mc_code::{Code, ErrorRates, SoftBit};
 use mc_signal::{Block, Framework, Link, Release, Trace};
 use mc_sync::{Detector, PerfectSync, Receiver, Samples, Symbol, TimingLimit};
 
-use crate::experiment::batch;
 use crate::experiment::scheme::Kind;
+use crate::experiment::traces;
 use crate::statistics::tally::Outcome;
 use crate::{Error, Experiment, Scheme};
 
@@ -135,7 +135,7 @@ impl<'a> Station<'a> {
         let Batch { counts, truths } = std::mem::replace(batch, next);
         let traces = experiment.traces(counts, experiment.batch_samples());
         for (truth, mut found) in
-            truths.iter().zip(batch::receive(scheme.name(), &**receiver, traces)?)
+            truths.iter().zip(traces::receive(scheme.name(), &**receiver, traces)?)
         {
             found.truncate(truth.most);
             check_symbols(scheme.name(), &found, experiment.link.alphabet().values())?;

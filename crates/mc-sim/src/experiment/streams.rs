@@ -1,5 +1,7 @@
 //! Where the random numbers of a block come from.
 
+use mc_signal::{Framework, Timing};
+
 /// The blocks that are reported, and those set aside for training. They never share a stream.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Purpose {
@@ -17,4 +19,20 @@ pub(crate) fn mix(hash: u64, value: u64) -> u64 {
     bits = (bits ^ bits >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
     bits = (bits ^ bits >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
     bits ^ bits >> 31
+}
+
+/// What picks the streams of a point, so that it gives one result alone or in any grid. The `strengths`
+/// are each molecule's release size or SNR, as it was given, and its noise. Stored seeds depend on it.
+pub(crate) fn setting(
+    framework: Framework,
+    timing: &Timing,
+    strengths: impl IntoIterator<Item = f64>,
+) -> u64 {
+    let number = match framework {
+        Framework::Independent => 1.0,
+        Framework::Joint => 2.0,
+        _ => 3.0,
+    };
+    let fixed = [number, timing.shortest().0, timing.longest().0];
+    fixed.into_iter().chain(strengths).map(f64::to_bits).fold(0, mix)
 }

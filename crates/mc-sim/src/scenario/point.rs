@@ -15,7 +15,7 @@ use super::lookup::{Lookup, unhandled};
 use super::own::Recipe;
 use super::{Section, Settings, Value};
 use crate::experiment::scheme::Kind;
-use crate::experiment::streams::mix;
+use crate::experiment::streams;
 use crate::rare::Effort;
 use crate::run::stop::Stop;
 use crate::{Error, Experiment, Objective, Scheme};
@@ -43,10 +43,10 @@ pub(super) fn resolve(
     channels: &mut Channels,
 ) -> Result<GridPoint, Error> {
     let (name, receiver) = (lookup.text("framework"), lookup.receiver);
-    let (framework, framework_id) = match name.as_str() {
-        "1" => (Framework::Independent, 1.0),
-        "2" => (Framework::Joint, 2.0),
-        "ook" => (Framework::OnOff, 3.0),
+    let framework = match name.as_str() {
+        "1" => Framework::Independent,
+        "2" => Framework::Joint,
+        "ook" => Framework::OnOff,
         other => return Err(unhandled("framework", other)),
     };
     let (timing, levels) = (timing(lookup)?, levels(lookup)?);
@@ -54,9 +54,7 @@ pub(super) fn resolve(
     let step = Seconds(lookup.number("sample_interval"));
     check_sampling(&timing, step)?;
 
-    // These pick the random streams, so a point gives one result alone or in any grid. Stored
-    // seeds depend on the list.
-    let mut identity = vec![framework_id, timing.shortest().0, timing.longest().0];
+    let mut strengths = Vec::new();
     let (mut real, mut assumed, mut occupancy) = (Vec::new(), Vec::new(), None);
     let molecules = [("a", Section::ChannelA), ("b", Section::ChannelB)];
     for (index, (letter, own)) in molecules.into_iter().enumerate().take(framework.molecule_kinds())
@@ -72,7 +70,7 @@ pub(super) fn resolve(
                 (channel.pulse.molecules_for_snr(snr, noise)?, snr)
             }
         };
-        identity.extend([given, noise]);
+        strengths.extend([given, noise]);
         sections.extend((receiver > 0).then_some(Section::Receiver(receiver)));
         let response =
             channels.get(lookup, &sections, step)?.unit.with_molecules_and_noise(size, noise)?;
@@ -105,7 +103,7 @@ pub(super) fn resolve(
         .with_receiver_number(receiver as u64)
         .with_seed(lookup.number("seed") as u64);
     experiment.counts_symbol_errors |= levels.is_some();
-    experiment.setting = identity.into_iter().map(f64::to_bits).fold(0, mix);
+    experiment.setting = streams::setting(framework, &timing, strengths);
     (experiment.code, experiment.code_name) = (code(lookup)?, lookup.text("code"));
     let long_frames = experiment.code().is_some_and(Code::is_soft);
     if long_frames
