@@ -1,62 +1,58 @@
 use mc_simd::{TILE, dispatch, store_tile};
-use rand::{Rng, RngExt, SeedableRng};
+use rand::{Rng, SeedableRng};
 use rand_pcg::Pcg64Mcg;
-use statrs::function::erf::erfc_inv;
 
 use crate::error::{Error, require};
 use crate::internal::{BlockInternals, ResponseInternals, SuperpositionInternals};
-use crate::{Link, Seconds, Superposition, Trace, poisson};
+use crate::recorder::Recorder;
+use crate::transmitter::Transmitter;
+use crate::{Alphabet, Link, Release, Seconds, Sensor, Superposition, Trace, poisson};
 
-/// One symbol as it was sent.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Release {
-    /// The true start of the symbol.
-    pub start: Seconds,
-    /// The bit. With more levels, whether it is above the lowest.
-    pub bit: bool,
-    /// The level, which is the bit if there are only two.
-    pub level: u8,
-}
+/// No time in a block is later than this many samples.
+const MOST_SAMPLES: f64 = 1e8;
 
-/// One transmission over a [`Link`]: the symbols sent and the counts observed so far.
+/// One transmission over a [`Link`]: the symbols sent and the readings observed so far.
 ///
-/// Time zero is the start of a symbol that releases nothing. Times, bits and counts each have
-/// their own random stream, so the counts do not depend on the steps in which they are observed.
+/// Time zero is the start of a symbol that releases nothing. Times, bits and readings each have
+/// their own random stream, so the readings do not depend on the steps in which they are observed.
 #[derive(Clone, Debug)]
 pub struct Block {
     link: Link,
-    clock: Pcg64Mcg,
-    source: Pcg64Mcg,
+    transmitter: Transmitter,
     counter: Pcg64Mcg,
+    /// The mean counts for the kernel.
     sent: [Superposition; 2],
-    releases: Vec<Release>,
+    /// What takes the kernel's place, unless one transmitter is counted by the paper's receiver.
+    recorder: Option<Box<Recorder>>,
     trace: Trace,
 }
 
 impl Block {
     /// Starts a block. One seed always gives one block.
     pub fn new(link: &Link, seed: u64) -> Self {
-        let [clock, source, counter] = streams(seed, 0);
-        let sent = link.responses.each_ref().map(Superposition::new);
-        Self {
+        let [times, data, counter] = streams(seed, 0);
+        let mut block = Self {
             link: link.clone(),
-            clock,
-            source,
+            transmitter: Transmitter::new(times, data),
             counter,
-            sent,
-            releases: Vec::new(),
+            sent: link.responses.each_ref().map(Superposition::new),
+            recorder: None,
             trace: Trace::default(),
-        }
+        };
+        block.restart(seed, 0);
+        block
     }
 
     /// Starts again, keeping the memory. Blocks with one `seed` and different `receiver` numbers
     /// share their release times, as the receivers of a broadcast do. Each draws its own bits, noise
     /// and variation of the release size. [`Block::new`] is receiver 0.
     pub fn restart(&mut self, seed: u64, receiver: u64) {
-        [self.clock, self.source, self.counter] = streams(seed, receiver);
+        let [times, data, mut counter] = streams(seed, receiver);
+        self.transmitter.restart(times, data);
+        self.recorder = (*self.link.sensor() != Sensor::default())
+            .then(|| Box::new(Recorder::new(&self.link, &mut counter)));
+        self.counter = counter;
         self.sent.iter_mut().for_each(Superposition::reset);
-        self.releases.clear();
         self.trace.a.clear();
         self.trace.b.clear();
     }
@@ -68,8 +64,8 @@ impl Block {
 
     /// The same for one of the link's levels.
     pub fn send_level(&mut self, level: u8) {
-        let interval = self.link.timing().quantile(self.clock.random());
-        self.release(Seconds(self.start_back(0) + interval.0), level);
+        let start = self.transmitter.next_start(&self.link);
+        self.release(start, level);
     }
 
     /// Sends a random bit, or level, after a random interval.
@@ -85,29 +81,48 @@ impl Block {
 
     /// The same for one of the link's levels.
     pub fn send_level_at(&mut self, start: Seconds, level: u8) -> Result<(), Error> {
-        let (before, latest) = (self.start_back(0), 1e8 * self.sample_interval());
-        let in_order = start.0 > before || (start.0 == 0.0 && self.releases.is_empty());
+        let (before, latest) = (self.start_back(0), MOST_SAMPLES * self.sample_interval());
+        let in_order = start.0 > before || (start.0 == 0.0 && self.releases().is_empty());
         require(
             "a symbol start",
             start.0,
             in_order && start.0 <= latest,
             format!("after {before:e} s and at most {latest:e} s"),
         )?;
+        *self.transmitter.tick() = start.0;
         self.release(start, level);
+        Ok(())
+    }
+
+    /// Stops the clock for a while, so that the next random interval ends this much later.
+    pub fn pause(&mut self, duration: Seconds) -> Result<(), Error> {
+        *self.transmitter.tick() += self.check_wait(duration)?;
+        Ok(())
+    }
+
+    /// Adds to the signal all that the transmitter of an `other` block has sent so far, with the pulses of
+    /// its own link. The sensor and the background remain those of this one, which must not have been
+    /// observed yet.
+    pub fn add_transmitter(&mut self, other: &Self) -> Result<(), Error> {
+        self.link.a().check_same_sampling(other.link.a())?;
+        let (observed, allowed) = (self.trace.len(), "0 when a transmitter is added");
+        require("the number of samples observed", observed as f64, observed == 0, allowed)?;
+        self.recorder
+            .get_or_insert_with(|| Box::new(Recorder::new(&self.link, &mut self.counter)))
+            .add_transmitter(&other.link, &other.transmitter);
         Ok(())
     }
 
     /// A fair bit from the block's own stream, to use as data.
     #[inline]
     pub fn random_bit(&mut self) -> bool {
-        self.source.random()
+        self.transmitter.random_bit()
     }
 
     /// One of the link's levels from the same stream, each as likely as any other.
     #[inline]
     pub fn random_level(&mut self) -> u8 {
-        (0..self.link.alphabet().bits_a_value())
-            .fold(0, |level, _| level << 1 | u8::from(self.random_bit()))
+        self.transmitter.random_value(self.link.alphabet())
     }
 
     /// Extends the trace to at least `samples`. The transmitter goes on with random bits for as
@@ -123,26 +138,28 @@ impl Block {
 
     /// Sends no more, and returns a trace that shows the last symbol and stops before a next one
     /// could be told.
-    pub fn finish(mut self) -> Trace {
+    pub fn finish(self) -> Trace {
         let timing = self.link.timing();
         let end = f64::max(
             self.start_back(0) + timing.shortest().0,
             self.start_back(1) + timing.longest().0 + self.sample_interval(),
         );
-        let samples = ((end / self.sample_interval() - 1e-6).ceil() as usize).max(self.trace.len());
-        self.count_until(samples.next_multiple_of(TILE));
-        self.trace.a.truncate(samples);
-        self.trace.b.truncate(samples);
-        self.trace
+        self.finish_at(end)
+    }
+
+    /// Sends no more, and returns a trace that goes on for this long after the last symbol's start.
+    pub fn finish_after(self, silence: Seconds) -> Result<Trace, Error> {
+        let end = self.start_back(0) + self.check_wait(silence)?;
+        Ok(self.finish_at(end))
     }
 
     /// The symbols sent so far.
     #[inline]
     pub fn releases(&self) -> &[Release] {
-        &self.releases
+        &self.transmitter.releases
     }
 
-    /// The counts observed so far.
+    /// The readings observed so far.
     #[inline]
     pub fn trace(&self) -> &Trace {
         &self.trace
@@ -153,14 +170,27 @@ impl Block {
     }
 
     fn start_back(&self, symbols: usize) -> f64 {
-        self.releases.iter().nth_back(symbols).map_or(0.0, |release| release.start.0)
+        self.transmitter.start_back(symbols)
+    }
+
+    fn check_wait(&self, Seconds(wait): Seconds) -> Result<f64, Error> {
+        let longest = MOST_SAMPLES * self.sample_interval() - self.start_back(0);
+        let allowed = format!("from 0 to {longest:e} s");
+        require("a silence", wait, (0.0..=longest).contains(&wait), allowed)
     }
 
     #[inline]
     fn release(&mut self, start: Seconds, level: u8) {
-        let varies = self.link.size_spread > 0.0;
-        let normals = [0; 2].map(|_| if varies { normal(&mut self.source) } else { 0.0 });
+        let normals = self.transmitter.size_normals(&self.link);
         self.send_given(start, level, normals);
+    }
+
+    fn finish_at(mut self, end: f64) -> Trace {
+        let samples = ((end / self.sample_interval() - 1e-6).ceil() as usize).max(self.trace.len());
+        self.count_until(samples.next_multiple_of(TILE));
+        self.trace.a.truncate(samples);
+        self.trace.b.truncate(samples);
+        self.trace
     }
 
     fn count_until(&mut self, samples: usize) {
@@ -168,8 +198,12 @@ impl Block {
         if samples <= known {
             return;
         }
-        let mut counts = [&mut self.trace.a, &mut self.trace.b];
-        counts.iter_mut().for_each(|counts| counts.resize(samples, 0.0));
+        self.trace.a.resize(samples, 0.0);
+        self.trace.b.resize(samples, 0.0);
+        if let Some(recorder) = &mut self.recorder {
+            return recorder.record(&self.transmitter, &mut self.trace, known, &mut self.counter);
+        }
+        let counts = [&mut self.trace.a, &mut self.trace.b];
         let mut tiles = counts.map(|counts| counts.as_chunks_mut::<TILE>().0);
         let mut means = [[0.0; TILE]; poisson::TILES];
         dispatch!(mc_simd::level(), simd => {
@@ -192,16 +226,23 @@ impl Block {
 impl BlockInternals for Block {
     #[inline]
     fn send_given(&mut self, start: Seconds, level: u8, normals: [f64; 2]) {
-        let (spread, instant) = (self.link.size_spread, self.link.a().instant(start));
-        for ((sent, share), normal) in self.sent.iter_mut().zip(self.link.sizes(level)).zip(normals)
-        {
-            // Log-normal, with a mean of one.
-            let size = if spread > 0.0 { (spread * (normal - spread / 2.0)).exp() } else { 1.0 };
-            if share > 0.0 {
-                sent.push(sent.response().place(instant, share * size));
-            }
+        let sizes = self.transmitter.send(&self.link, start, level, normals);
+        let instant = self.link.a().instant(start);
+        for (sent, size) in self.sent.iter_mut().zip(sizes).filter(|pair| pair.1 > 0.0) {
+            sent.push(sent.response().place(instant, size));
         }
-        self.releases.push(Release { start, bit: level > 0, level });
+    }
+
+    fn random_values(&mut self, alphabet: &Alphabet, given: &[u8], count: usize) -> Vec<u8> {
+        let Self { transmitter, link, .. } = self;
+        let value = |index| {
+            let given = given.get(index).copied();
+            let value = given.unwrap_or_else(|| transmitter.random_value(alphabet));
+            // Sizes come from the same stream, so one seed gives the same values as levels and as words.
+            transmitter.size_normals(link);
+            value
+        };
+        (0..count).map(value).collect()
     }
 
     fn count_given(&mut self, normals: [&[[f32; TILE]]; 2], stretch: f32) {
@@ -228,9 +269,4 @@ impl BlockInternals for Block {
 fn streams(seed: u64, receiver: u64) -> [Pcg64Mcg; 3] {
     let own = Pcg64Mcg::seed_from_u64(seed).next_u64().wrapping_add(receiver.wrapping_mul(2));
     [!seed, own, own.wrapping_add(1)].map(Pcg64Mcg::seed_from_u64)
-}
-
-fn normal(rng: &mut Pcg64Mcg) -> f64 {
-    let uniform: f64 = rng.sample(rand::distr::Open01);
-    std::f64::consts::SQRT_2 * erfc_inv(2.0 * uniform)
 }

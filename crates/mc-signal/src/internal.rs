@@ -6,7 +6,7 @@ use mc_simd::{TILE, Tile};
 use crate::error::{Error, require};
 pub use crate::instant::Instant;
 pub use crate::table::Placed;
-use crate::{Seconds, Timing};
+use crate::{Alphabet, Seconds, Timing};
 
 /// For [`Response`](crate::Response).
 pub trait ResponseInternals {
@@ -44,10 +44,25 @@ pub trait TimingInternals {
     fn relative_density(&self, interval: Seconds) -> f64;
 }
 
+/// For a [`Link`](crate::Link).
+pub trait LinkInternals {
+    /// A time within which this many symbols will have started.
+    fn longest_span(&self, symbols: usize) -> Seconds;
+
+    /// Checks that the sensor gives what the `scheme` of this name needs.
+    fn check_counts(&self, scheme: &str) -> Result<(), Error>;
+
+    /// A part that the paper's link lacks, by the settings that give it.
+    fn departure(&self) -> Option<&'static str>;
+}
+
 /// For a [`Block`](crate::Block) whose random numbers the caller supplies, as standard normal ones.
 pub trait BlockInternals {
     /// Sends a symbol after all others. The `normals` set the varying release sizes of A and B.
     fn send_given(&mut self, start: Seconds, level: u8, normals: [f64; 2]);
+
+    /// This many values of an `alphabet`, without sending them: those `given`, and then random ones.
+    fn random_values(&mut self, alphabet: &Alphabet, given: &[u8], count: usize) -> Vec<u8>;
 
     /// Extends the trace to cover the `normals` of A and of B, which run from time zero. Each count
     /// is the Poisson quantile at the probability of `stretch` times its normal number, so a stretch of

@@ -1,8 +1,22 @@
-//! A molecular transmitter without a clock, and the counts that its receiver sees.
+//! The model of a molecular link: transmitters, the mean signal, a sensor, and the trace that it gives.
 //!
-//! A [`Link`] joins a [`Framework`], the [`Timing`] of the releases (eq. 1) and a [`Response`] for
-//! each molecule. A [`Block`] sends bits over it and draws Poisson counts (eq. 2) around the mean
-//! with all inter-symbol interference (eq. 3).
+//! ```text
+//! transmitter (clock, alphabet, sizes) ─ pulse ─┐
+//! transmitter ...                      ─ pulse ─┴─ mean signal ─ sensor (response, noise) ─ trace
+//! ```
+//!
+//! A [`Link`] describes these parts, and a [`Block`] is one transmission over it.
+//!
+//! | Part | In the paper | Otherwise |
+//! |---|---|---|
+//! | Clock | Independent intervals (eq. 1): [`Timing`] | Drift and jitter: [`Clock`] |
+//! | Alphabet | One bit a symbol: [`Framework`] | Levels: [`Alphabet`] |
+//! | Sizes | Fixed | [`Link::with_release_variation`], [`Reservoir`] |
+//! | Pulse | One [`Response`] for each molecule | |
+//! | Mean signal | The sum of all pulses (eq. 3): [`Superposition`] | That of several transmitters: [`Block::add_transmitter`] |
+//! | Sensor | Independent Poisson counts (eq. 2) | [`Sensor`], with its [`Curve`] and [`Noise`] |
+//!
+//! The paper's sensor has a vector kernel. Every other is read sample by sample, in plain code.
 //!
 //! ```
 //! use mc_signal::mc_channel::ReactiveReceiver;
@@ -24,6 +38,7 @@
 
 mod alphabet;
 mod block;
+mod clock;
 mod error;
 mod far_field;
 mod instant;
@@ -31,18 +46,26 @@ mod instant;
 pub mod internal;
 mod link;
 mod poisson;
+mod recorder;
+mod reservoir;
 mod response;
+mod sensor;
 mod superposition;
 mod table;
 mod timing;
 mod trace;
+mod transmitter;
 
 pub use alphabet::Alphabet;
-pub use block::{Block, Release};
+pub use block::Block;
+pub use clock::Clock;
 pub use error::Error;
 pub use link::{Framework, Link};
 pub use mc_channel::{self, Seconds};
+pub use reservoir::Reservoir;
 pub use response::Response;
+pub use sensor::{Curve, Noise, Sensor};
 pub use superposition::Superposition;
 pub use timing::Timing;
 pub use trace::Trace;
+pub use transmitter::Release;

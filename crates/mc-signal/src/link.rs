@@ -1,6 +1,6 @@
 use crate::error::{Error, require};
-use crate::internal::{ResponseInternals, check_sampling};
-use crate::{Alphabet, Response, Seconds, Superposition, Timing};
+use crate::internal::{LinkInternals, ResponseInternals, check_sampling};
+use crate::{Alphabet, Clock, Reservoir, Response, Seconds, Sensor, Superposition, Timing};
 
 /// What the transmitter releases for each bit.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -44,7 +44,8 @@ impl Framework {
     }
 }
 
-/// A transmitter, the channel of each molecule, and the receiver's sampling.
+/// A transmitter, the channel of each molecule, and a sensor. [`Link::new`] gives the paper's link, and
+/// the other parts replace its own.
 #[derive(Clone, Debug)]
 pub struct Link {
     framework: Framework,
@@ -53,6 +54,9 @@ pub struct Link {
     pub(crate) responses: [Response; 2],
     /// The standard deviation of the logarithm of the release size.
     pub(crate) size_spread: f64,
+    pub(crate) clock: Clock,
+    pub(crate) reservoir: Reservoir,
+    sensor: Sensor,
 }
 
 impl Link {
@@ -74,7 +78,34 @@ impl Link {
             alphabet: Alphabet::default(),
             responses: [a, b],
             size_spread: 0.0,
+            clock: Clock::default(),
+            reservoir: Reservoir::default(),
+            sensor: Sensor::default(),
         })
+    }
+
+    /// Lets the clock drift or jitter. The jitter may be as large as the symbol interval.
+    pub fn with_clock(self, clock: Clock) -> Result<Self, Error> {
+        clock.check(&self.timing)?;
+        Ok(Self { clock, ..self })
+    }
+
+    /// Makes releases that follow each other closely smaller. A and B each have such a reservoir.
+    pub fn with_reservoir(self, reservoir: Reservoir) -> Self {
+        Self { reservoir, ..self }
+    }
+
+    /// Reads each molecule with such a sensor.
+    pub fn with_sensor(self, sensor: Sensor) -> Result<Self, Error> {
+        for response in &self.responses[..self.framework.molecule_kinds()] {
+            sensor.check(response.peak_count(), response.noise())?;
+        }
+        Ok(Self { sensor, ..self })
+    }
+
+    /// What reads each molecule.
+    pub fn sensor(&self) -> &Sensor {
+        &self.sensor
     }
 
     /// Makes each release size log-normal, with its mean unchanged and a standard deviation of
@@ -135,7 +166,7 @@ impl Link {
     }
 
     /// The mean counts of A and of B over the first `samples`, if exactly these (start, bit)
-    /// `symbols` are sent with the usual release sizes.
+    /// `symbols` are sent with the usual release sizes, and counted by the paper's receiver.
     pub fn means(
         &self,
         symbols: impl IntoIterator<Item = (Seconds, bool)>,
@@ -160,5 +191,24 @@ impl Link {
             sum.mean_into(0, &mut means);
             means
         })
+    }
+}
+
+impl LinkInternals for Link {
+    fn longest_span(&self, symbols: usize) -> Seconds {
+        Seconds(self.clock.longest_span(&self.timing, symbols))
+    }
+
+    fn check_counts(&self, scheme: &str) -> Result<(), Error> {
+        if self.sensor.gives_counts() { Ok(()) } else { Err(Error::NeedsCounts(scheme.into())) }
+    }
+
+    fn departure(&self) -> Option<&'static str> {
+        let parts = [
+            (self.sensor != Sensor::default(), "the keys of [sensor]"),
+            (self.clock != Clock::default(), "clock_drift, clock_trend and arrival_jitter"),
+            (self.reservoir != Reservoir::default(), "release_depletion"),
+        ];
+        parts.into_iter().find_map(|(departs, settings)| departs.then_some(settings))
     }
 }

@@ -146,6 +146,10 @@ impl Response {
         });
     }
 
+    pub(crate) fn without_noise(&self) -> Self {
+        Self { noise: 0.0, ..self.clone() }
+    }
+
     #[cold]
     fn tail_tile(&self, lag: i64, phase: f32, height: f32) -> [f32; TILE] {
         std::array::from_fn(|at| {

@@ -2,6 +2,7 @@ use crate::Error;
 
 /// Checked counts of molecules A and B. Sample `n` is taken `n` sample intervals after time zero.
 ///
+/// A simulated analogue [`Sensor`](crate::Sensor) puts its readings here too, and those may be negative.
 /// Counts need not be whole. They are kept in single precision, which is exact up to 16 million.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Trace {

@@ -1,3 +1,4 @@
+use mc_signal::internal::LinkInternals;
 use mc_signal::internal::TimingInternals;
 use mc_signal::{Framework, Link, Release, Seconds};
 
@@ -24,6 +25,7 @@ pub struct TimingLimit {
 impl TimingLimit {
     /// The bound for any framework.
     pub fn new(link: &Link) -> Result<Self, Error> {
+        link.check_counts("limit")?;
         let perfect = if link.framework() == Framework::Joint {
             PerfectSync::joint(link.a(), link.b())?
         } else {

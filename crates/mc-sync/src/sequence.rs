@@ -7,6 +7,7 @@ mod prior;
 
 use std::collections::VecDeque;
 
+use mc_signal::internal::LinkInternals;
 use mc_signal::{Framework, Link, Seconds};
 
 use self::forward::ForwardPass;
@@ -58,6 +59,7 @@ impl Sequence {
     /// Takes the link as the receiver believes it to be, with T_max up to 4,096 samples. A varying
     /// release size is not modelled.
     pub fn new(link: &Link) -> Result<Self, Error> {
+        link.check_counts("sequence")?;
         let sample_interval = link.a().sample_interval().0;
         let receiver = Self {
             link: link.clone(),

@@ -11,7 +11,7 @@ mod trust;
 use mc_code::Edits;
 use mc_sync::blind::{Decoder, Decoding, Doubt};
 use mc_sync::{Seconds, Symbol};
-use testbed::{Curve, Reading, Recording, Shape, Testbed};
+use testbed::{Curve, Memory, Reading, Recording, Shape, Testbed};
 
 /// An easy testbed, to vary.
 const PLAIN: Testbed = Testbed {
@@ -19,6 +19,7 @@ const PLAIN: Testbed = Testbed {
     rise: 0.4,
     crosstalk: 0.0,
     reading: analogue(0.05, Curve::Linear),
+    memory: Memory::None,
     samples_a_symbol: 8.0,
     interval: [1.0; 2],
     gain: [1.0; 2],

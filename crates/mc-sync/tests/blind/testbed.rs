@@ -1,9 +1,10 @@
-//! Simulated lab testbeds of every kind that the blind decoder should cope with. One seed gives one
-//! recording. Times are in stated symbol intervals, and levels in pulse heights.
+//! Lab testbeds of every kind that the blind decoder should cope with, as links of `mc_signal`. One seed
+//! gives one recording. Times are in stated symbol intervals, and levels in pulse heights.
 
-use std::f64::consts::TAU;
-
-use mc_sync::Seconds;
+use mc_channel::{Pulse, Seconds};
+use mc_signal::{
+    Alphabet, Block, Clock, Error, Framework, Link, Noise, Reservoir, Response, Sensor, Timing,
+};
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64Mcg;
 
@@ -34,6 +35,16 @@ pub enum Reading {
     Counts { peak: f64, background: f64, stay: f64 },
 }
 
+/// What earlier pulses do to later ones, which the decoder does not fit.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Memory {
+    None,
+    Fills,
+    Tires,
+    Adapts,
+    RunsLow,
+}
+
 #[derive(Clone, Copy, Debug)]
 pub struct Testbed {
     pub shape: Shape,
@@ -41,6 +52,7 @@ pub struct Testbed {
     /// The height of a blip that the pump itself causes, a symbol or two before the pulse.
     pub crosstalk: f64,
     pub reading: Reading,
+    pub memory: Memory,
     pub samples_a_symbol: f64,
     /// The true interval and the gain, at the first symbol and at the last.
     pub interval: [f64; 2],
@@ -62,18 +74,6 @@ pub struct Recording {
     pub bits: Vec<bool>,
     pub levels: Vec<u8>,
     pub starts: Vec<f64>,
-}
-
-fn normal(rng: &mut Pcg64Mcg) -> f64 {
-    (-2.0 * (1.0 - rng.random::<f64>()).ln()).sqrt() * (TAU * rng.random::<f64>()).cos()
-}
-
-fn poisson(rng: &mut Pcg64Mcg, mean: f64) -> u32 {
-    let arrivals = std::iter::repeat_with(|| -(1.0 - rng.random::<f64>()).ln());
-    arrivals
-        .scan(0.0, |time, wait| Some(*time + wait).inspect(|next| *time = *next))
-        .take_while(|&time| time < mean)
-        .count() as u32
 }
 
 impl Testbed {
@@ -106,8 +106,9 @@ impl Testbed {
             + if rng.random_bool(0.4) {
                 rng.random_range(-0.15..0.15)
             } else {
-                0.003 * normal(rng)
+                rng.random_range(-0.005..0.005)
             };
+        let memories = [Memory::Fills, Memory::Tires, Memory::Adapts, Memory::RunsLow];
         let sign = if rng.random() { 1.0 } else { -1.0 };
         Self {
             shape: [Shape::Swell, Shape::Diffusive, Shape::Valve][rng.random_range(0..3)],
@@ -123,12 +124,114 @@ impl Testbed {
             symbols: between(rng, 20.0, 900.0) as usize,
             levels: if rng.random_bool(0.12) { 4 } else { 2 },
             jitter: sometimes(rng, 0.2, 0.02, 0.12),
+            memory: memories.get(rng.random_range(0..16)).copied().unwrap_or(Memory::None),
             seed,
         }
     }
 
-    fn pulse(&self, lag: f64) -> f64 {
-        let blip = if (0.0..0.8).contains(&lag) { self.crosstalk } else { 0.0 };
+    pub fn record(&self) -> Recording {
+        self.send(&[])
+    }
+
+    /// The first symbols have the `given` levels.
+    pub fn send(&self, given: &[u8]) -> Recording {
+        self.try_to_send(given).expect("a testbed is a link")
+    }
+
+    fn try_to_send(&self, given: &[u8]) -> Result<Recording, Error> {
+        let rng = &mut Pcg64Mcg::seed_from_u64(self.seed);
+        let [before, after] = [2.0..20.0, 4.0..21.0].map(|silence| rng.random_range(silence));
+        let mut levels: Vec<u8> = (0..self.symbols)
+            .map(|symbol| u8::from(symbol == 0 || symbol + 1 == self.symbols))
+            .map(|lowest| rng.random_range(lowest..self.levels))
+            .collect();
+        levels[..given.len()].copy_from_slice(given);
+        let send = |link: &Link| {
+            let mut block = Block::new(link, self.seed);
+            block.pause(Seconds(before - 1.0))?;
+            levels.iter().for_each(|&level| block.send_level(level));
+            Ok::<_, Error>((block.releases().to_vec(), block))
+        };
+
+        // A sensor is chosen to suit the signal that it is to read.
+        let link = self.transmitter_and_channel()?;
+        let (sent, _) = send(&link)?;
+        let duration = sent[sent.len() - 1].start.0 + after;
+        let symbols = sent.iter().map(|release| (release.start, release.level));
+        let [signal, _] =
+            link.means_of_levels(symbols, (duration * self.samples_a_symbol) as usize);
+        let top = signal.into_iter().fold(0.0, f32::max).into();
+        let sensor = self.sensor(top, duration, Seconds(rng.random_range(0.4..2.5)))?;
+        let trace = send(&link.with_sensor(sensor)?)?.1.finish_after(Seconds(after))?;
+        Ok(Recording {
+            times: (0..trace.len()).map(|at| Seconds(at as f64 / self.samples_a_symbol)).collect(),
+            values: trace.a().iter().map(|&value| value.into()).collect(),
+            bits: levels.iter().map(|&level| level > 0).collect(),
+            starts: sent.iter().map(|release| release.start.0).collect(),
+            levels,
+        })
+    }
+
+    fn transmitter_and_channel(&self) -> Result<Link, Error> {
+        let (height, background) = match self.reading {
+            Reading::Analogue { .. } => (1.0, 0.0),
+            Reading::Counts { peak, background, .. } => (peak, peak * background),
+        };
+        let step = Seconds(self.samples_a_symbol.recip());
+        let response = Response::new(self, step, height * self.gain[0], background)?;
+        let timing = Timing::new(Seconds(self.interval[0]), self.alpha)?;
+        let clock = Clock::default()
+            .with_trend((self.interval[1] / self.interval[0]).ln() / self.symbols as f64)?
+            .with_jitter(Seconds(self.jitter))?;
+        let depletion = if self.memory == Memory::RunsLow { 0.25 } else { 0.0 };
+        Link::new(Framework::OnOff, timing, response.clone(), response)?
+            .with_levels(Alphabet::levels(self.levels.into())?)?
+            .with_release_variation(self.size_scatter)?
+            .with_reservoir(Reservoir::new(depletion, Seconds(3.0))?)
+            .with_clock(clock)
+    }
+
+    /// For a signal that reaches `top`, in a recording of this `duration`.
+    fn sensor(&self, top: f64, duration: f64, ripple_period: Seconds) -> Result<Sensor, Error> {
+        use mc_signal::Curve::{Expanding, Logarithm, Saturating, Straight};
+        let samples = |count: f64| Seconds(count / self.samples_a_symbol);
+        let sensor = match self.reading {
+            Reading::Counts { stay: 1.0, .. } => Sensor::default(),
+            Reading::Counts { stay, .. } => {
+                Sensor::new(Noise::staying_counts(samples(-(1.0 - 1.0 / stay).ln().recip()))?)
+            }
+            Reading::Analogue { noise, ripple, curve, inverted } => {
+                let (bent, gain) = match curve {
+                    Curve::Linear | Curve::Clipping => (Straight, 1.0),
+                    Curve::Saturating => (Saturating(top / 1.5), 2.0),
+                    Curve::Logarithm => (Logarithm(top / 4.0), 2.5),
+                    Curve::Square => (Expanding(0.4 * top), 0.4),
+                };
+                let (rest, sign) = (2.0, if inverted { -1.0 } else { 1.0 });
+                let noise = Noise::analogue_with_memory(noise, 0.46 * noise, 0.0, samples(9.5))?;
+                let sensor = Sensor::new(noise)
+                    .with_curve(bent)?
+                    .with_gain(sign * gain)?
+                    .with_baseline(rest)?
+                    .with_drift(sign * self.drift / duration)?
+                    .with_ripple(ripple, ripple_period)?;
+                let limit = rest + sign * (0.65 * top + self.drift.max(0.0));
+                if curve == Curve::Clipping { sensor.with_clipping(limit)? } else { sensor }
+            }
+        };
+        let sensor = sensor.with_gain_drift((self.gain[1] / self.gain[0]).ln() / duration)?;
+        match self.memory {
+            Memory::None | Memory::RunsLow => Ok(sensor),
+            Memory::Fills => sensor.with_filling(Seconds(0.5), Some(top)),
+            Memory::Tires => sensor.with_tiring(Seconds(4.0), top),
+            Memory::Adapts => sensor.with_adaptation(Seconds(3.0), 0.6),
+        }
+    }
+}
+
+impl Pulse for Testbed {
+    fn fraction(&self, Seconds(lag): Seconds) -> f64 {
+        let blip = if lag > 0.0 && lag < 0.8 { self.crosstalk } else { 0.0 };
         let lag = lag - if self.crosstalk > 0.0 { 1.0 + self.rise / 2.0 } else { 0.0 };
         let step =
             |lag: f64| if lag > 0.0 { (1.0 - (-lag / self.rise).exp()).powi(2) } else { 0.0 };
@@ -140,86 +243,5 @@ impl Testbed {
                 (step(lag) - step(lag - 1.0)) / step(1.0).max(0.5 / self.rise.max(0.5)).min(1.0)
             }
         }
-    }
-
-    pub fn record(&self) -> Recording {
-        self.send(&[])
-    }
-
-    /// The first symbols have the `given` levels.
-    pub fn send(&self, given: &[u8]) -> Recording {
-        /// A pulse is taken to end after this many symbols.
-        const TAIL: f64 = 80.0;
-        let rng = &mut Pcg64Mcg::seed_from_u64(self.seed);
-        let (mut time, mut sent, mut starts, mut releases) =
-            (rng.random_range(2.0..20.0), Vec::new(), Vec::new(), Vec::new());
-        for symbol in 0..self.symbols {
-            let along = |[first, last]: [f64; 2]| {
-                first + (last - first) * symbol as f64 / self.symbols as f64
-            };
-            let is_end = symbol == 0 || symbol + 1 == self.symbols;
-            sent.push(
-                given
-                    .get(symbol)
-                    .copied()
-                    .unwrap_or(rng.random_range(u8::from(is_end)..self.levels)),
-            );
-            let level = f64::from(sent[symbol]) / f64::from(self.levels - 1);
-            releases.push((
-                time + self.jitter * normal(rng),
-                level * along(self.gain) * (self.size_scatter * normal(rng)).exp(),
-            ));
-            starts.push(time);
-            time += along(self.interval) * (1.0 + self.alpha * rng.random_range(-1.0..1.0));
-        }
-        let end = time + rng.random_range(3.0..20.0);
-        let times: Vec<f64> = (0..(end * self.samples_a_symbol) as u32)
-            .map(|sample| f64::from(sample) / self.samples_a_symbol)
-            .collect();
-        let level = |&time: &f64| {
-            let recent = releases.partition_point(|release| release.0 < time - TAIL)
-                ..releases.partition_point(|release| release.0 < time);
-            releases[recent].iter().map(|(start, size)| size * self.pulse(time - start)).sum()
-        };
-        let values = self.read(&times, &times.iter().map(level).collect::<Vec<f64>>(), rng);
-        Recording {
-            times: times.into_iter().map(Seconds).collect(),
-            values,
-            bits: sent.iter().map(|&level| level > 0).collect(),
-            levels: sent,
-            starts,
-        }
-    }
-
-    fn read(&self, times: &[f64], levels: &[f64], rng: &mut Pcg64Mcg) -> Vec<f64> {
-        let top = levels.iter().copied().fold(0.0, f64::max);
-        let (mut slow, mut present, ripple_period) = (0.0, 0, rng.random_range(0.4..2.5));
-        let read = |(&time, &level): (&f64, &f64)| match self.reading {
-            Reading::Counts { peak, background, stay } => {
-                present = (0..present).filter(|_| rng.random_bool(1.0 - 1.0 / stay)).count() as u32
-                    + poisson(rng, peak * (level + background) / stay);
-                f64::from(present)
-            }
-            Reading::Analogue { noise, ripple, curve, inverted } => {
-                slow = 0.9 * slow + 0.2 * normal(rng);
-                let ratio = level / top;
-                let response = match curve {
-                    Curve::Linear | Curve::Clipping => level,
-                    Curve::Saturating => top * 2.0 * ratio / (1.0 + 1.5 * ratio),
-                    Curve::Logarithm => top * (4.0 * ratio).ln_1p() / 1.6,
-                    Curve::Square => top * ratio * (0.4 + ratio),
-                };
-                let disturbance =
-                    noise * (normal(rng) + slow) + ripple * (TAU * time / ripple_period).sin();
-                let value = response + disturbance + self.drift * time / times[times.len() - 1];
-                let value = if curve == Curve::Clipping {
-                    value.min(0.65 * top + self.drift.max(0.0))
-                } else {
-                    value
-                };
-                2.0 + if inverted { -value } else { value }
-            }
-        };
-        times.iter().zip(levels).map(read).collect()
     }
 }
