@@ -4,6 +4,7 @@
 pub(crate) mod batch;
 pub(crate) mod cautions;
 mod given;
+pub(crate) mod message;
 pub(crate) mod scheme;
 pub(crate) mod station;
 pub(crate) mod streams;
@@ -14,9 +15,10 @@ mod worker;
 use std::sync::Arc;
 
 use mc_code::Code;
-use mc_signal::internal::ResponseInternals;
-use mc_signal::{Block, Link, Release, Seconds, Trace};
+use mc_signal::internal::{BlockInternals, LinkInternals, ResponseInternals};
+use mc_signal::{Alphabet, Block, Link, Release, Seconds, Trace};
 
+use self::scheme::Kind;
 use self::streams::{Purpose, mix};
 use crate::{Error, Scheme};
 
@@ -37,6 +39,8 @@ pub struct Experiment {
     /// Whether the tallies count wrong symbols beside wrong bits.
     pub(crate) counts_symbol_errors: bool,
     pub(crate) starts: Vec<Seconds>,
+    /// The nominal intervals before and after a message.
+    pub(crate) silence: Option<f64>,
     pub(crate) training_symbols: u64,
     pub(crate) purpose: Purpose,
     pub(crate) seed: u64,
@@ -57,6 +61,7 @@ impl Experiment {
             symbols: 20,
             bits: Vec::new(),
             starts: Vec::new(),
+            silence: None,
             training_symbols: 80_000,
             purpose: Purpose::Report,
             seed: 1,
@@ -104,6 +109,12 @@ impl Experiment {
         Self { starts, ..self }
     }
 
+    /// Puts this many nominal intervals of silence before and after the symbols, for
+    /// [`Experiment::transmit`] and for [`Scheme::blind`], which otherwise gets ten.
+    pub fn with_silence(self, intervals: f64) -> Self {
+        Self { silence: Some(intervals), ..self }
+    }
+
     /// Makes this one receiver of a broadcast: experiments with one seed and different numbers
     /// share their release times. Each has its own bits, noise, and variation of the release size.
     pub fn with_receiver_number(self, receiver: u64) -> Self {
@@ -138,9 +149,24 @@ impl Experiment {
     /// The symbols and the counts of one block, after which the transmitter stops.
     pub fn transmit(&self, number: u64) -> Result<(Vec<Release>, Trace), Error> {
         self.check()?;
+        if self.silence.is_some() {
+            return self.message(number).map(|message| (message.sent, message.trace));
+        }
         let mut block = Block::new(&self.link, 0);
         self.start_block(&mut block, number)?;
         Ok((block.releases().to_vec(), block.finish()))
+    }
+
+    /// This many values of an `alphabet` to send in block `number`, such as those of words: the ones
+    /// `given`, and then random ones.
+    pub fn values(&self, number: u64, alphabet: &Alphabet, given: &[u8], count: usize) -> Vec<u8> {
+        let mut block = Block::new(&self.link, 0);
+        block.restart(self.block_seed(number), self.receiver);
+        block.random_values(alphabet, given, count)
+    }
+
+    pub(crate) fn has_blind(&self) -> bool {
+        self.schemes.iter().any(|scheme| matches!(scheme.kind, Kind::Blind))
     }
 
     /// The symbols that are scored.
@@ -185,8 +211,10 @@ impl Experiment {
                 "a block has {symbols} symbols; it must have from 1 to {MOST_SYMBOLS}"
             ));
         }
+        let is_message = self.silence.is_some() || self.has_blind();
         let duration = self.starts.last().map_or(0.0, |start| start.0)
-            + symbols as f64 * self.link.timing().longest().0;
+            + self.link.longest_span(symbols).0
+            + if is_message { 2.0 * self.time_after_message() } else { 0.0 };
         let samples = duration / self.link.a().sample_interval().0;
         if samples > MOST_SAMPLES {
             return refuse(format!(
@@ -205,7 +233,26 @@ impl Experiment {
                 "given bits are sent as they are; remove either the bits or the code".into(),
             );
         }
+        for scheme in &self.schemes {
+            if scheme.needs_counts {
+                self.link.check_counts(scheme.name())?;
+            }
+            match scheme.kind {
+                Kind::Blind => self.check_blind()?,
+                Kind::Limit => self.check_papers_link("scheme limit")?,
+                _ => {}
+            }
+        }
         Ok(self.link.a().check_same_sampling(self.assumed.a())?)
+    }
+
+    /// For a `method` whose result holds only if it knows every source of chance.
+    pub(crate) fn check_papers_link(&self, method: &str) -> Result<(), Error> {
+        self.link.departure().map_or(Ok(()), |settings| {
+            Err(Error::Setting(format!(
+                "{method} is for the paper's transmitter and receiver; remove either it, or {settings}"
+            )))
+        })
     }
 
     /// The levels that a block begins with: the encoded `data`, or else the bits that are given.
@@ -236,10 +283,15 @@ impl Experiment {
 
     /// Sends the scored symbols of block `number`. Returns the data, if there is a code.
     pub(crate) fn start_block(&self, block: &mut Block, number: u64) -> Result<Vec<bool>, Error> {
-        block.restart(
-            [self.seed, self.setting, self.purpose as u64, number].into_iter().fold(0, mix),
-            self.receiver,
-        );
+        block.restart(self.block_seed(number), self.receiver);
+        self.send_symbols(block)
+    }
+
+    fn block_seed(&self, number: u64) -> u64 {
+        [self.seed, self.setting, self.purpose as u64, number].into_iter().fold(0, mix)
+    }
+
+    fn send_symbols(&self, block: &mut Block) -> Result<Vec<bool>, Error> {
         let length = if self.code.is_some() { self.data_bits() } else { 0 };
         let data: Vec<bool> = (0..length).map(|_| block.random_bit()).collect();
         let given = self.given_levels(&data)?;

@@ -8,7 +8,10 @@ mod own;
 mod place;
 mod plan;
 mod point;
+#[cfg(feature = "blind")]
+mod profile;
 mod quantity;
+mod sensor;
 mod target;
 mod text;
 
@@ -22,6 +25,7 @@ use mc_code::Code;
 use mc_signal::Seconds;
 pub use own::{OwnParts, Settings};
 use place::{Place, Section};
+use plan::Job;
 pub use plan::Plan;
 pub(crate) use point::GridPoint;
 pub use quantity::parse_time;
@@ -142,7 +146,7 @@ impl Scenario {
 
     /// Whether any key of a channel section has been given.
     pub fn describes_channel(&self) -> bool {
-        self.entries.keys().any(|place| place.section != Section::Top)
+        self.entries.keys().any(|place| !matches!(place.section, Section::Top | Section::Sensor))
     }
 
     /// The values given for `key`; none if it is left at its default.
@@ -207,7 +211,18 @@ impl Scenario {
 
     /// Checks every point of the grid, and returns it ready to run.
     pub fn plan(&self) -> Result<Plan, Error> {
-        Plan::new(self)
+        Plan::new(self, Job::Run)
+    }
+
+    /// The same without any receiver, to transmit only. The schemes and their keys then do not matter.
+    pub fn plan_to_transmit(&self) -> Result<Plan, Error> {
+        Plan::new(self, Job::Transmit)
+    }
+
+    /// Whether this is among the values given at a `place`, and is not the name of a user's own part.
+    fn chooses(&self, place: Place, choice: &str) -> bool {
+        self.entries.get(&place).is_some_and(|values| values.contains(&Value::Text(choice.into())))
+            && self.parts.recipe(place.key().name, choice).is_none()
     }
 
     fn parse_values(&self, place: Place, items: &[String]) -> Result<Vec<Value>, String> {

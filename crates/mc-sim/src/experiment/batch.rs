@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use mc_signal::internal::LinkInternals;
 use mc_signal::{Block, Release, Trace};
 use ndarray::Array3;
 use rayon::prelude::*;
@@ -67,7 +68,7 @@ impl Experiment {
     pub(crate) fn batch_samples(&self) -> usize {
         let link = &self.link;
         let duration = self.starts.last().map_or(0.0, |start| start.0)
-            + (self.wanted_symbols() + SPARE_INTERVALS) as f64 * link.timing().longest().0
+            + link.longest_span(self.wanted_symbols() + SPARE_INTERVALS).0
             + link.b().peak_time().0;
         (duration / link.a().sample_interval().0).ceil() as usize
     }

@@ -31,6 +31,7 @@ pub(crate) enum Kind {
     PeakObservation,
     Trigger(f64),
     UntunedTrigger(Objective),
+    Blind,
     Custom(Arc<Factory>),
     Batch(Arc<BatchReceiver>),
 }
@@ -40,6 +41,7 @@ pub(crate) enum Kind {
 pub struct Scheme {
     name: String,
     pub(crate) kind: Kind,
+    pub(crate) needs_counts: bool,
     overlap: bool,
     pub(crate) dwell: Option<Seconds>,
     /// What a decoder behind this receiver expects, once estimated.
@@ -52,6 +54,7 @@ impl Scheme {
     pub(crate) fn new(name: &str, kind: Kind) -> Self {
         Self {
             name: name.to_owned(),
+            needs_counts: !matches!(kind, Kind::Blind | Kind::Custom(_) | Kind::Batch(_)),
             kind,
             overlap: false,
             dwell: None,
@@ -98,12 +101,23 @@ impl Scheme {
 
     /// `sequence`: the sequence receiver with its defaults.
     pub fn sequence() -> Self {
-        Self::custom("sequence", |link| Ok(Box::new(Sequence::new(link)?)))
+        Self::custom("sequence", |link| Ok(Box::new(Sequence::new(link)?))).needing_counts()
     }
 
     /// `refined`: the same, with each start in continuous time.
     pub fn refined() -> Self {
         Self::custom("refined", |link| Ok(Box::new(Sequence::new(link)?.refined())))
+            .needing_counts()
+    }
+
+    /// `blind`: the decoder for recordings of one molecule, told only the nominal interval and the levels.
+    /// It gets each block as a whole message, with silence around it. It needs the feature `blind`.
+    pub fn blind() -> Self {
+        Self::new("blind", Kind::Blind)
+    }
+
+    pub(crate) fn needing_counts(self) -> Self {
+        Self { needs_counts: true, ..self }
     }
 
     /// A receiver of your own. `build` is called for each thread. To name it in a scenario, see
@@ -135,7 +149,7 @@ impl Scheme {
         if let Kind::Trigger(threshold) = self.kind { Some(threshold) } else { None }
     }
 
-    /// Builds the receiver. The two bounds and a batch receiver have none, and a tuned trigger must come from
+    /// Builds the receiver. The two bounds, `blind` and a batch receiver have none, and a tuned trigger must come from
     /// [`Experiment::trained`](crate::Experiment::trained).
     pub fn receiver(&self, link: &Link) -> Result<Box<dyn Receiver>, Error> {
         let (a, b, timing) = (link.a(), link.b(), link.timing());
@@ -150,6 +164,9 @@ impl Scheme {
             (Kind::Custom(build), _) => build(link)?,
             (Kind::Perfect | Kind::Limit, _) => {
                 return refuse("needs the true starts; choose another");
+            }
+            (Kind::Blind, _) => {
+                return refuse("takes a whole recording of one molecule; decode that instead");
             }
             (Kind::Batch(_), _) => {
                 return refuse("takes batches of blocks, not a recording; choose another");
@@ -186,7 +203,7 @@ impl Scheme {
             }
             (_, Framework::OnOff) => {
                 return refuse(
-                    "needs two molecules; with on-off keying use perfect or sequence, or refined or limit",
+                    "needs two molecules; with on-off keying use perfect or sequence, or refined, limit or blind",
                 );
             }
             (_, other) => return refuse(&format!("is not defined for {other:?}")),

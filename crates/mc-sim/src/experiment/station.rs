@@ -38,7 +38,7 @@ impl Source for Block {
 enum Post {
     Perfect(Box<PerfectSync>),
     Limit(Box<TimingLimit>),
-    Blind(Box<dyn Receiver>),
+    Receiver(Box<dyn Receiver>),
     Batch(Batch),
 }
 
@@ -70,7 +70,7 @@ impl<'a> Station<'a> {
             Kind::Perfect => Post::Perfect(Box::new(perfect_bound(link)?)),
             Kind::Limit => Post::Limit(Box::new(TimingLimit::new(link)?)),
             Kind::Batch(_) => Post::Batch(Batch::default()),
-            _ => Post::Blind(scheme.receiver(link)?),
+            _ => Post::Receiver(scheme.receiver(link)?),
         };
         Ok(Self { experiment, scheme, post, found: Vec::new() })
     }
@@ -100,7 +100,7 @@ impl<'a> Station<'a> {
                 limit.set_releases(source.releases())?;
                 &mut **limit
             }
-            Post::Blind(receiver) => &mut **receiver,
+            Post::Receiver(receiver) => &mut **receiver,
             Post::Batch(batch) => {
                 let samples = experiment.batch_samples();
                 source.extend(samples);
@@ -154,7 +154,7 @@ fn last_sample(experiment: &Experiment, sent: &[Release]) -> usize {
     ((end / link.a().sample_interval().0) as usize).next_multiple_of(mc_simd::TILE)
 }
 
-fn outcome<'b>(
+pub(super) fn outcome<'b>(
     experiment: &'b Experiment,
     scheme: &Scheme,
     sent: &'b [Release],
@@ -171,6 +171,7 @@ fn outcome<'b>(
         alphabet: link.alphabet(),
         end: cut as f64 * link.a().sample_interval().0,
         interval: link.timing().nominal().0,
+        is_trusted: None,
     })
 }
 

@@ -7,9 +7,9 @@ use mc_signal::Block;
 use rayon::prelude::*;
 
 use crate::experiment::scheme::Kind;
-use crate::experiment::station::Station;
+use crate::experiment::station::{Station, outcome};
 use crate::statistics::tally::{Outcome, merge_all};
-use crate::{Error, Experiment, Tally};
+use crate::{Error, Experiment, Scheme, Tally};
 
 /// A thread takes about this many symbols at a time.
 const SYMBOLS_A_PIECE: usize = 320;
@@ -17,9 +17,12 @@ const SYMBOLS_A_PIECE: usize = 320;
 impl Experiment {
     /// A tally of no blocks for each scheme.
     pub(crate) fn empty_tallies(&self) -> Vec<Tally> {
-        let tally = |scheme: &crate::Scheme| {
+        let tally = |scheme: &Scheme| {
             let perfect = matches!(scheme.kind, Kind::Perfect);
-            let tally = Tally::new(self.block_symbols(), self.data_bits(), perfect);
+            let mut tally = Tally::new(self.block_symbols(), self.data_bits(), perfect);
+            if self.has_blind() {
+                tally = tally.counting_edits(matches!(scheme.kind, Kind::Blind));
+            }
             if self.counts_symbol_errors { tally.counting_symbol_errors() } else { tally }
         };
         self.schemes.iter().map(tally).collect()
@@ -27,7 +30,8 @@ impl Experiment {
 
     /// The blocks that a thread takes at a time.
     fn piece(&self) -> u64 {
-        self.batch_blocks().unwrap_or((SYMBOLS_A_PIECE / self.block_symbols()).max(1)) as u64
+        let usual = if self.has_blind() { 1 } else { SYMBOLS_A_PIECE / self.block_symbols() };
+        self.batch_blocks().unwrap_or(usual.max(1)) as u64
     }
 
     /// Runs these blocks in parallel, with the schemes as they are.
@@ -61,13 +65,17 @@ impl Experiment {
 
 pub(crate) struct Worker<'a> {
     experiment: &'a Experiment,
-    stations: Vec<Station<'a>>,
+    /// The scheme `blind` has none, as it gets a message of its own.
+    stations: Vec<Option<Station<'a>>>,
     block: Block,
 }
 
 impl<'a> Worker<'a> {
     pub fn new(experiment: &'a Experiment) -> Result<Self, Error> {
-        let stations = experiment.schemes.iter().map(|scheme| Station::new(experiment, scheme));
+        let stations = experiment.schemes.iter().map(|scheme| match scheme.kind {
+            Kind::Blind => Ok(None),
+            _ => Station::new(experiment, scheme).map(Some),
+        });
         Ok(Self {
             experiment,
             stations: stations.collect::<Result<_, _>>()?,
@@ -86,12 +94,38 @@ impl<'a> Worker<'a> {
             let data = experiment.start_block(&mut self.block, number)?;
             (experiment.block_symbols()..=wanted).for_each(|_| self.block.send_random());
             for (scheme, station) in self.stations.iter_mut().enumerate() {
+                let Some(station) = station else {
+                    read_message(experiment, scheme, number, &mut report)?;
+                    continue;
+                };
                 if let Some(outcome) = station.receive(&mut self.block, &data, wanted)? {
                     report(scheme, &outcome);
                 }
             }
         }
-        let mut stations = self.stations.iter_mut().enumerate();
-        stations.try_for_each(|(scheme, station)| station.flush(|outcome| report(scheme, outcome)))
+        for (scheme, station) in self.stations.iter_mut().enumerate() {
+            station
+                .iter_mut()
+                .try_for_each(|station| station.flush(|outcome| report(scheme, outcome)))?;
+        }
+        Ok(())
     }
+}
+
+fn read_message(
+    experiment: &Experiment,
+    scheme: usize,
+    number: u64,
+    mut report: impl FnMut(usize, &Outcome<'_>),
+) -> Result<(), Error> {
+    let mut message = experiment.message(number)?;
+    let reading = experiment.read(&message)?;
+    // Eq. 24 asks where a next symbol would have started.
+    let mut next = message.sent[message.sent.len() - 1];
+    next.start.0 += experiment.link.timing().nominal().0;
+    message.sent.push(next);
+    let (recipe, end) = (&experiment.schemes[scheme], message.trace.len());
+    let outcome = outcome(experiment, recipe, &message.sent, &reading.symbols, &message.data, end)?;
+    report(scheme, &Outcome { is_trusted: Some(reading.is_trusted), ..outcome });
+    Ok(())
 }

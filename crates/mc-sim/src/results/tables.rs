@@ -1,6 +1,6 @@
 //! Results as tables of text. The first row of each is its header.
 
-use crate::{Estimate, Results, Row};
+use crate::{Estimate, Results, Row, Tally};
 
 type Table = Vec<Vec<String>>;
 
@@ -33,16 +33,12 @@ impl Results {
             );
         }
         if self.has_levels() {
-            table[0].extend(["ser", "ser_low", "ser_high"].map(String::from));
-            for (cells, Row { tally, .. }) in table[1..].iter_mut().zip(self.rows()) {
-                cells.extend(
-                    tally
-                        .ser()
-                        .iter()
-                        .flat_map(|ser| [ser.value, ser.low, ser.high])
-                        .map(|number| format!("{number:.5e}")),
-                );
-            }
+            self.append(&mut table, "ser", Tally::ser);
+        }
+        if self.has_messages() {
+            self.append(&mut table, "edit_rate", Tally::edit_rate);
+            self.append(&mut table, "flagged", Tally::flagged);
+            self.append(&mut table, "wrong_but_trusted", Tally::wrong_but_trusted);
         }
         if self.points.iter().any(|point| point.stop.rare.is_some()) {
             table[0].extend(["rare_status", "rare_blocks"].map(String::from));
@@ -53,6 +49,20 @@ impl Results {
             }
         }
         table
+    }
+
+    /// Adds the three columns of a `measure`, which are empty for a scheme that lacks it.
+    fn append(&self, table: &mut Table, name: &str, measure: fn(&Tally) -> Option<Estimate>) {
+        table[0].extend(with_limits(name));
+        for (cells, row) in table[1..].iter_mut().zip(self.rows()) {
+            cells.extend(measure(row.tally).map(numbers).unwrap_or_default());
+        }
+    }
+
+    /// Whether `blind` is among the schemes, so that the summary has the edit rate and its verdicts too.
+    pub fn has_messages(&self) -> bool {
+        let mut tallies = self.points.iter().flat_map(|point| &point.tallies);
+        tallies.any(|tally| tally.edit_rate().is_some())
     }
 
     /// Whether the scenario names its levels, so that the summary has the symbol error rate too.
@@ -105,9 +115,7 @@ impl Results {
             .iter()
             .chain(&["framework", "scheme", "tt_threshold", "code_rate", "blocks"])
             .chain(labels);
-        let limits = measures
-            .iter()
-            .flat_map(|measure| ["", "_low", "_high"].map(|suffix| format!("{measure}{suffix}")));
+        let limits = measures.iter().flat_map(|measure| with_limits(measure));
         let mut table = vec![names.map(ToString::to_string).chain(limits).collect()];
         for row in self.rows() {
             let threshold = row
@@ -123,19 +131,18 @@ impl Results {
             ]);
             setting.extend([row.code_rate.to_string(), row.tally.blocks().to_string()]);
             for (labels, estimates) in lines(&row) {
-                let numbers = estimates
-                    .into_iter()
-                    .flat_map(|estimate| [estimate.value, estimate.low, estimate.high]);
-                table.push(
-                    setting
-                        .iter()
-                        .cloned()
-                        .chain(labels)
-                        .chain(numbers.map(|number| format!("{number:.5e}")))
-                        .collect(),
-                );
+                let cells = setting.iter().cloned().chain(labels);
+                table.push(cells.chain(estimates.into_iter().flat_map(numbers)).collect());
             }
         }
         table
     }
+}
+
+fn with_limits(name: &str) -> [String; 3] {
+    ["", "_low", "_high"].map(|suffix| format!("{name}{suffix}"))
+}
+
+fn numbers(estimate: Estimate) -> [String; 3] {
+    [estimate.value, estimate.low, estimate.high].map(|number| format!("{number:.5e}"))
 }

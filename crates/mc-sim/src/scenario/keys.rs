@@ -45,14 +45,17 @@ const UNDER_ONE: f64 = 0.999_999;
 #[rustfmt::skip]
 pub(super) const TOP: &[Key] = &[
     key("framework", Choice(&["1", "2", "ook"]), "1", "What is released. 1: molecule B at every symbol and A for a 1; 2: A for a 1 and B for a 0; ook: only A, for a 1"),
-    key("scheme", Set(&["perfect", "ml", "lf", "po", "tt", "sequence", "refined", "limit"]), "perfect,ml,lf,po,tt", "The receivers: perfect (told the true starts), ml (maximum likelihood), lf (linear filter), po (peak observation), tt (threshold trigger), sequence, refined (sequence with timing finer than a sample) or limit (the least timing error); ook does not allow ml, lf, po and tt"),
+    key("scheme", Set(&["perfect", "ml", "lf", "po", "tt", "sequence", "refined", "limit", "blind"]), "perfect,ml,lf,po,tt", "The receivers: perfect (told the true starts), ml (maximum likelihood), lf (linear filter), po (peak observation), tt (threshold trigger), sequence, refined (sequence with timing finer than a sample), limit (the least timing error) or blind (the decoder for recordings, for ook only); ook does not allow ml, lf, po and tt"),
     key("symbol_interval", Number(TIME, 1e-12, 1e9), "2ms", "The nominal symbol interval T"),
     key("alpha", Number(PLAIN, 0.0, UNDER_ONE), "0.2", "Intervals lie between (1 - alpha) T and (1 + alpha) T"),
     key("interval_law", Choice(&["uniform", "fixed", "normal", "gamma"]), "uniform", "uniform, fixed, normal or gamma, cut off at those limits"),
     key("interval_deviation", Number(PLAIN, 1e-4, 1.0), "0.1", "The standard deviation of the normal or gamma law before the cut, over T"),
+    key("clock_drift", Number(PLAIN, 0.0, 1.0), "0", "The random change of the mean interval from one symbol to the next, as a share of it"),
+    key("clock_trend", Number(PLAIN, -1.0, 1.0), "0", "The steady growth of the mean interval from one symbol to the next, as a share of it"),
+    key("arrival_jitter", Number(TIME, 0.0, 1e9), "0s", "The standard deviation of each start about its tick of the clock, which does not add up"),
     key("sample_interval", Number(TIME, 1e-12, 1e6), "50us", "The time between samples"),
     key("molecules", MOLECULES, "1000", "The size of a release"),
-    key("snr_db", SNR, "e.g. 3", "Sets the size of a release by its peak count over the noise"),
+    key("snr_db", SNR, "e.g. 3", "Sets the size of a release by its peak count over the noise, or by its peak reading over an analogue sensor's noise"),
     key("budget", MOLECULES, "e.g. 1000", "Sets both sizes by the mean number of molecules a symbol"),
     key("beta", Number(PLAIN, 0.0, 1.0), "e.g. 0.5", "The share of the budget spent on A"),
     key("molecules_a", MOLECULES, "e.g. 1000", "The size of a release of A alone"),
@@ -66,7 +69,10 @@ pub(super) const TOP: &[Key] = &[
     key("levels", Whole(2.0, 8.0), "e.g. 4", "2, 4 or 8 evenly spaced sizes of A under framework 1 or ook, Gray-coded; a size or an SNR refers to the largest"),
     key("level_sizes", Series(PLAIN), "e.g. 0,0.2,0.55,1", "The sizes of the levels, in place of even ones; only their ratios count"),
     key("release_variation", Number(PLAIN, 0.0, 2.0), "0", "The standard deviation of a log-normal release size, over its mean"),
-    key("symbols", Whole(1.0, 1e6), "20", "The symbols in a block; a code rounds them up to whole frames"),
+    key("release_depletion", Number(PLAIN, 0.0, 1.0), "0", "The share of its reservoir that a release takes, so that the next is smaller"),
+    key("refill_time", Number(TIME, 1e-12, 1e12), "e.g. 10ms", "The time in which that reservoir makes up all but 1/e of its loss"),
+    key("silence", Number(PLAIN, 0.0, 1e6), "10", "The nominal intervals without a symbol before and after a message: for blind, and for a generated log with this key, a profile or an analogue sensor"),
+    key("symbols", Whole(1.0, 1e6), "20", "The symbols in a block, or 100 with blind; a code rounds them up to whole frames"),
     key("bits", Bits, "e.g. 11001", "The bits that begin every block, in place of random ones; four levels take two a symbol, and eight take three"),
     key("starts", Series(TIME), "e.g. 2ms,4.2ms,6ms", "The starts that begin every block, in place of random ones"),
     key("tt_threshold", Number(PLAIN, 0.0, 1e12), "e.g. 13", "The trigger's threshold: a count under framework 1, normalized under 2; tuned if not given"),
@@ -81,7 +87,7 @@ pub(super) const TOP: &[Key] = &[
     key("marker_spacing", Whole(1.0, 1e6), "7", "The data bits between two markers of the marker code"),
     key("code_rate", Number(PLAIN, 0.3, 0.9), "0.7", "Data bits over symbols for marker-ldpc"),
     key("frame_bits", Whole(500.0, 5e4), "5000", "The symbols in a frame of marker-ldpc"),
-    key("blocks", Whole(1.0, 1e12), "20000", "The blocks at each point, or the cap if a stop rule is given; 200 frames with marker-ldpc"),
+    key("blocks", Whole(1.0, 1e12), "20000", "The blocks at each point, or the cap if a stop rule is given; 200 frames with marker-ldpc, and 100 messages with blind"),
     key("stop_errored_blocks", Whole(1.0, 1e12), "e.g. 200", "Stops a point once every scheme has this many blocks with errors"),
     key("stop_precision", Number(PLAIN, 1e-6, 1.0), "e.g. 0.1", "Stops a point once every BER's interval is within this share of it"),
     key("stop_below_ber", Number(PLAIN, 1e-30, 1.0), "e.g. 1e-9", "Skips the rest of a scheme's curve once its BER is under this"),
@@ -108,6 +114,41 @@ pub(super) const CHANNEL: &[Key] = &[
     key("pulse_file", Text, "e.g. pulse.csv", "table: a file of times and values per molecule, relative to the scenario"),
     key("pulse_times", Series(TIME), "e.g. 0,0.1ms,2ms", "table: the times, in place of a file"),
     key("pulse_values", Series(PLAIN), "e.g. 0,0.01,0", "table: the values at those times"),
+];
+
+const LEVEL: Kind = Number(PLAIN, 1e-30, 1e30);
+const SIZE: Kind = Number(PLAIN, 0.0, 1e30);
+const READING: Kind = Number(PLAIN, -1e30, 1e30);
+const SLOPE: Kind = Number(RATE, -1e30, 1e30);
+const DURATION: Kind = Number(TIME, 1e-12, 1e12);
+
+/// In the order in which they act. A level is in the units of the signal, which is the sum of the pulses.
+#[rustfmt::skip]
+pub(super) const SENSOR: &[Key] = &[
+    key("kind", Choice(&["counts", "analogue"]), "counts", "counts or analogue; any key marked analogue implies that"),
+    key("response_time", DURATION, "e.g. 0.2ms", "The time in which the sensor follows a change of the signal"),
+    key("capacity", LEVEL, "e.g. 20", "The level at which its sites are full; it needs response_time"),
+    key("tiring_level", LEVEL, "e.g. 10", "The steady level that halves its sensitivity; it needs recovery_time"),
+    key("recovery_time", DURATION, "e.g. 10ms", "The time in which its sensitivity comes back"),
+    key("adaptation", Number(PLAIN, 0.0, 1.0), "e.g. 0.8", "The share of a steady signal that it learns to ignore; it needs adaptation_time"),
+    key("adaptation_time", DURATION, "e.g. 5ms", "The time in which it does so"),
+    key("curve", Choice(&["straight", "saturating", "logarithm", "expanding", "power"]), "straight", "straight, saturating, logarithm, expanding or power; all but the first need curve_level"),
+    key("curve_level", LEVEL, "e.g. 20", "The level at which the curve is clearly bent; alone, it implies saturating"),
+    key("curve_exponent", Number(PLAIN, 0.1, 10.0), "e.g. 0.5", "The exponent of a power; it implies that curve"),
+    key("gain", READING, "1", "The reading for a level of one; negative if a pulse lowers an analogue reading"),
+    key("gain_drift", SLOPE, "0/s", "The change of the gain's logarithm with time"),
+    key("baseline", READING, "0", "analogue: the reading at rest, which takes the place of the key noise"),
+    key("drift", SLOPE, "0/s", "The change of the reading at rest with time"),
+    key("ripple", SIZE, "e.g. 1", "The amplitude of a sine wave on the reading; it needs ripple_period"),
+    key("ripple_period", DURATION, "e.g. 1.3ms", "Its period"),
+    key("noise", SIZE, "1", "analogue: the standard deviation of noise that is independent from sample to sample"),
+    key("slow_noise", SIZE, "e.g. 0.5", "analogue: that of a further noise with memory; it needs slow_noise_time"),
+    key("slow_noise_share", SIZE, "e.g. 0.05", "analogue: the slow noise grows by this share of the response; it needs slow_noise_time"),
+    key("slow_noise_time", DURATION, "e.g. 1ms", "The time in which the slow noise's correlation falls by a factor of e"),
+    key("dispersion", Number(PLAIN, 1.0, 1e9), "1", "counts: their variance over their mean"),
+    key("stay_time", DURATION, "e.g. 0.1ms", "counts: how long a molecule stays to be counted again, in place of dispersion"),
+    key("clips_at", READING, "e.g. 15", "The reading that no pulse can pass"),
+    key("output", Choice(&["each", "total"]), "each", "Whether a sample is each reading, or the running total of all so far"),
 ];
 
 /// How any parameter of a user's own part is read.

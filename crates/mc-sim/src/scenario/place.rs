@@ -1,6 +1,6 @@
 //! The sections of a scenario, and the place of each key in them.
 
-use super::keys::{CHANNEL, Key, TOP};
+use super::keys::{CHANNEL, Key, SENSOR, TOP};
 
 /// Where a key stands. A later section overrides an earlier one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -12,6 +12,7 @@ pub(super) enum Section {
     /// Counted from 1.
     Receiver(usize),
     Assumed,
+    Sensor,
 }
 
 /// A key in its section, ordered as resolved scenarios and sweeps are.
@@ -22,16 +23,21 @@ pub(super) struct Place {
 }
 
 impl Section {
-    pub const NAMED: [(&'static str, Self); 4] = [
+    pub const NAMED: [(&'static str, Self); 5] = [
         ("channel", Self::Channel),
         ("channel_a", Self::ChannelA),
         ("channel_b", Self::ChannelB),
         ("assumed_channel", Self::Assumed),
+        ("sensor", Self::Sensor),
     ];
     pub const MOST_RECEIVERS: usize = 1000;
 
     pub fn keys(self) -> &'static [Key] {
-        if self == Self::Top { TOP } else { CHANNEL }
+        match self {
+            Self::Top => TOP,
+            Self::Sensor => SENSOR,
+            _ => CHANNEL,
+        }
     }
 
     pub fn name(self) -> String {

@@ -6,7 +6,10 @@ use mc_signal::Block;
 use super::cautions::Cautions;
 use super::channels::Channels;
 use super::lookup::Lookup;
-use super::{GridPoint, MOST_POINTS, OwnParts, Place, Scenario, Section, Value, own, point, text};
+use super::{
+    GridPoint, MOST_POINTS, OwnParts, Place, Scenario, Section, Value, own, point, sensor, text,
+};
+use crate::experiment::message::SILENCE;
 use crate::experiment::scheme::Kind;
 use crate::results::{coordinates, curve_axis, describe};
 use crate::run::stop::Stop;
@@ -27,22 +30,42 @@ pub struct Plan {
     channels: Mutex<Channels>,
 }
 
-impl Plan {
-    pub(super) fn new(scenario: &Scenario) -> Result<Self, Error> {
-        let mut scenario = scenario.clone();
-        // Two defaults depend on other keys.
-        for (key, choice, dependent, value) in [
-            ("framework", "ook", "scheme", "perfect,sequence"),
-            ("code", "marker-ldpc", "blocks", "200"),
-        ] {
-            let chosen = scenario
-                .entries
-                .get(&Place::of(Section::Top, key))
-                .is_some_and(|values| values.contains(&Value::Text(choice.into())));
-            if chosen && !scenario.contains(dependent) {
-                scenario.set(dependent, value)?;
-            }
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Job {
+    Run,
+    Transmit,
+}
+
+/// Gives the keys whose default depends on others that default. Where two rules meet, the first holds.
+fn with_dependent_defaults(mut scenario: Scenario, job: Job) -> Result<Scenario, Error> {
+    let chooses = |key, choice| scenario.chooses(Place::of(Section::Top, key), choice);
+    let lacks_counts = sensor::may_lack_counts(&scenario);
+    let is_blind = chooses("scheme", "blind")
+        || (lacks_counts && job == Job::Run && !scenario.contains("scheme"));
+    let has_length = scenario.contains("bits") || scenario.contains("starts");
+    let rules = [
+        (is_blind, "scheme", "blind".into()),
+        (chooses("framework", "ook") || lacks_counts, "scheme", "perfect,sequence".into()),
+        (is_blind || lacks_counts, "framework", "ook".into()),
+        (is_blind && !has_length, "symbols", "100".into()),
+        (is_blind, "blocks", "100".into()),
+        (chooses("code", "marker-ldpc"), "blocks", "200".into()),
+        (is_blind || (lacks_counts && job == Job::Transmit), "silence", SILENCE.to_string()),
+    ];
+    for (applies, key, value) in rules {
+        if applies && !scenario.contains(key) {
+            scenario.set(key, &value)?;
         }
+    }
+    if job == Job::Transmit {
+        scenario.entries.insert(Place::of(Section::Top, "scheme"), Vec::new());
+    }
+    Ok(scenario)
+}
+
+impl Plan {
+    pub(super) fn new(scenario: &Scenario, job: Job) -> Result<Self, Error> {
+        let scenario = with_dependent_defaults(scenario.clone(), job)?;
         let mut axes: Vec<Axis> = scenario
             .swept()
             .map(|(place, values)| Axis {
@@ -77,12 +100,12 @@ impl Plan {
             warnings: Vec::new(),
             channels: Mutex::default(),
         };
-        plan.check()?;
+        plan.check(job)?;
         Ok(plan)
     }
 
     /// Builds every point once, so that nothing fails after hours of running.
-    fn check(&mut self) -> Result<(), Error> {
+    fn check(&mut self, job: Job) -> Result<(), Error> {
         let (mut read, mut parts, mut entries) =
             (BTreeSet::new(), BTreeSet::new(), BTreeMap::new());
         let (mut tallies, mut cautions) = (0, Cautions::default());
@@ -107,14 +130,27 @@ impl Plan {
                 experiment.schemes().iter().map(|scheme| scheme.name().to_owned()).collect();
         }
         self.warnings = cautions.warnings();
-        if self.scenario.contains("stop_below_ber") && curve_axis(&self.axes).is_none() {
+        if job == Job::Run
+            && self.scenario.contains("stop_below_ber")
+            && curve_axis(&self.axes).is_none()
+        {
             self.warnings.push("stop_below_ber has no effect without a sweep".into());
         }
         for (place, values) in &self.scenario.entries {
             let used = read.contains(place);
-            if !used {
+            if !used
+                && (job == Job::Run
+                    || place.section == Section::Sensor
+                    || place.key().name == "noise")
+            {
+                let hint = match place.name().as_str() {
+                    "noise" if sensor::may_lack_counts(&self.scenario) => {
+                        "; an analogue sensor has sensor.noise and sensor.baseline"
+                    }
+                    _ => "",
+                };
                 self.warnings
-                    .push(format!("{} has no effect with the other settings", place.name()));
+                    .push(format!("{} has no effect with the other settings{hint}", place.name()));
             }
             if used || self.axes.iter().any(|axis| axis.key == place.name()) {
                 entries.insert(*place, values.clone());
@@ -202,10 +238,18 @@ impl Plan {
 
 fn check_point(GridPoint { experiment, stop, .. }: &GridPoint) -> Result<(), Error> {
     experiment.check()?;
-    stop.rare.iter().try_for_each(|effort| effort.check(experiment))?;
+    if let Some(effort) = stop.rare {
+        experiment.check_papers_link("method rare")?;
+        if experiment.has_blind() {
+            return Err(Error::Setting(
+                "method rare cannot stretch the messages of scheme blind; remove either".into(),
+            ));
+        }
+        effort.check(experiment)?;
+    }
     for mut scheme in experiment.schemes().iter().cloned() {
         match scheme.kind {
-            Kind::Perfect | Kind::Limit | Kind::Batch(_) => continue,
+            Kind::Perfect | Kind::Limit | Kind::Batch(_) | Kind::Blind => continue,
             Kind::UntunedTrigger(_) => scheme.kind = Kind::Trigger(1.0),
             _ => {}
         }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use mc_code::{Code, MarkerCode, MarkerLdpcCode};
 use mc_signal::internal::check_sampling;
-use mc_signal::{Alphabet, Framework, Link, Seconds, Timing};
+use mc_signal::{Alphabet, Clock, Framework, Link, Reservoir, Seconds, Timing};
 use mc_sync::Sequence;
 
 use super::cautions::Occupancy;
@@ -13,7 +13,7 @@ use super::channels::Channels;
 use super::keys::rival_keys;
 use super::lookup::{Lookup, unhandled};
 use super::own::Recipe;
-use super::{Section, Settings, Value};
+use super::{Section, Settings, Value, sensor};
 use crate::experiment::scheme::Kind;
 use crate::experiment::streams;
 use crate::rare::Effort;
@@ -54,20 +54,25 @@ pub(super) fn resolve(
     let step = Seconds(lookup.number("sample_interval"));
     check_sampling(&timing, step)?;
 
+    let sensor = sensor::resolve(lookup)?;
+    let is_analogue = sensor.noise().deviation().is_some();
     let mut strengths = Vec::new();
     let (mut real, mut assumed, mut occupancy) = (Vec::new(), Vec::new(), None);
     let molecules = [("a", Section::ChannelA), ("b", Section::ChannelB)];
     for (index, (letter, own)) in molecules.into_iter().enumerate().take(framework.molecule_kinds())
     {
-        let noise =
-            lookup.optional(&format!("noise_{letter}")).unwrap_or_else(|| lookup.number("noise"));
+        let noise = if is_analogue {
+            0.0
+        } else {
+            lookup.optional(&format!("noise_{letter}")).unwrap_or_else(|| lookup.number("noise"))
+        };
         let mut sections = vec![Section::Channel, own];
         let level = level(lookup, framework, &alphabet, index, letter)?;
         let (size, given) = match level {
             Level::Molecules(size) => (size, size),
             Level::Snr(snr) => {
                 let channel = channels.get(lookup, &sections, step)?;
-                (channel.pulse.molecules_for_snr(snr, noise)?, snr)
+                (sensor.molecules_for_snr(&*channel.pulse, snr, noise)?, snr)
             }
         };
         strengths.extend([given, noise]);
@@ -84,9 +89,13 @@ pub(super) fn resolve(
     }
     let [real, assumed] = [real, assumed].map(|pair| {
         Link::new(framework, timing.clone(), pair[0].clone(), pair[pair.len() - 1].clone())?
-            .with_levels(alphabet.clone())
+            .with_levels(alphabet.clone())?
+            .with_sensor(sensor)
     });
-    let link = real?.with_release_variation(lookup.number("release_variation"))?;
+    let link = real?
+        .with_release_variation(lookup.number("release_variation"))?
+        .with_clock(clock(lookup)?)?
+        .with_reservoir(reservoir(lookup)?);
 
     let bits =
         lookup.given(TOP, "bits").map_or(Vec::new(), |values| to_bits(&values[0].to_string()));
@@ -102,6 +111,9 @@ pub(super) fn resolve(
         .with_starts(starts)
         .with_receiver_number(receiver as u64)
         .with_seed(lookup.number("seed") as u64);
+    if experiment.has_blind() || experiment.schemes().is_empty() {
+        experiment.silence = lookup.optional("silence");
+    }
     experiment.counts_symbol_errors |= levels.is_some();
     experiment.setting = streams::setting(framework, &timing, strengths);
     (experiment.code, experiment.code_name) = (code(lookup)?, lookup.text("code"));
@@ -171,6 +183,26 @@ fn timing(lookup: &mut Lookup<'_>) -> Result<Timing, Error> {
     })
 }
 
+/// These keys and the reservoir's are stored only if they are given.
+fn clock(lookup: &mut Lookup<'_>) -> Result<Clock, Error> {
+    let mut number = |name| lookup.optional(name).unwrap_or(0.0);
+    Ok(Clock::default()
+        .with_drift(number("clock_drift"))?
+        .with_trend(number("clock_trend"))?
+        .with_jitter(Seconds(number("arrival_jitter")))?)
+}
+
+fn reservoir(lookup: &mut Lookup<'_>) -> Result<Reservoir, Error> {
+    let Some(depletion) = lookup.optional("release_depletion") else {
+        return Ok(Reservoir::default());
+    };
+    match lookup.optional("refill_time") {
+        Some(time) => Ok(Reservoir::new(depletion, Seconds(time))?),
+        None if depletion == 0.0 => Ok(Reservoir::default()),
+        None => Err(Error::Setting("release_depletion needs refill_time too, such as 10ms".into())),
+    }
+}
+
 fn level(
     lookup: &mut Lookup<'_>,
     framework: Framework,
@@ -217,6 +249,7 @@ fn scheme(lookup: &mut Lookup<'_>, name: &str) -> Result<Scheme, Error> {
         "tt" => trigger(lookup),
         "sequence" | "refined" => sequence(lookup, name),
         "limit" => Ok(Scheme::timing_limit()),
+        "blind" => Ok(Scheme::blind()),
         other => Err(unhandled("scheme", other)),
     }
 }
@@ -274,7 +307,8 @@ fn sequence(lookup: &mut Lookup<'_>, name: &str) -> Result<Scheme, Error> {
             receiver = receiver.with_unknown_start();
         }
         Ok(if is_refined { Box::new(receiver.refined()) } else { Box::new(receiver) })
-    }))
+    })
+    .needing_counts())
 }
 
 pub(super) fn code(lookup: &mut Lookup<'_>) -> Result<Option<Arc<dyn Code>>, Error> {

@@ -4,6 +4,8 @@ mod crossing;
 
 use std::ops::ControlFlow;
 
+use mc_signal::internal::LinkInternals;
+
 use self::crossing::{Effort, Found, Halt};
 use super::cautions::Cautions;
 use super::{GridPoint, Place, Plan, Scenario, Section, Value, sets_strength};
@@ -48,7 +50,7 @@ pub struct Strength {
 /// A search for the strength at which the BER of each scheme falls to a target.
 ///
 /// It varies the key for the release size that the scenario sweeps, or else the one that it gives, or
-/// else `snr_db`. The method for rare errors is used, unless the scenario asks for `plain`.
+/// else `snr_db`. The method for rare errors is used where it applies, unless the scenario asks for `plain`.
 ///
 /// ```
 /// let scenario = mc_sim::Scenario::parse("scheme = 'perfect'\nrare_population = 50")?;
@@ -85,7 +87,9 @@ impl Target {
         let first = given.reduce(f64::min).unwrap_or(usual);
         scenario.entries.insert(Place::of(Section::Top, key), vec![Value::Number(first)]);
         if !scenario.contains("method") {
-            scenario.set("method", "rare")?;
+            let experiment = scenario.plan()?.experiment(0)?;
+            let is_plain = experiment.has_blind() || experiment.link.departure().is_some();
+            scenario.set("method", if is_plain { "plain" } else { "rare" })?;
         }
         let plan = scenario.plan()?;
         if !plan.resolved.lines().any(|line| line.starts_with(&format!("{key} ="))) {
@@ -207,8 +211,7 @@ impl Target {
         let changes_a = links[1].a().molecules() != links[2].a().molecules();
         let responses = links.each_ref().map(|link| if changes_a { link.a() } else { link.b() });
         let estimate = |[value, low, high]: [f64; 3]| Estimate { value, low, high };
-        let snr =
-            responses.map(|response| 10.0 * (response.peak_count() / response.noise()).log10());
+        let snr = responses.map(|response| links[0].sensor().snr_db(response));
         Ok(Strength {
             value: estimate([value, low, high].map(|decibels| self.value(decibels))),
             molecules: estimate(responses.map(mc_signal::Response::molecules)),

@@ -5,7 +5,7 @@ use std::fmt::Write;
 
 use toml::de::{DeTable, DeValue};
 
-use super::keys::{CHANNEL, Key, Kind, PARAMETER, TOP};
+use super::keys::{CHANNEL, Key, Kind, PARAMETER, SENSOR, TOP};
 use super::{OwnParts, Place, Scenario, Section, Value, own};
 
 const FORMAT: &str = "1";
@@ -215,8 +215,11 @@ pub(super) fn template() -> String {
          #   [channel_a], [channel_b]: for one molecule.\n\
          #   [assumed_channel]: what the receivers wrongly believe.\n\
          #   [[receiver]]: once for each receiver of a broadcast. All get the same release times and\n\
-         #   the same mean release size. Each draws its own bits, noise and release_variation.\n",
+         #   the same mean release size. Each draws its own bits, noise and release_variation.\n\n\
+         # What turns the signal, which is the sum of the pulses, into samples. Without any of these keys\n\
+         # it is the paper's receiver, which counts molecules. A level is in the units of the signal.\n[sensor]\n{}",
         section(TOP),
-        section(CHANNEL)
+        section(CHANNEL),
+        section(SENSOR)
     )
 }

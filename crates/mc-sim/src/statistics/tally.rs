@@ -1,10 +1,12 @@
 mod consistency;
+mod messages;
 
 use mc_signal::{Alphabet, Release, Seconds};
 use mc_sync::Symbol;
 use serde::{Deserialize, Serialize};
 
 pub(crate) use self::consistency::require;
+use self::messages::{Messages, Verdicts};
 use crate::statistics::interval::{Estimate, Moments};
 use crate::statistics::repeats::{Measure, RareRun, Repeat, Repeats};
 use crate::statistics::slips::{Alignment, Slip};
@@ -28,6 +30,9 @@ pub struct Tally {
     /// Before any decoding. They are counted only where a scenario names its levels.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     symbol_errors: Option<Moments>,
+    /// They are scored only in a run with the scheme `blind`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    messages: Option<Messages>,
     errored_blocks: u64,
     missing_symbols: u64,
     absolute_error: Moments,
@@ -76,6 +81,8 @@ pub(crate) struct Outcome<'a> {
     pub interval: f64,
     /// The data bits wrong after decoding, if there is a code.
     pub decoded_errors: Option<usize>,
+    /// The verdict of a scheme that reads a whole message. All that it has found then counts.
+    pub is_trusted: Option<bool>,
 }
 
 impl Outcome<'_> {
@@ -106,6 +113,7 @@ impl Tally {
             exact_timing,
             bit_errors: Moments::default(),
             symbol_errors: None,
+            messages: None,
             errored_blocks: 0,
             missing_symbols: 0,
             absolute_error: Moments::default(),
@@ -122,11 +130,16 @@ impl Tally {
         Self { symbol_errors: Some(Moments::default()), ..self }
     }
 
+    pub(crate) fn counting_edits(self, has_verdicts: bool) -> Self {
+        Self { messages: Some(Messages::new(has_verdicts)), ..self }
+    }
+
     /// The same tally before any block.
     pub(crate) fn emptied(&self) -> Self {
         let symbol_errors = self.symbol_errors.map(|_| Moments::default());
         Self {
             symbol_errors,
+            messages: self.messages.map(|messages| Messages::new(messages.verdicts.is_some())),
             ..Self::new(self.symbols.len(), self.data_bits as usize, self.exact_timing)
         }
     }
@@ -137,6 +150,12 @@ impl Tally {
 
     pub(crate) fn record(&mut self, outcome: &Outcome<'_>) {
         let count = self.symbols.len();
+        if let Some(messages) = &mut self.messages {
+            let most = if outcome.is_trusted.is_some() { usize::MAX } else { count };
+            let sent: Vec<u8> = outcome.sent[..count].iter().map(|sent| sent.level).collect();
+            let found: Vec<u8> = outcome.found.iter().take(most).map(Symbol::level).collect();
+            messages.record(&sent, &found, outcome.is_trusted == Some(true));
+        }
         let padded: Vec<Symbol>;
         let mut found = outcome.found;
         if found.len() <= count {
@@ -226,6 +245,9 @@ impl Tally {
         if let (Some(errors), Some(more)) = (&mut self.symbol_errors, other.symbol_errors) {
             errors.merge(more);
         }
+        if let (Some(messages), Some(more)) = (&mut self.messages, &other.messages) {
+            messages.merge(more);
+        }
         self.absolute_error.merge(other.absolute_error);
         self.error.merge(other.error);
         self.insertions.merge(other.insertions);
@@ -293,6 +315,26 @@ impl Tally {
     pub fn fer(&self) -> Estimate {
         let plain = || Moments::of_events(self.errored_blocks).rate(self.blocks, 1);
         self.repeats().estimate(Measure::Blocks).unwrap_or_else(plain)
+    }
+
+    /// The wrong, extra and missing symbols of a block, from its first release to its last, over all its
+    /// symbols. One slip is one edit. It is counted only in a run with the scheme `blind`.
+    pub fn edit_rate(&self) -> Option<Estimate> {
+        Some(self.messages?.edits.rate(self.blocks, self.symbols.len() as u64))
+    }
+
+    /// The share of messages whose bits `blind` did not trust, or in which it found none.
+    pub fn flagged(&self) -> Option<Estimate> {
+        self.share_of_messages(|verdicts| verdicts.flagged)
+    }
+
+    /// The share of messages that `blind` trusted, although over 5 % of their symbols were edits.
+    pub fn wrong_but_trusted(&self) -> Option<Estimate> {
+        self.share_of_messages(|verdicts| verdicts.wrong_but_trusted)
+    }
+
+    fn share_of_messages(&self, count: fn(Verdicts) -> u64) -> Option<Estimate> {
+        Some(Moments::of_events(count(self.messages?.verdicts?)).rate(self.blocks, 1))
     }
 
     /// The mean absolute timing error.
@@ -394,6 +436,7 @@ mod tests {
             end: 20.0,
             interval: 2.0,
             decoded_errors: None,
+            is_trusted: None,
         });
 
         let symbols = tally.by_symbol();

@@ -1,6 +1,6 @@
 //! Whether a stored tally could have been counted.
 
-use super::{BINS, Moments, SymbolTally, Tally};
+use super::{BINS, Messages, Moments, SymbolTally, Tally};
 
 pub(crate) fn require(holds: bool, otherwise: &str) -> Result<(), String> {
     if holds { Ok(()) } else { Err(otherwise.to_owned()) }
@@ -26,6 +26,7 @@ impl Tally {
         self.data_bits == other.data_bits
             && self.symbols.len() == other.symbols.len()
             && self.counts_symbol_errors() == other.counts_symbol_errors()
+            && self.messages.is_some() == other.messages.is_some()
     }
 
     /// Without a code, the errors in the data are those of the symbols.
@@ -52,6 +53,13 @@ impl Tally {
                 .is_none_or(|errors| errors.sum == wrong && errors.fit_counts(blocks, places)),
             "the symbol errors are not the sum of those at each place in the block",
         )?;
+        let fits = |Messages { edits, verdicts }| {
+            let verdicts = verdicts.unwrap_or_default();
+            edits.fit_counts(blocks, places)
+                && verdicts.flagged.saturating_add(verdicts.wrong_but_trusted) <= blocks
+                && edits.sum >= verdicts.wrong_but_trusted.into()
+        };
+        require(self.messages.is_none_or(fits), "the edits or the verdicts are impossible")?;
         let has_shape = self.data_bits == places
             || (self.counts_symbol_errors() && self.data_bits.is_multiple_of(places));
         require(

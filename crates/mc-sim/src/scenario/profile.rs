@@ -1,0 +1,1 @@
+//! A calibrated profile as the keys of a scenario.
