@@ -28,105 +28,68 @@
 //! # Ok::<(), mc_sync::Error>(())
 //! ```
 
-// From the samples to bins.
-mod bins;
-mod samples;
-mod timeline;
-// The model, its two searches and its fit.
-mod clock;
-mod fit;
-mod grammar;
-mod model;
-mod noise;
-mod pulse;
-mod search;
-// Learning a model, and carrying it through a recording.
-mod guess;
-mod interval;
-mod learn;
-mod live;
-mod profile;
-mod reading;
-mod rhythm;
-mod starts;
-mod track;
-// Judging a reading.
-mod decoding;
-mod report;
-mod rivals;
-mod scale;
-mod snr;
-mod trust;
-mod verdict;
-mod words;
-// Counts of two molecules, whose pulses are known.
-mod levels;
-// What all of them use.
+// A module imports only from those above it here, and the files of a folder import each other
+// without circles; `blind/tests.rs` checks both. A folder's own file lists what it offers to later ones, and
+// its `tuning.rs` has its tuned numbers.
+
+// Arithmetic, and the Kalman filter of anything that moves at random.
 mod numeric;
-mod tuning;
 mod walk;
+// Stage 1: from the rows of a log to even bins.
+mod prepare;
+// Stage 2: a link, the data and the decisions, and how likely they are together.
+mod model;
+// What is known beforehand: a stored link, and the user's settings.
+mod profile;
+mod stated;
+// Stage 3: the decisions, given the link.
+mod search;
+// Stage 4: the link, given the decisions.
+mod fit;
+// Stage 5: both from nothing, by alternating the two from many guesses.
+mod learn;
+// Stage 6: how far the decisions can be trusted.
+mod judge;
+// The jobs: a whole recording,
+mod read;
+// one with known bits, one that is still arriving, and counts of two molecules with known pulses.
+mod calibrate;
+mod live;
+mod molecules;
+
+mod tuning;
 
 use mc_channel::TabulatedPulse;
 use mc_signal::{Alphabet, Seconds};
-use serde::{Deserialize, Serialize};
 
-pub use self::decoding::{Burst, Decoding, Doubt, ExpectedErrors, Repair};
-use self::grammar::Grammar;
-pub use self::levels::{FittedLink, fit_link};
-#[allow(deprecated)]
-pub use self::levels::{Levels, fit_levels};
+pub use self::calibrate::Calibration;
+pub use self::judge::{Doubt, ExpectedErrors};
 pub use self::live::Live;
-use self::model::Model;
-pub use self::profile::{Calibration, Profile};
-use self::reading::Prepared;
+pub use self::molecules::{FittedLink, fit_link};
+#[allow(deprecated)]
+pub use self::molecules::{Levels, fit_levels};
+pub use self::prepare::{Polarity, Sensor};
+pub use self::profile::Profile;
+pub use self::read::{Burst, Decoding, Repair};
+use self::stated::Stated;
 use crate::error::{Error, require};
-
-/// What the samples of a recording are.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-#[non_exhaustive]
-pub enum Sensor {
-    /// Numbers of molecules, with Poisson noise that may be over-dispersed.
-    Counts,
-    /// Readings with correlated, heavy-tailed noise that may grow with the signal.
-    Analogue,
-}
-
-/// Which way a pulse moves the reading.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Polarity {
-    /// It rises.
-    Up,
-    /// It falls.
-    Down,
-}
 
 /// What is known of a recording beforehand. The default knows nothing, and finds the symbol interval too.
 #[derive(Clone, Debug, Default)]
-pub struct Decoder {
-    interval: Option<f64>,
-    alpha: Option<f64>,
-    alphabet: Option<Alphabet>,
-    preamble: Vec<u8>,
-    pulse: Option<TabulatedPulse>,
-    sensor: Option<Sensor>,
-    polarity: Option<Polarity>,
-    profile: Option<Profile>,
-}
+pub struct Decoder(Stated);
 
 impl Decoder {
     /// Takes the nominal symbol interval. The true one may differ by about a fifth, and may drift.
     pub fn new(symbol_interval: Seconds) -> Result<Self, Error> {
         let interval =
             require("symbol_interval", symbol_interval.0, symbol_interval.0 > 0.0, "above 0")?;
-        Ok(Self { interval: Some(interval), ..Self::default() })
+        Ok(Self(Stated { interval: Some(interval), ..Stated::default() }))
     }
 
     /// States that each interval varies by up to `alpha` times the mean. Otherwise this is learnt.
     pub fn with_alpha(self, alpha: f64) -> Result<Self, Error> {
         let alpha = require("alpha", alpha, (0.0..1.0).contains(&alpha), "at least 0 and below 1")?;
-        Ok(Self { alpha: Some(alpha), ..self })
+        Ok(Self(Stated { alpha: Some(alpha), ..self.0 }))
     }
 
     /// States the levels or the words that were sent, in place of on-off keying. The heights of the
@@ -139,7 +102,7 @@ impl Decoder {
             lowest == 0.0,
             "0 to decode one molecule, as the first release marks the start",
         )?;
-        Ok(Self { alphabet: Some(alphabet), ..self })
+        Ok(Self(Stated { alphabet: Some(alphabet), ..self.0 }))
     }
 
     /// States the first bits of the transmission. With words they are chips before the first word,
@@ -150,50 +113,35 @@ impl Decoder {
 
     /// The same for more than two levels.
     pub fn with_preamble_levels(self, preamble: Vec<u8>) -> Self {
-        Self { preamble, ..self }
+        Self(Stated { preamble, ..self.0 })
     }
 
     /// Starts from this pulse shape in place of the guesses. Its height does not matter.
     pub fn with_pulse(self, pulse: TabulatedPulse) -> Self {
-        Self { pulse: Some(pulse), ..self }
+        Self(Stated { pulse: Some(pulse), ..self.0 })
     }
 
     /// States the kind of samples. Otherwise whole numbers that scatter as counts do are counts.
     pub fn with_sensor(self, sensor: Sensor) -> Self {
-        Self { sensor: Some(sensor), ..self }
+        Self(Stated { sensor: Some(sensor), ..self.0 })
     }
 
     /// States which way a pulse points. Otherwise both ways are tried for analogue values. Samples
     /// that fall with a pulse are never taken as counts.
     pub fn with_polarity(self, polarity: Polarity) -> Self {
-        Self { polarity: Some(polarity), ..self }
+        Self(Stated { polarity: Some(polarity), ..self.0 })
     }
 
     /// Starts from a calibrated link. Whatever else is stated takes precedence over it.
     pub fn with_profile(self, profile: Profile) -> Self {
-        Self {
-            interval: self.interval.or(Some(profile.symbol_interval().0)),
-            sensor: self.sensor.or(Some(profile.sensor())),
-            polarity: self.polarity.or(Some(profile.polarity())),
-            // Even levels only state how many there are, so the learnt heights stay.
-            alphabet: self
-                .alphabet
-                .filter(|stated| {
-                    Alphabet::levels(profile.alphabet().values()).as_ref() != Ok(stated)
-                })
-                .or(Some(profile.alphabet())),
-            profile: Some(profile),
-            ..self
-        }
+        Self(self.0.with_profile(profile))
     }
 
     /// Decodes one value for each of the rising `times`, which need not be evenly spaced. The
     /// recording needs two or more samples a symbol, and may last from 4 symbols to a million,
     /// not counting pauses without samples.
     pub fn decode(&self, times: &[Seconds], values: &[f64]) -> Result<Decoding, Error> {
-        let prepared = Prepared::new(self, times, values)?;
-        let reading = prepared.read(self, prepared.learn(self)?);
-        report::describe(self, &prepared, &reading, times, values)
+        read::report::decode(&self.0, times, values)
     }
 
     /// Learns the link from a recording of the bits, levels or words `sent`, with two releases or more. It uses
@@ -204,49 +152,17 @@ impl Decoder {
         values: &[f64],
         sent: &[T],
     ) -> Result<Calibration, Error> {
-        profile::calibrate(
-            self,
-            times,
-            values,
-            &sent.iter().map(|&value| value.into()).collect::<Vec<_>>(),
-        )
+        let sent: Vec<u8> = sent.iter().map(|&value| value.into()).collect();
+        calibrate::calibrate(&self.0, times, values, &sent)
     }
 
     /// A decoder of samples that are yet to come.
     pub fn live(&self) -> Live {
-        Live::new(self.clone())
+        Live::new(self.0.clone())
     }
 
     /// What is sent: as stated, as in the profile, or else on-off keying.
     pub fn alphabet(&self) -> Alphabet {
-        self.alphabet.clone().unwrap_or_default()
-    }
-
-    fn check(&self) -> Result<(), Error> {
-        let (highest, top) =
-            (self.preamble.iter().copied().max().unwrap_or(0), self.alphabet().sizes().len() - 1);
-        require(
-            "a known symbol",
-            highest.into(),
-            usize::from(highest) <= top,
-            format!("from 0 to {top}; check the levels"),
-        )
-        .map(drop)
-    }
-
-    /// Gives a guess the levels and the words, and a pulse `scale` times as high.
-    fn dressed(&self, guess: &Model, scale: f64) -> Model {
-        let alphabet = self.alphabet();
-        let grammar = Grammar::new(&alphabet, self.visible_preamble()).map(std::sync::Arc::new);
-        Model { grammar, ..guess.with_heights(alphabet.sizes(), scale) }
-    }
-
-    /// The preamble from its first release on. Silence hides the zeros before that.
-    fn visible_preamble(&self) -> &[u8] {
-        &self.preamble[self.preamble.iter().take_while(|&&level| level == 0).count()..]
-    }
-
-    fn stated_sensor(&self) -> Option<Sensor> {
-        if self.polarity == Some(Polarity::Down) { Some(Sensor::Analogue) } else { self.sensor }
+        self.0.alphabet()
     }
 }

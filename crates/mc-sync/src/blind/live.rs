@@ -7,17 +7,14 @@ use std::sync::Arc;
 use mc_signal::Seconds;
 
 use self::audit::Audit;
-use super::bins::{Bins, Frame};
-use super::interval::Found;
-use super::learn::{self, Effort, Rated};
+use super::judge::{Doubt, ExpectedErrors, Weighed, trust};
+use super::learn::{Effort, Found, Rated, calibrated, interval, learn, starts};
 use super::model::Model;
 use super::numeric::{quantile, rounded};
-use super::samples::{FEWEST_SAMPLES, Habits, Samples};
-use super::timeline::Timeline;
-use super::track::Tracker;
-use super::trust::{self, Decision};
+use super::prepare::{Bins, FEWEST_SAMPLES, Frame, Habits, Prepared, Samples, Sensor, Timeline};
+use super::read::Tracker;
+use super::stated::Stated;
 use super::tuning::{CHANCE_EVIDENCE, PAUSE_SYMBOLS};
-use super::{Decoder, Doubt, ExpectedErrors, Sensor, interval, starts};
 use crate::{Error, Symbol};
 
 /// All in symbols: what is kept and fitted, how long a symbol waits for later samples, and how often
@@ -58,13 +55,13 @@ const STRAY_DOUBT: f64 = 0.05;
 /// ```
 #[derive(Clone, Debug)]
 pub struct Live {
-    decoder: Decoder,
+    stated: Stated,
     /// The time of the first sample and of the latest.
     span: Option<[f64; 2]>,
     /// The recent rows. Once there is a timeline, their pauses are shortened.
     rows: Samples,
     timeline: Option<Timeline>,
-    link: Option<Link>,
+    link: Option<Followed>,
     rival_interval: Option<f64>,
     /// The time, or without an interval the number of rows, at which there is work to do.
     due: f64,
@@ -74,23 +71,23 @@ pub struct Live {
 }
 
 #[derive(Clone, Debug)]
-struct Link {
+struct Followed {
     habits: Habits,
     tracker: Tracker,
 }
 
 /// Whether a decision surely belongs to a transmission. More levels leave more doubt about each.
-fn is_sent(model: &Model, decision: &Decision) -> bool {
+fn is_sent(model: &Model, decision: &Weighed) -> bool {
     model.grammar.is_some()
         || (decision.level > 0 && decision.absence < STRAY_DOUBT * f64::from(model.top()))
 }
 
 impl Live {
-    pub(super) fn new(decoder: Decoder) -> Self {
-        let timeline = decoder.interval.map(Timeline::new);
+    pub(super) fn new(stated: Stated) -> Self {
+        let timeline = stated.interval.map(Timeline::new);
         let due = if timeline.is_some() { 0.0 } else { SEARCH_SAMPLES[0] as f64 };
         Self {
-            decoder,
+            stated,
             span: None,
             rows: Samples::default(),
             timeline,
@@ -105,7 +102,7 @@ impl Live {
     /// Takes the next sample, which must be later than the last. Returns the symbols that it settles.
     pub fn push(&mut self, time: Seconds, value: f64) -> Result<Vec<Symbol>, Error> {
         if self.span.is_none() {
-            self.decoder.check()?;
+            self.stated.check()?;
         }
         let [first, latest] = self.span.unwrap_or([time.0, f64::MIN]);
         crate::error::require("a time", time.0, time.0 > latest, "later than the one before")?;
@@ -148,8 +145,8 @@ impl Live {
     /// The symbols that are fitted at once. With words, the preamble and some words come on top.
     fn kept(&self) -> f64 {
         const WORDS: usize = 8;
-        let chips = self.decoder.alphabet().word_length();
-        KEPT + if chips > 1 { (self.decoder.preamble.len() + WORDS * chips) as f64 } else { 0.0 }
+        let chips = self.stated.alphabet().word_length();
+        KEPT + if chips > 1 { (self.stated.preamble.len() + WORDS * chips) as f64 } else { 0.0 }
     }
 
     fn work(&mut self, has_ended: bool) -> Result<Vec<Symbol>, Error> {
@@ -159,7 +156,7 @@ impl Live {
         if self.timeline.is_none() {
             self.look_for_interval(has_ended);
         }
-        let Some(interval) = self.decoder.interval else { return Ok(Vec::new()) };
+        let Some(interval) = self.stated.interval else { return Ok(Vec::new()) };
         let now = self.rows.times[self.rows.len() - 1];
         if self.link.is_none() {
             self.due = now + LEARNING_HOP * interval;
@@ -167,10 +164,10 @@ impl Live {
         }
         let decisions = self.follow(interval, has_ended);
         let symbols = decisions.iter().filter_map(|decision| self.give(decision)).collect();
-        if let Some(Link { tracker, .. }) =
+        if let Some(Followed { tracker, .. }) =
             self.link.as_mut().filter(|_| self.audit.is_due(has_ended))
         {
-            self.audit.review(&self.decoder, tracker, self.rival_interval)?;
+            self.audit.review(&self.stated, tracker, self.rival_interval)?;
         }
         let oldest = now - (self.kept() + 2.0 * PAUSE_SYMBOLS) * interval;
         self.rows.drop_before(oldest.min(self.rows.times[self.rows.len() - FEWEST_SAMPLES]));
@@ -180,23 +177,22 @@ impl Live {
 
     fn look_for_interval(&mut self, has_ended: bool) {
         let rows = self.rows.tamed().0;
-        let found = Habits::of(&rows, self.decoder.stated_sensor()).ok().and_then(|habits| {
+        let found = Habits::of(&rows, self.stated.sensor()).ok().and_then(|habits| {
             let (plain, span) = (rows.plain(&habits), rows.times[rows.len() - 1] - rows.times[0]);
-            let found = interval::find(&self.decoder, &plain, &habits).ok()?;
+            let found = interval::find(&self.stated, &plain, &habits).ok()?;
             // More samples may settle which of two intervals is right.
             let needed = found
                 .rival
                 .map_or(LEARNING * found.interval, |rival| KEPT * rival.max(found.interval));
             let interval = Some(found.interval).filter(|_| has_ended || span > needed)?;
-            let excerpt =
-                super::reading::Prepared::at_interval(&plain, habits, interval).ok()?.excerpt(KEPT);
-            let field = learn::learn(&self.decoder, excerpt, &[], Effort::Quick).ok()?;
+            let excerpt = Prepared::at_interval(&plain, habits, interval).ok()?.excerpt(KEPT);
+            let field = learn(&self.stated, excerpt, &[], Effort::Quick).ok()?;
             (field[0].evidence() > CHANCE_EVIDENCE
                 && (has_ended || field[0].model.releases().count() as f64 > LEARNING / 3.0))
                 .then_some(found)
         });
         if let Some(Found { interval, rival }) = found {
-            (self.decoder.interval, self.rival_interval) = (Some(interval), rival);
+            (self.stated.interval, self.rival_interval) = (Some(interval), rival);
             self.rows = self.timeline.insert(Timeline::new(interval)).shorten_all(&self.rows);
             return;
         }
@@ -207,16 +203,18 @@ impl Live {
     }
 
     /// The link, if the rows so far show it.
-    fn learn(&mut self, interval: f64, has_ended: bool) -> Result<Option<Link>, Error> {
-        let (rows, decoder) = (self.rows.tamed().0, &self.decoder);
-        let (now, preamble) = (rows.times[rows.len() - 1], decoder.visible_preamble());
-        let needed = if decoder.profile.is_some() { DELAY } else { LEARNING };
+    fn learn(&mut self, interval: f64, has_ended: bool) -> Result<Option<Followed>, Error> {
+        let (rows, stated) = (self.rows.tamed().0, &self.stated);
+        let (now, preamble) = (rows.times[rows.len() - 1], stated.visible_preamble());
+        let needed = if stated.profile.is_some() { DELAY } else { LEARNING };
         if !has_ended && now - rows.times[0] < needed * interval {
             self.due = rows.times[0] + (needed + HOP / 2.0) * interval;
             return Ok(None);
         }
-        let habits = match (&decoder.profile, Habits::of(&rows, decoder.stated_sensor())) {
-            (Some(profile), _) => profile.habits(rounded(quantile(rows.steps(), 0.25))),
+        let habits = match (&stated.profile, Habits::of(&rows, stated.sensor())) {
+            (Some(profile), _) => {
+                calibrated::habits(profile, rounded(quantile(rows.steps(), 0.25)))
+            }
             (None, Err(Error::NoSignal(_))) => return Ok(None),
             (None, habits) => habits?,
         };
@@ -225,21 +223,21 @@ impl Live {
             return Ok(None);
         }
         let mut frame = Frame::new(&plain, &habits, interval)?;
-        decoder.profile.iter().for_each(|profile| profile.adapt(&mut frame));
+        stated.profile.iter().for_each(|profile| calibrated::adapt(profile, &mut frame));
         let bins = Bins::new(&plain, frame, 0..frame.bins_until(now));
-        let link = |model| Link { habits, tracker: Tracker::new(model, preamble, decoder.alpha) };
-        if let Some(profile) = &decoder.profile {
+        let link =
+            |model| Followed { habits, tracker: Tracker::new(model, preamble, stated.alpha) };
+        if let Some(profile) = &stated.profile {
             self.due = now + HOP * interval;
-            let best = starts::from_profile(decoder, profile, &Arc::new(bins))?;
+            let best = starts::from_profile(stated, profile, &Arc::new(bins))?;
             let has_begun = !best.is_silent() && best.evidence() > CHANCE_EVIDENCE;
             return Ok(has_begun.then(|| link(best.model)));
         }
         let is_signal = |field: &[Rated]| field[0].evidence() > CHANCE_EVIDENCE;
-        if !has_ended && !is_signal(&learn::learn(decoder, bins.clone(), preamble, Effort::Quick)?)
-        {
+        if !has_ended && !is_signal(&learn(stated, bins.clone(), preamble, Effort::Quick)?) {
             return Ok(None);
         }
-        let field = learn::learn(decoder, bins, preamble, Effort::Thorough)?;
+        let field = learn(stated, bins, preamble, Effort::Thorough)?;
         let decisions = trust::decide(&mut field[0].model.clone(), preamble);
         let message = trust::message(&field[0].model, &decisions);
         let Some(first) = message.first().filter(|_| is_signal(&field)) else { return Ok(None) };
@@ -248,14 +246,14 @@ impl Live {
             self.due = ready + HOP * interval;
             return Ok(None);
         }
-        self.audit.judge(decoder, &field, self.rival_interval);
+        self.audit.judge(stated, &field, self.rival_interval);
         Ok(Some(link(field[0].model.clone())))
     }
 
     /// Fits the latest window, and returns the symbols that have waited long enough.
-    fn follow(&mut self, interval: f64, has_ended: bool) -> Vec<Decision> {
+    fn follow(&mut self, interval: f64, has_ended: bool) -> Vec<Weighed> {
         let kept = self.kept();
-        let Some(Link { habits, tracker, .. }) = &mut self.link else { return Vec::new() };
+        let Some(Followed { habits, tracker, .. }) = &mut self.link else { return Vec::new() };
         let (plain, frame) =
             (self.rows.tamed().0.plain(habits).tamed().0, tracker.model.bins.frame);
         let now = self.rows.times[self.rows.len() - 1];
@@ -269,14 +267,14 @@ impl Live {
         let mut decisions =
             tracker.settle(end as f64 - if has_ended { 0.0 } else { DELAY * frame.period });
         if has_ended {
-            let is_sent = |decision: &Decision| is_sent(&tracker.model, decision);
+            let is_sent = |decision: &Weighed| is_sent(&tracker.model, decision);
             decisions.truncate(decisions.iter().rposition(is_sent).map_or(0, |last| last + 1));
         }
         decisions
     }
 
     /// The symbol to give out for a decision, unless it lies in silence or in a pause.
-    fn give(&mut self, decision: &Decision) -> Option<Symbol> {
+    fn give(&mut self, decision: &Weighed) -> Option<Symbol> {
         let model = &self.link.as_ref()?.tracker.model;
         let (frame, is_sent) = (model.bins.frame, is_sent(model, decision));
         let start =

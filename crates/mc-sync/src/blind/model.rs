@@ -1,43 +1,27 @@
 //! A recording as baseline + curve(gain × pulses) + noise.
 
+pub(super) mod clock;
+mod curve;
+mod grammar;
+mod noise;
+pub(super) mod pulse;
+
 use std::sync::Arc;
 
-use super::bins::Bins;
-use super::clock::{self, Clock, Tick};
-use super::grammar::{Grammar, SILENT, State};
-use super::noise::{Noise, counting, student};
-use super::numeric::{interpolate, maximum, running_mean};
+pub(super) use self::clock::{Clock, Tick};
+pub(super) use self::curve::Curve;
+pub(super) use self::grammar::{Grammar, SILENT, State, Step};
+pub(super) use self::noise::{Noise, Spread, counting, student};
+use super::numeric::{interpolate, maximum, mean, running_mean};
+use super::prepare::{Bins, Sensor};
 use super::tuning::{
     BENDING, FREEDOM, LEAST_BACKGROUND, RAW_RESIDUAL, RESTING_HIGH, SECOND_RISE, UNDERSHOOT,
     UNSTEADY,
 };
-use super::{Sensor, pulse};
-
-/// The sensor's response to the sum of the pulses. A positive bend saturates, as a logarithm or a
-/// root does, and a negative one grows as a power above one does.
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Curve {
-    pub bend: f32,
-}
-
-impl Curve {
-    #[inline(always)]
-    pub fn at(self, sum: f32) -> f32 {
-        let level = if sum > 0.0 { sum } else { 0.0 };
-        sum * (1.0 - self.bend.min(0.0) * level) / (1.0 + self.bend.max(0.0) * level)
-    }
-
-    /// The derivatives by the sum and by the bend.
-    pub fn slopes(self, sum: f32) -> [f32; 2] {
-        let level = sum.max(0.0);
-        let flattening = (1.0 + self.bend.max(0.0) * level).powi(-2);
-        [flattening - 2.0 * self.bend.min(0.0) * level, -level * level * flattening]
-    }
-}
 
 /// What each free part of a model has cost, in nats.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Costs {
+pub(crate) struct Costs {
     pub pulse: f64,
     pub gain: f64,
     pub baseline: f64,
@@ -48,7 +32,7 @@ pub(super) struct Costs {
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Model {
+pub(crate) struct Model {
     pub bins: Arc<Bins>,
     pub pulse: Vec<f64>,
     /// What is added to a pulse that directly follows another: a valve that stays open, or a tube
@@ -79,7 +63,7 @@ pub(super) struct Model {
 }
 
 /// A model set against its bins.
-pub(super) struct Fit {
+pub(crate) struct Fit {
     /// The sum of the pulses, and the sensor's response to it.
     pub sum: Vec<f32>,
     pub signal: Vec<f32>,
@@ -236,9 +220,7 @@ impl Model {
         // A glitch counts as no more than the signal's range.
         let squares =
             self.fit().residual.into_iter().map(|residual| f64::from(residual * residual).min(1.0));
-        RAW_RESIDUAL
-            * self.bins.cells() as f64
-            * (super::numeric::mean(squares) + self.bins.white_noise).ln()
+        RAW_RESIDUAL * self.bins.cells() as f64 * (mean(squares) + self.bins.white_noise).ln()
     }
 
     /// The nats a symbol for a pulse that falls below zero, or rises again after its peak.

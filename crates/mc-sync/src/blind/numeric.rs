@@ -1,53 +1,53 @@
 //! Small numerical tools.
 
 /// The value that a `share` of `values` do not exceed, or 0 if there are none.
-pub(super) fn quantile(values: impl IntoIterator<Item = f64>, share: f64) -> f64 {
+pub(crate) fn quantile(values: impl IntoIterator<Item = f64>, share: f64) -> f64 {
     let mut values: Vec<f64> = values.into_iter().collect();
     let Some(last) = values.len().checked_sub(1) else { return 0.0 };
     *values.select_nth_unstable_by((share * last as f64).round() as usize, f64::total_cmp).1
 }
 
-pub(super) fn mean(values: impl IntoIterator<Item = f64>) -> f64 {
+pub(crate) fn mean(values: impl IntoIterator<Item = f64>) -> f64 {
     let (sum, count) =
         values.into_iter().fold((0.0, 0.0), |(sum, count), value| (sum + value, count + 1.0));
     if count > 0.0 { sum / count } else { 0.0 }
 }
 
-pub(super) fn maximum(values: &[f64]) -> f64 {
+pub(crate) fn maximum(values: &[f64]) -> f64 {
     values.iter().copied().fold(f64::MIN, f64::max)
 }
 
 /// Folds the values within `reach` of each place.
-pub(super) fn running(values: &[f64], reach: usize, fold: impl Fn(&[f64]) -> f64) -> Vec<f64> {
+pub(crate) fn running(values: &[f64], reach: usize, fold: impl Fn(&[f64]) -> f64) -> Vec<f64> {
     (0..values.len())
         .map(|at| fold(&values[at.saturating_sub(reach)..values.len().min(at + reach + 1)]))
         .collect()
 }
 
-pub(super) fn running_mean(values: &[f64], reach: usize) -> Vec<f64> {
+pub(crate) fn running_mean(values: &[f64], reach: usize) -> Vec<f64> {
     running(values, reach, |window| window.iter().sum::<f64>() / window.len() as f64)
 }
 
 /// Straight lines between `values`, and level beyond the ends.
-pub(super) fn interpolate(values: &[f64], place: f64) -> f64 {
+pub(crate) fn interpolate(values: &[f64], place: f64) -> f64 {
     let place = place.clamp(0.0, (values.len() - 1) as f64);
     let (at, within) = (place as usize, place - (place as usize) as f64);
     values[at] + within * (values.get(at + 1).unwrap_or(&values[at]) - values[at])
 }
 
 /// To six digits, so that the rounding of large times cannot change a result.
-pub(super) fn rounded(value: f64) -> f64 {
+pub(crate) fn rounded(value: f64) -> f64 {
     format!("{value:.5e}").parse().unwrap_or(value)
 }
 
 /// ln(eᵃ + eᵇ).
-pub(super) fn add_logs(a: f64, b: f64) -> f64 {
+pub(crate) fn add_logs(a: f64, b: f64) -> f64 {
     a.max(b) + (-(a - b).abs()).exp().ln_1p()
 }
 
 /// The natural logarithm of a positive number to 1e-5, in a form that compiles to vector instructions.
 #[inline(always)]
-pub(super) fn quick_ln(value: f32) -> f32 {
+pub(crate) fn quick_ln(value: f32) -> f32 {
     // value = m × 2ᵉ with m from √½ to √2, and ln m = 2 artanh((m − 1)/(m + 1)).
     const MANTISSA_BITS: u32 = 23;
     let bits = value.to_bits() as i32;
@@ -59,7 +59,7 @@ pub(super) fn quick_ln(value: f32) -> f32 {
     exponent as f32 * std::f32::consts::LN_2 + ratio * (2.0 + square * (2.0 / 3.0 + square * 0.4))
 }
 
-pub(super) fn dot(a: &[f32], b: &[f32]) -> f64 {
+pub(crate) fn dot(a: &[f32], b: &[f32]) -> f64 {
     const LANES: usize = 16;
     let ((a, rest_a), (b, rest_b)) = (a.as_chunks::<LANES>(), b.as_chunks::<LANES>());
     let mut sums = [0.0f32; LANES];
@@ -81,7 +81,7 @@ fn product(a: &[f64], b: &[f64]) -> f64 {
 }
 
 /// The factor L of a positive definite matrix L Lᵀ, by Cholesky's method.
-pub(super) struct Cholesky(Vec<Vec<f64>>);
+pub(crate) struct Cholesky(Vec<Vec<f64>>);
 
 impl Cholesky {
     /// Takes the rows of the lower triangle.

@@ -2,7 +2,7 @@
 
 /// A value with the inverse of its variance. A weight of zero is no measurement.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Measurement {
+pub(crate) struct Measurement {
     pub value: f64,
     pub weight: f64,
 }
@@ -16,7 +16,7 @@ impl Measurement {
 
 /// How the quantity moves from one place to the next. All but `rate` are variances.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Walk {
+pub(crate) struct Walk {
     /// The expected change, and the doubt about that at first.
     pub rate: f64,
     pub rate_doubt: f64,
@@ -30,7 +30,7 @@ pub(super) struct Walk {
 
 /// A Kalman filter's view of the next value and the rate.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Belief {
+pub(crate) struct Belief {
     pub value: f64,
     pub rate: f64,
     value_variance: f64,

@@ -1,5 +1,6 @@
 //! Fits the height of each level.
 
+use super::sizes::measure;
 use crate::blind::model::Model;
 use crate::blind::tuning::{HEIGHT_DEVIATION, PULSE_SCATTER};
 
@@ -8,8 +9,8 @@ const DAMPING: f64 = 0.7;
 /// Two levels keep at least this share of their stated distance.
 const CLOSEST: f64 = 0.4;
 
-pub(super) fn refit(model: &mut Model) {
-    let sizes = model.measure(&model.fit(), &model.pulse);
+pub(crate) fn refit(model: &mut Model) {
+    let sizes = measure(model, &model.fit(), &model.pulse);
     let (prior, stated) = (HEIGHT_DEVIATION.powi(-2), &model.stated_heights);
     let (mut heights, mut cost) = (model.heights.clone(), 0.0);
     for level in 1..heights.len() {

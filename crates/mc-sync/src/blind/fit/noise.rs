@@ -1,11 +1,10 @@
 //! Fits the noise to the residuals.
 
-use crate::blind::model::{Fit, Model};
-use crate::blind::noise::{Noise, Spread, counting};
+use crate::blind::model::{Fit, Model, Noise, Spread, counting};
 use crate::blind::numeric::{Cholesky, dot};
 use crate::blind::tuning::{FREEDOM, MEMORY, POISSON_DISPERSION};
 
-pub(super) fn refit(model: &mut Model, order: usize) {
+pub(crate) fn refit(model: &mut Model, order: usize) {
     let fit = model.fit();
     model.noise = match model.noise {
         Noise::Counts { dispersion } => {

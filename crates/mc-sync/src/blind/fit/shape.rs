@@ -1,11 +1,9 @@
 //! Fits the pulse, its change when repeated, and the sensor's curve, by one Gauss-Newton step. Both
 //! shapes are straight lines between knots.
 
-use super::Freedom;
-use crate::blind::clock::{self, Tick};
-use crate::blind::model::Model;
+use super::freedom::Freedom;
+use crate::blind::model::{Model, Tick, clock, pulse};
 use crate::blind::numeric::{Cholesky, dot, maximum};
-use crate::blind::pulse;
 use crate::blind::tuning::{
     BEND_DEVIATION, BEND_RANGE, BEND_STEP, ONSET, PRECURSOR, REPEAT_CHANGES, ROUGHNESSES,
 };
@@ -219,7 +217,7 @@ fn best_solution(model: &Model, knots: &Knots, may_bend: bool) -> Option<Solutio
     Some(if changed.net_cost < usual.net_cost { changed } else { usual })
 }
 
-pub(super) fn refit(model: &mut Model, freedom: Freedom) {
+pub(crate) fn refit(model: &mut Model, freedom: Freedom) {
     let knots = Knots::new(model, freedom.lead.map_or(0, |lead| model.bins.frame.symbols(lead)));
     let may_bend = !model.is_counts() && (freedom.bend || model.curve.bend != 0.0);
     let Some(Solution { unknowns, cost, .. }) = best_solution(model, &knots, may_bend) else {

@@ -1,7 +1,7 @@
 //! Moves the ticks to where the pulses are, as far as a clock can follow, and fits that clock.
 
-use crate::blind::clock::{self, Clock, Tick};
-use crate::blind::model::Model;
+use super::sizes::measure;
+use crate::blind::model::{Clock, Model, Tick, clock};
 use crate::blind::tuning::{
     ARRIVAL_JITTERS, DRIFTS, FRESH_START, INTERVAL_DOUBTS, JITTER, WANDERS,
 };
@@ -29,13 +29,13 @@ fn runs(model: &Model) -> Vec<Run> {
     let at = |lag: usize| model.pulse.get(lag).copied().unwrap_or(0.0);
     let slope: Vec<f64> =
         (0..model.pulse.len()).map(|lag| (at(lag.wrapping_sub(1)) - at(lag + 1)) / 2.0).collect();
-    let mut delays = model.measure(&model.fit(), &slope).into_iter();
+    let mut delays = measure(model, &model.fit(), &slope).into_iter();
     // Analogue noise allows for a start that is a little off. Counts do not, so their pulses move.
     let (slack, blur) =
         if model.is_counts() { (JITTER * model.period, 0.0) } else { (0.0, JITTER * model.period) };
     let mut first = 0;
     let run = |ticks: &[Tick]| {
-        let measure = |(tick, delay): (&Tick, Measurement)| {
+        let measured = |(tick, delay): (&Tick, Measurement)| {
             let size = model.heights[usize::from(tick.level)];
             // The slope tells nothing about an error of over a bin.
             let delay_in_bins =
@@ -46,7 +46,7 @@ fn runs(model: &Model) -> Vec<Run> {
             }
             .blurred(blur)
         };
-        let measurements = ticks.iter().zip(&mut delays).map(measure).collect();
+        let measurements = ticks.iter().zip(&mut delays).map(measured).collect();
         first += ticks.len();
         Run {
             first: first - ticks.len(),
@@ -58,7 +58,7 @@ fn runs(model: &Model) -> Vec<Run> {
     model.ticks.chunk_by(|_, next| !next.fresh).map(run).collect()
 }
 
-pub(super) fn refit(model: &mut Model, alpha: Option<f64>) {
+pub(crate) fn refit(model: &mut Model, alpha: Option<f64>) {
     let runs = runs(model);
     let misfit = |clock: Clock| {
         runs.iter()
@@ -98,7 +98,7 @@ pub(super) fn refit(model: &mut Model, alpha: Option<f64>) {
 }
 
 /// For each tick, the chance that the run of zeros before it is one too long or too short.
-pub(in crate::blind) fn miscounts(model: &Model) -> Vec<f64> {
+pub(crate) fn miscounts(model: &Model) -> Vec<f64> {
     let mut chances = vec![0.0; model.ticks.len()];
     for run in runs(model) {
         let (walk, start) = run.walk(model.clock);

@@ -35,7 +35,7 @@ fn smooth(measurements: &[Measurement], steps: &[f64], first: f64, doubt: f64) -
         .smooth(start, measurements)
 }
 
-pub(super) fn refit_gain(model: &mut Model) {
+pub(crate) fn refit_gain(model: &mut Model) {
     let fit = model.fit();
     let shape: Vec<f32> = fit.sum.iter().zip(&fit.slope).map(|(sum, slope)| sum * slope).collect();
     let mut wanted = corrections(model, &fit, &shape);
@@ -55,7 +55,7 @@ pub(super) fn refit_gain(model: &mut Model) {
     model.pulse.iter_mut().chain(&mut model.repeat).for_each(|value| *value *= usual);
 }
 
-pub(super) fn refit_baseline(model: &mut Model) {
+pub(crate) fn refit_baseline(model: &mut Model) {
     let fit = model.fit();
     let unclipped: Vec<f32> = fit.slope.iter().map(|&slope| f32::from(slope > 0.0)).collect();
     let (mut wanted, height) = (corrections(model, &fit, &unclipped), model.height());

@@ -6,22 +6,20 @@ use std::sync::Arc;
 use mc_code::Edits;
 
 use crate::Error;
-use crate::blind::bins::Bins;
-use crate::blind::learn::{self, Effort, Rated};
-use crate::blind::rivals::Rival;
-use crate::blind::track::Tracker;
-use crate::blind::trust::{self, Decision};
+use crate::blind::judge::{Doubt, ExpectedErrors, Rival, Verdict, Weighed, trust, verdict};
+use crate::blind::learn::{Effort, Rated, learn};
+use crate::blind::prepare::{Bins, Polarity, Sensor};
+use crate::blind::read::Tracker;
+use crate::blind::stated::Stated;
 use crate::blind::tuning::{
     FEWEST_PULSES, HARMLESS_ERRORS, INTERVAL_RANGE, POOR_RELIABILITY, UNRELATED,
 };
-use crate::blind::verdict::{self, Verdict};
-use crate::blind::{Decoder, Doubt, ExpectedErrors, Polarity, Sensor};
 
 /// The symbols from one review to the next: at first and after a fault, and at most.
 const REVIEW_SYMBOLS: [usize; 2] = [64, 1024];
 
 #[derive(Clone, Debug, Default)]
-pub(super) struct Audit {
+pub(crate) struct Audit {
     /// The symbols given out: up to the last review, and since.
     reviewed: usize,
     recent: usize,
@@ -41,13 +39,13 @@ impl Audit {
         self.reviewed + self.recent
     }
 
-    pub fn count(&mut self, decision: &Decision) {
+    pub fn count(&mut self, decision: &Weighed) {
         self.recent += 1;
         *(if decision.is_seen { &mut self.from_noise } else { &mut self.from_gaps }) +=
             decision.doubt;
     }
 
-    pub fn reliability(&self, decision: &Decision) -> f64 {
+    pub fn reliability(&self, decision: &Weighed) -> f64 {
         (1.0 - decision.doubt).min(if self.doubted_share > 0.0 { POOR_RELIABILITY } else { 1.0 })
     }
 
@@ -82,14 +80,14 @@ impl Audit {
     }
 
     /// Takes the verdict on the first of `field` for the symbols from now on.
-    pub fn judge(&mut self, decoder: &Decoder, field: &[Rated], rival_interval: Option<f64>) {
+    pub fn judge(&mut self, stated: &Stated, field: &[Rated], rival_interval: Option<f64>) {
         let decisions = trust::decide(&mut field[0].model.clone(), &[]);
         let message = trust::message(&field[0].model, &decisions);
         if message.is_empty() {
             return;
         }
         let Verdict { errors, mut doubts } =
-            verdict::judge(decoder, field, message, rival_interval.map(Rival::interval));
+            verdict::judge(stated, field, message, rival_interval.map(Rival::interval));
         doubts.retain(Doubt::voids_the_model);
         self.doubted_share =
             if doubts.is_empty() { 0.0 } else { errors.expected / errors.bits as f64 };
@@ -101,7 +99,7 @@ impl Audit {
     /// Learns from the tracker's bins afresh, and replaces its model if that is clearly better.
     pub fn review(
         &mut self,
-        decoder: &Decoder,
+        stated: &Stated,
         tracker: &mut Tracker,
         rival_interval: Option<f64>,
     ) -> Result<(), Error> {
@@ -111,9 +109,9 @@ impl Audit {
             bins.frame.leeway = INTERVAL_RANGE;
             model.bins = Arc::new(bins.clone());
             // The bins already point the way that the pulses do.
-            let upright = decoder.clone().with_polarity(Polarity::Up);
+            let upright = Stated { polarity: Some(Polarity::Up), ..stated.clone() };
             let (present, mut field) =
-                (Rated::new(model.clone()), learn::learn(&upright, bins, &[], Effort::Thorough)?);
+                (Rated::new(model.clone()), learn(&upright, bins, &[], Effort::Thorough)?);
             let (ours, theirs) = (model.levels(), field[0].model.levels());
             let differing = Edits::between_symbols(&ours, &theirs).total() as f64;
             // The new model lacks the pulses from before its bins, so its first bits may differ anyway.
@@ -123,7 +121,7 @@ impl Audit {
             } else {
                 field.insert(0, present);
             }
-            self.judge(decoder, &field, rival_interval);
+            self.judge(stated, &field, rival_interval);
             if share > self.doubted_share && self.reasons.is_empty() {
                 self.reasons.push(Doubt::Unexplained);
             }

@@ -4,10 +4,8 @@
 
 use std::f64::consts::TAU;
 
-use super::{Judge, Recent, slot};
-use crate::blind::clock::{self, Tick};
-use crate::blind::model::Model;
-use crate::blind::pulse;
+use super::likelihood::{Likelihood, Recent, slot};
+use crate::blind::model::{Model, Tick, clock, pulse};
 use crate::blind::tuning::{
     BEAM, FITTED_DOUBT, FRESH_START, IDLE_ZEROS, INTERVAL_DOUBTS, JITTER, WAKING,
 };
@@ -93,13 +91,15 @@ fn position(place: u32) -> f64 {
 
 /// Gives the model new ticks with their bits, keeping up to `width` paths. A
 /// `preamble` begins with a 1.
-pub(in crate::blind) fn decide(model: &mut Model, preamble: &[u8], width: usize) {
-    let (mut search, judge) = (FreeSearch::new(model, preamble, width), Judge::new(model));
+pub(crate) fn decide(model: &mut Model, preamble: &[u8], width: usize) {
+    let (mut search, likelihood) =
+        (FreeSearch::new(model, preamble, width), Likelihood::new(model));
     for bin in 0..model.bins.len() {
-        let (stretch, past) = (judge.stretch::<1>(bin, 1), model.past.get(bin).unwrap_or(&0.0));
+        let (stretch, past) =
+            (likelihood.stretch::<1>(bin, 1), model.past.get(bin).unwrap_or(&0.0));
         for path in &mut search.paths {
             let sum = std::mem::take(&mut search.rings[path.ring][bin % RING]);
-            path.score += judge.weigh(&stretch, &[sum + past], &mut path.recent);
+            path.score += likelihood.weigh(&stretch, &[sum + past], &mut path.recent);
         }
         search.prune(width);
         for index in 0..search.paths.len() {

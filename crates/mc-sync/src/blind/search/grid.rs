@@ -3,12 +3,9 @@
 
 use mc_signal::Alphabet;
 
-use super::{Judge, Recent, slot};
-use crate::blind::clock::Tick;
-use crate::blind::grammar::{State, Step};
-use crate::blind::model::Model;
+use super::likelihood::{Likelihood, Recent, slot};
+use crate::blind::model::{Model, State, Step, Tick, pulse};
 use crate::blind::numeric::add_logs;
-use crate::blind::pulse;
 use crate::blind::tuning::{BEAM, IDLE_ZEROS, WAKING};
 
 /// The bins weighed at once. A symbol seldom has more.
@@ -64,7 +61,7 @@ struct Stage {
 type Contributions = Vec<[[f32; LANES]; 2]>;
 
 struct GridSearch<'a> {
-    judge: Judge<'a>,
+    likelihood: Likelihood<'a>,
     preamble: &'a [u8],
     level_bits: usize,
     width: usize,
@@ -75,7 +72,7 @@ struct GridSearch<'a> {
 
 /// Sets the levels of the model's ticks, keeping up to `width` paths. Returns the probability of
 /// each, or where a word ends, of that word. A `preamble` begins with a release.
-pub(in crate::blind) fn decide(model: &mut Model, preamble: &[u8], width: usize) -> Vec<f64> {
+pub(crate) fn decide(model: &mut Model, preamble: &[u8], width: usize) -> Vec<f64> {
     let level_bits = model.top().count_ones().max(2) as usize;
     let history = (0..remembered(level_bits))
         .rev()
@@ -98,7 +95,7 @@ pub(in crate::blind) fn decide(model: &mut Model, preamble: &[u8], width: usize)
     };
     let (beginnings, slots) = (paths.len(), vec![0; (16 * width).next_power_of_two()]);
     let mut search = GridSearch {
-        judge: Judge::new(model),
+        likelihood: Likelihood::new(model),
         preamble,
         level_bits,
         width,
@@ -143,7 +140,7 @@ fn remembered(level_bits: usize) -> usize {
 
 impl GridSearch<'_> {
     fn step(&mut self, symbol: usize) -> Stage {
-        let (model, level_bits) = (self.judge.model, self.level_bits);
+        let (model, level_bits) = (self.likelihood.model, self.level_bits);
         let heights: [f32; Alphabet::MOST_VALUES] = std::array::from_fn(|level| {
             model.heights.get(level).map_or(0.0, |&height| height as f32)
         });
@@ -159,7 +156,7 @@ impl GridSearch<'_> {
         self.branch();
         for first in (first..end).step_by(LANES) {
             let (stretch, contributions) = (
-                self.judge.stretch::<LANES>(first, LANES.min(end - first)),
+                self.likelihood.stretch::<LANES>(first, LANES.min(end - first)),
                 contributions(model, symbol, first, remembered(level_bits)),
             );
             let past: [f32; LANES] =
@@ -177,7 +174,7 @@ impl GridSearch<'_> {
                 for path in siblings {
                     let mut sums = earlier;
                     add(&mut sums, path, 0);
-                    let gain = self.judge.weigh(&stretch, &sums, &mut path.recent);
+                    let gain = self.likelihood.weigh(&stretch, &sums, &mut path.recent);
                     (path.score, path.own) = (path.score + gain, path.own + gain);
                 }
             }
@@ -187,7 +184,7 @@ impl GridSearch<'_> {
 
     /// Continues each path with each level that it may send.
     fn branch(&mut self) {
-        let (model, level_bits) = (self.judge.model, self.level_bits);
+        let (model, level_bits) = (self.likelihood.model, self.level_bits);
         let top = model.top();
         let (even, resting, waking) =
             (-f64::from(top + 1).ln(), (1.0 - WAKING).ln(), (WAKING / f64::from(top)).ln());
@@ -235,7 +232,7 @@ impl GridSearch<'_> {
 
     /// Merges the branches with the same recent levels, and keeps the best within the beam.
     fn prune(&mut self) -> Stage {
-        let merging = (self.width.ilog2() + 3) / self.judge.model.top().count_ones();
+        let merging = (self.width.ilog2() + 3) / self.likelihood.model.top().count_ones();
         let level_bits = self.level_bits;
         let future = |path: &Path| {
             (path.history % (1 << (level_bits as u32 * merging))) ^ (u64::from(path.state) << 32)

@@ -1,0 +1,126 @@
+//! Learns the profile of a link from a recording whose bits are known.
+
+use mc_signal::Seconds;
+
+use super::fit::Freedom;
+use super::judge::trust;
+use super::learn::{Effort, Learner, better, learn};
+use super::model::{Model, Noise};
+use super::numeric::{mean, rounded};
+use super::prepare::{Habits, Polarity};
+use super::profile::{FORMAT, Profile, Stored, StoredPulse, StoredSensor};
+use super::read::{Decoding, Reading, reading, report};
+use super::stated::Stated;
+use super::tuning::{CHANCE_EVIDENCE, CONTEXT_SYMBOLS, RIVAL_SLACK, WIDE, WINDOW_SYMBOLS};
+use crate::Error;
+
+/// A profile, and how it fits the recording that it was learnt from.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Calibration {
+    /// The link.
+    pub profile: Profile,
+    /// The recording as it is decoded with that profile, without knowing the bits.
+    pub check: Decoding,
+}
+
+pub(crate) fn calibrate(
+    stated: &Stated,
+    times: &[Seconds],
+    values: &[f64],
+    sent: &[u8],
+) -> Result<Calibration, Error> {
+    /// The nats a symbol by which the known bits may fit worse than the decoder's own.
+    const WORSE: f64 = 0.5;
+    let alphabet = stated.alphabet();
+    let has_words = alphabet.word_length() > 1;
+    let sent =
+        [if has_words { &stated.preamble[..] } else { &[] }, &alphabet.chips(sent)?].concat();
+    if sent.iter().filter(|&&level| level > 0).count() < 2 {
+        return Err(Error::Profile(
+            "the known bits need at least two ones; send a longer, random message".into(),
+        ));
+    }
+    let knowing = Stated {
+        alphabet: Some(alphabet).filter(|_| !has_words),
+        preamble: sent.clone(),
+        ..stated.clone()
+    };
+    let prepared = reading::prepare(stated, times, values)?;
+    let mut excerpt = prepared.excerpt(WINDOW_SYMBOLS);
+    if excerpt.first > 0 {
+        let reading = Reading::new(stated, &prepared)?;
+        let start = trust::message(&reading.field[0].model, &reading.decisions)
+            .first()
+            .map_or(0, |first| first.position as usize);
+        let start = start.saturating_sub(if has_words {
+            prepared.frame.symbols(stated.preamble.len() as f64)
+        } else {
+            0
+        });
+        let first = start.saturating_sub(prepared.frame.symbols(CONTEXT_SYMBOLS));
+        excerpt = prepared.bins(first..prepared.length.min(first + excerpt.len()));
+    }
+    let blind = learn(stated, excerpt.clone(), &[], Effort::Thorough)?.swap_remove(0);
+    let learner =
+        Learner { preamble: knowing.visible_preamble(), freedom: Freedom::full(stated.alpha) };
+    let afresh = learn(&knowing, excerpt, learner.preamble, Effort::Thorough)?.swap_remove(0);
+    let known =
+        better(afresh, learner.deepen(&Model { grammar: None, ..blind.model.clone() }, WIDE));
+
+    // Known bits cost nothing to state, which must not hide that they fit worse.
+    let symbols = known.model.ticks.len().min(sent.len()) as f64;
+    let behind = blind.lead_over(&known) + blind.model.costs.levels - known.model.costs.levels;
+    if known.is_silent()
+        || behind > WORSE * symbols + 10.0 * RIVAL_SLACK[0]
+        || known.evidence() < CHANCE_EVIDENCE
+    {
+        return Err(Error::Profile("the known bits do not fit this recording; check that they belong to it, and the symbol interval".into()));
+    }
+    let profile = profile_of(&known.model, &prepared.habits);
+    let checker = Stated { interval: None, ..stated.clone() }.with_profile(profile.clone());
+    let check = report::decode(&checker, times, values)?;
+    Ok(Calibration { profile, check })
+}
+
+/// What is stored of a model.
+fn profile_of(model: &Model, habits: &Habits) -> Profile {
+    let frame = model.bins.frame;
+    let noise = match model.noise {
+        Noise::Counts { dispersion } => dispersion,
+        Noise::Analogue { .. } => {
+            frame.scale.abs()
+                * mean(model.fit().residual.iter().map(|&residual| f64::from(residual).powi(2)))
+                    .sqrt()
+        }
+    };
+    Profile(Stored {
+        format: FORMAT,
+        symbol_interval: rounded(model.period * frame.step),
+        levels: model
+            .heights
+            .iter()
+            .map(|&height| rounded(height))
+            .filter(|_| model.top() > 1)
+            .collect(),
+        clock: model.clock,
+        sensor: StoredSensor {
+            kind: frame.sensor,
+            polarity: if frame.scale < 0.0 { Polarity::Down } else { Polarity::Up },
+            cumulative: habits.cumulative,
+            only_changes: habits.only_changes,
+            range: rounded(frame.scale.abs()),
+            bend: rounded(model.curve.bend.into()),
+            clips_at: frame.rails[usize::from(frame.scale > 0.0)],
+            noise: rounded(noise),
+        },
+        pulse: StoredPulse {
+            step: rounded(frame.step),
+            values: model
+                .pulse
+                .iter()
+                .map(|value| rounded(value.max(0.0) * frame.scale.abs()))
+                .collect(),
+        },
+    })
+}

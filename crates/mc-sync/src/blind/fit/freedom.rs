@@ -1,0 +1,24 @@
+//! What a fit may change.
+
+use crate::blind::tuning::{MEMORY, SHORT_LEAD};
+
+/// What a fit may change.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Freedom {
+    /// The symbols before the pulse's onset to look at. With none, the onset stays where it is.
+    pub lead: Option<f64>,
+    /// Whether the pulse keeps its shape.
+    pub holds_pulse: bool,
+    /// The bins that the noise remembers.
+    pub memory: usize,
+    /// Whether a straight sensor curve may begin to bend.
+    pub bend: bool,
+    /// A stated variation of the intervals.
+    pub alpha: Option<f64>,
+}
+
+impl Freedom {
+    pub fn full(alpha: Option<f64>) -> Self {
+        Self { lead: Some(SHORT_LEAD), holds_pulse: false, memory: MEMORY, bend: false, alpha }
+    }
+}

@@ -1,0 +1,13 @@
+//! Says how far a model's decisions can be trusted: each of them, and the reading as a whole.
+
+mod doubt;
+mod rivals;
+pub(super) mod trust;
+pub(super) mod verdict;
+mod weighed;
+mod words;
+
+pub use self::doubt::{Doubt, ExpectedErrors};
+pub(super) use self::rivals::Rival;
+pub(super) use self::verdict::{Survey, Verdict};
+pub(super) use self::weighed::Weighed;

@@ -1,0 +1,222 @@
+//! Looks for other readings that explain a recording about as well as the best.
+
+use std::sync::Arc;
+
+use mc_code::Edits;
+use mc_signal::{Alphabet, Seconds};
+use rayon::prelude::*;
+
+use super::doubt::Doubt;
+use super::trust;
+use crate::blind::fit::Freedom;
+use crate::blind::learn::{Learner, OUTLINES, Rated, Trend, better, guess};
+use crate::blind::model::{Clock, Model, pulse};
+use crate::blind::numeric::quantile;
+use crate::blind::prepare::Polarity;
+use crate::blind::stated::Stated;
+use crate::blind::tuning::{
+    FITTED_PULSES, INTERVAL_DOUBTS, LEVEL_SHARE, LONGEST_PATTERN, NARROW, PATTERN_SHARE,
+    RIVAL_SLACK, UNRELATED,
+};
+
+/// Another reading, and the share of the bits that it puts in doubt.
+pub(crate) struct Rival {
+    pub doubt: Doubt,
+    pub share: f64,
+}
+
+impl Rival {
+    /// Another interval that suits the recording nearly as well.
+    pub fn interval(other: f64) -> Self {
+        Self { doubt: Doubt::Interval(Seconds(other)), share: UNRELATED }
+    }
+}
+
+/// The rivals of the first in `field`.
+pub(crate) fn find(stated: &Stated, field: &[Rated]) -> Vec<Rival> {
+    let (best, is_pulse_known) =
+        (&field[0].model, stated.pulse.is_some() || stated.profile.is_some());
+    let preamble = if best.bins.first == 0 { stated.visible_preamble() } else { &[] };
+    if best.grammar.is_some() {
+        return [other_chips(stated, &field[0]), other_fits(field, preamble)]
+            .into_iter()
+            .flatten()
+            .collect();
+    }
+    let pattern = pattern(best).filter(|_| stated.visible_preamble().len() < LONGEST_PATTERN);
+    let of_shape = [pattern, few_pulses(best)].into_iter().filter(|_| !is_pulse_known);
+    let of_scale = unused_level(best)
+        .filter(|_| stated.profile.is_none() && stated.visible_preamble().is_empty());
+    [more_levels(stated, field), other_fits(field, preamble), of_scale]
+        .into_iter()
+        .chain(of_shape)
+        .flatten()
+        .collect()
+}
+
+/// Fits the chips without the words. If they then differ, and fit better, the words are wrong.
+fn other_chips(stated: &Stated, best: &Rated) -> Option<Rival> {
+    let learner = Learner { preamble: &[], freedom: Freedom::full(stated.alpha) };
+    let free = learner.on_grid(Model { grammar: None, ..best.model.clone() }, 4, 2 * NARROW);
+    let (ours, theirs) = (best.model.levels(), free.model.levels());
+    let differing =
+        Edits::between_symbols(&ours, &theirs).total() as f64 / ours.len().max(1) as f64;
+    // One wrong chip in a word shows that it is not the word that was sent.
+    let share = (differing * best.model.grammar.as_ref()?.word_length() as f64).min(UNRELATED);
+    Some(Rival { doubt: Doubt::Words, share: share * chance(best.lead_over(&free), ours.len()) })
+}
+
+/// Nothing but their order tells the levels apart, so if one is missing, any of them may be.
+fn unused_level(model: &Model) -> Option<Rival> {
+    let levels = model.levels();
+    (1..=model.top())
+        .any(|level| !levels.contains(&level))
+        .then_some(Rival { doubt: Doubt::UnusedLevel, share: UNRELATED })
+}
+
+/// The chance that a model which is this far behind, over this many symbols, is the right one.
+fn chance(behind: f64, symbols: usize) -> f64 {
+    1.0 / (1.0 + (behind / (RIVAL_SLACK[0] + RIVAL_SLACK[1] * symbols as f64)).exp())
+}
+
+/// Of the other guesses, the one whose disagreement weighs most.
+fn other_fits(field: &[Rated], preamble: &[u8]) -> Option<Rival> {
+    /// A less likely reading is not worth comparing.
+    const LEAST_CHANCE: f64 = 1e-3;
+    let message = |rated: &Rated| -> Vec<u8> {
+        let decisions = trust::decide(&mut rated.model.clone(), preamble);
+        trust::message(&rated.model, &decisions).iter().map(|decision| decision.level).collect()
+    };
+    let (best, ours) = (&field[0], message(&field[0]));
+    let rival = |other: &Rated| {
+        let (theirs, frame) = (message(other), other.model.bins.frame);
+        let differing =
+            Edits::between_symbols(&ours, &theirs).total() as f64 / ours.len().max(1) as f64;
+        let polarity = if frame.scale < 0.0 { Polarity::Down } else { Polarity::Up };
+        Rival {
+            share: differing.min(1.0) * chance(best.lead_over(other), ours.len()),
+            doubt: Doubt::Rival {
+                symbol_interval: Seconds(other.model.period * frame.step),
+                polarity,
+                values: theirs,
+            },
+        }
+    };
+    field[1..]
+        .iter()
+        .filter(|other| chance(best.lead_over(other), ours.len()) > LEAST_CHANCE)
+        .map(rival)
+        .max_by(|a, b| a.share.total_cmp(&b.share))
+}
+
+/// Fits twice as many release sizes.
+pub(crate) fn more_levels(stated: &Stated, field: &[Rated]) -> Option<Rival> {
+    /// A 1 of on-off keying stands for a mixture of the larger sizes, so the largest is taller.
+    const HEIGHTS: [f64; 2] = [1.2, 1.7];
+    const SHORT: usize = 100;
+    const STARTS: usize = 3;
+    const ROUNDS: usize = 3;
+    let learner = Learner { preamble: &[], freedom: Freedom::full(stated.alpha) };
+    let count = Some(&field[0].model).filter(|model| model.grammar.is_none())?.heights.len() * 2;
+    let (alphabet, top) = (Alphabet::levels(count).ok()?, count as u8 - 1);
+    let start = |model: &Model, height: f64| {
+        let scale = height.powf(1.0 / f64::from(model.top()));
+        let levelled = Model {
+            repeat: Vec::new(),
+            gain: vec![1.0; model.gain.len()],
+            ..model.with_heights(alphabet.sizes(), scale)
+        };
+        learner.on_grid(levelled, ROUNDS, 2 * NARROW)
+    };
+    let started = field
+        .par_iter()
+        .take(STARTS)
+        .flat_map(|rated| HEIGHTS.map(|height| start(&rated.model, height)));
+    // Forcing a short message into two levels can bend the pulse and the clock beyond repair.
+    let like = &field[0].model;
+    let signs = if like.is_counts() {
+        vec![like.bins.clone()]
+    } else {
+        vec![like.bins.clone(), Arc::new(like.bins.inverted())]
+    };
+    let afresh = signs.par_iter().filter(|_| like.ticks.len() <= SHORT).flat_map(|bins| {
+        OUTLINES.map(|outline| {
+            let guess =
+                guess::model(bins, &outline.shape(bins.frame.period), Trend::Level, Clock::STEADY);
+            let guess = guess.with_heights(alphabet.sizes(), 1.0);
+            learner.on_grid(learner.phased(&guess, bins.frame.period), 2 * ROUNDS, 2 * NARROW)
+        })
+    });
+    let best = learner.on_grid(
+        started.chain(afresh).collect::<Vec<_>>().into_iter().reduce(better)?.model,
+        ROUNDS,
+        4 * NARROW,
+    );
+    let symbols = best.model.levels().len();
+    let uses = |level: u8| {
+        best.model.ticks.iter().filter(|tick| tick.level == level).count() as f64
+            / symbols.max(1) as f64
+    };
+    let behind = field[0].lead_over(&best);
+    // Sizes that only scatter fill the two levels next to them, and leave the third empty.
+    (1..=top)
+        .all(|level| uses(level) >= LEVEL_SHARE / count as f64)
+        .then(|| Rival { doubt: Doubt::Levels, share: UNRELATED * chance(behind, symbols) })
+}
+
+/// A shape that is learnt from a few pulses may hold others that happened to follow each of them.
+fn few_pulses(model: &Model) -> Option<Rival> {
+    /// A tail of this share of the peak, two symbols after the start, could be another pulse.
+    const TALL: f64 = 0.25;
+    let has_tail = model
+        .pulse
+        .iter()
+        .skip(model.bins.frame.symbols(2.0))
+        .any(|&value| value > TALL * model.height());
+    (has_tail && model.releases().count() as f64 <= FITTED_PULSES)
+        .then_some(Rival { doubt: Doubt::FewPulses, share: UNRELATED })
+}
+
+/// In a repeating pattern, a run of pulses cannot be told from one wide pulse, nor one interval
+/// from another. Single quick pulses at the stated interval are the exception: nothing is simpler.
+fn pattern(model: &Model) -> Option<Rival> {
+    /// A valve that is open for one symbol gives a pulse that rises for about this many.
+    const QUICK_RISE: f64 = 1.15;
+    const FEWEST_REPEATS: usize = 3;
+    let bits = model.levels();
+    let starts: Vec<usize> =
+        (0..bits.len()).filter(|&at| bits[at] > 0 && (at == 0 || bits[at - 1] == 0)).collect();
+    let repeats = |length: usize| {
+        let matching = bits.iter().zip(&bits[length..]).filter(|(one, other)| one == other).count();
+        matching as f64 >= (1.0 + PATTERN_SHARE) / 2.0 * (bits.len() - length) as f64
+    };
+    // A misread pattern is no longer exact, but its runs still begin at a regular pace.
+    let gaps: Vec<f64> =
+        starts.windows(2).map(|pair| model.period * (pair[1] - pair[0]) as f64).collect();
+    let usual = quantile(gaps.iter().copied(), 0.5);
+    let regular = gaps.iter().filter(|&gap| (gap / usual - 1.0).abs() < 1.0 - PATTERN_SHARE).count()
+        as f64
+        >= PATTERN_SHARE * gaps.len() as f64;
+    let by_runs = (regular && model.top() == 1 && gaps.len() >= FEWEST_REPEATS)
+        .then(|| (usual / model.period).round() as usize);
+    let length = by_runs.or_else(|| {
+        (1..=LONGEST_PATTERN.min(bits.len() / FEWEST_REPEATS)).find(|&length| repeats(length))
+    })?;
+    let middle =
+        starts.get(starts.len() / 2).copied().unwrap_or(0).min(bits.len().saturating_sub(length));
+    let pattern: Vec<u8> = bits.iter().skip(middle).take(length).copied().collect();
+
+    let has_single_ones = (0..length).any(|at| {
+        pattern[at] > 0
+            && pattern[(at + 1) % length] == 0
+            && pattern[(at + length - 1) % length] == 0
+    });
+    let is_quick = pulse::rise(&model.pulse) as f64 <= QUICK_RISE * model.period;
+    let is_as_stated =
+        (model.period / model.bins.frame.period).ln().abs() < 1.5 * INTERVAL_DOUBTS[0];
+    let is_simplest =
+        (has_single_ones || length == 1) && is_quick && is_as_stated && repeats(length);
+    let repeats_after = Seconds(length as f64 * model.period * model.bins.frame.step);
+    (!is_simplest)
+        .then_some(Rival { doubt: Doubt::Pattern { pattern, repeats_after }, share: UNRELATED })
+}

@@ -1,0 +1,120 @@
+//! How likely each decision is to be wrong.
+
+use super::weighed::{Weighed, odds, visibility};
+use super::words;
+use crate::blind::fit::{measure, miscounts};
+use crate::blind::model::{Model, pulse};
+use crate::blind::numeric::mean;
+use crate::blind::search::grid;
+use crate::blind::tuning::{OUTLIER, STRAY_RUN, STRAY_ZERO, UNMODELLED, WIDE};
+use crate::blind::walk::Measurement;
+
+/// Searches once more, thoroughly, and weighs each decision.
+pub(crate) fn decide(model: &mut Model, preamble: &[u8]) -> Vec<Weighed> {
+    let probabilities = grid::decide(model, preamble, WIDE);
+    match &model.grammar {
+        Some(grammar) => words::weigh(model, grammar, &probabilities),
+        None => weigh(model, &probabilities),
+    }
+}
+
+/// The temper, allowing for wrong levels. Those hide their true residuals, as no size is ever further
+/// than half a step from the nearest level.
+fn unfolded_temper(model: &Model, sizes: &[Measurement]) -> f64 {
+    const ROUNDS: usize = 12;
+    let span = model
+        .releases()
+        .next()
+        .zip(model.releases().last())
+        .map(|(first, last)| first.position..=last.position);
+    let sent = || {
+        model
+            .ticks
+            .iter()
+            .zip(sizes)
+            .filter(|(tick, _)| span.as_ref().is_some_and(|span| span.contains(&tick.position)))
+    };
+    let expected_square = |own: f64, error: Measurement, temper: f64| {
+        let (mut sum, mut total) = (0.0, 0.0);
+        for rival in model.heights.iter().map(|height| height - own) {
+            let chance = odds(model, error, temper, rival);
+            sum += chance * ((error.value - rival).powi(2) * error.weight).min(OUTLIER * temper);
+            total += chance;
+        }
+        sum / total
+    };
+    (0..ROUNDS).fold(model.temper, |temper, _| {
+        mean(sent().map(|(tick, &error)| {
+            expected_square(model.heights[usize::from(tick.level)], error, temper)
+        }))
+        .max(model.temper)
+    })
+}
+
+fn weigh(model: &Model, probabilities: &[f64]) -> Vec<Weighed> {
+    let (sizes, miscounts) = (measure(model, &model.fit(), &model.pulse), miscounts(model));
+    let rise = pulse::rise(&model.pulse) as f64;
+    let (shows, guess) = (visibility(model), 1.0 - 1.0 / model.heights.len() as f64);
+    let temper = if model.top() > 1 { unfolded_temper(model, &sizes) } else { model.temper };
+    let decision = |at: usize| {
+        let tick = model.ticks[at];
+        let own = model.heights[usize::from(tick.level)];
+        let rivals: f64 = model
+            .heights
+            .iter()
+            .filter(|&&height| height != own)
+            .map(|height| odds(model, sizes[at], temper, height - own))
+            .sum();
+        let doubt =
+            (1.0 - probabilities[at]).max(rivals / (1.0 + rivals)) + miscounts[at] + UNMODELLED;
+        let doubt = if shows(tick.position) && doubt < guess { doubt } else { guess };
+        // No release against any one, each level of which has an equal share of the prior.
+        let of_none = || {
+            let none = odds(model, sizes[at], temper, -own);
+            none / (none + (1.0 + rivals - none).max(1.0) / f64::from(model.top())) + UNMODELLED
+        };
+        Weighed {
+            position: model.bins.first as f64 + tick.position,
+            end: model.bins.first as f64 + tick.position,
+            level: tick.level,
+            fresh: tick.fresh,
+            doubt,
+            absence: if model.top() > 1 { of_none().min(doubt).min(0.5) } else { doubt },
+            is_seen: model.bins.present.get((tick.position + rise).max(0.0) as usize)
+                == Some(&true),
+        }
+    };
+    (0..model.ticks.len()).map(decision).collect()
+}
+
+/// From the first 1 to the last, without stray ones in the silence at either end. Words show
+/// their own beginning and end.
+pub(crate) fn message<'a>(model: &Model, decisions: &'a [Weighed]) -> &'a [Weighed] {
+    if model.grammar.is_some() {
+        return decisions;
+    }
+    let first = start_of_message(decisions.iter());
+    let rest = &decisions[first.min(decisions.len())..];
+    &rest[..rest.len().saturating_sub(start_of_message(rest.iter().rev()))]
+}
+
+/// A stray 1 would add a whole run of zeros, so ones must make up for each zero between them and
+/// the message.
+fn start_of_message<'a>(decisions: impl Iterator<Item = &'a Weighed>) -> usize {
+    let (mut start, mut credit, mut zeros) = (usize::MAX, 0.0, 0);
+    for (at, decision) in decisions.enumerate() {
+        if decision.level == 0 {
+            zeros += 1;
+            continue;
+        }
+        credit -= (STRAY_ZERO * f64::from(zeros)).min(STRAY_RUN);
+        if start == usize::MAX || credit <= 0.0 {
+            (start, credit) = (at, 0.0);
+        }
+        (credit, zeros) = (credit + (1.0 / decision.absence - 1.0).ln(), 0);
+        if credit > 4.0 * STRAY_RUN {
+            break;
+        }
+    }
+    start
+}

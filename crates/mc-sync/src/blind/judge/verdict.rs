@@ -1,0 +1,116 @@
+//! Sums up all doubts about a reading.
+
+use super::doubt::{Doubt, ExpectedErrors};
+use super::rivals;
+use super::rivals::Rival;
+use super::weighed::Weighed;
+use crate::blind::fit::misfit;
+use crate::blind::learn::{Rated, scale};
+use crate::blind::model::Model;
+use crate::blind::stated::Stated;
+use crate::blind::tuning::{FEWEST_PULSES, FITTED_PULSES, POOR_MISFITS, TRUSTED_SHARE, UNRELATED};
+
+pub(crate) struct Verdict {
+    pub errors: ExpectedErrors,
+    pub doubts: Vec<Doubt>,
+}
+
+/// How well the model does in each window of a recording, summed with its pulses as the weight. A
+/// fault may begin long after the part that the link was learnt from.
+#[derive(Default)]
+pub(crate) struct Survey {
+    pulses: f64,
+    misfit: f64,
+    unexplained: f64,
+    levels: f64,
+}
+
+impl Survey {
+    /// Adds a window that has settled these `decisions`.
+    pub fn add(&mut self, stated: &Stated, model: &Model, decisions: &[Weighed], is_learnt: bool) {
+        let (pulses, misfit) = (
+            decisions
+                .iter()
+                .filter(|decision| decision.level > 0 || model.grammar.is_some())
+                .count() as f64,
+            misfit(model),
+        );
+        self.pulses += pulses;
+        self.misfit += pulses * misfit;
+        self.unexplained += pulses * unexplained(misfit);
+        // The window that was learnt from is searched for rivals anyway.
+        if !is_learnt && misfit > POOR_MISFITS[0] / 2.0 && pulses >= FEWEST_PULSES as f64 {
+            let rival = rivals::more_levels(stated, &[Rated::new(model.clone())]);
+            self.levels += pulses * rival.map_or(0.0, |rival| rival.share);
+        }
+    }
+
+    pub fn misfit(&self) -> f64 {
+        self.misfit / self.pulses.max(1.0)
+    }
+
+    pub fn causes(&self) -> [Rival; 2] {
+        [(Doubt::Unexplained, self.unexplained), (Doubt::Levels, self.levels)]
+            .map(|(doubt, sum)| Rival { doubt, share: sum / self.pulses.max(1.0) })
+    }
+}
+
+/// The share of the bits that a misfit puts in doubt.
+fn unexplained(misfit: f64) -> f64 {
+    UNRELATED * ((misfit - POOR_MISFITS[0]) / (POOR_MISFITS[1] - POOR_MISFITS[0])).clamp(0.0, 1.0)
+}
+
+/// `field` holds the models that were learnt, `message` what the first of them found, and `known`
+/// the doubts that came up elsewhere.
+pub(crate) fn judge(
+    stated: &Stated,
+    field: &[Rated],
+    message: &[Weighed],
+    known: impl IntoIterator<Item = Rival>,
+) -> Verdict {
+    let (bits, misfit) = (message.len() as f64, misfit(&field[0].model));
+    let doubt_of = |is_seen: bool| {
+        message
+            .iter()
+            .filter(|decision| decision.is_seen == is_seen)
+            .map(|decision| decision.doubt)
+            .sum::<f64>()
+    };
+    let fair_misfit = misfit * (1.0 + FITTED_PULSES / field[0].model.releases().count() as f64);
+    let mut causes = rivals::find(stated, field);
+    causes.push(Rival { doubt: Doubt::Unexplained, share: unexplained(fair_misfit) });
+    let levels: Vec<u8> = message.iter().map(|decision| decision.level).collect();
+    let lopsided = scale::lopsided(&levels, field[0].model.top());
+    let lopsided = lopsided
+        .map(|stretch| Rival { doubt: Doubt::UnusedLevel, share: stretch.len() as f64 / bits });
+    for other in known.into_iter().chain(lopsided) {
+        match causes.iter_mut().find(|cause| cause.doubt == other.doubt) {
+            Some(same) => same.share = same.share.max(other.share),
+            None => causes.push(other),
+        }
+    }
+    // In much noise, four levels fit as well as two without being there.
+    let is_noisy = doubt_of(true) > TRUSTED_SHARE * bits;
+    causes
+        .retain(|cause| cause.doubt != Doubt::Levels || cause.share > UNRELATED / 2.0 || !is_noisy);
+    // Noise also makes other models fit as well, so the two kinds of doubt overlap.
+    let share = causes
+        .iter()
+        .map(|cause| cause.share)
+        .sum::<f64>()
+        .max((doubt_of(true) + doubt_of(false)) / bits);
+    causes.push(Rival { doubt: Doubt::Noise, share: doubt_of(true) / bits });
+    causes.push(Rival { doubt: Doubt::Gaps, share: doubt_of(false) / bits });
+    let errors = ExpectedErrors::new(
+        bits * share.min(UNRELATED),
+        message.len(),
+        field[0].model.bins.frame.sensor,
+    );
+    causes.sort_by(|a, b| b.share.total_cmp(&a.share));
+    let is_serious = |(rank, cause): &(usize, Rival)| {
+        errors.are_too_many() && (*rank == 0 || cause.share > TRUSTED_SHARE)
+    };
+    let doubts =
+        causes.into_iter().enumerate().filter(is_serious).map(|(_, cause)| cause.doubt).collect();
+    Verdict { errors, doubts }
+}

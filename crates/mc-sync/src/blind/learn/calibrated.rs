@@ -1,0 +1,52 @@
+//! What a profile tells about a new recording of its link.
+
+use std::sync::Arc;
+
+use super::guess;
+use super::guess::Trend;
+use crate::Error;
+use crate::blind::model::{Curve, Model, Noise};
+use crate::blind::prepare::{Bins, Frame, Habits, Polarity, Sensor};
+use crate::blind::profile::{Profile, StoredSensor};
+use crate::blind::tuning::{BEND_RANGE, CALIBRATED_RANGE};
+
+/// How the logger writes, if it samples at this `step`.
+pub(crate) fn habits(profile: &Profile, step: f64) -> Habits {
+    let StoredSensor { kind, cumulative, only_changes, .. } = profile.0.sensor;
+    Habits { step, only_changes, cumulative, sensor: kind }
+}
+
+/// Gives a frame the scale, the rail and the interval that a few quiet samples cannot show.
+pub(crate) fn adapt(profile: &Profile, frame: &mut Frame) {
+    let sensor = &profile.0.sensor;
+    frame.leeway = CALIBRATED_RANGE;
+    if frame.sensor == Sensor::Analogue {
+        let is_up = sensor.polarity == Polarity::Up;
+        frame.scale = if is_up { sensor.range } else { -sensor.range };
+        frame.rails = if is_up { [None, sensor.clips_at] } else { [sensor.clips_at, None] };
+    }
+}
+
+/// A first model of these bins, with no ticks yet.
+pub(crate) fn model(profile: &Profile, bins: &Arc<Bins>) -> Result<Model, Error> {
+    let (sensor, scale) = (&profile.0.sensor, bins.frame.scale.abs());
+    let (shape, peak) = guess::measured(&profile.pulse(), &bins.frame)?;
+    let mut model = guess::model(bins, &shape, Trend::Level, profile.0.clock);
+    model.pulse = shape.iter().map(|value| value * peak / scale).collect();
+    model.noise = match (guess::first_noise(bins, model.height()), sensor.kind) {
+        (Noise::Counts { .. }, Sensor::Counts) => {
+            Noise::Counts { dispersion: sensor.noise.max(1.0) }
+        }
+        (Noise::Analogue { memory, mut spread }, Sensor::Analogue) => {
+            spread.0[0] = spread.0[0].max((sensor.noise / scale / 2.0).powi(2) as f32);
+            model.curve = Curve {
+                bend: (sensor.bend * scale / sensor.range).clamp(BEND_RANGE[0], BEND_RANGE[1])
+                    as f32,
+            };
+            Noise::Analogue { memory, spread }
+        }
+        (other_kind, _) => other_kind,
+    };
+    model.keep_baseline_positive();
+    Ok(model)
+}

@@ -1,0 +1,85 @@
+//! Learns a link from nothing: many first guesses are improved side by side, and the best go on.
+
+use rayon::prelude::*;
+
+use super::learner::Learner;
+use super::rated::{Rated, better, rank};
+use super::starts;
+use super::starts::Effort;
+use crate::Error;
+use crate::blind::fit::Freedom;
+use crate::blind::model::{Clock, Model};
+use crate::blind::prepare::Bins;
+use crate::blind::stated::Stated;
+use crate::blind::tuning::{NARROW, WIDE};
+
+/// The best few models of these bins, best first. A `preamble` begins with a release.
+pub(crate) fn learn(
+    stated: &Stated,
+    bins: Bins,
+    preamble: &[u8],
+    effort: Effort,
+) -> Result<Vec<Rated>, Error> {
+    /// How many models go on to the second round and to the third.
+    const KEPT: [usize; 2] = [10, 3];
+    const KEPT_QUICKLY: usize = 3;
+    /// The best is deepened again while that helps, up to this many times.
+    const LAST_ROUNDS: usize = 3;
+    let learner = Learner { preamble, freedom: Freedom::full(stated.alpha) };
+    let field = starts::first_round(stated, bins, learner, effort)?;
+    let improve = |Rated { model, .. }: Rated| {
+        if model.clock.is_steady() {
+            learner.on_grid(model, 3, NARROW)
+        } else {
+            learner.both_ways(&model, 1, NARROW)
+        }
+    };
+    if effort == Effort::Quick {
+        return Ok(rank(rank(field, KEPT_QUICKLY).into_par_iter().map(improve).collect(), 1));
+    }
+    let mut field = rank(field, KEPT[0]);
+    let bent: Vec<Rated> = field
+        .par_iter()
+        .take(KEPT[1])
+        .filter(|rated| !rated.model.is_counts())
+        .map(|rated| learner.bending().both_ways(&rated.model, 3, NARROW))
+        .collect();
+    field = rank(field.into_par_iter().map(improve).chain(bent).collect(), KEPT[0]);
+    // A noise with a long memory takes up missed pulses, and then no search finds them again. So the
+    // model that is closest to the values goes on too, even if it is behind.
+    let closest = (0..field.len())
+        .min_by(|&a, &b| field[a].raw_cost.total_cmp(&field[b].raw_cost))
+        .unwrap_or(0);
+    let chosen = field
+        .par_iter_mut()
+        .enumerate()
+        .with_max_len(1)
+        .filter(|&(place, _)| place < KEPT[1] || place == closest);
+    chosen.for_each(|(_, rated)| *rated = learner.deepen(&rated.model, 2 * NARROW));
+    field = rank(field, KEPT[0]);
+    // A wrong count of symbols is hard to leave, so the link that was learnt gets a new clock.
+    let restarted = Model {
+        ticks: Vec::new(),
+        period: field[0].model.bins.frame.period,
+        ..field[0].model.clone()
+    };
+    field.par_extend([Clock::STEADY, Clock::UNKNOWN, Clock::JITTERY].into_par_iter().map(
+        |clock| {
+            let clock = clock.with_alpha(stated.alpha);
+            let rated = learner.freely(Model { clock, ..restarted.clone() }, 2, 2 * WIDE);
+            // A pulse that was learnt without the jitter is blurred, and takes some rounds to sharpen.
+            let is_newly_jittery = rated.model.clock.jitter > 0.0 && restarted.clock.jitter == 0.0;
+            if is_newly_jittery { learner.deepen(&rated.model, 2 * NARROW) } else { rated }
+        },
+    ));
+    field = rank(field, KEPT[0]);
+    for _ in 0..LAST_ROUNDS {
+        let deeper = learner.deepen(&field[0].model, WIDE);
+        let has_settled = !deeper.clearly_beats(&field[0]);
+        field[0] = better(deeper, field[0].clone());
+        if has_settled {
+            break;
+        }
+    }
+    Ok(rank(field, KEPT[0]))
+}

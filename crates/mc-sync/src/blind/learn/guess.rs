@@ -1,0 +1,224 @@
+//! First models, from the recording's rises and its lowest values.
+
+use std::f64::consts::FRAC_PI_2;
+use std::sync::Arc;
+
+use mc_channel::{Pulse, TabulatedPulse};
+use mc_signal::Seconds;
+
+use crate::blind::fit;
+use crate::blind::fit::Freedom;
+use crate::blind::model::{Clock, Costs, Curve, Model, Noise, SILENT, Spread, pulse};
+use crate::blind::numeric::{maximum, mean, quantile, running, running_mean};
+use crate::blind::prepare::{Bins, Frame, Sensor};
+use crate::blind::tuning::{MEMORY, ONSET};
+use crate::error::{Error, require};
+
+/// The times, in symbols, that a guessed pulse takes to rise, and then to fall by a factor of e.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Outline {
+    pub rise: f64,
+    pub decay: f64,
+}
+
+/// From a spike to a slow swell.
+pub(crate) const OUTLINES: [Outline; 4] = [
+    Outline { rise: 0.15, decay: 0.25 },
+    Outline { rise: 0.5, decay: 0.7 },
+    Outline { rise: 1.0, decay: 1.2 },
+    Outline { rise: 1.8, decay: 2.5 },
+];
+/// A first model is this far from the truth, over its pulse, and keeps this much of an error from
+/// one bin to the next.
+const FIRST_ERROR: f64 = 0.08;
+const FIRST_MEMORY: f64 = 0.85;
+/// The symbols on each side over which the gain and the baseline are guessed.
+const GAIN_REACH: usize = 10;
+const BASELINE_REACH: usize = 24;
+
+/// What a guess takes the gain and the baseline to do.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Trend {
+    /// Neither moves, so a plateau is made of overlapping pulses.
+    Level,
+    /// They follow the size of the rises, and the lowest values.
+    Following,
+}
+
+impl Outline {
+    /// With a peak of one.
+    pub fn shape(self, period: f64) -> Vec<f64> {
+        let rise = (self.rise * period).round().max(1.0);
+        let value = |lag: f64| {
+            if lag < rise {
+                (lag / rise * FRAC_PI_2).sin().powi(2)
+            } else {
+                ((rise - lag) / (self.decay * period)).exp()
+            }
+        };
+        (0..pulse::length(period)).map(|lag| value(lag as f64)).collect()
+    }
+
+    /// The same with the tail that makes random bits as high on average as the recording is.
+    pub fn filling(self, bins: &Bins) -> Self {
+        let height = rise_height(&rises(bins, &self.shape(bins.frame.period)), bins);
+        let area = 2.0
+            * (quantile(bins.values.iter().copied(), 0.55) - floor(&bins.cell_means(), bins))
+            / height;
+        Self { decay: (area - self.rise / 2.0).clamp(self.decay, 2.0 + self.decay), ..self }
+    }
+}
+
+/// The time constants, in symbols, that are tried for a sensor under a release that lasts a whole symbol.
+pub(crate) const SETTLING_TIMES: [f64; 2] = [0.2, 0.5];
+
+/// The pulse of such a release, with a peak of one. Equal levels in a row then make a plateau.
+pub(crate) fn sustained(settling: f64, period: f64) -> Vec<f64> {
+    let step = |lag: f64| 1.0 - (-lag.max(0.0) / (settling * period)).exp();
+    let value = |lag: f64| (step(lag) - step(lag - period)) / step(period);
+    (0..pulse::length(period)).map(|lag| value(lag as f64)).collect()
+}
+
+/// A measured pulse on the bins, with a peak of one, and that peak.
+pub(crate) fn measured(given: &TabulatedPulse, frame: &Frame) -> Result<(Vec<f64>, f64), Error> {
+    const PARTS: u32 = 16;
+    // The time that the molecules travel before any arrive is not part of a symbol.
+    let peak = given.peak().map_err(mc_signal::Error::from)?;
+    let rising = given.points().iter().take_while(|point| point.1 < ONSET / 2.0 * peak.fraction);
+    let onset = rising.last().map_or(0.0, |point| point.0.0);
+    let at = |lag: f64| given.fraction(Seconds(onset + lag * frame.step));
+    let binned = |lag: usize| {
+        mean(
+            (0..PARTS)
+                .map(|part| at(lag as f64 + 0.5 - (f64::from(part) + 0.5) / f64::from(PARTS))),
+        )
+    };
+    let shape: Vec<f64> = (0..pulse::length(frame.period))
+        .map(|lag| if lag == 0 { 0.0 } else { binned(lag) })
+        .collect();
+    let height = maximum(&shape);
+    require(
+        "the given pulse's height at this time scale",
+        height,
+        height > 0.0,
+        "above 0; check the unit of its times",
+    )?;
+    Ok((shape.iter().map(|value| value / height).collect(), height))
+}
+
+/// The level of these cells when nothing is sent. Counts scatter far below theirs.
+fn floor(cells: &[f64], bins: &Bins) -> f64 {
+    quantile(cells.iter().copied(), if bins.frame.sensor == Sensor::Counts { 0.2 } else { 0.02 })
+}
+
+/// By how much the signal has risen at each bin, in the time that `shape` takes to rise.
+fn rises(bins: &Bins, shape: &[f64]) -> Vec<f64> {
+    let rise = pulse::rise(shape).max(1);
+    let smooth = running_mean(
+        &bins.values,
+        (rise / 4).max(usize::from(bins.frame.sensor == Sensor::Counts)),
+    );
+    (0..smooth.len()).map(|bin| (smooth[bin] - smooth[bin.saturating_sub(rise)]).max(0.0)).collect()
+}
+
+/// Weighted by their own size, the rises show the pulse however rare it is.
+fn rise_height(rises: &[f64], bins: &Bins) -> f64 {
+    // Smoothing and the rises that catch only part of a pulse make it look smaller.
+    let loss = if bins.frame.sensor == Sensor::Counts { 1.5 } else { 1.1 };
+    let cap =
+        Some(quantile(rises.iter().copied(), 0.997)).filter(|&cap| cap > 0.0).unwrap_or(f64::MAX);
+    let moment = |power| rises.iter().map(|rise| rise.min(cap).powi(power)).sum::<f64>();
+    (loss * moment(3) / moment(2).max(1e-300)).max(1e-6)
+}
+
+/// A model with this `shape` and no ticks yet.
+pub(crate) fn model(bins: &Arc<Bins>, shape: &[f64], trend: Trend, clock: Clock) -> Model {
+    let (cells, mut rises) = (bins.cell_means(), rises(bins, shape));
+    let (mut gain, mut baseline) = (vec![1.0; cells.len()], vec![floor(&cells, bins); cells.len()]);
+    if trend == Trend::Following {
+        let steepest: Vec<f64> = rises.chunks(bins.cell()).map(maximum).collect();
+        let envelope = running_mean(
+            &running(&steepest, GAIN_REACH, |cells| quantile(cells.iter().copied(), 0.9)),
+            GAIN_REACH,
+        );
+        let top = quantile(envelope.iter().copied(), 0.95).max(1e-9);
+        // Silence has no rises, but a gain near zero would make its noise look like pulses.
+        gain = envelope.iter().map(|size| (size / top).max(0.2)).collect();
+        rises.iter_mut().enumerate().for_each(|(bin, rise)| *rise /= gain[bin / bins.cell()]);
+        baseline = running_mean(
+            &running(&cells, BASELINE_REACH, |cells| floor(cells, bins)),
+            BASELINE_REACH / 2,
+        );
+    }
+    let height = rise_height(&rises, bins);
+    let mut model = Model {
+        bins: bins.clone(),
+        pulse: shape.iter().map(|value| value * height).collect(),
+        repeat: Vec::new(),
+        curve: Curve::default(),
+        gain,
+        baseline,
+        noise: first_noise(bins, height),
+        temper: 1.0,
+        clock,
+        period: bins.frame.period,
+        ticks: Vec::new(),
+        heights: vec![0.0, 1.0],
+        stated_heights: vec![0.0, 1.0],
+        grammar: None,
+        past_state: SILENT,
+        past: Vec::new(),
+        past_releases: 0,
+        costs: Costs::default(),
+    };
+    model.keep_baseline_positive();
+    model
+}
+
+pub(crate) fn first_noise(bins: &Bins, height: f64) -> Noise {
+    let error = FIRST_ERROR * FIRST_ERROR;
+    match bins.frame.sensor {
+        Sensor::Counts => Noise::Counts { dispersion: 1.5 + 4.0 * error * height },
+        Sensor::Analogue => {
+            // White noise has no memory.
+            let slow = 4.0 * error * height * height;
+            let kept = FIRST_MEMORY * slow / (slow + bins.white_noise);
+            let memory: [f32; MEMORY] =
+                std::array::from_fn(|lag| if lag == 0 { kept as f32 } else { 0.0 });
+            let constant = (1.0 + kept * kept) * bins.white_noise + error * height * height / 4.0;
+            Noise::Analogue {
+                memory,
+                spread: Spread([constant as f32, (error * height / 8.0) as f32, 1e-4, 0.05]),
+            }
+        }
+    }
+}
+
+/// The model of `like` without any pulse, fitted: what noise alone can explain.
+pub(crate) fn silence(like: &Model) -> Model {
+    const ROUNDS: usize = 4;
+    let mut silence = Model {
+        ticks: Vec::new(),
+        costs: Costs::default(),
+        curve: Curve::default(),
+        temper: 1.0,
+        ..like.clone()
+    };
+    silence.baseline.fill(mean(like.bins.values.iter().copied()));
+    silence.keep_baseline_positive();
+    if let Noise::Analogue { spread, .. } = &mut silence.noise {
+        spread.0[0] += (FIRST_ERROR * like.height()).powi(2) as f32;
+    }
+    (0..ROUNDS).for_each(|_| fit::refit(&mut silence, Freedom::full(None)));
+    silence
+}
+
+/// The noise that takes out a ripple from the start: that of `silence`, of which pulses explain half.
+pub(crate) fn whitening(silence: &Model) -> Noise {
+    match silence.noise {
+        Noise::Analogue { memory, spread } => {
+            Noise::Analogue { memory, spread: Spread([spread.0[0] / 2.0, 1e-7, 1e-6, 1e-3]) }
+        }
+        counts @ Noise::Counts { .. } => counts,
+    }
+}

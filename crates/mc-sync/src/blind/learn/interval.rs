@@ -1,0 +1,218 @@
+//! Finds the symbol interval of a recording that comes without one.
+
+use super::contest::learn;
+use super::starts::Effort;
+use crate::Error;
+use crate::blind::fit::misfit;
+use crate::blind::model::Model;
+use crate::blind::numeric::mean;
+use crate::blind::prepare::{Habits, Prepared, Samples, rhythm};
+use crate::blind::stated::Stated;
+use crate::blind::tuning::{
+    CHANCE_LINE, CLEAR_MERIT, CLOSE_MERIT, COSTLY_MISFIT, IN_STEP, INTERVAL_DOUBTS, INTERVAL_RANGE,
+    LINE_POWER, SINGLE_RUNS, STEADY_BONUS, TRIAL_SYMBOLS, TRIED_LINES, WINDOW_SYMBOLS,
+};
+
+/// The intervals that are looked for have from this many samples to this share of all samples.
+const FEWEST_SAMPLES: f64 = 4.0;
+const LONGEST_SHARE: f64 = 0.1;
+
+struct Candidate {
+    interval: f64,
+    /// Minus the logarithm of the chance that noise gives such a line.
+    significance: f64,
+}
+
+fn candidates(plain: &Samples, habits: &Habits) -> Vec<Candidate> {
+    let octaves = std::iter::successors(Some(FEWEST_SAMPLES), |samples| Some(2.0 * samples));
+    let mut candidates = Vec::new();
+    for samples in octaves.take_while(|&samples| samples <= LONGEST_SHARE * plain.len() as f64) {
+        let Ok(prepared) = Prepared::at_interval(plain, *habits, samples * habits.step) else {
+            continue;
+        };
+        let (bins, frame) = (prepared.excerpt(WINDOW_SYMBOLS), prepared.frame);
+        for steady in [bins.len(), frame.symbols(IN_STEP).min(bins.len())] {
+            let parts = (bins.len() / steady) as f64;
+            let lines =
+                rhythm::lines(&bins, INTERVAL_RANGE.map(|ratio| ratio * frame.period), steady);
+            candidates.extend(lines.iter().take(2).map(|line| Candidate {
+                interval: line.period * frame.step,
+                significance: parts * (line.strength - 1.0 - line.strength.max(1.0).ln()),
+            }));
+        }
+    }
+    candidates.sort_by(|a, b| b.significance.total_cmp(&a.significance));
+    candidates
+}
+
+/// The interval at which neighbouring stretches stop being alike. It needs no line.
+fn from_width(plain: &Samples, habits: &Habits) -> Option<f64> {
+    const MOST_SAMPLES: usize = 200_000;
+    let values = &plain.values[..plain.len().min(MOST_SAMPLES)];
+    // The power of the second differences of block means is largest for blocks of about a symbol or two.
+    let power = |block: usize| {
+        let means: Vec<f64> =
+            values.chunks_exact(block).map(|block| mean(block.iter().copied())).collect();
+        mean(means.windows(3).map(|three| (three[0] - 2.0 * three[1] + three[2]).powi(2)))
+            * (block as f64).sqrt()
+    };
+    let blocks = std::iter::successors(Some(FEWEST_SAMPLES), |block| Some(block * 1.2))
+        .take_while(|&block| block <= LONGEST_SHARE * values.len() as f64);
+    let best =
+        blocks.map(|block| (power(block as usize), block)).max_by(|a, b| a.0.total_cmp(&b.0))?;
+    Some(best.1 * habits.step / 2.0)
+}
+
+/// The lengths of the runs of ones and of zeros, in turn, from the first 1 to the last.
+fn runs(model: &Model) -> Vec<usize> {
+    model.levels().chunk_by(|one, next| one == next).map(<[u8]>::len).collect()
+}
+
+/// The share of the runs of ones that begin a multiple of `factor` after the one before.
+fn aligned(runs: &[usize], factor: usize) -> f64 {
+    mean(runs.chunks_exact(2).map(|pair| f64::from((pair[0] + pair[1]).is_multiple_of(factor))))
+}
+
+/// How many symbols of these runs make one real one: all runs of ones begin a multiple of that
+/// apart, and end so too. One exception disproves it, such as the preamble of a return-to-zero code.
+fn multiple(runs: &[usize]) -> usize {
+    /// Fewer runs could do so by chance.
+    const FEWEST_RUNS: usize = 12;
+    const MOST: usize = 8;
+    if runs.len() < FEWEST_RUNS || runs[2..].iter().zip(runs).all(|(one, other)| one == other) {
+        return 1;
+    }
+    (2..=MOST)
+        .rfind(|&factor| aligned(runs, factor).min(aligned(&runs[1..], factor)) == 1.0)
+        .unwrap_or(1)
+}
+
+struct Trial {
+    tried: f64,
+    fitted: f64,
+    runs: Vec<usize>,
+    is_steady: bool,
+    has_line: bool,
+    /// The nats a symbol by which its pulses beat noise alone, times factors for how believable it
+    /// is. A shorter interval spreads the same evidence over more symbols.
+    merit: f64,
+}
+
+impl Trial {
+    fn interval(&self) -> f64 {
+        self.fitted * multiple(&self.runs) as f64
+    }
+
+    /// Whether it finds much the same pulses as `other`, on a grid that is a few times finer.
+    fn subdivides(&self, other: &Self) -> bool {
+        const MOSTLY: f64 = 0.75;
+        let factor = (other.fitted / self.fitted).round();
+        factor >= 2.0
+            && are_near(factor * self.fitted, other.fitted, INTERVAL_DOUBTS[1] / 2.0)
+            && aligned(&self.runs, factor as usize) > MOSTLY
+    }
+}
+
+/// An interval, and another that suits the recording nearly as well.
+pub(crate) struct Found {
+    pub interval: f64,
+    pub rival: Option<f64>,
+}
+
+struct Finder<'a> {
+    stated: &'a Stated,
+    plain: &'a Samples,
+    habits: &'a Habits,
+    candidates: Vec<Candidate>,
+    trials: Vec<Trial>,
+}
+
+fn are_near(one: f64, other: f64, share: f64) -> bool {
+    (one / other).ln().abs() < share
+}
+
+impl Finder<'_> {
+    fn attempt(&mut self, tried: f64) {
+        let is_near = |other: f64| are_near(other, tried, INTERVAL_DOUBTS[1] / 2.0);
+        if !self.trials.iter().any(|trial| is_near(trial.tried) || is_near(trial.fitted)) {
+            self.trials.extend(self.trial(tried));
+            self.trials.sort_by(|a, b| b.merit.total_cmp(&a.merit));
+        }
+    }
+
+    fn trial(&self, tried: f64) -> Option<Trial> {
+        let prepared = Prepared::at_interval(self.plain, *self.habits, tried).ok()?;
+        let bins = prepared.excerpt(TRIAL_SYMBOLS);
+        let best = learn(self.stated, bins, &[], Effort::Quick).ok()?.swap_remove(0);
+        let (model, runs) = (&best.model, runs(&best.model));
+        let fitted = model.period * model.bins.frame.step;
+        let lines = self
+            .candidates
+            .iter()
+            .filter(|line| are_near(line.interval, fitted, INTERVAL_DOUBTS[1] / 2.0));
+        let significance = lines.map(|line| line.significance).fold(CHANCE_LINE, f64::max);
+        let single = mean(runs.iter().map(|&length| f64::from(length == 1)));
+        let merit = best.evidence() / model.ticks.len() as f64
+            * (-misfit(model) / COSTLY_MISFIT).exp()
+            * significance.powf(LINE_POWER)
+            * if model.clock.is_steady() { STEADY_BONUS } else { 1.0 }
+            * (single / SINGLE_RUNS).clamp(SINGLE_RUNS, 1.0);
+        Some(Trial {
+            tried,
+            fitted,
+            runs,
+            is_steady: model.clock.is_steady(),
+            has_line: significance > 2.0 * CHANCE_LINE,
+            merit,
+        })
+    }
+}
+
+pub(crate) fn find(stated: &Stated, plain: &Samples, habits: &Habits) -> Result<Found, Error> {
+    // Words fit only at the right interval and from their start, so the chips are looked for without them.
+    let is_levels = stated.alphabet().word_length() == 1;
+    let stated =
+        &Stated { alphabet: stated.alphabet.clone().filter(|_| is_levels), ..stated.clone() };
+    let mut finder =
+        Finder { stated, plain, habits, candidates: candidates(plain, habits), trials: Vec::new() };
+    for line in 0..finder.candidates.len() {
+        if finder.trials.len() < TRIED_LINES {
+            finder.attempt(finder.candidates[line].interval);
+        }
+    }
+    from_width(plain, habits).into_iter().for_each(|tried| finder.attempt(tried));
+    // The strongest line may be an overtone of the symbol rate, or of a pattern in the bits.
+    for _ in 0..2 {
+        let Some(best) = finder.trials.first() else { break };
+        for tried in [best.interval().max(2.0 * best.fitted), best.fitted / 2.0] {
+            finder.attempt(tried);
+        }
+    }
+    let trials = finder.trials;
+    let mut best = trials.first().ok_or(Error::NoSignal("no symbol interval stands out"))?;
+    let close = || trials.iter().filter(|trial| trial.merit > CLOSE_MERIT * trials[0].merit);
+    // A loose clock can imitate a steady one at twice its rate, by shifting half a symbol now and then.
+    if !best.is_steady {
+        best = close().find(|trial| trial.is_steady && trial.subdivides(best)).unwrap_or(best);
+    }
+    let differs = |other: &&Trial| {
+        !are_near(other.interval(), best.interval(), 2.0 * INTERVAL_DOUBTS[1])
+            && !other.subdivides(best)
+    };
+    let is_guess = !best.has_line && best.merit < CLEAR_MERIT;
+    let rival = if is_guess { trials.iter().find(differs) } else { close().find(differs) };
+    Ok(Found { interval: best.interval(), rival: rival.map(Trial::interval) })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn runs_show_a_longer_symbol_only_if_all_of_them_agree() {
+        let mut runs = [1, 1, 1, 3, 1, 1, 1, 5, 1, 3, 1, 1, 1];
+        assert_eq!((multiple(&runs), multiple(&[1; 13])), (2, 1));
+        runs[2] = 2;
+        assert_eq!(multiple(&runs), 1);
+    }
+}

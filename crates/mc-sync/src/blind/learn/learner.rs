@@ -1,0 +1,112 @@
+//! Improves one model, by alternating the searches with the fit.
+
+use rayon::prelude::*;
+
+use super::rated::{Rated, better};
+use super::scale;
+use crate::blind::fit;
+use crate::blind::fit::Freedom;
+use crate::blind::model::{Model, Tick, clock};
+use crate::blind::search::{free, grid};
+use crate::blind::tuning::{LONG_LEAD, NARROW, SHORT_MEMORY};
+
+/// The phases of a symbol that a steady clock is tried at.
+const PHASES: u32 = 4;
+
+/// What is known of the bits, and what a fit may change.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Learner<'a> {
+    /// It begins with a release.
+    pub preamble: &'a [u8],
+    pub freedom: Freedom,
+}
+
+impl Learner<'_> {
+    /// Alternates the search on the model's ticks with the fit.
+    pub fn on_grid(&self, mut model: Model, rounds: usize, width: usize) -> Rated {
+        for _ in 0..rounds {
+            grid::decide(&mut model, self.preamble, width);
+            fit::refit(&mut model, self.freedom);
+        }
+        Rated::new(model)
+    }
+
+    /// The same with new ticks in each round, and then once on those ticks.
+    pub fn freely(&self, mut model: Model, rounds: usize, width: usize) -> Rated {
+        for _ in 0..rounds {
+            free::decide(&mut model, self.preamble, width);
+            fit::refit(&mut model, self.freedom);
+        }
+        self.on_grid(model, 1, NARROW)
+    }
+
+    /// The better of both ways on, as either may be stuck.
+    pub fn both_ways(&self, model: &Model, rounds: usize, width: usize) -> Rated {
+        let (on_grid, freely) = rayon::join(
+            || self.on_grid(model.clone(), rounds + 1, width),
+            || self.freely(model.clone(), rounds, 2 * width),
+        );
+        better(on_grid, freely)
+    }
+
+    /// Goes on as before, or with a precursor far ahead of the pulse, and then perhaps with a bent
+    /// sensor curve. Both of those fit wrong bits too well to be allowed from the start.
+    pub fn deepen(&self, model: &Model, width: usize) -> Rated {
+        let mut plain = self.both_ways(model, 2, width);
+        if let Some(simpler) = model.tidied() {
+            plain = better(plain, self.on_grid(simpler, 6, width));
+        }
+        // The top level may have been taken for the one below, or the other way round.
+        if model.top() > 1 {
+            let step = f64::from(model.top()) / f64::from(model.top() - 1);
+            let rescaled = [step, step.recip()]
+                .map(|scale| plain.model.with_heights(&model.stated_heights, scale));
+            let tried: Vec<Rated> =
+                rescaled.into_par_iter().map(|model| self.on_grid(model, 4, width)).collect();
+            plain = self.rescaled(tried.into_iter().fold(plain, better));
+        }
+        let searching =
+            Self { freedom: Freedom { lead: Some(LONG_LEAD), ..self.freedom }, ..*self };
+        let best = better(
+            self.on_grid(searching.on_grid(plain.model.clone(), 1, width).model, 4, width),
+            plain,
+        );
+        if model.is_counts() {
+            return best;
+        }
+        better(self.bending().on_grid(best.model.clone(), 4, width), best)
+    }
+
+    /// Mends a stretch whose levels are all off by one, if there is one and that fits better.
+    pub fn rescaled(&self, rated: Rated) -> Rated {
+        let tried: Vec<Rated> = scale::corrections(&rated.model)
+            .into_par_iter()
+            .map(|model| self.on_grid(model, 5, NARROW))
+            .collect();
+        tried.into_iter().fold(rated, better)
+    }
+
+    /// For a first guess, whose bits are still wrong.
+    pub fn early(&self) -> Self {
+        Self { freedom: Freedom { memory: SHORT_MEMORY, ..self.freedom }, ..*self }
+    }
+
+    pub fn bending(&self) -> Self {
+        Self { freedom: Freedom { bend: true, ..self.freedom }, ..*self }
+    }
+
+    /// Gives a model the ticks of a steady clock, at the phase where its pulse fits best.
+    pub fn phased(&self, model: &Model, period: f64) -> Model {
+        let tried = (0..PHASES).map(|phase| {
+            let first = Tick::zero(period * f64::from(phase) / f64::from(PHASES));
+            let mut model = Model {
+                period,
+                ticks: clock::complete(&[first], period, model.bins.len()),
+                ..model.clone()
+            };
+            grid::decide(&mut model, self.preamble, NARROW / 3);
+            Rated::new(model)
+        });
+        tried.reduce(better).map_or_else(|| model.clone(), |best| best.model)
+    }
+}

@@ -1,0 +1,213 @@
+//! The first guesses that learning starts from, each after a round or two.
+
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use super::guess::{OUTLINES, SETTLING_TIMES, Trend};
+use super::learner::Learner;
+use super::rated::{Rated, better};
+use super::{calibrated, guess};
+use crate::Error;
+use crate::blind::fit::Freedom;
+use crate::blind::model::{Clock, Grammar, Model};
+use crate::blind::prepare::{Bins, Polarity, Sensor, rhythm};
+use crate::blind::profile::Profile;
+use crate::blind::stated::Stated;
+use crate::blind::tuning::{INTERVAL_DOUBTS, NARROW, SHORT_MEMORY, WIDE};
+
+/// A line this many times above its surroundings is unlikely to be noise.
+const CLEAR_LINE: f64 = 14.0;
+
+/// The rises show a mixture of the larger levels, so the top one is tried at these multiples of them.
+const TOP_HEIGHTS: [f64; 2] = [1.0, 1.4];
+
+/// How hard to look for a model.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Effort {
+    /// Enough to compare symbol intervals.
+    Quick,
+    Thorough,
+}
+
+struct Start<'a> {
+    guess: Model,
+    learner: Learner<'a>,
+    way: Way,
+}
+
+/// How a guess gets its ticks.
+#[derive(Clone, Copy)]
+enum Way {
+    /// From a steady clock with this period.
+    Steady(f64),
+    /// The same for a known pulse. One that is refitted to wrong bits is soon lost, so it is held
+    /// until the gain is found.
+    Held(f64),
+    Free,
+}
+
+impl Start<'_> {
+    fn run(self) -> Rated {
+        const HELD_ROUNDS: usize = 5;
+        let Self { guess, learner, way } = self;
+        match way {
+            Way::Steady(period) => learner.on_grid(learner.phased(&guess, period), 2, NARROW),
+            Way::Held(period) => {
+                let holding = Learner {
+                    freedom: Freedom { holds_pulse: true, ..learner.early().freedom },
+                    ..learner
+                };
+                let held = holding.on_grid(holding.phased(&guess, period), HELD_ROUNDS, NARROW);
+                learner.on_grid(held.model, 3, NARROW)
+            }
+            Way::Free => learner.freely(guess, 1, 2 * NARROW),
+        }
+    }
+}
+
+/// The periods at which a steady clock is worth trying.
+fn steady_periods(bins: &Bins) -> Vec<f64> {
+    let nominal = bins.frame.period;
+    let lines = rhythm::lines(bins, bins.frame.periods(), bins.len());
+    let strongest = lines.first().filter(|line| line.strength > CLEAR_LINE).map(|line| line.period);
+    let near = |line: &&rhythm::Line| {
+        (line.period / nominal - 1.0).abs() < 1.5 * INTERVAL_DOUBTS[0] && line.strength > CLEAR_LINE
+    };
+    let mut periods = vec![lines.iter().find(near).map_or(nominal, |line| line.period)];
+    // Two periods that end within a quarter of a symbol of each other are the same.
+    let differs = |period: &f64| (1.0 / period - 1.0 / periods[0]).abs() * bins.len() as f64 > 0.25;
+    periods.extend(strongest.filter(differs));
+    periods
+}
+
+pub(crate) fn first_round(
+    stated: &Stated,
+    bins: Bins,
+    learner: Learner<'_>,
+    effort: Effort,
+) -> Result<Vec<Rated>, Error> {
+    let periods = steady_periods(&bins);
+    let signs = match (stated.polarity, bins.frame.sensor) {
+        (Some(Polarity::Up), _) | (None, Sensor::Counts) => vec![bins],
+        (Some(Polarity::Down), _) => vec![bins.inverted()],
+        (None, Sensor::Analogue) => vec![bins.inverted(), bins],
+    };
+    let mut all = Vec::new();
+    for bins in signs {
+        all.extend(starts(stated, &Arc::new(bins), &periods, learner, effort)?);
+    }
+    Ok(all.into_par_iter().with_max_len(1).map(Start::run).collect())
+}
+
+/// The guesses for bins whose pulses point up.
+fn starts<'a>(
+    stated: &Stated,
+    bins: &Arc<Bins>,
+    periods: &[f64],
+    learner: Learner<'a>,
+    effort: Effort,
+) -> Result<Vec<Start<'a>>, Error> {
+    let calibrated = stated.profile.as_ref().map(Profile::pulse);
+    let given = stated.pulse.as_ref().or(calibrated.as_ref());
+    let given = given.map(|pulse| guess::measured(pulse, &bins.frame)).transpose()?;
+    let [steady, unknown] =
+        [Clock::STEADY, Clock::UNKNOWN].map(|clock| clock.with_alpha(stated.alpha));
+    let mut starts = Vec::new();
+    let mut add = |guess: &Model, learner, ways: &mut dyn Iterator<Item = Way>| {
+        for way in ways {
+            let scales =
+                if stated.alphabet().sizes().len() > 2 { &TOP_HEIGHTS[..] } else { &[1.0] };
+            starts.extend(scales.iter().map(|&scale| Start {
+                guess: dressed(stated, guess, scale),
+                learner,
+                way,
+            }));
+        }
+    };
+    let periods = || periods.iter().copied();
+    if let Some(profile) = &stated.profile {
+        add(
+            &calibrated::model(profile, bins)?,
+            learner,
+            &mut periods().map(Way::Steady).chain([Way::Free]),
+        );
+    }
+    if let Some((shape, _)) = &given {
+        add(
+            &guess::model(bins, shape, Trend::Following, steady),
+            learner,
+            &mut periods().map(Way::Held),
+        );
+    }
+    // The tail of a free pulse can stand in for a small level after a large one, so these are held.
+    if given.is_none() && stated.alphabet().sizes().len() > 2 {
+        for shape in SETTLING_TIMES.map(|time| guess::sustained(time, bins.frame.period)) {
+            add(
+                &guess::model(bins, &shape, Trend::Level, steady),
+                learner,
+                &mut periods().map(Way::Held),
+            );
+        }
+    }
+    let mut whitening = None;
+    for trend in [Trend::Level, Trend::Following] {
+        let period = bins.frame.period;
+        let shapes = match (&given, trend) {
+            (Some((shape, _)), _) => vec![shape.clone()],
+            (None, Trend::Level) => {
+                OUTLINES.map(|outline| outline.filling(bins).shape(period)).into()
+            }
+            (None, Trend::Following) => OUTLINES.map(|outline| outline.shape(period)).into(),
+        };
+        for shape in &shapes {
+            let guess = guess::model(bins, shape, trend, steady);
+            let mut variants = vec![(guess.clone(), learner.early())];
+            if trend == Trend::Following && !guess.is_counts() && effort == Effort::Thorough {
+                let noise =
+                    *whitening.get_or_insert_with(|| guess::whitening(&guess::silence(&guess)));
+                variants.push((Model { noise, ..guess }, learner));
+            }
+            for (guess, learner) in variants {
+                if steady.is_steady() {
+                    add(&guess, learner, &mut periods().map(Way::Steady));
+                }
+                if trend == Trend::Following || !steady.is_steady() || given.is_some() {
+                    add(
+                        &Model { clock: unknown, ..guess },
+                        learner,
+                        &mut std::iter::once(Way::Free),
+                    );
+                }
+            }
+        }
+    }
+    Ok(starts)
+}
+
+/// The calibrated link on the first few symbols of a transmission: at its own height, or at the one
+/// that the recording suggests, as a sensor's gain changes from day to day.
+pub(crate) fn from_profile(
+    stated: &Stated,
+    profile: &Profile,
+    bins: &Arc<Bins>,
+) -> Result<Rated, Error> {
+    let freedom =
+        Freedom { holds_pulse: true, memory: SHORT_MEMORY, ..Freedom::full(stated.alpha) };
+    let learner = Learner { preamble: stated.visible_preamble(), freedom };
+    let own = calibrated::model(profile, bins)?;
+    let shape: Vec<f64> = own.pulse.iter().map(|value| value / own.height()).collect();
+    let rescaled =
+        Model { curve: own.curve, ..guess::model(bins, &shape, Trend::Level, own.clock) };
+    Ok(better(
+        learner.freely(dressed(stated, &own, 1.0), 2, WIDE),
+        learner.freely(dressed(stated, &rescaled, 1.0), 2, WIDE),
+    ))
+}
+
+/// Gives a guess the levels and the words, and a pulse `scale` times as high.
+fn dressed(stated: &Stated, guess: &Model, scale: f64) -> Model {
+    let alphabet = stated.alphabet();
+    let grammar = Grammar::new(&alphabet, stated.visible_preamble()).map(Arc::new);
+    Model { grammar, ..guess.with_heights(alphabet.sizes(), scale) }
+}

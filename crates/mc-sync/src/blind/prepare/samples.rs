@@ -1,0 +1,248 @@
+//! Turns a log as it was written into plain samples: one value for each step of time.
+
+use mc_signal::Seconds;
+
+use super::sensor::Sensor;
+use crate::blind::numeric::{mean, quantile, rounded};
+use crate::blind::tuning::{GAP_STEPS, RAIL_SHARE, WILD_FACTOR, WILD_SHARE};
+use crate::error::{Error, require};
+
+pub(crate) const FEWEST_SAMPLES: usize = 8;
+/// The most samples that are filled in after one row of a log that records only changes.
+const LONGEST_HOLD: f64 = 4096.0;
+const LARGEST_COUNT: f64 = 1e12;
+
+/// Rising times in seconds, and their values.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Samples {
+    pub times: Vec<f64>,
+    pub values: Vec<f64>,
+}
+
+/// How a logger writes, and what its sensor measures.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Habits {
+    /// The usual time between samples.
+    pub step: f64,
+    /// Whether a row is written only when the value changes.
+    pub only_changes: bool,
+    /// Whether each value is the total of all counts so far.
+    pub cumulative: bool,
+    pub sensor: Sensor,
+}
+
+impl Samples {
+    /// Checks a recording. Its times are counted from the first, so the clock's origin cannot matter.
+    pub fn new(times: &[Seconds], values: &[f64]) -> Result<Self, Error> {
+        let allowed = format!("{}, one for each time", times.len());
+        require("the number of values", values.len() as f64, values.len() == times.len(), allowed)?;
+        let allowed = format!("{FEWEST_SAMPLES} or more");
+        require(
+            "the number of samples",
+            times.len() as f64,
+            times.len() >= FEWEST_SAMPLES,
+            allowed,
+        )?;
+        let mut samples = Self::default();
+        times
+            .iter()
+            .zip(values)
+            .try_for_each(|(time, &value)| samples.push(time.0 - times[0].0, value))?;
+        Ok(samples)
+    }
+
+    pub fn push(&mut self, time: f64, value: f64) -> Result<(), Error> {
+        require("a value", value, value.abs() < 1e100, "a finite number")?;
+        let step = time - self.times.last().map_or(time - 1.0, |last| *last);
+        require("the step between two times", step, step > 0.0, "above 0")?;
+        self.add(time, value);
+        Ok(())
+    }
+
+    pub fn add(&mut self, time: f64, value: f64) {
+        self.times.push(time);
+        self.values.push(value);
+    }
+
+    pub fn len(&self) -> usize {
+        self.times.len()
+    }
+
+    pub fn drop_before(&mut self, time: f64) {
+        let old = self.times.partition_point(|&other| other < time);
+        self.times.drain(..old);
+        self.values.drain(..old);
+    }
+
+    pub fn steps(&self) -> impl Iterator<Item = f64> + Clone {
+        self.times.windows(2).map(|pair| pair[1] - pair[0])
+    }
+
+    fn changes(&self) -> impl Iterator<Item = f64> + Clone {
+        self.values.windows(2).map(|pair| pair[1] - pair[0])
+    }
+
+    /// The samples without the wild ones, and the number of those.
+    pub fn tamed(&self) -> (Self, usize) {
+        // How far a sample lies outside the range of its neighbours, two on each side.
+        let excess = |at: usize| {
+            let near = at.saturating_sub(2)..self.len().min(at + 3);
+            (self.values[at] - quantile(self.values[near].iter().copied(), 0.5)).abs()
+        };
+        let share = WILD_SHARE.max(3.0 / self.len() as f64).min(0.25);
+        let [low, high] =
+            [share, 1.0 - share].map(|share| quantile(self.values.iter().copied(), share));
+        // One count more than a sparse signal usually has is not wild.
+        let whole = self.values.iter().all(|value| value.fract() == 0.0);
+        let limit = WILD_FACTOR * (high - low + if whole { 2.0 } else { 0.0 });
+        let mut tamed = Self::default();
+        for (at, (&time, &value)) in self.times.iter().zip(&self.values).enumerate() {
+            if high == low || (low - limit..=high + limit).contains(&value) || excess(at) <= limit {
+                tamed.add(time, value);
+            }
+        }
+        let wild = self.len() - tamed.len();
+        (tamed, wild)
+    }
+
+    /// One value for each step of time, whatever the logger's `habits`.
+    pub fn plain(&self, habits: &Habits) -> Self {
+        let mut plain = Self::default();
+        for (at, (&time, &value)) in self.times.iter().zip(&self.values).enumerate() {
+            if habits.only_changes && at > 0 {
+                let (before, held) = (self.times[at - 1], self.values[at - 1]);
+                let steps = ((time - before) / habits.step).round();
+                // Of a very long hold, the two ends are enough.
+                let mut step = 1.0;
+                while step < steps {
+                    plain.add(before + step * habits.step, held);
+                    step = if step == LONGEST_HOLD / 2.0 {
+                        (steps - step).max(step + 1.0)
+                    } else {
+                        step + 1.0
+                    };
+                }
+            }
+            plain.add(time, value);
+        }
+        if habits.cumulative {
+            let totals = std::mem::take(&mut plain);
+            for ((&time, change), step) in
+                totals.times.iter().skip(1).zip(totals.changes()).zip(totals.steps())
+            {
+                // What arrived during a gap has no time of its own.
+                if step < GAP_STEPS * habits.step {
+                    plain.add(time, change.max(0.0));
+                }
+            }
+        }
+        plain
+    }
+
+    /// The lowest and the highest value, where the sensor is stuck at them for part of the time.
+    pub fn rails(&self) -> [Option<f64>; 2] {
+        [-1.0, 1.0].map(|sign: f64| {
+            let values = || self.values.iter().map(|value| sign * value);
+            let extreme = values().fold(f64::MIN, f64::max);
+            let next = values().filter(|&value| value < extreme).fold(f64::MIN, f64::max);
+            let [stuck, beside] =
+                [extreme, next].map(|level| values().filter(|&value| value == level).count());
+            (stuck as f64 > RAIL_SHARE * self.len() as f64 && stuck > 2 * beside + 2)
+                .then_some(sign * extreme)
+        })
+    }
+}
+
+impl Habits {
+    /// Tells them from the rows of a log. A `sensor` that is given is kept.
+    pub fn of(rows: &Samples, sensor: Option<Sensor>) -> Result<Self, Error> {
+        let share =
+            |test: &dyn Fn(f64) -> bool| mean(rows.changes().map(|change| f64::from(test(change))));
+        if share(&|change| change != 0.0) == 0.0 {
+            return Err(Error::NoSignal("the signal is a flat line"));
+        }
+        let shortest = quantile(rows.steps(), 0.1);
+        let quantum =
+            rows.changes().map(f64::abs).filter(|&change| change > 0.0).fold(f64::MAX, f64::min);
+        // A value that often moves by its smallest amount would often stay too, if every step were logged.
+        let only_changes = share(&|change| change == 0.0) * (rows.len() as f64) < 2.5
+            && share(&|change| change.abs() < 1.5 * quantum) > 0.05
+            && rows.len() > 4 * FEWEST_SAMPLES
+            && mean(rows.steps().map(|step| f64::from(step > 1.75 * shortest))) > 0.02;
+        let usual =
+            if only_changes { 1.5 * shortest } else { GAP_STEPS * quantile(rows.steps(), 0.5) };
+        let mut habits = Self {
+            step: rounded(mean(rows.steps().filter(|&step| step < usual))),
+            only_changes,
+            cumulative: share(&|change| change < 0.0) == 0.0
+                && share(&|change| change > 0.0) * rows.len() as f64 >= FEWEST_SAMPLES as f64,
+            sensor: Sensor::Analogue,
+        };
+        let plain = rows.plain(&habits).tamed().0;
+        habits.sensor = sensor.unwrap_or_else(|| guess_sensor(&plain.values));
+        if habits.sensor == Sensor::Counts {
+            for &count in &plain.values {
+                require(
+                    "a count",
+                    count,
+                    (0.0..=LARGEST_COUNT).contains(&count),
+                    "from 0 to 1e12",
+                )?;
+            }
+        }
+        Ok(habits)
+    }
+}
+
+/// Neighbouring counts differ by a variance equal to their sum; a converter's readings need not.
+fn guess_sensor(values: &[f64]) -> Sensor {
+    if !values.iter().all(|value| (0.0..=LARGEST_COUNT).contains(value) && value.fract() == 0.0) {
+        return Sensor::Analogue;
+    }
+    let pairs = values.windows(2).filter(|pair| pair[0] + pair[1] > 0.0);
+    // The edge of a pulse counts as no more than three standard deviations.
+    let dispersion =
+        mean(pairs.map(|pair| ((pair[1] - pair[0]).powi(2) / (pair[0] + pair[1])).min(9.0)));
+    // In sparse counts a molecule that stays is counted again, which makes neighbours more alike.
+    let mostly_zero = 4 * values.iter().filter(|&&value| value == 0.0).count() > values.len();
+    let likely = if mostly_zero { 0.1..3.0 } else { 0.7..1.8 };
+    if likely.contains(&dispersion) { Sensor::Counts } else { Sensor::Analogue }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn even(values: impl IntoIterator<Item = f64>) -> Samples {
+        let mut samples = Samples::default();
+        (0u32..).zip(values).for_each(|(time, value)| samples.add(time.into(), value));
+        samples
+    }
+
+    fn saw() -> impl Iterator<Item = f64> {
+        (0..400).map(|at| f64::from([0, 0, 0, 0, 4, 3, 2, 1][at % 8]))
+    }
+
+    #[test]
+    fn a_log_of_changes_and_a_running_total_give_their_samples_back() {
+        let whole = even(saw());
+        let mut changes = Samples::default();
+        for at in (0..400).filter(|at| !(1..4).contains(&(at % 8))) {
+            changes.add(whole.times[at], whole.values[at]);
+        }
+        assert_eq!(changes.plain(&Habits::of(&changes, None).unwrap()).values, whole.values);
+
+        let totals =
+            even(saw().scan(0.0, |sum, count| Some(*sum + count).inspect(|total| *sum = *total)));
+        assert_eq!(totals.plain(&Habits::of(&totals, None).unwrap()).values, whole.values[1..]);
+        assert_eq!(whole.plain(&Habits::of(&whole, None).unwrap()).values, whole.values);
+    }
+
+    #[test]
+    fn only_a_wild_sample_is_dropped_and_only_a_stuck_value_is_a_rail() {
+        let mut samples = even(saw());
+        assert_eq!((samples.tamed().1, samples.rails()), (0, [Some(0.0), None]));
+        samples.values[77] = 9.9e37;
+        assert_eq!(samples.tamed().1, 1);
+    }
+}

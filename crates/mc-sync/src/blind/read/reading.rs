@@ -1,0 +1,78 @@
+//! Reads a whole recording: prepares it, learns its link, and follows that from end to end.
+
+use mc_signal::Seconds;
+
+use super::track::Tracker;
+use crate::Error;
+use crate::blind::judge::{Survey, Weighed};
+use crate::blind::learn::{Effort, Found, Rated, interval, learn};
+use crate::blind::prepare::{Habits, Prepared, Samples};
+use crate::blind::stated::Stated;
+use crate::blind::tuning::{CONTEXT_SYMBOLS, WINDOW_SYMBOLS};
+
+/// The decisions on a whole recording, and the models that they began with.
+pub(crate) struct Reading {
+    /// Best first.
+    pub field: Vec<Rated>,
+    pub decisions: Vec<Weighed>,
+    /// For each bin.
+    pub expected: Vec<f64>,
+    pub survey: Survey,
+}
+
+/// Repairs the samples, and finds their interval unless it is stated.
+pub(crate) fn prepare(
+    stated: &Stated,
+    times: &[Seconds],
+    values: &[f64],
+) -> Result<Prepared, Error> {
+    stated.check()?;
+    let (rows, wild_rows) = Samples::new(times, values)?.tamed();
+    let habits = Habits::of(&rows, stated.sensor())?;
+    let (plain, wild) = rows.plain(&habits).tamed();
+    let Found { interval, rival } = match stated.interval {
+        Some(interval) => Found { interval, rival: None },
+        None => interval::find(stated, &plain, &habits)?,
+    };
+    Ok(Prepared {
+        wild_samples: wild_rows + wild,
+        rival_interval: rival,
+        ..Prepared::at_interval(&plain, habits, interval)?
+    })
+}
+
+impl Reading {
+    pub fn new(stated: &Stated, prepared: &Prepared) -> Result<Self, Error> {
+        const ROUNDS: usize = 2;
+        let excerpt = prepared.excerpt(WINDOW_SYMBOLS);
+        let preamble = if excerpt.first == 0 { stated.visible_preamble() } else { &[] };
+        let field = learn(stated, excerpt, preamble, Effort::Thorough)?;
+        let mut tracker =
+            Tracker::new(field[0].model.clone(), stated.visible_preamble(), stated.alpha);
+        let context = CONTEXT_SYMBOLS + 2.0 * (stated.alphabet().word_length() - 1) as f64;
+        let mut reading =
+            Self { field, decisions: Vec::new(), expected: Vec::new(), survey: Survey::default() };
+        while reading.expected.len() < prepared.length {
+            let start = tracker.window_start(context);
+            let end = prepared.length.min(start + prepared.frame.symbols(WINDOW_SYMBOLS));
+            let is_learnt =
+                start == tracker.model.bins.first && end - start == tracker.model.bins.len();
+            if !is_learnt {
+                tracker.refit(&prepared.samples, start..end, ROUNDS);
+            }
+            // The pulses near the end of a window reach into the next.
+            let until =
+                if end == prepared.length { end } else { end - prepared.frame.symbols(context) };
+            let settled = tracker.settle(until as f64);
+            reading.survey.add(stated, &tracker.model, &settled, is_learnt);
+            reading.decisions.extend(settled);
+            let expected =
+                &tracker.model.fit().expected[reading.expected.len() - start..until - start];
+            reading.expected.extend(expected.iter().map(|&value| f64::from(value)));
+        }
+        reading.decisions.retain(|decision| {
+            prepared.timeline.restore(prepared.frame.time(decision.position)).is_some()
+        });
+        Ok(reading)
+    }
+}
