@@ -65,12 +65,11 @@ pub(crate) fn calibrate(
     let learner =
         Learner { preamble: knowing.visible_preamble(), freedom: Freedom::full(stated.alpha) };
     let afresh = learn(&knowing, excerpt, learner.preamble, Effort::Thorough)?.swap_remove(0);
-    let known =
-        better(afresh, learner.deepen(&Model { grammar: None, ..blind.model.clone() }, WIDE));
+    let known = better(afresh, learner.deepen(&blind.model.with(|link| link.grammar = None), WIDE));
 
     // Known bits cost nothing to state, which must not hide that they fit worse.
-    let symbols = known.model.ticks.len().min(sent.len()) as f64;
-    let behind = blind.lead_over(&known) + blind.model.costs.levels - known.model.costs.levels;
+    let symbols = known.model.ticks().len().min(sent.len()) as f64;
+    let behind = blind.lead_over(&known) + blind.model.decisions.cost - known.model.decisions.cost;
     if known.is_silent()
         || behind > WORSE * symbols + 10.0 * RIVAL_SLACK[0]
         || known.evidence() < CHANCE_EVIDENCE
@@ -85,38 +84,41 @@ pub(crate) fn calibrate(
 
 /// What is stored of a model.
 fn profile_of(model: &Model, habits: &Habits) -> Profile {
-    let frame = model.bins.frame;
-    let noise = match model.noise {
+    let link = &model.link;
+    let frame = model.bins().frame;
+    let noise = match link.noise {
         Noise::Counts { dispersion } => dispersion,
         Noise::Analogue { .. } => {
             frame.scale.abs()
-                * mean(model.fit().residual.iter().map(|&residual| f64::from(residual).powi(2)))
-                    .sqrt()
+                * mean(
+                    model.evaluate().residual.iter().map(|&residual| f64::from(residual).powi(2)),
+                )
+                .sqrt()
         }
     };
     Profile(Stored {
         format: FORMAT,
-        symbol_interval: rounded(model.period * frame.step),
-        levels: model
+        symbol_interval: rounded(link.period * frame.step),
+        levels: link
             .heights
             .iter()
             .map(|&height| rounded(height))
-            .filter(|_| model.top() > 1)
+            .filter(|_| link.top() > 1)
             .collect(),
-        clock: model.clock,
+        clock: link.clock,
         sensor: StoredSensor {
             kind: frame.sensor,
             polarity: if frame.scale < 0.0 { Polarity::Down } else { Polarity::Up },
             cumulative: habits.cumulative,
             only_changes: habits.only_changes,
             range: rounded(frame.scale.abs()),
-            bend: rounded(model.curve.bend.into()),
+            bend: rounded(link.curve.bend.into()),
             clips_at: frame.rails[usize::from(frame.scale > 0.0)],
             noise: rounded(noise),
         },
         pulse: StoredPulse {
             step: rounded(frame.step),
-            values: model
+            values: link
                 .pulse
                 .iter()
                 .map(|value| rounded(value.max(0.0) * frame.scale.abs()))

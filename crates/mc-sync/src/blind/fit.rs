@@ -1,4 +1,4 @@
-//! Fits everything in a model but its levels.
+//! Fits the link to the decisions. It moves their ticks, but leaves their levels.
 
 mod freedom;
 mod heights;
@@ -16,21 +16,25 @@ pub(super) use self::unexplained::misfit;
 use super::model::Model;
 use super::tuning::FEWEST_PULSES;
 
+/// Improves each part of the link in turn. Each fit only reads the model, so this is all that changes.
 pub(crate) fn refit(model: &mut Model, freedom: Freedom) {
-    let releases = model.releases().count();
+    let releases = model.decisions.releases().count();
     if releases > 0 {
-        timing::refit(model, freedom.alpha);
-        if !freedom.holds_pulse && (freedom.lead.is_some() || releases >= FEWEST_PULSES) {
-            shape::refit(model, freedom);
+        (model.link, model.decisions.ticks) = timing::fit(model, freedom.alpha);
+        if !freedom.holds_pulse
+            && (freedom.lead.is_some() || releases >= FEWEST_PULSES)
+            && let Some(fitted) = shape::fit(model, freedom)
+        {
+            (model.link, model.decisions.ticks) = fitted;
         }
-        if model.top() > 1 {
-            heights::refit(model);
+        if model.link.top() > 1 {
+            model.link = heights::fit(model);
         }
-        tracks::refit_gain(model);
+        model.link = tracks::fit_gain(model);
     }
-    tracks::refit_baseline(model);
-    noise::refit(model, freedom.memory);
+    model.link = tracks::fit_baseline(model);
+    model.link.noise = noise::fit(model, freedom.memory);
     if releases > 0 {
-        model.temper = sizes::temper(model);
+        model.link.temper = sizes::temper(model);
     }
 }

@@ -8,6 +8,7 @@ mod learner;
 mod rated;
 pub(super) mod scale;
 pub(super) mod starts;
+mod tidy;
 
 pub(super) use self::contest::learn;
 pub(super) use self::guess::{OUTLINES, Trend};

@@ -78,8 +78,8 @@ struct Followed {
 
 /// Whether a decision surely belongs to a transmission. More levels leave more doubt about each.
 fn is_sent(model: &Model, decision: &Weighed) -> bool {
-    model.grammar.is_some()
-        || (decision.level > 0 && decision.absence < STRAY_DOUBT * f64::from(model.top()))
+    model.link.grammar.is_some()
+        || (decision.level > 0 && decision.absence < STRAY_DOUBT * f64::from(model.link.top()))
 }
 
 impl Live {
@@ -129,7 +129,7 @@ impl Live {
         self.link
             .as_ref()
             .map(|link| &link.tracker.model)
-            .map(|model| Seconds(model.period * model.bins.frame.step))
+            .map(|model| Seconds(model.link.period * model.bins().frame.step))
     }
 
     /// For the symbols so far.
@@ -188,7 +188,8 @@ impl Live {
             let excerpt = Prepared::at_interval(&plain, habits, interval).ok()?.excerpt(KEPT);
             let field = learn(&self.stated, excerpt, &[], Effort::Quick).ok()?;
             (field[0].evidence() > CHANCE_EVIDENCE
-                && (has_ended || field[0].model.releases().count() as f64 > LEARNING / 3.0))
+                && (has_ended
+                    || field[0].model.decisions.releases().count() as f64 > LEARNING / 3.0))
                 .then_some(found)
         });
         if let Some(Found { interval, rival }) = found {
@@ -238,8 +239,7 @@ impl Live {
             return Ok(None);
         }
         let field = learn(stated, bins, preamble, Effort::Thorough)?;
-        let decisions = trust::decide(&mut field[0].model.clone(), preamble);
-        let message = trust::message(&field[0].model, &decisions);
+        let message = trust::message_of(&field[0].model, preamble);
         let Some(first) = message.first().filter(|_| is_signal(&field)) else { return Ok(None) };
         let ready = frame.time(first.position) + LEARNING * interval;
         if !has_ended && now < ready {
@@ -255,7 +255,7 @@ impl Live {
         let kept = self.kept();
         let Some(Followed { habits, tracker, .. }) = &mut self.link else { return Vec::new() };
         let (plain, frame) =
-            (self.rows.tamed().0.plain(habits).tamed().0, tracker.model.bins.frame);
+            (self.rows.tamed().0.plain(habits).tamed().0, tracker.model.bins().frame);
         let now = self.rows.times[self.rows.len() - 1];
         self.due = now + HOP * interval;
         let end = frame.bins_until(now);
@@ -276,7 +276,7 @@ impl Live {
     /// The symbol to give out for a decision, unless it lies in silence or in a pause.
     fn give(&mut self, decision: &Weighed) -> Option<Symbol> {
         let model = &self.link.as_ref()?.tracker.model;
-        let (frame, is_sent) = (model.bins.frame, is_sent(model, decision));
+        let (frame, is_sent) = (model.bins().frame, is_sent(model, decision));
         let start =
             self.span?[0] + self.timeline.as_ref()?.restore(frame.time(decision.position))?;
         self.zeros = match self.zeros {

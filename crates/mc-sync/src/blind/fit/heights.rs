@@ -1,7 +1,7 @@
 //! Fits the height of each level.
 
 use super::sizes::measure;
-use crate::blind::model::Model;
+use crate::blind::model::{Link, Model};
 use crate::blind::tuning::{HEIGHT_DEVIATION, PULSE_SCATTER};
 
 /// Overlapping pulses each claim the same residual, so only this share of a correction is taken.
@@ -9,16 +9,16 @@ const DAMPING: f64 = 0.7;
 /// Two levels keep at least this share of their stated distance.
 const CLOSEST: f64 = 0.4;
 
-pub(crate) fn refit(model: &mut Model) {
-    let sizes = measure(model, &model.fit(), &model.pulse);
-    let (prior, stated) = (HEIGHT_DEVIATION.powi(-2), &model.stated_heights);
-    let (mut heights, mut cost) = (model.heights.clone(), 0.0);
+pub(crate) fn fit(model: &Model) -> Link {
+    let sizes = measure(model, &model.evaluate(), &model.link.pulse);
+    let (prior, stated) = (HEIGHT_DEVIATION.powi(-2), &model.link.stated_heights);
+    let (mut heights, mut cost) = (model.link.heights.clone(), 0.0);
     for level in 1..heights.len() {
         let (mut pull, mut weight) = (prior * (stated[level] - heights[level]), prior);
         for (_, size) in
-            model.ticks.iter().zip(&sizes).filter(|(tick, _)| usize::from(tick.level) == level)
+            model.ticks().iter().zip(&sizes).filter(|(tick, _)| usize::from(tick.level) == level)
         {
-            let own = size.blurred(PULSE_SCATTER / 2.0).weight / model.temper;
+            let own = size.blurred(PULSE_SCATTER / 2.0).weight / model.link.temper;
             (pull, weight) = (pull + own * size.value.clamp(-1.0, 1.0), weight + own);
         }
         let lowest = heights[level - 1] + CLOSEST * (stated[level] - stated[level - 1]);
@@ -26,7 +26,8 @@ pub(crate) fn refit(model: &mut Model) {
         cost += (prior * (heights[level] - stated[level]).powi(2) + (weight / prior).ln()) / 2.0;
     }
     let top = heights[heights.len() - 1];
-    model.pulse.iter_mut().chain(&mut model.repeat).for_each(|value| *value *= top);
-    (model.heights, model.costs.heights) =
+    let mut link = model.link.scaled(top);
+    (link.heights, link.costs.heights) =
         (heights.iter().map(|height| height / top).collect(), cost);
+    link
 }

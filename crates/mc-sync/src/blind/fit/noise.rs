@@ -4,9 +4,9 @@ use crate::blind::model::{Fit, Model, Noise, Spread, counting};
 use crate::blind::numeric::{Cholesky, dot};
 use crate::blind::tuning::{FREEDOM, MEMORY, POISSON_DISPERSION};
 
-pub(crate) fn refit(model: &mut Model, order: usize) {
-    let fit = model.fit();
-    model.noise = match model.noise {
+pub(crate) fn fit(model: &Model, order: usize) -> Noise {
+    let fit = model.evaluate();
+    match model.link.noise {
         Noise::Counts { dispersion } => {
             Noise::Counts { dispersion: likeliest_dispersion(model, &fit, dispersion) }
         }
@@ -15,12 +15,12 @@ pub(crate) fn refit(model: &mut Model, order: usize) {
             let innovation = Noise::Analogue { memory, spread }.whiten(&fit.residual);
             Noise::Analogue { memory, spread: likeliest_spread(model, &fit, &innovation, spread) }
         }
-    };
+    }
 }
 
 fn likeliest_dispersion(model: &Model, fit: &Fit, present: f64) -> f64 {
     const FACTORS: [f64; 5] = [0.5, 0.85, 1.0, 1.2, 2.0];
-    let bins = &*model.bins;
+    let bins = model.bins();
     let score = |dispersion: f64| {
         let usable = (0..bins.len()).filter(|&bin| bins.usable[bin]);
         usable
@@ -44,7 +44,7 @@ fn predictor(model: &Model, fit: &Fit, order: usize) -> Option<[f32; MEMORY]> {
     let length = fit.residual.len().checked_sub(order)?;
     let lagged = |lag: usize| &fit.residual[order - lag..][..length];
     let weight =
-        |bin: usize| if model.bins.railed[order + bin] { 0.0 } else { fit.weight[order + bin] };
+        |bin: usize| if model.bins().railed[order + bin] { 0.0 } else { fit.weight[order + bin] };
     let (mut rows, mut right) = (Vec::new(), Vec::new());
     for lag in 1..=order {
         let weighted: Vec<f32> =
@@ -65,7 +65,7 @@ fn likeliest_spread(model: &Model, fit: &Fit, innovation: &[f32], mut spread: Sp
     const HASTE: f32 = 1.5;
     /// A term may become negligible, but must be able to come back.
     const LEAST_SHARE: f32 = 0.01;
-    let bins = &*model.bins;
+    let bins = model.bins();
     for _ in 0..ROUNDS {
         let (mut seen, mut due, mut count) = ([1e-20; 4], [1e-20; 4], 1.0);
         for bin in (1..bins.len()).filter(|&bin| bins.usable[bin] && !bins.railed[bin]) {

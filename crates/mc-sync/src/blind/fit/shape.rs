@@ -2,7 +2,7 @@
 //! shapes are straight lines between knots.
 
 use super::freedom::Freedom;
-use crate::blind::model::{Model, Tick, clock, pulse};
+use crate::blind::model::{Decisions, Link, Model, Tick, pulse};
 use crate::blind::numeric::{Cholesky, dot, maximum};
 use crate::blind::tuning::{
     BEND_DEVIATION, BEND_RANGE, BEND_STEP, ONSET, PRECURSOR, REPEAT_CHANGES, ROUGHNESSES,
@@ -23,8 +23,8 @@ impl Knots {
     fn new(model: &Model, lead: usize) -> Self {
         /// The spacing grows by one bin in this many.
         const THINNING: usize = 4;
-        let (length, cell) = (model.pulse.len(), model.bins.cell());
-        let dense = lead + (pulse::rise(&model.pulse) + cell).min(length / 3);
+        let (length, cell) = (model.link.pulse.len(), model.bins().cell());
+        let dense = lead + (pulse::rise(&model.link.pulse) + cell).min(length / 3);
         let knots = |first: usize, spacing: usize, last: usize| {
             let next = |&lag: &usize| {
                 let early = usize::from(lag + cell / 2 + 2 < lead);
@@ -71,7 +71,7 @@ struct Prior {
 impl Prior {
     /// The lower triangle of the inverse covariance.
     fn precision(self, model: &Model, knots: &Knots) -> Vec<Vec<f64>> {
-        let precision = |share: f64| (share * model.height()).powi(-2);
+        let precision = |share: f64| (share * model.link.height()).powi(-2);
         let repeats = knots.repeat_unknowns();
         let mut rows: Vec<Vec<f64>> = (0..repeats.end + 2).map(|row| vec![0.0; row + 1]).collect();
         for (at, three) in knots.pulse.windows(3).enumerate() {
@@ -95,7 +95,7 @@ impl Prior {
                     rows[row][column] += weight * one * other;
                 }
             }
-            let is_early = three[1] + model.bins.cell() / 2 < knots.lead;
+            let is_early = three[1] + model.bins().cell() / 2 < knots.lead;
             rows[at][at] += precision(if is_early { PRECURSOR } else { 2.0 / lateness });
         }
         repeats.clone().for_each(|at| rows[at][at] = precision(self.repeat));
@@ -108,21 +108,22 @@ impl Prior {
 /// The derivative of the expected values by each unknown, and last, the values to explain. All are
 /// whitened and weighted.
 fn columns(model: &Model, knots: &Knots) -> Vec<Vec<f32>> {
-    let (fit, length) = (model.fit(), model.bins.len());
+    let link = &model.link;
+    let (fit, length) = (model.evaluate(), model.bins().len());
     let roots: Vec<f32> =
-        fit.weight.iter().map(|weight| (weight / model.temper as f32).sqrt()).collect();
+        fit.weight.iter().map(|weight| (weight / link.temper as f32).sqrt()).collect();
     let weigh = |mut column: Vec<f32>| {
         column
             .iter_mut()
-            .zip(&model.bins.present)
+            .zip(&model.bins().present)
             .for_each(|(value, &present)| *value *= f32::from(present));
-        let mut column = model.noise.whiten(&column);
+        let mut column = link.noise.whiten(&column);
         column.iter_mut().zip(&roots).for_each(|(value, root)| *value *= root);
         column
     };
     let sized = |tick: &Tick| (tick.position - knots.lead as f64, model.size(tick));
     let starts: [Vec<_>; 2] =
-        [model.releases().map(sized).collect(), model.repeats().map(sized).collect()];
+        [model.decisions.releases().map(sized).collect(), model.repeats().map(sized).collect()];
     let mut columns = Vec::new();
     for (knots, starts) in [&knots.pulse, &knots.repeat].into_iter().zip(&starts) {
         for three in knots.windows(3) {
@@ -136,10 +137,10 @@ fn columns(model: &Model, knots: &Knots) -> Vec<Vec<f32>> {
     }
     let unclipped = |bin: usize| f32::from(fit.slope[bin] > 0.0);
     let by_bend: Vec<f32> =
-        (0..length).map(|bin| model.curve.slopes(fit.sum[bin])[1] * unclipped(bin)).collect();
-    let own = |bin: usize| fit.sum[bin] - model.past.get(bin).unwrap_or(&0.0);
+        (0..length).map(|bin| link.curve.slopes(fit.sum[bin])[1] * unclipped(bin)).collect();
+    let own = |bin: usize| fit.sum[bin] - model.data.past.at(bin);
     let wanted = (0..length)
-        .map(|bin| fit.residual[bin] + fit.slope[bin] * own(bin) + by_bend[bin] * model.curve.bend)
+        .map(|bin| fit.residual[bin] + fit.slope[bin] * own(bin) + by_bend[bin] * link.curve.bend)
         .collect();
     columns.extend([by_bend, (0..length).map(unclipped).collect(), wanted].map(weigh));
     columns
@@ -201,7 +202,7 @@ fn best_solution(model: &Model, knots: &Knots, may_bend: bool) -> Option<Solutio
         .map(|row| columns[..=row].iter().map(|other| dot(&columns[row], other)).collect())
         .collect();
     let right: Vec<f64> = columns.iter().map(|column| dot(column, wanted)).collect();
-    let bend = (knots.repeat_unknowns().end, model.curve.bend.into());
+    let bend = (knots.repeat_unknowns().end, model.link.curve.bend.into());
     let best = |priors: &[Prior]| {
         let solved = priors.iter().filter_map(|&prior| {
             Some((prior, solve(prior.precision(model, knots), &normal, &right, bend)?))
@@ -217,12 +218,11 @@ fn best_solution(model: &Model, knots: &Knots, may_bend: bool) -> Option<Solutio
     Some(if changed.net_cost < usual.net_cost { changed } else { usual })
 }
 
-pub(crate) fn refit(model: &mut Model, freedom: Freedom) {
-    let knots = Knots::new(model, freedom.lead.map_or(0, |lead| model.bins.frame.symbols(lead)));
-    let may_bend = !model.is_counts() && (freedom.bend || model.curve.bend != 0.0);
-    let Some(Solution { unknowns, cost, .. }) = best_solution(model, &knots, may_bend) else {
-        return;
-    };
+/// The link, and the ticks moved to the onset of its new pulse. None if the data show no pulse.
+pub(crate) fn fit(model: &Model, freedom: Freedom) -> Option<(Link, Vec<Tick>)> {
+    let knots = Knots::new(model, freedom.lead.map_or(0, |lead| model.bins().frame.symbols(lead)));
+    let may_bend = !model.link.is_counts() && (freedom.bend || model.link.curve.bend != 0.0);
+    let Solution { unknowns, cost, .. } = best_solution(model, &knots, may_bend)?;
     let repeats = knots.repeat_unknowns();
     let shape = |knots: &[usize], heights: &[f64]| {
         [vec![0.0; knots[0]], join(knots, &[&[0.0], heights, &[0.0]].concat())].concat()
@@ -231,12 +231,12 @@ pub(crate) fn refit(model: &mut Model, freedom: Freedom) {
         shape(&knots.pulse, &unknowns[..repeats.start]),
         shape(&knots.repeat, &unknowns[repeats.clone()]),
     );
-    if model.is_counts() {
+    if model.link.is_counts() {
         pulse.iter_mut().for_each(|value| *value = value.max(0.0));
     }
     let height = maximum(&pulse);
     if height < 1e-9 {
-        return;
+        return None;
     }
     let onset =
         pulse.iter().position(|&value| value > ONSET * height).unwrap_or(1).saturating_sub(1);
@@ -246,12 +246,14 @@ pub(crate) fn refit(model: &mut Model, freedom: Freedom) {
         shape.drain(..cut);
         shape[0] = 0.0;
     }
-    pulse.resize(model.pulse.len(), 0.0);
+    pulse.resize(model.link.pulse.len(), 0.0);
     repeat.truncate(pulse.len());
-    (model.pulse, model.repeat, model.costs.pulse) = (pulse, repeat, cost);
-    model.curve.bend = if may_bend { unknowns[repeats.end] as f32 } else { 0.0 };
-    model.baseline.iter_mut().for_each(|baseline| *baseline += unknowns[repeats.end + 1]);
-    model.keep_baseline_positive();
-    model.ticks.iter_mut().for_each(|tick| tick.position += cut as f64 - knots.lead as f64);
-    model.ticks = clock::complete(&model.ticks, model.period, model.bins.len());
+    let mut link = Link { pulse, repeat, ..model.link.clone() };
+    link.costs.pulse = cost;
+    link.curve.bend = if may_bend { unknowns[repeats.end] as f32 } else { 0.0 };
+    link.baseline.iter_mut().for_each(|baseline| *baseline += unknowns[repeats.end + 1]);
+    link.keep_baseline_positive();
+    let mut ticks = model.ticks().to_vec();
+    ticks.iter_mut().for_each(|tick| tick.position += cut as f64 - knots.lead as f64);
+    Some((link, Decisions::covering(&ticks, model.link.period, model.bins().len()).ticks))
 }

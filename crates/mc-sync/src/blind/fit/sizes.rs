@@ -7,7 +7,8 @@ use crate::blind::walk::Measurement;
 
 /// For each tick, how much of `shape` the residuals hold there, over the usual size of a pulse.
 pub(crate) fn measure(model: &Model, fit: &Fit, shape: &[f64]) -> Vec<Measurement> {
-    let whitened = model.noise.whiten(&shape.iter().map(|&value| value as f32).collect::<Vec<_>>());
+    let whitened =
+        model.link.noise.whiten(&shape.iter().map(|&value| value as f32).collect::<Vec<_>>());
     let squared: Vec<f32> = whitened.iter().map(|value| value * value).collect();
     let weighted = |values: &[f32]| {
         (0..values.len())
@@ -21,20 +22,20 @@ pub(crate) fn measure(model: &Model, fit: &Fit, shape: &[f64]) -> Vec<Measuremen
         let value = pulse::correlate(&pulls, &whitened, position) / gain / weight.max(1e-12);
         Measurement { value, weight: weight * gain * gain }
     };
-    model.ticks.iter().map(|tick| measure(tick.position)).collect()
+    model.ticks().iter().map(|tick| measure(tick.position)).collect()
 }
 
 /// How many times as much the measured sizes scatter as the noise model says they should.
 pub(crate) fn temper(model: &Model) -> f64 {
     const ROUNDS: usize = 4;
     let near_release =
-        |at: usize| model.ticks[at.saturating_sub(2)..=at].iter().any(|tick| tick.is_release());
-    let sizes = measure(model, &model.fit(), &model.pulse);
+        |at: usize| model.ticks()[at.saturating_sub(2)..=at].iter().any(|tick| tick.is_release());
+    let sizes = measure(model, &model.evaluate(), &model.link.pulse);
     let squares: Vec<f64> = (0..sizes.len())
         .filter(|&at| near_release(at) && sizes[at].weight > 1e-3)
         .map(|at| sizes[at].value.powi(2) * sizes[at].weight)
         .collect();
-    (0..ROUNDS).fold(model.temper, |temper, _| {
+    (0..ROUNDS).fold(model.link.temper, |temper, _| {
         mean(squares.iter().map(|square| square.min(OUTLIER * temper))).max(1.0)
     })
 }

@@ -1,7 +1,7 @@
 //! Moves the ticks to where the pulses are, as far as a clock can follow, and fits that clock.
 
 use super::sizes::measure;
-use crate::blind::model::{Clock, Model, Tick, clock};
+use crate::blind::model::{Clock, Decisions, Link, Model, Tick, decisions};
 use crate::blind::tuning::{
     ARRIVAL_JITTERS, DRIFTS, FRESH_START, INTERVAL_DOUBTS, JITTER, WANDERS,
 };
@@ -25,24 +25,26 @@ impl Run {
 }
 
 fn runs(model: &Model) -> Vec<Run> {
+    let link = &model.link;
     // A pulse that comes later by one bin changes by minus its slope.
-    let at = |lag: usize| model.pulse.get(lag).copied().unwrap_or(0.0);
-    let slope: Vec<f64> =
-        (0..model.pulse.len()).map(|lag| (at(lag.wrapping_sub(1)) - at(lag + 1)) / 2.0).collect();
-    let mut delays = measure(model, &model.fit(), &slope).into_iter();
+    let at = |lag: usize| link.pulse.get(lag).copied().unwrap_or(0.0);
+    let slope: Vec<f64> = (0..model.link.pulse.len())
+        .map(|lag| (at(lag.wrapping_sub(1)) - at(lag + 1)) / 2.0)
+        .collect();
+    let mut delays = measure(model, &model.evaluate(), &slope).into_iter();
     // Analogue noise allows for a start that is a little off. Counts do not, so their pulses move.
     let (slack, blur) =
-        if model.is_counts() { (JITTER * model.period, 0.0) } else { (0.0, JITTER * model.period) };
+        if link.is_counts() { (JITTER * link.period, 0.0) } else { (0.0, JITTER * link.period) };
     let mut first = 0;
     let run = |ticks: &[Tick]| {
         let measured = |(tick, delay): (&Tick, Measurement)| {
-            let size = model.heights[usize::from(tick.level)];
+            let size = link.heights[usize::from(tick.level)];
             // The slope tells nothing about an error of over a bin.
             let delay_in_bins =
                 if tick.is_release() { (delay.value / size).clamp(-1.0, 1.0) } else { 0.0 };
             Measurement {
                 value: tick.position + delay_in_bins,
-                weight: delay.weight * size * size / model.temper,
+                weight: delay.weight * size * size / link.temper,
             }
             .blurred(blur)
         };
@@ -50,15 +52,15 @@ fn runs(model: &Model) -> Vec<Run> {
         first += ticks.len();
         Run {
             first: first - ticks.len(),
-            period: clock::spacing(ticks).unwrap_or(model.period),
+            period: decisions::spacing(ticks).unwrap_or(link.period),
             slack,
             measurements,
         }
     };
-    model.ticks.chunk_by(|_, next| !next.fresh).map(run).collect()
+    model.ticks().chunk_by(|_, next| !next.fresh).map(run).collect()
 }
 
-pub(crate) fn refit(model: &mut Model, alpha: Option<f64>) {
+pub(crate) fn fit(model: &Model, alpha: Option<f64>) -> (Link, Vec<Tick>) {
     let runs = runs(model);
     let misfit = |clock: Clock| {
         runs.iter()
@@ -70,8 +72,9 @@ pub(crate) fn refit(model: &mut Model, alpha: Option<f64>) {
         let scored = clocks.iter().map(|&clock| (misfit(clock), clock));
         scored.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(clocks[0], |best| best.1)
     };
-    let mut clock =
-        best(&WANDERS.map(|wander| Clock { wander, jitter: 0.0, ..model.clock }.with_alpha(alpha)));
+    let mut clock = best(
+        &WANDERS.map(|wander| Clock { wander, jitter: 0.0, ..model.link.clock }.with_alpha(alpha)),
+    );
     // Jitter would let a wrong reading slide each pulse into place, so only a rough clock may have it.
     if clock.wander >= WANDERS[3] && alpha.is_none() {
         let rough = WANDERS
@@ -81,27 +84,25 @@ pub(crate) fn refit(model: &mut Model, alpha: Option<f64>) {
     }
     clock = best(&DRIFTS.map(|drift| Clock { drift, ..clock }));
 
-    model.costs.clock = FRESH_START * runs.len().saturating_sub(1) as f64;
+    let (mut link, mut ticks) = (Link { clock, ..model.link.clone() }, model.ticks().to_vec());
+    link.costs.clock = FRESH_START * runs.len().saturating_sub(1) as f64;
     for run in &runs {
         let (walk, start) = run.walk(clock);
         let (positions, cost) = walk.smooth(start, &run.measurements);
-        model.ticks[run.first..]
-            .iter_mut()
-            .zip(positions)
-            .for_each(|(tick, position)| tick.position = position);
-        model.costs.clock += cost;
+        ticks[run.first..].iter_mut().zip(positions).for_each(|(tick, at)| tick.position = at);
+        link.costs.clock += cost;
     }
-    let [shortest, longest] = model.bins.frame.periods();
-    model.period = clock::spacing(&model.ticks).unwrap_or(model.period).clamp(shortest, longest);
-    (model.clock, model.ticks) =
-        (clock, clock::complete(&model.ticks, model.period, model.bins.len()));
+    let [shortest, longest] = model.bins().frame.periods();
+    link.period = decisions::spacing(&ticks).unwrap_or(link.period).clamp(shortest, longest);
+    let ticks = Decisions::covering(&ticks, link.period, model.bins().len()).ticks;
+    (link, ticks)
 }
 
 /// For each tick, the chance that the run of zeros before it is one too long or too short.
 pub(crate) fn miscounts(model: &Model) -> Vec<f64> {
-    let mut chances = vec![0.0; model.ticks.len()];
+    let mut chances = vec![0.0; model.ticks().len()];
     for run in runs(model) {
-        let (walk, start) = run.walk(model.clock);
+        let (walk, start) = run.walk(model.link.clock);
         let beliefs: Vec<Belief> = walk.filter(start, &run.measurements).collect();
         // Both sides of a run of zeros tell the interval, so it is not in doubt as at the start.
         let known =
@@ -120,8 +121,8 @@ pub(crate) fn miscounts(model: &Model) -> Vec<f64> {
                 ((surprise.powi(2) - (surprise + shift).powi(2)) / (2.0 * variance)).min(0.0).exp()
             };
             // Of two levels, one zero fewer is twice as likely beforehand, and one more half as likely.
-            let levels = model.heights.len() as f64;
-            let fewer = if model.ticks[run.first + at - 1].is_release() {
+            let levels = model.link.heights.len() as f64;
+            let fewer = if model.ticks()[run.first + at - 1].is_release() {
                 0.0
             } else {
                 levels * odds(run.period)

@@ -1,6 +1,6 @@
 //! Fits the gain and the baseline, which change slowly.
 
-use crate::blind::model::{Fit, Model};
+use crate::blind::model::{Fit, Link, Model};
 use crate::blind::numeric::mean;
 use crate::blind::tuning::{BASELINE_STEPS, GAIN_STEPS, PULSE_SCATTER};
 use crate::blind::walk::{Measurement, Walk};
@@ -10,7 +10,7 @@ const GAIN_RANGE: f64 = 30.0;
 
 /// For each cell, the multiple of `shape` that best explains the residuals.
 fn corrections(model: &Model, fit: &Fit, shape: &[f32]) -> Vec<Measurement> {
-    let (shape, cell) = (model.noise.whiten(shape), model.bins.cell());
+    let (shape, cell) = (model.link.noise.whiten(shape), model.bins().cell());
     let correction = |first: usize| {
         let weighted = |values: &[f32]| {
             (first..shape.len().min(first + cell))
@@ -18,7 +18,10 @@ fn corrections(model: &Model, fit: &Fit, shape: &[f32]) -> Vec<Measurement> {
                 .sum::<f64>()
         };
         let weight = weighted(&shape) + 1e-12;
-        Measurement { value: weighted(&fit.innovation) / weight, weight: weight / model.temper }
+        Measurement {
+            value: weighted(&fit.innovation) / weight,
+            weight: weight / model.link.temper,
+        }
     };
     (0..shape.len()).step_by(cell).map(correction).collect()
 }
@@ -35,36 +38,36 @@ fn smooth(measurements: &[Measurement], steps: &[f64], first: f64, doubt: f64) -
         .smooth(start, measurements)
 }
 
-pub(crate) fn refit_gain(model: &mut Model) {
-    let fit = model.fit();
+pub(crate) fn fit_gain(model: &Model) -> Link {
+    let fit = model.evaluate();
     let shape: Vec<f32> = fit.sum.iter().zip(&fit.slope).map(|(sum, slope)| sum * slope).collect();
     let mut wanted = corrections(model, &fit, &shape);
-    wanted.iter_mut().zip(&model.gain).for_each(|(wanted, gain)| {
+    wanted.iter_mut().zip(&model.link.gain).for_each(|(wanted, gain)| {
         *wanted = Measurement {
             value: gain.ln() + wanted.value.clamp(-1.0, 1.0),
             ..wanted.blurred(PULSE_SCATTER)
         }
     });
-    let (logarithms, cost) = smooth(&wanted, &GAIN_STEPS, model.gain[0].ln(), 1.0);
-    (model.gain, model.costs.gain) = (logarithms.into_iter().map(f64::exp).collect(), cost);
-    let usual = mean(model.releases().map(|tick| model.gain_at(tick.position)));
-    model
-        .gain
-        .iter_mut()
-        .for_each(|gain| *gain = (*gain / usual).clamp(1.0 / GAIN_RANGE, GAIN_RANGE));
-    model.pulse.iter_mut().chain(&mut model.repeat).for_each(|value| *value *= usual);
+    let (logarithms, cost) = smooth(&wanted, &GAIN_STEPS, model.link.gain[0].ln(), 1.0);
+    let gain: Vec<f64> = logarithms.into_iter().map(f64::exp).collect();
+    let usual = mean(model.decisions.releases().map(|tick| model.at(&gain, tick.position)));
+    let mut link = model.link.scaled(usual);
+    link.gain =
+        gain.iter().map(|gain| (gain / usual).clamp(1.0 / GAIN_RANGE, GAIN_RANGE)).collect();
+    link.costs.gain = cost;
+    link
 }
 
-pub(crate) fn refit_baseline(model: &mut Model) {
-    let fit = model.fit();
+pub(crate) fn fit_baseline(model: &Model) -> Link {
+    let fit = model.evaluate();
     let unclipped: Vec<f32> = fit.slope.iter().map(|&slope| f32::from(slope > 0.0)).collect();
-    let (mut wanted, height) = (corrections(model, &fit, &unclipped), model.height());
-    wanted.iter_mut().zip(&model.baseline).for_each(|(wanted, baseline)| {
+    let (mut wanted, height) = (corrections(model, &fit, &unclipped), model.link.height());
+    wanted.iter_mut().zip(&model.link.baseline).for_each(|(wanted, baseline)| {
         *wanted =
             Measurement { value: baseline + wanted.value, ..wanted.blurred(PULSE_SCATTER * height) }
     });
-    let steps = BASELINE_STEPS.map(|step| step * model.height());
-    (model.baseline, model.costs.baseline) =
-        smooth(&wanted, &steps, model.baseline[0], model.height());
-    model.keep_baseline_positive();
+    let (steps, mut link) = (BASELINE_STEPS.map(|step| step * height), model.link.clone());
+    (link.baseline, link.costs.baseline) = smooth(&wanted, &steps, link.baseline[0], height);
+    link.keep_baseline_positive();
+    link
 }

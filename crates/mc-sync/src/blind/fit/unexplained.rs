@@ -9,8 +9,9 @@ const TREND_SYMBOLS: usize = 12;
 /// The share of the signal's variation from symbol to symbol that the fit leaves unexplained. White
 /// noise does not count, and the means over symbols take out most of a ripple.
 pub(crate) fn misfit(model: &Model) -> f64 {
-    let (bins, fit, cell) = (&*model.bins, model.fit(), model.bins.cell());
-    let positions = || model.releases().map(|tick| tick.position.max(0.0) as usize / cell);
+    let (bins, fit, cell) = (model.bins(), model.evaluate(), model.bins().cell());
+    let positions =
+        || model.decisions.releases().map(|tick| tick.position.max(0.0) as usize / cell);
     let active =
         positions().next().unwrap_or(0)..(positions().last().unwrap_or(0) + 2).min(bins.cells());
     let variation = |values: &dyn Fn(usize) -> f64| {
@@ -23,7 +24,7 @@ pub(crate) fn misfit(model: &Model) -> f64 {
         let trend = running(&means, TREND_SYMBOLS, |near| quantile(near.iter().copied(), 0.5));
         mean(means.iter().zip(trend).map(|(mean, trend)| (mean - trend).powi(2)))
     };
-    let white = if model.is_counts() {
+    let white = if model.link.is_counts() {
         mean(fit.variance.iter().map(|&variance| variance.into()))
     } else {
         bins.white_noise

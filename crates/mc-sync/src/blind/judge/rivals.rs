@@ -36,8 +36,8 @@ impl Rival {
 pub(crate) fn find(stated: &Stated, field: &[Rated]) -> Vec<Rival> {
     let (best, is_pulse_known) =
         (&field[0].model, stated.pulse.is_some() || stated.profile.is_some());
-    let preamble = if best.bins.first == 0 { stated.visible_preamble() } else { &[] };
-    if best.grammar.is_some() {
+    let preamble = if best.bins().first == 0 { stated.visible_preamble() } else { &[] };
+    if best.link.grammar.is_some() {
         return [other_chips(stated, &field[0]), other_fits(field, preamble)]
             .into_iter()
             .flatten()
@@ -57,19 +57,19 @@ pub(crate) fn find(stated: &Stated, field: &[Rated]) -> Vec<Rival> {
 /// Fits the chips without the words. If they then differ, and fit better, the words are wrong.
 fn other_chips(stated: &Stated, best: &Rated) -> Option<Rival> {
     let learner = Learner { preamble: &[], freedom: Freedom::full(stated.alpha) };
-    let free = learner.on_grid(Model { grammar: None, ..best.model.clone() }, 4, 2 * NARROW);
-    let (ours, theirs) = (best.model.levels(), free.model.levels());
+    let free = learner.on_grid(best.model.with(|link| link.grammar = None), 4, 2 * NARROW);
+    let (ours, theirs) = (best.model.decisions.levels(), free.model.decisions.levels());
     let differing =
         Edits::between_symbols(&ours, &theirs).total() as f64 / ours.len().max(1) as f64;
     // One wrong chip in a word shows that it is not the word that was sent.
-    let share = (differing * best.model.grammar.as_ref()?.word_length() as f64).min(UNRELATED);
+    let share = (differing * best.model.link.grammar.as_ref()?.word_length() as f64).min(UNRELATED);
     Some(Rival { doubt: Doubt::Words, share: share * chance(best.lead_over(&free), ours.len()) })
 }
 
 /// Nothing but their order tells the levels apart, so if one is missing, any of them may be.
 fn unused_level(model: &Model) -> Option<Rival> {
-    let levels = model.levels();
-    (1..=model.top())
+    let levels = model.decisions.levels();
+    (1..=model.link.top())
         .any(|level| !levels.contains(&level))
         .then_some(Rival { doubt: Doubt::UnusedLevel, share: UNRELATED })
 }
@@ -84,19 +84,18 @@ fn other_fits(field: &[Rated], preamble: &[u8]) -> Option<Rival> {
     /// A less likely reading is not worth comparing.
     const LEAST_CHANCE: f64 = 1e-3;
     let message = |rated: &Rated| -> Vec<u8> {
-        let decisions = trust::decide(&mut rated.model.clone(), preamble);
-        trust::message(&rated.model, &decisions).iter().map(|decision| decision.level).collect()
+        trust::message_of(&rated.model, preamble).iter().map(|decision| decision.level).collect()
     };
     let (best, ours) = (&field[0], message(&field[0]));
     let rival = |other: &Rated| {
-        let (theirs, frame) = (message(other), other.model.bins.frame);
+        let (theirs, frame) = (message(other), other.model.bins().frame);
         let differing =
             Edits::between_symbols(&ours, &theirs).total() as f64 / ours.len().max(1) as f64;
         let polarity = if frame.scale < 0.0 { Polarity::Down } else { Polarity::Up };
         Rival {
             share: differing.min(1.0) * chance(best.lead_over(other), ours.len()),
             doubt: Doubt::Rival {
-                symbol_interval: Seconds(other.model.period * frame.step),
+                symbol_interval: Seconds(other.model.link.period * frame.step),
                 polarity,
                 values: theirs,
             },
@@ -117,15 +116,14 @@ pub(crate) fn more_levels(stated: &Stated, field: &[Rated]) -> Option<Rival> {
     const STARTS: usize = 3;
     const ROUNDS: usize = 3;
     let learner = Learner { preamble: &[], freedom: Freedom::full(stated.alpha) };
-    let count = Some(&field[0].model).filter(|model| model.grammar.is_none())?.heights.len() * 2;
+    let count =
+        Some(&field[0].model).filter(|model| model.link.grammar.is_none())?.link.heights.len() * 2;
     let (alphabet, top) = (Alphabet::levels(count).ok()?, count as u8 - 1);
     let start = |model: &Model, height: f64| {
-        let scale = height.powf(1.0 / f64::from(model.top()));
-        let levelled = Model {
-            repeat: Vec::new(),
-            gain: vec![1.0; model.gain.len()],
-            ..model.with_heights(alphabet.sizes(), scale)
-        };
+        let scale = height.powf(1.0 / f64::from(model.link.top()));
+        let mut levelled = model.with_heights(alphabet.sizes(), scale);
+        levelled.link.repeat.clear();
+        levelled.link.gain.fill(1.0);
         learner.on_grid(levelled, ROUNDS, 2 * NARROW)
     };
     let started = field
@@ -134,12 +132,12 @@ pub(crate) fn more_levels(stated: &Stated, field: &[Rated]) -> Option<Rival> {
         .flat_map(|rated| HEIGHTS.map(|height| start(&rated.model, height)));
     // Forcing a short message into two levels can bend the pulse and the clock beyond repair.
     let like = &field[0].model;
-    let signs = if like.is_counts() {
-        vec![like.bins.clone()]
+    let signs = if like.link.is_counts() {
+        vec![like.data.bins.clone()]
     } else {
-        vec![like.bins.clone(), Arc::new(like.bins.inverted())]
+        vec![like.data.bins.clone(), Arc::new(like.bins().inverted())]
     };
-    let afresh = signs.par_iter().filter(|_| like.ticks.len() <= SHORT).flat_map(|bins| {
+    let afresh = signs.par_iter().filter(|_| like.ticks().len() <= SHORT).flat_map(|bins| {
         OUTLINES.map(|outline| {
             let guess =
                 guess::model(bins, &outline.shape(bins.frame.period), Trend::Level, Clock::STEADY);
@@ -152,9 +150,9 @@ pub(crate) fn more_levels(stated: &Stated, field: &[Rated]) -> Option<Rival> {
         ROUNDS,
         4 * NARROW,
     );
-    let symbols = best.model.levels().len();
+    let symbols = best.model.decisions.levels().len();
     let uses = |level: u8| {
-        best.model.ticks.iter().filter(|tick| tick.level == level).count() as f64
+        best.model.ticks().iter().filter(|tick| tick.level == level).count() as f64
             / symbols.max(1) as f64
     };
     let behind = field[0].lead_over(&best);
@@ -169,11 +167,12 @@ fn few_pulses(model: &Model) -> Option<Rival> {
     /// A tail of this share of the peak, two symbols after the start, could be another pulse.
     const TALL: f64 = 0.25;
     let has_tail = model
+        .link
         .pulse
         .iter()
-        .skip(model.bins.frame.symbols(2.0))
-        .any(|&value| value > TALL * model.height());
-    (has_tail && model.releases().count() as f64 <= FITTED_PULSES)
+        .skip(model.bins().frame.symbols(2.0))
+        .any(|&value| value > TALL * model.link.height());
+    (has_tail && model.decisions.releases().count() as f64 <= FITTED_PULSES)
         .then_some(Rival { doubt: Doubt::FewPulses, share: UNRELATED })
 }
 
@@ -183,7 +182,8 @@ fn pattern(model: &Model) -> Option<Rival> {
     /// A valve that is open for one symbol gives a pulse that rises for about this many.
     const QUICK_RISE: f64 = 1.15;
     const FEWEST_REPEATS: usize = 3;
-    let bits = model.levels();
+    let link = &model.link;
+    let bits = model.decisions.levels();
     let starts: Vec<usize> =
         (0..bits.len()).filter(|&at| bits[at] > 0 && (at == 0 || bits[at - 1] == 0)).collect();
     let repeats = |length: usize| {
@@ -192,13 +192,13 @@ fn pattern(model: &Model) -> Option<Rival> {
     };
     // A misread pattern is no longer exact, but its runs still begin at a regular pace.
     let gaps: Vec<f64> =
-        starts.windows(2).map(|pair| model.period * (pair[1] - pair[0]) as f64).collect();
+        starts.windows(2).map(|pair| link.period * (pair[1] - pair[0]) as f64).collect();
     let usual = quantile(gaps.iter().copied(), 0.5);
     let regular = gaps.iter().filter(|&gap| (gap / usual - 1.0).abs() < 1.0 - PATTERN_SHARE).count()
         as f64
         >= PATTERN_SHARE * gaps.len() as f64;
-    let by_runs = (regular && model.top() == 1 && gaps.len() >= FEWEST_REPEATS)
-        .then(|| (usual / model.period).round() as usize);
+    let by_runs = (regular && link.top() == 1 && gaps.len() >= FEWEST_REPEATS)
+        .then(|| (usual / link.period).round() as usize);
     let length = by_runs.or_else(|| {
         (1..=LONGEST_PATTERN.min(bits.len() / FEWEST_REPEATS)).find(|&length| repeats(length))
     })?;
@@ -211,12 +211,12 @@ fn pattern(model: &Model) -> Option<Rival> {
             && pattern[(at + 1) % length] == 0
             && pattern[(at + length - 1) % length] == 0
     });
-    let is_quick = pulse::rise(&model.pulse) as f64 <= QUICK_RISE * model.period;
+    let is_quick = pulse::rise(&link.pulse) as f64 <= QUICK_RISE * link.period;
     let is_as_stated =
-        (model.period / model.bins.frame.period).ln().abs() < 1.5 * INTERVAL_DOUBTS[0];
+        (link.period / model.bins().frame.period).ln().abs() < 1.5 * INTERVAL_DOUBTS[0];
     let is_simplest =
         (has_single_ones || length == 1) && is_quick && is_as_stated && repeats(length);
-    let repeats_after = Seconds(length as f64 * model.period * model.bins.frame.step);
+    let repeats_after = Seconds(length as f64 * link.period * model.bins().frame.step);
     (!is_simplest)
         .then_some(Rival { doubt: Doubt::Pattern { pattern, repeats_after }, share: UNRELATED })
 }

@@ -9,57 +9,67 @@ use crate::blind::search::grid;
 use crate::blind::tuning::{OUTLIER, STRAY_RUN, STRAY_ZERO, UNMODELLED, WIDE};
 use crate::blind::walk::Measurement;
 
-/// Searches once more, thoroughly, and weighs each decision.
-pub(crate) fn decide(model: &mut Model, preamble: &[u8]) -> Vec<Weighed> {
-    let probabilities = grid::decide(model, preamble, WIDE);
-    match &model.grammar {
-        Some(grammar) => words::weigh(model, grammar, &probabilities),
-        None => weigh(model, &probabilities),
-    }
+/// Searches once more, thoroughly. Returns the model with those decisions, and each of them weighed.
+pub(crate) fn decide(model: &Model, preamble: &[u8]) -> (Model, Vec<Weighed>) {
+    let (decisions, probabilities) = grid::decide(model, preamble, WIDE);
+    let model = Model { decisions, ..model.clone() };
+    let weighed = match &model.link.grammar {
+        Some(grammar) => words::weigh(&model, grammar, &probabilities),
+        None => weigh(&model, &probabilities),
+    };
+    (model, weighed)
+}
+
+/// The [`message`] that such a search finds.
+pub(crate) fn message_of(model: &Model, preamble: &[u8]) -> Vec<Weighed> {
+    message(model, &decide(model, preamble).1).to_vec()
 }
 
 /// The temper, allowing for wrong levels. Those hide their true residuals, as no size is ever further
 /// than half a step from the nearest level.
 fn unfolded_temper(model: &Model, sizes: &[Measurement]) -> f64 {
     const ROUNDS: usize = 12;
+    let link = &model.link;
     let span = model
+        .decisions
         .releases()
         .next()
-        .zip(model.releases().last())
+        .zip(model.decisions.releases().last())
         .map(|(first, last)| first.position..=last.position);
     let sent = || {
         model
-            .ticks
+            .ticks()
             .iter()
             .zip(sizes)
             .filter(|(tick, _)| span.as_ref().is_some_and(|span| span.contains(&tick.position)))
     };
     let expected_square = |own: f64, error: Measurement, temper: f64| {
         let (mut sum, mut total) = (0.0, 0.0);
-        for rival in model.heights.iter().map(|height| height - own) {
+        for rival in link.heights.iter().map(|height| height - own) {
             let chance = odds(model, error, temper, rival);
             sum += chance * ((error.value - rival).powi(2) * error.weight).min(OUTLIER * temper);
             total += chance;
         }
         sum / total
     };
-    (0..ROUNDS).fold(model.temper, |temper, _| {
+    (0..ROUNDS).fold(link.temper, |temper, _| {
         mean(sent().map(|(tick, &error)| {
-            expected_square(model.heights[usize::from(tick.level)], error, temper)
+            expected_square(link.heights[usize::from(tick.level)], error, temper)
         }))
-        .max(model.temper)
+        .max(link.temper)
     })
 }
 
 fn weigh(model: &Model, probabilities: &[f64]) -> Vec<Weighed> {
-    let (sizes, miscounts) = (measure(model, &model.fit(), &model.pulse), miscounts(model));
-    let rise = pulse::rise(&model.pulse) as f64;
-    let (shows, guess) = (visibility(model), 1.0 - 1.0 / model.heights.len() as f64);
-    let temper = if model.top() > 1 { unfolded_temper(model, &sizes) } else { model.temper };
+    let link = &model.link;
+    let (sizes, miscounts) = (measure(model, &model.evaluate(), &link.pulse), miscounts(model));
+    let rise = pulse::rise(&link.pulse) as f64;
+    let (shows, guess) = (visibility(model), 1.0 - 1.0 / link.heights.len() as f64);
+    let temper = if link.top() > 1 { unfolded_temper(model, &sizes) } else { link.temper };
     let decision = |at: usize| {
-        let tick = model.ticks[at];
-        let own = model.heights[usize::from(tick.level)];
-        let rivals: f64 = model
+        let tick = model.ticks()[at];
+        let own = link.heights[usize::from(tick.level)];
+        let rivals: f64 = link
             .heights
             .iter()
             .filter(|&&height| height != own)
@@ -71,26 +81,26 @@ fn weigh(model: &Model, probabilities: &[f64]) -> Vec<Weighed> {
         // No release against any one, each level of which has an equal share of the prior.
         let of_none = || {
             let none = odds(model, sizes[at], temper, -own);
-            none / (none + (1.0 + rivals - none).max(1.0) / f64::from(model.top())) + UNMODELLED
+            none / (none + (1.0 + rivals - none).max(1.0) / f64::from(link.top())) + UNMODELLED
         };
         Weighed {
-            position: model.bins.first as f64 + tick.position,
-            end: model.bins.first as f64 + tick.position,
+            position: model.bins().first as f64 + tick.position,
+            end: model.bins().first as f64 + tick.position,
             level: tick.level,
             fresh: tick.fresh,
             doubt,
-            absence: if model.top() > 1 { of_none().min(doubt).min(0.5) } else { doubt },
-            is_seen: model.bins.present.get((tick.position + rise).max(0.0) as usize)
+            absence: if link.top() > 1 { of_none().min(doubt).min(0.5) } else { doubt },
+            is_seen: model.bins().present.get((tick.position + rise).max(0.0) as usize)
                 == Some(&true),
         }
     };
-    (0..model.ticks.len()).map(decision).collect()
+    (0..model.ticks().len()).map(decision).collect()
 }
 
 /// From the first 1 to the last, without stray ones in the silence at either end. Words show
 /// their own beginning and end.
 pub(crate) fn message<'a>(model: &Model, decisions: &'a [Weighed]) -> &'a [Weighed] {
-    if model.grammar.is_some() {
+    if model.link.grammar.is_some() {
         return decisions;
     }
     let first = start_of_message(decisions.iter());

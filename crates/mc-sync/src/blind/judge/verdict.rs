@@ -31,7 +31,7 @@ impl Survey {
         let (pulses, misfit) = (
             decisions
                 .iter()
-                .filter(|decision| decision.level > 0 || model.grammar.is_some())
+                .filter(|decision| decision.level > 0 || model.link.grammar.is_some())
                 .count() as f64,
             misfit(model),
         );
@@ -76,11 +76,12 @@ pub(crate) fn judge(
             .map(|decision| decision.doubt)
             .sum::<f64>()
     };
-    let fair_misfit = misfit * (1.0 + FITTED_PULSES / field[0].model.releases().count() as f64);
+    let fair_misfit =
+        misfit * (1.0 + FITTED_PULSES / field[0].model.decisions.releases().count() as f64);
     let mut causes = rivals::find(stated, field);
     causes.push(Rival { doubt: Doubt::Unexplained, share: unexplained(fair_misfit) });
     let levels: Vec<u8> = message.iter().map(|decision| decision.level).collect();
-    let lopsided = scale::lopsided(&levels, field[0].model.top());
+    let lopsided = scale::lopsided(&levels, field[0].model.link.top());
     let lopsided = lopsided
         .map(|stretch| Rival { doubt: Doubt::UnusedLevel, share: stretch.len() as f64 / bits });
     for other in known.into_iter().chain(lopsided) {
@@ -104,7 +105,7 @@ pub(crate) fn judge(
     let errors = ExpectedErrors::new(
         bits * share.min(UNRELATED),
         message.len(),
-        field[0].model.bins.frame.sensor,
+        field[0].model.bins().frame.sensor,
     );
     causes.sort_by(|a, b| b.share.total_cmp(&a.share));
     let is_serious = |(rank, cause): &(usize, Rival)| {

@@ -26,15 +26,15 @@ pub(crate) struct Weighed {
 /// The chance of each rival against a decision, from a measured `error` of its size. The search
 /// trusts the model's tails and forgets the paths that it drops. This does neither.
 pub(crate) fn odds(model: &Model, error: Measurement, temper: f64, rival: f64) -> f64 {
-    let freedom = SIZE_FREEDOMS[usize::from(model.is_counts() && model.top() == 1)];
+    let freedom = SIZE_FREEDOMS[usize::from(model.link.is_counts() && model.link.top() == 1)];
     let spread = |error_size: f64| 1.0 + error_size * error_size * error.weight / temper / freedom;
     (spread(error.value) / spread(error.value - rival)).powf((freedom + 1.0) / 2.0).min(1e300)
 }
 
 /// Whether enough of a pulse that starts at a position has samples to tell anything.
 pub(crate) fn visibility(model: &Model) -> impl Fn(f64) -> bool + use<> {
-    let energy: Vec<f32> = model.pulse.iter().map(|value| value.powi(2) as f32).collect();
-    let usable: Vec<f32> = model.bins.usable.iter().map(|&usable| usable.into()).collect();
+    let energy: Vec<f32> = model.link.pulse.iter().map(|value| value.powi(2) as f32).collect();
+    let usable: Vec<f32> = model.bins().usable.iter().map(|&usable| usable.into()).collect();
     let least_seen = LEAST_SEEN * f64::from(energy.iter().sum::<f32>());
     move |position| pulse::correlate(&usable, &energy, position) > least_seen
 }

@@ -9,15 +9,16 @@ use crate::blind::walk::Measurement;
 
 /// A decision for each word of the model's ticks, given the search's `probabilities`.
 pub(crate) fn weigh(model: &Model, grammar: &Grammar, probabilities: &[f64]) -> Vec<Weighed> {
-    let (length, fit, shows) = (grammar.word_length(), model.fit(), visibility(model));
+    let link = &model.link;
+    let (length, fit, shows) = (grammar.word_length(), model.evaluate(), visibility(model));
     // For each value and each other one, how far the residuals go from the first towards the second.
     let towards = |own: &Vec<u8>, other: &Vec<u8>| {
-        let mut change = vec![0.0; model.pulse.len() + (length as f64 * model.period) as usize];
+        let mut change = vec![0.0; link.pulse.len() + (length as f64 * link.period) as usize];
         for (chip, (&own, &other)) in own.iter().zip(other).enumerate() {
             pulse::add(
                 &mut change,
-                &model.pulse,
-                chip as f64 * model.period,
+                &link.pulse,
+                chip as f64 * link.period,
                 f64::from(other) - f64::from(own),
             );
         }
@@ -33,8 +34,8 @@ pub(crate) fn weigh(model: &Model, grammar: &Grammar, probabilities: &[f64]) -> 
     };
     let measures: Vec<Vec<Vec<Measurement>>> = grammar.words.iter().map(rivals).collect();
     let ends = || {
-        (0..model.ticks.len())
-            .filter_map(|last| Some((last, grammar.ended(model.ticks[last].state)?)))
+        (0..model.ticks().len())
+            .filter_map(|last| Some((last, grammar.ended(model.ticks()[last].state)?)))
     };
     let of_word = |last: usize, value: u8| {
         measures[usize::from(value)]
@@ -46,20 +47,20 @@ pub(crate) fn weigh(model: &Model, grammar: &Grammar, probabilities: &[f64]) -> 
         .flat_map(|(last, value)| of_word(last, value))
         .map(|error| error.value.powi(2) * error.weight)
         .collect();
-    let temper = (0..4).fold(model.temper, |temper, _| {
+    let temper = (0..4).fold(link.temper, |temper, _| {
         mean(squares.iter().map(|square| square.min(OUTLIER * temper))).max(1.0)
     });
 
     let guess = 1.0 - 1.0 / grammar.words.len() as f64;
     let decision = |(last, value): (usize, u8)| {
-        let chips = &model.ticks[(last + 1).saturating_sub(length)..=last];
+        let chips = &model.ticks()[(last + 1).saturating_sub(length)..=last];
         let rivals: f64 = of_word(last, value).map(|error| odds(model, error, temper, 1.0)).sum();
         let doubt = (1.0 - probabilities[last]).max(rivals / (1.0 + rivals)) + UNMODELLED;
         let seen = chips.iter().filter(|chip| shows(chip.position)).count();
         Weighed {
-            position: model.bins.first as f64 + chips[0].position
-                - (length - chips.len()) as f64 * model.period,
-            end: model.bins.first as f64 + model.ticks[last].position,
+            position: model.bins().first as f64 + chips[0].position
+                - (length - chips.len()) as f64 * link.period,
+            end: model.bins().first as f64 + model.ticks()[last].position,
             level: value,
             fresh: chips.iter().any(|chip| chip.fresh),
             doubt: if seen > 0 && doubt < guess { doubt } else { guess },

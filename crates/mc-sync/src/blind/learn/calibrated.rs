@@ -32,14 +32,14 @@ pub(crate) fn model(profile: &Profile, bins: &Arc<Bins>) -> Result<Model, Error>
     let (sensor, scale) = (&profile.0.sensor, bins.frame.scale.abs());
     let (shape, peak) = guess::measured(&profile.pulse(), &bins.frame)?;
     let mut model = guess::model(bins, &shape, Trend::Level, profile.0.clock);
-    model.pulse = shape.iter().map(|value| value * peak / scale).collect();
-    model.noise = match (guess::first_noise(bins, model.height()), sensor.kind) {
+    model.link.pulse = shape.iter().map(|value| value * peak / scale).collect();
+    model.link.noise = match (guess::first_noise(bins, model.link.height()), sensor.kind) {
         (Noise::Counts { .. }, Sensor::Counts) => {
             Noise::Counts { dispersion: sensor.noise.max(1.0) }
         }
         (Noise::Analogue { memory, mut spread }, Sensor::Analogue) => {
             spread.0[0] = spread.0[0].max((sensor.noise / scale / 2.0).powi(2) as f32);
-            model.curve = Curve {
+            model.link.curve = Curve {
                 bend: (sensor.bend * scale / sensor.range).clamp(BEND_RANGE[0], BEND_RANGE[1])
                     as f32,
             };
@@ -47,6 +47,6 @@ pub(crate) fn model(profile: &Profile, bins: &Arc<Bins>) -> Result<Model, Error>
         }
         (other_kind, _) => other_kind,
     };
-    model.keep_baseline_positive();
+    model.link.keep_baseline_positive();
     Ok(model)
 }

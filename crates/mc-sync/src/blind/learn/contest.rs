@@ -8,7 +8,7 @@ use super::starts;
 use super::starts::Effort;
 use crate::Error;
 use crate::blind::fit::Freedom;
-use crate::blind::model::{Clock, Model};
+use crate::blind::model::{Clock, Decisions, Model};
 use crate::blind::prepare::Bins;
 use crate::blind::stated::Stated;
 use crate::blind::tuning::{NARROW, WIDE};
@@ -28,7 +28,7 @@ pub(crate) fn learn(
     let learner = Learner { preamble, freedom: Freedom::full(stated.alpha) };
     let field = starts::first_round(stated, bins, learner, effort)?;
     let improve = |Rated { model, .. }: Rated| {
-        if model.clock.is_steady() {
+        if model.link.clock.is_steady() {
             learner.on_grid(model, 3, NARROW)
         } else {
             learner.both_ways(&model, 1, NARROW)
@@ -41,7 +41,7 @@ pub(crate) fn learn(
     let bent: Vec<Rated> = field
         .par_iter()
         .take(KEPT[1])
-        .filter(|rated| !rated.model.is_counts())
+        .filter(|rated| !rated.model.link.is_counts())
         .map(|rated| learner.bending().both_ways(&rated.model, 3, NARROW))
         .collect();
     field = rank(field.into_par_iter().map(improve).chain(bent).collect(), KEPT[0]);
@@ -58,17 +58,15 @@ pub(crate) fn learn(
     chosen.for_each(|(_, rated)| *rated = learner.deepen(&rated.model, 2 * NARROW));
     field = rank(field, KEPT[0]);
     // A wrong count of symbols is hard to leave, so the link that was learnt gets a new clock.
-    let restarted = Model {
-        ticks: Vec::new(),
-        period: field[0].model.bins.frame.period,
-        ..field[0].model.clone()
-    };
+    let mut restarted = Model { decisions: Decisions::default(), ..field[0].model.clone() };
+    restarted.link.period = restarted.bins().frame.period;
     field.par_extend([Clock::STEADY, Clock::UNKNOWN, Clock::JITTERY].into_par_iter().map(
         |clock| {
             let clock = clock.with_alpha(stated.alpha);
-            let rated = learner.freely(Model { clock, ..restarted.clone() }, 2, 2 * WIDE);
+            let rated = learner.freely(restarted.with(|link| link.clock = clock), 2, 2 * WIDE);
             // A pulse that was learnt without the jitter is blurred, and takes some rounds to sharpen.
-            let is_newly_jittery = rated.model.clock.jitter > 0.0 && restarted.clock.jitter == 0.0;
+            let is_newly_jittery =
+                rated.model.link.clock.jitter > 0.0 && restarted.link.clock.jitter == 0.0;
             if is_newly_jittery { learner.deepen(&rated.model, 2 * NARROW) } else { rated }
         },
     ));

@@ -8,7 +8,9 @@ use mc_signal::Seconds;
 
 use crate::blind::fit;
 use crate::blind::fit::Freedom;
-use crate::blind::model::{Clock, Costs, Curve, Model, Noise, SILENT, Spread, pulse};
+use crate::blind::model::{
+    Clock, Costs, Curve, Data, Decisions, Link, Model, Noise, Past, Spread, pulse,
+};
 use crate::blind::numeric::{maximum, mean, quantile, running, running_mean};
 use crate::blind::prepare::{Bins, Frame, Sensor};
 use crate::blind::tuning::{MEMORY, ONSET};
@@ -151,8 +153,7 @@ pub(crate) fn model(bins: &Arc<Bins>, shape: &[f64], trend: Trend, clock: Clock)
         );
     }
     let height = rise_height(&rises, bins);
-    let mut model = Model {
-        bins: bins.clone(),
+    let mut link = Link {
         pulse: shape.iter().map(|value| value * height).collect(),
         repeat: Vec::new(),
         curve: Curve::default(),
@@ -162,17 +163,15 @@ pub(crate) fn model(bins: &Arc<Bins>, shape: &[f64], trend: Trend, clock: Clock)
         temper: 1.0,
         clock,
         period: bins.frame.period,
-        ticks: Vec::new(),
         heights: vec![0.0, 1.0],
         stated_heights: vec![0.0, 1.0],
         grammar: None,
-        past_state: SILENT,
-        past: Vec::new(),
-        past_releases: 0,
+
         costs: Costs::default(),
     };
-    model.keep_baseline_positive();
-    model
+    link.keep_baseline_positive();
+    let data = Data { bins: bins.clone(), past: Past::default() };
+    Model { data, link, decisions: Decisions::default() }
 }
 
 pub(crate) fn first_noise(bins: &Bins, height: f64) -> Noise {
@@ -197,25 +196,21 @@ pub(crate) fn first_noise(bins: &Bins, height: f64) -> Noise {
 /// The model of `like` without any pulse, fitted: what noise alone can explain.
 pub(crate) fn silence(like: &Model) -> Model {
     const ROUNDS: usize = 4;
-    let mut silence = Model {
-        ticks: Vec::new(),
-        costs: Costs::default(),
-        curve: Curve::default(),
-        temper: 1.0,
-        ..like.clone()
-    };
-    silence.baseline.fill(mean(like.bins.values.iter().copied()));
-    silence.keep_baseline_positive();
-    if let Noise::Analogue { spread, .. } = &mut silence.noise {
-        spread.0[0] += (FIRST_ERROR * like.height()).powi(2) as f32;
+    let mut link =
+        Link { costs: Costs::default(), curve: Curve::default(), temper: 1.0, ..like.link.clone() };
+    link.baseline.fill(mean(like.bins().values.iter().copied()));
+    link.keep_baseline_positive();
+    if let Noise::Analogue { spread, .. } = &mut link.noise {
+        spread.0[0] += (FIRST_ERROR * like.link.height()).powi(2) as f32;
     }
+    let mut silence = Model { data: like.data.clone(), link, decisions: Decisions::default() };
     (0..ROUNDS).for_each(|_| fit::refit(&mut silence, Freedom::full(None)));
     silence
 }
 
 /// The noise that takes out a ripple from the start: that of `silence`, of which pulses explain half.
 pub(crate) fn whitening(silence: &Model) -> Noise {
-    match silence.noise {
+    match silence.link.noise {
         Noise::Analogue { memory, spread } => {
             Noise::Analogue { memory, spread: Spread([spread.0[0] / 2.0, 1e-7, 1e-6, 1e-3]) }
         }

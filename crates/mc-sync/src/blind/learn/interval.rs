@@ -65,7 +65,7 @@ fn from_width(plain: &Samples, habits: &Habits) -> Option<f64> {
 
 /// The lengths of the runs of ones and of zeros, in turn, from the first 1 to the last.
 fn runs(model: &Model) -> Vec<usize> {
-    model.levels().chunk_by(|one, next| one == next).map(<[u8]>::len).collect()
+    model.decisions.levels().chunk_by(|one, next| one == next).map(<[u8]>::len).collect()
 }
 
 /// The share of the runs of ones that begin a multiple of `factor` after the one before.
@@ -145,23 +145,23 @@ impl Finder<'_> {
         let bins = prepared.excerpt(TRIAL_SYMBOLS);
         let best = learn(self.stated, bins, &[], Effort::Quick).ok()?.swap_remove(0);
         let (model, runs) = (&best.model, runs(&best.model));
-        let fitted = model.period * model.bins.frame.step;
+        let fitted = model.link.period * model.bins().frame.step;
         let lines = self
             .candidates
             .iter()
             .filter(|line| are_near(line.interval, fitted, INTERVAL_DOUBTS[1] / 2.0));
         let significance = lines.map(|line| line.significance).fold(CHANCE_LINE, f64::max);
         let single = mean(runs.iter().map(|&length| f64::from(length == 1)));
-        let merit = best.evidence() / model.ticks.len() as f64
+        let merit = best.evidence() / model.ticks().len() as f64
             * (-misfit(model) / COSTLY_MISFIT).exp()
             * significance.powf(LINE_POWER)
-            * if model.clock.is_steady() { STEADY_BONUS } else { 1.0 }
+            * if model.link.clock.is_steady() { STEADY_BONUS } else { 1.0 }
             * (single / SINGLE_RUNS).clamp(SINGLE_RUNS, 1.0);
         Some(Trial {
             tried,
             fitted,
             runs,
-            is_steady: model.clock.is_steady(),
+            is_steady: model.link.clock.is_steady(),
             has_line: significance > 2.0 * CHANCE_LINE,
             merit,
         })

@@ -3,10 +3,10 @@
 use rayon::prelude::*;
 
 use super::rated::{Rated, better};
-use super::scale;
+use super::{scale, tidy};
 use crate::blind::fit;
 use crate::blind::fit::Freedom;
-use crate::blind::model::{Model, Tick, clock};
+use crate::blind::model::{Decisions, Model, Tick};
 use crate::blind::search::{free, grid};
 use crate::blind::tuning::{LONG_LEAD, NARROW, SHORT_MEMORY};
 
@@ -25,7 +25,7 @@ impl Learner<'_> {
     /// Alternates the search on the model's ticks with the fit.
     pub fn on_grid(&self, mut model: Model, rounds: usize, width: usize) -> Rated {
         for _ in 0..rounds {
-            grid::decide(&mut model, self.preamble, width);
+            model.decisions = grid::decide(&model, self.preamble, width).0;
             fit::refit(&mut model, self.freedom);
         }
         Rated::new(model)
@@ -34,7 +34,7 @@ impl Learner<'_> {
     /// The same with new ticks in each round, and then once on those ticks.
     pub fn freely(&self, mut model: Model, rounds: usize, width: usize) -> Rated {
         for _ in 0..rounds {
-            free::decide(&mut model, self.preamble, width);
+            model.decisions = free::decide(&model, self.preamble, width);
             fit::refit(&mut model, self.freedom);
         }
         self.on_grid(model, 1, NARROW)
@@ -53,14 +53,14 @@ impl Learner<'_> {
     /// sensor curve. Both of those fit wrong bits too well to be allowed from the start.
     pub fn deepen(&self, model: &Model, width: usize) -> Rated {
         let mut plain = self.both_ways(model, 2, width);
-        if let Some(simpler) = model.tidied() {
+        if let Some(simpler) = tidy::tidied(model) {
             plain = better(plain, self.on_grid(simpler, 6, width));
         }
         // The top level may have been taken for the one below, or the other way round.
-        if model.top() > 1 {
-            let step = f64::from(model.top()) / f64::from(model.top() - 1);
+        if model.link.top() > 1 {
+            let step = f64::from(model.link.top()) / f64::from(model.link.top() - 1);
             let rescaled = [step, step.recip()]
-                .map(|scale| plain.model.with_heights(&model.stated_heights, scale));
+                .map(|scale| plain.model.with_heights(&model.link.stated_heights, scale));
             let tried: Vec<Rated> =
                 rescaled.into_par_iter().map(|model| self.on_grid(model, 4, width)).collect();
             plain = self.rescaled(tried.into_iter().fold(plain, better));
@@ -71,7 +71,7 @@ impl Learner<'_> {
             self.on_grid(searching.on_grid(plain.model.clone(), 1, width).model, 4, width),
             plain,
         );
-        if model.is_counts() {
+        if model.link.is_counts() {
             return best;
         }
         better(self.bending().on_grid(best.model.clone(), 4, width), best)
@@ -99,12 +99,9 @@ impl Learner<'_> {
     pub fn phased(&self, model: &Model, period: f64) -> Model {
         let tried = (0..PHASES).map(|phase| {
             let first = Tick::zero(period * f64::from(phase) / f64::from(PHASES));
-            let mut model = Model {
-                period,
-                ticks: clock::complete(&[first], period, model.bins.len()),
-                ..model.clone()
-            };
-            grid::decide(&mut model, self.preamble, NARROW / 3);
+            let mut model = model.with(|link| link.period = period);
+            model.decisions = Decisions::covering(&[first], period, model.bins().len());
+            model.decisions = grid::decide(&model, self.preamble, NARROW / 3).0;
             Rated::new(model)
         });
         tried.reduce(better).map_or_else(|| model.clone(), |best| best.model)

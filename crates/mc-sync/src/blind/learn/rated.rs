@@ -31,24 +31,24 @@ impl Rated {
     }
 
     pub fn is_silent(&self) -> bool {
-        self.model.releases().count() < 2
+        self.model.decisions.releases().count() < 2
     }
 
     /// By how many nats its pulses explain the bins better than noise alone does.
     pub fn evidence(&self) -> f64 {
         let silence = guess::silence(&self.model);
-        let credit = PULSE_CREDIT * self.model.costs.pulse;
+        let credit = PULSE_CREDIT * self.model.link.costs.pulse;
         self.likelihood - self.model.cost() + credit - (silence.log_likelihood() - silence.cost())
     }
 
     /// By how many nats it is ahead of `other`, by the temper of the one that fits better.
     pub fn lead_over(&self, other: &Self) -> f64 {
-        let temper = self.model.temper.min(other.model.temper);
+        let temper = self.model.link.temper.min(other.model.link.temper);
         self.score(temper) - other.score(temper)
     }
 
     pub fn clearly_beats(&self, other: &Self) -> bool {
-        self.lead_over(other) > RIVAL_SLACK[0] + RIVAL_SLACK[1] * self.model.ticks.len() as f64
+        self.lead_over(other) > RIVAL_SLACK[0] + RIVAL_SLACK[1] * self.model.ticks().len() as f64
     }
 }
 
@@ -64,7 +64,7 @@ pub(crate) fn rank(mut field: Vec<Rated>, count: usize) -> Vec<Rated> {
     }
     // A model that explains little has little left to scatter, so the leader's temper is the judge.
     let leader = field.iter().max_by(|a, b| a.score(1.0).total_cmp(&b.score(1.0)));
-    let temper = leader.map_or(1.0, |leader| leader.model.temper);
+    let temper = leader.map_or(1.0, |leader| leader.model.link.temper);
     field.sort_by(|a, b| b.score(temper).total_cmp(&a.score(temper)));
     field.truncate(count);
     field

@@ -28,28 +28,29 @@ pub(crate) fn lopsided(levels: &[u8], top: u8) -> Option<Range<usize>> {
 
 /// If the model has such a stretch: models whose gain or baseline there is moved by one level.
 pub(crate) fn corrections(model: &Model) -> Vec<Model> {
-    let levels: Vec<u8> = model.ticks.iter().map(|tick| tick.level).collect();
-    let Some(stretch) = lopsided(&levels, model.top()) else { return Vec::new() };
+    let levels: Vec<u8> = model.ticks().iter().map(|tick| tick.level).collect();
+    let Some(stretch) = lopsided(&levels, model.link.top()) else { return Vec::new() };
     let cell = |at: usize| {
-        (model.ticks[at].position.max(0.0) as usize / model.bins.cell()).min(model.gain.len())
+        (model.ticks()[at].position.max(0.0) as usize / model.bins().cell())
+            .min(model.link.gain.len())
     };
     let cells = cell(stretch.start)..if stretch.end == levels.len() {
-        model.gain.len()
+        model.link.gain.len()
     } else {
         cell(stretch.end)
     };
     // In levels: down if the top one is missing.
-    let shift =
-        if levels[stretch].contains(&model.top()) { 1.0 } else { -1.0 } / f64::from(model.top());
-    let plateau = model.pulse.iter().sum::<f64>() / model.period;
+    let shift = if levels[stretch].contains(&model.link.top()) { 1.0 } else { -1.0 }
+        / f64::from(model.link.top());
+    let plateau = model.link.pulse.iter().sum::<f64>() / model.link.period;
     let moved = |by_gain: f64| {
-        let mut moved = model.clone();
-        for cell in cells.clone() {
-            moved.baseline[cell] += (1.0 - by_gain) * shift * plateau * model.gain[cell];
-            moved.gain[cell] *= 1.0 + by_gain * shift;
-        }
-        moved.keep_baseline_positive();
-        moved
+        model.with(|link| {
+            for cell in cells.clone() {
+                link.baseline[cell] += (1.0 - by_gain) * shift * plateau * model.link.gain[cell];
+                link.gain[cell] *= 1.0 + by_gain * shift;
+            }
+            link.keep_baseline_positive();
+        })
     };
     [0.0, 0.5, 1.0].map(moved).into()
 }

@@ -163,10 +163,10 @@ fn starts<'a>(
         for shape in &shapes {
             let guess = guess::model(bins, shape, trend, steady);
             let mut variants = vec![(guess.clone(), learner.early())];
-            if trend == Trend::Following && !guess.is_counts() && effort == Effort::Thorough {
+            if trend == Trend::Following && !guess.link.is_counts() && effort == Effort::Thorough {
                 let noise =
                     *whitening.get_or_insert_with(|| guess::whitening(&guess::silence(&guess)));
-                variants.push((Model { noise, ..guess }, learner));
+                variants.push((guess.with(|link| link.noise = noise), learner));
             }
             for (guess, learner) in variants {
                 if steady.is_steady() {
@@ -174,7 +174,7 @@ fn starts<'a>(
                 }
                 if trend == Trend::Following || !steady.is_steady() || given.is_some() {
                     add(
-                        &Model { clock: unknown, ..guess },
+                        &guess.with(|link| link.clock = unknown),
                         learner,
                         &mut std::iter::once(Way::Free),
                     );
@@ -196,9 +196,9 @@ pub(crate) fn from_profile(
         Freedom { holds_pulse: true, memory: SHORT_MEMORY, ..Freedom::full(stated.alpha) };
     let learner = Learner { preamble: stated.visible_preamble(), freedom };
     let own = calibrated::model(profile, bins)?;
-    let shape: Vec<f64> = own.pulse.iter().map(|value| value / own.height()).collect();
-    let rescaled =
-        Model { curve: own.curve, ..guess::model(bins, &shape, Trend::Level, own.clock) };
+    let shape: Vec<f64> = own.link.pulse.iter().map(|value| value / own.link.height()).collect();
+    let rescaled = guess::model(bins, &shape, Trend::Level, own.link.clock)
+        .with(|link| link.curve = own.link.curve);
     Ok(better(
         learner.freely(dressed(stated, &own, 1.0), 2, WIDE),
         learner.freely(dressed(stated, &rescaled, 1.0), 2, WIDE),
@@ -209,5 +209,5 @@ pub(crate) fn from_profile(
 fn dressed(stated: &Stated, guess: &Model, scale: f64) -> Model {
     let alphabet = stated.alphabet();
     let grammar = Grammar::new(&alphabet, stated.visible_preamble()).map(Arc::new);
-    Model { grammar, ..guess.with_heights(alphabet.sizes(), scale) }
+    guess.with_heights(alphabet.sizes(), scale).with(|link| link.grammar = grammar)
 }

@@ -8,7 +8,7 @@ use mc_code::Edits;
 use crate::Error;
 use crate::blind::judge::{Doubt, ExpectedErrors, Rival, Verdict, Weighed, trust, verdict};
 use crate::blind::learn::{Effort, Rated, learn};
-use crate::blind::prepare::{Bins, Polarity, Sensor};
+use crate::blind::prepare::{Polarity, Sensor};
 use crate::blind::read::Tracker;
 use crate::blind::stated::Stated;
 use crate::blind::tuning::{
@@ -81,13 +81,12 @@ impl Audit {
 
     /// Takes the verdict on the first of `field` for the symbols from now on.
     pub fn judge(&mut self, stated: &Stated, field: &[Rated], rival_interval: Option<f64>) {
-        let decisions = trust::decide(&mut field[0].model.clone(), &[]);
-        let message = trust::message(&field[0].model, &decisions);
+        let message = trust::message_of(&field[0].model, &[]);
         if message.is_empty() {
             return;
         }
         let Verdict { errors, mut doubts } =
-            verdict::judge(stated, field, message, rival_interval.map(Rival::interval));
+            verdict::judge(stated, field, &message, rival_interval.map(Rival::interval));
         doubts.retain(Doubt::voids_the_model);
         self.doubted_share =
             if doubts.is_empty() { 0.0 } else { errors.expected / errors.bits as f64 };
@@ -104,15 +103,15 @@ impl Audit {
         rival_interval: Option<f64>,
     ) -> Result<(), Error> {
         let (model, mut share) = (&mut tracker.model, 0.0);
-        if self.reviewed == 0 || model.releases().count() >= FEWEST_PULSES {
-            let mut bins = Bins::clone(&model.bins);
+        if self.reviewed == 0 || model.decisions.releases().count() >= FEWEST_PULSES {
+            let mut bins = model.bins().clone();
             bins.frame.leeway = INTERVAL_RANGE;
-            model.bins = Arc::new(bins.clone());
+            model.data.bins = Arc::new(bins.clone());
             // The bins already point the way that the pulses do.
             let upright = Stated { polarity: Some(Polarity::Up), ..stated.clone() };
             let (present, mut field) =
                 (Rated::new(model.clone()), learn(&upright, bins, &[], Effort::Thorough)?);
-            let (ours, theirs) = (model.levels(), field[0].model.levels());
+            let (ours, theirs) = (model.decisions.levels(), field[0].model.decisions.levels());
             let differing = Edits::between_symbols(&ours, &theirs).total() as f64;
             // The new model lacks the pulses from before its bins, so its first bits may differ anyway.
             if field[0].clearly_beats(&present) && differing > 2.0 * HARMLESS_ERRORS {

@@ -56,7 +56,7 @@ impl Reading {
             let start = tracker.window_start(context);
             let end = prepared.length.min(start + prepared.frame.symbols(WINDOW_SYMBOLS));
             let is_learnt =
-                start == tracker.model.bins.first && end - start == tracker.model.bins.len();
+                start == tracker.model.bins().first && end - start == tracker.model.bins().len();
             if !is_learnt {
                 tracker.refit(&prepared.samples, start..end, ROUNDS);
             }
@@ -67,7 +67,7 @@ impl Reading {
             reading.survey.add(stated, &tracker.model, &settled, is_learnt);
             reading.decisions.extend(settled);
             let expected =
-                &tracker.model.fit().expected[reading.expected.len() - start..until - start];
+                &tracker.model.evaluate().expected[reading.expected.len() - start..until - start];
             reading.expected.extend(expected.iter().map(|&value| f64::from(value)));
         }
         reading.decisions.retain(|decision| {

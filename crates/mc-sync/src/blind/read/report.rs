@@ -28,7 +28,7 @@ pub(crate) fn decode(
             "pulses at this interval explain the recording no better than noise does",
         ));
     }
-    let (model, frame) = (&best.model, best.model.bins.frame);
+    let (model, frame) = (&best.model, best.model.bins().frame);
     let known =
         reading.survey.causes().into_iter().chain(prepared.rival_interval.map(Rival::interval));
     let Verdict { errors, doubts } = verdict::judge(stated, &reading.field, message, known);
@@ -42,14 +42,14 @@ pub(crate) fn decode(
     };
     let mut symbols: Vec<Symbol> = message.iter().map(symbol).collect();
     let mut bursts =
-        bursts(message, &symbols, model.period * frame.step, stated.alphabet().word_length());
+        bursts(message, &symbols, model.link.period * frame.step, stated.alphabet().word_length());
     let steps = |burst: &Burst| (burst.symbols.len() - 1).max(1) as f64;
     let interval = bursts.iter().map(|burst| burst.symbol_interval.0 * steps(burst)).sum::<f64>()
         / bursts.iter().map(steps).sum::<f64>();
 
     let (first, hidden) = (
         symbols[0],
-        if model.grammar.is_some() {
+        if model.link.grammar.is_some() {
             0
         } else {
             stated.preamble.len() - stated.visible_preamble().len()
@@ -71,9 +71,9 @@ pub(crate) fn decode(
         before + frame.offset + frame.scale * interpolate(&reading.expected, position)
     };
     let response: Vec<f64> =
-        model.pulse.iter().map(|&value| model.curve.at(value as f32).into()).collect();
+        model.link.pulse.iter().map(|&value| model.link.curve.at(value as f32).into()).collect();
     Ok(Decoding {
-        heights: model.heights.clone(),
+        heights: model.link.heights.clone(),
         symbol_interval: Seconds(interval),
         pulse: tabulated(&response, &frame)?,
         inverted: frame.scale < 0.0,
@@ -120,28 +120,32 @@ fn bursts(message: &[Weighed], symbols: &[Symbol], usual: f64, chips: usize) -> 
 }
 
 fn snr_db(prepared: &Prepared, model: &Model) -> f64 {
-    let (frame, fit) = (model.bins.frame, model.fit());
-    if !model.is_counts() {
-        let usable = (0..model.bins.len()).filter(|&bin| model.bins.present[bin]);
+    let link = &model.link;
+    let (frame, fit) = (model.bins().frame, model.evaluate());
+    if !link.is_counts() {
+        let usable = (0..model.bins().len()).filter(|&bin| model.bins().present[bin]);
         let residual = mean(usable.map(|bin| f64::from(fit.residual[bin]).powi(2).min(1.0))).sqrt();
         return 20.0
-            * (f64::from(model.curve.at(model.height() as f32)) / residual.max(1e-9)).log10();
+            * (f64::from(link.curve.at(link.height() as f32)) / residual.max(1e-9)).log10();
     }
     let (times, step) = (&prepared.samples.times, prepared.habits.step);
     let index = |position: f64| {
         times.partition_point(|&time| {
-            time < frame.time(model.bins.first as f64 + position) - step / 2.0
+            time < frame.time(model.bins().first as f64 + position) - step / 2.0
         })
     };
     let (first, end) = (index(0.0), index(frame.symbols(WINDOW_SYMBOLS / 2.0) as f64));
-    let starts: Vec<f64> =
-        model.releases().map(|tick| index(tick.position).saturating_sub(first) as f64).collect();
-    let rise = pulse::rise(&model.pulse) as f64 * frame.group;
-    let is_on_off = model.top() == 1;
+    let starts: Vec<f64> = model
+        .decisions
+        .releases()
+        .map(|tick| index(tick.position).saturating_sub(first) as f64)
+        .collect();
+    let rise = pulse::rise(&link.pulse) as f64 * frame.group;
+    let is_on_off = link.top() == 1;
     is_on_off
         .then(|| snr::of_counts(&prepared.samples.values[first..end], &starts, rise, frame.group))
         .flatten()
-        .unwrap_or_else(|| 10.0 * (model.height() / mean(model.baseline.iter().copied())).log10())
+        .unwrap_or_else(|| 10.0 * (link.height() / mean(link.baseline.iter().copied())).log10())
 }
 
 fn repairs(prepared: &Prepared, frame: &Frame) -> Vec<Repair> {

@@ -28,14 +28,14 @@ impl Tracker {
 
     /// The first bin that the next window needs, if it is to reach back this many `symbols`.
     pub fn window_start(&self, symbols: f64) -> usize {
-        let reach = self.model.bins.frame.symbols(symbols.max(CONTEXT_SYMBOLS));
+        let reach = self.model.bins().frame.symbols(symbols.max(CONTEXT_SYMBOLS));
         self.settled.map_or(0, |settled| (settled as usize).saturating_sub(reach))
     }
 
     /// Moves the model to these bins, and fits it there.
     pub fn refit(&mut self, samples: &Samples, window: std::ops::Range<usize>, rounds: usize) {
-        let moved = self.model.moved_to(Bins::new(samples, self.model.bins.frame, window));
-        if moved.past_releases != 0 {
+        let moved = self.model.moved_to(Bins::new(samples, self.model.bins().frame, window));
+        if moved.data.past.releases != 0 {
             self.preamble.clear();
         }
         // The onset stays, so that the symbols of one window are those of the next.
@@ -44,15 +44,15 @@ impl Tracker {
             freedom: Freedom { lead: None, ..Freedom::full(self.alpha) },
         };
         let mut best = learner.on_grid(moved.clone(), rounds, NARROW);
-        let decisions = trust::decide(&mut best.model.clone(), &self.preamble);
+        let (_, decisions) = trust::decide(&best.model, &self.preamble);
         let has_pause = best
             .model
-            .ticks
+            .ticks()
             .split(Tick::is_release)
             .any(|zeros| zeros.len() >= IDLE_ZEROS as usize);
         if has_pause
-            || moved.releases().count() < 2
-            || !moved.clock.is_steady()
+            || moved.decisions.releases().count() < 2
+            || !moved.link.clock.is_steady()
             || mean(decisions.iter().map(|decision| decision.doubt)) > SURE
         {
             best = better(
@@ -65,19 +65,21 @@ impl Tracker {
 
     /// Goes on with another model of the same bins, whose pulses may begin longer before their peak.
     pub fn replace(&mut self, model: Model) {
-        let earlier = pulse::rise(&model.pulse) as f64 - pulse::rise(&self.model.pulse) as f64;
+        let earlier =
+            pulse::rise(&model.link.pulse) as f64 - pulse::rise(&self.model.link.pulse) as f64;
         (self.model, self.settled) = (model, self.settled.map(|settled| settled - earlier));
     }
 
     /// The symbols that have not been given out yet, and whose last chip starts before bin `until`.
     pub fn settle(&mut self, until: f64) -> Vec<Weighed> {
-        let from = self.settled.map_or(f64::MIN, |settled| settled + self.model.period / 2.0);
-        let mut decisions = trust::decide(&mut self.model, &self.preamble);
+        let from = self.settled.map_or(f64::MIN, |settled| settled + self.model.link.period / 2.0);
+        let (model, mut decisions) = trust::decide(&self.model, &self.preamble);
+        self.model = model;
         decisions.retain(|decision| decision.position >= from && decision.end < until);
         self.settled = decisions.last().map(|last| last.end).or(self.settled);
         // Silence and a preamble give no words, but the next window must move on all the same.
-        if let Some(grammar) = &self.model.grammar {
-            let passed = until - (grammar.word_length() + 1) as f64 * self.model.period;
+        if let Some(grammar) = &self.model.link.grammar {
+            let passed = until - (grammar.word_length() + 1) as f64 * self.model.link.period;
             self.settled = Some(passed.max(self.settled.unwrap_or(f64::MIN)));
         }
         decisions

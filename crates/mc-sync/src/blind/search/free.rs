@@ -5,7 +5,7 @@
 use std::f64::consts::TAU;
 
 use super::likelihood::{Likelihood, Recent, slot};
-use crate::blind::model::{Model, Tick, clock, pulse};
+use crate::blind::model::{Decisions, Model, Tick, decisions, pulse};
 use crate::blind::tuning::{
     BEAM, FITTED_DOUBT, FRESH_START, IDLE_ZEROS, INTERVAL_DOUBTS, JITTER, WAKING,
 };
@@ -89,14 +89,12 @@ fn position(place: u32) -> f64 {
     f64::from(place) / PHASES as f64
 }
 
-/// Gives the model new ticks with their bits, keeping up to `width` paths. A
-/// `preamble` begins with a 1.
-pub(crate) fn decide(model: &mut Model, preamble: &[u8], width: usize) {
+/// The likeliest ticks with their levels, keeping up to `width` paths. A `preamble` begins with a 1.
+pub(crate) fn decide(model: &Model, preamble: &[u8], width: usize) -> Decisions {
     let (mut search, likelihood) =
         (FreeSearch::new(model, preamble, width), Likelihood::new(model));
-    for bin in 0..model.bins.len() {
-        let (stretch, past) =
-            (likelihood.stretch::<1>(bin, 1), model.past.get(bin).unwrap_or(&0.0));
+    for bin in 0..model.bins().len() {
+        let (stretch, past) = (likelihood.stretch::<1>(bin, 1), model.data.past.at(bin));
         for path in &mut search.paths {
             let sum = std::mem::take(&mut search.rings[path.ring][bin % RING]);
             path.score += likelihood.weigh(&stretch, &[sum + past], &mut path.recent);
@@ -106,32 +104,32 @@ pub(crate) fn decide(model: &mut Model, preamble: &[u8], width: usize) {
             (0..PHASES).for_each(|phase| search.branch(index, (bin * PHASES + phase) as u32));
         }
     }
-    let ticks = search.best_ticks();
-    model.ticks = clock::complete(&ticks, model.period, model.bins.len());
+    Decisions::covering(&search.best_ticks(), model.link.period, model.bins().len())
 }
 
 impl<'a> FreeSearch<'a> {
     fn new(model: &'a Model, preamble: &'a [u8], width: usize) -> Self {
+        let link = &model.link;
         let pulses = [0.0, 1.0].map(|repeated| {
             std::array::from_fn(|phase| {
                 let mut shifted = [0.0; RING];
-                pulse::add(&mut shifted, &model.pulse, position(phase as u32), 1.0);
-                pulse::add(&mut shifted, &model.repeat, position(phase as u32), repeated);
+                pulse::add(&mut shifted, &link.pulse, position(phase as u32), 1.0);
+                pulse::add(&mut shifted, &link.repeat, position(phase as u32), repeated);
                 std::array::from_fn(|lag| shifted[lag % RING])
             })
         });
         // The interval where the ticks begin, as a drifting clock is elsewhere by their middle.
         let early = model
-            .ticks
+            .ticks()
             .iter()
             .skip_while(|tick| !tick.is_release())
             .take(2 * IDLE_ZEROS as usize)
             .copied()
             .collect::<Vec<_>>();
         let mut walk =
-            model.clock.walk(clock::spacing(&early).unwrap_or(model.period), FITTED_DOUBT);
+            link.clock.walk(decisions::spacing(&early).unwrap_or(link.period), FITTED_DOUBT);
         // Rounding a start to a phase blurs it too.
-        walk.jitter += (JITTER * model.period).powi(2) + 1.0 / (6 * PHASES * PHASES) as f64;
+        walk.jitter += (JITTER * link.period).powi(2) + 1.0 / (6 * PHASES * PHASES) as f64;
         let silence = Path {
             score: 0.0,
             waiting: 1.0,
@@ -151,9 +149,9 @@ impl<'a> FreeSearch<'a> {
             model,
             preamble,
             walk,
-            is_interval_known: model.releases().count() > 1,
-            zero_chance: 1.0 / model.heights.len() as f64,
-            ln_zero_chance: -(model.heights.len() as f64).ln(),
+            is_interval_known: model.decisions.releases().count() > 1,
+            zero_chance: 1.0 / link.heights.len() as f64,
+            ln_zero_chance: -(link.heights.len() as f64).ln(),
             pulses,
             paths: vec![silence],
             rings: vec![[0.0; RING]],
@@ -201,7 +199,9 @@ impl<'a> FreeSearch<'a> {
                     + (TAU * variance * (PHASES * PHASES) as f64).ln());
             let prior = match known {
                 Some(_) => 0.0,
-                None if path.zeros >= IDLE_ZEROS => (WAKING / f64::from(self.model.top())).ln(),
+                None if path.zeros >= IDLE_ZEROS => {
+                    (WAKING / f64::from(self.model.link.top())).ln()
+                }
                 None => {
                     path.waiting = (path.waiting - here.exp() * (1.0 - self.zero_chance))
                         .max(self.zero_chance);
@@ -210,7 +210,7 @@ impl<'a> FreeSearch<'a> {
                 }
             };
             let mut belief = self.walk.observe(path.belief, surprise, variance);
-            let [shortest, longest] = self.model.bins.frame.periods();
+            let [shortest, longest] = self.model.bins().frame.periods();
             belief.rate = belief.rate.clamp(shortest, longest);
             let one = One {
                 place,
@@ -241,7 +241,7 @@ impl<'a> FreeSearch<'a> {
         } else {
             (2.0 * INTERVAL_DOUBTS[1] / spacing) as i32
         };
-        let [shortest, longest] = self.model.bins.frame.periods();
+        let [shortest, longest] = self.model.bins().frame.periods();
         for change in (-others..=others).map(|step| f64::from(step) * spacing) {
             let walk = Walk { rate: period * change.exp(), ..self.walk };
             if change != 0.0 && !(shortest..=longest).contains(&walk.rate) {
@@ -261,7 +261,7 @@ impl<'a> FreeSearch<'a> {
             None => self.ln_zero_chance,
         };
         (path.zeros, path.history, path.symbols) =
-            (path.zeros + 1, path.history << self.model.top().count_ones(), path.symbols + 1);
+            (path.zeros + 1, path.history << self.model.link.top().count_ones(), path.symbols + 1);
         self.paths[index] = self.expecting(path, self.walk.advance(path.belief));
         if path.zeros == IDLE_ZEROS && path.symbols >= self.preamble.len() {
             let ring = self.copy_ring(path.ring);
@@ -276,7 +276,9 @@ impl<'a> FreeSearch<'a> {
 
     /// Sends each level, unless `one` has a known level.
     fn send_one(&mut self, index: usize, one: One, chance: f64, belief: Belief) {
-        for level in (1..=self.model.top()).filter(|&level| one.level == 0 || one.level == level) {
+        for level in
+            (1..=self.model.link.top()).filter(|&level| one.level == 0 || one.level == level)
+        {
             self.send_level(index, One { level, ..one }, chance, belief);
         }
     }
@@ -295,7 +297,7 @@ impl<'a> FreeSearch<'a> {
             score: parent.score + chance,
             ring: self.copy_ring(parent.ring),
             stopped: false,
-            history: parent.history << self.model.top().count_ones() | u32::from(one.level),
+            history: parent.history << self.model.link.top().count_ones() | u32::from(one.level),
             zeros: 0,
             symbols: parent.symbols + 1,
             last: One { before, ..one },
@@ -303,9 +305,9 @@ impl<'a> FreeSearch<'a> {
             ..self.expecting(parent, belief)
         };
         let (bin, phase) = (one.place as usize / PHASES, one.place as usize % PHASES);
-        let gain = (self.model.heights[usize::from(one.level)]
+        let gain = (self.model.link.heights[usize::from(one.level)]
             * self.model.gain_at(position(one.place))) as f32;
-        let is_repeat = parent.history & u32::from(self.model.top()) != 0;
+        let is_repeat = parent.history & u32::from(self.model.link.top()) != 0;
         let pulse = &self.pulses[usize::from(is_repeat)][phase][RING - bin % RING..];
         self.rings[path.ring].iter_mut().zip(pulse).for_each(|(sum, pulse)| *sum += gain * pulse);
         self.paths.push(path);
@@ -320,7 +322,7 @@ impl<'a> FreeSearch<'a> {
 
     /// Merges paths with the same future, and keeps the best `width` within the beam.
     fn prune(&mut self, width: usize) {
-        let steps = INTERVAL_STEPS / self.model.bins.frame.period;
+        let steps = INTERVAL_STEPS / self.model.bins().frame.period;
         let future = |path: &Path| match path.stopped {
             true => u64::from(path.symbols == 0),
             false => {

@@ -4,7 +4,7 @@
 use mc_signal::Alphabet;
 
 use super::likelihood::{Likelihood, Recent, slot};
-use crate::blind::model::{Model, State, Step, Tick, pulse};
+use crate::blind::model::{Decisions, Model, State, Step, Tick, pulse};
 use crate::blind::numeric::add_logs;
 use crate::blind::tuning::{BEAM, IDLE_ZEROS, WAKING};
 
@@ -70,13 +70,13 @@ struct GridSearch<'a> {
     slots: Vec<usize>,
 }
 
-/// Sets the levels of the model's ticks, keeping up to `width` paths. Returns the probability of
-/// each, or where a word ends, of that word. A `preamble` begins with a release.
-pub(crate) fn decide(model: &mut Model, preamble: &[u8], width: usize) -> Vec<f64> {
-    let level_bits = model.top().count_ones().max(2) as usize;
+/// The likeliest levels at the model's ticks, keeping up to `width` paths. With them comes the
+/// probability of each, or where a word ends, of that word. A `preamble` begins with a release.
+pub(crate) fn decide(model: &Model, preamble: &[u8], width: usize) -> (Decisions, Vec<f64>) {
+    let level_bits = model.link.top().count_ones().max(2) as usize;
     let history = (0..remembered(level_bits))
         .rev()
-        .fold(0, |history, ago| history << level_bits | model.past_releases >> ago & 1);
+        .fold(0, |history, ago| history << level_bits | model.data.past.releases >> ago & 1);
     let first = |(state, prior)| Path {
         score: prior,
         own: prior,
@@ -86,10 +86,10 @@ pub(crate) fn decide(model: &mut Model, preamble: &[u8], width: usize) -> Vec<f6
         recent: Recent::default(),
         parent: 0,
     };
-    let grammar = model.grammar.clone();
-    let (paths, width): (Vec<Path>, usize) = match &grammar {
+    let grammar = &model.link.grammar;
+    let (paths, width): (Vec<Path>, usize) = match grammar {
         Some(grammar) => {
-            (grammar.beginnings(model.past_state).map(first).collect(), WORD_WIDENING * width)
+            (grammar.beginnings(model.data.past.state).map(first).collect(), WORD_WIDENING * width)
         }
         None => (vec![first((0, 0.0))], width),
     };
@@ -103,14 +103,14 @@ pub(crate) fn decide(model: &mut Model, preamble: &[u8], width: usize) -> Vec<f6
         branches: Vec::new(),
         slots,
     };
-    let stages: Vec<Stage> = (0..model.ticks.len()).map(|symbol| search.step(symbol)).collect();
+    let stages: Vec<Stage> = (0..model.ticks().len()).map(|symbol| search.step(symbol)).collect();
 
     let paths = search.paths;
     let total = paths.iter().map(|path| path.score).reduce(add_logs).unwrap_or(0.0);
     let mut chances: Vec<f64> = paths.iter().map(|path| (path.score - total).exp()).collect();
     let mut best = (0..paths.len()).max_by(|&a, &b| chances[a].total_cmp(&chances[b])).unwrap_or(0);
-    model.costs.levels = paths[best].own - paths[best].prior - total;
-    let mut probabilities = vec![0.0; stages.len()];
+    let cost = paths[best].own - paths[best].prior - total;
+    let (mut ticks, mut probabilities) = (model.ticks().to_vec(), vec![0.0; stages.len()]);
     for (symbol, Stage { nodes, edges }) in stages.iter().enumerate().rev() {
         let Node { level, parent, state } = nodes[best];
         let ends_word = grammar.as_ref().is_some_and(|grammar| grammar.ended(state).is_some());
@@ -119,7 +119,7 @@ pub(crate) fn decide(model: &mut Model, preamble: &[u8], width: usize) -> Vec<f6
             .zip(&chances)
             .filter(|(node, _)| if ends_word { node.state == state } else { node.level == level });
         probabilities[symbol] = alike.map(|(_, chance)| chance).sum();
-        model.ticks[symbol] = Tick { level, state, ..model.ticks[symbol] };
+        ticks[symbol] = Tick { level, state, ..ticks[symbol] };
         let mut before =
             vec![
                 0.0;
@@ -130,7 +130,7 @@ pub(crate) fn decide(model: &mut Model, preamble: &[u8], width: usize) -> Vec<f6
         });
         (best, chances) = (parent.into(), before);
     }
-    probabilities
+    (Decisions { ticks, cost }, probabilities)
 }
 
 /// The symbols in a history.
@@ -142,16 +142,16 @@ impl GridSearch<'_> {
     fn step(&mut self, symbol: usize) -> Stage {
         let (model, level_bits) = (self.likelihood.model, self.level_bits);
         let heights: [f32; Alphabet::MOST_VALUES] = std::array::from_fn(|level| {
-            model.heights.get(level).map_or(0.0, |&height| height as f32)
+            model.link.heights.get(level).map_or(0.0, |&height| height as f32)
         });
         let edge = |tick: Option<&Tick>| {
-            tick.map_or(model.bins.len(), |tick| {
-                (tick.position.ceil().max(0.0) as usize).min(model.bins.len())
+            tick.map_or(model.bins().len(), |tick| {
+                (tick.position.ceil().max(0.0) as usize).min(model.bins().len())
             })
         };
         let (first, end) = (
-            if symbol == 0 { 0 } else { edge(model.ticks.get(symbol)) },
-            edge(model.ticks.get(symbol + 1)),
+            if symbol == 0 { 0 } else { edge(model.ticks().get(symbol)) },
+            edge(model.ticks().get(symbol + 1)),
         );
         self.branch();
         for first in (first..end).step_by(LANES) {
@@ -159,8 +159,7 @@ impl GridSearch<'_> {
                 self.likelihood.stretch::<LANES>(first, LANES.min(end - first)),
                 contributions(model, symbol, first, remembered(level_bits)),
             );
-            let past: [f32; LANES] =
-                std::array::from_fn(|at| model.past.get(first + at).copied().unwrap_or(0.0));
+            let past: [f32; LANES] = std::array::from_fn(|at| model.data.past.at(first + at));
             let add = |sums: &mut [f32; LANES], path: &Path, ago: usize| {
                 let (level, shape) = (
                     heights[path.level(level_bits, ago) % Alphabet::MOST_VALUES],
@@ -185,7 +184,7 @@ impl GridSearch<'_> {
     /// Continues each path with each level that it may send.
     fn branch(&mut self) {
         let (model, level_bits) = (self.likelihood.model, self.level_bits);
-        let top = model.top();
+        let top = model.link.top();
         let (even, resting, waking) =
             (-f64::from(top + 1).ln(), (1.0 - WAKING).ln(), (WAKING / f64::from(top)).ln());
         self.branches.clear();
@@ -202,7 +201,7 @@ impl GridSearch<'_> {
                     recent: path.recent,
                 });
             };
-            if let Some(grammar) = &model.grammar {
+            if let Some(grammar) = &model.link.grammar {
                 grammar.steps(path.state).iter().copied().for_each(take);
                 continue;
             }
@@ -232,7 +231,7 @@ impl GridSearch<'_> {
 
     /// Merges the branches with the same recent levels, and keeps the best within the beam.
     fn prune(&mut self) -> Stage {
-        let merging = (self.width.ilog2() + 3) / self.likelihood.model.top().count_ones();
+        let merging = (self.width.ilog2() + 3) / self.likelihood.model.link.top().count_ones();
         let level_bits = self.level_bits;
         let future = |path: &Path| {
             (path.history % (1 << (level_bits as u32 * merging))) ^ (u64::from(path.state) << 32)
@@ -284,17 +283,17 @@ impl GridSearch<'_> {
 /// For the top level of `symbol` and of each symbol before it, in the bins from `first` on.
 fn contributions(model: &Model, symbol: usize, first: usize, remembered: usize) -> Contributions {
     let reaches = |(ago, tick): &(usize, &Tick)| {
-        *ago == 0 || tick.position + model.pulse.len() as f64 > first as f64
+        *ago == 0 || tick.position + model.link.pulse.len() as f64 > first as f64
     };
     let contribution = |(_, tick): (usize, &Tick)| {
         let (start, size) = (tick.position - first as f64, model.gain_at(tick.position));
         let mut alone = [0.0; LANES];
-        pulse::add(&mut alone, &model.pulse, start, size);
+        pulse::add(&mut alone, &model.link.pulse, start, size);
         let mut repeated = alone;
-        pulse::add(&mut repeated, &model.repeat, start, size);
+        pulse::add(&mut repeated, &model.link.repeat, start, size);
         [alone, repeated]
     };
-    model.ticks[..=symbol]
+    model.ticks()[..=symbol]
         .iter()
         .rev()
         .enumerate()

@@ -35,13 +35,13 @@ impl<'a> Likelihood<'a> {
         Self {
             model,
             baselines: model.baselines(),
-            curve: model.curve,
-            ceiling: model.bins.frame.ceiling(),
+            curve: model.link.curve,
+            ceiling: model.bins().frame.ceiling(),
         }
     }
 
     pub fn stretch<const N: usize>(&self, first: usize, length: usize) -> Stretch<N> {
-        let bins = &*self.model.bins;
+        let bins = self.model.bins();
         let each = |value: &dyn Fn(usize) -> f32| {
             std::array::from_fn(|at| if at < length { value(first + at) } else { 0.0 })
         };
@@ -65,7 +65,7 @@ impl<'a> Likelihood<'a> {
     ) -> f64 {
         /// Holds the memory and the longest stretch.
         const ROOM: usize = 24;
-        let (memory, spread) = match &self.model.noise {
+        let (memory, spread) = match &self.model.link.noise {
             Noise::Analogue { memory, spread } => (memory, spread),
             &Noise::Counts { dispersion } => {
                 let term = |at: usize| {
@@ -79,7 +79,7 @@ impl<'a> Likelihood<'a> {
                     .filter(|&at| stretch.usable[at] > 0.0)
                     .map(term)
                     .sum::<f64>()
-                    / self.model.temper;
+                    / self.model.link.temper;
             }
         };
         let (mut residuals, mut signals) = ([0.0; ROOM], [0.0; ROOM]);
@@ -95,7 +95,7 @@ impl<'a> Likelihood<'a> {
         for (lag, weight) in (1..=MEMORY).zip(memory) {
             (0..N).for_each(|at| terms[at] -= weight * residuals[MEMORY + at - lag]);
         }
-        let at_rail = self.model.bins.white_noise as f32;
+        let at_rail = self.model.bins().white_noise as f32;
         for at in 0..N {
             let variance = if stretch.railed[at] > 0.0 {
                 at_rail
@@ -106,7 +106,7 @@ impl<'a> Likelihood<'a> {
         }
         recent.residuals.copy_from_slice(&residuals[stretch.length..][..MEMORY]);
         recent.signal = signals[stretch.length];
-        f64::from(terms.iter().sum::<f32>()) / self.model.temper
+        f64::from(terms.iter().sum::<f32>()) / self.model.link.temper
     }
 }
 

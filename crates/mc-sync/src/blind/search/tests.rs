@@ -4,7 +4,7 @@ use rand::{RngExt, SeedableRng};
 
 use super::grid;
 use crate::blind::learn::{OUTLINES, Trend, guess};
-use crate::blind::model::{Clock, Model, Tick, clock, pulse};
+use crate::blind::model::{Clock, Decisions, Model, Tick, pulse};
 use crate::blind::prepare::{Bins, Frame, Habits, Samples, Sensor};
 
 /// Nine symbols in so much noise that many sequences are likely.
@@ -15,12 +15,17 @@ fn noisy_model(sensor: Sensor, seed: u64) -> Model {
     let frame = Frame::new(&samples, &habits, 8.0).unwrap();
     let bins = Arc::new(Bins::new(&samples, frame, 0..72));
     let mut model = guess::model(&bins, &OUTLINES[1].shape(8.0), Trend::Level, Clock::STEADY);
-    model.ticks = clock::complete(&[Tick::zero(0.3)], 8.0, bins.len());
-    model.repeat =
-        model.pulse.iter().take(pulse::rise(&model.pulse)).map(|value| -0.2 * value).collect();
+    model.decisions = Decisions::covering(&[Tick::zero(0.3)], 8.0, bins.len());
+    model.link.repeat = model
+        .link
+        .pulse
+        .iter()
+        .take(pulse::rise(&model.link.pulse))
+        .map(|value| -0.2 * value)
+        .collect();
     // A path begins idle unless something was just released.
-    (model.past_releases, model.temper) = (1, 3.0);
-    model.curve.bend = if sensor == Sensor::Analogue { 0.5 } else { 0.0 };
+    (model.data.past.releases, model.link.temper) = (1, 3.0);
+    model.link.curve.bend = if sensor == Sensor::Analogue { 0.5 } else { 0.0 };
     model
 }
 
@@ -31,18 +36,20 @@ fn the_grid_search_gives_the_probabilities_that_trying_every_sequence_does() {
         .flat_map(|sensor| (0..4).map(move |seed| (sensor, seed)))
     {
         let mut model = noisy_model(sensor, seed);
-        let found = grid::decide(&mut model, &[], 512);
+        let (decisions, found) = grid::decide(&model, &[], 512);
+        model.decisions = decisions;
         let likelihood = |sequence: usize| {
             let mut tried = model.clone();
             tried
+                .decisions
                 .ticks
                 .iter_mut()
                 .enumerate()
                 .for_each(|(at, tick)| tick.level = (sequence >> at & 1) as u8);
-            ((tried.log_likelihood() - model.log_likelihood()) / model.temper).exp()
+            ((tried.log_likelihood() - model.log_likelihood()) / model.link.temper).exp()
         };
-        let all: Vec<f64> = (0..1 << model.ticks.len()).map(likelihood).collect();
-        for (at, (tick, found)) in model.ticks.iter().zip(found).enumerate() {
+        let all: Vec<f64> = (0..1 << model.ticks().len()).map(likelihood).collect();
+        for (at, (tick, found)) in model.ticks().iter().zip(found).enumerate() {
             let agreeing =
                 (0..all.len()).filter(|sequence| sequence >> at & 1 == usize::from(tick.level));
             let exact =
