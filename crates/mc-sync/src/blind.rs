@@ -57,8 +57,6 @@ mod calibrate;
 mod live;
 mod molecules;
 
-mod tuning;
-
 use mc_channel::TabulatedPulse;
 use mc_signal::{Alphabet, Seconds};
 

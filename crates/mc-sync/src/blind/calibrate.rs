@@ -4,14 +4,17 @@ use mc_signal::Seconds;
 
 use super::fit::Freedom;
 use super::judge::trust;
+use super::judge::tuning::KNOWN_SLACK;
+use super::learn::tuning::{CHANCE_EVIDENCE, WINDOW_SYMBOLS};
 use super::learn::{Effort, Learner, better, learn};
 use super::model::{Model, Noise};
 use super::numeric::{mean, rounded};
 use super::prepare::{Habits, Polarity};
 use super::profile::{FORMAT, Profile, Stored, StoredPulse, StoredSensor};
+use super::read::tuning::CONTEXT_SYMBOLS;
 use super::read::{Decoding, Reading, reading, report};
+use super::search::tuning::WIDE;
 use super::stated::Stated;
-use super::tuning::{CHANCE_EVIDENCE, CONTEXT_SYMBOLS, RIVAL_SLACK, WIDE, WINDOW_SYMBOLS};
 use crate::Error;
 
 /// A profile, and how it fits the recording that it was learnt from.
@@ -30,8 +33,6 @@ pub(crate) fn calibrate(
     values: &[f64],
     sent: &[u8],
 ) -> Result<Calibration, Error> {
-    /// The nats a symbol by which the known bits may fit worse than the decoder's own.
-    const WORSE: f64 = 0.5;
     let alphabet = stated.alphabet();
     let has_words = alphabet.word_length() > 1;
     let sent =
@@ -71,7 +72,7 @@ pub(crate) fn calibrate(
     let symbols = known.model.ticks().len().min(sent.len()) as f64;
     let behind = blind.lead_over(&known) + blind.model.decisions.cost - known.model.decisions.cost;
     if known.is_silent()
-        || behind > WORSE * symbols + 10.0 * RIVAL_SLACK[0]
+        || behind > KNOWN_SLACK[0] + KNOWN_SLACK[1] * symbols
         || known.evidence() < CHANCE_EVIDENCE
     {
         return Err(Error::Profile("the known bits do not fit this recording; check that they belong to it, and the symbol interval".into()));

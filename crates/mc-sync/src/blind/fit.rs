@@ -7,14 +7,15 @@ mod shape;
 mod sizes;
 mod timing;
 mod tracks;
+pub(super) mod tuning;
 mod unexplained;
 
 pub(super) use self::freedom::Freedom;
 pub(super) use self::sizes::measure;
 pub(super) use self::timing::miscounts;
+use self::tuning::FEWEST_PULSES;
 pub(super) use self::unexplained::misfit;
 use super::model::Model;
-use super::tuning::FEWEST_PULSES;
 
 /// Improves each part of the link in turn. Each fit only reads the model, so this is all that changes.
 pub(crate) fn refit(model: &mut Model, freedom: Freedom) {

@@ -3,6 +3,7 @@
 mod doubt;
 mod rivals;
 pub(super) mod trust;
+pub(super) mod tuning;
 pub(super) mod verdict;
 mod weighed;
 mod words;

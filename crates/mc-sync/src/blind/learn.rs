@@ -9,9 +9,10 @@ mod rated;
 pub(super) mod scale;
 pub(super) mod starts;
 mod tidy;
+pub(super) mod tuning;
 
 pub(super) use self::contest::learn;
-pub(super) use self::guess::{OUTLINES, Trend};
+pub(super) use self::guess::{Outline, Trend};
 pub(super) use self::interval::Found;
 pub(super) use self::learner::Learner;
 pub(super) use self::rated::{Rated, better};

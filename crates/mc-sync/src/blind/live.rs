@@ -1,35 +1,27 @@
 //! Decodes samples as they arrive.
 
 mod audit;
+mod tuning;
 
 use std::sync::Arc;
 
 use mc_signal::Seconds;
 
 use self::audit::Audit;
+use self::tuning::{
+    DELAY, HOP, KEPT_SYMBOLS, KEPT_WORDS, LEARNING, LEARNING_HOP, SEARCH_GROWTH, SEARCH_RELEASES,
+    SEARCH_SAMPLES, STEP_QUANTILE, STRAY_DOUBT,
+};
 use super::judge::{Doubt, ExpectedErrors, Weighed, trust};
+use super::learn::tuning::CHANCE_EVIDENCE;
 use super::learn::{Effort, Found, Rated, calibrated, interval, learn, starts};
 use super::model::Model;
 use super::numeric::{quantile, rounded};
-use super::prepare::{Bins, FEWEST_SAMPLES, Frame, Habits, Prepared, Samples, Sensor, Timeline};
+use super::prepare::tuning::{FEWEST_SAMPLES, PAUSE_SYMBOLS};
+use super::prepare::{Bins, Frame, Habits, Prepared, Samples, Sensor, Timeline};
 use super::read::Tracker;
 use super::stated::Stated;
-use super::tuning::{CHANCE_EVIDENCE, PAUSE_SYMBOLS};
 use crate::{Error, Symbol};
-
-/// All in symbols: what is kept and fitted, how long a symbol waits for later samples, and how often
-/// the fit is renewed. The last two add up to the longest delay.
-const KEPT: f64 = 160.0;
-const DELAY: f64 = 13.0;
-const HOP: f64 = 5.0;
-/// The symbols to learn from, and how often learning is tried until it works.
-const LEARNING: f64 = 56.0;
-const LEARNING_HOP: f64 = 32.0;
-/// Without an interval, one is looked for at this many samples, and whenever they have grown by half.
-/// Past the second figure, the older half is dropped.
-const SEARCH_SAMPLES: [usize; 2] = [512, 1 << 17];
-/// A first 1 with more doubt than this is taken for noise.
-const STRAY_DOUBT: f64 = 0.05;
 
 /// Takes samples one at a time, and gives out each symbol within 20 symbols of its start. It needs
 /// about 64 symbols of signal to learn the link first, or none with a [`Profile`](super::Profile).
@@ -144,9 +136,9 @@ impl Live {
 
     /// The symbols that are fitted at once. With words, the preamble and some words come on top.
     fn kept(&self) -> f64 {
-        const WORDS: usize = 8;
         let chips = self.stated.alphabet().word_length();
-        KEPT + if chips > 1 { (self.stated.preamble.len() + WORDS * chips) as f64 } else { 0.0 }
+        KEPT_SYMBOLS
+            + if chips > 1 { (self.stated.preamble.len() + KEPT_WORDS * chips) as f64 } else { 0.0 }
     }
 
     fn work(&mut self, has_ended: bool) -> Result<Vec<Symbol>, Error> {
@@ -181,15 +173,16 @@ impl Live {
             let (plain, span) = (rows.plain(&habits), rows.times[rows.len() - 1] - rows.times[0]);
             let found = interval::find(&self.stated, &plain, &habits).ok()?;
             // More samples may settle which of two intervals is right.
-            let needed = found
-                .rival
-                .map_or(LEARNING * found.interval, |rival| KEPT * rival.max(found.interval));
+            let needed = found.rival.map_or(LEARNING * found.interval, |rival| {
+                KEPT_SYMBOLS * rival.max(found.interval)
+            });
             let interval = Some(found.interval).filter(|_| has_ended || span > needed)?;
-            let excerpt = Prepared::at_interval(&plain, habits, interval).ok()?.excerpt(KEPT);
+            let excerpt =
+                Prepared::at_interval(&plain, habits, interval).ok()?.excerpt(KEPT_SYMBOLS);
             let field = learn(&self.stated, excerpt, &[], Effort::Quick).ok()?;
             (field[0].evidence() > CHANCE_EVIDENCE
                 && (has_ended
-                    || field[0].model.decisions.releases().count() as f64 > LEARNING / 3.0))
+                    || field[0].model.decisions.releases().count() as f64 > SEARCH_RELEASES))
                 .then_some(found)
         });
         if let Some(Found { interval, rival }) = found {
@@ -200,7 +193,7 @@ impl Live {
         if self.rows.len() >= SEARCH_SAMPLES[1] {
             self.rows.drop_before(self.rows.times[SEARCH_SAMPLES[1] / 2]);
         }
-        self.due = 1.5 * self.rows.len() as f64;
+        self.due = SEARCH_GROWTH * self.rows.len() as f64;
     }
 
     /// The link, if the rows so far show it.
@@ -214,7 +207,7 @@ impl Live {
         }
         let habits = match (&stated.profile, Habits::of(&rows, stated.sensor())) {
             (Some(profile), _) => {
-                calibrated::habits(profile, rounded(quantile(rows.steps(), 0.25)))
+                calibrated::habits(profile, rounded(quantile(rows.steps(), STEP_QUANTILE)))
             }
             (None, Err(Error::NoSignal(_))) => return Ok(None),
             (None, habits) => habits?,

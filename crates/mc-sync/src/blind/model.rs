@@ -9,6 +9,7 @@ mod grammar;
 mod link;
 mod noise;
 pub(super) mod pulse;
+pub(super) mod tuning;
 
 use std::sync::Arc;
 
@@ -19,9 +20,9 @@ pub(super) use self::decisions::{Decisions, Tick};
 pub(super) use self::grammar::{Grammar, State, Step};
 pub(super) use self::link::{Costs, Link};
 pub(super) use self::noise::{Noise, Spread, counting, student};
+use self::tuning::{BENDING, FREEDOM, PULSE_BINS, RAW_RESIDUAL, RESTING_HIGH, UNSTEADY};
 use super::numeric::{interpolate, mean};
 use super::prepare::Bins;
-use super::tuning::{BENDING, FREEDOM, RAW_RESIDUAL, RESTING_HIGH, UNSTEADY};
 
 /// A search returns new decisions for a model, and a fit a new link.
 #[derive(Clone, Debug)]
@@ -218,7 +219,7 @@ impl Model {
             self.ticks().split_at(self.ticks().partition_point(|tick| tick.position < shift));
         let mut past = if shift >= 0.0 { self.data.past.clone() } else { Past::default() };
         past.sum.drain(..past.sum.len().min(shift as usize));
-        past.sum.resize(pulse::LONGEST, 0.0);
+        past.sum.resize(PULSE_BINS, 0.0);
         self.add_pulses(&mut past.sum, shift, shift);
         for tick in earlier {
             (past.releases, past.state) =

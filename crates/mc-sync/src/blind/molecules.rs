@@ -1,17 +1,19 @@
 //! The signal and noise levels of counts whose pulse shapes and timing law are known.
 
+mod tuning;
+
 use mc_code::Edits;
 use mc_signal::{Link, Seconds, Trace};
 
+use self::tuning::{
+    FEW_PEAKS, FIRST_NOISE, FITTED_SAMPLES, FITTED_STARTS, GRID_ERROR, LEAST_NOISE, NOISE_QUANTILE,
+    NOISE_SHARE, PEAK_SHARE, POISSON_STEPS, RECEIVING_ROUNDS, WILD_SQUARE,
+};
 use super::judge::ExpectedErrors;
+use super::model::tuning::FRESH_START;
 use super::numeric::{mean, quantile};
 use super::prepare::Sensor;
-use super::tuning::FRESH_START;
 use crate::{Error, MEAN_FLOOR, Receiver, Sequence, Symbol};
-
-/// A longer trace is fitted where it is liveliest.
-const MOST_SAMPLES: usize = 100_000;
-const ROUNDS: usize = 4;
 
 /// A link fitted to a trace.
 #[derive(Clone, Debug)]
@@ -47,10 +49,6 @@ struct Level {
 /// Fits the release size and noise of each molecule, alternating with the [`Sequence`] receiver.
 /// The transmission may begin, pause and end at any time.
 pub fn fit_link(link: &Link, trace: &Trace) -> Result<FittedLink, Error> {
-    /// The counts that are taken for peaks at first: this share of all, or for a short message in
-    /// a long silence, just this many.
-    const PEAK_SHARE: f64 = 0.005;
-    const FEW_PEAKS: f64 = 10.0;
     let trace = liveliest(trace)?;
     let usual = fit_from(link, &trace, PEAK_SHARE)?;
     let rare = FEW_PEAKS / trace.len().max(1) as f64;
@@ -64,7 +62,7 @@ pub fn fit_link(link: &Link, trace: &Trace) -> Result<FittedLink, Error> {
 }
 
 fn liveliest(trace: &Trace) -> Result<Trace, Error> {
-    let length = trace.len().min(MOST_SAMPLES);
+    let length = trace.len().min(FITTED_SAMPLES);
     let power = |start: usize| {
         [trace.a(), trace.b()]
             .iter()
@@ -72,7 +70,9 @@ fn liveliest(trace: &Trace) -> Result<Trace, Error> {
             .map(|&count| f64::from(count).powi(2))
             .sum::<f64>()
     };
-    let starts = (0..trace.len() - length).step_by(MOST_SAMPLES / 4).chain([trace.len() - length]);
+    let starts = (0..trace.len() - length)
+        .step_by(FITTED_SAMPLES / FITTED_STARTS)
+        .chain([trace.len() - length]);
     let start = starts
         .map(|start| (power(start), start))
         .max_by(|a, b| a.0.total_cmp(&b.0))
@@ -90,7 +90,7 @@ fn fit_from(link: &Link, trace: &Trace, peak_share: f64) -> Result<FittedLink, E
         let at = |share| quantile(counts[molecule].iter().map(|&count| f64::from(count)), share);
         Level {
             size: (at(1.0 - peak_share) - at(0.5)).max(1.0) / shapes[molecule].peak_count(),
-            noise: (0.8 * at(0.4)).max(0.1),
+            noise: (NOISE_SHARE * at(NOISE_QUANTILE)).max(FIRST_NOISE),
         }
     });
     let build = |levels: &[Level; 2]| {
@@ -102,12 +102,12 @@ fn fit_from(link: &Link, trace: &Trace, peak_share: f64) -> Result<FittedLink, E
     };
     let unit = build(&[Level { size: 1.0, noise: 0.0 }; 2])?;
     let (mut symbols, mut trains) = (Vec::new(), [Vec::new(), Vec::new()]);
-    for round in 0..ROUNDS {
+    for round in 0..RECEIVING_ROUNDS {
         let link = build(&levels)?;
         let found = Sequence::new(&link)?.with_unknown_start().decode(trace);
         symbols = without_silence(&link, trace, &found);
         // A first guess that is much too large makes every symbol look like silence.
-        if symbols.is_empty() && round + 1 < ROUNDS {
+        if symbols.is_empty() && round + 1 < RECEIVING_ROUNDS {
             symbols = found;
         }
         trains = unit.means_of_levels(
@@ -126,9 +126,8 @@ fn fit_from(link: &Link, trace: &Trace, peak_share: f64) -> Result<FittedLink, E
         for (&count, &shape) in counts.iter().zip(train) {
             let (count, expected) = (f64::from(count), noise + size * f64::from(shape));
             evidence += count * (expected / flat).ln() - expected + flat;
-            // A start rounded to the grid is off by a share of a strong pulse, which is no misfit.
-            let allowed = expected + 1.0 + (0.1 * (expected - noise)).powi(2);
-            scatter += ((count - expected).powi(2) / allowed).min(25.0);
+            let allowed = expected + 1.0 + (GRID_ERROR * (expected - noise)).powi(2);
+            scatter += ((count - expected).powi(2) / allowed).min(WILD_SQUARE);
             due += expected / (expected + 1.0);
         }
     }
@@ -237,14 +236,14 @@ impl FittedLink {
 /// Maximizes the likelihood of size × train + noise by expectation-maximization.
 fn poisson_fit(counts: &[f32], train: &[f32], Level { mut size, mut noise }: Level) -> Level {
     let total: f64 = train.iter().map(|&shape| f64::from(shape)).sum();
-    for _ in 0..60 {
+    for _ in 0..POISSON_STEPS {
         let (mut signal, mut background) = (0.0, 0.0);
         for (&count, &shape) in counts.iter().zip(train) {
             let ratio = f64::from(count) / (noise + size * f64::from(shape));
             (signal, background) = (signal + ratio * f64::from(shape), background + ratio);
         }
         size *= if total > 0.0 { signal / total } else { 1.0 };
-        noise = (noise * background / counts.len().max(1) as f64).max(1e-6);
+        noise = (noise * background / counts.len().max(1) as f64).max(LEAST_NOISE);
     }
     Level { size, noise }
 }

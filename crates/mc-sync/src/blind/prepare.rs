@@ -6,9 +6,10 @@ pub(super) mod rhythm;
 mod samples;
 mod sensor;
 mod timeline;
+pub(super) mod tuning;
 
 pub(super) use self::bins::{Bins, Frame};
 pub(super) use self::prepared::Prepared;
-pub(super) use self::samples::{FEWEST_SAMPLES, Habits, Samples};
+pub(super) use self::samples::{Habits, Samples};
 pub use self::sensor::{Polarity, Sensor};
 pub(super) use self::timeline::Timeline;

@@ -4,10 +4,10 @@ use mc_channel::TabulatedPulse;
 use mc_signal::{Alphabet, Seconds};
 use serde::{Deserialize, Serialize};
 
+use super::model::tuning::BEND_RANGE;
 use super::model::{Clock, Curve};
 use super::numeric::maximum;
 use super::prepare::{Polarity, Sensor};
-use super::tuning::BEND_RANGE;
 use crate::Error;
 
 pub(crate) const FORMAT: u32 = 1;

@@ -5,6 +5,7 @@ pub(super) mod reading;
 pub(super) mod report;
 mod snr;
 mod track;
+pub(super) mod tuning;
 
 pub use self::decoding::{Burst, Decoding, Repair};
 pub(super) use self::reading::Reading;

@@ -5,3 +5,4 @@ pub(super) mod grid;
 mod likelihood;
 #[cfg(test)]
 mod tests;
+pub(super) mod tuning;

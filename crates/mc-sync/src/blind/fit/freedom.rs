@@ -1,6 +1,7 @@
 //! What a fit may change.
 
-use crate::blind::tuning::{MEMORY, SHORT_LEAD};
+use super::tuning::SHORT_LEAD;
+use crate::blind::model::tuning::MEMORY;
 
 /// What a fit may change.
 #[derive(Clone, Copy, Debug)]

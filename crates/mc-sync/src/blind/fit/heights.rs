@@ -1,13 +1,8 @@
 //! Fits the height of each level.
 
 use super::sizes::measure;
+use super::tuning::{CLOSEST, DAMPING, HEIGHT_DEVIATION, HEIGHT_SCATTER};
 use crate::blind::model::{Link, Model};
-use crate::blind::tuning::{HEIGHT_DEVIATION, PULSE_SCATTER};
-
-/// Overlapping pulses each claim the same residual, so only this share of a correction is taken.
-const DAMPING: f64 = 0.7;
-/// Two levels keep at least this share of their stated distance.
-const CLOSEST: f64 = 0.4;
 
 pub(crate) fn fit(model: &Model) -> Link {
     let sizes = measure(model, &model.evaluate(), &model.link.pulse);
@@ -18,7 +13,7 @@ pub(crate) fn fit(model: &Model) -> Link {
         for (_, size) in
             model.ticks().iter().zip(&sizes).filter(|(tick, _)| usize::from(tick.level) == level)
         {
-            let own = size.blurred(PULSE_SCATTER / 2.0).weight / model.link.temper;
+            let own = size.blurred(HEIGHT_SCATTER).weight / model.link.temper;
             (pull, weight) = (pull + own * size.value.clamp(-1.0, 1.0), weight + own);
         }
         let lowest = heights[level - 1] + CLOSEST * (stated[level] - stated[level - 1]);

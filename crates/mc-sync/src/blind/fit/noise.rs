@@ -1,8 +1,11 @@
 //! Fits the noise to the residuals.
 
+use super::tuning::{
+    DISPERSION_FACTORS, HASTE, LARGEST_TERM, LEAST_TERM, MEMORY_RIDGE, SPREAD_ROUNDS,
+};
+use crate::blind::model::tuning::{FREEDOM, MEMORY, POISSON_DISPERSION};
 use crate::blind::model::{Fit, Model, Noise, Spread, counting};
 use crate::blind::numeric::{Cholesky, dot};
-use crate::blind::tuning::{FREEDOM, MEMORY, POISSON_DISPERSION};
 
 pub(crate) fn fit(model: &Model, order: usize) -> Noise {
     let fit = model.evaluate();
@@ -19,7 +22,6 @@ pub(crate) fn fit(model: &Model, order: usize) -> Noise {
 }
 
 fn likeliest_dispersion(model: &Model, fit: &Fit, present: f64) -> f64 {
-    const FACTORS: [f64; 5] = [0.5, 0.85, 1.0, 1.2, 2.0];
     let bins = model.bins();
     let score = |dispersion: f64| {
         let usable = (0..bins.len()).filter(|&bin| bins.usable[bin]);
@@ -27,7 +29,7 @@ fn likeliest_dispersion(model: &Model, fit: &Fit, present: f64) -> f64 {
             .map(|bin| counting(bins.values[bin], fit.expected[bin].into(), dispersion))
             .sum::<f64>()
     };
-    let tried = FACTORS.map(|factor| {
+    let tried = DISPERSION_FACTORS.map(|factor| {
         Some(present * factor).filter(|&tried| tried >= POISSON_DISPERSION).unwrap_or(1.0)
     });
     tried
@@ -39,8 +41,6 @@ fn likeliest_dispersion(model: &Model, fit: &Fit, present: f64) -> f64 {
 
 /// The weights that best predict a residual from the `order` before it.
 fn predictor(model: &Model, fit: &Fit, order: usize) -> Option<[f32; MEMORY]> {
-    /// Keeps the weights small where the residuals are so smooth that many would do.
-    const RIDGE: f64 = 1e-4;
     let length = fit.residual.len().checked_sub(order)?;
     let lagged = |lag: usize| &fit.residual[order - lag..][..length];
     let weight =
@@ -50,7 +50,7 @@ fn predictor(model: &Model, fit: &Fit, order: usize) -> Option<[f32; MEMORY]> {
         let weighted: Vec<f32> =
             lagged(lag).iter().enumerate().map(|(bin, residual)| residual * weight(bin)).collect();
         let mut row: Vec<f64> = (1..=lag).map(|other| dot(&weighted, lagged(other))).collect();
-        row[lag - 1] = row[lag - 1] * (1.0 + RIDGE) + 1.0;
+        row[lag - 1] = row[lag - 1] * (1.0 + MEMORY_RIDGE) + 1.0;
         rows.push(row);
         right.push(dot(&weighted, lagged(0)));
     }
@@ -60,13 +60,8 @@ fn predictor(model: &Model, fit: &Fit, order: usize) -> Option<[f32; MEMORY]> {
 
 /// Each round scales each term by the scatter seen where it matters, over the scatter due.
 fn likeliest_spread(model: &Model, fit: &Fit, innovation: &[f32], mut spread: Spread) -> Spread {
-    const ROUNDS: usize = 4;
-    /// Overshooting makes the rounds converge sooner.
-    const HASTE: f32 = 1.5;
-    /// A term may become negligible, but must be able to come back.
-    const LEAST_SHARE: f32 = 0.01;
     let bins = model.bins();
-    for _ in 0..ROUNDS {
+    for _ in 0..SPREAD_ROUNDS {
         let (mut seen, mut due, mut count) = ([1e-20; 4], [1e-20; 4], 1.0);
         for bin in (1..bins.len()).filter(|&bin| bins.usable[bin] && !bins.railed[bin]) {
             let (signal, before) = (fit.signal[bin], fit.signal[bin - 1]);
@@ -79,8 +74,8 @@ fn likeliest_spread(model: &Model, fit: &Fit, innovation: &[f32], mut spread: Sp
             count += 1.0;
         }
         spread.0 = std::array::from_fn(|term| {
-            let least = (LEAST_SHARE * count / due[term]).min(1.0);
-            (spread.0[term] * (seen[term] / due[term]).powf(HASTE)).clamp(least, 1e6)
+            let least = (LEAST_TERM * count / due[term]).min(1.0);
+            (spread.0[term] * (seen[term] / due[term]).powf(HASTE)).clamp(least, LARGEST_TERM)
         });
     }
     spread

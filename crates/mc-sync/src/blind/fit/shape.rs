@@ -2,11 +2,13 @@
 //! shapes are straight lines between knots.
 
 use super::freedom::Freedom;
+use super::tuning::{
+    BEND_DEVIATION, BEND_STEP, DENSE_PART, FIRMLY, PRECURSOR, PULSE_DEVIATION, REPEAT_CHANGES,
+    REPEAT_SYMBOLS, ROUGHNESSES, SHAPE_RIDGE, THINNING,
+};
+use crate::blind::model::tuning::{BEND_RANGE, ONSET};
 use crate::blind::model::{Decisions, Link, Model, Tick, pulse};
 use crate::blind::numeric::{Cholesky, dot, maximum};
-use crate::blind::tuning::{
-    BEND_DEVIATION, BEND_RANGE, BEND_STEP, ONSET, PRECURSOR, REPEAT_CHANGES, ROUGHNESSES,
-};
 
 /// The lags of the knots, counted from `lead` bins before the onset. A shape is zero at its first
 /// and last knot.
@@ -21,10 +23,8 @@ struct Knots {
 impl Knots {
     /// One a bin until a symbol after the peak, and ever fewer after that.
     fn new(model: &Model, lead: usize) -> Self {
-        /// The spacing grows by one bin in this many.
-        const THINNING: usize = 4;
         let (length, cell) = (model.link.pulse.len(), model.bins().cell());
-        let dense = lead + (pulse::rise(&model.link.pulse) + cell).min(length / 3);
+        let dense = lead + (pulse::rise(&model.link.pulse) + cell).min(length / DENSE_PART);
         let knots = |first: usize, spacing: usize, last: usize| {
             let next = |&lag: &usize| {
                 let early = usize::from(lag + cell / 2 + 2 < lead);
@@ -40,7 +40,7 @@ impl Knots {
             lead,
             dense,
             pulse: knots(0, 1, end),
-            repeat: knots(lead, 2, (dense + 2 * cell).min(end)),
+            repeat: knots(lead, 2, (dense + REPEAT_SYMBOLS * cell).min(end)),
         }
     }
 
@@ -96,7 +96,8 @@ impl Prior {
                 }
             }
             let is_early = three[1] + model.bins().cell() / 2 < knots.lead;
-            rows[at][at] += precision(if is_early { PRECURSOR } else { 2.0 / lateness });
+            rows[at][at] +=
+                precision(if is_early { PRECURSOR } else { PULSE_DEVIATION / lateness });
         }
         repeats.clone().for_each(|at| rows[at][at] = precision(self.repeat));
         rows[repeats.end][repeats.end] = if self.may_bend { BEND_DEVIATION.powi(-2) } else { 1e12 };
@@ -160,13 +161,10 @@ fn solve(
     right: &[f64],
     bend: (usize, f64),
 ) -> Option<Solution> {
-    /// Covers the rounding of the single-precision products.
-    const RIDGE: f64 = 1e-5;
-    const FIRMLY: f64 = 1e3;
     let mut rows = prior.clone();
     for (at, (row, normal)) in rows.iter_mut().zip(normal).enumerate() {
         row.iter_mut().zip(normal).for_each(|(entry, normal)| *entry += normal);
-        row[at] += RIDGE * normal[at];
+        row[at] += SHAPE_RIDGE * normal[at];
     }
     let posterior = Cholesky::new(rows.clone())?;
     let (occam, mut unknowns) = (

@@ -1,8 +1,9 @@
 //! Measures what the residuals hold of a shape at each tick.
 
+use super::tuning::{LEAST_WEIGHT, TEMPER_ROUNDS, TEMPER_SYMBOLS};
 use crate::blind::model::{Fit, Model, pulse};
 use crate::blind::numeric::mean;
-use crate::blind::tuning::OUTLIER;
+use crate::blind::prepare::tuning::OUTLIER;
 use crate::blind::walk::Measurement;
 
 /// For each tick, how much of `shape` the residuals hold there, over the usual size of a pulse.
@@ -27,15 +28,15 @@ pub(crate) fn measure(model: &Model, fit: &Fit, shape: &[f64]) -> Vec<Measuremen
 
 /// How many times as much the measured sizes scatter as the noise model says they should.
 pub(crate) fn temper(model: &Model) -> f64 {
-    const ROUNDS: usize = 4;
-    let near_release =
-        |at: usize| model.ticks()[at.saturating_sub(2)..=at].iter().any(|tick| tick.is_release());
+    let near_release = |at: usize| {
+        model.ticks()[at.saturating_sub(TEMPER_SYMBOLS)..=at].iter().any(|tick| tick.is_release())
+    };
     let sizes = measure(model, &model.evaluate(), &model.link.pulse);
     let squares: Vec<f64> = (0..sizes.len())
-        .filter(|&at| near_release(at) && sizes[at].weight > 1e-3)
+        .filter(|&at| near_release(at) && sizes[at].weight > LEAST_WEIGHT)
         .map(|at| sizes[at].value.powi(2) * sizes[at].weight)
         .collect();
-    (0..ROUNDS).fold(model.link.temper, |temper, _| {
+    (0..TEMPER_ROUNDS).fold(model.link.temper, |temper, _| {
         mean(squares.iter().map(|square| square.min(OUTLIER * temper))).max(1.0)
     })
 }

@@ -1,10 +1,11 @@
 //! Moves the ticks to where the pulses are, as far as a clock can follow, and fits that clock.
 
 use super::sizes::measure;
-use crate::blind::model::{Clock, Decisions, Link, Model, Tick, decisions};
-use crate::blind::tuning::{
+use super::tuning::{ROUGH_WANDER, TIMED_PARTS};
+use crate::blind::model::tuning::{
     ARRIVAL_JITTERS, DRIFTS, FRESH_START, INTERVAL_DOUBTS, JITTER, WANDERS,
 };
+use crate::blind::model::{Clock, Decisions, Link, Model, Tick, decisions};
 use crate::blind::walk::{Belief, Measurement, Walk};
 
 /// The ticks from one start of the clock to the next, with the measured position of each.
@@ -75,8 +76,7 @@ pub(crate) fn fit(model: &Model, alpha: Option<f64>) -> (Link, Vec<Tick>) {
     let mut clock = best(
         &WANDERS.map(|wander| Clock { wander, jitter: 0.0, ..model.link.clock }.with_alpha(alpha)),
     );
-    // Jitter would let a wrong reading slide each pulse into place, so only a rough clock may have it.
-    if clock.wander >= WANDERS[3] && alpha.is_none() {
+    if clock.wander >= ROUGH_WANDER && alpha.is_none() {
         let rough = WANDERS
             .into_iter()
             .flat_map(|wander| ARRIVAL_JITTERS.map(|jitter| Clock { wander, jitter, ..clock }));
@@ -128,8 +128,7 @@ pub(crate) fn miscounts(model: &Model) -> Vec<f64> {
                 levels * odds(run.period)
             };
             let rivals = fewer + odds(-run.period) / levels;
-            // A pulse too faint to time says nothing about the count.
-            if measured.weight * run.period.powi(2) > 25.0 {
+            if measured.weight * run.period.powi(2) > TIMED_PARTS.powi(2) {
                 chances[run.first + at] = rivals / (1.0 + rivals);
             }
         }

@@ -1,12 +1,9 @@
 //! Fits the gain and the baseline, which change slowly.
 
+use super::tuning::{BASELINE_STEPS, GAIN_RANGE, GAIN_STEPS, PULSE_SCATTER};
 use crate::blind::model::{Fit, Link, Model};
 use crate::blind::numeric::mean;
-use crate::blind::tuning::{BASELINE_STEPS, GAIN_STEPS, PULSE_SCATTER};
 use crate::blind::walk::{Measurement, Walk};
-
-/// The gain stays within this factor of its mean.
-const GAIN_RANGE: f64 = 30.0;
 
 /// For each cell, the multiple of `shape` that best explains the residuals.
 fn corrections(model: &Model, fit: &Fit, shape: &[f32]) -> Vec<Measurement> {

@@ -1,10 +1,8 @@
 //! How much of a recording a fit leaves unexplained.
 
+use super::tuning::{PLATEAU_RATIO, TREND_SYMBOLS};
 use crate::blind::model::Model;
 use crate::blind::numeric::{mean, quantile, running};
-
-/// Changes slower than this many symbols each way are neither signal nor misfit.
-const TREND_SYMBOLS: usize = 12;
 
 /// The share of the signal's variation from symbol to symbol that the fit leaves unexplained. White
 /// noise does not count, and the means over symbols take out most of a ripple.
@@ -31,7 +29,7 @@ pub(crate) fn misfit(model: &Model) -> f64 {
     } / cell as f64;
     let (residual, whole) =
         (variation(&|bin| fit.residual[bin].into()), variation(&|bin| bins.values[bin]));
-    // A run of ones hardly varies from symbol to symbol, but its pulses are still explained.
-    let explained = mean(fit.signal.iter().map(|&signal| f64::from(signal))).powi(2) / 100.0;
+    let explained =
+        mean(fit.signal.iter().map(|&signal| f64::from(signal))).powi(2) / PLATEAU_RATIO;
     ((residual - white) / (whole - white).max(explained).max(1e-12)).clamp(0.0, 1.0)
 }

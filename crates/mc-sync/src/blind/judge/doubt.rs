@@ -2,10 +2,8 @@
 
 use mc_signal::Seconds;
 
+use super::tuning::{HARMLESS_ERRORS, TRUSTED_SHARE, UNSEEN_START, UPPER_FACTOR, UPPER_SPREAD};
 use crate::blind::prepare::{Polarity, Sensor};
-use crate::blind::tuning::{
-    HARMLESS_ERRORS, TRUSTED_SHARE, UNSEEN_START, UPPER_FACTOR, UPPER_SPREAD,
-};
 
 /// An estimate of the edits (wrong, extra and missing bits) between the bits found and those sent.
 #[derive(Clone, Copy, Debug, PartialEq)]

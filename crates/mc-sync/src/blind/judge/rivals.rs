@@ -8,16 +8,20 @@ use rayon::prelude::*;
 
 use super::doubt::Doubt;
 use super::trust;
+use super::tuning::{
+    FEWEST_REPEATS, FITTED_PULSES, LEAST_CHANCE, LEVEL_HEIGHTS, LEVEL_ROUNDS, LEVEL_SHARE,
+    LEVEL_STARTS, LONGEST_PATTERN, PATTERN_SHARE, QUICK_RISE, SHORT_MESSAGE, TAIL_SYMBOLS, TALL,
+    UNRELATED,
+};
 use crate::blind::fit::Freedom;
-use crate::blind::learn::{Learner, OUTLINES, Rated, Trend, better, guess};
+use crate::blind::learn::tuning::{RIVAL_SLACK, VARIANT_ROUNDS};
+use crate::blind::learn::{Learner, Outline, Rated, Trend, better, guess};
+use crate::blind::model::tuning::AS_STATED;
 use crate::blind::model::{Clock, Model, pulse};
 use crate::blind::numeric::quantile;
 use crate::blind::prepare::Polarity;
+use crate::blind::search::tuning::{MEDIUM, WIDE};
 use crate::blind::stated::Stated;
-use crate::blind::tuning::{
-    FITTED_PULSES, INTERVAL_DOUBTS, LEVEL_SHARE, LONGEST_PATTERN, NARROW, PATTERN_SHARE,
-    RIVAL_SLACK, UNRELATED,
-};
 
 /// Another reading, and the share of the bits that it puts in doubt.
 pub(crate) struct Rival {
@@ -57,7 +61,7 @@ pub(crate) fn find(stated: &Stated, field: &[Rated]) -> Vec<Rival> {
 /// Fits the chips without the words. If they then differ, and fit better, the words are wrong.
 fn other_chips(stated: &Stated, best: &Rated) -> Option<Rival> {
     let learner = Learner { preamble: &[], freedom: Freedom::full(stated.alpha) };
-    let free = learner.on_grid(best.model.with(|link| link.grammar = None), 4, 2 * NARROW);
+    let free = learner.on_grid(best.model.with(|link| link.grammar = None), VARIANT_ROUNDS, MEDIUM);
     let (ours, theirs) = (best.model.decisions.levels(), free.model.decisions.levels());
     let differing =
         Edits::between_symbols(&ours, &theirs).total() as f64 / ours.len().max(1) as f64;
@@ -81,8 +85,6 @@ fn chance(behind: f64, symbols: usize) -> f64 {
 
 /// Of the other guesses, the one whose disagreement weighs most.
 fn other_fits(field: &[Rated], preamble: &[u8]) -> Option<Rival> {
-    /// A less likely reading is not worth comparing.
-    const LEAST_CHANCE: f64 = 1e-3;
     let message = |rated: &Rated| -> Vec<u8> {
         trust::message_of(&rated.model, preamble).iter().map(|decision| decision.level).collect()
     };
@@ -110,11 +112,6 @@ fn other_fits(field: &[Rated], preamble: &[u8]) -> Option<Rival> {
 
 /// Fits twice as many release sizes.
 pub(crate) fn more_levels(stated: &Stated, field: &[Rated]) -> Option<Rival> {
-    /// A 1 of on-off keying stands for a mixture of the larger sizes, so the largest is taller.
-    const HEIGHTS: [f64; 2] = [1.2, 1.7];
-    const SHORT: usize = 100;
-    const STARTS: usize = 3;
-    const ROUNDS: usize = 3;
     let learner = Learner { preamble: &[], freedom: Freedom::full(stated.alpha) };
     let count =
         Some(&field[0].model).filter(|model| model.link.grammar.is_none())?.link.heights.len() * 2;
@@ -124,12 +121,12 @@ pub(crate) fn more_levels(stated: &Stated, field: &[Rated]) -> Option<Rival> {
         let mut levelled = model.with_heights(alphabet.sizes(), scale);
         levelled.link.repeat.clear();
         levelled.link.gain.fill(1.0);
-        learner.on_grid(levelled, ROUNDS, 2 * NARROW)
+        learner.on_grid(levelled, LEVEL_ROUNDS, MEDIUM)
     };
     let started = field
         .par_iter()
-        .take(STARTS)
-        .flat_map(|rated| HEIGHTS.map(|height| start(&rated.model, height)));
+        .take(LEVEL_STARTS)
+        .flat_map(|rated| LEVEL_HEIGHTS.map(|height| start(&rated.model, height)));
     // Forcing a short message into two levels can bend the pulse and the clock beyond repair.
     let like = &field[0].model;
     let signs = if like.link.is_counts() {
@@ -137,18 +134,23 @@ pub(crate) fn more_levels(stated: &Stated, field: &[Rated]) -> Option<Rival> {
     } else {
         vec![like.data.bins.clone(), Arc::new(like.bins().inverted())]
     };
-    let afresh = signs.par_iter().filter(|_| like.ticks().len() <= SHORT).flat_map(|bins| {
-        OUTLINES.map(|outline| {
-            let guess =
-                guess::model(bins, &outline.shape(bins.frame.period), Trend::Level, Clock::STEADY);
-            let guess = guess.with_heights(alphabet.sizes(), 1.0);
-            learner.on_grid(learner.phased(&guess, bins.frame.period), 2 * ROUNDS, 2 * NARROW)
-        })
-    });
+    let afresh =
+        signs.par_iter().filter(|_| like.ticks().len() <= SHORT_MESSAGE).flat_map(|bins| {
+            Outline::all().map(|outline| {
+                let guess = guess::model(
+                    bins,
+                    &outline.shape(bins.frame.period),
+                    Trend::Level,
+                    Clock::STEADY,
+                );
+                let guess = guess.with_heights(alphabet.sizes(), 1.0);
+                learner.on_grid(learner.phased(&guess, bins.frame.period), 2 * LEVEL_ROUNDS, MEDIUM)
+            })
+        });
     let best = learner.on_grid(
         started.chain(afresh).collect::<Vec<_>>().into_iter().reduce(better)?.model,
-        ROUNDS,
-        4 * NARROW,
+        LEVEL_ROUNDS,
+        WIDE,
     );
     let symbols = best.model.decisions.levels().len();
     let uses = |level: u8| {
@@ -164,13 +166,11 @@ pub(crate) fn more_levels(stated: &Stated, field: &[Rated]) -> Option<Rival> {
 
 /// A shape that is learnt from a few pulses may hold others that happened to follow each of them.
 fn few_pulses(model: &Model) -> Option<Rival> {
-    /// A tail of this share of the peak, two symbols after the start, could be another pulse.
-    const TALL: f64 = 0.25;
     let has_tail = model
         .link
         .pulse
         .iter()
-        .skip(model.bins().frame.symbols(2.0))
+        .skip(model.bins().frame.symbols(TAIL_SYMBOLS))
         .any(|&value| value > TALL * model.link.height());
     (has_tail && model.decisions.releases().count() as f64 <= FITTED_PULSES)
         .then_some(Rival { doubt: Doubt::FewPulses, share: UNRELATED })
@@ -179,9 +179,6 @@ fn few_pulses(model: &Model) -> Option<Rival> {
 /// In a repeating pattern, a run of pulses cannot be told from one wide pulse, nor one interval
 /// from another. Single quick pulses at the stated interval are the exception: nothing is simpler.
 fn pattern(model: &Model) -> Option<Rival> {
-    /// A valve that is open for one symbol gives a pulse that rises for about this many.
-    const QUICK_RISE: f64 = 1.15;
-    const FEWEST_REPEATS: usize = 3;
     let link = &model.link;
     let bits = model.decisions.levels();
     let starts: Vec<usize> =
@@ -212,8 +209,7 @@ fn pattern(model: &Model) -> Option<Rival> {
             && pattern[(at + length - 1) % length] == 0
     });
     let is_quick = pulse::rise(&link.pulse) as f64 <= QUICK_RISE * link.period;
-    let is_as_stated =
-        (link.period / model.bins().frame.period).ln().abs() < 1.5 * INTERVAL_DOUBTS[0];
+    let is_as_stated = (link.period / model.bins().frame.period).ln().abs() < AS_STATED;
     let is_simplest =
         (has_single_ones || length == 1) && is_quick && is_as_stated && repeats(length);
     let repeats_after = Seconds(length as f64 * link.period * model.bins().frame.step);

@@ -1,12 +1,14 @@
 //! How likely each decision is to be wrong.
 
+use super::tuning::{STRAY_RUN, STRAY_ZERO, SURE_START, UNFOLDING_ROUNDS, UNMODELLED};
 use super::weighed::{Weighed, odds, visibility};
 use super::words;
 use crate::blind::fit::{measure, miscounts};
 use crate::blind::model::{Model, pulse};
 use crate::blind::numeric::mean;
+use crate::blind::prepare::tuning::OUTLIER;
 use crate::blind::search::grid;
-use crate::blind::tuning::{OUTLIER, STRAY_RUN, STRAY_ZERO, UNMODELLED, WIDE};
+use crate::blind::search::tuning::WIDE;
 use crate::blind::walk::Measurement;
 
 /// Searches once more, thoroughly. Returns the model with those decisions, and each of them weighed.
@@ -28,7 +30,6 @@ pub(crate) fn message_of(model: &Model, preamble: &[u8]) -> Vec<Weighed> {
 /// The temper, allowing for wrong levels. Those hide their true residuals, as no size is ever further
 /// than half a step from the nearest level.
 fn unfolded_temper(model: &Model, sizes: &[Measurement]) -> f64 {
-    const ROUNDS: usize = 12;
     let link = &model.link;
     let span = model
         .decisions
@@ -52,7 +53,7 @@ fn unfolded_temper(model: &Model, sizes: &[Measurement]) -> f64 {
         }
         sum / total
     };
-    (0..ROUNDS).fold(link.temper, |temper, _| {
+    (0..UNFOLDING_ROUNDS).fold(link.temper, |temper, _| {
         mean(sent().map(|(tick, &error)| {
             expected_square(link.heights[usize::from(tick.level)], error, temper)
         }))
@@ -122,7 +123,7 @@ fn start_of_message<'a>(decisions: impl Iterator<Item = &'a Weighed>) -> usize {
             (start, credit) = (at, 0.0);
         }
         (credit, zeros) = (credit + (1.0 / decision.absence - 1.0).ln(), 0);
-        if credit > 4.0 * STRAY_RUN {
+        if credit > SURE_START {
             break;
         }
     }

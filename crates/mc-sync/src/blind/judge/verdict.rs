@@ -3,12 +3,15 @@
 use super::doubt::{Doubt, ExpectedErrors};
 use super::rivals;
 use super::rivals::Rival;
+use super::tuning::{
+    FITTED_PULSES, LEVELS_IN_NOISE, POOR_MISFITS, SUSPECT_MISFIT, TRUSTED_SHARE, UNRELATED,
+};
 use super::weighed::Weighed;
 use crate::blind::fit::misfit;
+use crate::blind::fit::tuning::FEWEST_PULSES;
 use crate::blind::learn::{Rated, scale};
 use crate::blind::model::Model;
 use crate::blind::stated::Stated;
-use crate::blind::tuning::{FEWEST_PULSES, FITTED_PULSES, POOR_MISFITS, TRUSTED_SHARE, UNRELATED};
 
 pub(crate) struct Verdict {
     pub errors: ExpectedErrors,
@@ -39,7 +42,7 @@ impl Survey {
         self.misfit += pulses * misfit;
         self.unexplained += pulses * unexplained(misfit);
         // The window that was learnt from is searched for rivals anyway.
-        if !is_learnt && misfit > POOR_MISFITS[0] / 2.0 && pulses >= FEWEST_PULSES as f64 {
+        if !is_learnt && misfit > SUSPECT_MISFIT && pulses >= FEWEST_PULSES as f64 {
             let rival = rivals::more_levels(stated, &[Rated::new(model.clone())]);
             self.levels += pulses * rival.map_or(0.0, |rival| rival.share);
         }
@@ -90,10 +93,9 @@ pub(crate) fn judge(
             None => causes.push(other),
         }
     }
-    // In much noise, four levels fit as well as two without being there.
     let is_noisy = doubt_of(true) > TRUSTED_SHARE * bits;
     causes
-        .retain(|cause| cause.doubt != Doubt::Levels || cause.share > UNRELATED / 2.0 || !is_noisy);
+        .retain(|cause| cause.doubt != Doubt::Levels || cause.share > LEVELS_IN_NOISE || !is_noisy);
     // Noise also makes other models fit as well, so the two kinds of doubt overlap.
     let share = causes
         .iter()

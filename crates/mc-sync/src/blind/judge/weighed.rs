@@ -1,7 +1,7 @@
 //! A decision with its doubt, and what that is measured by.
 
+use super::tuning::{LEAST_SEEN, SIZE_FREEDOMS};
 use crate::blind::model::{Model, pulse};
-use crate::blind::tuning::{LEAST_SEEN, SIZE_FREEDOMS};
 use crate::blind::walk::Measurement;
 
 /// A symbol as it is decided.

@@ -1,10 +1,12 @@
 //! How likely each word is to be wrong.
 
+use super::tuning::UNMODELLED;
 use super::weighed::{Weighed, odds, visibility};
 use crate::blind::fit::measure;
+use crate::blind::fit::tuning::TEMPER_ROUNDS;
 use crate::blind::model::{Grammar, Model, pulse};
 use crate::blind::numeric::mean;
-use crate::blind::tuning::{OUTLIER, UNMODELLED};
+use crate::blind::prepare::tuning::OUTLIER;
 use crate::blind::walk::Measurement;
 
 /// A decision for each word of the model's ticks, given the search's `probabilities`.
@@ -47,7 +49,7 @@ pub(crate) fn weigh(model: &Model, grammar: &Grammar, probabilities: &[f64]) -> 
         .flat_map(|(last, value)| of_word(last, value))
         .map(|error| error.value.powi(2) * error.weight)
         .collect();
-    let temper = (0..4).fold(link.temper, |temper, _| {
+    let temper = (0..TEMPER_ROUNDS).fold(link.temper, |temper, _| {
         mean(squares.iter().map(|square| square.min(OUTLIER * temper))).max(1.0)
     });
 

@@ -4,11 +4,12 @@ use std::sync::Arc;
 
 use super::guess;
 use super::guess::Trend;
+use super::tuning::{CALIBRATED_NOISE, CALIBRATED_RANGE};
 use crate::Error;
+use crate::blind::model::tuning::BEND_RANGE;
 use crate::blind::model::{Curve, Model, Noise};
 use crate::blind::prepare::{Bins, Frame, Habits, Polarity, Sensor};
 use crate::blind::profile::{Profile, StoredSensor};
-use crate::blind::tuning::{BEND_RANGE, CALIBRATED_RANGE};
 
 /// How the logger writes, if it samples at this `step`.
 pub(crate) fn habits(profile: &Profile, step: f64) -> Habits {
@@ -38,7 +39,7 @@ pub(crate) fn model(profile: &Profile, bins: &Arc<Bins>) -> Result<Model, Error>
             Noise::Counts { dispersion: sensor.noise.max(1.0) }
         }
         (Noise::Analogue { memory, mut spread }, Sensor::Analogue) => {
-            spread.0[0] = spread.0[0].max((sensor.noise / scale / 2.0).powi(2) as f32);
+            spread.0[0] = spread.0[0].max((sensor.noise / scale * CALIBRATED_NOISE).powi(2) as f32);
             model.link.curve = Curve {
                 bend: (sensor.bend * scale / sensor.range).clamp(BEND_RANGE[0], BEND_RANGE[1])
                     as f32,

@@ -6,12 +6,13 @@ use super::learner::Learner;
 use super::rated::{Rated, better, rank};
 use super::starts;
 use super::starts::Effort;
+use super::tuning::{DEEPENINGS, FINALISTS, FIRST_ROUNDS, KEPT, KEPT_QUICKLY, SECOND_ROUNDS};
 use crate::Error;
 use crate::blind::fit::Freedom;
 use crate::blind::model::{Clock, Decisions, Model};
 use crate::blind::prepare::Bins;
+use crate::blind::search::tuning::{MEDIUM, NARROW, WIDE, WIDEST};
 use crate::blind::stated::Stated;
-use crate::blind::tuning::{NARROW, WIDE};
 
 /// The best few models of these bins, best first. A `preamble` begins with a release.
 pub(crate) fn learn(
@@ -20,16 +21,11 @@ pub(crate) fn learn(
     preamble: &[u8],
     effort: Effort,
 ) -> Result<Vec<Rated>, Error> {
-    /// How many models go on to the second round and to the third.
-    const KEPT: [usize; 2] = [10, 3];
-    const KEPT_QUICKLY: usize = 3;
-    /// The best is deepened again while that helps, up to this many times.
-    const LAST_ROUNDS: usize = 3;
     let learner = Learner { preamble, freedom: Freedom::full(stated.alpha) };
     let field = starts::first_round(stated, bins, learner, effort)?;
     let improve = |Rated { model, .. }: Rated| {
         if model.link.clock.is_steady() {
-            learner.on_grid(model, 3, NARROW)
+            learner.on_grid(model, SECOND_ROUNDS, NARROW)
         } else {
             learner.both_ways(&model, 1, NARROW)
         }
@@ -37,14 +33,14 @@ pub(crate) fn learn(
     if effort == Effort::Quick {
         return Ok(rank(rank(field, KEPT_QUICKLY).into_par_iter().map(improve).collect(), 1));
     }
-    let mut field = rank(field, KEPT[0]);
+    let mut field = rank(field, KEPT);
     let bent: Vec<Rated> = field
         .par_iter()
-        .take(KEPT[1])
+        .take(FINALISTS)
         .filter(|rated| !rated.model.link.is_counts())
-        .map(|rated| learner.bending().both_ways(&rated.model, 3, NARROW))
+        .map(|rated| learner.bending().both_ways(&rated.model, SECOND_ROUNDS, NARROW))
         .collect();
-    field = rank(field.into_par_iter().map(improve).chain(bent).collect(), KEPT[0]);
+    field = rank(field.into_par_iter().map(improve).chain(bent).collect(), KEPT);
     // A noise with a long memory takes up missed pulses, and then no search finds them again. So the
     // model that is closest to the values goes on too, even if it is behind.
     let closest = (0..field.len())
@@ -54,24 +50,25 @@ pub(crate) fn learn(
         .par_iter_mut()
         .enumerate()
         .with_max_len(1)
-        .filter(|&(place, _)| place < KEPT[1] || place == closest);
-    chosen.for_each(|(_, rated)| *rated = learner.deepen(&rated.model, 2 * NARROW));
-    field = rank(field, KEPT[0]);
+        .filter(|&(place, _)| place < FINALISTS || place == closest);
+    chosen.for_each(|(_, rated)| *rated = learner.deepen(&rated.model, MEDIUM));
+    field = rank(field, KEPT);
     // A wrong count of symbols is hard to leave, so the link that was learnt gets a new clock.
     let mut restarted = Model { decisions: Decisions::default(), ..field[0].model.clone() };
     restarted.link.period = restarted.bins().frame.period;
     field.par_extend([Clock::STEADY, Clock::UNKNOWN, Clock::JITTERY].into_par_iter().map(
         |clock| {
             let clock = clock.with_alpha(stated.alpha);
-            let rated = learner.freely(restarted.with(|link| link.clock = clock), 2, 2 * WIDE);
+            let rated =
+                learner.freely(restarted.with(|link| link.clock = clock), FIRST_ROUNDS, WIDEST);
             // A pulse that was learnt without the jitter is blurred, and takes some rounds to sharpen.
             let is_newly_jittery =
                 rated.model.link.clock.jitter > 0.0 && restarted.link.clock.jitter == 0.0;
-            if is_newly_jittery { learner.deepen(&rated.model, 2 * NARROW) } else { rated }
+            if is_newly_jittery { learner.deepen(&rated.model, MEDIUM) } else { rated }
         },
     ));
-    field = rank(field, KEPT[0]);
-    for _ in 0..LAST_ROUNDS {
+    field = rank(field, KEPT);
+    for _ in 0..DEEPENINGS {
         let deeper = learner.deepen(&field[0].model, WIDE);
         let has_settled = !deeper.clearly_beats(&field[0]);
         field[0] = better(deeper, field[0].clone());
@@ -79,5 +76,5 @@ pub(crate) fn learn(
             break;
         }
     }
-    Ok(rank(field, KEPT[0]))
+    Ok(rank(field, KEPT))
 }

@@ -6,14 +6,20 @@ use std::sync::Arc;
 use mc_channel::{Pulse, TabulatedPulse};
 use mc_signal::Seconds;
 
+use super::tuning::{
+    BASELINE_REACH, BIN_PARTS, ENVELOPE, ERROR_SHARES, FILLED, FILLING_SYMBOLS, FIRST_DISPERSION,
+    FIRST_ERROR, FIRST_MEMORY, FIRST_TERMS, FLOORS, FULL_GAIN, GAIN_REACH, LEAST_GAIN,
+    MEASURED_ONSET, OUTLINES, RIPPLE_SHARE, RIPPLE_TERMS, RISE_CAP, RISE_LOSSES, RISE_PARTS,
+    SILENCE_ROUNDS, SLOW_ERROR,
+};
 use crate::blind::fit;
 use crate::blind::fit::Freedom;
+use crate::blind::model::tuning::MEMORY;
 use crate::blind::model::{
     Clock, Costs, Curve, Data, Decisions, Link, Model, Noise, Past, Spread, pulse,
 };
 use crate::blind::numeric::{maximum, mean, quantile, running, running_mean};
 use crate::blind::prepare::{Bins, Frame, Sensor};
-use crate::blind::tuning::{MEMORY, ONSET};
 use crate::error::{Error, require};
 
 /// The times, in symbols, that a guessed pulse takes to rise, and then to fall by a factor of e.
@@ -22,21 +28,6 @@ pub(crate) struct Outline {
     pub rise: f64,
     pub decay: f64,
 }
-
-/// From a spike to a slow swell.
-pub(crate) const OUTLINES: [Outline; 4] = [
-    Outline { rise: 0.15, decay: 0.25 },
-    Outline { rise: 0.5, decay: 0.7 },
-    Outline { rise: 1.0, decay: 1.2 },
-    Outline { rise: 1.8, decay: 2.5 },
-];
-/// A first model is this far from the truth, over its pulse, and keeps this much of an error from
-/// one bin to the next.
-const FIRST_ERROR: f64 = 0.08;
-const FIRST_MEMORY: f64 = 0.85;
-/// The symbols on each side over which the gain and the baseline are guessed.
-const GAIN_REACH: usize = 10;
-const BASELINE_REACH: usize = 24;
 
 /// What a guess takes the gain and the baseline to do.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -48,6 +39,11 @@ pub(crate) enum Trend {
 }
 
 impl Outline {
+    /// Those that are tried.
+    pub fn all() -> [Self; OUTLINES.len()] {
+        OUTLINES.map(|(rise, decay)| Self { rise, decay })
+    }
+
     /// With a peak of one.
     pub fn shape(self, period: f64) -> Vec<f64> {
         let rise = (self.rise * period).round().max(1.0);
@@ -65,14 +61,14 @@ impl Outline {
     pub fn filling(self, bins: &Bins) -> Self {
         let height = rise_height(&rises(bins, &self.shape(bins.frame.period)), bins);
         let area = 2.0
-            * (quantile(bins.values.iter().copied(), 0.55) - floor(&bins.cell_means(), bins))
+            * (quantile(bins.values.iter().copied(), FILLED) - floor(&bins.cell_means(), bins))
             / height;
-        Self { decay: (area - self.rise / 2.0).clamp(self.decay, 2.0 + self.decay), ..self }
+        Self {
+            decay: (area - self.rise / 2.0).clamp(self.decay, FILLING_SYMBOLS + self.decay),
+            ..self
+        }
     }
 }
-
-/// The time constants, in symbols, that are tried for a sensor under a release that lasts a whole symbol.
-pub(crate) const SETTLING_TIMES: [f64; 2] = [0.2, 0.5];
 
 /// The pulse of such a release, with a peak of one. Equal levels in a row then make a plateau.
 pub(crate) fn sustained(settling: f64, period: f64) -> Vec<f64> {
@@ -83,16 +79,15 @@ pub(crate) fn sustained(settling: f64, period: f64) -> Vec<f64> {
 
 /// A measured pulse on the bins, with a peak of one, and that peak.
 pub(crate) fn measured(given: &TabulatedPulse, frame: &Frame) -> Result<(Vec<f64>, f64), Error> {
-    const PARTS: u32 = 16;
     // The time that the molecules travel before any arrive is not part of a symbol.
     let peak = given.peak().map_err(mc_signal::Error::from)?;
-    let rising = given.points().iter().take_while(|point| point.1 < ONSET / 2.0 * peak.fraction);
+    let rising = given.points().iter().take_while(|point| point.1 < MEASURED_ONSET * peak.fraction);
     let onset = rising.last().map_or(0.0, |point| point.0.0);
     let at = |lag: f64| given.fraction(Seconds(onset + lag * frame.step));
     let binned = |lag: usize| {
         mean(
-            (0..PARTS)
-                .map(|part| at(lag as f64 + 0.5 - (f64::from(part) + 0.5) / f64::from(PARTS))),
+            (0..BIN_PARTS)
+                .map(|part| at(lag as f64 + 0.5 - (f64::from(part) + 0.5) / f64::from(BIN_PARTS))),
         )
     };
     let shape: Vec<f64> = (0..pulse::length(frame.period))
@@ -110,7 +105,7 @@ pub(crate) fn measured(given: &TabulatedPulse, frame: &Frame) -> Result<(Vec<f64
 
 /// The level of these cells when nothing is sent. Counts scatter far below theirs.
 fn floor(cells: &[f64], bins: &Bins) -> f64 {
-    quantile(cells.iter().copied(), if bins.frame.sensor == Sensor::Counts { 0.2 } else { 0.02 })
+    quantile(cells.iter().copied(), FLOORS[usize::from(bins.frame.sensor == Sensor::Counts)])
 }
 
 /// By how much the signal has risen at each bin, in the time that `shape` takes to rise.
@@ -118,17 +113,17 @@ fn rises(bins: &Bins, shape: &[f64]) -> Vec<f64> {
     let rise = pulse::rise(shape).max(1);
     let smooth = running_mean(
         &bins.values,
-        (rise / 4).max(usize::from(bins.frame.sensor == Sensor::Counts)),
+        (rise / RISE_PARTS).max(usize::from(bins.frame.sensor == Sensor::Counts)),
     );
     (0..smooth.len()).map(|bin| (smooth[bin] - smooth[bin.saturating_sub(rise)]).max(0.0)).collect()
 }
 
 /// Weighted by their own size, the rises show the pulse however rare it is.
 fn rise_height(rises: &[f64], bins: &Bins) -> f64 {
-    // Smoothing and the rises that catch only part of a pulse make it look smaller.
-    let loss = if bins.frame.sensor == Sensor::Counts { 1.5 } else { 1.1 };
-    let cap =
-        Some(quantile(rises.iter().copied(), 0.997)).filter(|&cap| cap > 0.0).unwrap_or(f64::MAX);
+    let loss = RISE_LOSSES[usize::from(bins.frame.sensor == Sensor::Counts)];
+    let cap = Some(quantile(rises.iter().copied(), RISE_CAP))
+        .filter(|&cap| cap > 0.0)
+        .unwrap_or(f64::MAX);
     let moment = |power| rises.iter().map(|rise| rise.min(cap).powi(power)).sum::<f64>();
     (loss * moment(3) / moment(2).max(1e-300)).max(1e-6)
 }
@@ -140,12 +135,11 @@ pub(crate) fn model(bins: &Arc<Bins>, shape: &[f64], trend: Trend, clock: Clock)
     if trend == Trend::Following {
         let steepest: Vec<f64> = rises.chunks(bins.cell()).map(maximum).collect();
         let envelope = running_mean(
-            &running(&steepest, GAIN_REACH, |cells| quantile(cells.iter().copied(), 0.9)),
+            &running(&steepest, GAIN_REACH, |cells| quantile(cells.iter().copied(), ENVELOPE)),
             GAIN_REACH,
         );
-        let top = quantile(envelope.iter().copied(), 0.95).max(1e-9);
-        // Silence has no rises, but a gain near zero would make its noise look like pulses.
-        gain = envelope.iter().map(|size| (size / top).max(0.2)).collect();
+        let top = quantile(envelope.iter().copied(), FULL_GAIN).max(1e-9);
+        gain = envelope.iter().map(|size| (size / top).max(LEAST_GAIN)).collect();
         rises.iter_mut().enumerate().for_each(|(bin, rise)| *rise /= gain[bin / bins.cell()]);
         baseline = running_mean(
             &running(&cells, BASELINE_REACH, |cells| floor(cells, bins)),
@@ -177,17 +171,22 @@ pub(crate) fn model(bins: &Arc<Bins>, shape: &[f64], trend: Trend, clock: Clock)
 pub(crate) fn first_noise(bins: &Bins, height: f64) -> Noise {
     let error = FIRST_ERROR * FIRST_ERROR;
     match bins.frame.sensor {
-        Sensor::Counts => Noise::Counts { dispersion: 1.5 + 4.0 * error * height },
+        Sensor::Counts => {
+            Noise::Counts { dispersion: FIRST_DISPERSION + SLOW_ERROR * error * height }
+        }
         Sensor::Analogue => {
             // White noise has no memory.
-            let slow = 4.0 * error * height * height;
+            let slow = SLOW_ERROR * error * height * height;
             let kept = FIRST_MEMORY * slow / (slow + bins.white_noise);
             let memory: [f32; MEMORY] =
                 std::array::from_fn(|lag| if lag == 0 { kept as f32 } else { 0.0 });
-            let constant = (1.0 + kept * kept) * bins.white_noise + error * height * height / 4.0;
+            let constant =
+                (1.0 + kept * kept) * bins.white_noise + error * height * height * ERROR_SHARES[0];
+            let (by_signal, [by_square, by_slope]) =
+                (error * height * ERROR_SHARES[1], FIRST_TERMS);
             Noise::Analogue {
                 memory,
-                spread: Spread([constant as f32, (error * height / 8.0) as f32, 1e-4, 0.05]),
+                spread: Spread([constant as f32, by_signal as f32, by_square, by_slope]),
             }
         }
     }
@@ -195,7 +194,6 @@ pub(crate) fn first_noise(bins: &Bins, height: f64) -> Noise {
 
 /// The model of `like` without any pulse, fitted: what noise alone can explain.
 pub(crate) fn silence(like: &Model) -> Model {
-    const ROUNDS: usize = 4;
     let mut link =
         Link { costs: Costs::default(), curve: Curve::default(), temper: 1.0, ..like.link.clone() };
     link.baseline.fill(mean(like.bins().values.iter().copied()));
@@ -204,15 +202,17 @@ pub(crate) fn silence(like: &Model) -> Model {
         spread.0[0] += (FIRST_ERROR * like.link.height()).powi(2) as f32;
     }
     let mut silence = Model { data: like.data.clone(), link, decisions: Decisions::default() };
-    (0..ROUNDS).for_each(|_| fit::refit(&mut silence, Freedom::full(None)));
+    (0..SILENCE_ROUNDS).for_each(|_| fit::refit(&mut silence, Freedom::full(None)));
     silence
 }
 
-/// The noise that takes out a ripple from the start: that of `silence`, of which pulses explain half.
+/// The noise that takes out a ripple from the start: that of `silence`, less what pulses explain.
 pub(crate) fn whitening(silence: &Model) -> Noise {
     match silence.link.noise {
         Noise::Analogue { memory, spread } => {
-            Noise::Analogue { memory, spread: Spread([spread.0[0] / 2.0, 1e-7, 1e-6, 1e-3]) }
+            let [by_signal, by_square, by_slope] = RIPPLE_TERMS;
+            let constant = RIPPLE_SHARE * spread.0[0];
+            Noise::Analogue { memory, spread: Spread([constant, by_signal, by_square, by_slope]) }
         }
         counts @ Noise::Counts { .. } => counts,
     }

@@ -2,20 +2,19 @@
 
 use super::contest::learn;
 use super::starts::Effort;
+use super::tuning::{
+    ALIGNED_SHARE, CHANCE_LINE, CLEAR_MERIT, CLOSE_MERIT, COSTLY_MISFIT, FEWEST_RUNS, IN_STEP,
+    LINE_POWER, LINES_A_SPECTRUM, LONGEST_SHARE, MOST_MULTIPLE, OTHER_INTERVAL, OVERTONE_TRIES,
+    SAME_INTERVAL, SHORTEST_INTERVAL, SINGLE_RUNS, STEADY_BONUS, SURE_LINE, TRIAL_SYMBOLS,
+    TRIED_LINES, WIDTH_GROWTH, WIDTH_SAMPLES, WINDOW_SYMBOLS,
+};
 use crate::Error;
 use crate::blind::fit::misfit;
 use crate::blind::model::Model;
 use crate::blind::numeric::mean;
+use crate::blind::prepare::tuning::INTERVAL_RANGE;
 use crate::blind::prepare::{Habits, Prepared, Samples, rhythm};
 use crate::blind::stated::Stated;
-use crate::blind::tuning::{
-    CHANCE_LINE, CLEAR_MERIT, CLOSE_MERIT, COSTLY_MISFIT, IN_STEP, INTERVAL_DOUBTS, INTERVAL_RANGE,
-    LINE_POWER, SINGLE_RUNS, STEADY_BONUS, TRIAL_SYMBOLS, TRIED_LINES, WINDOW_SYMBOLS,
-};
-
-/// The intervals that are looked for have from this many samples to this share of all samples.
-const FEWEST_SAMPLES: f64 = 4.0;
-const LONGEST_SHARE: f64 = 0.1;
 
 struct Candidate {
     interval: f64,
@@ -24,7 +23,7 @@ struct Candidate {
 }
 
 fn candidates(plain: &Samples, habits: &Habits) -> Vec<Candidate> {
-    let octaves = std::iter::successors(Some(FEWEST_SAMPLES), |samples| Some(2.0 * samples));
+    let octaves = std::iter::successors(Some(SHORTEST_INTERVAL), |samples| Some(2.0 * samples));
     let mut candidates = Vec::new();
     for samples in octaves.take_while(|&samples| samples <= LONGEST_SHARE * plain.len() as f64) {
         let Ok(prepared) = Prepared::at_interval(plain, *habits, samples * habits.step) else {
@@ -35,7 +34,7 @@ fn candidates(plain: &Samples, habits: &Habits) -> Vec<Candidate> {
             let parts = (bins.len() / steady) as f64;
             let lines =
                 rhythm::lines(&bins, INTERVAL_RANGE.map(|ratio| ratio * frame.period), steady);
-            candidates.extend(lines.iter().take(2).map(|line| Candidate {
+            candidates.extend(lines.iter().take(LINES_A_SPECTRUM).map(|line| Candidate {
                 interval: line.period * frame.step,
                 significance: parts * (line.strength - 1.0 - line.strength.max(1.0).ln()),
             }));
@@ -47,8 +46,7 @@ fn candidates(plain: &Samples, habits: &Habits) -> Vec<Candidate> {
 
 /// The interval at which neighbouring stretches stop being alike. It needs no line.
 fn from_width(plain: &Samples, habits: &Habits) -> Option<f64> {
-    const MOST_SAMPLES: usize = 200_000;
-    let values = &plain.values[..plain.len().min(MOST_SAMPLES)];
+    let values = &plain.values[..plain.len().min(WIDTH_SAMPLES)];
     // The power of the second differences of block means is largest for blocks of about a symbol or two.
     let power = |block: usize| {
         let means: Vec<f64> =
@@ -56,7 +54,7 @@ fn from_width(plain: &Samples, habits: &Habits) -> Option<f64> {
         mean(means.windows(3).map(|three| (three[0] - 2.0 * three[1] + three[2]).powi(2)))
             * (block as f64).sqrt()
     };
-    let blocks = std::iter::successors(Some(FEWEST_SAMPLES), |block| Some(block * 1.2))
+    let blocks = std::iter::successors(Some(SHORTEST_INTERVAL), |block| Some(block * WIDTH_GROWTH))
         .take_while(|&block| block <= LONGEST_SHARE * values.len() as f64);
     let best =
         blocks.map(|block| (power(block as usize), block)).max_by(|a, b| a.0.total_cmp(&b.0))?;
@@ -76,13 +74,10 @@ fn aligned(runs: &[usize], factor: usize) -> f64 {
 /// How many symbols of these runs make one real one: all runs of ones begin a multiple of that
 /// apart, and end so too. One exception disproves it, such as the preamble of a return-to-zero code.
 fn multiple(runs: &[usize]) -> usize {
-    /// Fewer runs could do so by chance.
-    const FEWEST_RUNS: usize = 12;
-    const MOST: usize = 8;
     if runs.len() < FEWEST_RUNS || runs[2..].iter().zip(runs).all(|(one, other)| one == other) {
         return 1;
     }
-    (2..=MOST)
+    (2..=MOST_MULTIPLE)
         .rfind(|&factor| aligned(runs, factor).min(aligned(&runs[1..], factor)) == 1.0)
         .unwrap_or(1)
 }
@@ -105,11 +100,10 @@ impl Trial {
 
     /// Whether it finds much the same pulses as `other`, on a grid that is a few times finer.
     fn subdivides(&self, other: &Self) -> bool {
-        const MOSTLY: f64 = 0.75;
         let factor = (other.fitted / self.fitted).round();
         factor >= 2.0
-            && are_near(factor * self.fitted, other.fitted, INTERVAL_DOUBTS[1] / 2.0)
-            && aligned(&self.runs, factor as usize) > MOSTLY
+            && are_near(factor * self.fitted, other.fitted, SAME_INTERVAL)
+            && aligned(&self.runs, factor as usize) > ALIGNED_SHARE
     }
 }
 
@@ -133,7 +127,7 @@ fn are_near(one: f64, other: f64, share: f64) -> bool {
 
 impl Finder<'_> {
     fn attempt(&mut self, tried: f64) {
-        let is_near = |other: f64| are_near(other, tried, INTERVAL_DOUBTS[1] / 2.0);
+        let is_near = |other: f64| are_near(other, tried, SAME_INTERVAL);
         if !self.trials.iter().any(|trial| is_near(trial.tried) || is_near(trial.fitted)) {
             self.trials.extend(self.trial(tried));
             self.trials.sort_by(|a, b| b.merit.total_cmp(&a.merit));
@@ -146,10 +140,8 @@ impl Finder<'_> {
         let best = learn(self.stated, bins, &[], Effort::Quick).ok()?.swap_remove(0);
         let (model, runs) = (&best.model, runs(&best.model));
         let fitted = model.link.period * model.bins().frame.step;
-        let lines = self
-            .candidates
-            .iter()
-            .filter(|line| are_near(line.interval, fitted, INTERVAL_DOUBTS[1] / 2.0));
+        let lines =
+            self.candidates.iter().filter(|line| are_near(line.interval, fitted, SAME_INTERVAL));
         let significance = lines.map(|line| line.significance).fold(CHANCE_LINE, f64::max);
         let single = mean(runs.iter().map(|&length| f64::from(length == 1)));
         let merit = best.evidence() / model.ticks().len() as f64
@@ -162,7 +154,7 @@ impl Finder<'_> {
             fitted,
             runs,
             is_steady: model.link.clock.is_steady(),
-            has_line: significance > 2.0 * CHANCE_LINE,
+            has_line: significance > SURE_LINE,
             merit,
         })
     }
@@ -182,7 +174,7 @@ pub(crate) fn find(stated: &Stated, plain: &Samples, habits: &Habits) -> Result<
     }
     from_width(plain, habits).into_iter().for_each(|tried| finder.attempt(tried));
     // The strongest line may be an overtone of the symbol rate, or of a pattern in the bits.
-    for _ in 0..2 {
+    for _ in 0..OVERTONE_TRIES {
         let Some(best) = finder.trials.first() else { break };
         for tried in [best.interval().max(2.0 * best.fitted), best.fitted / 2.0] {
             finder.attempt(tried);
@@ -196,8 +188,7 @@ pub(crate) fn find(stated: &Stated, plain: &Samples, habits: &Habits) -> Result<
         best = close().find(|trial| trial.is_steady && trial.subdivides(best)).unwrap_or(best);
     }
     let differs = |other: &&Trial| {
-        !are_near(other.interval(), best.interval(), 2.0 * INTERVAL_DOUBTS[1])
-            && !other.subdivides(best)
+        !are_near(other.interval(), best.interval(), OTHER_INTERVAL) && !other.subdivides(best)
     };
     let is_guess = !best.has_line && best.merit < CLEAR_MERIT;
     let rival = if is_guess { trials.iter().find(differs) } else { close().find(differs) };

@@ -3,15 +3,14 @@
 use rayon::prelude::*;
 
 use super::rated::{Rated, better};
+use super::tuning::{CLOCK_PHASES, DEEP_ROUNDS, MENDED_ROUNDS, TIDIED_ROUNDS, VARIANT_ROUNDS};
 use super::{scale, tidy};
 use crate::blind::fit;
 use crate::blind::fit::Freedom;
+use crate::blind::fit::tuning::{LONG_LEAD, SHORT_MEMORY};
 use crate::blind::model::{Decisions, Model, Tick};
+use crate::blind::search::tuning::{NARROW, NARROWEST};
 use crate::blind::search::{free, grid};
-use crate::blind::tuning::{LONG_LEAD, NARROW, SHORT_MEMORY};
-
-/// The phases of a symbol that a steady clock is tried at.
-const PHASES: u32 = 4;
 
 /// What is known of the bits, and what a fit may change.
 #[derive(Clone, Copy, Debug)]
@@ -52,36 +51,42 @@ impl Learner<'_> {
     /// Goes on as before, or with a precursor far ahead of the pulse, and then perhaps with a bent
     /// sensor curve. Both of those fit wrong bits too well to be allowed from the start.
     pub fn deepen(&self, model: &Model, width: usize) -> Rated {
-        let mut plain = self.both_ways(model, 2, width);
+        let mut plain = self.both_ways(model, DEEP_ROUNDS, width);
         if let Some(simpler) = tidy::tidied(model) {
-            plain = better(plain, self.on_grid(simpler, 6, width));
+            plain = better(plain, self.on_grid(simpler, TIDIED_ROUNDS, width));
         }
         // The top level may have been taken for the one below, or the other way round.
         if model.link.top() > 1 {
             let step = f64::from(model.link.top()) / f64::from(model.link.top() - 1);
             let rescaled = [step, step.recip()]
                 .map(|scale| plain.model.with_heights(&model.link.stated_heights, scale));
-            let tried: Vec<Rated> =
-                rescaled.into_par_iter().map(|model| self.on_grid(model, 4, width)).collect();
+            let tried: Vec<Rated> = rescaled
+                .into_par_iter()
+                .map(|model| self.on_grid(model, VARIANT_ROUNDS, width))
+                .collect();
             plain = self.rescaled(tried.into_iter().fold(plain, better));
         }
         let searching =
             Self { freedom: Freedom { lead: Some(LONG_LEAD), ..self.freedom }, ..*self };
         let best = better(
-            self.on_grid(searching.on_grid(plain.model.clone(), 1, width).model, 4, width),
+            self.on_grid(
+                searching.on_grid(plain.model.clone(), 1, width).model,
+                VARIANT_ROUNDS,
+                width,
+            ),
             plain,
         );
         if model.link.is_counts() {
             return best;
         }
-        better(self.bending().on_grid(best.model.clone(), 4, width), best)
+        better(self.bending().on_grid(best.model.clone(), VARIANT_ROUNDS, width), best)
     }
 
     /// Mends a stretch whose levels are all off by one, if there is one and that fits better.
     pub fn rescaled(&self, rated: Rated) -> Rated {
         let tried: Vec<Rated> = scale::corrections(&rated.model)
             .into_par_iter()
-            .map(|model| self.on_grid(model, 5, NARROW))
+            .map(|model| self.on_grid(model, MENDED_ROUNDS, NARROW))
             .collect();
         tried.into_iter().fold(rated, better)
     }
@@ -97,11 +102,11 @@ impl Learner<'_> {
 
     /// Gives a model the ticks of a steady clock, at the phase where its pulse fits best.
     pub fn phased(&self, model: &Model, period: f64) -> Model {
-        let tried = (0..PHASES).map(|phase| {
-            let first = Tick::zero(period * f64::from(phase) / f64::from(PHASES));
+        let tried = (0..CLOCK_PHASES).map(|phase| {
+            let first = Tick::zero(period * f64::from(phase) / f64::from(CLOCK_PHASES));
             let mut model = model.with(|link| link.period = period);
             model.decisions = Decisions::covering(&[first], period, model.bins().len());
-            model.decisions = grid::decide(&model, self.preamble, NARROW / 3).0;
+            model.decisions = grid::decide(&model, self.preamble, NARROWEST).0;
             Rated::new(model)
         });
         tried.reduce(better).map_or_else(|| model.clone(), |best| best.model)

@@ -1,8 +1,8 @@
 //! Compares models of the same bins.
 
 use super::guess;
+use super::tuning::{PULSE_CREDIT, RIVAL_SLACK};
 use crate::blind::model::Model;
-use crate::blind::tuning::{PULSE_CREDIT, RIVAL_SLACK};
 
 /// A model with its log-likelihood and its cost.
 #[derive(Clone, Debug)]

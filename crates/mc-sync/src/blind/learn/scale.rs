@@ -3,8 +3,8 @@
 
 use std::ops::Range;
 
+use super::tuning::{ABSENCE, BY_GAIN};
 use crate::blind::model::Model;
-use crate::blind::tuning::ABSENCE;
 
 /// The longest stretch of these `levels` that lacks the lowest or the `top` one for longer than random
 /// data would. Zeros may be a pause, so they do not count.
@@ -52,7 +52,7 @@ pub(crate) fn corrections(model: &Model) -> Vec<Model> {
             link.keep_baseline_positive();
         })
     };
-    [0.0, 0.5, 1.0].map(moved).into()
+    BY_GAIN.map(moved).into()
 }
 
 #[cfg(test)]

@@ -4,23 +4,22 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::guess::{OUTLINES, SETTLING_TIMES, Trend};
+use super::guess::{Outline, Trend};
 use super::learner::Learner;
 use super::rated::{Rated, better};
+use super::tuning::{
+    CLEAR_LINE, FIRST_ROUNDS, HELD_ROUNDS, SAME_END, SECOND_ROUNDS, SETTLING_TIMES, TOP_HEIGHTS,
+};
 use super::{calibrated, guess};
 use crate::Error;
 use crate::blind::fit::Freedom;
+use crate::blind::fit::tuning::SHORT_MEMORY;
+use crate::blind::model::tuning::AS_STATED;
 use crate::blind::model::{Clock, Grammar, Model};
 use crate::blind::prepare::{Bins, Polarity, Sensor, rhythm};
 use crate::blind::profile::Profile;
+use crate::blind::search::tuning::{MEDIUM, NARROW, WIDE};
 use crate::blind::stated::Stated;
-use crate::blind::tuning::{INTERVAL_DOUBTS, NARROW, SHORT_MEMORY, WIDE};
-
-/// A line this many times above its surroundings is unlikely to be noise.
-const CLEAR_LINE: f64 = 14.0;
-
-/// The rises show a mixture of the larger levels, so the top one is tried at these multiples of them.
-const TOP_HEIGHTS: [f64; 2] = [1.0, 1.4];
 
 /// How hard to look for a model.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -49,19 +48,20 @@ enum Way {
 
 impl Start<'_> {
     fn run(self) -> Rated {
-        const HELD_ROUNDS: usize = 5;
         let Self { guess, learner, way } = self;
         match way {
-            Way::Steady(period) => learner.on_grid(learner.phased(&guess, period), 2, NARROW),
+            Way::Steady(period) => {
+                learner.on_grid(learner.phased(&guess, period), FIRST_ROUNDS, NARROW)
+            }
             Way::Held(period) => {
                 let holding = Learner {
                     freedom: Freedom { holds_pulse: true, ..learner.early().freedom },
                     ..learner
                 };
                 let held = holding.on_grid(holding.phased(&guess, period), HELD_ROUNDS, NARROW);
-                learner.on_grid(held.model, 3, NARROW)
+                learner.on_grid(held.model, SECOND_ROUNDS, NARROW)
             }
-            Way::Free => learner.freely(guess, 1, 2 * NARROW),
+            Way::Free => learner.freely(guess, 1, MEDIUM),
         }
     }
 }
@@ -72,11 +72,11 @@ fn steady_periods(bins: &Bins) -> Vec<f64> {
     let lines = rhythm::lines(bins, bins.frame.periods(), bins.len());
     let strongest = lines.first().filter(|line| line.strength > CLEAR_LINE).map(|line| line.period);
     let near = |line: &&rhythm::Line| {
-        (line.period / nominal - 1.0).abs() < 1.5 * INTERVAL_DOUBTS[0] && line.strength > CLEAR_LINE
+        (line.period / nominal - 1.0).abs() < AS_STATED && line.strength > CLEAR_LINE
     };
     let mut periods = vec![lines.iter().find(near).map_or(nominal, |line| line.period)];
-    // Two periods that end within a quarter of a symbol of each other are the same.
-    let differs = |period: &f64| (1.0 / period - 1.0 / periods[0]).abs() * bins.len() as f64 > 0.25;
+    let differs =
+        |period: &f64| (1.0 / period - 1.0 / periods[0]).abs() * bins.len() as f64 > SAME_END;
     periods.extend(strongest.filter(differs));
     periods
 }
@@ -156,9 +156,9 @@ fn starts<'a>(
         let shapes = match (&given, trend) {
             (Some((shape, _)), _) => vec![shape.clone()],
             (None, Trend::Level) => {
-                OUTLINES.map(|outline| outline.filling(bins).shape(period)).into()
+                Outline::all().map(|outline| outline.filling(bins).shape(period)).into()
             }
-            (None, Trend::Following) => OUTLINES.map(|outline| outline.shape(period)).into(),
+            (None, Trend::Following) => Outline::all().map(|outline| outline.shape(period)).into(),
         };
         for shape in &shapes {
             let guess = guess::model(bins, shape, trend, steady);
@@ -200,8 +200,8 @@ pub(crate) fn from_profile(
     let rescaled = guess::model(bins, &shape, Trend::Level, own.link.clock)
         .with(|link| link.curve = own.link.curve);
     Ok(better(
-        learner.freely(dressed(stated, &own, 1.0), 2, WIDE),
-        learner.freely(dressed(stated, &rescaled, 1.0), 2, WIDE),
+        learner.freely(dressed(stated, &own, 1.0), FIRST_ROUNDS, WIDE),
+        learner.freely(dressed(stated, &rescaled, 1.0), FIRST_ROUNDS, WIDE),
     ))
 }
 

@@ -1,15 +1,12 @@
 //! Takes out of a link what wrong bits leave behind.
 
+use super::tuning::{CALM_SYMBOLS, ODD, RESTLESS};
 use crate::blind::model::{Link, Model, pulse};
 use crate::blind::numeric::running_mean;
 
 /// The model without that, if there is much of it. The pulse then only falls after its peak, and
 /// not below zero. If it nearly did so already, a restless gain is calmed.
 pub(crate) fn tidied(model: &Model) -> Option<Model> {
-    /// In nats a symbol.
-    const ODD: f64 = 0.1;
-    const RESTLESS: f64 = 0.15;
-    const CALM_SYMBOLS: usize = 32;
     let (old, is_odd) = (&model.link, model.link.oddness() > ODD);
     let is_restless = old.costs.gain > RESTLESS * old.gain.len().max(2 * CALM_SYMBOLS) as f64;
     let tidy = |link: &mut Link| {

@@ -5,18 +5,16 @@ use std::sync::Arc;
 
 use mc_code::Edits;
 
+use super::tuning::{REVIEW_EDITS, REVIEW_SYMBOLS};
 use crate::Error;
+use crate::blind::fit::tuning::FEWEST_PULSES;
+use crate::blind::judge::tuning::{POOR_RELIABILITY, UNRELATED};
 use crate::blind::judge::{Doubt, ExpectedErrors, Rival, Verdict, Weighed, trust, verdict};
 use crate::blind::learn::{Effort, Rated, learn};
+use crate::blind::prepare::tuning::INTERVAL_RANGE;
 use crate::blind::prepare::{Polarity, Sensor};
 use crate::blind::read::Tracker;
 use crate::blind::stated::Stated;
-use crate::blind::tuning::{
-    FEWEST_PULSES, HARMLESS_ERRORS, INTERVAL_RANGE, POOR_RELIABILITY, UNRELATED,
-};
-
-/// The symbols from one review to the next: at first and after a fault, and at most.
-const REVIEW_SYMBOLS: [usize; 2] = [64, 1024];
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Audit {
@@ -113,8 +111,7 @@ impl Audit {
                 (Rated::new(model.clone()), learn(&upright, bins, &[], Effort::Thorough)?);
             let (ours, theirs) = (model.decisions.levels(), field[0].model.decisions.levels());
             let differing = Edits::between_symbols(&ours, &theirs).total() as f64;
-            // The new model lacks the pulses from before its bins, so its first bits may differ anyway.
-            if field[0].clearly_beats(&present) && differing > 2.0 * HARMLESS_ERRORS {
+            if field[0].clearly_beats(&present) && differing > REVIEW_EDITS {
                 share = (differing / theirs.len().max(1) as f64).min(UNRELATED);
                 tracker.replace(field[0].model.clone());
             } else {

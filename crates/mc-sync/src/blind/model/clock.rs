@@ -2,8 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::tuning::{ARRIVAL_JITTERS, DISAGREEMENT, DRIFTS, INTERVAL_DOUBTS, WANDERS};
 use crate::blind::numeric::add_logs;
-use crate::blind::tuning::{ARRIVAL_JITTERS, DISAGREEMENT, DRIFTS, INTERVAL_DOUBTS, WANDERS};
 use crate::blind::walk::Walk;
 
 /// How unsteady a clock is. Each is a standard deviation, over the interval.

@@ -1,6 +1,7 @@
 //! What a search finds: the start and the level of each symbol. Positions are in bins.
 
 use super::grammar::{SILENT, State};
+use super::tuning::{END_SYMBOLS, LEAST_SPACING};
 
 /// One symbol.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -34,8 +35,6 @@ pub(crate) struct Decisions {
 impl Decisions {
     /// Makes `ticks` rise and cover `length` bins, with zeros where they were missing.
     pub fn covering(ticks: &[Tick], period: f64, length: usize) -> Self {
-        /// The symbols at each end whose spacing is continued.
-        const RUN: usize = 32;
         let rate = |run: &[Tick]| match run {
             [first, .., last] if run.iter().skip(1).all(|tick| !tick.fresh) => {
                 ((last.position - first.position) / (run.len() - 1) as f64)
@@ -43,8 +42,10 @@ impl Decisions {
             }
             _ => period,
         };
-        let (early, late) =
-            (rate(&ticks[..ticks.len().min(RUN)]), rate(&ticks[ticks.len().saturating_sub(RUN)..]));
+        let (early, late) = (
+            rate(&ticks[..ticks.len().min(END_SYMBOLS)]),
+            rate(&ticks[ticks.len().saturating_sub(END_SYMBOLS)..]),
+        );
         let first = ticks.first().map_or(0.0, |tick| tick.position).min(length as f64);
         let mut laid: Vec<Tick> = (1..=(first / early) as u32)
             .rev()
@@ -58,7 +59,8 @@ impl Decisions {
             {
                 laid.pop();
             }
-            let earliest = laid.last().map_or(f64::MIN, |last| last.position + period / 8.0);
+            let earliest =
+                laid.last().map_or(f64::MIN, |last| last.position + LEAST_SPACING * period);
             laid.push(Tick { position: tick.position.max(earliest), ..tick });
         }
         let last = laid.last().map_or(-late, |tick| tick.position);

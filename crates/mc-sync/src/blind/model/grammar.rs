@@ -3,7 +3,7 @@
 
 use mc_signal::Alphabet;
 
-use crate::blind::tuning::{ENDING, FRESH_START, SLIP, WAKING};
+use super::tuning::{ELSEWHERE, ENDING, PREAMBLE_SLACK, SLIP, WAKING};
 
 pub(crate) type State = u32;
 pub(crate) const SILENT: State = 0;
@@ -120,12 +120,11 @@ impl Grammar {
     /// The states that a search may begin in, each with the logarithm of its chance. The `expected`
     /// one may be off by a few chips, or a recording may begin in the middle of a word.
     pub fn beginnings(&self, expected: State) -> impl Iterator<Item = (State, f64)> {
-        const NEAR: State = 3;
         let is_near = move |state: &State| {
-            self.preamble.contains(&expected) && state.abs_diff(expected) <= NEAR
+            self.preamble.contains(&expected) && state.abs_diff(expected) <= PREAMBLE_SLACK
         };
         let states = (0..self.preamble.start).chain(self.preamble.clone().filter(is_near));
-        states.map(move |state| (state, if state == expected { 0.0 } else { -FRESH_START / 2.0 }))
+        states.map(move |state| (state, if state == expected { 0.0 } else { -ELSEWHERE }))
     }
 }
 

@@ -7,8 +7,8 @@ use super::curve::Curve;
 use super::grammar::Grammar;
 use super::noise::Noise;
 use super::pulse;
+use super::tuning::{LEAST_BACKGROUND, SECOND_RISE, UNDERSHOOT};
 use crate::blind::numeric::maximum;
-use crate::blind::tuning::{LEAST_BACKGROUND, SECOND_RISE, UNDERSHOOT};
 
 /// What each free part of a link has cost, in nats.
 #[derive(Clone, Copy, Debug, Default)]

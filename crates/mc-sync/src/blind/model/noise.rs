@@ -1,7 +1,8 @@
 //! The likelihood of a bin, given the signal expected there.
 
+use super::tuning::{FREEDOM, MEMORY, POISSON_DISPERSION};
 use crate::blind::numeric::quick_ln;
-use crate::blind::tuning::{FREEDOM, LEAST_VARIANCE, MEMORY, POISSON_DISPERSION};
+use crate::blind::prepare::tuning::LEAST_VARIANCE;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Noise {

@@ -1,13 +1,10 @@
 //! A pulse as its values at whole lags, from zero at lag 0.
 
+use super::tuning::{PULSE_BINS, PULSE_SYMBOLS};
 use crate::blind::numeric::{dot, maximum};
-use crate::blind::tuning::PULSE_SYMBOLS;
-
-/// The most bins in a pulse.
-pub(crate) const LONGEST: usize = 152;
 
 pub(crate) fn length(period: f64) -> usize {
-    ((PULSE_SYMBOLS * period) as usize).min(LONGEST)
+    ((PULSE_SYMBOLS * period) as usize).min(PULSE_BINS)
 }
 
 /// The lag of its peak.

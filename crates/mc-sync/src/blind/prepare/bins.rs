@@ -4,14 +4,14 @@ use std::ops::Range;
 
 use super::samples::{Habits, Samples};
 use super::sensor::Sensor;
+use super::tuning::{
+    AT_RAIL, BINS_A_SYMBOL, END_CELLS, FURTHEST, GAP_STEPS, INTERVAL_RANGE, LEAD_SYMBOLS,
+    LEAST_VARIANCE, LIVELY, LIVELY_FIRST, MOST_RESTING, RESTING_SHARE, SETTLED_BINS,
+    STRETCH_STARTS, WILD_SHARE,
+};
 use crate::blind::numeric::{mean, quantile, rounded};
-use crate::blind::tuning::{BINS_A_SYMBOL, GAP_STEPS, INTERVAL_RANGE, LEAST_VARIANCE, WILD_SHARE};
 use crate::error::{Error, require};
 
-/// Empty bins at the front leave room for a pulse that began just before the recording.
-const LEAD_SYMBOLS: f64 = 1.0;
-/// An analogue value further than this many ranges from the middle is taken as this.
-const FURTHEST: f64 = 1e3;
 /// The median of the absolute value of a standard normal number.
 const NORMAL_MEDIAN: f64 = 0.6745;
 
@@ -157,16 +157,18 @@ impl Bins {
             let value = frame.value(sample);
             bins.values.push(value);
             bins.railed.push(
-                frame.rails.iter().flatten().any(|&rail| (frame.value(rail) - value).abs() < 1e-4),
+                frame
+                    .rails
+                    .iter()
+                    .flatten()
+                    .any(|&rail| (frame.value(rail) - value).abs() < AT_RAIL),
             );
             let bridged = gap < GAP_STEPS * sample_step && (0.0..=1.0).contains(&within);
             bins.present.push((end - start) as f64 > frame.group / 2.0 || bridged);
-            let recent = if frame.sensor == Sensor::Counts { 1 } else { 3 };
-            bins.usable.push(
-                bins.present
-                    .last_chunk::<3>()
-                    .is_some_and(|last| last[3 - recent..].iter().all(|&present| present)),
-            );
+            let recent = if frame.sensor == Sensor::Counts { 1 } else { SETTLED_BINS };
+            let last = bins.present.last_chunk::<SETTLED_BINS>();
+            bins.usable
+                .push(last.is_some_and(|last| !last[SETTLED_BINS - recent..].contains(&false)));
         }
         let bends = (2..bins.len())
             .filter(|&bin| bins.usable[bin] && bins.railed[bin - 2..=bin] != [true; 3]);
@@ -213,7 +215,6 @@ impl Bins {
 
     /// The stretch to learn from: the first of `length` bins that moves nearly as much as any.
     pub fn liveliest(&self, length: usize) -> Range<usize> {
-        const NEARLY: f64 = 0.85;
         let (length, lag) = (length.min(self.len()), self.cell());
         let means: Vec<f64> =
             self.values.chunks(lag.div_ceil(2)).map(|half| mean(half.iter().copied())).collect();
@@ -224,14 +225,16 @@ impl Bins {
                 .map(|three| (three[2] - three[0]).abs() + (three[1] - three[0]).abs())
                 .sum::<f64>()
         };
-        let starts =
-            || (0..self.len() - length).step_by(length.div_ceil(8)).chain([self.len() - length]);
+        let starts = || {
+            (0..self.len() - length)
+                .step_by(length.div_ceil(STRETCH_STARTS))
+                .chain([self.len() - length])
+        };
         let most = starts().map(activity).fold(0.0, f64::max);
-        // The silence before a transmission shows the baseline and the polarity, so it is worth much.
-        let start = if activity(0) >= most / 2.0 {
+        let start = if activity(0) >= LIVELY_FIRST * most {
             0
         } else {
-            starts().find(|&start| activity(start) >= NEARLY * most).unwrap_or(0)
+            starts().find(|&start| activity(start) >= LIVELY * most).unwrap_or(0)
         };
         start..start + length
     }
@@ -239,17 +242,13 @@ impl Bins {
 
 /// For how many of their first cells these rest near their lowest value, or minus that near their highest.
 fn resting_cells<'a>(cells: impl Iterator<Item = &'a f64>) -> i8 {
-    const CELLS: usize = 32;
-    const MOST_RESTING: usize = 5;
-    /// As a share of the range.
-    const NEAR: f64 = 0.12;
-    let cells: Vec<f64> = cells.take(CELLS).copied().collect();
+    let cells: Vec<f64> = cells.take(END_CELLS).copied().collect();
     let [low, high] = [0.0, 1.0].map(|share| quantile(cells.iter().copied(), share));
     let resting = |level: f64| {
         cells
             .iter()
             .take(MOST_RESTING)
-            .take_while(|&cell| (cell - level).abs() < NEAR * (high - low))
+            .take_while(|&cell| (cell - level).abs() < RESTING_SHARE * (high - low))
             .count() as i8
     };
     resting(low) - resting(high)

@@ -3,8 +3,9 @@
 use std::ops::Range;
 
 use super::bins::{Bins, Frame};
-use super::samples::{FEWEST_SAMPLES, Habits, Samples};
+use super::samples::{Habits, Samples};
 use super::timeline::Timeline;
+use super::tuning::FEWEST_SAMPLES;
 use crate::error::{Error, require};
 
 /// A recording as plain samples, with short pauses.

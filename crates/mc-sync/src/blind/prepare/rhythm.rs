@@ -4,6 +4,7 @@ use std::f64::consts::TAU;
 
 use super::bins::Bins;
 use super::sensor::Sensor;
+use super::tuning::{FINENESS, FLOOR_FREQUENCIES, SURROUNDINGS};
 use crate::blind::numeric::{mean, quantile, running};
 
 /// A period in bins at which the changes recur, and how far it stands above its surroundings.
@@ -58,10 +59,6 @@ fn powers(values: &[f64], frequencies: &[f64]) -> Vec<f64> {
 /// The strongest lines with a period within `range`, strongest first. The clock is taken to be
 /// steady for `steady` bins at a time.
 pub(crate) fn lines(bins: &Bins, [shortest, longest]: [f64; 2], steady: usize) -> Vec<Line> {
-    /// Frequencies are tried this many times as finely as they can be told apart.
-    const FINENESS: usize = 4;
-    /// A line is compared with this share of the range on each side.
-    const SURROUNDINGS: usize = 4;
     let steady = steady.min(bins.len());
     let step = 1.0 / (FINENESS * steady) as f64;
     let frequencies: Vec<f64> = (0..)
@@ -77,7 +74,7 @@ pub(crate) fn lines(bins: &Bins, [shortest, longest]: [f64; 2], steady: usize) -
                 .zip(powers(part, &frequencies))
                 .for_each(|(total, power)| *total += power);
         }
-        let stride = total.len().div_ceil(128).max(1);
+        let stride = total.len().div_ceil(FLOOR_FREQUENCIES).max(1);
         let floors = running(&total, total.len() / SURROUNDINGS, |near| {
             quantile(near.iter().copied().step_by(stride), 0.5)
         });

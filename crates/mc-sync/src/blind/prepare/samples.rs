@@ -3,13 +3,15 @@
 use mc_signal::Seconds;
 
 use super::sensor::Sensor;
+use super::tuning::{
+    CHANGES_ROWS, DISPERSIONS, FEWEST_SAMPLES, GAP_STEPS, LATE_ROWS, LATE_STEPS, LONGEST_HOLD,
+    MOST_WILD, ONE_QUANTUM, ONE_STEP, OUTLIER, RAIL_EXCESS, RAIL_SHARE, REPEATED_ROWS,
+    SHORTEST_SHARE, SMALLEST_CHANGES, SPARE_COUNTS, SPARSE_DISPERSIONS, SPARSE_ZEROS, WILD_FACTOR,
+    WILD_SAMPLES, WILD_SHARE,
+};
 use crate::blind::numeric::{mean, quantile, rounded};
-use crate::blind::tuning::{GAP_STEPS, RAIL_SHARE, WILD_FACTOR, WILD_SHARE};
 use crate::error::{Error, require};
 
-pub(crate) const FEWEST_SAMPLES: usize = 8;
-/// The most samples that are filled in after one row of a log that records only changes.
-const LONGEST_HOLD: f64 = 4096.0;
 const LARGEST_COUNT: f64 = 1e12;
 
 /// Rising times in seconds, and their values.
@@ -89,12 +91,11 @@ impl Samples {
             let near = at.saturating_sub(2)..self.len().min(at + 3);
             (self.values[at] - quantile(self.values[near].iter().copied(), 0.5)).abs()
         };
-        let share = WILD_SHARE.max(3.0 / self.len() as f64).min(0.25);
+        let share = WILD_SHARE.max(WILD_SAMPLES / self.len() as f64).min(MOST_WILD);
         let [low, high] =
             [share, 1.0 - share].map(|share| quantile(self.values.iter().copied(), share));
-        // One count more than a sparse signal usually has is not wild.
         let whole = self.values.iter().all(|value| value.fract() == 0.0);
-        let limit = WILD_FACTOR * (high - low + if whole { 2.0 } else { 0.0 });
+        let limit = WILD_FACTOR * (high - low + if whole { SPARE_COUNTS } else { 0.0 });
         let mut tamed = Self::default();
         for (at, (&time, &value)) in self.times.iter().zip(&self.values).enumerate() {
             if high == low || (low - limit..=high + limit).contains(&value) || excess(at) <= limit {
@@ -147,7 +148,7 @@ impl Samples {
             let next = values().filter(|&value| value < extreme).fold(f64::MIN, f64::max);
             let [stuck, beside] =
                 [extreme, next].map(|level| values().filter(|&value| value == level).count());
-            (stuck as f64 > RAIL_SHARE * self.len() as f64 && stuck > 2 * beside + 2)
+            (stuck as f64 > RAIL_SHARE * self.len() as f64 && stuck > RAIL_EXCESS * (beside + 1))
                 .then_some(sign * extreme)
         })
     }
@@ -161,16 +162,19 @@ impl Habits {
         if share(&|change| change != 0.0) == 0.0 {
             return Err(Error::NoSignal("the signal is a flat line"));
         }
-        let shortest = quantile(rows.steps(), 0.1);
+        let shortest = quantile(rows.steps(), SHORTEST_SHARE);
         let quantum =
             rows.changes().map(f64::abs).filter(|&change| change > 0.0).fold(f64::MAX, f64::min);
         // A value that often moves by its smallest amount would often stay too, if every step were logged.
-        let only_changes = share(&|change| change == 0.0) * (rows.len() as f64) < 2.5
-            && share(&|change| change.abs() < 1.5 * quantum) > 0.05
-            && rows.len() > 4 * FEWEST_SAMPLES
-            && mean(rows.steps().map(|step| f64::from(step > 1.75 * shortest))) > 0.02;
-        let usual =
-            if only_changes { 1.5 * shortest } else { GAP_STEPS * quantile(rows.steps(), 0.5) };
+        let only_changes = share(&|change| change == 0.0) * (rows.len() as f64) < REPEATED_ROWS
+            && share(&|change| change.abs() < ONE_QUANTUM * quantum) > SMALLEST_CHANGES
+            && rows.len() > CHANGES_ROWS
+            && mean(rows.steps().map(|step| f64::from(step > LATE_STEPS * shortest))) > LATE_ROWS;
+        let usual = if only_changes {
+            ONE_STEP * shortest
+        } else {
+            GAP_STEPS * quantile(rows.steps(), 0.5)
+        };
         let mut habits = Self {
             step: rounded(mean(rows.steps().filter(|&step| step < usual))),
             only_changes,
@@ -200,12 +204,11 @@ fn guess_sensor(values: &[f64]) -> Sensor {
         return Sensor::Analogue;
     }
     let pairs = values.windows(2).filter(|pair| pair[0] + pair[1] > 0.0);
-    // The edge of a pulse counts as no more than three standard deviations.
+    // The edge of a pulse is an outlier.
     let dispersion =
-        mean(pairs.map(|pair| ((pair[1] - pair[0]).powi(2) / (pair[0] + pair[1])).min(9.0)));
-    // In sparse counts a molecule that stays is counted again, which makes neighbours more alike.
-    let mostly_zero = 4 * values.iter().filter(|&&value| value == 0.0).count() > values.len();
-    let likely = if mostly_zero { 0.1..3.0 } else { 0.7..1.8 };
+        mean(pairs.map(|pair| ((pair[1] - pair[0]).powi(2) / (pair[0] + pair[1])).min(OUTLIER)));
+    let zeros = mean(values.iter().map(|&value| f64::from(value == 0.0)));
+    let likely = if zeros > SPARSE_ZEROS { SPARSE_DISPERSIONS } else { DISPERSIONS };
     if likely.contains(&dispersion) { Sensor::Counts } else { Sensor::Analogue }
 }
 

@@ -1,7 +1,7 @@
 //! Shortens the pauses of a recording, so that they cost neither time nor memory.
 
 use super::samples::Samples;
-use crate::blind::tuning::PAUSE_SYMBOLS;
+use super::tuning::PAUSE_SYMBOLS;
 
 /// Where the shortened time has no samples.
 #[derive(Clone, Copy, Debug)]

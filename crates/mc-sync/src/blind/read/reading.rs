@@ -3,12 +3,13 @@
 use mc_signal::Seconds;
 
 use super::track::Tracker;
+use super::tuning::{CONTEXT_SYMBOLS, CONTEXT_WORDS, WINDOW_ROUNDS};
 use crate::Error;
 use crate::blind::judge::{Survey, Weighed};
+use crate::blind::learn::tuning::WINDOW_SYMBOLS;
 use crate::blind::learn::{Effort, Found, Rated, interval, learn};
 use crate::blind::prepare::{Habits, Prepared, Samples};
 use crate::blind::stated::Stated;
-use crate::blind::tuning::{CONTEXT_SYMBOLS, WINDOW_SYMBOLS};
 
 /// The decisions on a whole recording, and the models that they began with.
 pub(crate) struct Reading {
@@ -43,13 +44,13 @@ pub(crate) fn prepare(
 
 impl Reading {
     pub fn new(stated: &Stated, prepared: &Prepared) -> Result<Self, Error> {
-        const ROUNDS: usize = 2;
         let excerpt = prepared.excerpt(WINDOW_SYMBOLS);
         let preamble = if excerpt.first == 0 { stated.visible_preamble() } else { &[] };
         let field = learn(stated, excerpt, preamble, Effort::Thorough)?;
         let mut tracker =
             Tracker::new(field[0].model.clone(), stated.visible_preamble(), stated.alpha);
-        let context = CONTEXT_SYMBOLS + 2.0 * (stated.alphabet().word_length() - 1) as f64;
+        let context =
+            CONTEXT_SYMBOLS + CONTEXT_WORDS * (stated.alphabet().word_length() - 1) as f64;
         let mut reading =
             Self { field, decisions: Vec::new(), expected: Vec::new(), survey: Survey::default() };
         while reading.expected.len() < prepared.length {
@@ -58,7 +59,7 @@ impl Reading {
             let is_learnt =
                 start == tracker.model.bins().first && end - start == tracker.model.bins().len();
             if !is_learnt {
-                tracker.refit(&prepared.samples, start..end, ROUNDS);
+                tracker.refit(&prepared.samples, start..end, WINDOW_ROUNDS);
             }
             // The pulses near the end of a window reach into the next.
             let until =

@@ -5,13 +5,16 @@ use mc_signal::Seconds;
 
 use super::decoding::{Burst, Decoding, Repair};
 use super::reading::Reading;
+use super::tuning::SNR_SYMBOLS;
 use super::{reading, snr};
+use crate::blind::judge::tuning::POOR_RELIABILITY;
 use crate::blind::judge::{Doubt, Rival, Verdict, Weighed, trust, verdict};
+use crate::blind::learn::tuning::CHANCE_EVIDENCE;
 use crate::blind::model::{Model, pulse};
 use crate::blind::numeric::{interpolate, mean};
+use crate::blind::prepare::tuning::PAUSE_SYMBOLS;
 use crate::blind::prepare::{Frame, Prepared};
 use crate::blind::stated::Stated;
-use crate::blind::tuning::{CHANCE_EVIDENCE, PAUSE_SYMBOLS, POOR_RELIABILITY, WINDOW_SYMBOLS};
 use crate::{Error, Symbol};
 
 pub(crate) fn decode(
@@ -134,7 +137,7 @@ fn snr_db(prepared: &Prepared, model: &Model) -> f64 {
             time < frame.time(model.bins().first as f64 + position) - step / 2.0
         })
     };
-    let (first, end) = (index(0.0), index(frame.symbols(WINDOW_SYMBOLS / 2.0) as f64));
+    let (first, end) = (index(0.0), index(frame.symbols(SNR_SYMBOLS) as f64));
     let starts: Vec<f64> = model
         .decisions
         .releases()

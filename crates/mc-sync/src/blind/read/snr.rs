@@ -1,21 +1,19 @@
 //! The SNR of counts. Bins blur a sharp peak, and the baseline holds the pulses' far tails, so the
 //! peak and the background are fitted again on the samples themselves.
 
+use super::tuning::{
+    FIRST_RATIOS, FLOOR_STEP, FRONT_BINS, FRONT_RISES, LONGEST_FRONT, REACH_BINS, SNR_ROUNDS,
+};
 use crate::blind::numeric::{maximum, mean};
 
-/// Each symbol's start is uncertain by up to this many bins.
-const REACH_BINS: f64 = 1.5;
-const ROUNDS: usize = 30;
 /// A diffusive tail falls as this power of the time.
 const TAIL_POWER: f64 = -1.5;
-/// The longest front of a pulse that is fitted sample by sample.
-const LONGEST_FRONT: usize = 400;
 
 /// 10 log10 of the peak over the background. `starts` are those of the ones, counted in samples.
 /// The pulse peaks within `rise` samples of its start, and a bin holds `group` samples.
 pub(crate) fn of_counts(counts: &[f64], starts: &[f64], rise: f64, group: f64) -> Option<f64> {
     let reach = (REACH_BINS * group).ceil() as usize;
-    let front = (3.0 * rise + 4.0 * group) as usize + reach;
+    let front = (FRONT_RISES * rise + FRONT_BINS * group) as usize + reach;
     let fits = |start: &usize| start + front + 2 * reach < counts.len();
     let earliest: Vec<usize> = starts
         .iter()
@@ -36,9 +34,9 @@ pub(crate) fn of_counts(counts: &[f64], starts: &[f64], rise: f64, group: f64) -
     // Expectation-maximization over the unknown shift of each pulse.
     let usual = mean(counts.iter().copied()).max(1e-9);
     let average = |lag: usize| mean(earliest.iter().map(|start| counts[start + reach + lag]));
+    let [mut background, mut tail, least] = FIRST_RATIOS.map(|ratio| usual / ratio);
     let mut shape: Vec<f64> =
-        (0..front).map(|lag| (average(lag) - usual / 2.0).max(usual / 100.0)).collect();
-    let (mut background, mut tail) = (usual / 2.0, usual / 20.0);
+        (0..front).map(|lag| (average(lag) - background).max(least)).collect();
     let mut chances = vec![vec![1.0 / (2 * reach + 1) as f64; 2 * reach + 1]; earliest.len()];
     let blurred = |shape: &[f64], chances: &[f64]| {
         let mut pulse = vec![0.0; front + 2 * reach];
@@ -47,7 +45,7 @@ pub(crate) fn of_counts(counts: &[f64], starts: &[f64], rise: f64, group: f64) -
         }
         pulse
     };
-    for _ in 0..ROUNDS {
+    for _ in 0..SNR_ROUNDS {
         let mut means: Vec<f64> = tails.iter().map(|shape| background + tail * shape).collect();
         for (&start, chances) in earliest.iter().zip(&chances) {
             means[start..]
@@ -100,10 +98,10 @@ fn fit_floor(
     let (level, both, slope) = (sum(&|_| 1.0), sum(&|at| tails[at]), sum(&|at| tails[at].powi(2)));
     let (on_level, on_tail) =
         (sum(&|at| counts[at] - means[at]), sum(&|at| (counts[at] - means[at]) * tails[at]));
-    // Half steps, as the pulse's front moves at the same time.
     let new_tail = (tail
-        + 0.5 * (level * on_tail - both * on_level) / (level * slope - both * both).max(1e-300))
+        + FLOOR_STEP * (level * on_tail - both * on_level)
+            / (level * slope - both * both).max(1e-300))
     .max(0.0);
-    let change = (0.5 * on_level - both * (new_tail - tail)) / level;
+    let change = (FLOOR_STEP * on_level - both * (new_tail - tail)) / level;
     [(background + change).max(background / 2.0), new_tail]
 }

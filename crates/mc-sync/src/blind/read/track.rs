@@ -1,15 +1,14 @@
 //! Carries a learnt model through a recording of any length, one window at a time.
 
+use super::tuning::{CONTEXT_SYMBOLS, SURE};
 use crate::blind::fit::Freedom;
 use crate::blind::judge::{Weighed, trust};
 use crate::blind::learn::{Learner, better};
+use crate::blind::model::tuning::IDLE_ZEROS;
 use crate::blind::model::{Model, Tick, pulse};
 use crate::blind::numeric::mean;
 use crate::blind::prepare::{Bins, Samples};
-use crate::blind::tuning::{CONTEXT_SYMBOLS, IDLE_ZEROS, NARROW};
-
-/// With less doubt than this about the average bit, a steady clock needs no second opinion.
-const SURE: f64 = 0.005;
+use crate::blind::search::tuning::{MEDIUM, NARROW};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Tracker {
@@ -57,7 +56,7 @@ impl Tracker {
         {
             best = better(
                 learner.on_grid(best.model, 1, NARROW),
-                learner.freely(moved, rounds, 2 * NARROW),
+                learner.freely(moved, rounds, MEDIUM),
             );
         }
         self.model = learner.rescaled(best).model;

@@ -5,24 +5,18 @@
 use std::f64::consts::TAU;
 
 use super::likelihood::{Likelihood, Recent, slot};
-use crate::blind::model::{Decisions, Model, Tick, decisions, pulse};
-use crate::blind::tuning::{
-    BEAM, FITTED_DOUBT, FRESH_START, IDLE_ZEROS, INTERVAL_DOUBTS, JITTER, WAKING,
+use super::tuning::{
+    BEAM, EARLY_SYMBOLS, FITTED_DOUBT, GRACE, HISTORY, INTERVAL_SPACING, INTERVAL_STEPS,
+    MISSED_PREAMBLE, PHASES, REACH, SLOTS_A_PATH,
 };
+use crate::blind::model::tuning::{
+    FRESH_START, IDLE_ZEROS, INTERVAL_DOUBTS, JITTER, PULSE_BINS, WAKING,
+};
+use crate::blind::model::{Decisions, Model, Tick, decisions, pulse};
 use crate::blind::walk::{Belief, Walk};
 
-/// Starts are tried at this many places a bin.
-const PHASES: usize = 2;
 /// Holds the longest pulse.
-const RING: usize = pulse::LONGEST + 8;
-/// Paths merge when these latest bits of their levels, their last start and their interval agree.
-const HISTORY: u32 = 0b11_1111;
-/// Intervals within one part in this many count as the same.
-const INTERVAL_STEPS: f64 = 25.0;
-/// A 1 is tried within this many standard deviations of where it is expected.
-const REACH: f64 = 3.5;
-/// A new path may begin this many nats outside the beam, as its pulse has yet to show.
-const GRACE: f64 = 6.0;
+const RING: usize = PULSE_BINS + 8;
 const NO_ONE: u32 = u32::MAX;
 
 #[derive(Clone, Copy)]
@@ -118,12 +112,11 @@ impl<'a> FreeSearch<'a> {
                 std::array::from_fn(|lag| shifted[lag % RING])
             })
         });
-        // The interval where the ticks begin, as a drifting clock is elsewhere by their middle.
         let early = model
             .ticks()
             .iter()
             .skip_while(|tick| !tick.is_release())
-            .take(2 * IDLE_ZEROS as usize)
+            .take(EARLY_SYMBOLS)
             .copied()
             .collect::<Vec<_>>();
         let mut walk =
@@ -157,7 +150,7 @@ impl<'a> FreeSearch<'a> {
             rings: vec![[0.0; RING]],
             free: Vec::new(),
             trail: Vec::new(),
-            slots: vec![usize::MAX; (16 * width).next_power_of_two()],
+            slots: vec![usize::MAX; (SLOTS_A_PATH * width).next_power_of_two()],
             least: -BEAM,
         }
     }
@@ -235,14 +228,13 @@ impl<'a> FreeSearch<'a> {
         let level = self.preamble.first().copied().filter(|_| is_first).unwrap_or(0);
         let one = One { place, level, zeros: zeros as u32, fresh: true, before: NO_ONE };
         // One wide belief would not do: after a few zeros it could not tell how many there were.
-        let spacing = 2.0 * FITTED_DOUBT;
         let others = if is_first && self.is_interval_known {
             0
         } else {
-            (2.0 * INTERVAL_DOUBTS[1] / spacing) as i32
+            (2.0 * INTERVAL_DOUBTS[1] / INTERVAL_SPACING) as i32
         };
         let [shortest, longest] = self.model.bins().frame.periods();
-        for change in (-others..=others).map(|step| f64::from(step) * spacing) {
+        for change in (-others..=others).map(|step| f64::from(step) * INTERVAL_SPACING) {
             let walk = Walk { rate: period * change.exp(), ..self.walk };
             if change != 0.0 && !(shortest..=longest).contains(&walk.rate) {
                 continue;
@@ -256,7 +248,7 @@ impl<'a> FreeSearch<'a> {
         let mut path = self.paths[index];
         path.score += match self.preamble.get(path.symbols) {
             Some(0) => 0.0,
-            Some(_) => -4.0 * BEAM,
+            Some(_) => -MISSED_PREAMBLE,
             None if path.zeros >= IDLE_ZEROS => -WAKING,
             None => self.ln_zero_chance,
         };

@@ -4,14 +4,13 @@
 use mc_signal::Alphabet;
 
 use super::likelihood::{Likelihood, Recent, slot};
+use super::tuning::{BEAM, MERGING_BITS, SLOTS_A_PATH, WORD_WIDENING};
+use crate::blind::model::tuning::{IDLE_ZEROS, WAKING};
 use crate::blind::model::{Decisions, Model, State, Step, Tick, pulse};
 use crate::blind::numeric::add_logs;
-use crate::blind::tuning::{BEAM, IDLE_ZEROS, WAKING};
 
 /// The bins weighed at once. A symbol seldom has more.
 const LANES: usize = 12;
-/// With words, most paths differ only in where the preamble began, so more are kept.
-const WORD_WIDENING: usize = 4;
 
 #[derive(Clone, Copy)]
 struct Path {
@@ -93,7 +92,7 @@ pub(crate) fn decide(model: &Model, preamble: &[u8], width: usize) -> (Decisions
         }
         None => (vec![first((0, 0.0))], width),
     };
-    let (beginnings, slots) = (paths.len(), vec![0; (16 * width).next_power_of_two()]);
+    let (beginnings, slots) = (paths.len(), vec![0; (SLOTS_A_PATH * width).next_power_of_two()]);
     let mut search = GridSearch {
         likelihood: Likelihood::new(model),
         preamble,
@@ -231,7 +230,8 @@ impl GridSearch<'_> {
 
     /// Merges the branches with the same recent levels, and keeps the best within the beam.
     fn prune(&mut self) -> Stage {
-        let merging = (self.width.ilog2() + 3) / self.likelihood.model.link.top().count_ones();
+        let merging =
+            (self.width.ilog2() + MERGING_BITS) / self.likelihood.model.link.top().count_ones();
         let level_bits = self.level_bits;
         let future = |path: &Path| {
             (path.history % (1 << (level_bits as u32 * merging))) ^ (u64::from(path.state) << 32)

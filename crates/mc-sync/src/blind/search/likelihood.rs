@@ -1,7 +1,7 @@
 //! The likelihood of a few bins at a time, as both searches need it.
 
+use crate::blind::model::tuning::MEMORY;
 use crate::blind::model::{Curve, Model, Noise, counting, student};
-use crate::blind::tuning::MEMORY;
 
 /// What a path must remember to predict the noise of the next bin.
 #[derive(Clone, Copy, Debug, Default)]

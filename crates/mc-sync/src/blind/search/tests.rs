@@ -3,7 +3,8 @@ use std::sync::Arc;
 use rand::{RngExt, SeedableRng};
 
 use super::grid;
-use crate::blind::learn::{OUTLINES, Trend, guess};
+use crate::blind::learn::tuning::OUTLINES;
+use crate::blind::learn::{Trend, guess};
 use crate::blind::model::{Clock, Decisions, Model, Tick, pulse};
 use crate::blind::prepare::{Bins, Frame, Habits, Samples, Sensor};
 

@@ -1,0 +1,75 @@
+//! The tuned numbers of judging.
+
+// ---- Each decision
+
+/// The degrees of freedom of a pulse's measured size about its true one: for analogue values,
+/// which have glitches, and for counts. Levels lie close enough for the tails of counts to matter, so
+/// they take the first.
+pub const SIZE_FREEDOMS: [f64; 2] = [5.0, 30.0];
+/// A symbol is a toss-up if under this share of its pulse's energy has samples. The far tail that
+/// remains is not known well enough to tell.
+pub const LEAST_SEEN: f64 = 0.02;
+/// The chance of an error from something that no model here describes.
+pub const UNMODELLED: f64 = 2e-4;
+/// The rounds in which the temper allows for wrong levels.
+pub const UNFOLDING_ROUNDS: usize = 12;
+/// A 1 at either end is stray unless its log-odds exceed this for each zero between it and the rest,
+/// or the second figure in all.
+pub const STRAY_ZERO: f64 = 0.4;
+pub const STRAY_RUN: f64 = 7.0;
+/// With these log-odds in hand, the message has surely begun.
+pub const SURE_START: f64 = 4.0 * STRAY_RUN;
+
+// ---- Rivals
+
+/// Two unrelated messages are this many edits a bit apart.
+pub const UNRELATED: f64 = 0.3;
+/// A less likely reading is not worth comparing.
+pub const LEAST_CHANCE: f64 = 1e-3;
+/// More levels are tried from so many of the best models, for so many rounds, and in a message of
+/// up to so many symbols also afresh.
+pub const LEVEL_STARTS: usize = 3;
+pub const LEVEL_ROUNDS: usize = 3;
+pub const SHORT_MESSAGE: usize = 100;
+/// A 1 of on-off keying stands for a mixture of the larger sizes, so the largest is taller.
+pub const LEVEL_HEIGHTS: [f64; 2] = [1.2, 1.7];
+/// More levels are believed if they fit better, and each is used by this part of its fair share.
+pub const LEVEL_SHARE: f64 = 0.28;
+/// In much noise, four levels fit as well as two without being there, so they must put this share in doubt.
+pub const LEVELS_IN_NOISE: f64 = UNRELATED / 2.0;
+/// The bits are a pattern if this share of them repeats those at most the second figure before,
+/// and does so this many times.
+pub const PATTERN_SHARE: f64 = 0.8;
+pub const LONGEST_PATTERN: usize = 20;
+pub const FEWEST_REPEATS: usize = 3;
+/// A valve that is open for one symbol gives a pulse that rises for about this many.
+pub const QUICK_RISE: f64 = 1.15;
+/// A tail of this share of the peak, this many symbols after the start, could be another pulse.
+pub const TALL: f64 = 0.25;
+pub const TAIL_SYMBOLS: f64 = 2.0;
+
+// ---- The verdict
+
+/// A fit that leaves the first share of the signal unexplained begins to be in doubt, and one that
+/// leaves the second is no better than a guess.
+pub const POOR_MISFITS: [f64; 2] = [0.17, 0.45];
+/// A later window with this misfit is searched for more levels.
+pub const SUSPECT_MISFIT: f64 = POOR_MISFITS[0] / 2.0;
+/// A free pulse shape can absorb the misfit of about this many pulses, so a short message's counts for more.
+pub const FITTED_PULSES: f64 = 6.0;
+/// Bits are not to be trusted if more than this share of them may be wrong.
+pub const TRUSTED_SHARE: f64 = 0.05;
+/// The highest reliability that is given when the model itself is in doubt.
+pub const POOR_RELIABILITY: f64 = 0.75;
+/// So few errors do not spoil even a short message.
+pub const HARMLESS_ERRORS: f64 = 2.0;
+/// The upper limit is the first of these times the expected errors, plus the second times their
+/// root. Errors come in runs, and a fit to wrong bits makes them look more right than they are.
+pub const UPPER_FACTOR: f64 = 1.4;
+pub const UPPER_SPREAD: f64 = 2.0;
+/// The upper limit also allows for this many edits at the start of an analogue recording. A first
+/// release into an empty line can be too faint to leave any trace.
+pub const UNSEEN_START: f64 = 2.0;
+/// Known bits belong to a recording unless they fit worse than the decoder's own by this many nats,
+/// plus the second figure for each symbol.
+pub const KNOWN_SLACK: [f64; 2] = [30.0, 0.5];
