@@ -31,7 +31,7 @@ mod soft_marker;
 
 pub use channel::ErrorRates;
 pub use code::{Code, Frame, SoftBit};
-pub use edits::Edits;
+pub use edits::{Edits, align};
 pub use error::Error;
 pub use marker::MarkerCode;
 pub use marker_ldpc::MarkerLdpcCode;

@@ -87,7 +87,7 @@ proptest! {
     }
 
     #[test]
-    fn edits_equal_the_full_table(sent in prop::collection::vec(any::<bool>(), 0..30), received in prop::collection::vec(any::<bool>(), 0..30)) {
+    fn edits_and_their_places_equal_the_full_table(sent in prop::collection::vec(any::<bool>(), 0..30), received in prop::collection::vec(any::<bool>(), 0..30)) {
         let mut row: Vec<usize> = (0..=received.len()).collect();
         for bit in &sent {
             let above = row.clone();
@@ -99,6 +99,13 @@ proptest! {
         let edits = Edits::between(&sent, &received);
         prop_assert_eq!(edits.total(), row[received.len()]);
         prop_assert_eq!(sent.len() + edits.insertions, received.len() + edits.deletions);
+
+        let places = align(&sent, &received);
+        prop_assert_eq!(places.len(), received.len());
+        let pairs: Vec<(usize, bool)> = places.iter().zip(&received).filter_map(|(&place, &bit)| Some((place?, bit))).collect();
+        prop_assert!(pairs.is_sorted_by(|one, next| one.0 < next.0));
+        let wrong = pairs.iter().filter(|&&(place, bit)| sent[place] != bit).count();
+        prop_assert_eq!((wrong, pairs.len()), (edits.substitutions, sent.len() - edits.deletions));
     }
 
     #[test]

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use mc_code::Edits;
+use mc_code::{Edits, align};
 
 /// Errors are placed among this many symbols, which is as many as a figure shows.
 const PLACED: usize = 512;
@@ -49,40 +49,17 @@ fn ones<T: Default + PartialEq>(values: &[T]) -> Range<usize> {
     ends.map_or(0..0, |(first, last)| first..last + 1)
 }
 
-/// Where the edits are, by the table of edit distances between all beginnings.
+/// Where the first edits are. Twice as many symbols are aligned, so that the cut moves none of them.
 fn places<T: PartialEq>(sent: &[T], found: &[T]) -> Vec<usize> {
-    let is_cut = found.len() > PLACED;
-    let (sent, found) = (&sent[..sent.len().min(2 * PLACED)], &found[..found.len().min(PLACED)]);
-    let mut table: Vec<Vec<usize>> = vec![(0..=sent.len()).collect()];
-    for (row, bit) in found.iter().enumerate() {
-        let mut next = vec![row + 1];
-        for (column, other) in sent.iter().enumerate() {
-            let kept = table[row][column] + usize::from(bit != other);
-            next.push(kept.min(table[row][column + 1] + 1).min(next[column] + 1));
-        }
-        table.push(next);
-    }
-    let mut row = found.len();
-    let closest = (0..=sent.len()).min_by_key(|&column| table[row][column]);
-    let (mut column, mut wrong) = (closest.filter(|_| is_cut).unwrap_or(sent.len()), Vec::new());
-    while table[row][column] > 0 {
-        let here = table[row][column];
-        if row > 0
-            && column > 0
-            && here == table[row - 1][column - 1] + usize::from(found[row - 1] != sent[column - 1])
-        {
-            (row, column) = (row - 1, column - 1);
-        } else if row > 0 && here == table[row - 1][column] + 1 {
-            row -= 1;
-        } else {
-            column -= 1;
-        }
-        if table[row][column] < here {
-            wrong.push(row.min(found.len().saturating_sub(1)));
+    let [sent, found] = [sent, found].map(|all| &all[..all.len().min(2 * PLACED)]);
+    let (mut wrong, mut next) = (Vec::new(), 0);
+    for (place, source) in align(sent, found).into_iter().enumerate().take(PLACED) {
+        let is_right = source == Some(next) && sent[next] == found[place];
+        next = source.map_or(next, |source| source + 1);
+        if !is_right || (place + 1 == found.len() && next < sent.len()) {
+            wrong.push(place);
         }
     }
-    wrong.dedup();
-    wrong.reverse();
     wrong
 }
 
@@ -102,5 +79,13 @@ mod tests {
             let comparison = Comparison::between_ones(&sent, &parse_bits(found).unwrap());
             assert_eq!((comparison.error_rate(), comparison.wrong), (0.05, vec![wrong]), "{found}");
         }
+    }
+
+    #[test]
+    fn a_long_message_is_marked_only_where_it_is_wrong() {
+        let sent: Vec<usize> = (0..5000).collect();
+        let found = [&sent[..100], &sent[130..]].concat();
+        assert_eq!(Comparison::whole(&sent, &found).wrong, [100]);
+        assert_eq!(Comparison::whole(&sent[..9], &sent[..7]).wrong, [6]);
     }
 }
