@@ -1,7 +1,7 @@
 //! One cell of a file, as a value or a word.
 
 use crate::Decimal;
-use crate::time::clock::{self, Clock, Day};
+use crate::clock::{self, Clock, Day};
 use crate::unit::Unit;
 
 /// What a number stands for.

@@ -50,6 +50,13 @@ pub(crate) fn damaged(kind: &str, cause: impl std::fmt::Display) -> Error {
     ))
 }
 
+pub(crate) fn not_a_log() -> Error {
+    Error::Unreadable(
+        "--follow needs text with one sample on each line; leave it out to read the whole file"
+            .into(),
+    )
+}
+
 /// Counts rows of one kind that were skipped.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Skipped {

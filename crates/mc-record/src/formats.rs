@@ -13,6 +13,7 @@ pub(crate) mod mat5;
 mod numpy;
 mod octave;
 mod packed;
+mod pairs;
 mod sheets;
 mod terminal;
 mod text;

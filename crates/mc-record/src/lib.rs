@@ -20,6 +20,7 @@
 
 // From the bytes to rows of cells.
 mod cell;
+mod clock;
 mod decimal;
 mod encoding;
 mod formats;
@@ -30,6 +31,7 @@ mod layout;
 mod series;
 mod table;
 // From the table to what the caller wants.
+mod column;
 mod recording;
 mod select;
 mod stream;
@@ -40,11 +42,12 @@ mod error;
 mod options;
 pub mod save;
 
+pub use column::Column;
 pub use encoding::text_from_bytes;
 pub use error::Error;
 pub use mc_channel::Seconds;
 pub use options::{Decimal, Options};
-pub use recording::{Column, Recording};
+pub use recording::Recording;
 pub use stream::{Sample, Stream};
 pub use symbols::symbols_from_bytes;
 

@@ -4,7 +4,9 @@ use std::collections::{HashSet, VecDeque};
 
 use encoding_rs::{Decoder, Encoding, UTF_8};
 
-use crate::recording::{Extent, Parsed};
+use crate::error::not_a_log;
+use crate::recording::Parsed;
+use crate::time::rows::Extent;
 use crate::{Error, Options, Seconds, text_from_bytes};
 
 /// The samples that settle the layout, and the lines after which there is no more hope of that.
@@ -69,13 +71,6 @@ struct Latest {
 struct Source {
     line: usize,
     time: f64,
-}
-
-pub(crate) fn not_a_log() -> Error {
-    Error::Unreadable(
-        "--follow needs text with one sample on each line; leave it out to read the whole file"
-            .into(),
-    )
 }
 
 impl Stream {

@@ -3,11 +3,11 @@
 use calamine::DataRef;
 
 use crate::cell::{Cell, Kind};
+use crate::clock::Clock;
 use crate::decimal::Votes;
 use crate::error::{Error, ambiguous};
 use crate::layout::Builder;
 use crate::table::Table;
-use crate::time::clock::Clock;
 use crate::unit::Unit;
 use crate::{Decimal, Options};
 

@@ -2,9 +2,9 @@
 
 use std::borrow::Cow;
 
-use super::{delimited, keyed};
+use super::pairs::are_pairs;
+use crate::Decimal;
 use crate::cell::Cell;
-use crate::{Decimal, Options};
 
 /// The name of the column of a terminal's times.
 pub(super) const STAMP: &str = "received";
@@ -67,7 +67,7 @@ impl Stamp {
                 // A zone or a year would belong to the time.
                 (rest.starts_with(|c: char| c.is_ascii_digit() || c == '{')
                     && !line[..end].starts_with(char::is_alphabetic)
-                    || keyed::are_pairs(&[rest]))
+                    || are_pairs(&[rest]))
                 .then_some((cell, rest))
             }
         }
@@ -75,17 +75,14 @@ impl Stamp {
 }
 
 impl Terminal {
-    pub fn of(sample: &[&str], options: &Options) -> Self {
+    pub fn of(sample: &[&str], has_own_separator: impl Fn(&[&str]) -> bool) -> Self {
         let most = |count: usize| 5 * count > 3 * sample.len();
         let suits = |stamp: &Stamp| {
             let rests: Vec<&str> =
                 sample.iter().filter_map(|line| Some(stamp.split(line)?.1)).collect();
             // After a mere space, it is a column like any other unless the rest is laid out otherwise.
-            let differs = || {
-                keyed::are_pairs(&rests)
-                    || rests[0].starts_with('{')
-                    || delimited::has_own_separator(&rests, options)
-            };
+            let differs =
+                || are_pairs(&rests) || rests[0].starts_with('{') || has_own_separator(&rests);
             most(rests.len()) && (*stamp != Stamp::Spaced || differs())
         };
         let is_bytes =

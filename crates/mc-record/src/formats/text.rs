@@ -1,7 +1,7 @@
 //! Tells the layouts of text apart.
 
 use super::terminal::Terminal;
-use super::{accord, delimited, json, keyed, list, octave};
+use super::{accord, delimited, json, keyed, list, octave, pairs};
 use crate::encoding::lines;
 use crate::error::{Error, check_cells};
 use crate::table::Table;
@@ -29,7 +29,7 @@ pub(super) fn read(text: &str, options: &Options) -> Result<Table, Error> {
         return octave::read(text, options);
     }
     let sample = sample(text);
-    let terminal = Terminal::of(&sample, options);
+    let terminal = Terminal::of(&sample, |lines| delimited::has_own_separator(lines, options));
     let bodies: Vec<_> = sample.iter().map(|line| terminal.split(line).rest).collect();
     let bodies: Vec<&str> = bodies.iter().map(|body| &**body).collect();
     let (whole, cut_off) = without_cut_line(text);
@@ -39,7 +39,7 @@ pub(super) fn read(text: &str, options: &Options) -> Result<Table, Error> {
         return json::read_document(text, options);
     } else if list::is_list(text) {
         return list::read(text);
-    } else if keyed::are_pairs(&bodies) {
+    } else if pairs::are_pairs(&bodies) {
         keyed::read(whole, terminal, options)?
     } else {
         delimited::read(whole, terminal, &bodies, options)?

@@ -2,9 +2,9 @@
 
 use chrono::{Datelike, NaiveDate, Weekday};
 
-use super::clock::{DAY, Day, Form};
-use super::{FAR_STEPS, RowTimes, usual_step};
+use super::rows::{FAR_STEPS, RowTimes, usual_step};
 use crate::cell::Kind;
+use crate::clock::{DAY, Day, Form};
 use crate::error::{Error, ambiguous};
 use crate::series::Series;
 use crate::table::Table;

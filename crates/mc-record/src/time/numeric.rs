@@ -1,10 +1,10 @@
 //! Times that are plain numbers: their unit, their epoch, and counters that overflow.
 
-use super::clock::Clock;
-use super::{FAR_STEPS, LATEST, RowTimes, elapsed, rounding, usual_step};
+use super::rows::{Extent, FAR_STEPS, LATEST, RowTimes, usual_step};
+use super::{elapsed, rounding};
 use crate::cell::Kind;
+use crate::clock::Clock;
 use crate::error::{Error, ambiguous};
-use crate::recording::Extent;
 use crate::series::Series;
 use crate::table::Table;
 use crate::unit::{NamedUnit, scaling, unit_in_name};

@@ -1,9 +1,8 @@
 //! Puts the samples in the order of their times.
 
-use super::{FAR_STEPS, NOT_RISING, usual_step};
+use super::rows::{Extent, FAR_STEPS, NOT_RISING, usual_step};
 use crate::Column;
 use crate::error::{Error, Skipped, ambiguous};
-use crate::recording::Extent;
 
 /// The words of the warnings about rows that are out of order.
 pub(crate) const OUT_OF_ORDER: [&str; 2] =

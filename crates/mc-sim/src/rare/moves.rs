@@ -12,7 +12,6 @@ use rand::seq::IndexedRandom;
 use rand_pcg::Pcg64Mcg;
 
 use super::draw::{Draw, normal};
-use super::trial::Errored;
 use crate::Experiment;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -64,17 +63,19 @@ pub(super) enum Aim {
     Block,
 }
 
-/// None if the move that is drawn cannot be made.
+/// A change to the draw `now`, which begins to go wrong at the symbol `trouble`. None if the move that
+/// is drawn cannot be made.
 pub(super) fn propose(
     experiment: &Experiment,
-    now: &Errored,
+    now: &Draw,
+    trouble: Option<usize>,
     rng: &mut Pcg64Mcg,
 ) -> Option<Proposal> {
     let (link, count) = (experiment.link(), experiment.block_symbols());
     let kind = MOVES.choose_weighted(rng, |entry| entry.1).ok()?.0;
-    let trouble = now.trouble.map_or_else(|| rng.random_range(0..count), |trouble| trouble.symbol);
+    let trouble = trouble.unwrap_or_else(|| rng.random_range(0..count));
     let near = trouble.saturating_sub(BEFORE)..(trouble + 1 + AFTER).min(count);
-    let mut change = Change { link, draw: now.draw.clone(), rng };
+    let mut change = Change { link, draw: now.clone(), rng };
     let symbol = change.rng.random_range(near.clone());
     match kind {
         Move::NearNoise => change.blend(near),
@@ -86,11 +87,8 @@ pub(super) fn propose(
         Move::Rotation => change.rotate(count)?,
     }
     let density = |interval| link.timing().relative_density(interval);
-    let ratios = change
-        .draw
-        .intervals()
-        .zip(now.draw.intervals())
-        .map(|(new, old)| density(new) / density(old));
+    let ratios =
+        change.draw.intervals().zip(now.intervals()).map(|(new, old)| density(new) / density(old));
     let prior_ratio = Some(ratios.product::<f64>()).filter(|ratio| ratio.is_finite())?;
     let aim = match kind {
         Move::NearNoise | Move::ShiftNoise | Move::Start | Move::Interval => Aim::Error,

@@ -129,7 +129,7 @@ impl<'a> Trial<'a> {
         rngs: &mut [Pcg64Mcg],
     ) -> Result<(), Error> {
         let propose = |(now, rng): (&'_ Errored, &mut Pcg64Mcg)| {
-            moves::propose(self.experiment, now, rng)
+            moves::propose(self.experiment, &now.draw, now.trouble.map(|at| at.symbol), rng)
                 .filter(|proposal| rng.random::<f64>() < proposal.prior_ratio)
         };
         let mut proposals: Vec<_> = group.iter().zip(&mut *rngs).map(propose).collect();

@@ -5,7 +5,7 @@ use crate::cell::{Cell, Kind};
 use crate::decimal::Votes;
 use crate::encoding::lines;
 use crate::error::{Error, ambiguous};
-use crate::formats::keyed;
+use crate::formats::pairs::has_pair;
 use crate::formats::terminal::Terminal;
 use crate::{Decimal, Options};
 
@@ -30,8 +30,7 @@ impl Dialect {
         sample: &[&str],
         options: &Options,
     ) -> Result<Self, Error> {
-        let has_labels =
-            2 * sample.iter().filter(|line| keyed::has_pair(line)).count() > sample.len();
+        let has_labels = 2 * sample.iter().filter(|line| has_pair(line)).count() > sample.len();
         let separator = match separator(sample, has_labels, options) {
             Some(separator) => separator,
             None => one_number_or_two(text, terminal, sample)?,

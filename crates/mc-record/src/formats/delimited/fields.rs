@@ -1,7 +1,7 @@
 //! Splits text into records, and those into fields.
 
+use crate::clock;
 use crate::encoding::lines;
-use crate::time::clock;
 use crate::unit::Unit;
 
 /// Stands for any run of white space.

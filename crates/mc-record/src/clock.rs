@@ -1,11 +1,12 @@
 //! Dates, times of day and durations, as they are written.
 
+mod zone;
+
 use chrono::{Datelike, NaiveDate};
 
-use super::zone;
 use crate::unit::time_unit;
 
-pub(super) const DAY: f64 = 86_400.0;
+pub(crate) const DAY: f64 = 86_400.0;
 /// A date and a time to the millisecond, without separators. A double cannot hold so many digits.
 pub(crate) const COMPACT_DIGITS: usize = 17;
 const MONTHS: [&str; 12] =

@@ -1,0 +1,86 @@
+//! From a column of a table to a signal.
+
+use crate::cell::Kind;
+use crate::error::{Error, Skipped, ambiguous};
+use crate::table::Table;
+
+/// One signal of a recording.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Column {
+    /// Its header, or `column N`.
+    pub name: String,
+    /// One finite value for each time.
+    pub values: Vec<f64>,
+}
+
+/// The values of a column, NaN where a cell is of another kind or marks an overload.
+pub(crate) fn take_signal(table: &mut Table, column: usize) -> Result<Column, Error> {
+    let (mut name, kind) = (table.label(column), table.columns[column].kind());
+    if kind.is_clock() {
+        return Err(ambiguous(
+            format!("{name:?} holds dates or clock times"),
+            "give the sensor's reading as --column",
+        ));
+    }
+    let odd = table.columns[column].keep_one_kind();
+    if let Some(&first) = odd.first() {
+        let usual = if let Kind::Quantity(unit) = kind {
+            format!("are in {}", unit.symbol())
+        } else {
+            "have no unit".into()
+        };
+        if 5 * odd.len() > table.columns[column].present().count().max(50) {
+            let problem = format!(
+                "{}most values of {name:?} {usual}, but {} differ",
+                table.place(first as usize),
+                odd.len()
+            );
+            return Err(ambiguous(problem, "save them all in one unit"));
+        }
+        table.warnings.push(format!(
+            "most values of {name:?} {usual}; {} that differ count as missing",
+            odd.len()
+        ));
+    }
+    if let Kind::Quantity(unit) = kind {
+        name = format!("{name} [{}]", unit.symbol());
+    }
+    let mut values = table.take(column);
+    let markers: Skipped = blank_markers(&mut values).map(|row| table.lines[row]).collect();
+    if markers.count > 0 {
+        table.warnings.push(format!("{} values mark an overload or a failed reading, and count as missing (first at line {})", markers.count, markers.first_line));
+    }
+    Ok(Column { name, values })
+}
+
+/// Replaces the numbers that instruments write for no reading with NaN, and gives their rows.
+fn blank_markers(values: &mut [f64]) -> impl Iterator<Item = usize> {
+    /// SCPI has 9.9e37 for an overload, and loggers have runs of nines.
+    const OVERLOAD: f64 = 9e37;
+    const NINES: [f64; 4] = [-999.0, -9999.0, -99_999.0, -999.9];
+    let is_marker = |value: f64| value.abs() > OVERLOAD || NINES.contains(&value);
+    let has_markers = values
+        .iter()
+        .fold(false, |found, value| found | (*value <= NINES[0]) | (*value > OVERLOAD));
+    let values = if has_markers { values } else { &mut [] };
+    let others = values.iter().copied().filter(|&value| !is_marker(value) && !value.is_nan());
+    let (low, high) =
+        others.fold((f64::MAX, f64::MIN), |(low, high), value| (low.min(value), high.max(value)));
+    let is_apart = move |value: f64| {
+        low <= high
+            && if value.abs() > OVERLOAD {
+                high.max(-low) < OVERLOAD.sqrt()
+            } else {
+                low > value / 4.0
+            }
+    };
+    values
+        .iter_mut()
+        .enumerate()
+        .filter(move |(_, value)| is_marker(**value) && is_apart(**value))
+        .map(|(row, value)| {
+            *value = f64::NAN;
+            row
+        })
+}
