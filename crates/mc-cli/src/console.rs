@@ -5,7 +5,8 @@ use std::io::{ErrorKind, Write};
 use std::path::Path;
 
 use anyhow::{Context, Result};
-use mcsync::Folder;
+use mcsync::internal::summary;
+use mcsync::{Folder, Results, text};
 
 /// A reader that has gone away, as `head` does, is no error.
 pub fn print(bytes: impl AsRef<[u8]>) -> Result<()> {
@@ -41,6 +42,13 @@ pub fn deliver(path: Option<&Path>, bytes: impl AsRef<[u8]>) -> Result<()> {
         Some(path) => Ok(mcsync::files::write(path, bytes)?),
         None => print(bytes),
     }
+}
+
+/// Prints the results as CSV or as a table, after their warnings.
+pub fn print_results(results: &Results, csv: bool) -> Result<()> {
+    results.warnings().iter().for_each(warn);
+    let table = || summary::aligned(&summary::of_results(results));
+    print(if csv { text::csv(results.summary_table()) } else { table() })
 }
 
 /// Opens a results folder, and warns if it could not be locked.

@@ -1,18 +1,17 @@
 //! The `mcsync` command: arguments and printing around the library of the same name.
 //!
-//! This is a library only so that the Python package can install the command, and read its options in
-//! the same way. It is private to the workspace.
+//! This is a library only so that the Python package can install the command. It is private to the
+//! workspace.
 
 #![doc(hidden)]
 
+mod choices;
 mod commands;
 mod console;
-pub mod conventions;
 mod finding;
 mod link_args;
 mod recording_args;
 mod scenario_args;
-pub mod summary;
 
 use std::ffi::OsString;
 use std::path::Path;
@@ -90,20 +89,6 @@ fn dispatch(command: Command, program: Option<&Path>) -> anyhow::Result<Exit> {
         Command::Man(args) => man::run(&args, Cli::command()),
     }?;
     Ok(Exit::Success)
-}
-
-/// These libraries may panic on a damaged file. The reader catches that, and reports it as an error.
-pub fn quieten_readers() {
-    const READERS: [&str; 3] = ["calamine", "hdf5-pure", "npyz"];
-    let report = std::panic::take_hook();
-    std::panic::set_hook(Box::new(move |panic| {
-        if !panic
-            .location()
-            .is_some_and(|place| READERS.iter().any(|name| place.file().contains(name)))
-        {
-            report(panic);
-        }
-    }));
 }
 
 /// Runs the command, and gives its exit code. The first of the `arguments` is its name. `program` is

@@ -4,8 +4,10 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result};
 use mcsync::decode::{Options, Polarity, Profile, Sensor};
+use mcsync::internal::conventions::{POLARITIES, SENSORS};
 use mcsync::{Alphabet, Scenario, input, text};
 
+use crate::choices::one_of;
 use crate::console;
 
 #[derive(clap::Args)]
@@ -20,25 +22,11 @@ pub struct LinkArgs {
     #[arg(long, value_name = "FILE")]
     pulse: Option<PathBuf>,
     /// What the samples are [default: told from the values]
-    #[arg(long, value_name = "KIND")]
-    sensor: Option<SensorKind>,
+    #[arg(long, value_name = "KIND", value_parser = one_of(SENSORS))]
+    sensor: Option<Sensor>,
     /// Which way a pulse moves the reading [default: both are tried]
-    #[arg(long, value_name = "WAY")]
-    polarity: Option<Way>,
-}
-
-#[derive(Clone, Copy, clap::ValueEnum)]
-enum SensorKind {
-    Counts,
-    Analogue,
-}
-
-#[derive(Clone, Copy, clap::ValueEnum)]
-enum Way {
-    #[value(alias = "positive")]
-    Up,
-    #[value(alias = "negative")]
-    Down,
+    #[arg(long, value_name = "WAY", value_parser = one_of(POLARITIES))]
+    polarity: Option<Polarity>,
 }
 
 impl LinkArgs {
@@ -51,14 +39,7 @@ impl LinkArgs {
         }
         options.pulse =
             self.pulse.as_ref().map(|path| input::pulse(path, console::warn)).transpose()?;
-        options.sensor = self.sensor.map(|kind| match kind {
-            SensorKind::Counts => Sensor::Counts,
-            SensorKind::Analogue => Sensor::Analogue,
-        });
-        options.polarity = self.polarity.map(|way| match way {
-            Way::Up => Polarity::Up,
-            Way::Down => Polarity::Down,
-        });
+        (options.sensor, options.polarity) = (self.sensor, self.polarity);
         Ok(options)
     }
 }

@@ -3,10 +3,12 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
+use mcsync::internal::conventions::{self, DECIMALS};
 use mcsync::mc_record::{Decimal, Options};
 use mcsync::{Recording, Seconds, input};
 
-use crate::{console, conventions};
+use crate::choices::one_of;
+use crate::console;
 
 #[derive(clap::Args)]
 pub struct RecordingArgs {
@@ -23,8 +25,8 @@ pub struct RecordingArgs {
     #[arg(long, value_delimiter = ',')]
     column: Vec<String>,
     /// The decimal mark
-    #[arg(long, value_name = "MARK")]
-    decimal: Option<DecimalMark>,
+    #[arg(long, value_name = "MARK", value_parser = one_of(DECIMALS))]
+    decimal: Option<Decimal>,
     /// The sheet of a workbook, by name or by number from 1
     #[arg(long)]
     sheet: Option<String>,
@@ -39,12 +41,6 @@ pub struct RecordingArgs {
     pub realization: Option<u32>,
 }
 
-#[derive(Clone, Copy, clap::ValueEnum)]
-enum DecimalMark {
-    Point,
-    Comma,
-}
-
 impl RecordingArgs {
     pub fn options(&self, sample_interval: Option<Seconds>) -> Result<Options> {
         ensure!(
@@ -56,10 +52,7 @@ impl RecordingArgs {
         options.time_unit = self.time_unit;
         options.time_column.clone_from(&self.time_column);
         options.columns.clone_from(&self.column);
-        options.decimal = self.decimal.map(|mark| match mark {
-            DecimalMark::Point => Decimal::Point,
-            DecimalMark::Comma => Decimal::Comma,
-        });
+        options.decimal = self.decimal;
         options.sheet.clone_from(&self.sheet);
         options.variables.clone_from(&self.variable);
         (options.actor, options.realization) = (self.actor, self.realization);

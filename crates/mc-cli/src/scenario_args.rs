@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
 use clap::{Arg, ArgAction, ArgMatches, Command, FromArgMatches};
+use mcsync::internal::terms::Setting;
 use mcsync::{OwnParts, Plan, Scenario, input, mc_sim};
 
 use crate::console;
@@ -28,7 +29,7 @@ impl clap::Args for KeyFlags {
                 format!("{} [default: {default}]", key.help())
             });
             Arg::new(key.name())
-                .long(key.name().replace('_', "-"))
+                .long(Setting(key.name()).flag())
                 .value_name("VALUE")
                 .allow_hyphen_values(true)
                 .help(help)
@@ -84,8 +85,8 @@ impl KeyFlags {
             self.0.iter().map(|(key, value)| (key.as_str(), value.as_str())).collect();
         match scenario.set_all(&flags) {
             Err(mc_sim::Error::RivalKeys(keys)) => {
-                let [one, other] = keys.map(|key| key.replace('_', "-"));
-                bail!("--{one} and --{other} each set the size of a release; keep one");
+                let [one, other] = keys.map(Setting);
+                bail!("{one} and {other} each set the size of a release; keep one");
             }
             outcome => outcome?,
         }

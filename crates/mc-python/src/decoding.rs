@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
-use mc_cli::conventions;
-use mcsync::decode::{self as decoder, Finding, Options, Polarity, Profile, Sensor};
+use mcsync::decode::{self as decoder, Doubt, Finding, Options, Profile};
+use mcsync::internal::conventions::{self, POLARITIES, SENSORS};
 use mcsync::mc_plot::internal::describe;
 use mcsync::{Error, Recording, Scenario, Seconds, files, input, text, transfer};
 use numpy::IntoPyArray;
@@ -12,8 +12,9 @@ use pyo3::types::{PyBytes, PyDict};
 
 use crate::arrays;
 use crate::job::{self, Caller};
-use crate::recordings::{self, Input, choose};
+use crate::recordings::{self, Input};
 use crate::scenario::Source;
+use crate::spelling::{in_command, in_python};
 
 /// `_known.Known`: what is known of a recorded link.
 #[derive(FromPyObject)]
@@ -64,15 +65,9 @@ impl Known {
             }
             (None, None) => None,
         };
-        let sensors = [("counts", Sensor::Counts), ("analogue", Sensor::Analogue)];
-        let ways = [
-            ("up", Polarity::Up),
-            ("down", Polarity::Down),
-            ("positive", Polarity::Up),
-            ("negative", Polarity::Down),
-        ];
-        options.sensor = choose("sensor", self.sensor.as_deref(), &sensors)?;
-        options.polarity = choose("polarity", self.polarity.as_deref(), &ways)?;
+        options.sensor = self.sensor.map(|kind| SENSORS.parse("sensor", &kind)).transpose()?;
+        options.polarity =
+            self.polarity.map(|way| POLARITIES.parse("polarity", &way)).transpose()?;
         Ok(Knowledge { scenario, options, keywords: self.keywords })
     }
 }
@@ -80,7 +75,7 @@ impl Known {
 impl Knowledge {
     pub fn check(&self, columns: usize) -> Result<(), Error> {
         let is_keyword = |key: &str| self.keywords.iter().any(|keyword| keyword == key);
-        conventions::check_decoding_flags(&self.scenario, is_keyword, columns)
+        conventions::check_decoding_keys(&self.scenario, is_keyword, columns)
     }
 
     fn values(&self) -> Result<usize, Error> {
@@ -109,6 +104,11 @@ impl Sent {
     }
 }
 
+/// The fields of each `Doubt`.
+pub fn doubts(doubts: &[Doubt]) -> Vec<(&'static str, String)> {
+    doubts.iter().map(|doubt| (doubt.cause, in_python(&doubt.message))).collect()
+}
+
 struct Decoded {
     recording: Recording,
     finding: Finding,
@@ -119,13 +119,15 @@ struct Decoded {
 impl Decoded {
     fn new(recording: Recording, mut finding: Finding) -> Self {
         finding.warnings.splice(0..0, recording.warnings.clone());
-        let (json, figure) = (finding.to_json(), describe(&finding.figure(&recording)));
+        let (json, figure) = (in_command(finding.to_json()), describe(&finding.figure(&recording)));
         Self { recording, finding, json, figure }
     }
 
     /// The fields of `Finding`.
     fn fields(self, py: Python<'_>) -> PyResult<Bound<'_, PyDict>> {
         let fields = PyDict::new(py);
+        fields.set_item("doubts", doubts(&self.finding.doubts))?;
+        fields.set_item("warnings", Vec::from_iter(self.finding.warnings.iter().map(in_python)))?;
         fields.set_item("symbols", arrays::symbols(py, &[self.finding.symbols])?)?;
         fields.set_item(
             "fit",

@@ -3,11 +3,13 @@
 use mcsync::{Error, mc_code, mc_sim, mc_sync};
 use pyo3::prelude::*;
 
+use crate::spelling::in_python;
+
 /// An exception of the `class` with this name in `mcsync._errors`.
 pub fn exception(py: Python<'_>, class: &str, message: String) -> PyErr {
     let made = py
         .import("mcsync._errors")
-        .and_then(|errors| errors.call_method1("from_native", (class, message)));
+        .and_then(|errors| errors.call_method1(class, (in_python(message),)));
     made.map_or_else(|error| error, PyErr::from_value)
 }
 

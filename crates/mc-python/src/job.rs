@@ -15,10 +15,12 @@ use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
 use std::time::{Duration, Instant};
 
 use mcsync::Error;
+use mcsync::internal::terms;
 use pyo3::exceptions::PyException;
 use pyo3::prelude::*;
 
 use crate::failure::{class_of, exception};
+use crate::spelling;
 
 /// How often signals are looked for.
 const POLL: Duration = Duration::from_millis(20);
@@ -65,7 +67,7 @@ impl Caller {
 
     /// Issues a Python warning, which the user may have made an error.
     pub fn warn(&self, message: impl ToString) {
-        let message = message.to_string();
+        let message = spelling::in_python(message.to_string());
         drop(
             self.ask(|py| py.import("mcsync._errors")?.call_method1("warn", (message,)).map(drop)),
         );
@@ -108,6 +110,7 @@ pub fn run_on<T: Send + 'static>(
         };
         let pool = rayon::ThreadPoolBuilder::new()
             .num_threads(threads.unwrap_or(0))
+            .start_handler(|_| terms::spell_with(spelling::both))
             .stack_size(STACK_BYTES);
         let outcome = catch_unwind(AssertUnwindSafe(|| {
             pool.build_scoped(rayon::ThreadBuilder::run, |pool| pool.install(checked_job))

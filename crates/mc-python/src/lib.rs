@@ -13,6 +13,7 @@ mod live;
 mod recordings;
 mod runs;
 mod scenario;
+mod spelling;
 
 use std::ffi::OsString;
 use std::path::PathBuf;
@@ -43,7 +44,7 @@ mod _native {
 
     #[pymodule_init]
     fn init(module: &Bound<'_, PyModule>) -> PyResult<()> {
-        mc_cli::quieten_readers();
+        mcsync::internal::conventions::quieten_readers();
         module.add("__version__", env!("CARGO_PKG_VERSION"))
     }
 }

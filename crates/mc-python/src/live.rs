@@ -3,6 +3,7 @@
 use std::sync::{Arc, Mutex};
 
 use mcsync::decode;
+use mcsync::internal::terms::CODE;
 use mcsync::mc_sync::Symbol;
 use mcsync::{Error, Seconds};
 use numpy::PyReadonlyArray1;
@@ -10,7 +11,7 @@ use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
 use crate::arrays;
-use crate::decoding::Known;
+use crate::decoding::{self, Known};
 use crate::job::{self, Caller};
 use crate::recordings::Reading;
 
@@ -32,7 +33,7 @@ impl Live {
         step: impl FnOnce(&mut State, &Caller) -> Result<(), Error> + Send + 'static,
     ) -> PyResult<Bound<'py, PyDict>> {
         let state = self.0.clone();
-        let verdict = job::run(py, move |caller| {
+        let (verdict, doubts) = job::run(py, move |caller| {
             let broken =
                 |_| Error::Refused("this decoder has failed before; make a new one".into());
             let mut state = state.lock().map_err(broken)?;
@@ -41,9 +42,10 @@ impl Live {
             let is_first =
                 !state.symbols.is_empty() && !std::mem::replace(&mut state.has_warned, true);
             let verdict = state.decoder.verdict_to_json(None);
+            let doubts = decoding::doubts(&state.decoder.doubts());
             drop(state);
             warnings.iter().filter(|_| is_first).for_each(|warning| caller.warn(warning));
-            Ok(verdict)
+            Ok((verdict, doubts))
         })?;
         let (symbols, skipped_lines) = py.detach(|| {
             self.0.lock().map_or((Vec::new(), 0), |mut state| {
@@ -53,6 +55,7 @@ impl Live {
         let fields = PyDict::new(py);
         fields.set_item("symbols", arrays::symbols(py, &[symbols])?)?;
         fields.set_item("json", verdict)?;
+        fields.set_item("doubts", doubts)?;
         fields.set_item("skipped_lines", skipped_lines)?;
         Ok(fields)
     }
@@ -66,8 +69,10 @@ impl Live {
             let knowledge = known.resolve(caller)?;
             knowledge.check(1)?;
             if knowledge.scenario.code()?.is_some() {
-                let fix = "a code gives a whole file, which live decoding cannot; leave --code out";
-                return Err(Error::Refused(fix.into()));
+                let fix = format!(
+                    "a code gives a whole file, which live decoding cannot; leave {CODE} out"
+                );
+                return Err(Error::Refused(fix));
             }
             let decoder =
                 decode::Live::new(reading.options()?, &knowledge.scenario, &knowledge.options)?;

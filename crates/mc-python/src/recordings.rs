@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
-use mc_cli::conventions;
-use mcsync::mc_record::{Decimal, Options};
+use mcsync::internal::conventions::{self, DECIMALS};
+use mcsync::mc_record::Options;
 use mcsync::mc_sim::parse_time;
 use mcsync::{Error, Recording, input, output};
 use numpy::{IntoPyArray, PyReadonlyArray1};
@@ -12,6 +12,7 @@ use pyo3::types::PyDict;
 
 use crate::arrays;
 use crate::job::{self, Caller};
+use crate::spelling::in_python;
 
 /// `_recordings.Reading`: the options of `mcsync read`.
 #[derive(FromPyObject)]
@@ -27,32 +28,17 @@ pub struct Reading {
     pub realization: Option<u32>,
 }
 
-/// The value of the option with this `name` that is spelt as `given`.
-pub fn choose<T: Copy>(
-    name: &str,
-    given: Option<&str>,
-    choices: &[(&str, T)],
-) -> Result<Option<T>, Error> {
-    let find = |given: &str| {
-        choices.iter().find(|choice| choice.0 == given).map(|choice| choice.1).ok_or_else(|| {
-            let spellings = Vec::from_iter(choices.iter().map(|choice| choice.0)).join(" or ");
-            Error::Refused(format!("{name} is {given:?}; it must be {spellings}"))
-        })
-    };
-    given.map(find).transpose()
-}
-
 impl Reading {
     pub fn options(&self) -> Result<Options, Error> {
         let time_unit = |unit: &str| {
             conventions::time_unit(unit)
                 .map_err(|fix| Error::Refused(format!("time_unit is {unit:?}; {fix}")))
         };
-        let marks = [("point", Decimal::Point), ("comma", Decimal::Comma)];
         let mut options = Options::default();
         options.sample_interval = self.sample_interval.as_deref().map(parse_time).transpose()?;
         options.time_unit = self.time_unit.as_deref().map(time_unit).transpose()?;
-        options.decimal = choose("decimal", self.decimal.as_deref(), &marks)?;
+        options.decimal =
+            self.decimal.as_ref().map(|mark| DECIMALS.parse("decimal", mark)).transpose()?;
         (options.time_column, options.columns) = (self.time_column.clone(), self.column.clone());
         (options.sheet, options.variables) = (self.sheet.clone(), self.variable.clone());
         (options.actor, options.realization) = (self.actor, self.realization);
@@ -101,7 +87,7 @@ pub fn fields(py: Python<'_>, recording: Recording) -> PyResult<Bound<'_, PyDict
         .set_item("values", arrays::padded(&values, f64::NAN, |&value| value).into_pyarray(py))?;
     fields.set_item("names", names)?;
     fields.set_item("time_source", recording.time_source)?;
-    fields.set_item("warnings", recording.warnings)?;
+    fields.set_item("warnings", Vec::from_iter(recording.warnings.iter().map(in_python)))?;
     Ok(fields)
 }
 

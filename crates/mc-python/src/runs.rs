@@ -3,7 +3,8 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use mc_cli::summary;
+use mcsync::internal::summary;
+use mcsync::internal::terms::OUT;
 use mcsync::mc_plot::internal::describe;
 use mcsync::pulses::Pulses;
 use mcsync::{Error, Folder, Plan, Shard, Target, charts, text};
@@ -170,7 +171,7 @@ pub fn run(
             && Folder::load(&path).is_ok_and(|saved| plan.owns(&saved) && saved.progress() > 0.0)
         {
             caller.warn(format_args!(
-                "{} holds blocks from an earlier run, which are kept; if your own receiver or pulse has changed since, give another --out",
+                "{} holds blocks from an earlier run, which are kept; if your own receiver or pulse has changed since, give another {OUT}",
                 path.display()
             ));
         }

@@ -79,3 +79,13 @@ def test_a_missing_extra_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "pandas", None)
     with pytest.raises(mcsync.McsyncError, match="pip install pandas"):
         results.to_pandas()
+
+
+def test_only_settings_are_spelt_as_keywords():
+    with pytest.raises(FileError, match="cannot read my --out 4.csv"):
+        mcsync.read("my --out 4.csv")
+    with pytest.raises(RecordingError) as caught:
+        mcsync.read({"time": [0, 1, 2], "a --levels 4": [5, 1, 2]}, column="b --column")
+    assert str(caught.value) == (
+        'there is no column "b --column"; give column= with one of 1 ("time"), 2 ("a --levels 4")'
+    )

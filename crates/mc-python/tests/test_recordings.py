@@ -34,6 +34,14 @@ def test_a_file_gives_the_commands_finding(sent, command):
     assert len(figure.axes) == len(axes) == 2
 
 
+def test_warnings_name_keywords_but_the_json_is_the_commands(sent, command):
+    with pytest.warns(mcsync.McsyncWarning, match="as sample_interval= is given"):
+        found = mcsync.decode("log.csv", symbol_interval="2ms", sample_interval="50us")
+    assert "sample_interval=" in found.warnings[0] == found.recording.warnings[0]
+    printed = command("decode log.csv --symbol-interval 2ms --sample-interval 50us --json")
+    assert "--sample-interval" in printed == found.to_json() + "\n"
+
+
 def test_every_form_of_the_samples_is_one_recording(sent):
     times, values = sent.times, sent.counts[0]
     stamps = pd.Timestamp("2026-03-01", tz="UTC") + pd.to_timedelta(np.rint(times * 1e6), "us")

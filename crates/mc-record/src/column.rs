@@ -3,6 +3,7 @@
 use crate::cell::Kind;
 use crate::error::{Error, Skipped, ambiguous};
 use crate::table::Table;
+use crate::terms::COLUMN;
 
 /// One signal of a recording.
 #[derive(Clone, Debug, PartialEq)]
@@ -20,7 +21,7 @@ pub(crate) fn take_signal(table: &mut Table, column: usize) -> Result<Column, Er
     if kind.is_clock() {
         return Err(ambiguous(
             format!("{name:?} holds dates or clock times"),
-            "give the sensor's reading as --column",
+            format!("give the sensor's reading as {COLUMN}"),
         ));
     }
     let odd = table.columns[column].keep_one_kind();

@@ -3,6 +3,7 @@
 use crate::Decimal;
 use crate::cell::Cell;
 use crate::error::{Error, ambiguous};
+use crate::terms::DECIMAL;
 
 /// Finds the mark that more numbers can only be read with. `1,234` alone says nothing.
 #[derive(Default)]
@@ -52,7 +53,7 @@ impl Votes {
         };
         Err(ambiguous(
             format!("line {line}: {field:?} may have decimals or thousands"),
-            "give --decimal comma or --decimal point",
+            format!("give {} or {}", DECIMAL.to("comma"), DECIMAL.to("point")),
         ))
     }
 }

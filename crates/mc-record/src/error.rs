@@ -1,3 +1,5 @@
+use crate::terms::FOLLOW;
+
 /// Why a recording cannot be read.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
@@ -51,10 +53,9 @@ pub(crate) fn damaged(kind: &str, cause: impl std::fmt::Display) -> Error {
 }
 
 pub(crate) fn not_a_log() -> Error {
-    Error::Unreadable(
-        "--follow needs text with one sample on each line; leave it out to read the whole file"
-            .into(),
-    )
+    Error::Unreadable(format!(
+        "{FOLLOW} needs text with one sample on each line; leave it out to read the whole file"
+    ))
 }
 
 /// Counts rows of one kind that were skipped.

@@ -24,6 +24,7 @@ mod xlsx;
 pub(crate) use self::packed::unpack;
 use crate::error::{Error, ambiguous, check_bytes};
 use crate::table::Table;
+use crate::terms::{COLUMN, VARIABLE};
 use crate::{Options, encoding};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -94,7 +95,7 @@ pub(crate) fn read(bytes: &[u8], options: &Options) -> Result<Table, Error> {
     if !options.variables.is_empty() && !table.has_variables {
         return Err(ambiguous(
             "this file has no variables",
-            "give --column in place of --variable",
+            format!("give {COLUMN} in place of {VARIABLE}"),
         ));
     }
     if table.rows() == 0 {

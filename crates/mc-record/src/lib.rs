@@ -41,6 +41,8 @@ mod time;
 mod error;
 mod options;
 pub mod save;
+#[doc(hidden)]
+pub mod terms;
 
 pub use column::Column;
 pub use encoding::text_from_bytes;

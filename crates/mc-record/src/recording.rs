@@ -8,6 +8,7 @@ use crate::column::{Column, take_signal};
 use crate::error::{ambiguous, not_a_log};
 use crate::select::Trend;
 use crate::table::Table;
+use crate::terms::{COLUMN, DECIMAL};
 use crate::time::order::Samples;
 use crate::time::rows::{Extent, NOT_RISING, RowTimes};
 use crate::{Decimal, Error, MOST_BYTES, Options, formats, time};
@@ -90,7 +91,8 @@ impl Recording {
         };
         match disorder(&parsed) {
             Some(problem) if options.decimal.is_none() && is_mended_by_commas() => {
-                Err(ambiguous(problem, "if the points group thousands, give --decimal comma"))
+                let commas = DECIMAL.to("comma");
+                Err(ambiguous(problem, format!("if the points group thousands, give {commas}")))
             }
             _ => parsed,
         }
@@ -124,7 +126,7 @@ impl Parsed {
         let signals = table.signal_columns(time, options)?;
         let pin = |&column: &usize| {
             let name = &table.names[column];
-            if table.find(name, "").is_ok_and(|found| found == column) && !name.is_empty() {
+            if table.find(name, COLUMN).is_ok_and(|found| found == column) && !name.is_empty() {
                 name.clone()
             } else {
                 (column + 1).to_string()
@@ -173,7 +175,10 @@ impl Parsed {
             };
             let problem =
                 format!("only {} of {rows} rows have a time and a value{first}", times.len());
-            return Err(ambiguous(problem, "a recording needs more; check --column and --decimal"));
+            return Err(ambiguous(
+                problem,
+                format!("a recording needs more; check {COLUMN} and {DECIMAL}"),
+            ));
         }
         missing.report("with a missing value", &mut warnings);
         let recording = Recording {

@@ -5,6 +5,7 @@ use crate::cell::Kind;
 use crate::error::{Error, ambiguous};
 use crate::series::Series;
 use crate::table::Table;
+use crate::terms::{COLUMN, Setting, TIME_COLUMN, VARIABLE};
 use crate::unit::{names_time, words};
 
 const COUNTERS: [&str; 12] =
@@ -75,14 +76,14 @@ impl Series {
 impl Table {
     pub fn time_column(&self, options: &Options) -> Result<Option<usize>, Error> {
         if let Some(wanted) = &options.time_column {
-            return self.find(wanted, "--time-column").map(Some);
+            return self.find(wanted, TIME_COLUMN).map(Some);
         }
         let filled = self.filled();
         let is_chosen = |column: usize| {
             options
                 .columns
                 .iter()
-                .any(|wanted| self.find(wanted, "").is_ok_and(|found| found == column))
+                .any(|wanted| self.find(wanted, COLUMN).is_ok_and(|found| found == column))
         };
         let ordered: Vec<usize> = filled
             .iter()
@@ -141,7 +142,7 @@ impl Table {
         options: &Options,
     ) -> Result<Vec<usize>, Error> {
         if !options.columns.is_empty() {
-            return options.columns.iter().map(|wanted| self.find(wanted, "--column")).collect();
+            return options.columns.iter().map(|wanted| self.find(wanted, COLUMN)).collect();
         }
         let mut candidates = self.filled();
         // The truth that `mcsync generate` writes beside the counts is never a signal.
@@ -181,7 +182,7 @@ impl Table {
             )),
             [only] => {
                 if let Some(&clock) = before.iter().find(|&&column| column != only) {
-                    self.warnings.push(format!("took {:?} for another clock, as it moves at a steady pace; --column picks it", self.label(clock)));
+                    self.warnings.push(format!("took {:?} for another clock, as it moves at a steady pace; {COLUMN} picks it", self.label(clock)));
                 }
                 Ok(candidates)
             }
@@ -194,12 +195,12 @@ impl Table {
                     candidates.iter().take(20).map(|&column| &self.names[column]).collect();
                 Err(ambiguous(
                     "several variables could be the signal",
-                    format!("give --variable with one of {names:?}"),
+                    format!("give {VARIABLE} with one of {names:?}"),
                 ))
             }
             _ => Err(ambiguous(
                 format!("{}several columns could be the signal", self.place(0)),
-                self.choices("--column", &candidates),
+                self.choices(COLUMN, &candidates),
             )),
         }
     }
@@ -209,7 +210,7 @@ impl Table {
         if self.has_variables { String::new() } else { format!("line {}: ", self.lines[row]) }
     }
 
-    pub fn find(&self, wanted: &str, option: &str) -> Result<usize, Error> {
+    pub fn find(&self, wanted: &str, option: Setting) -> Result<usize, Error> {
         let wanted_words = words(wanted);
         let columns = || 0..self.names.len();
         let by_name = self
@@ -243,7 +244,7 @@ impl Table {
         })
     }
 
-    pub fn choices(&self, option: &str, columns: &[usize]) -> String {
+    pub fn choices(&self, option: Setting, columns: &[usize]) -> String {
         let describe = |&column: &usize| {
             if self.names[column].is_empty() {
                 (column + 1).to_string()

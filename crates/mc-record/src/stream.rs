@@ -6,6 +6,7 @@ use encoding_rs::{Decoder, Encoding, UTF_8};
 
 use crate::error::not_a_log;
 use crate::recording::Parsed;
+use crate::terms::SAMPLE_INTERVAL;
 use crate::time::rows::Extent;
 use crate::{Error, Options, Seconds, text_from_bytes};
 
@@ -237,7 +238,7 @@ impl Stream {
         self.given.drain(..self.given.len().saturating_sub(CONTEXT_LINES));
         if self.waiting.len() > MOST_WAITING {
             return Err(Error::Unreadable(format!(
-                "{MOST_WAITING} lines in a row bring no new time; check the logger, or give --sample-interval"
+                "{MOST_WAITING} lines in a row bring no new time; check the logger, or give {SAMPLE_INTERVAL}"
             )));
         }
         Ok(())

@@ -5,6 +5,7 @@ use crate::error::{Error, ambiguous};
 use crate::formats::{self, accord};
 use crate::select::Trend;
 use crate::table::Table;
+use crate::terms::COLUMN;
 use crate::unit::words;
 use crate::{Options, error};
 
@@ -116,7 +117,7 @@ fn digits(text: &str) -> Option<impl Iterator<Item = f64> + Clone> {
 
 fn column(table: &Table, options: &Options) -> Result<usize, Error> {
     if let Some(wanted) = options.columns.first() {
-        return table.find(wanted, "--column");
+        return table.find(wanted, COLUMN);
     }
     let has_values = |&column: &usize| table.columns[column].present().next().is_some();
     let named = |name: &&str| {

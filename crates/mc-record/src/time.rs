@@ -12,6 +12,7 @@ use crate::Options;
 use crate::cell::Kind;
 use crate::error::{Error, ambiguous};
 use crate::table::Table;
+use crate::terms::{SAMPLE_INTERVAL, TIME_UNIT};
 use crate::unit::{names_time, scaled};
 
 pub(crate) fn row_times(
@@ -21,7 +22,7 @@ pub(crate) fn row_times(
     extent: Extent,
 ) -> Result<RowTimes, Error> {
     for (option, value) in
-        [("--sample-interval", options.sample_interval), ("--time-unit", options.time_unit)]
+        [(SAMPLE_INTERVAL, options.sample_interval), (TIME_UNIT, options.time_unit)]
     {
         if let Some(value) = value.filter(|value| !(1e-15..=1e9).contains(&value.0)) {
             return Err(ambiguous(
@@ -33,7 +34,7 @@ pub(crate) fn row_times(
     if let Some(step) = options.sample_interval {
         if let Some(column) = column {
             table.warnings.push(format!(
-                "ignored the times in {}, as --sample-interval is given",
+                "ignored the times in {}, as {SAMPLE_INTERVAL} is given",
                 table.label(column)
             ));
         }
@@ -74,7 +75,8 @@ pub(crate) fn row_times(
                 table.place(0),
                 unit.symbol()
             );
-            return Err(ambiguous(problem, "give --time-unit, such as --time-unit ms"));
+            let fix = format!("give {TIME_UNIT}, such as {}", TIME_UNIT.to("ms"));
+            return Err(ambiguous(problem, fix));
         }
         Kind::Quantity(_) | Kind::Number => {
             return numeric::of_numbers(table, column, given, extent);
@@ -88,7 +90,7 @@ pub(crate) fn row_times(
 }
 
 fn no_times(table: &Table) -> Error {
-    let fix = "give the time between rows with --sample-interval";
+    let fix = format!("give the time between rows with {SAMPLE_INTERVAL}");
     match table
         .filled()
         .into_iter()

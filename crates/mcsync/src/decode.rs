@@ -17,6 +17,7 @@ pub use self::doubts::Doubt;
 pub use self::finding::Finding;
 pub use self::live::Live;
 pub use self::truth::Comparison;
+use crate::internal::terms::COLUMN;
 use crate::{Alphabet, Error, Recording, Scenario, Seconds};
 
 /// What is known of a recording beyond its scenario. The default knows nothing.
@@ -64,7 +65,7 @@ pub fn decode(
         1 => one_molecule::decode(recording, scenario, options),
         2 => two_molecules::decode(recording, scenario, options),
         columns => Err(Error::Refused(format!(
-            "{columns} columns are named; give --column one, or two for molecules A and B"
+            "{columns} columns are named; give {COLUMN} one, or two for molecules A and B"
         ))),
     }
 }

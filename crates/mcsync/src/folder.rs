@@ -7,6 +7,7 @@ use mc_plot::Format;
 use mc_sim::Need;
 
 use crate::error::{Error, require};
+use crate::internal::terms::{OUT, Term};
 use crate::{Plan, Results, Shard, Target, charts, files, text};
 
 const RESULTS: &str = "results.json";
@@ -51,7 +52,7 @@ impl Folder {
             Ok(()) => None,
             Err(TryLockError::WouldBlock) => {
                 return Err(Error::Refused(format!(
-                    "another mcsync is using {name}; wait for it, or choose another --out"
+                    "another mcsync is using {name}; wait for it, or choose another {OUT}"
                 )));
             }
             Err(TryLockError::Error(error)) => {
@@ -73,8 +74,9 @@ impl Folder {
         let file = if path.is_dir() { path.join(RESULTS) } else { path.to_owned() };
         require!(
             file.exists(),
-            "{} holds no results; name a folder that `mcsync run --out` wrote",
-            path.display()
+            "{} holds no results; name a folder that {} wrote",
+            path.display(),
+            Term::Job("run", Some(OUT))
         );
         Results::from_json(&String::from_utf8_lossy(&files::read(&file, LARGEST_RESULTS)?))
             .map_err(|cause| Error::in_file(&file, cause))
@@ -128,7 +130,7 @@ impl Folder {
         mut watch: impl FnMut(f64) -> ControlFlow<()>,
     ) -> Result<Vec<Need>, Error> {
         let file = self.path.join(TARGET);
-        require!(!file.exists(), "{} would be overwritten; choose another --out", file.display());
+        require!(!file.exists(), "{} would be overwritten; choose another {OUT}", file.display());
         let mut flow = ControlFlow::Continue(());
         let needs = target.search(|progress| {
             flow = watch(progress);
@@ -155,7 +157,7 @@ impl Folder {
     }
 
     fn check_room(&self, is_free: bool) -> Result<(), Error> {
-        require!(is_free, "{} holds other results; choose another --out", self.path.display());
+        require!(is_free, "{} holds other results; choose another {OUT}", self.path.display());
         Ok(())
     }
 
@@ -166,9 +168,9 @@ impl Folder {
         };
         let name = self.path.display();
         plan.check_owns(&saved)
-            .map_err(|cause| Error::Refused(format!("{name}: {cause}; choose another --out")))?;
+            .map_err(|cause| Error::Refused(format!("{name}: {cause}; choose another {OUT}")))?;
         let share = saved.shard().map_or("a whole run".into(), |shard| format!("shard {shard}"));
-        require!(saved.shard() == shard, "{name} holds {share}; choose another --out");
+        require!(saved.shard() == shard, "{name} holds {share}; choose another {OUT}");
         Ok(saved)
     }
 
@@ -185,7 +187,7 @@ impl Folder {
         for file in tables.chain(plots).map(|name| self.path.join(name)) {
             require!(
                 !file.exists(),
-                "{} would be overwritten; choose another --out",
+                "{} would be overwritten; choose another {OUT}",
                 file.display()
             );
         }

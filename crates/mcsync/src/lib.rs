@@ -50,6 +50,8 @@ mod folder;
 pub mod generate;
 #[cfg(feature = "recordings")]
 pub mod input;
+#[doc(hidden)]
+pub mod internal;
 #[cfg(feature = "recordings")]
 pub mod output;
 mod point;

@@ -6,6 +6,7 @@ use mc_plot::{Figure, Panel, Point, Series, Stroke};
 use mc_signal::{Link, Response};
 
 use crate::error::{Error, require};
+use crate::internal::terms::Term;
 use crate::text::{self, PrefixedUnit, quantity};
 use crate::{Plan, Seconds, files};
 
@@ -47,7 +48,8 @@ impl Pulses {
         let count = plan.point_count();
         require!(
             count <= MOST_SETTINGS,
-            "the scenario has {count} settings; pick up to {MOST_SETTINGS} with flags"
+            "the scenario has {count} settings; pick up to {MOST_SETTINGS} with {}",
+            Term::Overrides
         );
         let setting = |number| {
             Ok(Setting {

@@ -7,6 +7,7 @@ use mc_sync::Symbol;
 
 use crate::error::{Error, require};
 use crate::files;
+use crate::internal::terms::CODE;
 
 /// A recording's error rates are unknown, so these (slip, substitution) rates are tried in turn.
 /// The checksums tell which worked.
@@ -55,7 +56,8 @@ pub fn receive_any(code: &dyn Code, readings: &[Vec<Symbol>]) -> Result<Vec<u8>,
 fn check(code: &dyn Code) -> Result<(), Error> {
     require!(
         code.is_soft(),
-        "files are sent with --code marker-ldpc; leave --code out to get the bits"
+        "files are sent with {}; leave {CODE} out to get the bits",
+        CODE.to("marker-ldpc")
     );
     Ok(())
 }

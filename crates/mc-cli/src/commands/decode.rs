@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result, ensure};
 use mcsync::input::Reception;
+use mcsync::internal::conventions;
 use mcsync::mc_code::Code;
 use mcsync::mc_sim::parse_time;
 use mcsync::mc_sync::Symbol;
@@ -12,7 +13,7 @@ use mcsync::{Scenario, Seconds, files, input, text, transfer};
 use crate::link_args::LinkArgs;
 use crate::recording_args::RecordingArgs;
 use crate::scenario_args::KeyFlags;
-use crate::{Exit, console, conventions, finding};
+use crate::{Exit, console, finding};
 
 #[derive(clap::Args)]
 #[command(
@@ -62,11 +63,7 @@ impl Args {
     }
 
     fn check_flags(&self, scenario: &Scenario, columns: usize) -> Result<()> {
-        Ok(conventions::check_decoding_flags(
-            scenario,
-            |key| self.keys.get(key).is_some(),
-            columns,
-        )?)
+        Ok(conventions::check_decoding_keys(scenario, |key| self.keys.get(key).is_some(), columns)?)
     }
 }
 

@@ -3,7 +3,7 @@ use std::path::PathBuf;
 use anyhow::Result;
 use mcsync::Folder;
 
-use crate::{console, summary};
+use crate::console;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -23,5 +23,5 @@ pub fn run(args: &Args) -> Result<()> {
     if let Some(path) = &args.out {
         console::open_folder(path)?.save(&results)?;
     }
-    summary::print(&results, args.csv)
+    console::print_results(&results, args.csv)
 }

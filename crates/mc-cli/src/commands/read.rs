@@ -1,10 +1,11 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
+use mcsync::internal::conventions;
 use mcsync::{Seconds, mc_sim, output};
 
+use crate::console;
 use crate::recording_args::RecordingArgs;
-use crate::{console, conventions};
 
 #[derive(clap::Args)]
 pub struct Args {

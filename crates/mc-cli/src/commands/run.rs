@@ -3,10 +3,11 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use indicatif::{ProgressBar, ProgressStyle};
-use mcsync::{Results, Shard, Target};
+use mcsync::internal::summary;
+use mcsync::{Results, Shard, Target, text};
 
+use crate::console;
 use crate::scenario_args::ScenarioArgs;
-use crate::{console, summary};
 
 const BAR_STEPS: f64 = 1e6;
 
@@ -59,7 +60,8 @@ fn search(args: &Args, ber: f64, bar: &ProgressBar) -> Result<()> {
     bar.finish_and_clear();
     let needs = needs?;
     summary::warnings_of(&needs).into_iter().for_each(console::warn);
-    summary::print_needs(&target, &needs, args.csv)
+    let table = || summary::aligned(&summary::of_needs(&target, &needs));
+    console::print(if args.csv { text::csv(target.table(&needs)) } else { table() })
 }
 
 fn sweep(args: &Args, bar: &ProgressBar) -> Result<()> {
@@ -90,5 +92,5 @@ fn sweep(args: &Args, bar: &ProgressBar) -> Result<()> {
             "this is shard {shard} alone; join all shards with `mcsync merge`"
         ));
     }
-    summary::print(&results, args.csv)
+    console::print_results(&results, args.csv)
 }

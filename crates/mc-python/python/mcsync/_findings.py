@@ -8,7 +8,7 @@ from typing import Any, Literal
 import numpy as np
 
 from ._arguments import Floats
-from ._errors import UntrustedWarning, in_python_terms, warn
+from ._errors import UntrustedWarning, warn
 from ._plotting import Plot, draw
 from ._recordings import Recording, one_or_rows, to_recording
 from ._symbols import Symbols, first_row
@@ -108,8 +108,8 @@ class Finding(Symbols):
         return "\n".join(lines + [f"not to be trusted: {each.message}" for each in self.doubts])
 
 
-def doubts_of(verdict: Mapping[str, Any]) -> list[Doubt]:
-    return [Doubt(each["cause"], in_python_terms(each["message"])) for each in verdict["doubts"]]
+def doubts_of(made: Mapping[str, Any]) -> list[Doubt]:
+    return [Doubt(cause, message) for cause, message in made["doubts"]]
 
 
 def warn_of(doubts: list[Doubt]) -> None:
@@ -127,7 +127,7 @@ def to_finding(made: Mapping[str, Any]) -> Finding:
         digits=facts["bits"],
         expected_errors=facts["expected_errors"],
         upper_limit=facts["upper_limit"],
-        doubts=doubts_of(facts),
+        doubts=doubts_of(made),
         truth=facts["truth"] and Comparison(**facts["truth"]),
         symbol_interval=facts["symbol_interval_s"],
         interval_found=facts["interval_found"],
@@ -141,7 +141,7 @@ def to_finding(made: Mapping[str, Any]) -> Finding:
         polarity=facts["polarity"],
         snr_db=np.array(facts["snr_db"], float),
         method=facts["method"],
-        warnings=[in_python_terms(each) for each in facts["warnings"]],
+        warnings=made["warnings"],
         recording=to_recording(made["recording"]),
         fit=one_or_rows(made["fit"]),
         data=made.get("data"),

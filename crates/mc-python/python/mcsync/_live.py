@@ -112,7 +112,7 @@ class Live:
     def _take(self, made: Mapping[str, Any]) -> Symbols:
         verdict = json.loads(made["json"])
         self.expected_errors, self.upper_limit = verdict["expected_errors"], verdict["upper_limit"]
-        self.doubts, self.symbol_interval = doubts_of(verdict), verdict["symbol_interval_s"]
+        self.doubts, self.symbol_interval = doubts_of(made), verdict["symbol_interval_s"]
         if self.doubts and not self._has_warned:
             self._has_warned = True
             warn_of(self.doubts)

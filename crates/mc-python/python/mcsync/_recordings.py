@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from . import _arguments, _native
 from ._arguments import FilePath, Floats
-from ._errors import RecordingError, SettingError, in_python_terms, warn
+from ._errors import RecordingError, SettingError, warn
 
 _MOST_NUMBER = 2**32 - 1
 _SECOND = np.timedelta64(1, "s")
@@ -41,9 +41,8 @@ def one_or_rows(rows: Floats) -> Floats:
 
 
 def to_recording(made: Mapping[str, Any]) -> Recording:
-    values, warnings = one_or_rows(made["values"]), list(map(in_python_terms, made["warnings"]))
-    source = in_python_terms(made["time_source"])
-    return Recording(made["times"], values, made["names"], source, warnings)
+    values = one_or_rows(made["values"])
+    return Recording(made["times"], values, made["names"], made["time_source"], made["warnings"])
 
 
 @dataclass(frozen=True)

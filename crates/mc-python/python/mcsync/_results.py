@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from . import _arguments, _native
 from ._arguments import FilePath
-from ._errors import ResultsError, in_python_terms, warn
+from ._errors import ResultsError, warn
 from ._plotting import Plot, draw
 from ._tables import Table
 
@@ -34,7 +34,7 @@ class Results(Table):
         """The share of the blocks that these results hold, such as "0/4", if not all."""
         self.is_complete: bool = overview["is_complete"]
         """Whether every point is finished."""
-        self.warnings: list[str] = [in_python_terms(each) for each in overview["warnings"]]
+        self.warnings: list[str] = overview["warnings"]
         """Why some of the numbers may mislead."""
 
     @property

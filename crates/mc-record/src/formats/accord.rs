@@ -7,6 +7,7 @@ use crate::Options;
 use crate::encoding::lines;
 use crate::error::{Error, ambiguous};
 use crate::table::Table;
+use crate::terms::{ACTOR, REALIZATION};
 
 pub(crate) fn is_output(text: &str) -> bool {
     lines(text).take(50).any(|(_, line)| heading(line, "Realization").is_some())
@@ -34,12 +35,12 @@ fn realization<'a>(
     let first = all.first().copied().unwrap_or(0);
     let wanted = options.realization.unwrap_or(first);
     if !all.contains(&wanted) {
-        let fix = format!("give --realization from {first} to {}", all.last().unwrap_or(&first));
+        let fix = format!("give {REALIZATION} from {first} to {}", all.last().unwrap_or(&first));
         return Err(ambiguous(format!("there is no realization {wanted}"), fix));
     }
     if all.len() > 1 && options.realization.is_none() {
         warnings
-            .push(format!("skipped {} more realizations; --realization picks one", all.len() - 1));
+            .push(format!("skipped {} more realizations; {REALIZATION} picks one", all.len() - 1));
     }
     let own = lines(text)
         .skip_while(move |(_, line)| heading(line, "Realization") != Some(wanted))
@@ -78,7 +79,7 @@ pub(super) fn read(text: &str, options: &Options) -> Result<Table, Error> {
         }
     }
     let actors: BTreeSet<u32> = records.iter().map(|record| record.actor).collect();
-    let fix = format!("give --actor with one of {actors:?}");
+    let fix = format!("give {ACTOR} with one of {actors:?}");
     let actor = match (options.actor, actors.first()) {
         (_, None) => {
             return Err(Error::Unreadable(

@@ -4,6 +4,7 @@ use crate::Options;
 use crate::error::{Error, ambiguous, check_cells};
 use crate::series::Series;
 use crate::table::{MOST_COLUMNS, Table};
+use crate::terms::VARIABLE;
 use crate::unit::names_time;
 
 /// The names that a message lists, and the arrays that a file may have.
@@ -166,7 +167,7 @@ impl<'a> Arrays<'a> {
         if let Some(wanted) = missing {
             return Err(ambiguous(
                 format!("there is no variable {wanted:?} with several numbers"),
-                format!("give --variable with one of {all}"),
+                format!("give {VARIABLE} with one of {all}"),
             ));
         }
         let is_chosen = |array: &Array| self.wanted.is_empty() || self.is_wanted(&array.name);
@@ -216,7 +217,7 @@ impl<'a> Arrays<'a> {
         );
         if self.wanted.is_empty() && !skipped.is_empty() {
             table.warnings.push(format!(
-                "read the longest variables, and skipped {skipped}; --variable picks others"
+                "read the longest variables, and skipped {skipped}; {VARIABLE} picks others"
             ));
         }
         for (array, _) in

@@ -8,6 +8,7 @@ use crate::decimal::Votes;
 use crate::error::{Error, ambiguous};
 use crate::layout::Builder;
 use crate::table::Table;
+use crate::terms::SHEET;
 use crate::unit::Unit;
 use crate::{Decimal, Options};
 
@@ -29,7 +30,7 @@ pub(super) fn read(
     options: &Options,
     mut visit: impl FnMut(&str, &mut Visitor<'_>) -> Result<(), Error>,
 ) -> Result<Table, Error> {
-    let fix = format!("give --sheet with one of {names:?}");
+    let fix = format!("give {SHEET} with one of {names:?}");
     let mut read = |name: &String| {
         sheet(options, |visitor| visit(name, visitor)).map_err(|error| match error {
             Error::Unreadable(cause) => Error::Unreadable(format!("sheet {name:?}: {cause}")),

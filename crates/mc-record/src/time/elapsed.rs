@@ -8,6 +8,7 @@ use crate::clock::{DAY, Day, Form};
 use crate::error::{Error, ambiguous};
 use crate::series::Series;
 use crate::table::Table;
+use crate::terms::TIME_UNIT;
 
 const HOUR: f64 = 3600.0;
 
@@ -36,7 +37,8 @@ pub(super) fn of_clocks(
     if given.is_none() && all_are(&[Form::Short]) {
         let problem =
             format!("{}times such as 12:30 may end in minutes or in seconds", table.place(0));
-        return Err(ambiguous(problem, "give --time-unit min or --time-unit s"));
+        let fix = format!("give {} or {}", TIME_UNIT.to("min"), TIME_UNIT.to("s"));
+        return Err(ambiguous(problem, fix));
     }
     // The date may stand in a column of its own.
     let beside = table

@@ -7,6 +7,7 @@ use crate::clock::Clock;
 use crate::error::{Error, ambiguous};
 use crate::series::Series;
 use crate::table::Table;
+use crate::terms::TIME_UNIT;
 use crate::unit::{NamedUnit, scaling, unit_in_name};
 
 const UNITS: [f64; 4] = [1.0, 1e-3, 1e-6, 1e-9];
@@ -50,7 +51,7 @@ pub(super) fn of_numbers(
             || (usual_step(&times).is_some_and(|step| step >= 100.0)
                 && times.iter().all(|time| time.fract() == 0.0));
         if named == NamedUnit::NotUnderstood || is_ticks {
-            table.warnings.push(format!("the unit of the times in {label:?} is not known, so they are taken as seconds; otherwise give --time-unit, such as --time-unit ms"));
+            table.warnings.push(format!("the unit of the times in {label:?} is not known, so they are taken as seconds; otherwise give {TIME_UNIT}, such as {}", TIME_UNIT.to("ms")));
         }
     }
     if extent == Extent::Whole {
@@ -134,7 +135,8 @@ fn check_for_days(table: &Table, times: &[f64]) -> Result<(), Error> {
             "{}the times may be day numbers, as a spreadsheet and MATLAB count them",
             table.place(0)
         );
-        return Err(ambiguous(problem, "give --time-unit d or --time-unit s"));
+        let fix = format!("give {} or {}", TIME_UNIT.to("d"), TIME_UNIT.to("s"));
+        return Err(ambiguous(problem, fix));
     }
     Ok(())
 }

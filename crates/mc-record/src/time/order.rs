@@ -3,6 +3,7 @@
 use super::rows::{Extent, FAR_STEPS, NOT_RISING, usual_step};
 use crate::Column;
 use crate::error::{Error, Skipped, ambiguous};
+use crate::terms::{SAMPLE_INTERVAL, TIME_COLUMN};
 
 /// The words of the warnings about rows that are out of order.
 pub(crate) const OUT_OF_ORDER: [&str; 2] =
@@ -59,7 +60,7 @@ impl Samples {
             return Ok(Vec::new());
         }
         let usual = usual_step(&self.times).ok_or_else(|| {
-            ambiguous("the times never rise", "give --sample-interval or --time-column")
+            ambiguous("the times never rise", format!("give {SAMPLE_INTERVAL} or {TIME_COLUMN}"))
         })?;
         let far = FAR_STEPS * usual;
         let written = |samples: &Self| {
@@ -86,7 +87,9 @@ impl Samples {
             );
             return Err(ambiguous(
                 problem,
-                "if the clock restarts, split the file there, or give --sample-interval to ignore the times",
+                format!(
+                    "if the clock restarts, split the file there, or give {SAMPLE_INTERVAL} to ignore the times"
+                ),
             ));
         }
         let backward: Skipped =

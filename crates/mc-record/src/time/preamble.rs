@@ -2,6 +2,7 @@
 
 use crate::Decimal;
 use crate::cell::{Cell, Kind};
+use crate::terms::TIME_UNIT;
 use crate::unit::{scaled, time_unit};
 
 /// These are in seconds by their makers' definition: LabVIEW's, Rigol's and Tektronix's.
@@ -47,7 +48,7 @@ pub(super) fn find(rows: &[Vec<String>], given: Option<f64>) -> Option<Stated> {
         (seconds(&sure), None)
     } else if let Some(step) = setting(&STEPS) {
         let doubt = format!(
-            "{:?} is stated as {} without a unit, and taken as seconds; otherwise give --time-unit",
+            "{:?} is stated as {} without a unit, and taken as seconds; otherwise give {TIME_UNIT}",
             step.key, step.value
         );
         (seconds(&step), (!step.has_unit && given.is_none()).then_some(doubt))

@@ -6,6 +6,7 @@ use mc_plot::{Figure, Format};
 
 use super::{Finding, Options, Profile, lacks_interval, one_molecule, picture};
 use crate::error::{Error, require};
+use crate::internal::terms::{COLUMN, OUT};
 use crate::{Recording, Scenario, files, input};
 
 /// A link, and how well it decodes the recording that it was learnt from.
@@ -29,7 +30,7 @@ pub fn calibrate<T: Copy + Into<u8>>(
     let columns = recording.columns.len();
     require!(
         columns == 1,
-        "calibration is for one molecule, but {columns} columns are read; pick one with --column"
+        "calibration is for one molecule, but {columns} columns are read; pick one with {COLUMN}"
     );
     let decoder = one_molecule::decoder(scenario, options)?;
     let learnt = decoder.calibrate(&recording.times, &recording.columns[0].values, sent)?;
@@ -59,7 +60,7 @@ impl Calibration {
             && input::profile(path).is_err();
         require!(
             !is_other_file,
-            "{} exists and is not a profile; give another --out",
+            "{} exists and is not a profile; give another {OUT}",
             path.display()
         );
         files::write(path, self.profile.to_toml())?;

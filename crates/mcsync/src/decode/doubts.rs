@@ -2,6 +2,9 @@
 
 use mc_sync::blind::{self, Polarity};
 
+use crate::internal::terms::{
+    COLUMN, LEVELS, OUT, POLARITY, PREAMBLE, PROFILE, PULSE, SYMBOL_INTERVAL, Term, WORDS,
+};
 use crate::text::{digits, quantity};
 use crate::{Alphabet, Seconds};
 
@@ -9,8 +12,6 @@ use crate::{Alphabet, Seconds};
 const SHOWN_BITS: usize = 64;
 /// Intervals that differ by less than this share are the same.
 const SAME_INTERVAL: f64 = 0.05;
-const CALIBRATE: &str =
-    "run `mcsync calibrate` on a recording of known, random bits and give --profile";
 
 /// A reason to distrust the bits.
 #[derive(Clone, Debug, PartialEq)]
@@ -35,47 +36,54 @@ impl Doubt {
         alphabet: &Alphabet,
     ) -> Self {
         let time = |time: &Seconds| quantity(time.0, "s");
+        let job = Term::Job("calibrate", None);
+        let calibrate =
+            format!("run {job} on a recording of known, random bits and give {PROFILE}");
         match doubt {
             blind::Doubt::Levels if alphabet.values() > 2 => Self::new(
                 "levels",
                 format!(
-                    "the pulses have more than {} sizes; try --levels {}, or {CALIBRATE}",
+                    "the pulses have more than {} sizes; try {}, or {calibrate}",
                     alphabet.values(),
-                    2 * alphabet.values()
+                    LEVELS.to(2 * alphabet.values())
                 ),
             ),
             blind::Doubt::UnusedLevel => Self::new(
                 "unused-level",
                 format!(
-                    "one of the {} levels is missing from all or much of the recording, so the others may be numbered wrongly; check --levels, give --preamble, or {CALIBRATE}",
+                    "one of the {} levels is missing from all or much of the recording, so the others may be numbered wrongly; check {LEVELS}, give {PREAMBLE}, or {calibrate}",
                     alphabet.values()
                 ),
             ),
             blind::Doubt::Words => Self::new(
                 "words",
-                "other chips than those of the words fit better; check --words, --preamble and --symbol-interval, which is a chip's",
+                format!(
+                    "other chips than those of the words fit better; check {WORDS}, {PREAMBLE} and {SYMBOL_INTERVAL}, which is a chip's"
+                ),
             ),
             blind::Doubt::Levels => Self::new(
                 "levels",
                 format!(
-                    "the pulses have several sizes, as from several release levels or transmitters; try --levels 4 or --levels 8, or if this is on-off keying, {CALIBRATE}"
+                    "the pulses have several sizes, as from several release levels or transmitters; try {} or {}, or if this is on-off keying, {calibrate}",
+                    LEVELS.to(4),
+                    LEVELS.to(8)
                 ),
             ),
             blind::Doubt::Pattern { pattern, repeats_after } => Self::new(
                 "pattern",
                 format!(
-                    "ambiguous: the bits repeat {}, and one wider pulse every {} fits as well; give --pulse, or {CALIBRATE}",
+                    "ambiguous: the bits repeat {}, and one wider pulse every {} fits as well; give {PULSE}, or {calibrate}",
                     digits(pattern.iter().copied()),
                     time(repeats_after)
                 ),
             ),
             blind::Doubt::Rival { symbol_interval, polarity: theirs, values } => {
                 let fix = if polarity.is_some_and(|ours| ours != *theirs) {
-                    "give --polarity up or --polarity down".into()
+                    format!("give {} or {}", POLARITY.to("up"), POLARITY.to("down"))
                 } else if (symbol_interval.0 / interval.0 - 1.0).abs() > SAME_INTERVAL {
-                    format!("give the exact --symbol-interval, or {CALIBRATE}")
+                    format!("give the exact {SYMBOL_INTERVAL}, or {calibrate}")
                 } else {
-                    format!("give --preamble, or {CALIBRATE}")
+                    format!("give {PREAMBLE}, or {calibrate}")
                 };
                 let more = if values.len() > SHOWN_BITS { "..." } else { "" };
                 Self::new(
@@ -91,14 +99,14 @@ impl Doubt {
             blind::Doubt::Interval(other) => Self::new(
                 "interval",
                 format!(
-                    "ambiguous: an interval of {} suits the recording nearly as well; give --symbol-interval",
+                    "ambiguous: an interval of {} suits the recording nearly as well; give {SYMBOL_INTERVAL}",
                     time(other)
                 ),
             ),
             blind::Doubt::FewPulses => Self::new(
                 "few-pulses",
                 format!(
-                    "there are too few pulses to learn their shape, and its tail may hide others; give --pulse, or {CALIBRATE}"
+                    "there are too few pulses to learn their shape, and its tail may hide others; give {PULSE}, or {calibrate}"
                 ),
             ),
             blind::Doubt::Gaps => Self::new(
@@ -108,12 +116,14 @@ impl Doubt {
             blind::Doubt::Noise => Self::new(
                 "noise",
                 format!(
-                    "the pulses are too faint, or overlap too much, for the noise; check --symbol-interval, or {CALIBRATE}"
+                    "the pulses are too faint, or overlap too much, for the noise; check {SYMBOL_INTERVAL}, or {calibrate}"
                 ),
             ),
             _ => Self::new(
                 "unexplained",
-                "much of the signal is not made of these pulses; check --symbol-interval and --column, and look at the plot that --out draws",
+                format!(
+                    "much of the signal is not made of these pulses; check {SYMBOL_INTERVAL} and {COLUMN}, and look at the plot that {OUT} draws"
+                ),
             ),
         }
     }

@@ -6,6 +6,7 @@ use mc_sync::blind;
 
 use super::{Comparison, Doubt, ExpectedErrors, Options, json, one_molecule};
 use crate::error::{Error, require};
+use crate::internal::terms::COLUMN;
 use crate::{Alphabet, Scenario, Seconds};
 
 /// Takes samples, or the text of a log, as they arrive, and gives out symbols, in constant memory.
@@ -57,7 +58,7 @@ impl Live {
         for sample in samples {
             require!(
                 sample.values.len() == 1,
-                "live decoding is for one molecule; pick one --column, or decode the whole file"
+                "live decoding is for one molecule; pick one {COLUMN}, or decode the whole file"
             );
             symbols.extend(self.live.push(sample.time, sample.values[0])?);
         }

@@ -7,6 +7,7 @@ use mc_sync::blind::{Decoder, Decoding, Repair};
 use super::doubts::direction;
 use super::{Doubt, Finding, Options, Polarity, Sensor, lacks_interval, states_levels};
 use crate::error::require;
+use crate::internal::terms::{LEVELS, PULSE, SYMBOL_INTERVAL, WORDS};
 use crate::point::only_transmitter;
 use crate::{Alphabet, Error, Recording, Scenario, Seconds, pulses};
 
@@ -28,7 +29,7 @@ pub(super) fn decoder(scenario: &Scenario, options: &Options) -> Result<Decoder,
     if let Some(words) = &options.words {
         require!(
             levels.is_binary(),
-            "--words are made of on-off chips; leave out either --words or --levels"
+            "{WORDS} are made of on-off chips; leave out either {WORDS} or {LEVELS}"
         );
         decoder = decoder.with_alphabet(words.clone())?;
     } else if states_levels(scenario) {
@@ -41,9 +42,8 @@ pub(super) fn decoder(scenario: &Scenario, options: &Options) -> Result<Decoder,
         decoder = decoder.with_pulse(measured(points)?);
     } else if scenario.describes_channel() && options.profile.is_none() {
         let needed = || {
-            Error::Refused(
-                "a channel's pulse needs the interval too, such as --symbol-interval 2ms".into(),
-            )
+            let example = SYMBOL_INTERVAL.to("2ms");
+            Error::Refused(format!("a channel's pulse needs the interval too, such as {example}"))
         };
         decoder =
             decoder.with_pulse(measured(&channel_pulse(scenario, interval.ok_or_else(needed)?)?)?);
@@ -119,7 +119,7 @@ fn longer_interval(symbols: &[Symbol]) -> Option<String> {
             && runs.windows(2).all(|pair| (pair[1] - pair[0]).is_multiple_of(*factor))
     };
     (2..=MOST).rfind(spaces).map(|factor| {
-        format!("all runs of ones begin a multiple of {factor} symbols apart; the interval may be {factor} times --symbol-interval")
+        format!("all runs of ones begin a multiple of {factor} symbols apart; the interval may be {factor} times {SYMBOL_INTERVAL}")
     })
 }
 
@@ -154,5 +154,5 @@ fn measured(points: &[(Seconds, f64)]) -> Result<TabulatedPulse, Error> {
     TabulatedPulse::new(
         points.iter().map(|&(time, value)| (Seconds(time.0 - start.0), above(value))),
     )
-    .map_err(|cause| Error::Refused(format!("--pulse: {cause}")))
+    .map_err(|cause| Error::Refused(format!("{PULSE}: {cause}")))
 }

@@ -6,6 +6,10 @@ use mc_sync::{Symbol, Trace};
 
 use super::{Doubt, Finding, Options, Polarity, Sensor};
 use crate::error::{Error, require};
+use crate::internal::terms::{
+    ALPHA, COLUMN, FRAMEWORK, LEVELS, POLARITY, PREAMBLE, PROFILE, SAMPLE_INTERVAL, SCHEME, SENSOR,
+    SYMBOL_INTERVAL, WORDS,
+};
 use crate::point::only_point;
 use crate::{Recording, Scenario, Seconds, text};
 
@@ -25,7 +29,7 @@ pub(super) fn decode(
             && options.sensor.is_none()
             && options.polarity.is_none()
             && options.profile.is_none(),
-        "--preamble, --words, --sensor, --polarity and --profile are for one molecule; leave them out, or pick one --column"
+        "{PREAMBLE}, {WORDS}, {SENSOR}, {POLARITY} and {PROFILE} are for one molecule; leave them out, or pick one {COLUMN}"
     );
     let (step, slots, trace) = on_grid(recording)?;
     let mut scenario = scenario.clone();
@@ -46,9 +50,9 @@ pub(super) fn decode(
 
     let (levels, mut doubts) = likeliest_levels(&mut scenario, &trace)?;
     if levels.evidence.is_nan() || levels.evidence <= 0.0 {
-        return Err(Error::NothingFound(
-            "no transmission found: the link explains the counts no better than noise does; check --symbol-interval, --alpha and the channel".into(),
-        ));
+        return Err(Error::NothingFound(format!(
+            "no transmission found: the link explains the counts no better than noise does; check {SYMBOL_INTERVAL}, {ALPHA} and the channel"
+        )));
     }
     if !scenario.sets_release_size() {
         for (letter, response) in [("a", levels.link.a()), ("b", levels.link.b())] {
@@ -72,22 +76,23 @@ pub(super) fn decode(
         .into());
     }
     let (symbols, errors) = levels.assess(&trace, &symbols)?;
+    let sequence = SCHEME.to("sequence");
     if symbols.is_empty() {
-        let message = format!("scheme {} found no symbol; try --scheme sequence", scheme.name());
+        let message = format!("scheme {} found no symbol; try {sequence}", scheme.name());
         return Err(Error::NothingFound(message));
     }
 
     if levels.dispersion > POOR_DISPERSION {
         let message = format!(
-            "the counts scatter {:.1} times as much as Poisson noise; check the channel, --symbol-interval, --alpha and --levels",
+            "the counts scatter {:.1} times as much as Poisson noise; check the channel, {SYMBOL_INTERVAL}, {ALPHA} and {LEVELS}",
             levels.dispersion
         );
         doubts.push(Doubt::new("unexplained", message));
     } else if errors.are_too_many() {
         let fix = if ["sequence", "refined"].contains(&scheme.name()) {
-            "check --symbol-interval and --alpha"
+            format!("check {SYMBOL_INTERVAL} and {ALPHA}")
         } else {
-            "try --scheme sequence"
+            format!("try {sequence}")
         };
         doubts.push(Doubt::new("noise", format!("the pulses are too faint for the noise; {fix}")));
     }
@@ -140,7 +145,7 @@ fn likeliest_levels(
         scenario.values("framework")?.iter().map(ToString::to_string).collect();
     require!(
         !frameworks.contains(&"ook".into()),
-        "framework ook has one molecule; pick it with --column"
+        "framework ook has one molecule; pick it with {COLUMN}"
     );
     if frameworks.is_empty() {
         // Framework 2 has no levels.
@@ -160,7 +165,7 @@ fn likeliest_levels(
         .map(|(_, other)| {
             Doubt::new(
                 "rival",
-                format!("ambiguous: framework {other} fits about as well; give --framework"),
+                format!("ambiguous: framework {other} fits about as well; give {FRAMEWORK}"),
             )
         })
         .collect();
@@ -180,7 +185,7 @@ fn on_grid(recording: &Recording) -> Result<(f64, Vec<usize>, Trace), Error> {
         && places.iter().all(|place| (place - place.round()).abs() < 0.3);
     require!(
         even,
-        "two-molecule counts must be evenly spaced, with few missing; give --sample-interval to ignore the times"
+        "two-molecule counts must be evenly spaced, with few missing; give {SAMPLE_INTERVAL} to ignore the times"
     );
     let slots: Vec<usize> = places.iter().map(|place| place.round() as usize).collect();
     let fill = |values: &[f64]| {

@@ -7,6 +7,7 @@ use crate::encoding::lines;
 use crate::error::{Error, ambiguous};
 use crate::formats::pairs::has_pair;
 use crate::formats::terminal::Terminal;
+use crate::terms::DECIMAL;
 use crate::{Decimal, Options};
 
 /// In order of preference. Commas and spaces also occur inside numbers and dates, so the first
@@ -144,7 +145,7 @@ fn one_number_or_two(text: &str, terminal: Terminal, sample: &[&str]) -> Result<
         bodies().find(|(_, line)| is_one_number(line) && line.contains(',')).unwrap_or_default();
     Err(ambiguous(
         format!("line {number}: {line:?} may be one number or two"),
-        "give --decimal comma or --decimal point",
+        format!("give {} or {}", DECIMAL.to("comma"), DECIMAL.to("point")),
     ))
 }
 

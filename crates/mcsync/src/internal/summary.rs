@@ -2,32 +2,11 @@
 
 use std::collections::BTreeSet;
 
-use anyhow::Result;
-use mcsync::mc_sim::{Axis, Estimate, Need, Results, Target, Value};
-use mcsync::text::{self, quantity};
+use mc_sim::{Axis, Estimate, Need, Results, Target, Value};
 
-use crate::console;
+use crate::text::quantity;
 
 const INTERVAL: &str = "95 % interval";
-
-/// Prints the results as CSV or as a table.
-pub(crate) fn print(results: &Results, csv: bool) -> Result<()> {
-    results.warnings().iter().for_each(console::warn);
-    console::print(if csv {
-        text::csv(results.summary_table())
-    } else {
-        aligned(&of_results(results))
-    })
-}
-
-/// Prints what each scheme needs to meet a target, as CSV or as a table.
-pub(crate) fn print_needs(target: &Target, needs: &[Need], csv: bool) -> Result<()> {
-    console::print(if csv {
-        text::csv(target.table(needs))
-    } else {
-        aligned(&of_needs(target, needs))
-    })
-}
 
 /// The warnings of all `needs`, each once.
 pub fn warnings_of(needs: &[Need]) -> BTreeSet<&String> {
