@@ -1,6 +1,7 @@
 //! Counts of A and B, with the scenario's pulses and any of the receivers.
 
-use mc_signal::Framework;
+use mc_signal::{Framework, Link, Response};
+use mc_sim::Experiment;
 use mc_sync::blind::{FittedLink, fit_link};
 use mc_sync::{Symbol, Trace};
 
@@ -48,23 +49,13 @@ pub(super) fn decode(
         &if let [only] = &listed[..] { only.to_string() } else { "sequence".into() },
     )?;
 
-    let (levels, mut doubts) = likeliest_levels(&mut scenario, &trace)?;
-    if levels.evidence.is_nan() || levels.evidence <= 0.0 {
+    let (Candidate { experiment, fit, .. }, mut doubts) = likeliest_framework(&scenario, &trace)?;
+    if fit.evidence.is_nan() || fit.evidence <= 0.0 {
         return Err(Error::NothingFound(format!(
             "no transmission found: the link explains the counts no better than noise does; check {SYMBOL_INTERVAL}, {ALPHA} and the channel"
         )));
     }
-    if !scenario.sets_release_size() {
-        for (letter, response) in [("a", levels.link.a()), ("b", levels.link.b())] {
-            scenario.set(&format!("molecules_{letter}"), &response.molecules().to_string())?;
-            if !scenario.contains("noise") && !scenario.contains(&format!("noise_{letter}")) {
-                scenario.set(&format!("noise_{letter}"), &response.noise().to_string())?;
-            }
-        }
-    }
-    let mut warnings = scenario.plan()?.warnings().to_vec();
-    warnings.retain(|warning| warning.starts_with("alpha"));
-    let experiment = only_point(&scenario)?.trained()?;
+    let experiment = with_fit(experiment, &fit.link, &scenario)?.trained()?;
     let (scheme, link) = (&experiment.schemes()[0], experiment.assumed_link());
     let mut receiver = scheme.receiver(link)?;
     let symbols = receiver.decode(&trace);
@@ -75,17 +66,17 @@ pub(super) fn decode(
         }
         .into());
     }
-    let (symbols, errors) = levels.assess(&trace, &symbols)?;
+    let (symbols, errors) = fit.assess(&trace, &symbols)?;
     let sequence = SCHEME.to("sequence");
     if symbols.is_empty() {
         let message = format!("scheme {} found no symbol; try {sequence}", scheme.name());
         return Err(Error::NothingFound(message));
     }
 
-    if levels.dispersion > POOR_DISPERSION {
+    if fit.dispersion > POOR_DISPERSION {
         let message = format!(
             "the counts scatter {:.1} times as much as Poisson noise; check the channel, {SYMBOL_INTERVAL}, {ALPHA} and {LEVELS}",
-            levels.dispersion
+            fit.dispersion
         );
         doubts.push(Doubt::new("unexplained", message));
     } else if errors.are_too_many() {
@@ -104,7 +95,7 @@ pub(super) fn decode(
     } else {
         Seconds(unbroken.iter().sum::<f64>() / unbroken.len() as f64)
     };
-    let snr_db = [levels.link.a(), levels.link.b()]
+    let snr_db = [fit.link.a(), fit.link.b()]
         .map(|response| 10.0 * (response.peak_count() / response.noise()).max(1e-10).log10());
     let shift =
         |symbol: &Symbol| symbol.with_start(Seconds(symbol.start().0 + recording.times[0].0));
@@ -113,7 +104,7 @@ pub(super) fn decode(
         trace.len(),
     );
     Ok(Finding {
-        warnings,
+        warnings: experiment.warnings(),
         fits: means.map(|means| slots.iter().map(|&slot| means[slot].into()).collect()).into(),
         symbols: symbols.iter().map(shift).collect(),
         alphabet: link.alphabet().clone(),
@@ -136,11 +127,18 @@ pub(super) fn decode(
     })
 }
 
-/// Fits each framework that the scenario leaves open, and sets the likelier. It is in doubt if it is only just so.
-fn likeliest_levels(
-    scenario: &mut Scenario,
+/// A framework, with the sizes and the noise that fit the counts best under it.
+struct Candidate {
+    framework: String,
+    experiment: Experiment,
+    fit: FittedLink,
+}
+
+/// Fits each framework that the scenario leaves open. The likeliest is in doubt if it is only just so.
+fn likeliest_framework(
+    scenario: &Scenario,
     trace: &Trace,
-) -> Result<(FittedLink, Vec<Doubt>), Error> {
+) -> Result<(Candidate, Vec<Doubt>), Error> {
     let mut frameworks: Vec<String> =
         scenario.values("framework")?.iter().map(ToString::to_string).collect();
     require!(
@@ -152,24 +150,52 @@ fn likeliest_levels(
         let open = if scenario.alphabet()?.is_binary() { &["1", "2"][..] } else { &["1"] };
         frameworks = open.iter().map(ToString::to_string).collect();
     }
-    let mut fits = Vec::new();
+    let (mut scenario, mut candidates) = (scenario.clone(), Vec::new());
     for framework in frameworks {
         scenario.set("framework", &framework)?;
-        fits.push((fit_link(only_point(scenario)?.assumed_link(), trace)?, framework));
+        let experiment = only_point(&scenario)?;
+        let fit = fit_link(experiment.assumed_link(), trace)?;
+        candidates.push(Candidate { framework, experiment, fit });
     }
-    fits.sort_by(|a, b| a.0.evidence.total_cmp(&b.0.evidence));
-    let (levels, framework) = fits.pop().expect("there is a framework");
-    scenario.set("framework", &framework)?;
-    let close = fits.iter().filter(|other| levels.evidence - other.0.evidence < CLOSE_EVIDENCE);
-    let doubts = close
-        .map(|(_, other)| {
-            Doubt::new(
-                "rival",
-                format!("ambiguous: framework {other} fits about as well; give {FRAMEWORK}"),
-            )
-        })
-        .collect();
-    Ok((levels, doubts))
+    candidates.sort_by(|a, b| a.fit.evidence.total_cmp(&b.fit.evidence));
+    let best = candidates.pop().expect("there is a framework");
+    candidates.retain(|other| best.fit.evidence - other.fit.evidence < CLOSE_EVIDENCE);
+    let doubt = |Candidate { framework, .. }| {
+        let message =
+            format!("ambiguous: framework {framework} fits about as well; give {FRAMEWORK}");
+        Doubt::new("rival", message)
+    };
+    Ok((best, candidates.into_iter().map(doubt).collect()))
+}
+
+/// Unless the `scenario` gives a release size, takes the `fitted` sizes, and any noise that it leaves open.
+fn with_fit(
+    experiment: Experiment,
+    fitted: &Link,
+    scenario: &Scenario,
+) -> Result<Experiment, Error> {
+    if scenario.sets_release_size() {
+        return Ok(experiment);
+    }
+    let refit = |link: &Link, is_noise_given: bool| {
+        let response = |stated: &Response, fitted: &Response, own_noise: &str| {
+            let source =
+                if is_noise_given || scenario.contains(own_noise) { stated } else { fitted };
+            stated.with_molecules_and_noise(fitted.molecules(), source.noise())
+        };
+        let a = response(link.a(), fitted.a(), "noise_a")?;
+        let b = response(link.b(), fitted.b(), "noise_b")?;
+        Link::new(link.framework(), link.timing().clone(), a, b)?
+            .with_levels(link.alphabet().clone())
+    };
+    // A threshold is tuned on blocks of the true link, which may differ from the assumed one.
+    let (has_noise, variation) =
+        (scenario.contains("noise"), scenario.number("release_variation")?);
+    let link =
+        refit(experiment.link(), has_noise)?.with_release_variation(variation.unwrap_or(0.0))?;
+    let assumed =
+        refit(experiment.assumed_link(), has_noise || scenario.contains("assumed_noise"))?;
+    Ok(experiment.with_link(link).with_assumed_link(assumed))
 }
 
 /// The sample interval, each row's sample, and the counts. A missing sample repeats the one before.
