@@ -9,6 +9,7 @@ mod choices;
 mod commands;
 mod console;
 mod finding;
+mod key_flags;
 mod link_args;
 mod recording_args;
 mod scenario_args;

@@ -11,6 +11,7 @@ use crate::choices::one_of;
 use crate::console;
 
 #[derive(clap::Args)]
+#[command(next_help_heading = "The link")]
 pub struct LinkArgs {
     /// The known first bits or levels. With --words: the chips before the first word, which are not printed
     #[arg(long, value_name = "DIGITS")]

@@ -11,9 +11,10 @@ use crate::choices::one_of;
 use crate::console;
 
 #[derive(clap::Args)]
+#[command(next_help_heading = "Reading the file")]
 pub struct RecordingArgs {
     /// Text, a workbook, .mat, .npy, .npz, WAV, or AcCoRD or Smoldyn output, perhaps gzipped; - or nothing for standard input
-    #[arg(default_value = "-", hide_default_value = true)]
+    #[arg(default_value = "-", hide_default_value = true, help_heading = None)]
     pub file: PathBuf,
     /// The unit of the time column: s, ms, us, ns, min, h or d, or a time such as 10ms
     #[arg(long, value_name = "UNIT", value_parser = conventions::time_unit)]

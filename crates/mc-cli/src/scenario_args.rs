@@ -3,18 +3,18 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
-use clap::{Arg, ArgAction, ArgMatches, Command, FromArgMatches};
+use clap::{ArgMatches, Command, FromArgMatches};
 use mcsync::internal::terms::Setting;
 use mcsync::{OwnParts, Plan, Scenario, input, mc_sim};
 
-use crate::console;
+use crate::{console, key_flags};
 
 /// A flag for each top-level key, and `--set` for any key.
 pub struct KeyFlags(Vec<(String, String)>);
 
 #[derive(clap::Args)]
 pub struct ScenarioArgs {
-    /// A scenario file, as `mcsync init` writes it
+    /// A scenario file, as `mcsync init` writes it; the flags override its keys
     scenario: Option<PathBuf>,
     #[command(flatten)]
     keys: KeyFlags,
@@ -22,24 +22,8 @@ pub struct ScenarioArgs {
 
 impl clap::Args for KeyFlags {
     fn augment_args(command: Command) -> Command {
-        const HEADING: &str =
-            "Scenario keys (they override the file; lists as 1,2,3 and ranges as from:step:to)";
-        let flags = Scenario::keys().iter().map(|key| {
-            let help = key.default_value().map_or(key.help().to_owned(), |default| {
-                format!("{} [default: {default}]", key.help())
-            });
-            Arg::new(key.name())
-                .long(Setting(key.name()).flag())
-                .value_name("VALUE")
-                .allow_hyphen_values(true)
-                .help(help)
-        });
-        let set = Arg::new("set")
-            .long("set")
-            .value_name("KEY=VALUE")
-            .action(ArgAction::Append)
-            .help("Any key, such as channel.distance=3um");
-        command.args(flags.chain([set]).map(|flag| flag.help_heading(HEADING)))
+        let flags = key_flags::of(command.get_name());
+        command.args(flags)
     }
 
     fn augment_args_for_update(command: Command) -> Command {

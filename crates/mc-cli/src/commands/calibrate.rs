@@ -10,11 +10,10 @@ use crate::{Exit, console, finding};
 
 #[derive(clap::Args)]
 #[command(
-    after_help = "Send a hundred or more random bits. Then `mcsync decode --profile FILE` starts from what was learnt."
+    after_help = "Send a hundred or more random bits. Then `mcsync decode --profile FILE` starts from what was learnt.\n\n\
+    Example:\n  mcsync calibrate log.csv --bits sent.txt --symbol-interval 2ms --out link.toml"
 )]
 pub struct Args {
-    #[command(flatten)]
-    recording: RecordingArgs,
     /// The bits, levels or words that were sent: a file, or the digits themselves
     #[arg(long, value_name = "SENT")]
     bits: String,
@@ -33,6 +32,8 @@ pub struct Args {
     /// The number of release sizes: 2, 4 or 8 [default: 2]
     #[arg(long, value_name = "VALUE")]
     levels: Option<String>,
+    #[command(flatten)]
+    recording: RecordingArgs,
     #[command(flatten)]
     link: LinkArgs,
 }

@@ -7,6 +7,7 @@ use crate::console;
 use crate::scenario_args::ScenarioArgs;
 
 #[derive(clap::Args)]
+#[command(after_help = "Example:\n  mcsync channel --snr-db 3 --set channel.distance=3um")]
 pub struct Args {
     /// Print the expected counts against time as CSV, in place of the summary
     #[arg(long)]

@@ -3,6 +3,7 @@ use anyhow::Result;
 use crate::console;
 
 #[derive(clap::Args)]
+#[command(after_help = "Example:\n  mcsync completions bash")]
 pub struct Args {
     /// The shell
     shell: clap_complete::Shell,

@@ -20,14 +20,13 @@ use crate::{Exit, console, finding};
     after_help = "One signal column needs nothing, but --symbol-interval makes it surer and quicker. A file without times needs --sample-interval.\n\
     With --levels or --words, each symbol is printed as one digit.\n\
     Two columns, A and B, are decoded with the scenario's pulses, by one --scheme (default: sequence).\n\
+    The flags of `mcsync run` for the link and for that scheme then apply too.\n\
     With --code marker-ldpc, the file that `mcsync encode` sent is written in place of the bits.\n\
-    The input may then also be the bits or soft values of another receiver."
+    The input may then also be the bits or soft values of another receiver.\n\n\
+    Examples:\n  mcsync decode log.csv --symbol-interval 2ms\n  \
+    mcsync decode log.csv --symbol-interval 2ms --truth sent.txt --json"
 )]
 pub struct Args {
-    #[command(flatten)]
-    recording: RecordingArgs,
-    #[command(flatten)]
-    link: LinkArgs,
     /// A link that `mcsync calibrate` has learnt, to start from
     #[arg(long, value_name = "FILE")]
     profile: Option<PathBuf>,
@@ -49,6 +48,10 @@ pub struct Args {
     /// With --follow, end once nothing has arrived for this long
     #[arg(long, value_name = "TIME", requires = "follow", value_parser = parse_time)]
     idle: Option<Seconds>,
+    #[command(flatten)]
+    recording: RecordingArgs,
+    #[command(flatten)]
+    link: LinkArgs,
     #[command(flatten)]
     keys: KeyFlags,
 }

@@ -7,6 +7,7 @@ use mcsync::{text, transfer};
 use crate::console;
 
 #[derive(clap::Args)]
+#[command(after_help = "Example:\n  mcsync encode message.txt --out bits.txt")]
 pub struct Args {
     /// The file to send, up to 16 MiB; - for standard input
     file: PathBuf,

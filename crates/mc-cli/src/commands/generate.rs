@@ -7,6 +7,9 @@ use crate::console;
 use crate::scenario_args::ScenarioArgs;
 
 #[derive(clap::Args)]
+#[command(
+    after_help = "Example:\n  mcsync generate --framework ook --snr-db 15 --symbols 100 --out trace.csv"
+)]
 pub struct Args {
     /// Write the trace to this file, in place of standard output: .mat, .npz, or else CSV
     #[arg(long, value_name = "FILE")]

@@ -5,6 +5,7 @@ use anyhow::{Result, ensure};
 use crate::console;
 
 #[derive(clap::Args)]
+#[command(after_help = "Example:\n  mcsync init scenario.toml")]
 pub struct Args {
     /// The file to write; - for standard output
     #[arg(default_value = "scenario.toml")]

@@ -3,6 +3,7 @@ use std::path::PathBuf;
 use anyhow::{Context, Result};
 
 #[derive(clap::Args)]
+#[command(after_help = "Example:\n  mcsync man --out man")]
 pub struct Args {
     /// The folder for mcsync.1, and for a page on each subcommand
     #[arg(long, value_name = "DIR")]

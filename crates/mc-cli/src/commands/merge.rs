@@ -6,6 +6,7 @@ use mcsync::Folder;
 use crate::console;
 
 #[derive(clap::Args)]
+#[command(after_help = "Example:\n  mcsync merge shards/0 shards/1 --csv")]
 pub struct Args {
     /// The --out folder of every shard
     #[arg(required = true, value_name = "DIR")]

@@ -6,6 +6,7 @@ use mcsync::Folder;
 use crate::console;
 
 #[derive(clap::Args)]
+#[command(after_help = "Example:\n  mcsync plot results")]
 pub struct Args {
     /// The --out folder of a run or a merge
     #[arg(value_name = "DIR")]

@@ -8,15 +8,16 @@ use crate::console;
 use crate::recording_args::RecordingArgs;
 
 #[derive(clap::Args)]
+#[command(after_help = "Example:\n  mcsync read log.csv --column count_a --out log.mat")]
 pub struct Args {
-    #[command(flatten)]
-    recording: RecordingArgs,
     /// The time between rows, for a file without times
     #[arg(long, value_name = "TIME", value_parser = mc_sim::parse_time)]
     sample_interval: Option<Seconds>,
     /// Write to this file, in place of standard output: .mat, .npz, or else CSV
     #[arg(long, value_name = "FILE")]
     out: Option<PathBuf>,
+    #[command(flatten)]
+    recording: RecordingArgs,
 }
 
 pub fn run(args: &Args) -> Result<()> {

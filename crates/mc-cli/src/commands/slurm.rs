@@ -11,6 +11,8 @@ const SUBMIT: &str = include_str!("slurm/submit.sh");
 const FIRST_ARRAY: &str = "array.sbatch";
 
 #[derive(clap::Args)]
+#[command(after_help = "A list such as 1,2,3 or a range such as from:step:to sweeps a key.\n\n\
+    Example:\n  mcsync slurm --shards 100 --snr-db 0:1:10 --blocks 1e7 --out slurm")]
 pub struct Args {
     /// The number of shards; each is one array task
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=100_000))]

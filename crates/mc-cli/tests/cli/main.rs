@@ -7,6 +7,7 @@ mod decoding;
 mod docs;
 mod files;
 mod fuzzed;
+mod help;
 mod lab_work;
 mod limits;
 mod long_runs;
