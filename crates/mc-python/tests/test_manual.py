@@ -33,7 +33,7 @@ def test_the_lab_log_decodes(root):
     assert found.trusted and found.truth.edits == 0 and Path("lab_log.png").exists()
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/guides/python.md"])
 def test_the_python_in_the_manual_runs(root, page):
     shutil.copytree(root / "docs/sample", "docs/sample")
     code = blocks(root / page, "python")
@@ -48,6 +48,6 @@ def test_the_matlab_in_the_manual_runs_in_octave(root, program):
         assert(isequal(snr_db(is_ml), [0; 2; 4]) && issorted(-ber(is_ml)));
         assert(found.trusted && isequal(bits, recording.true_bit));
     """
-    Path("manual.m").write_text("\n".join([*blocks(root / "docs/matlab.md", "matlab"), checks]))
+    Path("manual.m").write_text("\n".join([*blocks(root / "docs/guides/matlab.md", "matlab"), checks]))
     path = f"{program.parent}{os.pathsep}{os.environ['PATH']}"
     subprocess.run(["octave-cli", "manual.m"], check=True, env=os.environ | {"PATH": path})

@@ -78,7 +78,7 @@ fn every_command_in_the_docs_runs() {
 
 #[test]
 fn the_scenario_page_lists_every_key() {
-    let page = include_str!("../../../../docs/scenarios.md");
+    let page = include_str!("../../../../docs/reference/scenarios.md");
     for line in mcsync::Scenario::template().lines() {
         if let Some((key, _)) = line
             .strip_prefix("# ")
