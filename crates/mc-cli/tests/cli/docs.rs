@@ -1,7 +1,7 @@
-//! Runs the commands of every page, in order, in a folder of its own.
+//! Runs the commands of every page, in order, in a folder of its own, and follows its links.
 
 use std::os::unix::fs::{PermissionsExt, symlink};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use crate::*;
 
@@ -30,15 +30,68 @@ const STAND_INS: [(&str, &str); 6] = [
     ),
 ];
 
+fn root() -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("../..").canonicalize().unwrap()
+}
+
+/// The README, and the pages in each folder of `docs`.
+fn pages() -> Vec<PathBuf> {
+    let entries = |folder: PathBuf| {
+        std::fs::read_dir(folder).into_iter().flatten().map(|entry| entry.unwrap().path())
+    };
+    let files = entries(root().join("docs")).flat_map(|path| entries(path.clone()).chain([path]));
+    files
+        .chain([root().join("README.md")])
+        .filter(|page| page.extension().is_some_and(|ending| ending == "md"))
+        .collect()
+}
+
+/// The text of a page outside its blocks of code.
+fn prose(page: &Path) -> String {
+    std::fs::read_to_string(page).unwrap().split("```").step_by(2).collect()
+}
+
+/// The anchor that GitHub gives a line, if it is a heading.
+fn anchor(line: &str) -> Option<String> {
+    let title = line.strip_prefix('#')?.trim_start_matches('#').trim();
+    let kept = title.chars().filter(|&letter| letter.is_alphanumeric() || " -_".contains(letter));
+    Some(kept.collect::<String>().to_lowercase().replace(' ', "-"))
+}
+
+#[test]
+fn every_link_resolves_and_the_readme_leads_to_every_page() {
+    let (readme, docs) = (root().join("README.md"), root().join("docs"));
+    let mut unlisted = pages();
+    unlisted.retain(|page| *page != readme);
+    for page in pages() {
+        for rest in prose(&page).split("](").skip(1) {
+            let link = rest.split(')').next().unwrap();
+            if link.contains("://") {
+                continue;
+            }
+            let place = format!("{}: {link}", page.display());
+            let (file, heading) = link.split_once('#').unwrap_or((link, ""));
+            let target = if file.is_empty() { page.clone() } else { page.with_file_name(file) };
+            let target = target.canonicalize().expect(&place);
+            assert!(
+                heading.is_empty()
+                    || prose(&target).lines().filter_map(anchor).any(|anchor| anchor == heading),
+                "{place}"
+            );
+            if page == readme {
+                unlisted.retain(|page| *page != target);
+            } else {
+                assert!(target.starts_with(&docs), "{place} is not in the packed manual");
+            }
+        }
+    }
+    assert!(unlisted.is_empty(), "{unlisted:?}");
+}
+
 #[test]
 fn every_command_in_the_docs_runs() {
-    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("../..");
-    let pages = std::fs::read_dir(root.join("docs")).unwrap().map(|entry| entry.unwrap().path());
-    let mut commands = 0;
-    for page in pages
-        .chain([root.join("README.md")])
-        .filter(|page| page.extension().is_some_and(|ending| ending == "md"))
-    {
+    let (root, mut commands) = (root(), 0);
+    for page in pages() {
         let lab = Lab::new();
         std::fs::create_dir(lab.path("bin")).unwrap();
         for (name, script) in STAND_INS {
