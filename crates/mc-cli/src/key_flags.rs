@@ -21,9 +21,9 @@ const fn group(heading: &'static str, commands: &'static str, keys: &'static str
 const GROUPS: &[Group] = &[
     group("The link", "run slurm generate decode channel", "framework symbol_interval sample_interval"),
     group("The link", "run slurm generate decode", "alpha levels level_sizes"),
-    group("The link", "run slurm generate", "interval_law interval_deviation release_variation"),
+    group("The link", "run slurm generate", "interval_law interval_deviation clock_drift clock_trend arrival_jitter release_variation release_depletion refill_time"),
     group("Signal and noise", "run slurm generate channel", "molecules snr_db budget beta molecules_a snr_a_db molecules_b snr_b_db noise noise_a noise_b"),
-    group("What is sent", "run slurm generate", "symbols bits starts seed"),
+    group("What is sent", "run slurm generate", "symbols bits starts silence seed"),
     group("The code", "run slurm generate decode", "code code_rate frame_bits"),
     group("The code", "run slurm generate", "marker marker_spacing"),
     group("The receivers", "run slurm decode", "scheme"),
@@ -62,7 +62,7 @@ pub fn of(command: &str) -> Vec<Arg> {
         .long("set")
         .value_name("KEY=VALUE")
         .action(ArgAction::Append)
-        .help("Any key of a scenario, such as channel.distance=3um; `mcsync init -` lists them all")
+        .help("Any key of a scenario, such as channel.distance=3um or sensor.noise=0.1; `mcsync init -` lists them all")
         .help_heading("Other keys");
     flags.chain([set]).collect()
 }

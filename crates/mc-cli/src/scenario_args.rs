@@ -16,6 +16,9 @@ pub struct KeyFlags(Vec<(String, String)>);
 pub struct ScenarioArgs {
     /// A scenario file, as `mcsync init` writes it; the flags override its keys
     scenario: Option<PathBuf>,
+    /// Simulate the testbed that `mcsync calibrate` has learnt; the scenario and the flags override it
+    #[arg(long, value_name = "FILE")]
+    profile: Option<PathBuf>,
     #[command(flatten)]
     keys: KeyFlags,
 }
@@ -81,7 +84,11 @@ impl KeyFlags {
 
 impl ScenarioArgs {
     pub fn scenario(&self) -> Result<Scenario> {
-        self.keys.apply_to(self.scenario.as_deref())
+        let scenario = self.keys.apply_to(self.scenario.as_deref())?;
+        Ok(match &self.profile {
+            Some(path) => scenario.with_profile(&input::profile(path)?, console::warn)?,
+            None => scenario,
+        })
     }
 
     /// The checked plan, after its warnings are shown.

@@ -5,7 +5,7 @@ use crate::{Figure, Series};
 
 /// Each scheme's name, label, colour and marker. The first six colours are Okabe and Ito's, which
 /// stay apart under colour blindness.
-const SCHEMES: [(&str, &str, &str, MarkerShape); 8] = [
+const SCHEMES: [(&str, &str, &str, MarkerShape); 9] = [
     ("perfect", "Perfect sync", "#000000", MarkerShape::Star),
     ("ml", "ML", "#0072B2", MarkerShape::Circle),
     ("lf", "LF", "#E69F00", MarkerShape::Square),
@@ -13,6 +13,7 @@ const SCHEMES: [(&str, &str, &str, MarkerShape); 8] = [
     ("tt", "TT", "#D55E00", MarkerShape::Diamond),
     ("sequence", "Sequence", "#CC79A7", MarkerShape::Pentagon),
     ("refined", "Refined", "#882255", MarkerShape::Hexagon),
+    ("blind", "Blind", "#332288", MarkerShape::Square),
     ("limit", "Timing limit", "#777777", MarkerShape::Star),
 ];
 /// The series that marks wrong bits stands out in every figure.

@@ -35,6 +35,7 @@ pub fn transmit(
             }
             None => generate::transmit(&scenario)?,
         };
+        transmission.warnings.iter().for_each(|warning| caller.warn(warning));
         caller.check()?;
         out.iter().try_for_each(|path| output::save_transmission(path, &transmission))?;
         Ok(transmission)

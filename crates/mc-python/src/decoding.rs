@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use mcsync::decode::{self as decoder, Doubt, Finding, Options, Profile};
+use mcsync::decode::{self as decoder, Doubt, Finding, Options};
 use mcsync::internal::conventions::{self, POLARITIES, SENSORS};
 use mcsync::mc_plot::internal::describe;
 use mcsync::{Error, Recording, Scenario, Seconds, files, input, text, transfer};
@@ -13,7 +13,7 @@ use pyo3::types::{PyBytes, PyDict};
 use crate::arrays;
 use crate::job::{self, Caller};
 use crate::recordings::{self, Input};
-use crate::scenario::Source;
+use crate::scenario::{GivenProfile, Source};
 use crate::spelling::{in_command, in_python};
 
 /// `_known.Known`: what is known of a recorded link.
@@ -29,8 +29,7 @@ pub struct Known {
     pulse_points: Option<Vec<(f64, f64)>>,
     sensor: Option<String>,
     polarity: Option<String>,
-    profile_file: Option<PathBuf>,
-    profile_text: Option<String>,
+    profile: GivenProfile,
 }
 
 pub struct Knowledge {
@@ -42,10 +41,7 @@ pub struct Knowledge {
 impl Known {
     pub fn resolve(self, caller: &Caller) -> Result<Knowledge, Error> {
         let (mut scenario, mut options) = (self.source.scenario(caller)?, Options::default());
-        options.profile = match (self.profile_file, self.profile_text) {
-            (Some(path), _) => Some(input::profile(&path)?),
-            (None, text) => text.as_deref().map(Profile::from_toml).transpose()?,
-        };
+        options.profile = self.profile.read()?;
         if self.is_whole_link && options.profile.is_none() {
             conventions::take_as_whole_link(&mut scenario)?;
         }

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
+use mcsync::decode::Profile;
 use mcsync::mc_channel::{self, Peak, Pulse};
 use mcsync::mc_sim::{Settings, Traces};
 use mcsync::mc_sync::Symbol;
@@ -22,6 +23,22 @@ pub struct Source {
     text: String,
     receivers: Vec<Part>,
     pulses: Vec<Part>,
+}
+
+/// `_scenario.GivenProfile`.
+#[derive(FromPyObject)]
+pub struct GivenProfile {
+    file: Option<PathBuf>,
+    text: Option<String>,
+}
+
+impl GivenProfile {
+    pub fn read(&self) -> Result<Option<Profile>, Error> {
+        match &self.file {
+            Some(path) => input::profile(path).map(Some),
+            None => Ok(self.text.as_deref().map(Profile::from_toml).transpose()?),
+        }
+    }
 }
 
 /// `_parts.Part`.
@@ -132,12 +149,14 @@ impl Pulse for PythonPulse {
 }
 
 /// The text of the `source`, or of the file at `path`, with these `settings` and its pulse files read.
+/// A `profile` gives the keys that these leave open.
 #[pyfunction]
 pub fn resolve(
     py: Python<'_>,
     source: Source,
     path: Option<PathBuf>,
     settings: Vec<(String, String)>,
+    profile: GivenProfile,
 ) -> PyResult<String> {
     job::run_on(py, Some(1), move |caller| {
         let warn = |message| caller.warn(message);
@@ -148,6 +167,9 @@ pub fn resolve(
         scenario
             .set_all(&Vec::from_iter(settings.iter().map(|(key, value)| (&**key, &**value))))?;
         scenario.load_pulses(|name| input::pulse(Path::new(name), warn))?;
+        if let Some(profile) = profile.read()? {
+            scenario = scenario.with_profile(&profile, warn)?;
+        }
         Ok(scenario.to_toml())
     })
 }

@@ -30,6 +30,7 @@ pub const SCHEME: Setting = Setting("scheme");
 pub const SENSOR: Setting = Setting("sensor");
 pub const SHEET: Setting = Setting("sheet");
 pub const STARTS: Setting = Setting("starts");
+pub const SYMBOLS: Setting = Setting("symbols");
 pub const SYMBOL_INTERVAL: Setting = Setting("symbol_interval");
 pub const TIME_COLUMN: Setting = Setting("time_column");
 pub const TIME_UNIT: Setting = Setting("time_unit");

@@ -5,6 +5,7 @@ use mc_simd::{TILE, Tile};
 
 use crate::error::{Error, require};
 pub use crate::instant::Instant;
+pub use crate::sensor::HIGHEST_BASELINE;
 pub use crate::table::Placed;
 use crate::{Alphabet, Seconds, Timing};
 

@@ -21,7 +21,7 @@ const LARGEST: f64 = 1e30;
 /// A drifting gain stops at e to this power, or its inverse.
 const FURTHEST_LOG_GAIN: f64 = 20.0;
 /// Single precision shows a pulse to a thousandth of itself on a baseline this many times as high.
-const HIGHEST_BASELINE: f64 = 1e4;
+pub const HIGHEST_BASELINE: f64 = 1e4;
 
 /// What turns the signal x, which is the sum of the pulses, into readings. The default is the paper's
 /// receiver, which counts x plus the background with Poisson noise.

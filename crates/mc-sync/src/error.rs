@@ -27,7 +27,7 @@ pub enum Error {
     /// A window of a [plain](crate::plain) scheme holds no sample, which the paper does not allow for.
     #[error("no sample lies where the next symbol can start; raise alpha, or sample more often")]
     EmptyWindow,
-    /// A stored [`Profile`](crate::blind::Profile) cannot be read, or known bits give none.
+    /// A stored profile of the blind decoder cannot be read, or known bits give none.
     #[error("{0}")]
     Profile(String),
 }

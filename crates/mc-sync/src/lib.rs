@@ -30,9 +30,10 @@
 //! | [`TimingLimit`] | The bound on timing, which is told everything but the start that it estimates |
 //!
 //! Each is a [`Receiver`], and a [`Stream`] feeds any of them samples as they arrive. For a
-//! recording whose pulse, baseline and clock are unknown, see [`blind`]. To read the paper's
-//! schemes as code, or to start a variation of one, see [`plain`].
+//! recording whose pulse, baseline and clock are unknown, see the module `blind`, which the default
+//! feature of that name builds. To read the paper's schemes as code, or to start a variation of one, see [`plain`].
 
+#[cfg(feature = "blind")]
 pub mod blind;
 mod detector;
 mod error;

@@ -5,7 +5,7 @@ use mc_sim::{Axis, Estimate, Results, Row, SymbolStatistics, Tally};
 
 use crate::text::{PrefixedUnit, quantity};
 
-pub(crate) const NAMES: [&str; 4] = ["ber", "mae", "timing_error", "ser"];
+pub(crate) const NAMES: [&str; 5] = ["ber", "mae", "timing_error", "ser", "edit_rate"];
 const MOST_PANELS: usize = 12;
 const MOST_MARKERS: usize = 50;
 
@@ -13,7 +13,7 @@ const MOST_MARKERS: usize = 50;
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Chart {
-    /// `ber`, `mae`, `timing_error` or `ser`.
+    /// `ber`, `mae`, `timing_error`, `ser` or `edit_rate`.
     pub name: &'static str,
     /// The figure.
     pub figure: Figure,
@@ -21,7 +21,8 @@ pub struct Chart {
 
 /// The plots of a results folder. BER and timing error are drawn against the longest numeric
 /// sweep, or without one, against the place in the block. The third is the density of the timing
-/// error. With levels, a fourth is the symbol error rate. Each has a panel for each setting of the other swept keys, up to 12.
+/// error. With levels, there is the symbol error rate too, and a sweep of the scheme `blind` has the edit
+/// rate. Each has a panel for each setting of the other swept keys, up to 12.
 pub fn of_results(results: &Results) -> Vec<Chart> {
     let numeric = results.axes().iter().filter(|axis| axis.values[0].number().is_some());
     let along = numeric.max_by_key(|axis| axis.values.len());
@@ -41,15 +42,18 @@ pub fn of_results(results: &Results) -> Vec<Chart> {
         figure(results, along, [&x_label, y_label], |rows| against(rows, &axis.key, size, whole))
     };
     let ber_label = if along.is_some() { "BER" } else { "Error rate of the symbol" };
-    let figures = [
-        versus(ber_label, Tally::ber, |at| at.ber),
-        versus("Mean absolute timing error / T", Tally::mae, |at| at.mae),
-        figure(results, None, ["Timing error / T", "Density"], timing_density),
-    ];
     let ser = |tally: &Tally| tally.ser().unwrap_or(tally.ber());
-    let figures =
-        figures.into_iter().chain(results.has_levels().then(|| versus("SER", ser, |at| at.ber)));
-    NAMES.into_iter().zip(figures).map(|(name, figure)| Chart { name, figure }).collect()
+    let edit_rate = |tally: &Tally| tally.edit_rate().unwrap_or(tally.ber());
+    let has_edit_rate = results.has_messages() && along.is_some();
+    let figures = [
+        Some(versus(ber_label, Tally::ber, |at| at.ber)),
+        Some(versus("Mean absolute timing error / T", Tally::mae, |at| at.mae)),
+        Some(figure(results, None, ["Timing error / T", "Density"], timing_density)),
+        results.has_levels().then(|| versus("SER", ser, |at| at.ber)),
+        has_edit_rate.then(|| versus("Edits per symbol", edit_rate, |at| at.ber)),
+    ];
+    let charts = NAMES.into_iter().zip(figures);
+    charts.filter_map(|(name, figure)| Some(Chart { name, figure: figure? })).collect()
 }
 
 /// An estimate with its interval.

@@ -2,14 +2,18 @@
 
 use std::fmt::Write;
 
-use mc_signal::{Alphabet, Framework, Link, Release, Trace};
+use mc_signal::{Alphabet, Link, Release, Trace};
+use mc_sim::{Experiment, Plan};
 
 use crate::error::{Error, require};
-use crate::point::only_transmitter;
+use crate::internal::terms::{CODE, FRAMEWORK, LEVELS, SAMPLE_INTERVAL, STARTS, SYMBOLS, WORDS};
+use crate::point::only_experiment;
 use crate::{Scenario, text};
 
 /// A start this many samples after a sample instant still counts as on it.
 const ROUNDING: f64 = 1e-6;
+/// Unless the scenario gives `symbols` or `bits`.
+const USUAL_WORDS: usize = 20;
 
 /// One block, after which the transmitter has stopped.
 #[derive(Clone, Debug)]
@@ -22,16 +26,16 @@ pub struct Transmission {
     pub sent: Vec<Release>,
     /// What the symbols are.
     pub alphabet: Alphabet,
-    /// The counts.
+    /// The counts, or an analogue sensor's readings.
     pub trace: Trace,
+    /// What was simulated, but is probably not meant.
+    pub warnings: Vec<String>,
 }
 
 /// Sends the first block of a scenario that sweeps nothing. Its schemes do not matter.
 pub fn transmit(scenario: &Scenario) -> Result<Transmission, Error> {
-    let experiment = only_transmitter(scenario)?;
-    let (sent, trace) = experiment.transmit(0)?;
-    let link = experiment.link().clone();
-    Ok(Transmission { alphabet: link.alphabet().clone(), link, sent, trace })
+    let plan = scenario.plan_to_transmit()?;
+    Transmission::new(&only_experiment(&plan)?, &plan)
 }
 
 /// The same with these `bits`, which are sent as they are, whatever the scenario's code.
@@ -52,19 +56,20 @@ pub fn transmit_words(
     let mut scenario = scenario.clone();
     require!(
         scenario.alphabet()?.is_binary(),
-        "--words are made of on-off chips; leave out either --words or --levels"
+        "{WORDS} are made of on-off chips; leave out either {WORDS} or {LEVELS}"
     );
     require!(
         scenario.code()?.is_none(),
-        "a code cannot be sent as words; leave out either --words or --code"
+        "a code cannot be sent as words; leave out either {WORDS} or {CODE}"
     );
     require!(
         !scenario.contains("starts"),
-        "starts cannot be given for words; leave out either --words or --starts"
+        "starts cannot be given for words; leave out either {WORDS} or {STARTS}"
     );
     require!(
         scenario.values("framework")?.iter().all(|framework| framework.to_string() == "ook"),
-        "words are sent with one molecule; give --framework ook"
+        "words are sent with one molecule; give {}",
+        FRAMEWORK.to("ook")
     );
     require!(
         words.values().is_power_of_two(),
@@ -72,22 +77,22 @@ pub fn transmit_words(
         words.values()
     );
     scenario.set("framework", "ook")?;
-    // The values are those of as many levels, which takes the seed and the number of symbols into account.
-    let mut of_levels = scenario.clone();
-    of_levels.set("levels", &words.values().to_string())?;
-    let mut values: Vec<u8> =
-        transmit(&of_levels)?.sent.iter().map(|symbol| symbol.level).collect();
-    if let Some(bits) = scenario.values("bits")?.first() {
-        let given = words.values_of(&text::parse_bits(&bits.to_string())?)?;
-        values[..given.len()].copy_from_slice(&given);
-    }
-    let chips: Vec<bool> = preamble
-        .iter()
-        .copied()
-        .chain(words.chips(&values)?.into_iter().map(|chip| chip == 1))
-        .collect();
-    scenario.set("symbols", &chips.len().to_string())?;
-    let mut transmission = transmit_bits(&scenario, &chips)?;
+    let bits = scenario.values("bits")?.first().map(|bits| text::parse_bits(&bits.to_string()));
+    let given = words.values_of(&bits.transpose()?.unwrap_or_default())?;
+    let usual = if given.is_empty() { USUAL_WORDS } else { given.len() };
+    let count = scenario.number("symbols")?.map_or(usual, |count| count as usize);
+    require!(
+        given.len() <= count,
+        "the bits fill {} words, but {SYMBOLS} is {count}; raise it, or leave it out",
+        given.len()
+    );
+    scenario.set("symbols", &(preamble.len() + count * words.word_length()).to_string())?;
+    let plan = scenario.plan_to_transmit()?;
+    let experiment = only_experiment(&plan)?;
+    let values = experiment.values(0, words, &given, count);
+    let chips = words.chips(&values)?.into_iter().map(|chip| chip == 1);
+    let experiment = experiment.with_bits(preamble.iter().copied().chain(chips).collect());
+    let mut transmission = Transmission::new(&experiment, &plan)?;
     let firsts = transmission.sent[preamble.len()..].iter().step_by(words.word_length());
     let word = |(&first, value): (&Release, u8)| {
         let mut word = first;
@@ -99,26 +104,40 @@ pub fn transmit_words(
 }
 
 impl Transmission {
+    fn new(experiment: &Experiment, plan: &Plan) -> Result<Self, Error> {
+        let ((sent, trace), link) = (experiment.transmit(0)?, experiment.link().clone());
+        let warnings = plan.warnings().to_vec();
+        Ok(Self { alphabet: link.alphabet().clone(), link, sent, trace, warnings })
+    }
+
+    /// The name and the samples of each molecule's column.
+    pub(crate) fn columns(&self) -> Vec<(&'static str, &[f32])> {
+        let names = match self.link.sensor().noise().deviation() {
+            None => ["count_a", "count_b"],
+            Some(_) => ["reading_a", "reading_b"],
+        };
+        let columns = names.into_iter().zip([self.trace.a(), self.trace.b()]);
+        columns.take(self.link.framework().molecule_kinds()).collect()
+    }
+
     /// The name of the column with what was sent.
     pub(crate) fn truth_name(&self) -> &'static str {
         if self.alphabet.values() > 2 { "true_digit" } else { "true_bit" }
     }
 
     /// The columns `time_s`, `count_a`, `count_b` if there are two molecules, `true_start_s` and
-    /// `true_bit`, or `true_digit` for more than two values. A symbol's truth stands on the first sample at or after its start.
+    /// `true_bit`, or `true_digit` for more than two values. A symbol's truth stands on the first sample at
+    /// or after its start. An analogue sensor has `reading_a` and `reading_b` in place of the counts.
     pub fn to_csv(&self) -> Result<String, Error> {
         let step = self.link.a().sample_interval().0;
-        let has_b = self.link.framework() != Framework::OnOff;
-        let mut csv = format!(
-            "time_s,count_a,{}true_start_s,{}\n",
-            if has_b { "count_b," } else { "" },
-            self.truth_name()
-        );
+        let columns = self.columns();
+        let names = Vec::from_iter(columns.iter().map(|&(name, _)| name)).join(",");
+        let mut csv = format!("time_s,{names},true_start_s,{}\n", self.truth_name());
         let mut sent = self.sent.iter().peekable();
-        for (sample, (a, b)) in self.trace.a().iter().zip(self.trace.b()).enumerate() {
-            let _ = write!(csv, "{},{a},", text::number(sample as f64 * step));
-            if has_b {
-                let _ = write!(csv, "{b},");
+        for sample in 0..self.trace.len() {
+            let _ = write!(csv, "{},", text::number(sample as f64 * step));
+            for (_, values) in &columns {
+                let _ = write!(csv, "{},", values[sample]);
             }
             let _ = match sent.next_if(|symbol| symbol.start.0 <= (sample as f64 + ROUNDING) * step)
             {
@@ -130,7 +149,7 @@ impl Transmission {
         }
         require!(
             sent.next().is_none(),
-            "some symbols are shorter than a sample; shorten --sample-interval"
+            "some symbols are shorter than a sample; shorten {SAMPLE_INTERVAL}"
         );
         Ok(csv)
     }

@@ -7,7 +7,6 @@ use std::io::{BufWriter, Write};
 use std::path::Path;
 
 use mc_record::save::{self, Variable};
-use mc_signal::Framework;
 
 use crate::generate::Transmission;
 use crate::{Error, Recording, files, text};
@@ -75,17 +74,13 @@ pub fn save_transmission(path: &Path, transmission: &Transmission) -> Result<(),
     let Transmission { link, sent, trace, .. } = transmission;
     let step = link.a().sample_interval().0;
     let times: Vec<f64> = (0..trace.len()).map(|sample| sample as f64 * step).collect();
-    let [a, b] = [trace.a(), trace.b()]
-        .map(|counts| counts.iter().map(|&count| count.into()).collect::<Vec<f64>>());
+    let widen = |values: &[f32]| Vec::from_iter(values.iter().copied().map(f64::from));
+    let columns = transmission.columns().into_iter().map(|(name, values)| (name, widen(values)));
+    let columns: Vec<(&str, Vec<f64>)> = columns.collect();
     let (starts, bits): (Vec<f64>, Vec<f64>) =
         sent.iter().map(|symbol| (symbol.start.0, f64::from(symbol.level))).unzip();
-    let mut variables: Vec<Variable<'_>> = vec![
-        ("time_s", &times),
-        ("count_a", &a),
-        ("count_b", &b),
-        ("true_start_s", &starts),
-        (transmission.truth_name(), &bits),
-    ];
-    variables.retain(|&(name, _)| name != "count_b" || link.framework() != Framework::OnOff);
+    let mut variables: Vec<Variable<'_>> = vec![("time_s", &times)];
+    variables.extend(columns.iter().map(|(name, values)| (*name, &values[..])));
+    variables.extend([("true_start_s", &starts[..]), (transmission.truth_name(), &bits[..])]);
     if save_arrays(path, &variables)? { Ok(()) } else { files::write(path, transmission.to_csv()?) }
 }

@@ -1,6 +1,7 @@
 use mc_sim::{Experiment, Plan, Scenario};
 
 use crate::error::{Error, require};
+use crate::internal::terms::Term;
 
 /// The experiment of a scenario that sweeps nothing.
 pub(crate) fn only_point(scenario: &Scenario) -> Result<Experiment, Error> {
@@ -15,8 +16,9 @@ pub(crate) fn only_transmitter(scenario: &Scenario) -> Result<Experiment, Error>
 pub(crate) fn only_experiment(plan: &Plan) -> Result<Experiment, Error> {
     require!(
         plan.point_count() == 1,
-        "this needs one setting, but the scenario has {}; pick one with flags, such as {}",
+        "this needs one setting, but the scenario has {}; pick one with {}, such as {}",
         plan.point_count(),
+        Term::Overrides,
         plan.describe(0)
     );
     Ok(plan.experiment(0)?)

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use mc_plot::{Figure, Panel, Point, Series, Stroke};
-use mc_signal::{Link, Response};
+use mc_signal::{Link, Response, Sensor};
 
 use crate::error::{Error, require};
 use crate::internal::terms::Term;
@@ -61,7 +61,8 @@ impl Pulses {
     }
 
     /// A line for each pulse: its peak, its SNR, and what is left of it after one symbol. A further
-    /// line has the [bounds](Response::cramer_rao_bound) on their timing.
+    /// line has the [bounds](Response::cramer_rao_bound) on their timing, unless a `[sensor]` is given.
+    /// The pulse is that before the sensor.
     pub fn summary(&self) -> String {
         let mut text = String::new();
         for setting in &self.0 {
@@ -69,8 +70,11 @@ impl Pulses {
                 text += &format!("{}\n", setting.name);
             }
             for (name, response) in setting.molecules() {
-                text +=
-                    &format!("{name}: {}\n", describe(response, setting.link.timing().nominal()));
+                text += &format!("{name}: {}\n", describe(response, &setting.link));
+            }
+            // The bounds are those of Poisson counts of the pulse itself.
+            if *setting.link.sensor() != Sensor::default() {
+                continue;
             }
             let bound = |(name, response): (&str, &Response)| match response.cramer_rao_bound() {
                 Seconds(bound) if bound.is_finite() => {
@@ -110,7 +114,10 @@ impl Pulses {
                 Series::new(format!("Molecule {name}"), points).with_stroke(Stroke::Line)
             };
             let x_label = format!("Time after the release ({unit})");
-            let axes = Panel::new(&setting.name, x_label, "Expected count, without noise");
+            let is_plain = *setting.link.sensor() == Sensor::default();
+            let y_label =
+                if is_plain { "Expected count, without noise" } else { "Signal before the sensor" };
+            let axes = Panel::new(&setting.name, x_label, y_label);
             setting.molecules().map(series).fold(axes, Panel::with_series)
         };
         Figure::new("", 3, self.0.iter().map(panel))
@@ -131,18 +138,18 @@ pub(crate) fn count_after(response: &Response, time: f64) -> f64 {
     count[0].into()
 }
 
-fn describe(response: &Response, interval: Seconds) -> String {
-    let (peak, noise) = (response.peak_count(), response.noise());
-    let snr = if peak > 0.0 && noise > 0.0 {
-        format!("SNR {:.2} dB over", 10.0 * (peak / noise).log10())
-    } else {
-        "with".into()
+fn describe(response: &Response, link: &Link) -> String {
+    let (peak, snr_db) = (response.peak_count(), link.sensor().snr_db(response));
+    let (what, noise) = match link.sensor().noise().deviation() {
+        None => ("count", response.noise().to_string()),
+        Some(deviation) => ("level", quantity(deviation, "")),
     };
+    let snr = if snr_db.is_finite() { format!("SNR {snr_db:.2} dB over") } else { "with".into() };
     format!(
-        "{} molecules peak at a count of {} after {}; {snr} a noise of {noise}; {} left after one interval",
+        "{} molecules peak at a {what} of {} after {}; {snr} a noise of {noise}; {} left after one interval",
         quantity(response.molecules(), ""),
         quantity(peak, ""),
         quantity(response.peak_time().0, "s"),
-        quantity(count_after(response, interval.0), ""),
+        quantity(count_after(response, link.timing().nominal().0), ""),
     )
 }

@@ -10,7 +10,8 @@ use crate::{Exit, console, finding};
 
 #[derive(clap::Args)]
 #[command(
-    after_help = "Send a hundred or more random bits. Then `mcsync decode --profile FILE` starts from what was learnt.\n\n\
+    after_help = "Send a hundred or more random bits. Then `mcsync decode --profile FILE` starts from what was learnt,\n\
+    and `mcsync run --profile FILE` simulates the testbed.\n\n\
     Example:\n  mcsync calibrate log.csv --bits sent.txt --symbol-interval 2ms --out link.toml"
 )]
 pub struct Args {

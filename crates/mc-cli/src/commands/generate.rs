@@ -41,6 +41,7 @@ pub fn run(args: &Args) -> Result<()> {
         (None, Some(bits)) => generate::transmit_bits(&scenario, &bits)?,
         (None, None) => generate::transmit(&scenario)?,
     };
+    transmission.warnings.iter().for_each(console::warn);
     match args.out.as_ref().filter(|&path| path != "-") {
         Some(path) => Ok(output::save_transmission(path, &transmission)?),
         None => console::print(transmission.to_csv()?),

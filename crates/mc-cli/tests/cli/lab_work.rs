@@ -45,7 +45,7 @@ fn json_holds_the_finding_and_errors_are_marked() {
     );
     assert!((finding["symbol_interval_s"].as_f64().unwrap() - 2e-3).abs() < 2e-5);
     assert!(lab.read("found/decoded.svg").contains("Error"));
-    let page = include_str!("../../../../docs/decoding.md");
+    let page = include_str!("../../../../docs/reference/decoder.md");
     finding
         .as_object()
         .unwrap()

@@ -17,6 +17,7 @@ mod sample_logs;
 #[cfg(unix)]
 mod slurm;
 mod stored;
+mod testbeds;
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;

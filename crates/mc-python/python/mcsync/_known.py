@@ -4,8 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from . import _arguments
-from ._findings import Calibration, Profile
-from ._scenario import Scenario, ScenarioLike, Source
+from ._scenario import GivenProfile, Scenario, ScenarioLike, Source
 
 
 @dataclass(frozen=True)
@@ -21,8 +20,7 @@ class Known:
     pulse_points: list[tuple[float, float]] | None
     sensor: str | None
     polarity: str | None
-    profile_file: str | None
-    profile_text: str | None
+    profile: GivenProfile
 
 
 def to_known(scenario: ScenarioLike, options: dict[str, Any]) -> Known:
@@ -32,9 +30,7 @@ def to_known(scenario: ScenarioLike, options: dict[str, Any]) -> Known:
         keys.pop(name, None)
         for name in ("preamble", "words", "pulse", "sensor", "polarity", "profile")
     )
-    if isinstance(profile, Calibration):
-        profile = profile.profile
-    has_text, is_file = isinstance(profile, Profile), _arguments.is_path(pulse)
+    is_file = _arguments.is_path(pulse)
     return Known(
         source=Scenario(scenario, **keys)._source(),
         is_whole_link=scenario is not None,
@@ -45,8 +41,7 @@ def to_known(scenario: ScenarioLike, options: dict[str, Any]) -> Known:
         pulse_points=None if is_file or pulse is None else _points(pulse),
         sensor=_arguments.optional_text("sensor", sensor),
         polarity=_arguments.optional_text("polarity", polarity),
-        profile_file=None if has_text else _arguments.optional_path("profile", profile),
-        profile_text=profile.to_toml() if has_text else None,
+        profile=GivenProfile.of(profile),
     )
 
 

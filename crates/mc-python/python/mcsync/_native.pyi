@@ -8,7 +8,7 @@ from ._arguments import FilePath, Floats, Integers, Sent
 from ._known import Known
 from ._recordings import Input, Reading
 from ._running import Execution
-from ._scenario import Source
+from ._scenario import GivenProfile, Source
 from ._symbols import Rows
 
 __all__ = [
@@ -34,7 +34,9 @@ __all__ = [
 __version__: str
 
 def command(arguments: Sequence[str], program: FilePath) -> int: ...
-def resolve(source: Source, path: str | None, settings: Sequence[tuple[str, str]]) -> str: ...
+def resolve(
+    source: Source, path: str | None, settings: Sequence[tuple[str, str]], profile: GivenProfile
+) -> str: ...
 def seconds(time: str) -> float: ...
 def template() -> str: ...
 def run(source: Source, how: Execution, shard: str | None) -> Results: ...

@@ -48,7 +48,9 @@ class Results(Table):
         return Table(self._native.timing_error())
 
     def plot(
-        self, name: Literal["ber", "mae", "timing_error", "ser"] = "ber", ax: "Axes | None" = None
+        self,
+        name: Literal["ber", "mae", "timing_error", "ser", "edit_rate"] = "ber",
+        ax: "Axes | None" = None,
     ) -> Plot:
         """Draws one of the command's figures. Returns matplotlib's figure and axes."""
         if not len(self):

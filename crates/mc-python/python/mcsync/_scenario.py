@@ -7,6 +7,7 @@ from typing import Any, TypeAlias
 from . import _arguments, _native
 from ._arguments import FilePath, is_list, wrong
 from ._errors import SettingError
+from ._findings import Calibration, Profile
 from ._parts import Function, Pulse, Receiver, name_of
 
 _RECEIVER_HEADING = "\n[[receiver]]\n"
@@ -20,6 +21,22 @@ class Source:
     text: str
     receivers: list[Receiver]
     pulses: list[Pulse]
+
+
+@dataclass(frozen=True)
+class GivenProfile:
+    """A profile as the native module takes it: a file, a text, or neither."""
+
+    file: str | None
+    text: str | None
+
+    @staticmethod
+    def of(profile: object) -> "GivenProfile":
+        if isinstance(profile, Calibration):
+            profile = profile.profile
+        if isinstance(profile, Profile):
+            return GivenProfile(None, profile.to_toml())
+        return GivenProfile(_arguments.optional_path("profile", profile), None)
 
 
 class Scenario:
@@ -40,12 +57,16 @@ class Scenario:
     A function in `scheme` is a receiver of your own, and one in a channel's `model` is a pulse.
     They go by the function's name. `own_receivers` and `own_pulses` give functions other names, or
     those that a file uses.
+
+    A `profile`, which is what `calibrate` gave or its file, sets all keys that are left open, so
+    that the scenario simulates that testbed.
     """
 
     def __init__(
         self,
         scenario: "Scenario | FilePath | None" = None,
         *,
+        profile: Profile | Calibration | FilePath | None = None,
         own_receivers: Mapping[str, Function] | None = None,
         own_pulses: Mapping[str, Function] | None = None,
         **keys: Any,
@@ -61,7 +82,7 @@ class Scenario:
             self._pulses = scenario._pulses | given.pulses
         elif scenario is not None:
             path = _arguments.path("scenario", scenario)
-        self._text = _native.resolve(self._source(), path, given.settings)
+        self._text = _native.resolve(self._source(), path, given.settings, GivenProfile.of(profile))
         # A receiver of a broadcast needs no key of its own.
         missing = given.broadcast_receivers - self._text.count(_RECEIVER_HEADING)
         self._text += _RECEIVER_HEADING * missing

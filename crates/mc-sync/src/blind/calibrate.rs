@@ -1,5 +1,10 @@
 //! Learns the profile of a link from a recording whose bits are known.
 
+mod log;
+mod ripple;
+mod scatter;
+mod tuning;
+
 use mc_signal::Seconds;
 
 use super::fit::Freedom;
@@ -125,5 +130,6 @@ fn profile_of(model: &Model, habits: &Habits) -> Profile {
                 .map(|value| rounded(value.max(0.0) * frame.scale.abs()))
                 .collect(),
         },
+        log: Some(log::measure(model)),
     })
 }

@@ -10,7 +10,8 @@ use super::numeric::maximum;
 use super::prepare::{Polarity, Sensor};
 use crate::Error;
 
-pub(crate) const FORMAT: u32 = 1;
+/// Format 1 is the same without `log`.
+pub(crate) const FORMAT: u32 = 2;
 
 /// What is known of one testbed: its pulse, its sensor's curve, its noise and its clock.
 #[derive(Clone, Debug, PartialEq)]
@@ -19,7 +20,8 @@ pub struct Profile(pub(super) Stored);
 /// Times are in seconds, and values in the recording's units.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(crate) struct Stored {
+#[doc(hidden)]
+pub struct Stored {
     pub format: u32,
     pub symbol_interval: f64,
     /// The height of each level, if there are more than two.
@@ -28,11 +30,46 @@ pub(crate) struct Stored {
     pub clock: Clock,
     pub sensor: StoredSensor,
     pub pulse: StoredPulse,
+    pub log: Option<StoredLog>,
+}
+
+/// What only a simulation needs.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[doc(hidden)]
+pub struct StoredLog {
+    pub sample_interval: f64,
+    /// The reading, or the mean count, without any release.
+    pub rest: f64,
+    /// The deviation of a sample's white noise, or the variance of counts over their mean.
+    pub noise: f64,
+    pub release_variation: f64,
+    pub slow_noise: Option<StoredSlowNoise>,
+    pub ripple: Option<StoredRipple>,
+}
+
+/// As [`mc_signal::Noise::analogue_with_memory`] takes it.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[doc(hidden)]
+pub struct StoredSlowNoise {
+    pub deviation: f64,
+    pub share: f64,
+    pub time: f64,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(crate) struct StoredSensor {
+#[doc(hidden)]
+pub struct StoredRipple {
+    pub height: f64,
+    pub period: f64,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[doc(hidden)]
+pub struct StoredSensor {
     pub kind: Sensor,
     pub polarity: Polarity,
     pub cumulative: bool,
@@ -47,7 +84,8 @@ pub(crate) struct StoredSensor {
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(crate) struct StoredPulse {
+#[doc(hidden)]
+pub struct StoredPulse {
     pub step: f64,
     /// Before the sensor's curve.
     pub values: Vec<f64>,
@@ -107,9 +145,9 @@ impl Profile {
             refuse(&format!("line {line}: {}", error.message()))
         };
         let Header { format } = toml::from_str(&text).map_err(unreadable)?;
-        if format != FORMAT {
+        if !(1..=FORMAT).contains(&format) {
             return Err(Error::Profile(format!(
-                "this profile has format {format}, but this release reads format {FORMAT}; update mcsync"
+                "this profile has format {format}, but this release reads formats 1 to {FORMAT}; update mcsync"
             )));
         }
         let stored: Stored = toml::from_str(&text).map_err(unreadable)?;
@@ -118,8 +156,12 @@ impl Profile {
         {
             return Err(refuse("levels must be 4 or 8 heights that rise from 0"));
         }
-        let Stored { clock, sensor, pulse, .. } = &stored;
+        let Stored { clock, sensor, pulse, log, .. } = &stored;
+        if log.is_some() != (format > 1) {
+            return Err(refuse("format 2 has the table [log], and format 1 does not"));
+        }
         let (positive, share, size) = (1e-100..=1e100, 0.0..=1.0, 0.0..=1e100);
+        let signed = -1e100..=1e100;
         let peak = pulse.values.iter().copied().fold(0.0, f64::max);
         let numbers = [
             ("symbol_interval", stored.symbol_interval, &positive),
@@ -128,12 +170,34 @@ impl Profile {
             ("clock.jitter", clock.jitter, &share),
             ("sensor.range", sensor.range, &positive),
             ("sensor.bend", sensor.bend, &(BEND_RANGE[0] - 0.1..=BEND_RANGE[1] + 0.1)),
-            ("sensor.clips_at", sensor.clips_at.unwrap_or(0.0), &(-1e100..=1e100)),
+            ("sensor.clips_at", sensor.clips_at.unwrap_or(0.0), &signed),
             ("sensor.noise", sensor.noise, &size),
             ("pulse.step", pulse.step, &positive),
             ("the number of pulse.values", pulse.values.len() as f64, &(2.0..=1e6)),
             ("the largest of pulse.values", peak, &positive),
         ];
+        let mut numbers = Vec::from(numbers);
+        if let Some(log) = log {
+            numbers.extend([
+                ("log.sample_interval", log.sample_interval, &positive),
+                ("log.rest", log.rest, &signed),
+                ("log.noise", log.noise, &size),
+                ("log.release_variation", log.release_variation, &share),
+            ]);
+            numbers.extend(log.slow_noise.iter().flat_map(|slow| {
+                [
+                    ("log.slow_noise.deviation", slow.deviation, &size),
+                    ("log.slow_noise.share", slow.share, &size),
+                    ("log.slow_noise.time", slow.time, &positive),
+                ]
+            }));
+            numbers.extend(log.ripple.iter().flat_map(|ripple| {
+                [
+                    ("log.ripple.height", ripple.height, &size),
+                    ("log.ripple.period", ripple.period, &positive),
+                ]
+            }));
+        }
         let mut numbers = numbers
             .into_iter()
             .chain(pulse.values.iter().map(|&value| ("one of pulse.values", value, &size)));
@@ -153,6 +217,12 @@ impl Profile {
         format!(
             "# An mcsync link profile. Times are in seconds, and values in the recording's units.\n{text}"
         )
+    }
+
+    /// Its fields, for the simulator.
+    #[doc(hidden)]
+    pub fn stored(&self) -> &Stored {
+        &self.0
     }
 
     /// The mean symbol interval.

@@ -81,7 +81,9 @@ fn wrong_bits_and_damaged_profiles_are_refused() {
 
     let text = calibrated().to_toml();
     for (old, new, words) in [
-        ("format = 1", "format = 9", "update"),
+        ("format = 2", "format = 9", "update"),
+        ("format = 2", "format = 1", "[log]"),
+        ("sample_interval = ", "sample_interval = -", "log.sample_interval"),
         ("step = ", "step = -", "pulse.step"),
         ("bend", "bent", "bent"),
         ("values = [", "values = [nan, ", "pulse.values"),

@@ -1,4 +1,4 @@
-//! A finding as JSON. `docs/decoding.md` lists the keys, which stay.
+//! A finding as JSON. `docs/reference/decoder.md` lists the keys, which stay.
 
 use mc_sync::Symbol;
 use serde_json::{Value, json};

@@ -63,10 +63,10 @@ pub fn check_decoding_keys(
         require!(has_one, "{SCHEME} lists several; decode with one");
         return Ok(());
     }
-    for (key, only) in [(SCHEME, "sequence"), (FRAMEWORK, "ook")] {
+    for (key, allowed) in [(SCHEME, &["blind", "sequence"][..]), (FRAMEWORK, &["ook"])] {
         let given: Vec<String> = scenario.values(key.0)?.iter().map(ToString::to_string).collect();
         require!(
-            !is_override(key.0) || given == [only],
+            !is_override(key.0) || allowed.iter().any(|&only| given == [only]),
             "{} needs two molecules, but one column is read; name both with {}, or leave {key} out",
             key.to(given.join(",")),
             COLUMN.to("A,B")

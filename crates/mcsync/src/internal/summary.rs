@@ -79,6 +79,8 @@ pub fn of_results(results: &Results) -> Vec<Vec<String>> {
     header.extend(["framework", "scheme", "blocks", "BER", INTERVAL, "timing MAE / T", INTERVAL]);
     header.extend(if coded { &["code rate", "FER"][..] } else { &[] });
     header.extend(if results.has_levels() { &["SER", INTERVAL][..] } else { &[] });
+    let verdicts = ["edit rate", INTERVAL, "flagged", "wrong but trusted"];
+    header.extend(if results.has_messages() { &verdicts[..] } else { &[] });
     let is_rare = rows.iter().any(|row| row.tally.rare().is_some());
     header.extend(is_rare.then_some("repeats"));
     let mut lines = vec![header.into_iter().map(String::from).collect()];
@@ -101,6 +103,12 @@ pub fn of_results(results: &Results) -> Vec<Vec<String>> {
             cells.extend([format!("{:.3}", row.code_rate), fer]);
         }
         cells.extend(row.tally.ser().filter(|_| results.has_levels()).into_iter().flat_map(rate));
+        if let Some(edit_rate) = row.tally.edit_rate() {
+            cells.extend(rate(edit_rate));
+            cells.extend([row.tally.flagged(), row.tally.wrong_but_trusted()].map(|share| {
+                share.map_or("-".into(), |share| format!("{:.1} %", 100.0 * share.value))
+            }));
+        }
         cells.extend(row.tally.rare().map(|rare| format!("{} {}", rare.repeats, rare.status)));
         lines.push(cells);
     }

@@ -9,7 +9,8 @@ use crate::blind::walk::Walk;
 /// How unsteady a clock is. Each is a standard deviation, over the interval.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(crate) struct Clock {
+#[doc(hidden)]
+pub struct Clock {
     /// The change of the interval from one symbol to the next.
     pub drift: f64,
     /// The scatter of each interval, which adds up.
@@ -42,7 +43,7 @@ impl Clock {
     }
 
     /// With a `period` in bins that is known to this share of itself.
-    pub fn walk(&self, period: f64, doubt: f64) -> Walk {
+    pub(crate) fn walk(&self, period: f64, doubt: f64) -> Walk {
         let variance = |share: f64| (share * period).powi(2);
         Walk {
             rate: period,

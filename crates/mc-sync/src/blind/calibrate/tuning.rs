@@ -1,0 +1,17 @@
+//! The tuned numbers of measuring a log's noise.
+
+/// Bins are compared up to this many symbols apart. Slower changes hardly disturb the decoder.
+pub(super) const LAG_SYMBOLS: f64 = 4.5;
+/// The memories that are tried for the slow noise, in symbols. A shorter one passes for white noise.
+pub(super) const MEMORY_SYMBOLS: [f64; 6] = [0.25, 0.5, 1.0, 2.0, 4.0, 8.0];
+/// The variances then change by less than their sampling error.
+pub(super) const SCATTER_ROUNDS: usize = 200;
+/// A glitch counts as no more than five deviations.
+pub(super) const FURTHEST_SQUARE: f64 = 25.0;
+
+/// The rates tried between two lines of the spectrum, so that a ripple loses under 3 % of its height.
+pub(super) const TRIES_A_LINE: usize = 4;
+/// A ripple is this many times as high as the median of so many lines on each side. For noise, one
+/// line in 2^(RIPPLE_EXCESS²) is.
+pub(super) const RIPPLE_EXCESS: f64 = 5.0;
+pub(super) const RIPPLE_NEIGHBOURS: usize = 24;
