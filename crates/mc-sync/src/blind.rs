@@ -29,8 +29,9 @@
 //! ```
 
 // A module imports only from those above it here, and the files of a folder import each other
-// without circles; `blind/tests.rs` checks both. A folder's own file lists what it offers to later ones, and
-// its `tuning.rs` has its tuned numbers.
+// without circles; `blind/tests.rs` checks both. A folder's own file lists what it offers to later
+// ones, and its `tuning.rs` has its tuned numbers. Those left in the code belong to a formula, size
+// a buffer, or are limits such as 1e-9 that keep a result finite.
 
 // Arithmetic, and the Kalman filter of anything that moves at random.
 mod numeric;
@@ -56,6 +57,9 @@ mod read;
 mod calibrate;
 mod live;
 mod molecules;
+
+#[cfg(test)]
+mod tests;
 
 use mc_channel::TabulatedPulse;
 use mc_signal::{Alphabet, Seconds};

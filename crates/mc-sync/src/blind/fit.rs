@@ -5,19 +5,21 @@ mod heights;
 mod noise;
 mod shape;
 mod sizes;
+#[cfg(test)]
+mod tests;
 mod timing;
 mod tracks;
 pub(super) mod tuning;
 mod unexplained;
 
 pub(super) use self::freedom::Freedom;
-pub(super) use self::sizes::measure;
+pub(super) use self::sizes::{measure, temper_of};
 pub(super) use self::timing::miscounts;
 use self::tuning::FEWEST_PULSES;
 pub(super) use self::unexplained::misfit;
 use super::model::Model;
 
-/// Improves each part of the link in turn. Each fit only reads the model, so this is all that changes.
+/// Improves each part of the link in turn. Each fit only reads the model, and returns its part.
 pub(crate) fn refit(model: &mut Model, freedom: Freedom) {
     let releases = model.decisions.releases().count();
     if releases > 0 {

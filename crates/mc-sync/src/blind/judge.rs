@@ -2,6 +2,8 @@
 
 mod doubt;
 mod rivals;
+#[cfg(test)]
+mod tests;
 pub(super) mod trust;
 pub(super) mod tuning;
 pub(super) mod verdict;

@@ -10,7 +10,7 @@ use mc_signal::Seconds;
 use self::audit::Audit;
 use self::tuning::{
     DELAY, HOP, KEPT_SYMBOLS, KEPT_WORDS, LEARNING, LEARNING_HOP, SEARCH_GROWTH, SEARCH_RELEASES,
-    SEARCH_SAMPLES, STEP_QUANTILE, STRAY_DOUBT,
+    SEARCH_SAMPLES, SPARE_SYMBOLS, STEP_QUANTILE, STRAY_DOUBT,
 };
 use super::judge::{Doubt, ExpectedErrors, Weighed, trust};
 use super::learn::tuning::CHANCE_EVIDENCE;
@@ -161,7 +161,7 @@ impl Live {
         {
             self.audit.review(&self.stated, tracker, self.rival_interval)?;
         }
-        let oldest = now - (self.kept() + 2.0 * PAUSE_SYMBOLS) * interval;
+        let oldest = now - (self.kept() + SPARE_SYMBOLS) * interval;
         self.rows.drop_before(oldest.min(self.rows.times[self.rows.len() - FEWEST_SAMPLES]));
         self.timeline.iter_mut().for_each(|timeline| timeline.forget_before(oldest));
         Ok(symbols)

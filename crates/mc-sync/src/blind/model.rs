@@ -5,10 +5,16 @@ mod clock;
 mod curve;
 mod data;
 pub(super) mod decisions;
+#[cfg(test)]
+pub(super) mod drawn;
 mod grammar;
 mod link;
 mod noise;
+#[cfg(test)]
+pub(super) mod plain;
 pub(super) mod pulse;
+#[cfg(test)]
+mod tests;
 pub(super) mod tuning;
 
 use std::sync::Arc;
@@ -20,7 +26,9 @@ pub(super) use self::decisions::{Decisions, Tick};
 pub(super) use self::grammar::{Grammar, State, Step};
 pub(super) use self::link::{Costs, Link};
 pub(super) use self::noise::{Noise, Spread, counting, student};
-use self::tuning::{BENDING, FREEDOM, PULSE_BINS, RAW_RESIDUAL, RESTING_HIGH, UNSTEADY};
+use self::tuning::{
+    BENDING, FREEDOM, PULSE_BINS, RAW_RESIDUAL, RESTING_HIGH, SYMBOLS_A_RELEASE, UNSTEADY,
+};
 use super::numeric::{interpolate, mean};
 use super::prepare::Bins;
 
@@ -159,7 +167,7 @@ impl Model {
         Fit { sum, signal, slope, expected, residual, innovation, variance, weight }
     }
 
-    /// Less the terms that no model changes. `plain.rs` has it term by term.
+    /// Less the terms that no model changes. `model/plain.rs` has it term by term.
     pub fn log_likelihood(&self) -> f64 {
         let fit = self.evaluate();
         let term = |bin: usize| match self.link.noise {
@@ -193,7 +201,7 @@ impl Model {
             .iter()
             .skip_while(|tick| !tick.is_release())
             .count()
-            .min(2 * self.decisions.releases().count());
+            .min(SYMBOLS_A_RELEASE * self.decisions.releases().count());
         let implausibility = RESTING_HIGH * f64::from(-self.bins().rests_low).max(0.0)
             + self.link.oddness()
             + UNSTEADY * self.link.clock.unsteadiness()

@@ -6,8 +6,8 @@ use mc_code::Edits;
 use mc_signal::{Link, Seconds, Trace};
 
 use self::tuning::{
-    FEW_PEAKS, FIRST_NOISE, FITTED_SAMPLES, FITTED_STARTS, GRID_ERROR, LEAST_NOISE, NOISE_QUANTILE,
-    NOISE_SHARE, PEAK_SHARE, POISSON_STEPS, RECEIVING_ROUNDS, WILD_SQUARE,
+    EARNED_SHARE, FEW_PEAKS, FIRST_NOISE, FITTED_SAMPLES, FITTED_STARTS, GRID_ERROR, LEAST_NOISE,
+    NOISE_QUANTILE, NOISE_SHARE, PEAK_SHARE, POISSON_STEPS, RECEIVING_ROUNDS, WILD_SQUARE,
 };
 use super::judge::ExpectedErrors;
 use super::model::tuning::FRESH_START;
@@ -163,7 +163,7 @@ fn without_silence(link: &Link, trace: &Trace, symbols: &[Symbol]) -> Vec<Symbol
             .into_iter()
             .zip(&means)
             .zip(link.sizes(symbol.level()));
-        let mut ratio = -choice_cost(link) / 2.0;
+        let mut ratio = -EARNED_SHARE * choice_cost(link);
         for (((response, counts), means), size) in molecules.filter(|&(_, size)| size > 0.0) {
             response.pulse_into(Seconds(symbol.start().0), first, &mut pulse);
             for ((&count, &mean), &pulse) in counts[first..].iter().zip(&means[first..]).zip(&pulse)

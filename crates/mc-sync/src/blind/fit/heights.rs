@@ -1,7 +1,7 @@
 //! Fits the height of each level.
 
 use super::sizes::measure;
-use super::tuning::{CLOSEST, DAMPING, HEIGHT_DEVIATION, HEIGHT_SCATTER};
+use super::tuning::{CLOSEST, DAMPING, HEIGHT_DEVIATION, HEIGHT_SCATTER, LARGEST_CORRECTION};
 use crate::blind::model::{Link, Model};
 
 pub(crate) fn fit(model: &Model) -> Link {
@@ -14,7 +14,8 @@ pub(crate) fn fit(model: &Model) -> Link {
             model.ticks().iter().zip(&sizes).filter(|(tick, _)| usize::from(tick.level) == level)
         {
             let own = size.blurred(HEIGHT_SCATTER).weight / model.link.temper;
-            (pull, weight) = (pull + own * size.value.clamp(-1.0, 1.0), weight + own);
+            let correction = size.value.clamp(-LARGEST_CORRECTION, LARGEST_CORRECTION);
+            (pull, weight) = (pull + own * correction, weight + own);
         }
         let lowest = heights[level - 1] + CLOSEST * (stated[level] - stated[level - 1]);
         heights[level] = (heights[level] + DAMPING * pull / weight).max(lowest);

@@ -3,8 +3,8 @@
 
 use super::freedom::Freedom;
 use super::tuning::{
-    BEND_DEVIATION, BEND_STEP, DENSE_PART, FIRMLY, PRECURSOR, PULSE_DEVIATION, REPEAT_CHANGES,
-    REPEAT_SYMBOLS, ROUGHNESSES, SHAPE_RIDGE, THINNING,
+    BEND_DEVIATION, BEND_STEP, DENSE_PART, FIRMLY, KNOT_MARGIN, PRECURSOR, PULSE_DEVIATION,
+    REPEAT_CHANGES, REPEAT_SPACING, REPEAT_SYMBOLS, ROUGHNESSES, SHAPE_RIDGE, THINNING,
 };
 use crate::blind::model::tuning::{BEND_RANGE, ONSET};
 use crate::blind::model::{Decisions, Link, Model, Tick, pulse};
@@ -27,11 +27,11 @@ impl Knots {
         let dense = lead + (pulse::rise(&model.link.pulse) + cell).min(length / DENSE_PART);
         let knots = |first: usize, spacing: usize, last: usize| {
             let next = |&lag: &usize| {
-                let early = usize::from(lag + cell / 2 + 2 < lead);
+                let early = usize::from(lag + cell / 2 + KNOT_MARGIN < lead);
                 Some(lag + spacing + early + spacing * lag.saturating_sub(dense) / THINNING)
             };
             std::iter::successors(Some(first), next)
-                .take_while(|&lag| lag + 2 < last)
+                .take_while(|&lag| lag + KNOT_MARGIN < last)
                 .chain([last])
                 .collect()
         };
@@ -40,7 +40,7 @@ impl Knots {
             lead,
             dense,
             pulse: knots(0, 1, end),
-            repeat: knots(lead, 2, (dense + REPEAT_SYMBOLS * cell).min(end)),
+            repeat: knots(lead, REPEAT_SPACING, (dense + REPEAT_SYMBOLS * cell).min(end)),
         }
     }
 

@@ -36,6 +36,11 @@ pub(crate) fn temper(model: &Model) -> f64 {
         .filter(|&at| near_release(at) && sizes[at].weight > LEAST_WEIGHT)
         .map(|at| sizes[at].value.powi(2) * sizes[at].weight)
         .collect();
+    temper_of(model, &squares)
+}
+
+/// The mean of these `squares` of errors, each over its variance, with the outliers capped.
+pub(crate) fn temper_of(model: &Model, squares: &[f64]) -> f64 {
     (0..TEMPER_ROUNDS).fold(model.link.temper, |temper, _| {
         mean(squares.iter().map(|square| square.min(OUTLIER * temper))).max(1.0)
     })

@@ -1,7 +1,7 @@
 //! Moves the ticks to where the pulses are, as far as a clock can follow, and fits that clock.
 
 use super::sizes::measure;
-use super::tuning::{ROUGH_WANDER, TIMED_PARTS};
+use super::tuning::{LARGEST_DELAY, ROUGH_WANDER, TIMED_PARTS};
 use crate::blind::model::tuning::{
     ARRIVAL_JITTERS, DRIFTS, FRESH_START, INTERVAL_DOUBTS, JITTER, WANDERS,
 };
@@ -40,11 +40,9 @@ fn runs(model: &Model) -> Vec<Run> {
     let run = |ticks: &[Tick]| {
         let measured = |(tick, delay): (&Tick, Measurement)| {
             let size = link.heights[usize::from(tick.level)];
-            // The slope tells nothing about an error of over a bin.
-            let delay_in_bins =
-                if tick.is_release() { (delay.value / size).clamp(-1.0, 1.0) } else { 0.0 };
+            let late = if tick.is_release() { delay.value / size } else { 0.0 };
             Measurement {
-                value: tick.position + delay_in_bins,
+                value: tick.position + late.clamp(-LARGEST_DELAY, LARGEST_DELAY),
                 weight: delay.weight * size * size / link.temper,
             }
             .blurred(blur)
@@ -114,6 +112,7 @@ pub(crate) fn miscounts(model: &Model) -> Vec<f64> {
             .zip(&run.measurements)
             .enumerate()
             .filter(|(_, (_, measured))| measured.weight > 0.0);
+        // It takes two releases to foretell a third.
         for (at, ((belief, spread), measured)) in releases.skip(2) {
             let (surprise, variance) =
                 (measured.value - belief.value, known.spread(&spread) + 1.0 / measured.weight);

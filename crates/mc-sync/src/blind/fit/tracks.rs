@@ -1,6 +1,8 @@
 //! Fits the gain and the baseline, which change slowly.
 
-use super::tuning::{BASELINE_STEPS, GAIN_RANGE, GAIN_STEPS, PULSE_SCATTER};
+use super::tuning::{
+    BASELINE_STEPS, GAIN_DOUBT, GAIN_RANGE, GAIN_STEPS, LARGEST_CORRECTION, PULSE_SCATTER,
+};
 use crate::blind::model::{Fit, Link, Model};
 use crate::blind::numeric::mean;
 use crate::blind::walk::{Measurement, Walk};
@@ -41,11 +43,11 @@ pub(crate) fn fit_gain(model: &Model) -> Link {
     let mut wanted = corrections(model, &fit, &shape);
     wanted.iter_mut().zip(&model.link.gain).for_each(|(wanted, gain)| {
         *wanted = Measurement {
-            value: gain.ln() + wanted.value.clamp(-1.0, 1.0),
+            value: gain.ln() + wanted.value.clamp(-LARGEST_CORRECTION, LARGEST_CORRECTION),
             ..wanted.blurred(PULSE_SCATTER)
         }
     });
-    let (logarithms, cost) = smooth(&wanted, &GAIN_STEPS, model.link.gain[0].ln(), 1.0);
+    let (logarithms, cost) = smooth(&wanted, &GAIN_STEPS, model.link.gain[0].ln(), GAIN_DOUBT);
     let gain: Vec<f64> = logarithms.into_iter().map(f64::exp).collect();
     let usual = mean(model.decisions.releases().map(|tick| model.at(&gain, tick.position)));
     let mut link = model.link.scaled(usual);

@@ -18,8 +18,13 @@ pub const PULSE_DEVIATION: f64 = 2.0;
 /// spacing grows by one bin in the second figure.
 pub const DENSE_PART: usize = 3;
 pub const THINNING: usize = 4;
-/// The change in a repeated pulse lasts this many symbols longer than those dense knots.
+/// Knots are twice as far apart from this many bins before the last half symbol of the lead, and none
+/// is within this many bins of the last.
+pub const KNOT_MARGIN: usize = 2;
+/// The change in a repeated pulse lasts this many symbols longer than those dense knots. Fewer
+/// pulses show it, so its own knots begin this many bins apart.
 pub const REPEAT_SYMBOLS: usize = 2;
+pub const REPEAT_SPACING: usize = 2;
 /// The expected bend of the sensor's curve, its largest change in one fit, and how many times as
 /// firmly as by the data it is held to that.
 pub const BEND_DEVIATION: f64 = 0.4;
@@ -39,6 +44,10 @@ pub const BASELINE_STEPS: [f64; 3] = [0.001, 0.005, 0.02];
 pub const PULSE_SCATTER: f64 = 0.1;
 /// The gain stays within this factor of its mean.
 pub const GAIN_RANGE: f64 = 30.0;
+/// The doubt about the logarithm of the first gain: enough for the data to decide.
+pub const GAIN_DOUBT: f64 = 1.0;
+/// A measured size corrects a gain or a height by at most this share, as more is a glitch.
+pub const LARGEST_CORRECTION: f64 = 1.0;
 /// The height of a level, over that of the top one, is expected within this of where it is stated.
 pub const HEIGHT_DEVIATION: f64 = 0.08;
 /// One pulse tells the height of its level to no better than this.
@@ -73,6 +82,8 @@ pub const LARGEST_TERM: f32 = 1e6;
 /// Jitter would let a wrong reading slide each pulse into place, so only a clock that wanders by
 /// this share of its interval may have it.
 pub const ROUGH_WANDER: f64 = 0.03;
+/// In bins. The slope of a pulse tells nothing about a larger error in its start.
+pub const LARGEST_DELAY: f64 = 1.0;
 /// A pulse that cannot be timed to one part in this many of a symbol says nothing about their count.
 pub const TIMED_PARTS: f64 = 5.0;
 
@@ -80,6 +91,8 @@ pub const TIMED_PARTS: f64 = 5.0;
 
 /// Changes slower than this many symbols each way are neither signal nor misfit.
 pub const TREND_SYMBOLS: usize = 12;
+/// It is measured up to this many symbols from the last release, to take in that pulse's peak.
+pub const LAST_SYMBOLS: usize = 2;
 /// A run of ones hardly varies from symbol to symbol, but its pulses are still explained. So the
 /// variance is taken as at least the square of the mean signal over this.
 pub const PLATEAU_RATIO: f64 = 100.0;

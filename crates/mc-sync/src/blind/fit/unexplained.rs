@@ -1,6 +1,6 @@
 //! How much of a recording a fit leaves unexplained.
 
-use super::tuning::{PLATEAU_RATIO, TREND_SYMBOLS};
+use super::tuning::{LAST_SYMBOLS, PLATEAU_RATIO, TREND_SYMBOLS};
 use crate::blind::model::Model;
 use crate::blind::numeric::{mean, quantile, running};
 
@@ -10,8 +10,8 @@ pub(crate) fn misfit(model: &Model) -> f64 {
     let (bins, fit, cell) = (model.bins(), model.evaluate(), model.bins().cell());
     let positions =
         || model.decisions.releases().map(|tick| tick.position.max(0.0) as usize / cell);
-    let active =
-        positions().next().unwrap_or(0)..(positions().last().unwrap_or(0) + 2).min(bins.cells());
+    let active = positions().next().unwrap_or(0)
+        ..(positions().last().unwrap_or(0) + LAST_SYMBOLS).min(bins.cells());
     let variation = |values: &dyn Fn(usize) -> f64| {
         let present =
             |first: usize| (first..bins.len().min(first + cell)).filter(|&bin| bins.present[bin]);

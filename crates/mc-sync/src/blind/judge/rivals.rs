@@ -9,9 +9,9 @@ use rayon::prelude::*;
 use super::doubt::Doubt;
 use super::trust;
 use super::tuning::{
-    FEWEST_REPEATS, FITTED_PULSES, LEAST_CHANCE, LEVEL_HEIGHTS, LEVEL_ROUNDS, LEVEL_SHARE,
-    LEVEL_STARTS, LONGEST_PATTERN, PATTERN_SHARE, QUICK_RISE, SHORT_MESSAGE, TAIL_SYMBOLS, TALL,
-    UNRELATED,
+    AFRESH_ROUNDS, FEWEST_REPEATS, FITTED_PULSES, LEAST_CHANCE, LEVEL_HEIGHTS, LEVEL_ROUNDS,
+    LEVEL_SHARE, LEVEL_STARTS, LONGEST_PATTERN, PATTERN_SHARE, QUICK_RISE, SHORT_MESSAGE,
+    TAIL_SYMBOLS, TALL, UNRELATED,
 };
 use crate::blind::fit::Freedom;
 use crate::blind::learn::tuning::{RIVAL_SLACK, VARIANT_ROUNDS};
@@ -144,7 +144,7 @@ pub(crate) fn more_levels(stated: &Stated, field: &[Rated]) -> Option<Rival> {
                     Clock::STEADY,
                 );
                 let guess = guess.with_heights(alphabet.sizes(), 1.0);
-                learner.on_grid(learner.phased(&guess, bins.frame.period), 2 * LEVEL_ROUNDS, MEDIUM)
+                learner.on_grid(learner.phased(&guess, bins.frame.period), AFRESH_ROUNDS, MEDIUM)
             })
         });
     let best = learner.on_grid(

@@ -27,10 +27,11 @@ pub const UNRELATED: f64 = 0.3;
 /// A less likely reading is not worth comparing.
 pub const LEAST_CHANCE: f64 = 1e-3;
 /// More levels are tried from so many of the best models, for so many rounds, and in a message of
-/// up to so many symbols also afresh.
+/// up to so many symbols also afresh, for the last figure of rounds.
 pub const LEVEL_STARTS: usize = 3;
 pub const LEVEL_ROUNDS: usize = 3;
 pub const SHORT_MESSAGE: usize = 100;
+pub const AFRESH_ROUNDS: usize = 6;
 /// A 1 of on-off keying stands for a mixture of the larger sizes, so the largest is taller.
 pub const LEVEL_HEIGHTS: [f64; 2] = [1.2, 1.7];
 /// More levels are believed if they fit better, and each is used by this part of its fair share.

@@ -2,11 +2,8 @@
 
 use super::tuning::UNMODELLED;
 use super::weighed::{Weighed, odds, visibility};
-use crate::blind::fit::measure;
-use crate::blind::fit::tuning::TEMPER_ROUNDS;
+use crate::blind::fit::{measure, temper_of};
 use crate::blind::model::{Grammar, Model, pulse};
-use crate::blind::numeric::mean;
-use crate::blind::prepare::tuning::OUTLIER;
 use crate::blind::walk::Measurement;
 
 /// A decision for each word of the model's ticks, given the search's `probabilities`.
@@ -49,9 +46,7 @@ pub(crate) fn weigh(model: &Model, grammar: &Grammar, probabilities: &[f64]) -> 
         .flat_map(|(last, value)| of_word(last, value))
         .map(|error| error.value.powi(2) * error.weight)
         .collect();
-    let temper = (0..TEMPER_ROUNDS).fold(link.temper, |temper, _| {
-        mean(squares.iter().map(|square| square.min(OUTLIER * temper))).max(1.0)
-    });
+    let temper = temper_of(model, &squares);
 
     let guess = 1.0 - 1.0 / grammar.words.len() as f64;
     let decision = |(last, value): (usize, u8)| {

@@ -7,10 +7,10 @@ use mc_channel::{Pulse, TabulatedPulse};
 use mc_signal::Seconds;
 
 use super::tuning::{
-    BASELINE_REACH, BIN_PARTS, ENVELOPE, ERROR_SHARES, FILLED, FILLING_SYMBOLS, FIRST_DISPERSION,
-    FIRST_ERROR, FIRST_MEMORY, FIRST_TERMS, FLOORS, FULL_GAIN, GAIN_REACH, LEAST_GAIN,
-    MEASURED_ONSET, OUTLINES, RIPPLE_SHARE, RIPPLE_TERMS, RISE_CAP, RISE_LOSSES, RISE_PARTS,
-    SILENCE_ROUNDS, SLOW_ERROR,
+    BASELINE_REACH, BASELINE_SMOOTHING, BIN_PARTS, ENVELOPE, ERROR_SHARES, FILLED, FILLING_SYMBOLS,
+    FIRST_DISPERSION, FIRST_ERROR, FIRST_MEMORY, FIRST_TERMS, FLOORS, FULL_GAIN, GAIN_REACH,
+    LEAST_GAIN, MEASURED_ONSET, OUTLINES, RIPPLE_SHARE, RIPPLE_TERMS, RISE_CAP, RISE_LOSSES,
+    RISE_PARTS, SILENCE_ROUNDS, SLOW_ERROR,
 };
 use crate::blind::fit;
 use crate::blind::fit::Freedom;
@@ -60,6 +60,7 @@ impl Outline {
     /// The same with the tail that makes random bits as high on average as the recording is.
     pub fn filling(self, bins: &Bins) -> Self {
         let height = rise_height(&rises(bins, &self.shape(bins.frame.period)), bins);
+        // Half the symbols are ones.
         let area = 2.0
             * (quantile(bins.values.iter().copied(), FILLED) - floor(&bins.cell_means(), bins))
             / height;
@@ -143,7 +144,7 @@ pub(crate) fn model(bins: &Arc<Bins>, shape: &[f64], trend: Trend, clock: Clock)
         rises.iter_mut().enumerate().for_each(|(bin, rise)| *rise /= gain[bin / bins.cell()]);
         baseline = running_mean(
             &running(&cells, BASELINE_REACH, |cells| floor(cells, bins)),
-            BASELINE_REACH / 2,
+            BASELINE_SMOOTHING,
         );
     }
     let height = rise_height(&rises, bins);

@@ -6,7 +6,7 @@ use super::tuning::{
     ALIGNED_SHARE, CHANCE_LINE, CLEAR_MERIT, CLOSE_MERIT, COSTLY_MISFIT, FEWEST_RUNS, IN_STEP,
     LINE_POWER, LINES_A_SPECTRUM, LONGEST_SHARE, MOST_MULTIPLE, OTHER_INTERVAL, OVERTONE_TRIES,
     SAME_INTERVAL, SHORTEST_INTERVAL, SINGLE_RUNS, STEADY_BONUS, SURE_LINE, TRIAL_SYMBOLS,
-    TRIED_LINES, WIDTH_GROWTH, WIDTH_SAMPLES, WINDOW_SYMBOLS,
+    TRIED_LINES, WIDTH_GROWTH, WIDTH_SAMPLES, WIDTH_SYMBOLS, WINDOW_SYMBOLS,
 };
 use crate::Error;
 use crate::blind::fit::misfit;
@@ -58,7 +58,7 @@ fn from_width(plain: &Samples, habits: &Habits) -> Option<f64> {
         .take_while(|&block| block <= LONGEST_SHARE * values.len() as f64);
     let best =
         blocks.map(|block| (power(block as usize), block)).max_by(|a, b| a.0.total_cmp(&b.0))?;
-    Some(best.1 * habits.step / 2.0)
+    Some(best.1 * habits.step / WIDTH_SYMBOLS)
 }
 
 /// The lengths of the runs of ones and of zeros, in turn, from the first 1 to the last.

@@ -3,7 +3,9 @@
 use rayon::prelude::*;
 
 use super::rated::{Rated, better};
-use super::tuning::{CLOCK_PHASES, DEEP_ROUNDS, MENDED_ROUNDS, TIDIED_ROUNDS, VARIANT_ROUNDS};
+use super::tuning::{
+    CLOCK_PHASES, DEEP_ROUNDS, FREE_WIDENING, MENDED_ROUNDS, TIDIED_ROUNDS, VARIANT_ROUNDS,
+};
 use super::{scale, tidy};
 use crate::blind::fit;
 use crate::blind::fit::Freedom;
@@ -43,7 +45,7 @@ impl Learner<'_> {
     pub fn both_ways(&self, model: &Model, rounds: usize, width: usize) -> Rated {
         let (on_grid, freely) = rayon::join(
             || self.on_grid(model.clone(), rounds + 1, width),
-            || self.freely(model.clone(), rounds, 2 * width),
+            || self.freely(model.clone(), rounds, FREE_WIDENING * width),
         );
         better(on_grid, freely)
     }

@@ -24,6 +24,8 @@ pub const RISE_CAP: f64 = 0.997;
 /// The symbols on each side over which the gain and the baseline are guessed.
 pub const GAIN_REACH: usize = 10;
 pub const BASELINE_REACH: usize = 24;
+/// That baseline moves in steps, which are smoothed over this many symbols on each side.
+pub const BASELINE_SMOOTHING: usize = 12;
 /// The gain is this quantile of the nearby rises, over the second quantile of all those. Silence
 /// has no rises, but a gain under the third figure would make its noise look like pulses.
 pub const ENVELOPE: f64 = 0.9;
@@ -72,6 +74,8 @@ pub const DEEP_ROUNDS: usize = 2;
 pub const TIDIED_ROUNDS: usize = 6;
 pub const VARIANT_ROUNDS: usize = 4;
 pub const MENDED_ROUNDS: usize = 5;
+/// The search with new ticks keeps this many times the paths, as they differ in their starts too.
+pub const FREE_WIDENING: usize = 2;
 /// A link is tidied if its pulse's oddness or its gain costs this many nats a symbol. The gain is
 /// then calmed over this many symbols each way.
 pub const ODD: f64 = 0.1;
@@ -111,6 +115,8 @@ pub const OVERTONE_TRIES: usize = 2;
 /// Without a line, blocks of the first so many samples are compared, each this much longer than the last.
 pub const WIDTH_SAMPLES: usize = 200_000;
 pub const WIDTH_GROWTH: f64 = 1.2;
+/// The blocks that differ most from their neighbours hold about this many symbols.
+pub const WIDTH_SYMBOLS: f64 = 2.0;
 /// So many runs can show that a symbol is really up to so many of those found; fewer could by chance.
 pub const FEWEST_RUNS: usize = 12;
 pub const MOST_MULTIPLE: usize = 8;

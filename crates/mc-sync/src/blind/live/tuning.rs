@@ -1,5 +1,7 @@
 //! The tuned numbers of live decoding.
 
+use crate::blind::prepare::tuning::PAUSE_SYMBOLS;
+
 /// All in symbols: what is kept and fitted, how long a symbol waits for later samples, and how often
 /// the fit is renewed. The last two add up to the longest delay.
 pub const KEPT_SYMBOLS: f64 = 160.0;
@@ -7,6 +9,8 @@ pub const DELAY: f64 = 13.0;
 pub const HOP: f64 = 5.0;
 /// With words, the preamble and this many words are kept too.
 pub const KEPT_WORDS: usize = 8;
+/// Rows are kept for this many symbols more, as a window may begin before a pause.
+pub const SPARE_SYMBOLS: f64 = 2.0 * PAUSE_SYMBOLS;
 /// The symbols to learn from, and how often learning is tried until it works.
 pub const LEARNING: f64 = 56.0;
 pub const LEARNING_HOP: f64 = 32.0;

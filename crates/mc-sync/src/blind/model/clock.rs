@@ -2,7 +2,10 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::tuning::{ARRIVAL_JITTERS, DISAGREEMENT, DRIFTS, INTERVAL_DOUBTS, WANDERS};
+use super::tuning::{
+    ARRIVAL_JITTERS, DISAGREEMENT, DRIFTS, INTERVAL_DOUBTS, LOOSE_DRIFT, LOOSE_WANDER,
+    STEADY_DRIFT, STEADY_WANDER, WANDERS,
+};
 use crate::blind::numeric::add_logs;
 use crate::blind::walk::Walk;
 
@@ -34,12 +37,12 @@ impl Clock {
 
     /// Whether its ticks can be foretold for many symbols.
     pub fn is_steady(&self) -> bool {
-        self.drift <= DRIFTS[1] && self.wander <= WANDERS[1] && self.jitter == 0.0
+        self.drift <= STEADY_DRIFT && self.wander <= STEADY_WANDER && self.jitter == 0.0
     }
 
-    /// From 0 for a steady clock to 1 for one that can gain or lose a symbol within a few dozen.
+    /// From 0 for a steady clock to 1 for a loose one.
     pub fn unsteadiness(&self) -> f64 {
-        (self.drift / DRIFTS[3]).max(self.wander.max(self.jitter) / WANDERS[4]).min(1.0)
+        (self.drift / LOOSE_DRIFT).max(self.wander.max(self.jitter) / LOOSE_WANDER).min(1.0)
     }
 
     /// With a `period` in bins that is known to this share of itself.

@@ -1,7 +1,7 @@
 //! What a search finds: the start and the level of each symbol. Positions are in bins.
 
 use super::grammar::{SILENT, State};
-use super::tuning::{END_SYMBOLS, LEAST_SPACING};
+use super::tuning::{END_RANGE, END_SYMBOLS, LEAST_SPACING};
 
 /// One symbol.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -38,7 +38,7 @@ impl Decisions {
         let rate = |run: &[Tick]| match run {
             [first, .., last] if run.iter().skip(1).all(|tick| !tick.fresh) => {
                 ((last.position - first.position) / (run.len() - 1) as f64)
-                    .clamp(period / 2.0, 2.0 * period)
+                    .clamp(period / END_RANGE, END_RANGE * period)
             }
             _ => period,
         };

@@ -22,6 +22,8 @@ pub const UNDERSHOOT: f64 = 4.0;
 pub const SECOND_RISE: f64 = 1.0;
 pub const BENDING: f64 = 0.15;
 pub const UNSTEADY: f64 = 0.4;
+/// Only so many symbols a release pay that, as a pause says nothing about the link.
+pub const SYMBOLS_A_RELEASE: usize = 2;
 /// A noise with a long memory can explain a smooth signal without any pulses. So each symbol also
 /// pays this times the logarithm of the mean square residual, taken without that memory.
 pub const RAW_RESIDUAL: f64 = 0.75;
@@ -47,14 +49,22 @@ pub const DRIFTS: [f64; 4] = [0.00001, 0.0002, 0.001, 0.004];
 pub const WANDERS: [f64; 7] = [0.0005, 0.004, 0.012, 0.03, 0.06, 0.11, 0.17];
 /// What is tried for the scatter of the arrivals, which does not add up.
 pub const ARRIVAL_JITTERS: [f64; 4] = [0.0, 0.05, 0.09, 0.14];
+/// A steady clock has no more drift and wander than these, and one with the next two can gain or
+/// lose a symbol within a few dozen.
+pub const STEADY_DRIFT: f64 = DRIFTS[1];
+pub const STEADY_WANDER: f64 = WANDERS[1];
+pub const LOOSE_DRIFT: f64 = DRIFTS[3];
+pub const LOOSE_WANDER: f64 = WANDERS[4];
 /// One pulse tells its start to no better than this, or the ticks would follow single pulses.
 pub const JITTER: f64 = 0.03;
 /// A faster clock gains on every symbol by imitating what the model lacks. So every symbol pays for
 /// an interval other than the stated one, as if it had this deviation.
 pub const DISAGREEMENT: f64 = 0.22;
-/// Ticks are at least this far apart. Beyond their ends they go on at the spacing of this many symbols.
+/// Ticks are at least this far apart. Beyond their ends they go on at the spacing of this many
+/// symbols, which is kept within this factor of the interval.
 pub const LEAST_SPACING: f64 = 0.125;
 pub const END_SYMBOLS: usize = 32;
+pub const END_RANGE: f64 = 2.0;
 
 // ---- The bits
 

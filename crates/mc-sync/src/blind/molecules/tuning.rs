@@ -16,6 +16,8 @@ pub const FIRST_NOISE: f64 = 0.1;
 pub const RECEIVING_ROUNDS: usize = 4;
 pub const POISSON_STEPS: usize = 60;
 pub const LEAST_NOISE: f64 = 1e-6;
+/// The share of what it costs to state a symbol that its own pulse must earn, or else it is silence.
+pub const EARNED_SHARE: f64 = 0.5;
 /// A start rounded to the grid is off by this share of a strong pulse, which is no misfit.
 pub const GRID_ERROR: f64 = 0.1;
 /// A squared residual counts as at most this many variances.

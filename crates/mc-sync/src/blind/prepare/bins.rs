@@ -6,8 +6,8 @@ use super::samples::{Habits, Samples};
 use super::sensor::Sensor;
 use super::tuning::{
     AT_RAIL, BINS_A_SYMBOL, END_CELLS, FURTHEST, GAP_STEPS, INTERVAL_RANGE, LEAD_SYMBOLS,
-    LEAST_VARIANCE, LIVELY, LIVELY_FIRST, MOST_RESTING, RESTING_SHARE, SETTLED_BINS,
-    STRETCH_STARTS, WILD_SHARE,
+    LEAST_VARIANCE, LIVELY, LIVELY_FIRST, MOST_RESTING, NUDGE, RESTING_SHARE, SAMPLES_A_SYMBOL,
+    SETTLED_BINS, STRETCH_STARTS, WILD_SHARE,
 };
 use crate::blind::numeric::{mean, quantile, rounded};
 use crate::error::{Error, require};
@@ -42,7 +42,7 @@ impl Frame {
         require(
             "the number of samples per symbol",
             samples_a_symbol,
-            samples_a_symbol > 1.99,
+            samples_a_symbol > SAMPLES_A_SYMBOL,
             advice,
         )?;
         let group = (samples_a_symbol / BINS_A_SYMBOL).round().max(1.0);
@@ -129,8 +129,7 @@ impl Bins {
     pub fn new(samples: &Samples, frame: Frame, range: Range<usize>) -> Self {
         let Samples { times, values } = samples;
         let sample_step = frame.step / frame.group;
-        // The nudge puts a sample that lies on the edge of two bins in the same one every time.
-        let before = |edge: f64| times.partition_point(|&time| time < edge - 1e-3 * sample_step);
+        let before = |edge: f64| times.partition_point(|&time| time < edge - NUDGE * sample_step);
         let mut bins = Self {
             frame,
             first: range.start,
@@ -175,6 +174,7 @@ impl Bins {
         let bends = bends.map(|bin| {
             (bins.values[bin] - 2.0 * bins.values[bin - 1] + bins.values[bin - 2]).abs()
         });
+        // A second difference has 1 + 4 + 1 times the variance.
         bins.white_noise =
             ((quantile(bends, 0.5) / NORMAL_MEDIAN).powi(2) / 6.0).max(LEAST_VARIANCE.into());
         let cells = bins.cell_means();

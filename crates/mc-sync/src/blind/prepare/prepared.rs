@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::bins::{Bins, Frame};
 use super::samples::{Habits, Samples};
 use super::timeline::Timeline;
-use super::tuning::FEWEST_SAMPLES;
+use super::tuning::{FEWEST_SAMPLES, SYMBOLS};
 use crate::error::{Error, require};
 
 /// A recording as plain samples, with short pauses.
@@ -36,12 +36,7 @@ impl Prepared {
         let end = samples.times[samples.len() - 1];
         let symbols = (end - samples.times[0]) / interval;
         let advice = "from 4 to a million; check the symbol interval and the unit of the times";
-        require(
-            "the recording's length in symbols",
-            symbols,
-            (4.0..=1e6).contains(&symbols),
-            advice,
-        )?;
+        require("the recording's length in symbols", symbols, SYMBOLS.contains(&symbols), advice)?;
         Ok(Self {
             length: frame.bins_until(end),
             samples,

@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use super::bins::Bins;
 use super::sensor::Sensor;
-use super::tuning::{FINENESS, FLOOR_FREQUENCIES, SURROUNDINGS};
+use super::tuning::{CHANGE_BINS, FINENESS, FLOOR_FREQUENCIES, LINE_WIDTH, SURROUNDINGS};
 use crate::blind::numeric::{mean, quantile, running};
 
 /// A period in bins at which the changes recur, and how far it stands above its surroundings.
@@ -22,7 +22,11 @@ fn features(bins: &Bins) -> Vec<Vec<f64>> {
     let series = |value: &dyn Fn(usize) -> f64| {
         let values: Vec<f64> = (0..bins.len())
             .map(|bin| {
-                if bin >= 4 && bins.usable[bin] && bins.usable[bin - 2] { value(bin) } else { 0.0 }
+                if bin >= 2 * CHANGE_BINS && bins.usable[bin] && bins.usable[bin - CHANGE_BINS] {
+                    value(bin)
+                } else {
+                    0.0
+                }
             })
             .collect();
         let middle = mean(values.iter().copied());
@@ -32,11 +36,11 @@ fn features(bins: &Bins) -> Vec<Vec<f64>> {
             .map(|(value, &usable)| if usable { value - middle } else { 0.0 })
             .collect()
     };
-    let change = |bin: usize| level(bin) - level(bin - 2);
+    let change = |bin: usize| level(bin) - level(bin - CHANGE_BINS);
     vec![
         series(&change),
         series(&|bin| change(bin).abs()),
-        series(&|bin| (change(bin) - change(bin - 2)).abs()),
+        series(&|bin| (change(bin) - change(bin - CHANGE_BINS)).abs()),
     ]
 }
 
@@ -83,7 +87,7 @@ pub(crate) fn lines(bins: &Bins, [shortest, longest]: [f64; 2], steady: usize) -
         }
     }
     let is_peak = |&at: &usize| {
-        strengths[at.saturating_sub(2 * FINENESS)..strengths.len().min(at + 2 * FINENESS)]
+        strengths[at.saturating_sub(LINE_WIDTH)..strengths.len().min(at + LINE_WIDTH)]
             .iter()
             .all(|&other| other <= strengths[at])
     };

@@ -7,7 +7,7 @@ use super::tuning::{
     CHANGES_ROWS, DISPERSIONS, FEWEST_SAMPLES, GAP_STEPS, LATE_ROWS, LATE_STEPS, LONGEST_HOLD,
     MOST_WILD, ONE_QUANTUM, ONE_STEP, OUTLIER, RAIL_EXCESS, RAIL_SHARE, REPEATED_ROWS,
     SHORTEST_SHARE, SMALLEST_CHANGES, SPARE_COUNTS, SPARSE_DISPERSIONS, SPARSE_ZEROS, WILD_FACTOR,
-    WILD_SAMPLES, WILD_SHARE,
+    WILD_NEIGHBOURS, WILD_SAMPLES, WILD_SHARE,
 };
 use crate::blind::numeric::{mean, quantile, rounded};
 use crate::error::{Error, require};
@@ -86,9 +86,9 @@ impl Samples {
 
     /// The samples without the wild ones, and the number of those.
     pub fn tamed(&self) -> (Self, usize) {
-        // How far a sample lies outside the range of its neighbours, two on each side.
+        // How far a sample lies from the median of its neighbours.
         let excess = |at: usize| {
-            let near = at.saturating_sub(2)..self.len().min(at + 3);
+            let near = at.saturating_sub(WILD_NEIGHBOURS)..self.len().min(at + WILD_NEIGHBOURS + 1);
             (self.values[at] - quantile(self.values[near].iter().copied(), 0.5)).abs()
         };
         let share = WILD_SHARE.max(WILD_SAMPLES / self.len() as f64).min(MOST_WILD);

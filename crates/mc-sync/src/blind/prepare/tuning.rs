@@ -4,12 +4,18 @@
 
 /// Fewer cannot show how a logger writes.
 pub const FEWEST_SAMPLES: usize = 8;
+/// A symbol needs two samples, less a margin for the rounding of their times.
+pub const SAMPLES_A_SYMBOL: f64 = 1.99;
+/// The symbols of a recording: fewer show no clock, and more suggest a wrong unit of time.
+pub const SYMBOLS: std::ops::RangeInclusive<f64> = 4.0..=1e6;
 /// A stretch of this many symbols without a sample is a pause. It is shortened to about this length.
 pub const PAUSE_SYMBOLS: f64 = 40.0;
 /// A step between samples of over this many usual steps is a gap.
 pub const GAP_STEPS: f64 = 2.5;
-/// A sample is wild if it stands out this many times as far as any but the few largest do.
+/// A sample is wild if it stands out this many times as far as any but the few largest do,
+/// also from the median of this many neighbours on each side.
 pub const WILD_FACTOR: f64 = 4.0;
+pub const WILD_NEIGHBOURS: usize = 2;
 /// The share of samples, at each end of the range, that may be wild. In a short log it is the
 /// second figure of samples, but never more than the third figure as a share.
 pub const WILD_SHARE: f64 = 0.004;
@@ -65,6 +71,8 @@ pub const FURTHEST: f64 = 1e3;
 pub const SETTLED_BINS: usize = 3;
 /// A bin this near a rail, in ranges, is at it.
 pub const AT_RAIL: f64 = 1e-4;
+/// In steps. Moving the edges of the bins by this puts a sample on an edge in the same bin every time.
+pub const NUDGE: f64 = 1e-3;
 /// Whether a recording rests at an end is told from this many cells, of which the second figure
 /// count at most. A resting cell is within this share of their range from an extreme.
 pub const END_CELLS: usize = 32;
@@ -79,8 +87,12 @@ pub const LIVELY_FIRST: f64 = 0.5;
 
 // ---- The spectrum
 
-/// Frequencies are tried this many times as finely as they can be told apart.
+/// Changes are taken over this many bins, which is about the rise of a quick pulse.
+pub const CHANGE_BINS: usize = 2;
+/// Frequencies are tried this many times as finely as they can be told apart. A line is the
+/// strongest within the second figure of them, which spans its first side lobes.
 pub const FINENESS: usize = 4;
+pub const LINE_WIDTH: usize = 2 * FINENESS;
 /// A line is compared with one part in this many of the range on each side, thinned to about this
 /// many frequencies in all.
 pub const SURROUNDINGS: usize = 4;

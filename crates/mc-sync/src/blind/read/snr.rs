@@ -2,7 +2,8 @@
 //! peak and the background are fitted again on the samples themselves.
 
 use super::tuning::{
-    FIRST_RATIOS, FLOOR_STEP, FRONT_BINS, FRONT_RISES, LONGEST_FRONT, REACH_BINS, SNR_ROUNDS,
+    FIRST_RATIOS, FLOOR_STEP, FRONT_BINS, FRONT_RISES, LEAST_KEPT, LONGEST_FRONT, REACH_BINS,
+    SNR_ROUNDS,
 };
 use crate::blind::numeric::{maximum, mean};
 
@@ -103,5 +104,5 @@ fn fit_floor(
             / (level * slope - both * both).max(1e-300))
     .max(0.0);
     let change = (FLOOR_STEP * on_level - both * (new_tail - tail)) / level;
-    [(background + change).max(background / 2.0), new_tail]
+    [(background + change).max(LEAST_KEPT * background), new_tail]
 }

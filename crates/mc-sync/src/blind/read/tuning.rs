@@ -27,3 +27,5 @@ pub const LONGEST_FRONT: usize = 400;
 pub const FIRST_RATIOS: [f64; 3] = [2.0, 20.0, 100.0];
 /// The share of a step that background and tails take, as the front moves at the same time.
 pub const FLOOR_STEP: f64 = 0.5;
+/// The background keeps at least this share in a step, so that it stays positive.
+pub const LEAST_KEPT: f64 = 0.5;

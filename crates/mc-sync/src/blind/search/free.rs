@@ -6,8 +6,8 @@ use std::f64::consts::TAU;
 
 use super::likelihood::{Likelihood, Recent, slot};
 use super::tuning::{
-    BEAM, EARLY_SYMBOLS, FITTED_DOUBT, GRACE, HISTORY, INTERVAL_SPACING, INTERVAL_STEPS,
-    MISSED_PREAMBLE, PHASES, REACH, SLOTS_A_PATH,
+    BEAM, EARLY_SYMBOLS, FITTED_DOUBT, GRACE, HISTORY, INTERVAL_REACH, INTERVAL_SPACING,
+    INTERVAL_STEPS, MISSED_PREAMBLE, PHASES, REACH, SLOTS_A_PATH, TIE_WIDENING,
 };
 use crate::blind::model::tuning::{
     FRESH_START, IDLE_ZEROS, INTERVAL_DOUBTS, JITTER, PULSE_BINS, WAKING,
@@ -85,6 +85,11 @@ fn position(place: u32) -> f64 {
 
 /// The likeliest ticks with their levels, keeping up to `width` paths. A `preamble` begins with a 1.
 pub(crate) fn decide(model: &Model, preamble: &[u8], width: usize) -> Decisions {
+    Decisions::covering(&likeliest(model, preamble, width).0, model.link.period, model.bins().len())
+}
+
+/// Those from the first 1 to the last, and ln of their probability.
+pub(super) fn likeliest(model: &Model, preamble: &[u8], width: usize) -> (Vec<Tick>, f64) {
     let (mut search, likelihood) =
         (FreeSearch::new(model, preamble, width), Likelihood::new(model));
     for bin in 0..model.bins().len() {
@@ -98,7 +103,7 @@ pub(crate) fn decide(model: &Model, preamble: &[u8], width: usize) -> Decisions 
             (0..PHASES).for_each(|phase| search.branch(index, (bin * PHASES + phase) as u32));
         }
     }
-    Decisions::covering(&search.best_ticks(), model.link.period, model.bins().len())
+    search.best()
 }
 
 impl<'a> FreeSearch<'a> {
@@ -155,7 +160,7 @@ impl<'a> FreeSearch<'a> {
         }
     }
 
-    fn best_ticks(&self) -> Vec<Tick> {
+    fn best(&self) -> (Vec<Tick>, f64) {
         let best = self.paths.iter().max_by(|a, b| a.rank().total_cmp(&b.rank()));
         let ones = std::iter::successors(best.map(|path| path.last), |one| {
             self.trail.get(one.before as usize).copied()
@@ -171,7 +176,7 @@ impl<'a> FreeSearch<'a> {
             }
             ticks.push(Tick { level: one.level, fresh, ..Tick::zero(to) });
         }
-        ticks
+        (ticks, best.map_or(f64::MIN, Path::rank))
     }
 
     /// Lets a path send a 1 at `place`, and moves it on to its next symbol once this one is over.
@@ -231,7 +236,7 @@ impl<'a> FreeSearch<'a> {
         let others = if is_first && self.is_interval_known {
             0
         } else {
-            (2.0 * INTERVAL_DOUBTS[1] / INTERVAL_SPACING) as i32
+            (INTERVAL_REACH / INTERVAL_SPACING) as i32
         };
         let [shortest, longest] = self.model.bins().frame.periods();
         for change in (-others..=others).map(|step| f64::from(step) * INTERVAL_SPACING) {
@@ -347,8 +352,7 @@ impl<'a> FreeSearch<'a> {
         if kept > width {
             let mut ranks: Vec<f64> = self.paths.iter().map(Path::rank).collect();
             self.least = *ranks.select_nth_unstable_by(width - 1, |a, b| b.total_cmp(a)).1;
-            // Ties, as in a gap, must not let the beam grow without limit.
-            let mut room = 2 * width;
+            let mut room = TIE_WIDENING * width;
             self.paths.retain(|path| {
                 let keep = path.rank() >= self.least && room > 0;
                 room -= usize::from(keep);

@@ -22,7 +22,7 @@ pub(crate) struct Stretch<const N: usize> {
     railed: [f32; N],
 }
 
-/// The likelihood as the searches compute it. [`Model::log_likelihood`] is its plain twin.
+/// The likelihood as the searches compute it. `model/plain.rs` is its plain twin.
 pub(crate) struct Likelihood<'a> {
     pub model: &'a Model,
     baselines: Vec<f32>,

@@ -1,5 +1,7 @@
 //! The tuned numbers of both searches.
 
+use crate::blind::model::tuning::INTERVAL_DOUBTS;
+
 /// The paths that are kept, from the quickest search to the most thorough.
 pub const NARROWEST: usize = 4;
 pub const NARROW: usize = 12;
@@ -30,10 +32,13 @@ pub const INTERVAL_STEPS: f64 = 25.0;
 pub const REACH: f64 = 3.5;
 /// A new path may begin this many nats outside the beam, as its pulse has yet to show.
 pub const GRACE: f64 = 6.0;
+/// Ties, as in a gap, may widen the beam by this factor, but not without limit.
+pub const TIE_WIDENING: usize = 2;
 /// The doubt about an interval that has been fitted, as a share of it. A new clock tries intervals
-/// that are the second figure apart.
+/// that are the second figure apart, up to the third either way.
 pub const FITTED_DOUBT: f64 = 0.03;
 pub const INTERVAL_SPACING: f64 = 2.0 * FITTED_DOUBT;
+pub const INTERVAL_REACH: f64 = 2.0 * INTERVAL_DOUBTS[1];
 /// The symbols that tell the interval where the ticks begin, as a drifting clock is elsewhere by their middle.
 pub const EARLY_SYMBOLS: usize = 20;
 /// In nats: a path that misses a 1 of the preamble survives only if all do.
