@@ -8,7 +8,11 @@ pub trait Fused<S: Simd>: SimdFloat<S> + ExtractToken<S = S> {
     #[inline(always)]
     fn fused(self, factor: impl SimdInto<Self, S>, addend: impl SimdInto<Self, S>) -> Self {
         let (factor, addend) = (factor.simd_into(self.token()), addend.simd_into(self.token()));
-        if TypeId::of::<S>() == TypeId::of::<Fallback>() {
+        // Only the portable level is this narrow, but for NEON. A constant drops the other branch before
+        // it is inlined, which halves the build.
+        if const { size_of::<S::f32s>() == size_of::<[f32; 4]>() && !cfg!(target_arch = "aarch64") }
+            || TypeId::of::<S>() == TypeId::of::<Fallback>()
+        {
             return emulated(self, factor, addend);
         }
         self.mul_add_precise(factor, addend)
