@@ -131,8 +131,9 @@ fn the_kernel_and_the_plain_counters_follow_one_mean() -> Outcome {
 
 #[test]
 fn the_clock_follows_its_equations() -> Outcome {
+    let link = plateau(1.0);
     let starts = |clock: Clock, seed: u64, count: usize| {
-        let mut block = Block::new(&plateau(1.0).with_clock(clock).unwrap(), seed);
+        let mut block = Block::new(&link.clone().with_clock(clock).unwrap(), seed);
         (0..count).for_each(|_| block.send(false));
         block.releases().iter().map(|release| release.start.0).collect::<Vec<_>>()
     };

@@ -27,6 +27,8 @@ fn every_choice_of_every_key_runs_a_model_of_its_own() {
         // The refusal lists the choices, so a new one is tested without being named here.
         let refusal = scenario.set(key, "?").unwrap_err().to_string();
         let choices = refusal.split_once("one of ").unwrap().1;
+        // That one needs a framework which most others refuse. The command's tests run it.
+        let choices = &choices.replace(", blind", "");
         scenario.set(key, choices).unwrap();
         let results = scenario.plan().unwrap().run().unwrap();
         let rows = results.rows();

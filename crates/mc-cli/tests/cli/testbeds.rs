@@ -24,9 +24,9 @@ fn lab() -> Lab {
 }
 
 /// Calibrates on a log of 400 symbols, and gives the scenario that the profile makes.
-fn calibrated(lab: &Lab, flags: &str, interval: &str) -> mcsync::Scenario {
+fn calibrated(lab: &Lab, flags: &str, told: &str) -> mcsync::Scenario {
     lab.ok(&format!("generate {flags} --symbols 400 --out log.csv"));
-    lab.ok(&format!("calibrate log.csv --bits log.csv --symbol-interval {interval}"));
+    lab.ok(&format!("calibrate log.csv --bits log.csv {told}"));
     let profile = mcsync::input::profile(&lab.path("link.toml")).unwrap();
     mcsync::Scenario::default().with_profile(&profile, |warning| panic!("{warning}")).unwrap()
 }
@@ -39,7 +39,8 @@ fn assert_near(scenario: &mcsync::Scenario, key: &str, truth: f64, share: f64) {
 #[test]
 fn a_generated_log_has_its_sensor_and_silence_at_both_ends() {
     let lab = lab();
-    let log = lab.ok("generate gas.toml --bits 1011 --set sensor.noise=0 --set sensor.clips_at=2.6");
+    let log =
+        lab.ok("generate gas.toml --bits 1011 --set sensor.noise=0 --set sensor.clips_at=2.6");
     let readings = numbers(&log, "reading_a");
     let pulses = readings.iter().position(|&reading| reading < 3.0).unwrap()
         ..readings.iter().rposition(|&reading| reading < 3.0).unwrap();
@@ -90,7 +91,7 @@ fn a_profile_gives_back_the_analogue_link_that_it_was_learnt_from() {
     let lab = lab();
     let flags = "gas.toml --release-variation 0.1 --set sensor.ripple=0.02 \
                  --set sensor.ripple_period=0.7s";
-    let scenario = calibrated(&lab, flags, "1s");
+    let scenario = calibrated(&lab, flags, "--symbol-interval 1s");
     for (key, truth, share) in [
         ("symbol_interval", 1.0, 0.01),
         ("sample_interval", 0.04, 1e-6),
@@ -99,10 +100,13 @@ fn a_profile_gives_back_the_analogue_link_that_it_was_learnt_from() {
         ("sensor.noise", 0.02, 0.15),
         ("sensor.ripple", 0.02, 0.15),
         ("sensor.ripple_period", 0.7, 0.01),
-        ("release_variation", 0.1, 0.25),
     ] {
         assert_near(&scenario, key, truth, share);
     }
+    // A slow noise that grows with the response looks much like a change of size, so only their sum is sure.
+    let [size, share] = ["release_variation", "sensor.slow_noise_share"]
+        .map(|key| scenario.number(key).unwrap().unwrap());
+    assert!((size.hypot(share) - 0.1).abs() < 0.02, "{size} {share}");
 
     let (log, warnings) = lab.both("generate --profile link.toml --symbols 50 --seed 7");
     assert_eq!(warnings, "");
@@ -121,13 +125,13 @@ fn a_profile_gives_back_the_analogue_link_that_it_was_learnt_from() {
 fn a_profile_gives_back_slow_noise_and_counts() {
     let lab = lab();
     let flags = "gas.toml --set sensor.slow_noise=0.03 --set sensor.slow_noise_time=1s";
-    let scenario = calibrated(&lab, flags, "1s");
+    let scenario = calibrated(&lab, flags, "--symbol-interval 1s");
     assert_near(&scenario, "sensor.slow_noise", 0.03, 0.25);
     assert_near(&scenario, "sensor.noise", 0.02, 0.25);
     assert!(!scenario.contains("sensor.ripple"));
 
     let flags = "--framework ook --silence 10 --noise 20 --snr-db 8 --set sensor.dispersion=2";
-    let scenario = calibrated(&lab, flags, "2ms");
+    let scenario = calibrated(&lab, flags, "--symbol-interval 2ms --sensor counts");
     assert_near(&scenario, "noise", 20.0, 0.15);
     assert_near(&scenario, "sensor.dispersion", 2.0, 0.25);
     assert!(lab.ok("generate --profile link.toml").starts_with("time_s,count_a,"));

@@ -13,6 +13,7 @@ pub(super) fn measure(model: &Model) -> StoredLog {
     let (frame, baselines) = (bins.frame, model.baselines());
     let shows_noise = |bin: &usize| bins.usable[*bin] && !bins.railed[*bin];
     let rest = mean((0..bins.len()).filter(shows_noise).map(|bin| baselines[bin].into()));
+    let rest = frame.offset + rounded(frame.scale * rest);
 
     // The fitted baseline has taken up part of the slow noise, so only its straight line is removed.
     let line = straight_line(&baselines);
@@ -28,8 +29,8 @@ pub(super) fn measure(model: &Model) -> StoredLog {
     let reading = |value: f64| rounded(value * frame.scale.abs());
     StoredLog {
         sample_interval: rounded(frame.step / frame.group),
-        // Rounding keeps six digits, which a large offset would use up.
-        rest: frame.offset + rounded(frame.scale * rest),
+        // Twice the usual digits, as a large offset would use those up.
+        rest: format!("{rest:.11e}").parse().unwrap_or(rest),
         // A bin is the mean of its samples.
         noise: if is_counts {
             rounded(white.max(1.0))

@@ -112,7 +112,8 @@ fn words_are_trusted_only_if_they_were_sent() {
     let words = truth(Sensor::Analogue, 2, |model| send(model, &ppm.chips(&sent).unwrap()));
     let (verdict, read) = judged(&[&as_words(words)], None);
     assert_eq!((read, verdict.doubts), (sent, Vec::new()));
-    assert!(doubts(&as_words(truth(Sensor::Analogue, 2, |_| ()))).contains(&Doubt::Words));
+    let doubts = doubts(&fitted(as_words(truth(Sensor::Analogue, 2, |_| ()))));
+    assert!(doubts.contains(&Doubt::Words), "{doubts:?}");
 }
 
 #[test]

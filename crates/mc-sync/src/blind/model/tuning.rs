@@ -1,7 +1,5 @@
 //! The tuned numbers of the model: what it can describe, and what it finds plausible.
 
-use super::grammar::State;
-
 // ---- The pulse and the sensor
 
 /// A pulse is followed for this many symbols, and at most this many bins. The baseline takes a longer tail.
@@ -81,4 +79,4 @@ pub const FRESH_START: f64 = 8.0;
 /// What it costs in nats to begin elsewhere in the words than expected, and by how many chips that
 /// may be within the preamble.
 pub const ELSEWHERE: f64 = 4.0;
-pub const PREAMBLE_SLACK: State = 3;
+pub const PREAMBLE_SLACK: u32 = 3;

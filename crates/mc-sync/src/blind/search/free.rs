@@ -85,20 +85,25 @@ fn position(place: u32) -> f64 {
 
 /// The likeliest ticks with their levels, keeping up to `width` paths. A `preamble` begins with a 1.
 pub(crate) fn decide(model: &Model, preamble: &[u8], width: usize) -> Decisions {
-    Decisions::covering(&likeliest(model, preamble, width).0, model.link.period, model.bins().len())
+    Decisions::covering(
+        &likeliest(model, preamble, Some(width)).0,
+        model.link.period,
+        model.bins().len(),
+    )
 }
 
-/// Those from the first 1 to the last, and ln of their probability.
-pub(super) fn likeliest(model: &Model, preamble: &[u8], width: usize) -> (Vec<Tick>, f64) {
+/// Those from the first 1 to the last, and ln of their probability. Without a `width`, no path is
+/// merged or dropped.
+pub(super) fn likeliest(model: &Model, preamble: &[u8], width: Option<usize>) -> (Vec<Tick>, f64) {
     let (mut search, likelihood) =
-        (FreeSearch::new(model, preamble, width), Likelihood::new(model));
+        (FreeSearch::new(model, preamble, width.unwrap_or(0)), Likelihood::new(model));
     for bin in 0..model.bins().len() {
         let (stretch, past) = (likelihood.stretch::<1>(bin, 1), model.data.past.at(bin));
         for path in &mut search.paths {
             let sum = std::mem::take(&mut search.rings[path.ring][bin % RING]);
             path.score += likelihood.weigh(&stretch, &[sum + past], &mut path.recent);
         }
-        search.prune(width);
+        width.into_iter().for_each(|width| search.prune(width));
         for index in 0..search.paths.len() {
             (0..PHASES).for_each(|phase| search.branch(index, (bin * PHASES + phase) as u32));
         }
@@ -156,7 +161,7 @@ impl<'a> FreeSearch<'a> {
             free: Vec::new(),
             trail: Vec::new(),
             slots: vec![usize::MAX; (SLOTS_A_PATH * width).next_power_of_two()],
-            least: -BEAM,
+            least: f64::MIN,
         }
     }
 

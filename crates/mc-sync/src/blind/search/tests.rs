@@ -146,11 +146,9 @@ impl<'a> AllStarts<'a> {
     }
 }
 
-/// Paths with the same last start merge although their earlier starts differ. So this search may
-/// miss the best sequence, but seldom and only just.
 #[test]
 fn the_free_search_finds_what_trying_every_start_does() {
-    let mut shortfalls = Vec::new();
+    let mut missed = Vec::new();
     for (levels, symbols, preamble) in [(2, 4, &[][..]), (2, 5, &[1, 0, 1]), (4, 3, &[])] {
         for seed in 0..12 {
             let mut model = drawn::varied(levels, symbols, 5, seed);
@@ -159,17 +157,20 @@ fn the_free_search_finds_what_trying_every_start_does() {
             // The ticks only tell it the interval.
             model.decisions.ticks.iter_mut().for_each(|tick| tick.level = 1);
             let all = AllStarts::of(&model, preamble);
-            let (mut found, score) = free::likeliest(&model, preamble, BOUNDLESS);
-            found.retain(Tick::is_release);
-            let (_, exact) =
-                all.iter().find(|tried| tried.0 == found).expect("an allowed sequence");
-            assert!((score - exact).abs() < ROUNDING, "{levels} {seed}: {score}, not {exact}");
-            shortfalls.push(all.iter().map(|tried| tried.1 - exact).fold(0.0, f64::max));
+            let best = all.iter().map(|tried| tried.1).fold(f64::MIN, f64::max);
+            let [whole, pruned] = [None, Some(WIDE)].map(|width| {
+                let (mut found, score) = free::likeliest(&model, preamble, width);
+                found.retain(Tick::is_release);
+                let exact = all.iter().find(|tried| tried.0 == found).expect("it may be sent").1;
+                assert!((score - exact).abs() < ROUNDING, "{levels} {seed}: {score}, not {exact}");
+                exact
+            });
+            assert!(best - whole < ROUNDING, "{levels} {seed}: {whole}, not {best}");
+            missed.push(best - pruned > ROUNDING);
         }
     }
-    let missed: Vec<f64> = shortfalls.iter().copied().filter(|&nats| nats > ROUNDING).collect();
-    let is_close = missed.iter().all(|&nats| nats < 1.0);
-    assert!(is_close && 5 * missed.len() <= shortfalls.len(), "{missed:?}");
+    // Paths with the same last start merge although their earlier starts differ, which seldom matters.
+    assert!(10 * missed.iter().filter(|&&missed| missed).count() <= missed.len(), "{missed:?}");
 }
 
 #[test]
