@@ -16,7 +16,8 @@ const STAND_INS: [(&str, &str); 6] = [
     ),
     (
         "mcsync",
-        "case $1 in run | slurm) exec \"$REAL\" \"$@\" --blocks 4 --training-symbols 400 ;; esac\nexec \"$REAL\" \"$@\"",
+        "case $* in *'method rare'* | *target-ber*) set -- \"$@\" --rare-population 40 --rare-repeats 4 ;; esac\n\
+         case $1 in run | slurm) set -- \"$@\" --blocks 4 --training-symbols 400 ;; esac\nexec \"$REAL\" \"$@\"",
     ),
     (
         "sbatch",

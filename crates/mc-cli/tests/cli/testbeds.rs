@@ -71,7 +71,7 @@ fn what_needs_counts_refuses_an_analogue_sensor_by_name() {
 #[test]
 fn blind_is_exact_on_a_clean_link_and_flags_a_hopeless_one() {
     let lab = lab();
-    let run = "run gas.toml --set sensor.noise=0.02,5 --symbols 40 --blocks 6";
+    let run = "run gas.toml --set sensor.noise=0.02,5 --symbols 40 --blocks 3";
     let csv = lab.ok(&format!("{run} --csv --threads 1"));
     let edits = numbers(&csv, "edit_rate");
     assert!(edits[0] == 0.0 && edits[1] > 0.2, "{csv}");

@@ -104,15 +104,18 @@ fn words_give_their_values_with_the_zeros_at_both_ends() {
     }
 }
 
+/// From a noise of about 0.55 on, no transmission is found with the words either.
 #[test]
 fn words_are_read_where_their_chips_are_not() {
     let words: Alphabet = "1110010,0001101".parse().unwrap();
-    let (sent, recording) =
-        send_words(Testbed { reading: analogue(0.55, Curve::Linear), ..PLAIN }, &words, &[]);
-    let found = of(words).decode(&recording.times, &recording.values).unwrap();
-    assert_eq!(values(&found.symbols), sent);
-    let chips = decoder().decode(&recording.times, &recording.values);
-    assert!(chips.map_or(true, |chips| edits(&recording, &chips.symbols) > 10));
+    for seed in 1..=2 {
+        let noisy = Testbed { reading: analogue(0.45, Curve::Linear), symbols: 40, seed, ..PLAIN };
+        let (sent, recording) = send_words(noisy, &words, &[]);
+        let found = of(words.clone()).decode(&recording.times, &recording.values).unwrap();
+        assert_eq!(values(&found.symbols), sent);
+        let chips = decoder().decode(&recording.times, &recording.values);
+        assert!(chips.map_or(true, |chips| edits(&recording, &chips.symbols) > 10));
+    }
 }
 
 #[test]

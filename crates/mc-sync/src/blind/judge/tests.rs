@@ -112,7 +112,11 @@ fn words_are_trusted_only_if_they_were_sent() {
     let words = truth(Sensor::Analogue, 2, |model| send(model, &ppm.chips(&sent).unwrap()));
     let (verdict, read) = judged(&[&as_words(words)], None);
     assert_eq!((read, verdict.doubts), (sent, Vec::new()));
-    let doubts = doubts(&fitted(as_words(truth(Sensor::Analogue, 2, |_| ()))));
+
+    // One word in five has a second pulse.
+    let mut chips = ppm.chips(&[0, 2, 1, 3, 3]).unwrap();
+    chips[2] = 1;
+    let doubts = doubts(&as_words(truth(Sensor::Analogue, 2, |model| send(model, &chips))));
     assert!(doubts.contains(&Doubt::Words), "{doubts:?}");
 }
 

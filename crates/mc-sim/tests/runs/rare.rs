@@ -5,16 +5,10 @@ use std::ops::ControlFlow;
 use mc_sim::mc_sync::{Receiver, Samples, Seconds, Symbol};
 use mc_sim::{Estimate, OwnParts, Plan, RareStatus, Results, Scenario, Shard, Target};
 
+use crate::{plan, run};
+
 /// A fraction of the usual effort.
 const QUICK: &str = "method = 'rare'\nblocks = 50\nrare_population = 60\nrare_repeats = 6";
-
-fn plan(text: &str) -> Plan {
-    Scenario::parse(text).unwrap().plan().unwrap()
-}
-
-fn run(text: &str) -> Results {
-    plan(text).run().unwrap()
-}
 
 fn overlaps(estimate: Estimate, low: f64, high: f64) -> bool {
     estimate.low <= high && low <= estimate.high
@@ -33,7 +27,7 @@ fn merged(plan: &Plan, count: u32) -> Results {
 #[test]
 fn the_intervals_cover_plain_runs_of_every_scheme() {
     let (mut misses, mut ratios) = (Vec::new(), Vec::new());
-    for line in include_str!("data/plain-runs.csv").lines().skip(1) {
+    for line in include_str!("../data/plain-runs.csv").lines().skip(1) {
         let cells: Vec<&str> = line.split(',').collect();
         let number = |column: usize| cells[column].parse::<f64>().unwrap();
         let threshold = if cells[3].is_empty() {

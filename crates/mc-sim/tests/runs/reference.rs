@@ -1,15 +1,13 @@
 //! The simulation against an independent implementation, and against its own intervals.
 
-use mc_sim::{Estimate, Results, Scenario, Tally};
+use mc_sim::{Estimate, Tally};
 
-fn run(text: &str) -> Results {
-    Scenario::parse(text).unwrap().plan().unwrap().run().unwrap()
-}
+use crate::run;
 
 #[test]
 fn every_scheme_matches_the_reference_within_sampling_error() {
     const BLOCKS: f64 = 20_000.0;
-    let rows: Vec<Vec<&str>> = include_str!("data/link.csv")
+    let rows: Vec<Vec<&str>> = include_str!("../data/link.csv")
         .lines()
         .skip(1)
         .map(|line| line.split(',').collect())

@@ -2,9 +2,7 @@
 
 use mc_sim::{Results, Scenario};
 
-fn run(text: &str) -> Results {
-    Scenario::parse(text).unwrap().plan().unwrap().run().unwrap()
-}
+use crate::run;
 
 fn ser(results: &Results, scheme: &str) -> f64 {
     results.rows().iter().find(|row| row.scheme == scheme).unwrap().tally.ser().unwrap().value

@@ -4,9 +4,7 @@ use std::ops::ControlFlow;
 
 use mc_sim::{Results, Scenario, Shard};
 
-fn run(text: &str) -> Results {
-    Scenario::parse(text).unwrap().plan().unwrap().run().unwrap()
-}
+use crate::run;
 
 #[test]
 fn every_choice_of_every_key_runs_a_model_of_its_own() {

@@ -1,0 +1,19 @@
+//! Whole runs. They share one program, as each would take seconds to build.
+
+mod batches;
+mod levels;
+mod own_types;
+mod rare;
+mod reference;
+mod scenarios;
+mod timing;
+
+use mc_sim::{Plan, Results, Scenario};
+
+fn plan(text: &str) -> Plan {
+    Scenario::parse(text).unwrap().plan().unwrap()
+}
+
+fn run(text: &str) -> Results {
+    plan(text).run().unwrap()
+}
