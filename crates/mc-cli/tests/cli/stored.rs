@@ -54,14 +54,34 @@ fn the_bits_that_encode_sends_stay_the_same() {
 }
 
 #[test]
-fn a_format_1_profile_opens_whole_and_decodes() {
-    const PROFILE: &str = include_str!("../data/profile-1/link.toml");
+fn a_profile_of_each_format_opens_whole_decodes_and_is_simulated() {
+    for (profile, is_guessed) in [
+        (include_str!("../data/profile-1/link.toml"), true),
+        (include_str!("../data/profile-2/link.toml"), false),
+    ] {
+        let lab = Lab::new();
+        lab.write("link.toml", profile);
+        assert_eq!(mcsync::input::profile(&lab.path("link.toml")).unwrap().to_toml(), profile);
+        lab.write("log.csv", include_str!("../../../../docs/sample/log.csv"));
+        let sent = include_str!("../../../../docs/sample/bits.txt").trim().trim_matches('0');
+        assert_eq!(lab.ok("decode log.csv --profile link.toml").trim(), sent);
+
+        let (_, warnings) = lab.both("generate --profile link.toml --bits 1101001 --out like.csv");
+        assert_eq!(warnings.contains("calibrate the link again"), is_guessed, "{warnings}");
+        assert_eq!(lab.ok("decode like.csv --profile link.toml").trim(), "1101001");
+    }
+}
+
+#[test]
+fn results_of_the_scheme_blind_open_whole() {
     let lab = Lab::new();
-    lab.write("link.toml", PROFILE);
-    assert_eq!(mcsync::input::profile(&lab.path("link.toml")).unwrap().to_toml(), PROFILE);
-    lab.write("log.csv", include_str!("../../../../docs/sample/log.csv"));
-    let sent = include_str!("../../../../docs/sample/bits.txt").trim().trim_matches('0');
-    assert_eq!(lab.ok("decode log.csv --profile link.toml").trim(), sent);
+    lab.write("scenario.toml", include_str!("../data/format-2/blind/scenario.toml"));
+    std::fs::create_dir(lab.path("saved")).unwrap();
+    lab.write("saved/results.json", include_str!("../data/format-2/blind/results.json"));
+    assert_has_the_columns_of(
+        include_str!("../data/format-2/blind/results.csv"),
+        &lab.ok("run scenario.toml --out saved --csv"),
+    );
 }
 
 #[test]

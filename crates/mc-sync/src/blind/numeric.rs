@@ -81,6 +81,9 @@ fn product(a: &[f64], b: &[f64]) -> f64 {
 }
 
 /// The factor L of a positive definite matrix L Lᵀ, by Cholesky's method.
+///
+/// A pulse's fit factors a full matrix and a banded one, of 60 to 100 rows. The library nalgebra is 1.6
+/// times as fast on the first and 3 times as slow on the second, which is no gain for half a minute of building.
 pub(crate) struct Cholesky(Vec<Vec<f64>>);
 
 impl Cholesky {

@@ -1,0 +1,41 @@
+"""Sensors, profiles as links, and the scheme blind."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import mcsync
+
+VOLTS = {
+    "framework": "ook",
+    "alpha": 0.02,
+    "molecules": 1,
+    "symbol_interval": 1,
+    "sample_interval": 0.1,
+    "channel": {"pulse_times": [0, 0.3, 0.8, 2], "pulse_values": [0, 1, 0.3, 0]},
+    "sensor": {"gain": -0.5, "baseline": 3, "noise": 0.01},
+}
+
+
+def test_a_sensor_gives_the_commands_readings(command):
+    Path("volts.toml").write_text(mcsync.Scenario(**VOLTS).to_toml())
+    sent = mcsync.generate(out="log.csv", **VOLTS)
+    assert Path("log.csv").read_text() == command("generate volts.toml")
+    readings = np.ravel(sent.counts)
+    assert abs(readings[:50].mean() - 3) < 0.01 and 2.3 < readings.min() < 2.55
+
+
+def test_a_scheme_that_needs_counts_refuses_an_analogue_sensor():
+    with pytest.raises(mcsync.SettingError, match=r"sequence.*analogue"):
+        mcsync.run(scheme="sequence", **VOLTS)
+
+
+def test_a_profile_is_simulated_as_the_command_does(root, command):
+    file = root / "crates/mc-cli/tests/data/profile-2/link.toml"
+    Path("link.toml").write_text(file.read_text())
+    results = mcsync.run(profile=file, symbols=30, blocks=2)
+    assert results.to_csv() == command("run --profile link.toml --symbols 30 --blocks 2 --csv")
+    assert results["edit_rate"].tolist() == results["wrong_but_trusted"].tolist() == [0]
+    sent = mcsync.generate(profile="link.toml", bits="1101001")
+    assert mcsync.decode(sent.times, sent.counts, profile="link.toml").digits == "1101001"
