@@ -175,9 +175,12 @@ impl Panel {
                 _ => (low - (low.abs() / 10.0).max(0.5), low + (low.abs() / 10.0).max(0.5)),
             }
         };
-        let x = self
-            .x_range
-            .unwrap_or_else(|| span(places.iter().map(|place| place.0).collect(), 0.03));
+        // Zeros that are not marked were simulated too, so the axis reaches them.
+        let points = self.series.iter().flat_map(|series| &series.points);
+        let zeros = points.filter(|point| point.y == 0.0 && point.interval.is_some());
+        let across = places.iter().map(|place| place.0).chain(zeros.map(|point| point.x));
+        let x =
+            self.x_range.unwrap_or_else(|| span(across.filter(|x| x.is_finite()).collect(), 0.03));
         let y = span(
             places.iter().map(|place| self.height(place.1)).collect(),
             if self.log_y { 0.005 } else { 0.06 },
@@ -375,6 +378,14 @@ mod tests {
         let [narrow, wide] = margins(layouts());
         assert!(narrow < wide);
         assert_eq!(margins(align(layouts())), [wide; 2]);
+    }
+
+    #[test]
+    fn an_axis_spans_the_points_without_errors() {
+        let points = [(1.0, 0.1), (2.0, 0.0), (5.0, 0.0)]
+            .map(|(x, y)| Point::new(x, y).with_interval(y, y + 0.01));
+        let panel = Panel::new("", "x", "y").with_log_y().with_series(Series::new("a", points));
+        assert!(panel.ranges()[0].1 > 5.0);
     }
 
     #[test]

@@ -118,7 +118,9 @@ fn a_profile_gives_back_the_analogue_link_that_it_was_learnt_from() {
     let (csv, warnings) = lab.both(sweep);
     let edits = numbers(&csv, "edit_rate");
     assert!(edits[0] > 0.0 && edits[1] == 0.0, "{csv}");
-    assert!(warnings.contains("calibrate on a faster run"), "{warnings}");
+    for words in ["calibrate on a faster run", "limit of the logger"] {
+        assert!(warnings.contains(words), "{warnings}");
+    }
 }
 
 #[test]
