@@ -82,7 +82,7 @@ def test_a_missing_extra_is_named(monkeypatch):
 
 
 def test_only_settings_are_spelt_as_keywords():
-    with pytest.raises(FileError, match="cannot read my --out 4.csv"):
+    with pytest.raises(FileError, match=r"cannot read my --out 4\.csv"):
         mcsync.read("my --out 4.csv")
     with pytest.raises(RecordingError) as caught:
         mcsync.read({"time": [0, 1, 2], "a --levels 4": [5, 1, 2]}, column="b --column")

@@ -48,6 +48,8 @@ def test_the_matlab_in_the_manual_runs_in_octave(root, program):
         assert(isequal(snr_db(is_ml), [0; 2; 4]) && issorted(-ber(is_ml)));
         assert(found.trusted && isequal(bits, recording.true_bit));
     """
-    Path("manual.m").write_text("\n".join([*blocks(root / "docs/guides/matlab.md", "matlab"), checks]))
+    Path("manual.m").write_text(
+        "\n".join([*blocks(root / "docs/guides/matlab.md", "matlab"), checks])
+    )
     path = f"{program.parent}{os.pathsep}{os.environ['PATH']}"
     subprocess.run(["octave-cli", "manual.m"], check=True, env=os.environ | {"PATH": path})

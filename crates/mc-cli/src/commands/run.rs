@@ -12,8 +12,11 @@ use crate::scenario_args::ScenarioArgs;
 const BAR_STEPS: f64 = 1e6;
 
 #[derive(clap::Args)]
-#[command(after_help = "A list such as 1,2,3 or a range such as from:step:to sweeps a key.\n\n\
-    Example:\n  mcsync run --scheme ml,po --snr-db 0:2:4 --blocks 200")]
+#[command(
+    after_help = "A list such as 1,2,3 or a range such as from:step:to sweeps a key. To find how fast your\n\
+    own testbed can go, give --profile and sweep --symbol-interval (docs/guides/your-testbed.md).\n\n\
+    Example:\n  mcsync run --scheme ml,po --snr-db 0:2:4 --blocks 200"
+)]
 pub struct Args {
     /// Print CSV in place of the table
     #[arg(long)]

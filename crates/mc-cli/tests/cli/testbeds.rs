@@ -23,9 +23,9 @@ fn lab() -> Lab {
     lab
 }
 
-/// Calibrates on a log of 400 symbols, and gives the scenario that the profile makes.
+/// Calibrates on a log of 250 symbols, and gives the scenario that the profile makes.
 fn calibrated(lab: &Lab, flags: &str, told: &str) -> mcsync::Scenario {
-    lab.ok(&format!("generate {flags} --symbols 400 --out log.csv"));
+    lab.ok(&format!("generate {flags} --symbols 250 --out log.csv"));
     lab.ok(&format!("calibrate log.csv --bits log.csv {told}"));
     let profile = mcsync::input::profile(&lab.path("link.toml")).unwrap();
     mcsync::Scenario::default().with_profile(&profile, |warning| panic!("{warning}")).unwrap()
@@ -95,6 +95,7 @@ fn a_profile_gives_back_the_analogue_link_that_it_was_learnt_from() {
     for (key, truth, share) in [
         ("symbol_interval", 1.0, 0.01),
         ("sample_interval", 0.04, 1e-6),
+        ("alpha", 0.05, 0.25),
         ("sensor.baseline", 3.0, 0.01),
         ("sensor.gain", -0.5, 0.2),
         ("sensor.noise", 0.02, 0.15),
@@ -136,5 +137,26 @@ fn a_profile_gives_back_slow_noise_and_counts() {
     let scenario = calibrated(&lab, flags, "--symbol-interval 2ms --sensor counts");
     assert_near(&scenario, "noise", 20.0, 0.15);
     assert_near(&scenario, "sensor.dispersion", 2.0, 0.25);
-    assert!(lab.ok("generate --profile link.toml").starts_with("time_s,count_a,"));
+    assert_near(&scenario, "molecules", 1.0, 1e-9);
+    let flags = "--sample-interval 25us --set sensor.noise=0.1";
+    let (log, warnings) = lab.both(&format!("generate --profile link.toml {flags}"));
+    assert!(log.starts_with("time_s,count_a,"));
+    for words in ["sensor.noise has no effect", "scale molecules and noise"] {
+        assert!(warnings.contains(words), "{warnings}");
+    }
+}
+
+#[test]
+fn a_pulse_that_is_shorter_than_the_decoders_bins_is_not_taken_for_noise() {
+    let lab = lab();
+    let flags = "gas.toml --sample-interval 10ms --set channel.pulse_times=0,0.04,0.1,0.25";
+    let scenario = calibrated(&lab, flags, "--symbol-interval 1s");
+    assert_near(&scenario, "sensor.gain", -0.5, 0.1);
+    assert_near(&scenario, "sensor.noise", 0.02, 0.1);
+    for key in ["release_variation", "sensor.slow_noise_share"] {
+        assert!(scenario.number(key).unwrap().unwrap() < 0.02, "{key}");
+    }
+    assert!(!scenario.contains("sensor.ripple"));
+    lab.refuses("run link.toml", &["no scenario", "profile"]);
+    lab.refuses("run gas.toml --set sensor.offset=3", &["baseline"]);
 }

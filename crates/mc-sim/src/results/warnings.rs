@@ -18,7 +18,7 @@ impl Results {
     pub fn warnings(&self) -> Vec<String> {
         let mut warnings = Vec::new();
         if self.rows().iter().any(|row| row.tally.missing_symbols() > 0) {
-            warnings.push("a receiver found too few symbols in some blocks; each missing one counts as a deletion and a 0".into());
+            warnings.push("a receiver found too few symbols in some blocks; each missing one counts as a deletion, and as a 0 at the end of its block, which raises the timing error too".into());
         }
         for (scheme, name) in self.schemes.iter().enumerate() {
             let blind = self.places(|point| point.tuned_blindly.contains(&scheme));

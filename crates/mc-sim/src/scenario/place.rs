@@ -2,6 +2,9 @@
 
 use super::keys::{CHANNEL, Key, SENSOR, TOP};
 
+/// The letters by which a mistyped key may differ.
+const SLIPS: usize = 2;
+
 /// Where a key stands. A later section overrides an earlier one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Section {
@@ -102,7 +105,16 @@ impl Place {
         } else {
             ""
         };
-        Err(format!("unknown key {:?}; the nearest valid key is {:?}{hint}", path, nearest.name()))
+        // A name that is no slip of the pen may be another word for any key of its section.
+        let others =
+            own.filter(|_| distance(&nearest).0 > SLIPS).map_or(String::new(), |section| {
+                let names: Vec<&str> = section.keys().iter().map(|key| key.name).collect();
+                format!(", and this section has {}", names.join(", "))
+            });
+        Err(format!(
+            "unknown key {path:?}; the nearest valid key is {:?}{hint}{others}",
+            nearest.name()
+        ))
     }
 
     pub fn key(self) -> &'static Key {

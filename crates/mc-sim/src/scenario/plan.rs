@@ -138,15 +138,15 @@ impl Plan {
         }
         for (place, values) in &self.scenario.entries {
             let used = read.contains(place);
-            if !used
-                && (job == Job::Run
-                    || place.section == Section::Sensor
-                    || place.key().name == "noise")
-            {
+            // A log is often generated from the scenario of a run, whose receivers are then no mistake.
+            let is_of_link = !matches!(place.section, Section::Top | Section::Assumed)
+                || ["noise", "refill_time"].contains(&place.key().name);
+            if !used && (job == Job::Run || is_of_link) {
                 let hint = match place.name().as_str() {
                     "noise" if sensor::may_lack_counts(&self.scenario) => {
                         "; an analogue sensor has sensor.noise and sensor.baseline"
                     }
+                    "sensor.noise" => "; counts have noise and sensor.dispersion",
                     _ => "",
                 };
                 self.warnings

@@ -20,8 +20,7 @@ impl Scenario {
     /// Gives every key that is not yet given the value that a calibrated `profile` has for it, so that
     /// the scenario simulates that testbed. The scheme is `blind`. [`Scenario::to_toml`] shows the keys.
     ///
-    /// The pulse has a peak of one. So `molecules` is the peak count for counts, and for an analogue sensor
-    /// it is the dose over that of the calibration.
+    /// `molecules` is then the dose over that of the calibration.
     ///
     /// Give your own keys first: `warn` is told where they take the profile further than it holds.
     pub fn with_profile(
@@ -65,11 +64,12 @@ impl Keys<'_> {
 
     fn transmitter(&mut self, profile: &Profile) -> Result<(), Error> {
         let (stored, interval) = (profile.stored(), profile.symbol_interval().0);
+        let clock = stored.closest().clock;
         self.number("symbol_interval", interval)?;
         // The deviation of a uniform law is its half width over √3.
-        self.number("alpha", (3f64.sqrt() * stored.clock.wander).min(MOST_ALPHA))?;
-        self.number("clock_drift", stored.clock.drift)?;
-        self.number("arrival_jitter", stored.clock.jitter * interval)?;
+        self.number("alpha", (3f64.sqrt() * clock.wander).min(MOST_ALPHA))?;
+        self.number("clock_drift", clock.drift)?;
+        self.number("arrival_jitter", clock.jitter * interval)?;
         let count = Value::Number(stored.levels.len() as f64);
         if !stored.levels.is_empty()
             && self.scenario.values("levels")?.iter().all(|given| *given == count)
@@ -82,40 +82,43 @@ impl Keys<'_> {
     /// Returns the height of the largest release's pulse, in readings and before the curve.
     fn pulse(&mut self, profile: &Profile) -> Result<f64, Error> {
         let stored = profile.stored();
-        let (step, values) = (stored.pulse.step, &stored.pulse.values);
+        let pulse = stored.closest().pulse;
+        let (step, values) = (pulse.step, &pulse.values);
         let peak = values.iter().copied().fold(0.0, f64::max);
         let height = peak * stored.levels.last().unwrap_or(&1.0);
         let has_size = self.scenario.sets_release_size();
+        // An analogue sensor has the height as its gain.
+        let unit = if profile.sensor() == Sensor::Counts { peak / height } else { peak };
         if !PULSE_KEYS.iter().any(|key| self.scenario.contains(key)) {
             self.numbers("channel.pulse_times", (0..values.len()).map(|lag| lag as f64 * step))?;
-            self.numbers("channel.pulse_values", values.iter().map(|value| value / peak))?;
+            self.numbers("channel.pulse_values", values.iter().map(|value| value / unit))?;
             self.check_speed(step)?;
         } else if !has_size {
             self.warn(
-                "the channel replaces the profile's pulse, whose peak is 1 for each molecule; \
+                "the channel replaces the profile's pulse, which is that of molecules = 1; \
                  set molecules or snr_db to suit the new one",
             );
         }
         if !has_size {
-            self.number(
-                "molecules",
-                if profile.sensor() == Sensor::Counts { height } else { 1.0 },
-            )?;
+            self.number("molecules", 1.0)?;
         }
         Ok(height)
     }
 
     fn sensor(&mut self, profile: &Profile, height: f64) -> Result<(), Error> {
-        let sensor = &profile.stored().sensor;
+        let (sensor, bend) = (&profile.stored().sensor, profile.stored().closest().bend);
         // The reading for a signal of one.
         let unit = if sensor.kind == Sensor::Counts { 1.0 } else { height };
+        self.text(
+            "sensor.kind",
+            if sensor.kind == Sensor::Counts { "counts" } else { "analogue" },
+        )?;
         if sensor.kind == Sensor::Analogue {
-            self.text("sensor.kind", "analogue")?;
             self.number("sensor.gain", if sensor.polarity == Polarity::Up { unit } else { -unit })?;
         }
-        let level = sensor.range / sensor.bend.abs();
+        let level = sensor.range / bend.abs();
         if height / level > LEAST_BEND && !self.scenario.contains("sensor.curve_exponent") {
-            self.text("sensor.curve", if sensor.bend > 0.0 { "saturating" } else { "expanding" })?;
+            self.text("sensor.curve", if bend > 0.0 { "saturating" } else { "expanding" })?;
             if self.scenario.values("sensor.curve")? != [Value::Text("straight".into())] {
                 self.number("sensor.curve_level", level / unit)?;
             }
@@ -142,6 +145,12 @@ impl Keys<'_> {
             return self.number("sample_interval", stored.pulse.step);
         };
         self.number("sample_interval", log.sample_interval)?;
+        if is_counts && self.scenario.values("sample_interval")? != [short(log.sample_interval)] {
+            self.warn(
+                "each sample keeps the mean count that it has in the calibration; if your counter sums \
+                 what arrives between samples, scale molecules and noise with sample_interval",
+            );
+        }
         self.number("release_variation", log.release_variation)?;
         if let Some(slow) = &log.slow_noise {
             self.number("sensor.slow_noise", slow.deviation)?;
@@ -155,7 +164,9 @@ impl Keys<'_> {
         let is_shifted = !is_counts && log.rest.abs() > HIGHEST_BASELINE * height;
         if is_shifted {
             let rest = Value::Number(log.rest);
-            self.warn(&format!("readings are simulated without their offset of {rest}"));
+            self.warn(&format!(
+                "readings are simulated without their offset of {rest}; leave it out of any that you give"
+            ));
         }
         let shift = if is_shifted { log.rest } else { 0.0 };
         self.number(if is_counts { "noise" } else { "sensor.baseline" }, log.rest - shift)?;

@@ -48,14 +48,19 @@ pub(super) fn parse(text: &str, units: Units) -> Result<f64, String> {
         value(plain.strip_suffix(if unit == "1/s" { " 1/s" } else { unit })?, power)
     };
     let long = |(unit, seconds): (&str, f64)| {
-        Some(value(plain.strip_suffix(unit).filter(|_| units == TIME)?, 0)? * seconds)
+        let number = plain.strip_suffix(unit)?;
+        match units {
+            TIME => Some(value(number, 0)? * seconds),
+            RATE => Some(value(number.strip_suffix('/')?, 0)? / seconds),
+            _ => None,
+        }
     };
     let found = value(&plain, 0)
         .or_else(|| units.iter().find_map(spelt))
         .or_else(|| [("min", 60.0), ("h", 3600.0), ("d", 86_400.0)].into_iter().find_map(long));
     found.filter(|number| number.is_finite()).map(|number| number + 0.0).ok_or_else(
         || match units {
-            [("", _)] => format!("{text:?} is not a number"),
+            [("", _)] => format!("{text:?} is not a number without a unit"),
             _ => format!(
                 "{text:?} is not a number in {}",
                 units.iter().map(|unit| unit.0).collect::<Vec<_>>().join(", ")
@@ -102,6 +107,7 @@ mod tests {
         assert_eq!(parse("101/s", RATE), Ok(101.0));
         assert_eq!(parse("1e5 1/s", RATE), Ok(1e5));
         assert_eq!(parse("5e-5 cm²/s", DIFFUSION), Ok(5e-9));
+        assert_eq!(parse("-30/min", RATE), Ok(-0.5));
         assert_eq!(parse("1.5min", TIME), Ok(90.0));
         for text in ["2 um", "nan", "inf", "1/0", "", "1e999"] {
             assert!(parse(text, TIME).is_err(), "{text}");

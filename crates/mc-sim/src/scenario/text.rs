@@ -38,6 +38,11 @@ pub(super) fn parse(text: &str, parts: &OwnParts) -> Result<Scenario, String> {
     let document = DeTable::parse(&text)
         .map_err(|error| at(error.span().map_or(0, |span| span.start), error.message()))?;
     let mut scenario = Scenario { parts: parts.clone(), ..Scenario::default() };
+    if ["clock", "pulse"].into_iter().all(|table| document.get_ref().get(table).is_some()) {
+        return Err(
+            "this is a calibrated link, and no scenario; give it as the option profile".into()
+        );
+    }
     if let Some(format) = document
         .get_ref()
         .get("format")

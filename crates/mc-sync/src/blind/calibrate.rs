@@ -1,5 +1,6 @@
 //! Learns the profile of a link from a recording whose bits are known.
 
+mod close;
 mod log;
 mod ripple;
 mod scatter;
@@ -14,8 +15,8 @@ use super::learn::tuning::{CHANCE_EVIDENCE, WINDOW_SYMBOLS};
 use super::learn::{Effort, Learner, better, learn};
 use super::model::{Model, Noise};
 use super::numeric::{mean, rounded};
-use super::prepare::{Habits, Polarity};
-use super::profile::{FORMAT, Profile, Stored, StoredPulse, StoredSensor};
+use super::prepare::{Polarity, Prepared};
+use super::profile::{FORMAT, Profile, Stored, StoredSensor};
 use super::read::tuning::CONTEXT_SYMBOLS;
 use super::read::{Decoding, Reading, reading, report};
 use super::search::tuning::WIDE;
@@ -80,17 +81,17 @@ pub(crate) fn calibrate(
         || behind > KNOWN_SLACK[0] + KNOWN_SLACK[1] * symbols
         || known.evidence() < CHANCE_EVIDENCE
     {
-        return Err(Error::Profile("the known bits do not fit this recording; check that they belong to it, and the symbol interval".into()));
+        return Err(Error::Profile("the known bits do not fit this recording; check that they belong to it, the symbol interval, and that counts rise with a pulse".into()));
     }
-    let profile = profile_of(&known.model, &prepared.habits);
+    let profile = profile_of(&known.model, &prepared);
     let checker = Stated { interval: None, ..stated.clone() }.with_profile(profile.clone());
     let check = report::decode(&checker, times, values)?;
     Ok(Calibration { profile, check })
 }
 
 /// What is stored of a model.
-fn profile_of(model: &Model, habits: &Habits) -> Profile {
-    let link = &model.link;
+fn profile_of(model: &Model, prepared: &Prepared) -> Profile {
+    let (link, habits) = (&model.link, &prepared.habits);
     let frame = model.bins().frame;
     let noise = match link.noise {
         Noise::Counts { dispersion } => dispersion,
@@ -122,14 +123,7 @@ fn profile_of(model: &Model, habits: &Habits) -> Profile {
             clips_at: frame.rails[usize::from(frame.scale > 0.0)],
             noise: rounded(noise),
         },
-        pulse: StoredPulse {
-            step: rounded(frame.step),
-            values: link
-                .pulse
-                .iter()
-                .map(|value| rounded(value.max(0.0) * frame.scale.abs()))
-                .collect(),
-        },
-        log: Some(log::measure(model)),
+        pulse: log::pulse_of(model),
+        log: Some(log::measure(&close::fit(model.clone(), &prepared.samples))),
     })
 }

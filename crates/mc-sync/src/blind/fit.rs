@@ -23,7 +23,7 @@ use super::model::Model;
 pub(crate) fn refit(model: &mut Model, freedom: Freedom) {
     let releases = model.decisions.releases().count();
     if releases > 0 {
-        (model.link, model.decisions.ticks) = timing::fit(model, freedom.alpha);
+        (model.link, model.decisions.ticks) = timing::fit(model, freedom);
         if !freedom.holds_pulse
             && (freedom.lead.is_some() || releases >= FEWEST_PULSES)
             && let Some(fitted) = shape::fit(model, freedom)

@@ -44,6 +44,10 @@ pub struct StoredLog {
     /// The deviation of a sample's white noise, or the variance of counts over their mean.
     pub noise: f64,
     pub release_variation: f64,
+    /// These three are measured more closely than the decoder's.
+    pub bend: f64,
+    pub clock: Clock,
+    pub pulse: StoredPulse,
     pub slow_noise: Option<StoredSlowNoise>,
     pub ripple: Option<StoredRipple>,
 }
@@ -91,12 +95,34 @@ pub struct StoredPulse {
     pub values: Vec<f64>,
 }
 
+/// The parts that a profile may have twice: for the decoder, and in its `log`.
+#[doc(hidden)]
+pub struct Closest<'a> {
+    pub bend: f64,
+    pub clock: Clock,
+    pub pulse: &'a StoredPulse,
+}
+
+impl Stored {
+    /// Those of the `log`, if there is one.
+    pub fn closest(&self) -> Closest<'_> {
+        match &self.log {
+            Some(log) => Closest { bend: log.bend, clock: log.clock, pulse: &log.pulse },
+            None => self.coarse(),
+        }
+    }
+
+    fn coarse(&self) -> Closest<'_> {
+        Closest { bend: self.sensor.bend, clock: self.clock, pulse: &self.pulse }
+    }
+}
+
 impl std::fmt::Display for Profile {
     /// The sensor's curve, the noise and the clock, a line each.
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let Stored { clock, sensor, pulse, .. } = &self.0;
+        let (sensor, Closest { bend, clock, pulse }) = (&self.0.sensor, self.0.closest());
         let peak = maximum(&pulse.values) / sensor.range;
-        let curve = Curve { bend: sensor.bend as f32 };
+        let curve = Curve { bend: bend as f32 };
         let ratio = curve.at(2.0 * peak as f32) / curve.at(peak as f32);
         write!(f, "curve:    twice the pulse gives {ratio:.2} times the reading")?;
         sensor.clips_at.iter().try_for_each(|level| write!(f, "; clips at {level}"))?;
@@ -108,7 +134,7 @@ impl std::fmt::Display for Profile {
         }
         write!(
             f,
-            "clock:    intervals scatter by {:.1} %, and arrivals by a further {:.0} % of one",
+            "clock:    intervals scatter by {:.1} %, and arrivals by a further {:.1} % of one",
             100.0 * clock.wander,
             100.0 * clock.jitter
         )
@@ -132,7 +158,7 @@ impl Profile {
         let text = text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n");
         let refuse = |cause: &str| {
             Error::Profile(format!(
-                "this is not a usable profile ({cause}); calibrate the link again"
+                "this is not a usable profile ({cause}); give the file that a calibration wrote, or calibrate the link again"
             ))
         };
         let unreadable = |error: toml::de::Error| {
@@ -156,27 +182,32 @@ impl Profile {
         {
             return Err(refuse("levels must be 4 or 8 heights that rise from 0"));
         }
-        let Stored { clock, sensor, pulse, log, .. } = &stored;
+        let Stored { sensor, log, .. } = &stored;
         if log.is_some() != (format > 1) {
             return Err(refuse("format 2 has the table [log], and format 1 does not"));
         }
         let (positive, share, size) = (1e-100..=1e100, 0.0..=1.0, 0.0..=1e100);
-        let signed = -1e100..=1e100;
-        let peak = pulse.values.iter().copied().fold(0.0, f64::max);
-        let numbers = [
+        let (signed, lengths) = (-1e100..=1e100, 2.0..=1e6);
+        let bends = BEND_RANGE[0] - 0.1..=BEND_RANGE[1] + 0.1;
+        let mut numbers = vec![
             ("symbol_interval", stored.symbol_interval, &positive),
-            ("clock.drift", clock.drift, &share),
-            ("clock.wander", clock.wander, &share),
-            ("clock.jitter", clock.jitter, &share),
             ("sensor.range", sensor.range, &positive),
-            ("sensor.bend", sensor.bend, &(BEND_RANGE[0] - 0.1..=BEND_RANGE[1] + 0.1)),
             ("sensor.clips_at", sensor.clips_at.unwrap_or(0.0), &signed),
             ("sensor.noise", sensor.noise, &size),
-            ("pulse.step", pulse.step, &positive),
-            ("the number of pulse.values", pulse.values.len() as f64, &(2.0..=1e6)),
-            ("the largest of pulse.values", peak, &positive),
         ];
-        let mut numbers = Vec::from(numbers);
+        for Closest { bend, clock, pulse } in [stored.coarse(), stored.closest()] {
+            let peak = pulse.values.iter().copied().fold(0.0, f64::max);
+            numbers.extend([
+                ("bend", bend, &bends),
+                ("clock.drift", clock.drift, &share),
+                ("clock.wander", clock.wander, &share),
+                ("clock.jitter", clock.jitter, &share),
+                ("pulse.step", pulse.step, &positive),
+                ("the number of pulse.values", pulse.values.len() as f64, &lengths),
+                ("the largest of pulse.values", peak, &positive),
+            ]);
+            numbers.extend(pulse.values.iter().map(|&value| ("one of pulse.values", value, &size)));
+        }
         if let Some(log) = log {
             numbers.extend([
                 ("log.sample_interval", log.sample_interval, &positive),
@@ -198,10 +229,7 @@ impl Profile {
                 ]
             }));
         }
-        let mut numbers = numbers
-            .into_iter()
-            .chain(pulse.values.iter().map(|&value| ("one of pulse.values", value, &size)));
-        match numbers.find(|(_, value, allowed)| !allowed.contains(value)) {
+        match numbers.into_iter().find(|(_, value, allowed)| !allowed.contains(value)) {
             Some((name, value, allowed)) => Err(refuse(&format!(
                 "{name} is {value:?}, but must be from {:?} to {:?}",
                 allowed.start(),

@@ -81,7 +81,7 @@ pub(super) fn find(
     }
 
     let unclear = || {
-        Halt::Unknown("the BER near the target is too uncertain; raise rare_population, or blocks for a plain run".into())
+        Halt::Unknown("the BER near the target is too uncertain; raise blocks for a plain run, or rare_population for method rare".into())
     };
     let margin = ((depth(target / MARGIN) - depth(target)) / slope).clamp(0.01, MOST_STEP);
     let mut probes = Vec::new();

@@ -4,9 +4,18 @@ use std::f64::consts::TAU;
 
 use super::ripple::Ripple;
 use super::scatter::Scatter;
-use crate::blind::model::Model;
+use crate::blind::model::{Clock, Model};
 use crate::blind::numeric::{mean, rounded};
-use crate::blind::profile::{StoredLog, StoredRipple, StoredSlowNoise};
+use crate::blind::profile::{StoredLog, StoredPulse, StoredRipple, StoredSlowNoise};
+
+pub(super) fn pulse_of(model: &Model) -> StoredPulse {
+    let frame = model.bins().frame;
+    let reading = |value: &f64| rounded(value.max(0.0) * frame.scale.abs());
+    StoredPulse {
+        step: rounded(frame.step),
+        values: model.link.pulse.iter().map(reading).collect(),
+    }
+}
 
 pub(super) fn measure(model: &Model) -> StoredLog {
     let (bins, fit, is_counts) = (model.bins(), model.evaluate(), model.link.is_counts());
@@ -26,6 +35,7 @@ pub(super) fn measure(model: &Model) -> StoredLog {
     }
     let Scatter { white, slow, share, variation, memory } = Scatter::of(model, &fit, &residuals);
 
+    let clock = model.link.clock;
     let reading = |value: f64| rounded(value * frame.scale.abs());
     StoredLog {
         sample_interval: rounded(frame.step / frame.group),
@@ -38,6 +48,9 @@ pub(super) fn measure(model: &Model) -> StoredLog {
             reading((white * frame.group).sqrt())
         },
         release_variation: rounded(variation.sqrt().min(1.0)),
+        bend: rounded(model.link.curve.bend.into()),
+        clock: Clock { wander: rounded(clock.wander), jitter: rounded(clock.jitter), ..clock },
+        pulse: pulse_of(model),
         slow_noise: (!is_counts).then(|| StoredSlowNoise {
             deviation: reading(slow.sqrt()),
             share: rounded(share.sqrt()),

@@ -4,8 +4,11 @@
 //!
 //! ```text
 //! E (rᵢ − rⱼ)² / 2 = white² + slow² (1 − ρ) + share² ((sᵢ² + sⱼ²) / 2 − sᵢ sⱼ ρ)
-//!                    + variation² Σ (pᵢ − pⱼ)² / 2,      ρ = exp(−|i − j| / memory)
+//!                    + variation² Σ (pᵢ − pⱼ)² / 2 + blur² (cᵢ² + cⱼ²) / 2,      ρ = exp(−|i − j| / memory)
 //! ```
+//!
+//! Here c is the second difference of s. Its term is what straight lines between bins miss of a pulse. That
+//! is no chance, and is fitted only to keep it out of the others.
 //!
 //! For counts, white² is a dispersion times the mean count, and there is no slow noise. The sizes are
 //! those under which the differences are likeliest, each taken on its own as a normal number.
@@ -31,20 +34,21 @@ struct Pair {
     /// (rᵢ − rⱼ)² / 2.
     square: f64,
     responses: [f64; 2],
-    /// The factors of white² and of variation².
+    /// The factors of white², of variation² and of blur².
     white: f64,
     releases: f64,
+    bends: f64,
 }
 
 impl Pair {
-    /// The factor of each of the four variances.
-    fn terms(&self, memory: Option<f64>) -> [f64; 4] {
+    /// The factor of each of the five variances.
+    fn terms(&self, memory: Option<f64>) -> [f64; 5] {
         let [one, other] = self.responses;
         let [slow, share] = memory.map_or([0.0; 2], |memory| {
             let kept = (-self.lag / memory).exp();
             [1.0 - kept, (one * one + other * other) / 2.0 - one * other * kept]
         });
-        [self.white, slow, share, self.releases]
+        [self.white, slow, share, self.releases, self.bends]
     }
 }
 
@@ -76,6 +80,10 @@ fn pairs(model: &Model, fit: &Fit, residuals: &[Option<f64>], lag: usize) -> Vec
             *sum += f64::from(ends[0] - ends[lag]).powi(2) / 2.0;
         }
     }
+    let bend = |bin: usize| match fit.signal.get(bin.wrapping_sub(1)..bin + 2) {
+        Some(&[before, here, after]) => f64::from(before - 2.0 * here + after),
+        _ => 0.0,
+    };
     let pair = |bin: usize| {
         let both = |values: &[f32]| [bin, bin + lag].map(|bin| f64::from(values[bin]));
         Some(Pair {
@@ -84,6 +92,7 @@ fn pairs(model: &Model, fit: &Fit, residuals: &[Option<f64>], lag: usize) -> Vec
             responses: both(&fit.signal),
             white: if model.link.is_counts() { mean(both(&fit.expected)) } else { 1.0 },
             releases: releases[bin],
+            bends: (bend(bin).powi(2) + bend(bin + lag).powi(2)) / 2.0,
         })
     };
     (0..residuals.len().saturating_sub(lag)).filter_map(pair).collect()
@@ -92,15 +101,15 @@ fn pairs(model: &Model, fit: &Fit, residuals: &[Option<f64>], lag: usize) -> Vec
 /// The variances, and their cost in nats. Each round scales each by the scatter seen where it matters,
 /// over the scatter due.
 fn likeliest(pairs: &[Pair], memory: Option<f64>) -> (Scatter, f64) {
-    let terms: Vec<[f64; 4]> = pairs.iter().map(|pair| pair.terms(memory)).collect();
+    let terms: Vec<[f64; 5]> = pairs.iter().map(|pair| pair.terms(memory)).collect();
     let total = mean(pairs.iter().map(|pair| pair.square));
-    let mut sizes: [f64; 4] = std::array::from_fn(|term| {
+    let mut sizes: [f64; 5] = std::array::from_fn(|term| {
         let usual = mean(terms.iter().map(|terms| terms[term]));
         if usual > 0.0 { total / usual } else { 0.0 }
     });
     let mut cost = 0.0;
     for round in 1..=SCATTER_ROUNDS {
-        let (mut seen, mut due) = ([0.0; 4], [f64::MIN_POSITIVE; 4]);
+        let (mut seen, mut due) = ([0.0; 5], [f64::MIN_POSITIVE; 5]);
         for (pair, terms) in pairs.iter().zip(&terms) {
             let parts = terms.iter().zip(sizes).map(|(term, size)| term * size);
             let variance = parts.sum::<f64>() + f64::from(LEAST_VARIANCE);
@@ -115,6 +124,6 @@ fn likeliest(pairs: &[Pair], memory: Option<f64>) -> (Scatter, f64) {
         }
         sizes = std::array::from_fn(|term| sizes[term] * seen[term] / due[term]);
     }
-    let [white, slow, share, variation] = sizes;
+    let [white, slow, share, variation, _blur] = sizes;
     (Scatter { white, slow, share, variation, memory: memory.unwrap_or(1.0) }, cost)
 }

@@ -1,4 +1,15 @@
-//! The tuned numbers of measuring a log's noise.
+//! The tuned numbers of measuring a log.
+
+/// The fits of the link at each size of bin.
+pub(super) const CLOSE_ROUNDS: usize = 5;
+/// Bins are halved while the pulse's slope changes by this share of its height from one to the next,
+/// up to this many bins a symbol.
+pub(super) const ANGULAR: f64 = 0.2;
+pub(super) const FINEST_PERIOD: f64 = 100.0;
+/// The finer bins begin this many symbols before the first release. There are at most so many, as the
+/// time to find a ripple grows with their square.
+pub(super) const LEAD_SYMBOLS: f64 = 10.0;
+pub(super) const MOST_BINS: usize = 10_000;
 
 /// Bins are compared up to this many symbols apart. Slower changes hardly disturb the decoder.
 pub(super) const LAG_SYMBOLS: f64 = 4.5;

@@ -16,10 +16,19 @@ pub(crate) struct Freedom {
     pub bend: bool,
     /// A stated variation of the intervals.
     pub alpha: Option<f64>,
+    /// Whether each tick may follow its own pulse. That would hide wrong bits, so they must be known.
+    pub follows_pulses: bool,
 }
 
 impl Freedom {
     pub fn full(alpha: Option<f64>) -> Self {
-        Self { lead: Some(SHORT_LEAD), holds_pulse: false, memory: MEMORY, bend: false, alpha }
+        Self {
+            lead: Some(SHORT_LEAD),
+            holds_pulse: false,
+            memory: MEMORY,
+            bend: false,
+            alpha,
+            follows_pulses: false,
+        }
     }
 }

@@ -70,8 +70,9 @@ fn the_starts_and_the_kind_of_clock_are_found() {
             .ticks
             .iter_mut()
             .for_each(|tick| tick.position += rng.random_range(0.0..1.0));
-        let model =
-            fitted(model, |model| (model.link, model.decisions.ticks) = timing::fit(model, None));
+        let model = fitted(model, |model| {
+            (model.link, model.decisions.ticks) = timing::fit(model, Freedom::full(None))
+        });
         let errors = starts(&model).into_iter().zip(starts(&truth));
         let error = mean(errors.map(|(found, truth)| (found - truth).powi(2))).sqrt();
         assert!(error < JITTER * 8.0, "{sensor:?} {wander}: {error}");

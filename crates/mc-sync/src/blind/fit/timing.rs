@@ -1,7 +1,8 @@
 //! Moves the ticks to where the pulses are, as far as a clock can follow, and fits that clock.
 
+use super::freedom::Freedom;
 use super::sizes::measure;
-use super::tuning::{LARGEST_DELAY, ROUGH_WANDER, TIMED_PARTS};
+use super::tuning::{LARGEST_DELAY, MEASURED_SCATTERS, ROUGH_WANDER, SCATTER_STEP, TIMED_PARTS};
 use crate::blind::model::tuning::{
     ARRIVAL_JITTERS, DRIFTS, FRESH_START, INTERVAL_DOUBTS, JITTER, WANDERS,
 };
@@ -25,7 +26,8 @@ impl Run {
     }
 }
 
-fn runs(model: &Model) -> Vec<Run> {
+/// One pulse tells its start to no better than the share `doubt` of the interval.
+fn runs(model: &Model, doubt: f64) -> Vec<Run> {
     let link = &model.link;
     // A pulse that comes later by one bin changes by minus its slope.
     let at = |lag: usize| link.pulse.get(lag).copied().unwrap_or(0.0);
@@ -35,7 +37,7 @@ fn runs(model: &Model) -> Vec<Run> {
     let mut delays = measure(model, &model.evaluate(), &slope).into_iter();
     // Analogue noise allows for a start that is a little off. Counts do not, so their pulses move.
     let (slack, blur) =
-        if link.is_counts() { (JITTER * link.period, 0.0) } else { (0.0, JITTER * link.period) };
+        if link.is_counts() { (doubt * link.period, 0.0) } else { (0.0, doubt * link.period) };
     let mut first = 0;
     let run = |ticks: &[Tick]| {
         let measured = |(tick, delay): (&Tick, Measurement)| {
@@ -59,29 +61,52 @@ fn runs(model: &Model) -> Vec<Run> {
     model.ticks().chunk_by(|_, next| !next.fresh).map(run).collect()
 }
 
-pub(crate) fn fit(model: &Model, alpha: Option<f64>) -> (Link, Vec<Tick>) {
-    let runs = runs(model);
+/// Of these `clocks`, the one that makes the `runs` likeliest.
+fn likeliest(runs: &[Run], clocks: impl IntoIterator<Item = Clock>) -> Clock {
     let misfit = |clock: Clock| {
         runs.iter()
             .map(|run| (run, run.walk(clock)))
             .map(|(run, (walk, start))| walk.misfit(start, &run.measurements))
             .sum::<f64>()
     };
-    let best = |clocks: &[Clock]| {
-        let scored = clocks.iter().map(|&clock| (misfit(clock), clock));
-        scored.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(clocks[0], |best| best.1)
-    };
-    let mut clock = best(
-        &WANDERS.map(|wander| Clock { wander, jitter: 0.0, ..model.link.clock }.with_alpha(alpha)),
-    );
+    let scored = clocks.into_iter().map(|clock| (misfit(clock), clock));
+    scored.min_by(|a, b| a.0.total_cmp(&b.0)).expect("a clock is tried").1
+}
+
+/// One of the few clocks that the decoder tells apart, beginning at the `present` one.
+fn usual_clock(runs: &[Run], present: Clock, alpha: Option<f64>) -> Clock {
+    let smooth = WANDERS.map(|wander| Clock { wander, jitter: 0.0, ..present }.with_alpha(alpha));
+    let mut clock = likeliest(runs, smooth);
     if clock.wander >= ROUGH_WANDER && alpha.is_none() {
         let rough = WANDERS
             .into_iter()
             .flat_map(|wander| ARRIVAL_JITTERS.map(|jitter| Clock { wander, jitter, ..clock }));
-        clock = best(&rough.collect::<Vec<_>>());
+        clock = likeliest(runs, rough);
     }
-    clock = best(&DRIFTS.map(|drift| Clock { drift, ..clock }));
+    likeliest(runs, DRIFTS.map(|drift| Clock { drift, ..clock }))
+}
 
+/// The clock as a measurement.
+fn measured_clock(runs: &[Run]) -> Clock {
+    let [least, most] = MEASURED_SCATTERS;
+    let scatters = || {
+        let rising = std::iter::successors(Some(least), |size| Some(size * SCATTER_STEP));
+        [0.0].into_iter().chain(rising.take_while(move |&size| size < most))
+    };
+    let with_drift = |drift| {
+        scatters()
+            .flat_map(move |wander| scatters().map(move |jitter| Clock { drift, wander, jitter }))
+    };
+    likeliest(runs, DRIFTS.into_iter().flat_map(with_drift))
+}
+
+pub(crate) fn fit(model: &Model, freedom: Freedom) -> (Link, Vec<Tick>) {
+    let runs = runs(model, if freedom.follows_pulses { 0.0 } else { JITTER });
+    let clock = if freedom.follows_pulses {
+        measured_clock(&runs)
+    } else {
+        usual_clock(&runs, model.link.clock, freedom.alpha)
+    };
     let (mut link, mut ticks) = (Link { clock, ..model.link.clone() }, model.ticks().to_vec());
     link.costs.clock = FRESH_START * runs.len().saturating_sub(1) as f64;
     for run in &runs {
@@ -99,7 +124,7 @@ pub(crate) fn fit(model: &Model, alpha: Option<f64>) -> (Link, Vec<Tick>) {
 /// For each tick, the chance that the run of zeros before it is one too long or too short.
 pub(crate) fn miscounts(model: &Model) -> Vec<f64> {
     let mut chances = vec![0.0; model.ticks().len()];
-    for run in runs(model) {
+    for run in runs(model, JITTER) {
         let (walk, start) = run.walk(model.link.clock);
         let beliefs: Vec<Belief> = walk.filter(start, &run.measurements).collect();
         // Both sides of a run of zeros tell the interval, so it is not in doubt as at the start.

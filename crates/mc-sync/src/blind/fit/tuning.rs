@@ -82,6 +82,9 @@ pub const LARGEST_TERM: f32 = 1e6;
 /// Jitter would let a wrong reading slide each pulse into place, so only a clock that wanders by
 /// this share of its interval may have it.
 pub const ROUGH_WANDER: f64 = 0.03;
+/// Where the bits are known, wander and jitter are measured over this range, in steps of this factor.
+pub const MEASURED_SCATTERS: [f64; 2] = [0.002, 0.4];
+pub const SCATTER_STEP: f64 = 1.2;
 /// In bins. The slope of a pulse tells nothing about a larger error in its start.
 pub const LARGEST_DELAY: f64 = 1.0;
 /// A pulse that cannot be timed to one part in this many of a symbol says nothing about their count.

@@ -69,6 +69,19 @@ impl Frame {
         })
     }
 
+    /// The same with bins of `group` samples. The first begins where it did.
+    pub fn regrouped(self, group: f64) -> Self {
+        let (step, is_sum) = (self.step * group / self.group, self.sensor == Sensor::Counts);
+        Self {
+            period: self.period * self.group / group,
+            group,
+            origin: self.origin + (step - self.step) / 2.0,
+            step,
+            scale: if is_sum { 1.0 / group } else { self.scale },
+            ..self
+        }
+    }
+
     /// The shortest and the longest interval, in bins.
     pub fn periods(&self) -> [f64; 2] {
         self.leeway.map(|ratio| ratio * self.period)
