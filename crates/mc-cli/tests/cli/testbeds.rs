@@ -95,7 +95,6 @@ fn a_profile_gives_back_the_analogue_link_that_it_was_learnt_from() {
     for (key, truth, share) in [
         ("symbol_interval", 1.0, 0.01),
         ("sample_interval", 0.04, 1e-6),
-        ("alpha", 0.05, 0.25),
         ("sensor.baseline", 3.0, 0.01),
         ("sensor.gain", -0.5, 0.2),
         ("sensor.noise", 0.02, 0.15),
@@ -108,6 +107,10 @@ fn a_profile_gives_back_the_analogue_link_that_it_was_learnt_from() {
     let [size, share] = ["release_variation", "sensor.slow_noise_share"]
         .map(|key| scenario.number(key).unwrap().unwrap());
     assert!((size.hypot(share) - 0.1).abs() < 0.02, "{size} {share}");
+    // So it is with the two parts of an interval's variance, alpha² / 3 + 2 jitter².
+    let [alpha, jitter] =
+        ["alpha", "arrival_jitter"].map(|key| scenario.number(key).unwrap().unwrap_or(0.0));
+    assert!((alpha.hypot(6f64.sqrt() * jitter) / 0.05 - 1.0).abs() < 0.25, "{alpha} {jitter}");
 
     let (log, warnings) = lab.both("generate --profile link.toml --symbols 50 --seed 7");
     assert_eq!(warnings, "");
