@@ -40,7 +40,8 @@ for part in "$@"; do
     case $part in
     blocks)
         use_python
-        MCSYNC_BASELINE=${MCSYNC_BASELINE:-python benches/baseline.py} ratios blocks
+        # Cargo runs a benchmark in the folder of its package.
+        MCSYNC_BASELINE=${MCSYNC_BASELINE:-python baseline.py} ratios blocks
         ;;
     figures)
         build
