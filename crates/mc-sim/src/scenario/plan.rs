@@ -129,7 +129,10 @@ impl Plan {
             self.schemes =
                 experiment.schemes().iter().map(|scheme| scheme.name().to_owned()).collect();
         }
-        self.warnings = cautions.warnings();
+        // These are about the error rates, which only a run gives.
+        if job == Job::Run {
+            self.warnings = cautions.warnings();
+        }
         if job == Job::Run
             && self.scenario.contains("stop_below_ber")
             && curve_axis(&self.axes).is_none()
