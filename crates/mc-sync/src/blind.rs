@@ -38,6 +38,8 @@ mod numeric;
 mod walk;
 // Stage 1: from the rows of a log to even bins.
 mod prepare;
+// A second reader, which needs no model.
+mod rises;
 // Stage 2: a link, the data and the decisions, and how likely they are together.
 mod model;
 // What is known beforehand: a stored link, and the user's settings.
@@ -67,6 +69,8 @@ use mc_signal::{Alphabet, Seconds};
 pub use self::calibrate::Calibration;
 pub use self::judge::{Doubt, ExpectedErrors};
 pub use self::live::Live;
+#[doc(hidden)]
+pub use self::molecules::{Assessment, Course, EvenCounts};
 pub use self::molecules::{FittedLink, fit_link};
 #[allow(deprecated)]
 pub use self::molecules::{Levels, fit_levels};

@@ -137,6 +137,12 @@ impl Keys<'_> {
         } else if noise > 1.0 && !self.scenario.contains("sensor.stay_time") {
             self.number("sensor.dispersion", noise)?;
         }
+        if stored.flagged {
+            self.warn(
+                "this profile could not read the recording that it was calibrated on with confidence, \
+                 so it may not describe the testbed; calibrate on a clearer or longer recording",
+            );
+        }
         let Some(log) = &stored.log else {
             self.warn(
                 "this profile has format 1, which lacks the sample interval, the reading at rest and \

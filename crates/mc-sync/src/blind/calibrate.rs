@@ -6,12 +6,13 @@ mod ripple;
 mod scatter;
 mod tuning;
 
+use mc_code::Edits;
 use mc_signal::Seconds;
 
 use super::fit::Freedom;
-use super::judge::trust;
-use super::judge::tuning::KNOWN_SLACK;
-use super::learn::tuning::{CHANCE_EVIDENCE, WINDOW_SYMBOLS};
+use super::judge::tuning::{KNOWN_SLACK, TRUSTED_SHARE};
+use super::judge::{Doubt, trust};
+use super::learn::tuning::WINDOW_SYMBOLS;
 use super::learn::{Effort, Learner, better, learn};
 use super::model::{Model, Noise};
 use super::numeric::{mean, rounded};
@@ -21,7 +22,7 @@ use super::read::tuning::CONTEXT_SYMBOLS;
 use super::read::{Decoding, Reading, reading, report};
 use super::search::tuning::WIDE;
 use super::stated::Stated;
-use crate::Error;
+use crate::{Error, Symbol};
 
 /// A profile, and how it fits the recording that it was learnt from.
 #[derive(Clone, Debug)]
@@ -37,12 +38,12 @@ pub(crate) fn calibrate(
     stated: &Stated,
     times: &[Seconds],
     values: &[f64],
-    sent: &[u8],
+    values_sent: &[u8],
 ) -> Result<Calibration, Error> {
     let alphabet = stated.alphabet();
     let has_words = alphabet.word_length() > 1;
-    let sent =
-        [if has_words { &stated.preamble[..] } else { &[] }, &alphabet.chips(sent)?].concat();
+    let sent = [if has_words { &stated.preamble[..] } else { &[] }, &alphabet.chips(values_sent)?]
+        .concat();
     if sent.iter().filter(|&&level| level > 0).count() < 2 {
         return Err(Error::Profile(
             "the known bits need at least two ones; send a longer, random message".into(),
@@ -72,21 +73,40 @@ pub(crate) fn calibrate(
     let learner =
         Learner { preamble: knowing.visible_preamble(), freedom: Freedom::full(stated.alpha) };
     let afresh = learn(&knowing, excerpt, learner.preamble, Effort::Thorough)?.swap_remove(0);
-    let known = better(afresh, learner.deepen(&blind.model.with(|link| link.grammar = None), WIDE));
+    let known = match afresh.model.decisions.sighting {
+        Some(_) => afresh,
+        None => better(afresh, learner.deepen(&blind.model.with(|link| link.grammar = None), WIDE)),
+    };
 
     // Known bits cost nothing to state, which must not hide that they fit worse.
     let symbols = known.model.ticks().len().min(sent.len()) as f64;
     let behind = blind.lead_over(&known) + blind.model.decisions.cost - known.model.decisions.cost;
-    if known.is_silent()
-        || behind > KNOWN_SLACK[0] + KNOWN_SLACK[1] * symbols
-        || known.evidence() < CHANCE_EVIDENCE
-    {
+    let is_behind = behind > KNOWN_SLACK[0] + KNOWN_SLACK[1] * symbols;
+    if !known.is_signal() || (is_behind && known.model.decisions.sighting.is_none()) {
         return Err(Error::Profile("the known bits do not fit this recording; check that they belong to it, the symbol interval, and that counts rise with a pulse".into()));
     }
-    let profile = profile_of(&known.model, &prepared);
+    let mut profile = profile_of(&known.model, &prepared);
     let checker = Stated { interval: None, ..stated.clone() }.with_profile(profile.clone());
-    let check = report::decode(&checker, times, values)?;
+    let mut check = report::decode(&checker, times, values)?;
+    let found: Vec<u8> = check.symbols.iter().map(Symbol::level).collect();
+    if check.doubts.is_empty() && is_misread(values_sent, &found) {
+        check.doubts.push(Doubt::Calibration);
+    }
+    profile.0.flagged = !check.doubts.is_empty();
     Ok(Calibration { profile, check })
+}
+
+/// Whether too many of the values that were `sent` are not `found`. The recording may go on after them.
+fn is_misread(sent: &[u8], found: &[u8]) -> bool {
+    let [sent, found] = [sent, found].map(|all| {
+        let silent =
+            |values: &mut dyn Iterator<Item = &u8>| values.take_while(|&&value| value == 0).count();
+        let rest = &all[silent(&mut all.iter())..];
+        &rest[..rest.len() - silent(&mut rest.iter().rev())]
+    });
+    let length = sent.len().min(found.len());
+    Edits::between_symbols(&sent[..length], &found[..length]).total() as f64
+        > TRUSTED_SHARE * length as f64
 }
 
 /// What is stored of a model.
@@ -105,6 +125,7 @@ fn profile_of(model: &Model, prepared: &Prepared) -> Profile {
     };
     Profile(Stored {
         format: FORMAT,
+        flagged: false,
         symbol_interval: rounded(link.period * frame.step),
         levels: link
             .heights

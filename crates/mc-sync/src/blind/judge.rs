@@ -1,6 +1,7 @@
 //! Says how far a model's decisions can be trusted: each of them, and the reading as a whole.
 
 mod doubt;
+mod patterns;
 mod rivals;
 #[cfg(test)]
 mod tests;

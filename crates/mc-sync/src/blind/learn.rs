@@ -7,9 +7,13 @@ pub(super) mod interval;
 mod learner;
 mod rated;
 pub(super) mod scale;
+pub(super) mod seen;
+mod slow;
+mod spacing;
 pub(super) mod starts;
 mod tidy;
 pub(super) mod tuning;
+mod umpire;
 
 pub(super) use self::contest::learn;
 pub(super) use self::guess::{Outline, Trend};

@@ -13,7 +13,6 @@ use self::tuning::{
     SEARCH_SAMPLES, SPARE_SYMBOLS, STEP_QUANTILE, STRAY_DOUBT,
 };
 use super::judge::{Doubt, ExpectedErrors, Weighed, trust};
-use super::learn::tuning::CHANCE_EVIDENCE;
 use super::learn::{Effort, Found, Rated, calibrated, interval, learn, starts};
 use super::model::Model;
 use super::numeric::{quantile, rounded};
@@ -126,7 +125,8 @@ impl Live {
 
     /// For the symbols so far.
     pub fn errors(&self) -> ExpectedErrors {
-        self.audit.errors(self.link.as_ref().map_or(Sensor::Analogue, |link| link.habits.sensor))
+        let sensor = self.link.as_ref().map_or(Sensor::Analogue, |link| link.habits.sensor);
+        self.audit.errors(sensor, &self.stated.alphabet())
     }
 
     /// Why the symbols so far are not to be trusted. Without any reason, they are.
@@ -180,7 +180,7 @@ impl Live {
             let excerpt =
                 Prepared::at_interval(&plain, habits, interval).ok()?.excerpt(KEPT_SYMBOLS);
             let field = learn(&self.stated, excerpt, &[], Effort::Quick).ok()?;
-            (field[0].evidence() > CHANCE_EVIDENCE
+            (field[0].is_signal()
                 && (has_ended
                     || field[0].model.decisions.releases().count() as f64 > SEARCH_RELEASES))
                 .then_some(found)
@@ -224,10 +224,10 @@ impl Live {
         if let Some(profile) = &stated.profile {
             self.due = now + HOP * interval;
             let best = starts::from_profile(stated, profile, &Arc::new(bins))?;
-            let has_begun = !best.is_silent() && best.evidence() > CHANCE_EVIDENCE;
+            let has_begun = best.is_signal();
             return Ok(has_begun.then(|| link(best.model)));
         }
-        let is_signal = |field: &[Rated]| field[0].evidence() > CHANCE_EVIDENCE;
+        let is_signal = |field: &[Rated]| field[0].is_signal();
         if !has_ended && !is_signal(&learn(stated, bins.clone(), preamble, Effort::Quick)?) {
             return Ok(None);
         }

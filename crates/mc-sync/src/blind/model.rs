@@ -22,7 +22,7 @@ use std::sync::Arc;
 pub(super) use self::clock::Clock;
 pub(super) use self::curve::Curve;
 pub(super) use self::data::{Data, Past};
-pub(super) use self::decisions::{Decisions, Tick};
+pub(super) use self::decisions::{Decisions, Sighting, Tick};
 pub(super) use self::grammar::{Grammar, State, Step};
 pub(super) use self::link::{Costs, Link};
 pub(super) use self::noise::{Noise, Spread, counting, student};
@@ -78,7 +78,7 @@ impl Model {
     }
 
     pub fn size(&self, tick: &Tick) -> f64 {
-        self.link.heights[usize::from(tick.level)] * self.gain_at(tick.position)
+        self.link.heights[usize::from(tick.level)] * tick.size * self.gain_at(tick.position)
     }
 
     /// The same after a `change` to its link.
@@ -86,6 +86,15 @@ impl Model {
         let mut model = self.clone();
         change(&mut model.link);
         model
+    }
+
+    /// Whether a tick is a release, and one that rises between the first sample and the last. An earlier one
+    /// could not be told from a sensor that settles.
+    pub fn shows(&self, tick: &Tick) -> bool {
+        let first = self.bins().present.iter().position(|&present| present).unwrap_or(0);
+        let steepest = tick.position + pulse::steepest(&self.link.pulse) as f64;
+        tick.is_release()
+            && (first as f64 - 0.5..self.bins().len() as f64 - 1.0).contains(&steepest)
     }
 
     /// The same with these levels, and with a pulse that is `scale` times as high.
@@ -97,11 +106,9 @@ impl Model {
                 ..link.scaled(scale)
             }
         });
-        model
-            .decisions
-            .ticks
-            .iter_mut()
-            .for_each(|tick| tick.level = tick.level.min(heights.len() as u8 - 1));
+        for tick in &mut model.decisions.ticks {
+            (tick.level, tick.size) = (tick.level.min(heights.len() as u8 - 1), 1.0);
+        }
         model
     }
 
@@ -193,15 +200,16 @@ impl Model {
         RAW_RESIDUAL * self.bins().cells() as f64 * (mean(squares) + self.bins().white_noise).ln()
     }
 
+    /// The symbols that pay for what is implausible about a link.
+    pub fn symbols_sent(&self) -> usize {
+        let since_first = self.ticks().iter().skip_while(|tick| !tick.is_release()).count();
+        since_first.min(SYMBOLS_A_RELEASE * self.decisions.releases().count())
+    }
+
     /// The cost in nats of all that the model was free to choose.
     pub fn cost(&self) -> f64 {
-        let Costs { pulse, gain, baseline, clock, heights } = self.link.costs;
-        let sent = self
-            .ticks()
-            .iter()
-            .skip_while(|tick| !tick.is_release())
-            .count()
-            .min(SYMBOLS_A_RELEASE * self.decisions.releases().count());
+        let Costs { pulse, gain, baseline, clock, heights, sizes } = self.link.costs;
+        let sent = self.symbols_sent();
         let implausibility = RESTING_HIGH * f64::from(-self.bins().rests_low).max(0.0)
             + self.link.oddness()
             + UNSTEADY * self.link.clock.unsteadiness()
@@ -211,6 +219,7 @@ impl Model {
             + baseline
             + clock
             + heights
+            + sizes
             + self.decisions.cost
             + implausibility * sent as f64
             + clock::disagreement(self.link.period / self.bins().frame.period, sent)

@@ -17,6 +17,15 @@ pub(crate) fn maximum(values: &[f64]) -> f64 {
     values.iter().copied().fold(f64::MIN, f64::max)
 }
 
+/// The deviation of white noise, from the bends of these `triples` of neighbours. A smooth signal has none.
+pub(crate) fn deviation_of_white<'a>(triples: impl Iterator<Item = &'a [f64]>) -> f64 {
+    /// The median of the absolute value of a standard normal number.
+    const NORMAL_MEDIAN: f64 = 0.6745;
+    // A second difference has 1 + 4 + 1 times the variance.
+    let bends = triples.map(|three| (three[2] - 2.0 * three[1] + three[0]).abs());
+    quantile(bends, 0.5) / NORMAL_MEDIAN / 6f64.sqrt()
+}
+
 /// Folds the values within `reach` of each place.
 pub(crate) fn running(values: &[f64], reach: usize, fold: impl Fn(&[f64]) -> f64) -> Vec<f64> {
     (0..values.len())

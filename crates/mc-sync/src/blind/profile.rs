@@ -23,6 +23,9 @@ pub struct Profile(pub(super) Stored);
 #[doc(hidden)]
 pub struct Stored {
     pub format: u32,
+    /// Whether the profile could not read its own recording with confidence.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub flagged: bool,
     pub symbol_interval: f64,
     /// The height of each level, if there are more than two.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]

@@ -103,10 +103,38 @@ impl Doubt {
                     time(other)
                 ),
             ),
+            blind::Doubt::StatedInterval(stated) => Self::new(
+                "interval",
+                format!(
+                    "ambiguous: the pulses fit an interval of {}, far from the stated {}; if that is the true one, give it as {SYMBOL_INTERVAL}, and otherwise look for a logger or a screen that snaps them to its own clock",
+                    time(&interval),
+                    time(stated)
+                ),
+            ),
+            blind::Doubt::BrokenPattern(pattern) => Self::new(
+                "pattern",
+                format!(
+                    "the bits repeat {} with a few exceptions; if that pattern was sent, these are errors, as from a transmitter that stalls",
+                    digits(pattern.iter().copied())
+                ),
+            ),
             blind::Doubt::FewPulses => Self::new(
                 "few-pulses",
                 format!(
                     "there are too few pulses to learn their shape, and its tail may hide others; give {PULSE}, or {calibrate}"
+                ),
+            ),
+            blind::Doubt::Calibration => Self::new(
+                "calibration",
+                format!(
+                    "the profile could not read the recording that it was calibrated on with confidence; run {job} on a clearer or longer one, or leave out {PROFILE}"
+                ),
+            ),
+            blind::Doubt::Clock => Self::new(
+                "clock",
+                format!(
+                    "the pulses come so irregularly that a run of zeros may be one too long or too short; give the exact {SYMBOL_INTERVAL}, or send fewer zeros in a row, as {} does",
+                    WORDS.to("manchester")
                 ),
             ),
             blind::Doubt::Gaps => Self::new(

@@ -91,18 +91,26 @@ pub(super) fn finding(decoding: Decoding, alphabet: Alphabet, interval_found: bo
     }
 }
 
-fn repair(repair: &Repair) -> String {
+pub(super) fn repair(repair: &Repair) -> String {
     match repair {
         Repair::WildSamples(count) => {
             format!("left out samples far outside the range of all others: {count}")
         }
-        Repair::Cumulative => "the values never fall, so they are taken as a running total".into(),
+        Repair::Cumulative => {
+            "the values never fall, or only to start again, so they are taken as a running total"
+                .into()
+        }
         Repair::OnlyChanges => {
             "a row is written only when the value changes, so each is held until the next".into()
         }
         Repair::Clipped(level) => format!("the sensor clips at {level}, which the fit allows for"),
         Repair::Pauses(count) => {
             format!("long pauses without samples, for which no bits are given: {count}")
+        }
+        Repair::Padding(count) => {
+            format!(
+                "left out rows of zeros at the ends, which the logger seems only to have reserved: {count}"
+            )
         }
         other => format!("{other:?}"),
     }

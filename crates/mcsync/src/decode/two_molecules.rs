@@ -2,20 +2,21 @@
 
 use mc_signal::{Framework, Link, Response};
 use mc_sim::Experiment;
-use mc_sync::blind::{FittedLink, fit_link};
+use mc_sync::blind::{self, Assessment, Course, EvenCounts, FittedLink, fit_link};
 use mc_sync::{Symbol, Trace};
 
-use super::{Doubt, Finding, Options, Polarity, Sensor};
+use super::one_molecule::repair;
+use super::{Burst, Doubt, Finding, Options, Polarity, Sensor};
 use crate::error::{Error, require};
 use crate::internal::terms::{
     ALPHA, COLUMN, FRAMEWORK, LEVELS, POLARITY, PREAMBLE, PROFILE, SAMPLE_INTERVAL, SCHEME, SENSOR,
     SYMBOL_INTERVAL, WORDS,
 };
 use crate::point::only_point;
-use crate::{Recording, Scenario, Seconds, text};
+use crate::{Recording, Scenario, text};
 
-/// Counts that scatter this many times as much as Poisson noise do not follow the link.
-const POOR_DISPERSION: f64 = 1.6;
+/// A gain that changes by a larger factor gets a warning.
+const NOTABLE_GAIN: f64 = 2.0;
 /// Two frameworks whose evidence differs by fewer nats cannot be told apart.
 const CLOSE_EVIDENCE: f64 = 5.0;
 
@@ -32,9 +33,13 @@ pub(super) fn decode(
             && options.profile.is_none(),
         "{PREAMBLE}, {WORDS}, {SENSOR}, {POLARITY} and {PROFILE} are for one molecule; leave them out, or pick one {COLUMN}"
     );
-    let (step, slots, trace) = on_grid(recording)?;
+    let step = EvenCounts::step_of(&recording.times).ok_or_else(|| {
+        Error::Refused(format!(
+            "two-molecule counts must be evenly spaced, with few missing; give {SAMPLE_INTERVAL} to ignore the times"
+        ))
+    })?;
     let mut scenario = scenario.clone();
-    scenario.set("sample_interval", &text::number(step))?;
+    scenario.set("sample_interval", &text::number(step.0))?;
     scenario.set("code", "none")?;
     if !scenario.contains("sequence_start") {
         scenario.set("sequence_start", "unknown")?;
@@ -49,82 +54,99 @@ pub(super) fn decode(
         &if let [only] = &listed[..] { only.to_string() } else { "sequence".into() },
     )?;
 
-    let (Candidate { experiment, fit, .. }, mut doubts) = likeliest_framework(&scenario, &trace)?;
+    let candidates = experiments(&scenario)?;
+    let columns = [0, 1].map(|molecule| &recording.columns[molecule].values[..]);
+    let nominal = candidates[0].1.assumed_link().timing().nominal();
+    let counts = EvenCounts::new(&recording.times, columns, step, nominal)?;
+
+    let (Candidate { experiment, fit, .. }, mut doubts) = likeliest(candidates, &counts.trace)?;
     if fit.evidence.is_nan() || fit.evidence <= 0.0 {
         return Err(Error::NothingFound(format!(
             "no transmission found: the link explains the counts no better than noise does; check {SYMBOL_INTERVAL}, {ALPHA} and the channel"
         )));
     }
-    let experiment = with_fit(experiment, &fit.link, &scenario)?.trained()?;
-    let (scheme, link) = (&experiment.schemes()[0], experiment.assumed_link());
-    let mut receiver = scheme.receiver(link)?;
-    let symbols = receiver.decode(&trace);
-    if let Some(error) = receiver.take_error() {
-        return Err(mc_sim::Error::OwnPart {
-            name: scheme.name().into(),
-            cause: error.to_string(),
-        }
-        .into());
-    }
-    let (symbols, errors) = fit.assess(&trace, &symbols)?;
-    let sequence = SCHEME.to("sequence");
+    let course = Course::new(&fit, &counts.trace)?;
+    let fitted =
+        |link: &Link| Ok::<_, Error>(with_fit(experiment.clone(), link, &scenario)?.trained()?);
+    let experiment = fitted(&fit.link)?;
+    let found = course.read(|link, is_fitted| match is_fitted {
+        true => receive(&experiment, &counts.trace),
+        false => receive(&fitted(link)?, &counts.trace),
+    })?;
+    let (scheme, link) = (experiment.schemes()[0].name(), experiment.assumed_link());
+    let Assessment { symbols, errors, doubts: causes, dispersion, bursts } =
+        course.assess(&counts, &found);
     if symbols.is_empty() {
-        let message = format!("scheme {} found no symbol; try {sequence}", scheme.name());
+        let message = format!("scheme {scheme} found no symbol; try {}", SCHEME.to("sequence"));
         return Err(Error::NothingFound(message));
     }
+    doubts.extend(causes.iter().map(|cause| in_words(cause, scheme, dispersion, link)));
 
-    if fit.dispersion > POOR_DISPERSION {
-        let message = format!(
-            "the counts scatter {:.1} times as much as Poisson noise; check the channel, {SYMBOL_INTERVAL}, {ALPHA} and {LEVELS}",
-            fit.dispersion
-        );
-        doubts.push(Doubt::new("unexplained", message));
-    } else if errors.are_too_many() {
-        let fix = if ["sequence", "refined"].contains(&scheme.name()) {
-            format!("check {SYMBOL_INTERVAL} and {ALPHA}")
-        } else {
-            format!("try {sequence}")
-        };
-        doubts.push(Doubt::new("noise", format!("the pulses are too faint for the noise; {fix}")));
+    let mut warnings = experiment.warnings();
+    warnings.extend(counts.repairs.iter().map(repair));
+    if course.gain_range() > NOTABLE_GAIN {
+        warnings.push(format!(
+            "the strength of the signal changes by a factor of {:.0}, which the fit follows; the SNR is that of one part",
+            course.gain_range()
+        ));
     }
-    let spacings = symbols.windows(2).map(|pair| pair[1].start().0 - pair[0].start().0);
-    let unbroken: Vec<f64> =
-        spacings.filter(|&spacing| spacing < 2.0 * link.timing().longest().0).collect();
-    let symbol_interval = if unbroken.is_empty() {
-        link.timing().nominal()
-    } else {
-        Seconds(unbroken.iter().sum::<f64>() / unbroken.len() as f64)
-    };
     let snr_db = [fit.link.a(), fit.link.b()]
         .map(|response| 10.0 * (response.peak_count() / response.noise()).max(1e-10).log10());
-    let shift =
-        |symbol: &Symbol| symbol.with_start(Seconds(symbol.start().0 + recording.times[0].0));
-    let means = link.means_of_levels(
-        symbols.iter().map(|symbol| (symbol.start(), symbol.level())),
-        trace.len(),
-    );
+    let restored = |symbol: &Symbol| symbol.with_start(counts.restore(symbol.start()));
+    let framework = if link.framework() == Framework::Joint { 2 } else { 1 };
     Ok(Finding {
-        warnings: experiment.warnings(),
-        fits: means.map(|means| slots.iter().map(|&slot| means[slot].into()).collect()).into(),
-        symbols: symbols.iter().map(shift).collect(),
+        warnings,
+        fits: counts.fitted(&course.means(link, &symbols), columns).into(),
+        symbols: symbols.iter().map(restored).collect(),
         alphabet: link.alphabet().clone(),
         heights: link.alphabet().sizes().into(),
         pulse: None,
         errors,
         doubts,
-        symbol_interval,
+        symbol_interval: Burst::mean_interval(&bursts),
         interval_found: false,
-        bursts: Vec::new(),
+        bursts,
         sensor: Sensor::Counts,
         polarity: Polarity::Up,
         snr_db: snr_db.into(),
-        method: format!(
-            "framework {}, scheme {}",
-            if link.framework() == Framework::Joint { 2 } else { 1 },
-            scheme.name()
-        ),
+        method: format!("framework {framework}, scheme {scheme}"),
         truth: None,
     })
+}
+
+/// What the only scheme of an `experiment` finds.
+fn receive(experiment: &Experiment, trace: &Trace) -> Result<Vec<Symbol>, Error> {
+    let scheme = &experiment.schemes()[0];
+    let mut receiver = scheme.receiver(experiment.assumed_link())?;
+    let symbols = receiver.decode(trace);
+    match receiver.take_error() {
+        Some(error) => {
+            Err(mc_sim::Error::OwnPart { name: scheme.name().into(), cause: error.to_string() }
+                .into())
+        }
+        None => Ok(symbols),
+    }
+}
+
+/// Here the link is stated and not learnt, so the remedies differ from those for one molecule.
+fn in_words(cause: &blind::Doubt, scheme: &str, dispersion: f64, link: &Link) -> Doubt {
+    match cause {
+        blind::Doubt::Unexplained => Doubt::new(
+            "unexplained",
+            format!(
+                "the counts scatter {dispersion:.1} times as much as Poisson noise; check the channel, {SYMBOL_INTERVAL}, {ALPHA} and {LEVELS}"
+            ),
+        ),
+        blind::Doubt::Noise => {
+            let fix = if ["sequence", "refined"].contains(&scheme) {
+                format!("check {SYMBOL_INTERVAL} and {ALPHA}")
+            } else {
+                format!("try {}", SCHEME.to("sequence"))
+            };
+            Doubt::new("noise", format!("the pulses are too faint for the noise; {fix}"))
+        }
+        other => Doubt::of(other, link.timing().nominal(), None, link.alphabet()),
+    }
 }
 
 /// A framework, with the sizes and the noise that fit the counts best under it.
@@ -134,11 +156,8 @@ struct Candidate {
     fit: FittedLink,
 }
 
-/// Fits each framework that the scenario leaves open. The likeliest is in doubt if it is only just so.
-fn likeliest_framework(
-    scenario: &Scenario,
-    trace: &Trace,
-) -> Result<(Candidate, Vec<Doubt>), Error> {
+/// Each framework that the scenario leaves open, with its experiment.
+fn experiments(scenario: &Scenario) -> Result<Vec<(String, Experiment)>, Error> {
     let mut frameworks: Vec<String> =
         scenario.values("framework")?.iter().map(ToString::to_string).collect();
     require!(
@@ -150,10 +169,21 @@ fn likeliest_framework(
         let open = if scenario.alphabet()?.is_binary() { &["1", "2"][..] } else { &["1"] };
         frameworks = open.iter().map(ToString::to_string).collect();
     }
-    let (mut scenario, mut candidates) = (scenario.clone(), Vec::new());
-    for framework in frameworks {
+    let mut scenario = scenario.clone();
+    let planned = |framework: String| {
         scenario.set("framework", &framework)?;
-        let experiment = only_point(&scenario)?;
+        Ok((framework, only_point(&scenario)?))
+    };
+    frameworks.into_iter().map(planned).collect()
+}
+
+/// Fits each framework. The likeliest is in doubt if it is only just so.
+fn likeliest(
+    experiments: Vec<(String, Experiment)>,
+    trace: &Trace,
+) -> Result<(Candidate, Vec<Doubt>), Error> {
+    let mut candidates = Vec::new();
+    for (framework, experiment) in experiments {
         let fit = fit_link(experiment.assumed_link(), trace)?;
         candidates.push(Candidate { framework, experiment, fit });
     }
@@ -196,33 +226,4 @@ fn with_fit(
     let assumed =
         refit(experiment.assumed_link(), has_noise || scenario.contains("assumed_noise"))?;
     Ok(experiment.with_link(link).with_assumed_link(assumed))
-}
-
-/// The sample interval, each row's sample, and the counts. A missing sample repeats the one before.
-fn on_grid(recording: &Recording) -> Result<(f64, Vec<usize>, Trace), Error> {
-    let times = &recording.times;
-    let mut steps: Vec<f64> = times.windows(2).map(|pair| pair[1].0 - pair[0].0).collect();
-    steps.sort_by(f64::total_cmp);
-    let usual = steps[steps.len() / 2];
-    let samples: f64 = steps.iter().map(|step| (step / usual).round()).sum();
-    let step = (times[times.len() - 1].0 - times[0].0) / samples;
-    let places: Vec<f64> = times.iter().map(|time| (time.0 - times[0].0) / step).collect();
-    let even = samples < 1.5 * times.len() as f64
-        && places.iter().all(|place| (place - place.round()).abs() < 0.3);
-    require!(
-        even,
-        "two-molecule counts must be evenly spaced, with few missing; give {SAMPLE_INTERVAL} to ignore the times"
-    );
-    let slots: Vec<usize> = places.iter().map(|place| place.round() as usize).collect();
-    let fill = |values: &[f64]| {
-        let mut counts = Vec::new();
-        for (&slot, &value) in slots.iter().zip(values) {
-            counts.resize(slot, counts.last().copied().unwrap_or(value));
-            counts.push(value);
-        }
-        counts
-    };
-    let trace =
-        Trace::new(&fill(&recording.columns[0].values), &fill(&recording.columns[1].values))?;
-    Ok((step, slots, trace))
 }

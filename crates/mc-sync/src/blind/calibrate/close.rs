@@ -14,6 +14,9 @@ use crate::blind::prepare::{Bins, Samples};
 /// The decisions of the `model` must be right.
 pub(super) fn fit(mut model: Model, samples: &Samples) -> Model {
     let freedom = Freedom { follows_pulses: true, ..Freedom::full(None) };
+    // Unequal sizes are among what is to be measured.
+    model.link.scatter = 0.0;
+    model.decisions.ticks.iter_mut().for_each(|tick| tick.size = 1.0);
     loop {
         (0..CLOSE_ROUNDS).for_each(|_| refit(&mut model, freedom));
         let bends = model.link.pulse.windows(3).map(|three| three[0] - 2.0 * three[1] + three[2]);

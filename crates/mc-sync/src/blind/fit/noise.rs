@@ -1,11 +1,11 @@
 //! Fits the noise to the residuals.
 
 use super::tuning::{
-    DISPERSION_FACTORS, HASTE, LARGEST_TERM, LEAST_TERM, MEMORY_RIDGE, SPREAD_ROUNDS,
+    DISPERSION_FACTORS, HASTE, LARGEST_TERM, LEAST_TERM, MEMORY_RIDGE, SILENT_RIDGE, SPREAD_ROUNDS,
 };
 use crate::blind::model::tuning::{FREEDOM, MEMORY, POISSON_DISPERSION};
 use crate::blind::model::{Fit, Model, Noise, Spread, counting};
-use crate::blind::numeric::{Cholesky, dot};
+use crate::blind::numeric::{Cholesky, dot, mean};
 
 pub(crate) fn fit(model: &Model, order: usize) -> Noise {
     let fit = model.evaluate();
@@ -13,12 +13,20 @@ pub(crate) fn fit(model: &Model, order: usize) -> Noise {
         Noise::Counts { dispersion } => {
             Noise::Counts { dispersion: likeliest_dispersion(model, &fit, dispersion) }
         }
+        Noise::Analogue { .. } if model.link.has_sizes() => plain(model, &fit),
         Noise::Analogue { memory, spread } => {
             let memory = predictor(model, &fit, order).unwrap_or(memory);
             let innovation = Noise::Analogue { memory, spread }.whiten(&fit.residual);
             Noise::Analogue { memory, spread: likeliest_spread(model, &fit, &innovation, spread) }
         }
     }
+}
+
+/// White noise, with one variance that all of the residuals count in. A noise with memory
+/// can be so small and smooth that each pulse is a single outlier, and then the fit lets the pulses go.
+fn plain(model: &Model, fit: &Fit) -> Noise {
+    let usable = (0..fit.residual.len()).filter(|&bin| model.bins().usable[bin]);
+    Noise::white(mean(usable.map(|bin| f64::from(fit.residual[bin]).powi(2))))
 }
 
 fn likeliest_dispersion(model: &Model, fit: &Fit, present: f64) -> f64 {
@@ -45,12 +53,14 @@ fn predictor(model: &Model, fit: &Fit, order: usize) -> Option<[f32; MEMORY]> {
     let lagged = |lag: usize| &fit.residual[order - lag..][..length];
     let weight =
         |bin: usize| if model.bins().railed[order + bin] { 0.0 } else { fit.weight[order + bin] };
+    let is_silent = model.decisions.releases().next().is_none();
+    let ridge = if is_silent { SILENT_RIDGE } else { MEMORY_RIDGE };
     let (mut rows, mut right) = (Vec::new(), Vec::new());
     for lag in 1..=order {
         let weighted: Vec<f32> =
             lagged(lag).iter().enumerate().map(|(bin, residual)| residual * weight(bin)).collect();
         let mut row: Vec<f64> = (1..=lag).map(|other| dot(&weighted, lagged(other))).collect();
-        row[lag - 1] = row[lag - 1] * (1.0 + MEMORY_RIDGE) + 1.0;
+        row[lag - 1] = row[lag - 1] * (1.0 + ridge) + 1.0;
         rows.push(row);
         right.push(dot(&weighted, lagged(0)));
     }

@@ -31,9 +31,11 @@ pub(crate) fn temper(model: &Model) -> f64 {
     let near_release = |at: usize| {
         model.ticks()[at.saturating_sub(TEMPER_SYMBOLS)..=at].iter().any(|tick| tick.is_release())
     };
+    // A release with a size of its own leaves nothing to measure.
+    let is_fitted = |at: usize| model.link.has_sizes() && model.ticks()[at].is_release();
     let sizes = measure(model, &model.evaluate(), &model.link.pulse);
     let squares: Vec<f64> = (0..sizes.len())
-        .filter(|&at| near_release(at) && sizes[at].weight > LEAST_WEIGHT)
+        .filter(|&at| near_release(at) && !is_fitted(at) && sizes[at].weight > LEAST_WEIGHT)
         .map(|at| sizes[at].value.powi(2) * sizes[at].weight)
         .collect();
     temper_of(model, &squares)

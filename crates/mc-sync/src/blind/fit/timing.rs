@@ -2,11 +2,14 @@
 
 use super::freedom::Freedom;
 use super::sizes::measure;
-use super::tuning::{LARGEST_DELAY, MEASURED_SCATTERS, ROUGH_WANDER, SCATTER_STEP, TIMED_PARTS};
+use super::tuning::{
+    LARGEST_DELAY, MEASURED_SCATTERS, RECOUNTED_WANDER, ROUGH_WANDER, SCATTER_STEP, TIMED_PARTS,
+};
 use crate::blind::model::tuning::{
-    ARRIVAL_JITTERS, DRIFTS, FRESH_START, INTERVAL_DOUBTS, JITTER, WANDERS,
+    ARRIVAL_JITTERS, DRIFTS, FRESH_START, INTERVAL_DOUBTS, JITTER, WANDERS, WILD_WANDER,
 };
 use crate::blind::model::{Clock, Decisions, Link, Model, Tick, decisions};
+use crate::blind::rises::{Count, Expectation, Gap};
 use crate::blind::walk::{Belief, Measurement, Walk};
 
 /// The ticks from one start of the clock to the next, with the measured position of each.
@@ -35,13 +38,16 @@ fn runs(model: &Model, doubt: f64) -> Vec<Run> {
         .map(|lag| (at(lag.wrapping_sub(1)) - at(lag + 1)) / 2.0)
         .collect();
     let mut delays = measure(model, &model.evaluate(), &slope).into_iter();
-    // Analogue noise allows for a start that is a little off. Counts do not, so their pulses move.
-    let (slack, blur) =
-        if link.is_counts() { (doubt * link.period, 0.0) } else { (0.0, doubt * link.period) };
+    // Analogue noise allows for a start that is a little off. Counts do not, so their pulses move. So do
+    // pulses with their own sizes, which would otherwise make up for it.
+    let (slack, blur) = match link.is_counts() || link.has_sizes() {
+        true => (doubt * link.period, 0.0),
+        false => (0.0, doubt * link.period),
+    };
     let mut first = 0;
     let run = |ticks: &[Tick]| {
         let measured = |(tick, delay): (&Tick, Measurement)| {
-            let size = link.heights[usize::from(tick.level)];
+            let size = link.heights[usize::from(tick.level)] * tick.size;
             let late = if tick.is_release() { delay.value / size } else { 0.0 };
             Measurement {
                 value: tick.position + late.clamp(-LARGEST_DELAY, LARGEST_DELAY),
@@ -73,13 +79,16 @@ fn likeliest(runs: &[Run], clocks: impl IntoIterator<Item = Clock>) -> Clock {
     scored.min_by(|a, b| a.0.total_cmp(&b.0)).expect("a clock is tried").1
 }
 
-/// One of the few clocks that the decoder tells apart, beginning at the `present` one.
-fn usual_clock(runs: &[Run], present: Clock, alpha: Option<f64>) -> Clock {
-    let smooth = WANDERS.map(|wander| Clock { wander, jitter: 0.0, ..present }.with_alpha(alpha));
+/// One of the few clocks that the decoder tells apart, beginning at that of the `link`.
+fn usual_clock(runs: &[Run], link: &Link, alpha: Option<f64>) -> Clock {
+    let present = link.clock;
+    let wanders =
+        WANDERS.into_iter().chain((link.is_counts() || link.has_sizes()).then_some(WILD_WANDER));
+    let smooth =
+        wanders.clone().map(|wander| Clock { wander, jitter: 0.0, ..present }.with_alpha(alpha));
     let mut clock = likeliest(runs, smooth);
-    if clock.wander >= ROUGH_WANDER && alpha.is_none() {
-        let rough = WANDERS
-            .into_iter()
+    if (clock.wander >= ROUGH_WANDER || link.has_sizes()) && alpha.is_none() {
+        let rough = wanders
             .flat_map(|wander| ARRIVAL_JITTERS.map(|jitter| Clock { wander, jitter, ..clock }));
         clock = likeliest(runs, rough);
     }
@@ -105,7 +114,7 @@ pub(crate) fn fit(model: &Model, freedom: Freedom) -> (Link, Vec<Tick>) {
     let clock = if freedom.follows_pulses {
         measured_clock(&runs)
     } else {
-        usual_clock(&runs, model.link.clock, freedom.alpha)
+        usual_clock(&runs, &model.link, freedom.alpha)
     };
     let (mut link, mut ticks) = (Link { clock, ..model.link.clone() }, model.ticks().to_vec());
     link.costs.clock = FRESH_START * runs.len().saturating_sub(1) as f64;
@@ -123,6 +132,40 @@ pub(crate) fn fit(model: &Model, freedom: Freedom) -> (Link, Vec<Tick>) {
 
 /// For each tick, the chance that the run of zeros before it is one too long or too short.
 pub(crate) fn miscounts(model: &Model) -> Vec<f64> {
+    let chances = by_own_clock(model);
+    let times: Vec<f64> = model.decisions.releases().map(|tick| tick.position).collect();
+    if model.link.clock.wander < RECOUNTED_WANDER
+        || model.link.top() > 1
+        || model.link.grammar.is_some()
+        || times.len() < 2
+    {
+        return chances;
+    }
+    // A loose clock fits a wrong interval as well as the right one, so all the others count too.
+    let frame = model.bins().frame;
+    let count = Count::new(
+        &times,
+        Expectation { range: frame.periods(), stated: Some(frame.period), alpha: None },
+    );
+    chances
+        .into_iter()
+        .zip(doubts_of_gaps(model, &count.gaps))
+        .map(|(own, other)| own.max(other))
+        .collect()
+}
+
+/// The same by a count of the `gaps` between the model's releases. A pause has no count that could be wrong.
+pub(crate) fn doubts_of_gaps(model: &Model, gaps: &[Gap]) -> Vec<f64> {
+    let ticks = model.ticks();
+    let places: Vec<usize> = (0..ticks.len()).filter(|&at| ticks[at].is_release()).collect();
+    let mut chances = vec![0.0; ticks.len()];
+    for (pair, gap) in places.windows(2).zip(gaps).filter(|(pair, _)| !ticks[pair[1]].fresh) {
+        chances[pair[1]] = gap.doubt_about(pair[1] - pair[0]);
+    }
+    chances
+}
+
+fn by_own_clock(model: &Model) -> Vec<f64> {
     let mut chances = vec![0.0; model.ticks().len()];
     for run in runs(model, JITTER) {
         let (walk, start) = run.walk(model.link.clock);

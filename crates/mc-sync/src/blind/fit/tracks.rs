@@ -2,6 +2,7 @@
 
 use super::tuning::{
     BASELINE_STEPS, GAIN_DOUBT, GAIN_RANGE, GAIN_STEPS, LARGEST_CORRECTION, PULSE_SCATTER,
+    SIZED_BASELINE,
 };
 use crate::blind::model::{Fit, Link, Model};
 use crate::blind::numeric::mean;
@@ -61,11 +62,13 @@ pub(crate) fn fit_baseline(model: &Model) -> Link {
     let fit = model.evaluate();
     let unclipped: Vec<f32> = fit.slope.iter().map(|&slope| f32::from(slope > 0.0)).collect();
     let (mut wanted, height) = (corrections(model, &fit, &unclipped), model.link.height());
+    let freedom = if model.link.has_sizes() { SIZED_BASELINE } else { 1.0 };
     wanted.iter_mut().zip(&model.link.baseline).for_each(|(wanted, baseline)| {
-        *wanted =
-            Measurement { value: baseline + wanted.value, ..wanted.blurred(PULSE_SCATTER * height) }
+        let blurred = wanted.blurred(PULSE_SCATTER * height / freedom);
+        *wanted = Measurement { value: baseline + wanted.value, ..blurred }
     });
-    let (steps, mut link) = (BASELINE_STEPS.map(|step| step * height), model.link.clone());
+    let (steps, mut link) =
+        (BASELINE_STEPS.map(|step| step * height * freedom), model.link.clone());
     (link.baseline, link.costs.baseline) = smooth(&wanted, &steps, link.baseline[0], height);
     link.keep_baseline_positive();
     link

@@ -39,6 +39,8 @@ pub const SHAPE_RIDGE: f64 = 1e-5;
 /// pulse's peak. A baseline that moved faster could imitate a run of ones.
 pub const GAIN_STEPS: [f64; 4] = [0.002, 0.008, 0.025, 0.07];
 pub const BASELINE_STEPS: [f64; 3] = [0.001, 0.005, 0.02];
+/// Where the rises have shown the ones, it may move this many times as freely.
+pub const SIZED_BASELINE: f64 = 3.0;
 /// No pulse is like the last, so one symbol tells the gain, or the baseline over the pulse's peak,
 /// to no better than this. Without the limit they would follow single pulses, and hide wrong bits.
 pub const PULSE_SCATTER: f64 = 0.1;
@@ -56,6 +58,9 @@ pub const HEIGHT_SCATTER: f64 = 0.05;
 pub const DAMPING: f64 = 0.7;
 /// Two levels keep at least this share of their stated distance.
 pub const CLOSEST: f64 = 0.4;
+/// What is tried for the scatter of the logarithms of the releases' own sizes, and the largest change of one in a fit.
+pub const SCATTERS: [f64; 4] = [0.04, 0.1, 0.2, 0.35];
+pub const SIZE_STEP: f64 = 0.5;
 /// The temper is measured in this many rounds, at releases and this many symbols after them, where
 /// the measurement has at least this weight.
 pub const TEMPER_ROUNDS: usize = 4;
@@ -68,6 +73,8 @@ pub const LEAST_WEIGHT: f64 = 1e-3;
 pub const SHORT_MEMORY: usize = 2;
 /// Keeps the weights small where the residuals are so smooth that many would do.
 pub const MEMORY_RIDGE: f64 = 1e-4;
+/// Without pulses the residuals are the whole signal. That much would then hide how well a smooth drift is predicted.
+pub const SILENT_RIDGE: f64 = 2e-6;
 /// The multiples of the present dispersion of counts that are tried.
 pub const DISPERSION_FACTORS: [f64; 5] = [0.5, 0.85, 1.0, 1.2, 2.0];
 /// The spread takes this many rounds. Each overshoots by this power, so that they converge sooner.
@@ -82,6 +89,8 @@ pub const LARGEST_TERM: f32 = 1e6;
 /// Jitter would let a wrong reading slide each pulse into place, so only a clock that wanders by
 /// this share of its interval may have it.
 pub const ROUGH_WANDER: f64 = 0.03;
+/// From this wander on, the symbols between releases are also counted at other intervals.
+pub const RECOUNTED_WANDER: f64 = 0.1;
 /// Where the bits are known, wander and jitter are measured over this range, in steps of this factor.
 pub const MEASURED_SCATTERS: [f64; 2] = [0.002, 0.4];
 pub const SCATTER_STEP: f64 = 1.2;

@@ -1,8 +1,10 @@
 //! What a verdict tells the user.
 
-use mc_signal::Seconds;
+use mc_signal::{Alphabet, Seconds};
 
-use super::tuning::{HARMLESS_ERRORS, TRUSTED_SHARE, UNSEEN_START, UPPER_FACTOR, UPPER_SPREAD};
+use super::tuning::{
+    SHORT_BITS, SHORT_ERRORS, TRUSTED_SHARE, UNSEEN_START, UPPER_FACTOR, UPPER_SPREAD,
+};
 use crate::blind::prepare::{Polarity, Sensor};
 
 /// An estimate of the edits (wrong, extra and missing bits) between the bits found and those sent.
@@ -15,23 +17,34 @@ pub struct ExpectedErrors {
     pub upper_limit: usize,
     /// The bits found.
     pub bits: usize,
+    /// The bits that each of those carries, if they are levels or words.
+    carried: usize,
 }
 
 impl ExpectedErrors {
-    pub(crate) fn new(expected: f64, bits: usize, sensor: Sensor) -> Self {
+    pub(crate) fn new(expected: f64, bits: usize, sensor: Sensor, alphabet: &Alphabet) -> Self {
         let unseen = match sensor {
             Sensor::Counts => 0.0,
             Sensor::Analogue => UNSEEN_START,
         };
         let upper_limit =
             (UPPER_FACTOR * expected + UPPER_SPREAD * expected.sqrt() + unseen).round() as usize;
-        Self { expected, upper_limit: upper_limit.min(bits), bits }
+        Self {
+            expected,
+            upper_limit: upper_limit.min(bits),
+            bits,
+            carried: alphabet.bits_a_value(),
+        }
     }
 
-    /// Whether more than about 5 % of the bits, and more than two, may be wrong.
+    /// Whether more than about 5 % of the bits may be wrong, or in a message of under 40 single bits, any of them.
     pub fn are_too_many(&self) -> bool {
-        self.expected + self.expected.sqrt()
-            > (TRUSTED_SHARE * self.bits as f64).max(HARMLESS_ERRORS)
+        match (self.bits < SHORT_BITS, self.carried) {
+            (true, 1) => self.expected > SHORT_ERRORS,
+            // A level is mistaken for its neighbour, which costs one of its bits.
+            (true, carried) => self.expected > TRUSTED_SHARE * (carried * self.bits) as f64,
+            (false, _) => self.expected + self.expected.sqrt() > TRUSTED_SHARE * self.bits as f64,
+        }
     }
 }
 
@@ -71,6 +84,14 @@ pub enum Doubt {
     Gaps,
     /// The pulses are too faint, or overlap too much, for the noise.
     Noise,
+    /// The profile could not read the recording that it was calibrated on with confidence.
+    Calibration,
+    /// The clock is so irregular that a run of zeros may be one too long or too short.
+    Clock,
+    /// The interval that fits is far from this one, which was stated.
+    StatedInterval(Seconds),
+    /// The bits repeat this pattern but for a few, which are then likely errors.
+    BrokenPattern(Vec<u8>),
 }
 
 impl Doubt {
@@ -84,8 +105,10 @@ impl Doubt {
             | Self::Rival { .. }
             | Self::Interval(_)
             | Self::FewPulses
-            | Self::Unexplained => true,
-            Self::Gaps | Self::Noise => false,
+            | Self::Unexplained
+            | Self::StatedInterval(_)
+            | Self::Calibration => true,
+            Self::Gaps | Self::Noise | Self::Clock | Self::BrokenPattern(_) => false,
         }
     }
 }

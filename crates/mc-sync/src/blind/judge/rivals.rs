@@ -7,18 +7,15 @@ use mc_signal::{Alphabet, Seconds};
 use rayon::prelude::*;
 
 use super::doubt::Doubt;
-use super::trust;
 use super::tuning::{
-    AFRESH_ROUNDS, FEWEST_REPEATS, FITTED_PULSES, LEAST_CHANCE, LEVEL_HEIGHTS, LEVEL_ROUNDS,
-    LEVEL_SHARE, LEVEL_STARTS, LONGEST_PATTERN, PATTERN_SHARE, QUICK_RISE, SHORT_MESSAGE,
-    TAIL_SYMBOLS, TALL, UNRELATED,
+    AFRESH_ROUNDS, FAR_FROM_STATED, FITTED_PULSES, LEAST_CHANCE, LEVEL_HEIGHTS, LEVEL_ROUNDS,
+    LEVEL_SHARE, LEVEL_STARTS, LONGEST_PATTERN, SHORT_MESSAGE, TAIL_SYMBOLS, TALL, UNRELATED,
 };
+use super::{patterns, trust};
 use crate::blind::fit::Freedom;
 use crate::blind::learn::tuning::{RIVAL_SLACK, VARIANT_ROUNDS};
 use crate::blind::learn::{Learner, Outline, Rated, Trend, better, guess};
-use crate::blind::model::tuning::AS_STATED;
-use crate::blind::model::{Clock, Model, pulse};
-use crate::blind::numeric::quantile;
+use crate::blind::model::{Clock, Model};
 use crate::blind::prepare::Polarity;
 use crate::blind::search::tuning::{MEDIUM, WIDE};
 use crate::blind::stated::Stated;
@@ -47,7 +44,8 @@ pub(crate) fn find(stated: &Stated, field: &[Rated]) -> Vec<Rival> {
             .flatten()
             .collect();
     }
-    let pattern = pattern(best).filter(|_| stated.visible_preamble().len() < LONGEST_PATTERN);
+    let pattern =
+        patterns::ambiguous(best).filter(|_| stated.visible_preamble().len() < LONGEST_PATTERN);
     let of_shape = [pattern, few_pulses(best)].into_iter().filter(|_| !is_pulse_known);
     let of_scale = unused_level(best)
         .filter(|_| stated.profile.is_none() && stated.visible_preamble().is_empty());
@@ -58,6 +56,15 @@ pub(crate) fn find(stated: &Stated, field: &[Rated]) -> Vec<Rival> {
         .collect()
 }
 
+/// A logger or a screen can snap every edge to a clock of its own, on which the fit is then perfect. Only the
+/// user's word tells against that.
+pub(crate) fn stated_interval(stated: &Stated, model: &Model) -> Option<Rival> {
+    let interval = stated.interval?;
+    let ratio = model.link.period * model.bins().frame.step / interval;
+    (ratio.ln().abs() > FAR_FROM_STATED)
+        .then_some(Rival { doubt: Doubt::StatedInterval(Seconds(interval)), share: UNRELATED })
+}
+
 /// Fits the chips without the words. If they then differ, and fit better, the words are wrong.
 fn other_chips(stated: &Stated, best: &Rated) -> Option<Rival> {
     let learner = Learner { preamble: &[], freedom: Freedom::full(stated.alpha) };
@@ -66,8 +73,14 @@ fn other_chips(stated: &Stated, best: &Rated) -> Option<Rival> {
     let differing =
         Edits::between_symbols(&ours, &theirs).total() as f64 / ours.len().max(1) as f64;
     // One wrong chip in a word shows that it is not the word that was sent.
-    let share = (differing * best.model.link.grammar.as_ref()?.word_length() as f64).min(UNRELATED);
-    Some(Rival { doubt: Doubt::Words, share: share * chance(best.lead_over(&free), ours.len()) })
+    let grammar = best.model.link.grammar.as_ref()?;
+    let in_words = |share: f64| (share * grammar.word_length() as f64).min(UNRELATED);
+    // So does a chip that is part of no word.
+    let slips =
+        best.model.ticks().windows(2).filter(|pair| grammar.is_slip(pair[0].state, pair[1].state));
+    let slipping = slips.count() as f64 / ours.len().max(1) as f64;
+    let share = in_words(differing) * chance(best.lead_over(&free), ours.len());
+    Some(Rival { doubt: Doubt::Words, share: share.max(in_words(slipping)) })
 }
 
 /// Nothing but their order tells the levels apart, so if one is missing, any of them may be.
@@ -174,45 +187,4 @@ fn few_pulses(model: &Model) -> Option<Rival> {
         .any(|&value| value > TALL * model.link.height());
     (has_tail && model.decisions.releases().count() as f64 <= FITTED_PULSES)
         .then_some(Rival { doubt: Doubt::FewPulses, share: UNRELATED })
-}
-
-/// In a repeating pattern, a run of pulses cannot be told from one wide pulse, nor one interval
-/// from another. Single quick pulses at the stated interval are the exception: nothing is simpler.
-fn pattern(model: &Model) -> Option<Rival> {
-    let link = &model.link;
-    let bits = model.decisions.levels();
-    let starts: Vec<usize> =
-        (0..bits.len()).filter(|&at| bits[at] > 0 && (at == 0 || bits[at - 1] == 0)).collect();
-    let repeats = |length: usize| {
-        let matching = bits.iter().zip(&bits[length..]).filter(|(one, other)| one == other).count();
-        matching as f64 >= (1.0 + PATTERN_SHARE) / 2.0 * (bits.len() - length) as f64
-    };
-    // A misread pattern is no longer exact, but its runs still begin at a regular pace.
-    let gaps: Vec<f64> =
-        starts.windows(2).map(|pair| link.period * (pair[1] - pair[0]) as f64).collect();
-    let usual = quantile(gaps.iter().copied(), 0.5);
-    let regular = gaps.iter().filter(|&gap| (gap / usual - 1.0).abs() < 1.0 - PATTERN_SHARE).count()
-        as f64
-        >= PATTERN_SHARE * gaps.len() as f64;
-    let by_runs = (regular && link.top() == 1 && gaps.len() >= FEWEST_REPEATS)
-        .then(|| (usual / link.period).round() as usize);
-    let length = by_runs.or_else(|| {
-        (1..=LONGEST_PATTERN.min(bits.len() / FEWEST_REPEATS)).find(|&length| repeats(length))
-    })?;
-    let middle =
-        starts.get(starts.len() / 2).copied().unwrap_or(0).min(bits.len().saturating_sub(length));
-    let pattern: Vec<u8> = bits.iter().skip(middle).take(length).copied().collect();
-
-    let has_single_ones = (0..length).any(|at| {
-        pattern[at] > 0
-            && pattern[(at + 1) % length] == 0
-            && pattern[(at + length - 1) % length] == 0
-    });
-    let is_quick = pulse::rise(&link.pulse) as f64 <= QUICK_RISE * link.period;
-    let is_as_stated = (link.period / model.bins().frame.period).ln().abs() < AS_STATED;
-    let is_simplest =
-        (has_single_ones || length == 1) && is_quick && is_as_stated && repeats(length);
-    let repeats_after = Seconds(length as f64 * link.period * model.bins().frame.step);
-    (!is_simplest)
-        .then_some(Rival { doubt: Doubt::Pattern { pattern, repeats_after }, share: UNRELATED })
 }

@@ -117,7 +117,7 @@ fn words_are_trusted_only_if_they_were_sent() {
     let mut chips = ppm.chips(&[0, 2, 1, 3, 3]).unwrap();
     chips[2] = 1;
     let doubts = doubts(&as_words(truth(Sensor::Analogue, 2, |model| send(model, &chips))));
-    assert_ne!(doubts, []);
+    assert!(doubts.contains(&Doubt::Words), "{doubts:?}");
 }
 
 #[test]
@@ -130,6 +130,7 @@ fn a_stray_one_is_dropped_unless_it_is_clear() {
             level,
             fresh: false,
             doubt,
+            miscount: 0.0,
             absence: doubt,
             is_seen: true,
         };

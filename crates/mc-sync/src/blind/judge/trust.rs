@@ -1,10 +1,10 @@
 //! How likely each decision is to be wrong.
 
 use super::tuning::{STRAY_RUN, STRAY_ZERO, SURE_START, UNFOLDING_ROUNDS, UNMODELLED};
-use super::weighed::{Weighed, odds, visibility};
+use super::weighed::{Weighed, is_seen, odds, visibility};
 use super::words;
 use crate::blind::fit::{measure, miscounts};
-use crate::blind::model::{Model, pulse};
+use crate::blind::model::{Model, Sighting, Tick};
 use crate::blind::numeric::mean;
 use crate::blind::prepare::tuning::OUTLIER;
 use crate::blind::search::grid;
@@ -13,6 +13,9 @@ use crate::blind::walk::Measurement;
 
 /// Searches once more, thoroughly. Returns the model with those decisions, and each of them weighed.
 pub(crate) fn decide(model: &Model, preamble: &[u8]) -> (Model, Vec<Weighed>) {
+    if let Some(sighting) = &model.decisions.sighting {
+        return (model.clone(), as_sighted(model, sighting));
+    }
     let (decisions, probabilities) = grid::decide(model, preamble, WIDE);
     let model = Model { decisions, ..model.clone() };
     let weighed = match &model.link.grammar {
@@ -20,6 +23,18 @@ pub(crate) fn decide(model: &Model, preamble: &[u8]) -> (Model, Vec<Weighed>) {
         None => weigh(&model, &probabilities),
     };
     (model, weighed)
+}
+
+fn as_sighted(model: &Model, sighting: &Sighting) -> Vec<Weighed> {
+    let absence = sighting.misread / model.decisions.levels().len() as f64 + UNMODELLED;
+    let shows = visibility(model);
+    let decision = |(tick, &miscount): (&Tick, &f64)| {
+        let is_seen = is_seen(model, tick);
+        let doubt =
+            if is_seen && shows(tick.position) { (absence + miscount).min(0.5) } else { 0.5 };
+        Weighed::new(model, tick, doubt, miscount, absence)
+    };
+    model.ticks().iter().zip(&sighting.miscounts).map(decision).collect()
 }
 
 /// The [`message`] that such a search finds.
@@ -64,7 +79,6 @@ fn unfolded_temper(model: &Model, sizes: &[Measurement]) -> f64 {
 fn weigh(model: &Model, probabilities: &[f64]) -> Vec<Weighed> {
     let link = &model.link;
     let (sizes, miscounts) = (measure(model, &model.evaluate(), &link.pulse), miscounts(model));
-    let rise = pulse::rise(&link.pulse) as f64;
     let (shows, guess) = (visibility(model), 1.0 - 1.0 / link.heights.len() as f64);
     let temper = if link.top() > 1 { unfolded_temper(model, &sizes) } else { link.temper };
     let decision = |at: usize| {
@@ -84,16 +98,8 @@ fn weigh(model: &Model, probabilities: &[f64]) -> Vec<Weighed> {
             let none = odds(model, sizes[at], temper, -own);
             none / (none + (1.0 + rivals - none).max(1.0) / f64::from(link.top())) + UNMODELLED
         };
-        Weighed {
-            position: model.bins().first as f64 + tick.position,
-            end: model.bins().first as f64 + tick.position,
-            level: tick.level,
-            fresh: tick.fresh,
-            doubt,
-            absence: if link.top() > 1 { of_none().min(doubt).min(0.5) } else { doubt },
-            is_seen: model.bins().present.get((tick.position + rise).max(0.0) as usize)
-                == Some(&true),
-        }
+        let absence = if link.top() > 1 { of_none().min(doubt).min(0.5) } else { doubt };
+        Weighed::new(model, &tick, doubt, miscounts[at], absence)
     };
     (0..model.ticks().len()).map(decision).collect()
 }

@@ -24,6 +24,8 @@ pub const SURE_START: f64 = 4.0 * STRAY_RUN;
 
 /// Two unrelated messages are this many edits a bit apart.
 pub const UNRELATED: f64 = 0.3;
+/// An interval whose logarithm differs from the stated one's by more than this, about 15 %, is hardly the one meant.
+pub const FAR_FROM_STATED: f64 = 0.165;
 /// A less likely reading is not worth comparing.
 pub const LEAST_CHANCE: f64 = 1e-3;
 /// More levels are tried from so many of the best models, for so many rounds, and in a message of
@@ -43,6 +45,10 @@ pub const LEVELS_IN_NOISE: f64 = UNRELATED / 2.0;
 pub const PATTERN_SHARE: f64 = 0.8;
 pub const LONGEST_PATTERN: usize = 20;
 pub const FEWEST_REPEATS: usize = 3;
+/// So many bits or more are a broken pattern if under this share of them are edits from one of these lengths.
+pub const FEWEST_BROKEN: usize = 80;
+pub const BROKEN_SHARE: f64 = 0.12;
+pub const BROKEN_PATTERNS: std::ops::RangeInclusive<usize> = 5..=16;
 /// A valve that is open for one symbol gives a pulse that rises for about this many.
 pub const QUICK_RISE: f64 = 1.15;
 /// A tail of this share of the peak, this many symbols after the start, could be another pulse.
@@ -60,10 +66,11 @@ pub const SUSPECT_MISFIT: f64 = POOR_MISFITS[0] / 2.0;
 pub const FITTED_PULSES: f64 = 6.0;
 /// Bits are not to be trusted if more than this share of them may be wrong.
 pub const TRUSTED_SHARE: f64 = 0.05;
+/// A message of fewer bits than this is spoilt by one error, so it may have no more than the second figure expected.
+pub const SHORT_BITS: usize = 40;
+pub const SHORT_ERRORS: f64 = 0.2;
 /// The highest reliability that is given when the model itself is in doubt.
 pub const POOR_RELIABILITY: f64 = 0.75;
-/// So few errors do not spoil even a short message.
-pub const HARMLESS_ERRORS: f64 = 2.0;
 /// The upper limit is the first of these times the expected errors, plus the second times their
 /// root. Errors come in runs, and a fit to wrong bits makes them look more right than they are.
 pub const UPPER_FACTOR: f64 = 1.4;

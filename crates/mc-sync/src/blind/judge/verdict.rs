@@ -1,12 +1,12 @@
 //! Sums up all doubts about a reading.
 
 use super::doubt::{Doubt, ExpectedErrors};
-use super::rivals;
 use super::rivals::Rival;
 use super::tuning::{
     FITTED_PULSES, LEVELS_IN_NOISE, POOR_MISFITS, SUSPECT_MISFIT, TRUSTED_SHARE, UNRELATED,
 };
 use super::weighed::Weighed;
+use super::{patterns, rivals};
 use crate::blind::fit::misfit;
 use crate::blind::fit::tuning::FEWEST_PULSES;
 use crate::blind::learn::{Rated, scale};
@@ -40,6 +40,11 @@ impl Survey {
         );
         self.pulses += pulses;
         self.misfit += pulses * misfit;
+        if let Some(sighting) = &model.decisions.sighting {
+            self.unexplained += pulses * if sighting.is_sure { 0.0 } else { UNRELATED };
+            self.levels += pulses * UNRELATED * sighting.of_levels;
+            return;
+        }
         self.unexplained += pulses * unexplained(misfit);
         // The window that was learnt from is searched for rivals anyway.
         if !is_learnt && misfit > SUSPECT_MISFIT && pulses >= FEWEST_PULSES as f64 {
@@ -81,8 +86,27 @@ pub(crate) fn judge(
     };
     let fair_misfit =
         misfit * (1.0 + FITTED_PULSES / field[0].model.decisions.releases().count() as f64);
-    let mut causes = rivals::find(stated, field);
-    causes.push(Rival { doubt: Doubt::Unexplained, share: unexplained(fair_misfit) });
+    let unexplained = |share: f64| Rival { doubt: Doubt::Unexplained, share };
+    // The rises need no model, so what a model lacks is no reason to doubt them.
+    let mut causes = match &field[0].model.decisions.sighting {
+        Some(sighting) => vec![
+            Rival { doubt: Doubt::Levels, share: UNRELATED * sighting.of_levels },
+            unexplained(if sighting.is_sure { 0.0 } else { UNRELATED }),
+        ],
+        None => rivals::find(stated, field)
+            .into_iter()
+            .chain([unexplained(self::unexplained(fair_misfit))])
+            .collect(),
+    };
+    causes.extend(rivals::stated_interval(stated, &field[0].model));
+    if stated.alphabet().is_binary()
+        && !causes.iter().any(|cause| matches!(cause.doubt, Doubt::Pattern { .. }))
+    {
+        causes.extend(patterns::broken(&field[0].model));
+    }
+    if stated.profile.as_ref().is_some_and(|profile| profile.0.flagged) {
+        causes.push(Rival { doubt: Doubt::Calibration, share: UNRELATED });
+    }
     let levels: Vec<u8> = message.iter().map(|decision| decision.level).collect();
     let lopsided = scale::lopsided(&levels, field[0].model.link.top());
     let lopsided = lopsided
@@ -102,12 +126,16 @@ pub(crate) fn judge(
         .map(|cause| cause.share)
         .sum::<f64>()
         .max((doubt_of(true) + doubt_of(false)) / bits);
-    causes.push(Rival { doubt: Doubt::Noise, share: doubt_of(true) / bits });
+    let miscounts: f64 =
+        message.iter().filter(|decision| decision.is_seen).map(|decision| decision.miscount).sum();
+    causes.push(Rival { doubt: Doubt::Noise, share: (doubt_of(true) - miscounts) / bits });
+    causes.push(Rival { doubt: Doubt::Clock, share: miscounts / bits });
     causes.push(Rival { doubt: Doubt::Gaps, share: doubt_of(false) / bits });
     let errors = ExpectedErrors::new(
         bits * share.min(UNRELATED),
         message.len(),
         field[0].model.bins().frame.sensor,
+        &stated.alphabet(),
     );
     causes.sort_by(|a, b| b.share.total_cmp(&a.share));
     let is_serious = |(rank, cause): &(usize, Rival)| {

@@ -1,7 +1,7 @@
 //! A decision with its doubt, and what that is measured by.
 
 use super::tuning::{LEAST_SEEN, SIZE_FREEDOMS};
-use crate::blind::model::{Model, pulse};
+use crate::blind::model::{Model, Tick, pulse};
 use crate::blind::walk::Measurement;
 
 /// A symbol as it is decided.
@@ -17,10 +17,36 @@ pub(crate) struct Weighed {
     pub fresh: bool,
     /// The chance that it is wrong, or that the zeros before it are miscounted.
     pub doubt: f64,
+    /// The part of that which is due to the count.
+    pub miscount: f64,
     /// For a release: the chance that there was none. With two levels it is the doubt.
     pub absence: f64,
     /// Whether there are samples where its pulse would be.
     pub is_seen: bool,
+}
+
+impl Weighed {
+    pub fn new(model: &Model, tick: &Tick, doubt: f64, miscount: f64, absence: f64) -> Self {
+        let position = model.bins().first as f64 + tick.position;
+        Self {
+            position,
+            end: position,
+            level: tick.level,
+            fresh: tick.fresh,
+            doubt,
+            miscount: miscount.min(doubt),
+            absence,
+            is_seen: is_seen(model, tick),
+        }
+    }
+}
+
+/// Whether there is a sample at the peak of a tick's pulse.
+pub(crate) fn is_seen(model: &Model, tick: &Tick) -> bool {
+    let peak = tick.position + pulse::rise(&model.link.pulse) as f64;
+    // The rises can show a pulse whose peak comes after the last sample.
+    let last = if model.decisions.sighting.is_some() { model.bins().len() - 1 } else { usize::MAX };
+    model.bins().present.get((peak.max(0.0) as usize).min(last)) == Some(&true)
 }
 
 /// The chance of each rival against a decision, from a measured `error` of its size. The search

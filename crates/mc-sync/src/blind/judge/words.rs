@@ -61,6 +61,7 @@ pub(crate) fn weigh(model: &Model, grammar: &Grammar, probabilities: &[f64]) -> 
             level: value,
             fresh: chips.iter().any(|chip| chip.fresh),
             doubt: if seen > 0 && doubt < guess { doubt } else { guess },
+            miscount: 0.0,
             absence: 0.0,
             is_seen: 2 * seen > chips.len(),
         }

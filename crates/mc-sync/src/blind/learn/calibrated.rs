@@ -8,7 +8,8 @@ use super::tuning::{CALIBRATED_NOISE, CALIBRATED_RANGE};
 use crate::Error;
 use crate::blind::model::tuning::BEND_RANGE;
 use crate::blind::model::{Curve, Model, Noise};
-use crate::blind::prepare::{Bins, Frame, Habits, Polarity, Sensor};
+use crate::blind::numeric::quantile;
+use crate::blind::prepare::{Bins, Frame, Habits, Polarity, Samples, Sensor};
 use crate::blind::profile::{Profile, StoredSensor};
 
 /// How the logger writes, if it samples at this `step`.
@@ -25,6 +26,16 @@ pub(crate) fn adapt(profile: &Profile, frame: &mut Frame) {
         let is_up = sensor.polarity == Polarity::Up;
         frame.scale = if is_up { sensor.range } else { -sensor.range };
         frame.rails = if is_up { [None, sensor.clips_at] } else { [sensor.clips_at, None] };
+    }
+}
+
+/// Gives a frame the profile's rail if the `samples` end there, however seldom they reach it.
+pub(crate) fn add_rail(profile: &Profile, samples: &Samples, frame: &mut Frame) {
+    let StoredSensor { polarity, clips_at, .. } = profile.0.sensor;
+    let side = usize::from(polarity == Polarity::Up);
+    let extreme = quantile(samples.values.iter().copied(), side as f64);
+    if frame.sensor == Sensor::Analogue && clips_at == Some(extreme) {
+        frame.rails[side] = clips_at;
     }
 }
 

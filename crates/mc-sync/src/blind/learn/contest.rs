@@ -4,9 +4,10 @@ use rayon::prelude::*;
 
 use super::learner::Learner;
 use super::rated::{Rated, better, rank};
-use super::starts;
+use super::seen::Seen;
 use super::starts::Effort;
 use super::tuning::{DEEPENINGS, FINALISTS, FIRST_ROUNDS, KEPT, KEPT_QUICKLY, SECOND_ROUNDS};
+use super::{slow, starts, umpire};
 use crate::Error;
 use crate::blind::fit::Freedom;
 use crate::blind::model::{Clock, Decisions, Model};
@@ -21,8 +22,32 @@ pub(crate) fn learn(
     preamble: &[u8],
     effort: Effort,
 ) -> Result<Vec<Rated>, Error> {
+    let signs = starts::signs(stated, bins);
     let learner = Learner { preamble, freedom: Freedom::full(stated.alpha) };
-    let field = starts::first_round(stated, bins, learner, effort)?;
+    let mut field = contest(starts::first_round(stated, &signs, learner, effort)?, learner, effort);
+    let seen = stated.alphabet().is_binary().then(|| Seen::best(&signs, stated.alpha)).flatten();
+    let may_be_slow = stated.alphabet().is_binary()
+        && !field[0].model.link.is_counts()
+        && !seen.as_ref().is_some_and(|seen| seen.rises.are_plain());
+    if effort == Effort::Thorough && may_be_slow && !field[0].is_signal() {
+        // The curve is learnt a little at a time, so these go through the rounds twice.
+        let once = contest(slow::first_round(&signs, learner), learner, effort);
+        let is_promising = once.iter().any(Rated::is_signal);
+        field.extend(if is_promising { contest(once, learner, effort) } else { once });
+        // The likeliest model may have found no more than noise does, and another much more.
+        if field.iter().any(Rated::is_signal) {
+            field.retain(Rated::is_signal);
+        }
+        field = rank(field, KEPT);
+    }
+    Ok(match seen {
+        Some(seen) => umpire::choose(field, &seen, preamble, stated.alpha),
+        None => field,
+    })
+}
+
+/// Takes the `field` of first guesses through the later rounds.
+fn contest(field: Vec<Rated>, learner: Learner<'_>, effort: Effort) -> Vec<Rated> {
     let improve = |Rated { model, .. }: Rated| {
         if model.link.clock.is_steady() {
             learner.on_grid(model, SECOND_ROUNDS, NARROW)
@@ -31,7 +56,7 @@ pub(crate) fn learn(
         }
     };
     if effort == Effort::Quick {
-        return Ok(rank(rank(field, KEPT_QUICKLY).into_par_iter().map(improve).collect(), 1));
+        return rank(rank(field, KEPT_QUICKLY).into_par_iter().map(improve).collect(), 1);
     }
     let mut field = rank(field, KEPT);
     let bent: Vec<Rated> = field
@@ -58,7 +83,7 @@ pub(crate) fn learn(
     restarted.link.period = restarted.bins().frame.period;
     field.par_extend([Clock::STEADY, Clock::UNKNOWN, Clock::JITTERY].into_par_iter().map(
         |clock| {
-            let clock = clock.with_alpha(stated.alpha);
+            let clock = clock.with_alpha(learner.freedom.alpha);
             let rated =
                 learner.freely(restarted.with(|link| link.clock = clock), FIRST_ROUNDS, WIDEST);
             // A pulse that was learnt without the jitter is blurred, and takes some rounds to sharpen.
@@ -76,5 +101,5 @@ pub(crate) fn learn(
             break;
         }
     }
-    Ok(rank(field, KEPT))
+    rank(field, KEPT)
 }

@@ -160,8 +160,8 @@ pub(crate) fn model(bins: &Arc<Bins>, shape: &[f64], trend: Trend, clock: Clock)
         period: bins.frame.period,
         heights: vec![0.0, 1.0],
         stated_heights: vec![0.0, 1.0],
+        scatter: 0.0,
         grammar: None,
-
         costs: Costs::default(),
     };
     link.keep_baseline_positive();

@@ -1,6 +1,7 @@
 //! Finds the symbol interval of a recording that comes without one.
 
 use super::contest::learn;
+use super::spacing::{self, Spacing};
 use super::starts::Effort;
 use super::tuning::{
     ALIGNED_SHARE, CHANCE_LINE, CLEAR_MERIT, CLOSE_MERIT, COSTLY_MISFIT, FEWEST_RUNS, IN_STEP,
@@ -165,6 +166,11 @@ pub(crate) fn find(stated: &Stated, plain: &Samples, habits: &Habits) -> Result<
     let is_levels = stated.alphabet().word_length() == 1;
     let stated =
         &Stated { alphabet: stated.alphabet.clone().filter(|_| is_levels), ..stated.clone() };
+    let by_rises =
+        stated.alphabet().is_binary().then(|| spacing::of_rises(stated, plain, habits)).flatten();
+    if let Some(Spacing { interval, rival, is_plain: true }) = by_rises {
+        return Ok(Found { interval, rival });
+    }
     let mut finder =
         Finder { stated, plain, habits, candidates: candidates(plain, habits), trials: Vec::new() };
     for line in 0..finder.candidates.len() {
@@ -172,7 +178,9 @@ pub(crate) fn find(stated: &Stated, plain: &Samples, habits: &Habits) -> Result<
             finder.attempt(finder.candidates[line].interval);
         }
     }
-    from_width(plain, habits).into_iter().for_each(|tried| finder.attempt(tried));
+    let others =
+        from_width(plain, habits).into_iter().chain(by_rises.map(|spacing| spacing.interval));
+    others.for_each(|tried| finder.attempt(tried));
     // The strongest line may be an overtone of the symbol rate, or of a pattern in the bits.
     for _ in 0..OVERTONE_TRIES {
         let Some(best) = finder.trials.first() else { break };

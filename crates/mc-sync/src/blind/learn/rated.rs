@@ -1,7 +1,7 @@
 //! Compares models of the same bins.
 
 use super::guess;
-use super::tuning::{PULSE_CREDIT, RIVAL_SLACK};
+use super::tuning::{CHANCE_EVIDENCE, PULSE_CREDIT, RIVAL_SLACK};
 use crate::blind::model::Model;
 
 /// A model with its log-likelihood and its cost.
@@ -37,8 +37,16 @@ impl Rated {
     /// By how many nats its pulses explain the bins better than noise alone does.
     pub fn evidence(&self) -> f64 {
         let silence = guess::silence(&self.model);
-        let credit = PULSE_CREDIT * self.model.link.costs.pulse;
+        // An odd pulse tells against one reading among others, and not for noise.
+        let credit = PULSE_CREDIT * self.model.link.costs.pulse
+            + self.model.link.oddness() * self.model.symbols_sent() as f64;
         self.likelihood - self.model.cost() + credit - (silence.log_likelihood() - silence.cost())
+    }
+
+    /// Whether it has found a transmission.
+    pub fn is_signal(&self) -> bool {
+        self.model.decisions.sighting.is_some()
+            || (!self.is_silent() && self.evidence() > CHANCE_EVIDENCE)
     }
 
     /// By how many nats it is ahead of `other`, by the temper of the one that fits better.

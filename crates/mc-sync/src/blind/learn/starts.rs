@@ -81,21 +81,27 @@ fn steady_periods(bins: &Bins) -> Vec<f64> {
     periods
 }
 
-pub(crate) fn first_round(
-    stated: &Stated,
-    bins: Bins,
-    learner: Learner<'_>,
-    effort: Effort,
-) -> Result<Vec<Rated>, Error> {
-    let periods = steady_periods(&bins);
-    let signs = match (stated.polarity, bins.frame.sensor) {
+/// The bins each way up that their pulses may point.
+pub(crate) fn signs(stated: &Stated, bins: Bins) -> Vec<Arc<Bins>> {
+    let signs = match (stated.polarity.or_else(|| bins.plain_polarity()), bins.frame.sensor) {
         (Some(Polarity::Up), _) | (None, Sensor::Counts) => vec![bins],
         (Some(Polarity::Down), _) => vec![bins.inverted()],
         (None, Sensor::Analogue) => vec![bins.inverted(), bins],
     };
+    signs.into_iter().map(Arc::new).collect()
+}
+
+pub(crate) fn first_round(
+    stated: &Stated,
+    signs: &[Arc<Bins>],
+    learner: Learner<'_>,
+    effort: Effort,
+) -> Result<Vec<Rated>, Error> {
+    // The rhythm is the same either way up.
+    let periods = steady_periods(&signs[0]);
     let mut all = Vec::new();
     for bins in signs {
-        all.extend(starts(stated, &Arc::new(bins), &periods, learner, effort)?);
+        all.extend(starts(stated, bins, &periods, learner, effort)?);
     }
     Ok(all.into_par_iter().with_max_len(1).map(Start::run).collect())
 }

@@ -55,6 +55,13 @@ pub const CLEAR_LINE: f64 = 14.0;
 pub const SAME_END: f64 = 0.25;
 /// The phases of a symbol that a steady clock is tried at.
 pub const CLOCK_PHASES: u32 = 4;
+/// Where those find nothing, pulses with these rises are tried on a sensor that is this full, with a decay in this
+/// range, at so many lines of the spectrum. A pulse is this many times the usual change from symbol to symbol.
+pub const SLOW_RISES: [f64; 2] = [0.7, 1.3];
+pub const FULLNESSES: [f64; 3] = [0.2, 0.45, 0.65];
+pub const SLOW_DECAYS: [f64; 2] = [0.5, 6.0];
+pub const SLOW_LINES: usize = 3;
+pub const STEP_RISES: f64 = 2.5;
 
 // ---- The contest
 
@@ -136,3 +143,35 @@ pub const CLOSE_MERIT: f64 = 0.6;
 /// Without a line of this significance, an interval of less than this merit is only a guess.
 pub const SURE_LINE: f64 = 20.0;
 pub const CLEAR_MERIT: f64 = 2.0;
+
+// ---- The guesses from the rises
+
+/// So many sets of rises are fitted for each polarity, in stages of so many rounds.
+pub const SEEN_READINGS: usize = 2;
+pub const SEEN_ROUNDS: usize = 4;
+/// A set competes if it has this share of the greatest clarity.
+pub const RIVAL_CLARITY: f64 = 0.33;
+/// At first their pulse decays in this many symbols, and their sizes scatter by this share.
+pub const SEEN_DECAY: f64 = 1.0;
+pub const FIRST_SCATTER: f64 = 0.2;
+/// A clock is regular if it wanders and jitters by no more than these.
+pub const REGULAR_WANDER: f64 = 0.03;
+pub const REGULAR_JITTER: f64 = 0.09;
+/// Another set of rises that fits to within this many nats is as likely to be right as one at a plain margin is wrong.
+pub const CLOSE_FIT: f64 = 15.0;
+/// A release and a rise are the same within this many symbols.
+pub const SAME_RELEASE: f64 = 0.4;
+/// A release can hide in the pulse of one that is up to this many symbols before it.
+pub const HIDING_SYMBOLS: f64 = 1.6;
+/// A release without a rise is believed if its fitted size is this share of the usual one.
+pub const BELIEVED_SIZE: f64 = 0.5;
+/// A model fits closely under the first of these misfits, and has lost the pulses over the second.
+pub const CLOSE_MISFIT: f64 = 0.05;
+pub const LOST_MISFIT: f64 = 0.3;
+/// Without an interval, rises are looked for at intervals from this many samples up, each this many times the last.
+pub const FINEST_LOOK: f64 = 3.0;
+pub const LOOK_GROWTH: f64 = 1.6;
+/// The interval is then within these multiples of the shortest time between two rises.
+pub const SPACING_RANGE: [f64; 2] = [0.24, 2.0];
+/// Another interval is a rival with this chance.
+pub const RIVAL_CHANCE: f64 = 0.1;

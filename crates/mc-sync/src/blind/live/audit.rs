@@ -4,6 +4,7 @@
 use std::sync::Arc;
 
 use mc_code::Edits;
+use mc_signal::Alphabet;
 
 use super::tuning::{REVIEW_EDITS, REVIEW_SYMBOLS};
 use crate::Error;
@@ -51,11 +52,12 @@ impl Audit {
         self.from_model + self.doubted_share * self.recent as f64
     }
 
-    pub fn errors(&self, sensor: Sensor) -> ExpectedErrors {
+    pub fn errors(&self, sensor: Sensor, alphabet: &Alphabet) -> ExpectedErrors {
         ExpectedErrors::new(
             self.model_errors().max(self.from_noise + self.from_gaps),
             self.given(),
             sensor,
+            alphabet,
         )
     }
 

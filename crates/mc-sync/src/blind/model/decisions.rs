@@ -9,6 +9,8 @@ pub(crate) struct Tick {
     pub position: f64,
     /// 0 releases nothing.
     pub level: u8,
+    /// Of this release alone, over that of its level. It is 1 unless the link gives each its own.
+    pub size: f64,
     /// Whether the clock starts afresh here, after a pause.
     pub fresh: bool,
     /// With words, where in them this chip leaves the transmitter.
@@ -17,7 +19,7 @@ pub(crate) struct Tick {
 
 impl Tick {
     pub fn zero(position: f64) -> Self {
-        Self { position, level: 0, fresh: false, state: SILENT }
+        Self { position, level: 0, size: 1.0, fresh: false, state: SILENT }
     }
 
     pub fn is_release(&self) -> bool {
@@ -30,6 +32,21 @@ pub(crate) struct Decisions {
     pub ticks: Vec<Tick>,
     /// In nats: of the levels, less the credit for other sequences that fit too.
     pub cost: f64,
+    /// If the rises show these releases. No search is then needed, and any search or fit drops this.
+    pub sighting: Option<Sighting>,
+}
+
+/// What the rises say of some decisions.
+#[derive(Clone, Debug)]
+pub(crate) struct Sighting {
+    /// The chance that they have a release too many or too few.
+    pub misread: f64,
+    /// For each tick, the chance that the run of zeros before it is too long or too short.
+    pub miscounts: Vec<f64>,
+    /// The chance that the sizes of the releases are levels.
+    pub of_levels: f64,
+    /// Whether no release can hide in another.
+    pub is_sure: bool,
 }
 
 impl Decisions {
@@ -69,7 +86,7 @@ impl Decisions {
                 .map(|after| Tick::zero(last + f64::from(after) * late))
                 .take_while(|tick| tick.position < length as f64),
         );
-        Self { ticks: laid, cost: 0.0 }
+        Self { ticks: laid, ..Self::default() }
     }
 
     pub fn releases(&self) -> impl Iterator<Item = &Tick> {

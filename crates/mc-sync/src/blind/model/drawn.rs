@@ -40,6 +40,7 @@ fn steady(sensor: Sensor, levels: u8, symbols: usize, period: usize, rng: &mut P
         period,
         stated_heights: heights.clone(),
         heights,
+        scatter: 0.0,
         grammar: None,
         pulse: (0..pulse::length(period)).map(|lag| shape(2.0 * lag as f64 / period)).collect(),
         repeat: Vec::new(),
@@ -76,7 +77,7 @@ fn steady(sensor: Sensor, levels: u8, symbols: usize, period: usize, rng: &mut P
         level: rng.random_range(0..levels),
         ..Tick::zero(phase + at as f64 * period)
     };
-    let decisions = Decisions { ticks: (0..symbols).map(tick).collect(), cost: 0.0 };
+    let decisions = Decisions { ticks: (0..symbols).map(tick).collect(), ..Decisions::default() };
     Model { data: Data { bins: Arc::new(bins), past: Past::default() }, link, decisions }
 }
 

@@ -109,6 +109,12 @@ impl Grammar {
         &self.steps[from as usize]
     }
 
+    /// Whether only a chip too many or too few leads from one state to the other.
+    pub fn is_slip(&self, from: State, to: State) -> bool {
+        let mut ways = self.steps(from).iter().filter(|step| step.to == to).peekable();
+        ways.peek().is_some() && ways.all(|step| step.prior <= -SLIP)
+    }
+
     /// The value of the word that has just ended, if one has.
     pub fn ended(&self, state: State) -> Option<u8> {
         state

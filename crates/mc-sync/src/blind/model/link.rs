@@ -7,7 +7,7 @@ use super::curve::Curve;
 use super::grammar::Grammar;
 use super::noise::Noise;
 use super::pulse;
-use super::tuning::{LEAST_BACKGROUND, SECOND_RISE, UNDERSHOOT};
+use super::tuning::{LEAST_BACKGROUND, SECOND_RISE, SHALLOW, UNDERSHOOT};
 use crate::blind::numeric::maximum;
 
 /// What each free part of a link has cost, in nats.
@@ -18,6 +18,7 @@ pub(crate) struct Costs {
     pub baseline: f64,
     pub clock: f64,
     pub heights: f64,
+    pub sizes: f64,
 }
 
 /// Times are in bins, and values in those of the bins.
@@ -30,6 +31,8 @@ pub(crate) struct Link {
     /// Of each level, from 0 to 1: as they are fitted, and as they were stated.
     pub heights: Vec<f64>,
     pub stated_heights: Vec<f64>,
+    /// The deviation of the logarithm of each release's own size. At 0 they have none, and no fit gives them one.
+    pub scatter: f64,
     /// The words, if there are any.
     pub grammar: Option<Arc<Grammar>>,
 
@@ -56,6 +59,10 @@ pub(crate) struct Link {
 impl Link {
     pub fn is_counts(&self) -> bool {
         matches!(self.noise, Noise::Counts { .. })
+    }
+
+    pub fn has_sizes(&self) -> bool {
+        self.scatter > 0.0
     }
 
     /// The same with a pulse that is `scale` times as high.
@@ -87,6 +94,10 @@ impl Link {
         let tail = &self.pulse[pulse::rise(&self.pulse)..];
         let second_rise =
             tail.windows(2).map(|pair| (pair[1] - pair[0]).max(0.0)).sum::<f64>() / self.height();
-        UNDERSHOOT * (area(-1.0) / area(1.0).max(1e-12)).min(1.0) + SECOND_RISE * second_rise
+        // A sensor that adapts swings back long and shallow. A pulse that is read upside down is deep.
+        let depth =
+            self.pulse.iter().fold(0.0, |depth, value| value.min(depth)).abs() / self.height();
+        let undershoot = (area(-1.0) / area(1.0).max(1e-12)).min(depth.clamp(SHALLOW, 1.0));
+        UNDERSHOOT * undershoot + SECOND_RISE * second_rise
     }
 }

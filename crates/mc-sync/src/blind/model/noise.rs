@@ -65,6 +65,11 @@ fn ln_rising(size: f64, count: f64) -> f64 {
 }
 
 impl Noise {
+    /// Analogue, without memory, and the same at every signal.
+    pub fn white(variance: f64) -> Self {
+        Self::Analogue { memory: [0.0; MEMORY], spread: Spread([variance as f32, 0.0, 0.0, 0.0]) }
+    }
+
     /// Removes from each value what those before it predict.
     pub fn whiten(&self, values: &[f32]) -> Vec<f32> {
         let mut whitened = values.to_vec();

@@ -13,7 +13,7 @@ fn shape_at(shape: &[f64], lag: f64) -> f64 {
     if lag >= 0.0 && lag + 1.0 < shape.len() as f64 { interpolate(shape, lag) } else { 0.0 }
 }
 
-/// xₙ = pastₙ + Σₖ height(levelₖ) gain(tₖ) (pulse(n − tₖ) + repeat(n − tₖ)), where the repeat
+/// xₙ = pastₙ + Σₖ height(levelₖ) sizeₖ gain(tₖ) (pulse(n − tₖ) + repeat(n − tₖ)), where the repeat
 /// counts only if symbol k − 1 was released too.
 fn sum_of_pulses(model: &Model, bin: usize) -> f64 {
     let (link, past) = (&model.link, &model.data.past);
@@ -21,7 +21,7 @@ fn sum_of_pulses(model: &Model, bin: usize) -> f64 {
     for tick in model.ticks() {
         let lag = bin as f64 - tick.position;
         let repeat = if follows_release { shape_at(&link.repeat, lag) } else { 0.0 };
-        let size = link.heights[usize::from(tick.level)] * model.gain_at(tick.position);
+        let size = link.heights[usize::from(tick.level)] * tick.size * model.gain_at(tick.position);
         sum += size * (shape_at(&link.pulse, lag) + repeat);
         follows_release = tick.is_release();
     }

@@ -13,6 +13,12 @@ pub(crate) fn rise(pulse: &[f64]) -> usize {
     pulse.iter().position(|&value| value == height).unwrap_or(0)
 }
 
+/// The lag at which it has risen by half.
+pub(crate) fn steepest(pulse: &[f64]) -> usize {
+    let height = maximum(pulse);
+    pulse.iter().position(|&value| value >= height / 2.0).unwrap_or(0)
+}
+
 /// Adds `size` times `pulse`, starting at `position`, to `signal`.
 pub(crate) fn add(signal: &mut [f32], pulse: &[f64], position: f64, size: f64) {
     let first = position.ceil();

@@ -20,6 +20,8 @@ pub const UNDERSHOOT: f64 = 4.0;
 pub const SECOND_RISE: f64 = 1.0;
 pub const BENDING: f64 = 0.15;
 pub const UNSTEADY: f64 = 0.4;
+/// The area of an undershoot counts as no more than its depth over the pulse's height, or than this.
+pub const SHALLOW: f64 = 0.15;
 /// Only so many symbols a release pay that, as a pause says nothing about the link.
 pub const SYMBOLS_A_RELEASE: usize = 2;
 /// A noise with a long memory can explain a smooth signal without any pulses. So each symbol also
@@ -45,6 +47,8 @@ pub const AS_STATED: f64 = 1.5 * INTERVAL_DOUBTS[0];
 /// intervals, which adds up.
 pub const DRIFTS: [f64; 4] = [0.00001, 0.0002, 0.001, 0.004];
 pub const WANDERS: [f64; 7] = [0.0005, 0.004, 0.012, 0.03, 0.06, 0.11, 0.17];
+/// Counts, and pulses that the rises have shown, are plain enough for this too. It is that of an alpha of 0.45.
+pub const WILD_WANDER: f64 = 0.26;
 /// What is tried for the scatter of the arrivals, which does not add up.
 pub const ARRIVAL_JITTERS: [f64; 4] = [0.0, 0.05, 0.09, 0.14];
 /// A steady clock has no more drift and wander than these, and one with the next two can gain or

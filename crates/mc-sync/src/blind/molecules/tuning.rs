@@ -22,3 +22,33 @@ pub const EARNED_SHARE: f64 = 0.5;
 pub const GRID_ERROR: f64 = 0.1;
 /// A squared residual counts as at most this many variances.
 pub const WILD_SQUARE: f64 = 25.0;
+
+// ---- The grid
+
+/// The time between two samples may differ from a whole number of steps by this many, and this share of those
+/// times must be a single step.
+pub const OFF_GRID: f64 = 0.4;
+pub const LEAST_PRESENT: f64 = 0.5;
+
+// ---- A gain that changes
+
+/// The gains that are tried are these powers of this step, as long as a peak is this many deviations of the noise high.
+pub const GAIN_RUNGS: std::ops::RangeInclusive<i32> = -12..=3;
+pub const GAIN_STEP: f64 = 1.5;
+pub const FAINTEST_PEAK: f64 = 1.0;
+/// The cost in nats of a change of gain.
+pub const GAIN_CHANGE: f64 = 16.0;
+/// A window of this many symbols is read again if it differs from the fit by this many deviations, and by this
+/// share of its signal.
+pub const SUSPECT_SYMBOLS: usize = 8;
+pub const SUSPECT_DEVIATIONS: f64 = 3.5;
+pub const SUSPECT_SHARE: f64 = 0.2;
+
+// ---- The verdict
+
+/// Counts that scatter this many times as much as Poisson noise do not follow the link.
+pub const POOR_DISPERSION: f64 = 1.6;
+/// A symbol shows in the samples of this many times its pulse's rise.
+pub const SHOWING_PEAKS: f64 = 1.5;
+/// A silence of up to this many symbols is more likely a signal that was lost than a pause.
+pub const LOST_SYMBOLS: f64 = 10.0;

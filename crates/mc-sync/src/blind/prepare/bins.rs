@@ -3,17 +3,14 @@
 use std::ops::Range;
 
 use super::samples::{Habits, Samples};
-use super::sensor::Sensor;
+use super::sensor::{Polarity, Sensor};
 use super::tuning::{
     AT_RAIL, BINS_A_SYMBOL, END_CELLS, FURTHEST, GAP_STEPS, INTERVAL_RANGE, LEAD_SYMBOLS,
-    LEAST_VARIANCE, LIVELY, LIVELY_FIRST, MOST_RESTING, NUDGE, RESTING_SHARE, SAMPLES_A_SYMBOL,
-    SETTLED_BINS, STRETCH_STARTS, WILD_SHARE,
+    LEAST_VARIANCE, LIVELY, LIVELY_FIRST, MOST_RESTING, NUDGE, PLAIN_RANGE, PLAIN_RESTING,
+    RESTING_SHARE, SAMPLES_A_SYMBOL, SETTLED_BINS, STRETCH_STARTS, WILD_SHARE,
 };
-use crate::blind::numeric::{mean, quantile, rounded};
+use crate::blind::numeric::{deviation_of_white, maximum, mean, quantile, rounded};
 use crate::error::{Error, require};
-
-/// The median of the absolute value of a standard normal number.
-const NORMAL_MEDIAN: f64 = 0.6745;
 
 /// How samples become bins.
 #[derive(Clone, Copy, Debug)]
@@ -184,18 +181,30 @@ impl Bins {
         }
         let bends = (2..bins.len())
             .filter(|&bin| bins.usable[bin] && bins.railed[bin - 2..=bin] != [true; 3]);
-        let bends = bends.map(|bin| {
-            (bins.values[bin] - 2.0 * bins.values[bin - 1] + bins.values[bin - 2]).abs()
-        });
-        // A second difference has 1 + 4 + 1 times the variance.
-        bins.white_noise =
-            ((quantile(bends, 0.5) / NORMAL_MEDIAN).powi(2) / 6.0).max(LEAST_VARIANCE.into());
+        let white = deviation_of_white(bends.map(|bin| &bins.values[bin - 2..=bin]));
+        bins.white_noise = white.powi(2).max(LEAST_VARIANCE.into());
         let cells = bins.cell_means();
         let is_last = frame.bins_until(times[times.len() - 1]) <= bins.first + bins.len();
         bins.rests_low = i8::from(bins.first == 0)
             * resting_cells(cells.iter().skip(LEAD_SYMBOLS as usize))
             + i8::from(is_last) * resting_cells(cells.iter().rev());
         bins
+    }
+
+    /// Which way the pulses point, if the recording begins and ends at rest on the same side of them. A signal
+    /// with only two levels fits as well upside down.
+    pub fn plain_polarity(&self) -> Option<Polarity> {
+        let cells = self.cell_means();
+        let range = |cells: &[f64]| maximum(cells) - quantile(cells.iter().copied(), 0.0);
+        let near = cells.len().min(END_CELLS);
+        // In a long silence, the extremes are those of the noise or of a drift.
+        let has_pulses = [&cells[..near], &cells[cells.len() - near..]]
+            .into_iter()
+            .all(|end| range(end) > PLAIN_RANGE * range(&cells));
+        let is_plain = self.frame.sensor == Sensor::Analogue
+            && has_pulses
+            && self.rests_low.abs() >= PLAIN_RESTING;
+        is_plain.then_some(if self.rests_low > 0 { Polarity::Up } else { Polarity::Down })
     }
 
     /// The mean of each cell.

@@ -17,6 +17,8 @@ pub(crate) struct Prepared {
     /// The number of bins.
     pub length: usize,
     pub wild_samples: usize,
+    /// The rows of zeros that were left out at the ends.
+    pub padding: usize,
     /// If the interval was found, another that suits nearly as well.
     pub rival_interval: Option<f64>,
 }
@@ -44,6 +46,7 @@ impl Prepared {
             timeline,
             frame,
             wild_samples: 0,
+            padding: 0,
             rival_interval: None,
         })
     }

@@ -4,10 +4,11 @@ use mc_signal::Seconds;
 
 use super::sensor::Sensor;
 use super::tuning::{
-    CHANGES_ROWS, DISPERSIONS, FEWEST_SAMPLES, GAP_STEPS, LATE_ROWS, LATE_STEPS, LONGEST_HOLD,
-    MOST_WILD, ONE_QUANTUM, ONE_STEP, OUTLIER, RAIL_EXCESS, RAIL_SHARE, REPEATED_ROWS,
-    SHORTEST_SHARE, SMALLEST_CHANGES, SPARE_COUNTS, SPARSE_DISPERSIONS, SPARSE_ZEROS, WILD_FACTOR,
-    WILD_NEIGHBOURS, WILD_SAMPLES, WILD_SHARE,
+    CALM_DISPERSION, CHANGES_ROWS, DISPERSIONS, FEWEST_SAMPLES, GAP_STEPS, HIGH_COUNT, LATE_ROWS,
+    LATE_STEPS, LONGEST_HOLD, MOST_WILD, ONE_QUANTUM, ONE_STEP, OUTLIER, PADDING_NEIGHBOURS,
+    PADDING_STEPS, RAIL_EXCESS, RAIL_SHARE, RARE_ROWS, REPEATED_ROWS, SHORTEST_SHARE,
+    SMALLEST_CHANGES, SPARE_COUNTS, SPARSE_DISPERSIONS, SPARSE_ZEROS, WILD_FACTOR, WILD_NEIGHBOURS,
+    WILD_SAMPLES, WILD_SHARE,
 };
 use crate::blind::numeric::{mean, quantile, rounded};
 use crate::error::{Error, require};
@@ -84,6 +85,35 @@ impl Samples {
         self.values.windows(2).map(|pair| pair[1] - pair[0])
     }
 
+    /// The samples without rows of zeros at either end that a logger has only reserved, and the number of those.
+    /// The signal comes nowhere near such rows, and beside them it goes up and down, as a simulated pulse would not.
+    pub fn unpadded(&self) -> (Self, usize) {
+        let zeros = |values: &mut dyn Iterator<Item = &f64>| {
+            values.take_while(|&&value| value == 0.0).count()
+        };
+        let first = zeros(&mut self.values.iter());
+        let end = self.len() - zeros(&mut self.values[first..].iter().rev());
+        let signal = &self.values[first..end];
+        let nearest = signal.iter().map(|value| value.abs()).fold(f64::MAX, f64::min);
+        let is_apart = |beside: &[f64; PADDING_NEIGHBOURS]| {
+            let change = mean(beside.windows(2).map(|pair| (pair[1] - pair[0]).abs()));
+            let turns = beside
+                .windows(3)
+                .filter(|three| (three[1] - three[0]) * (three[2] - three[1]) <= 0.0);
+            nearest > PADDING_STEPS * change && turns.count() > 1
+        };
+        let kept = if signal.first_chunk().is_some_and(is_apart) { first } else { 0 }
+            ..if signal.last_chunk().is_some_and(is_apart) { end } else { self.len() };
+        let padding = self.len() - kept.len();
+        (Self { times: self.times[kept.clone()].into(), values: self.values[kept].into() }, padding)
+    }
+
+    /// Whether the values rise often, and never fall.
+    pub fn is_running_total(&self) -> bool {
+        self.changes().all(|change| change >= 0.0)
+            && self.changes().filter(|&change| change > 0.0).count() >= FEWEST_SAMPLES
+    }
+
     /// The samples without the wild ones, and the number of those.
     pub fn tamed(&self) -> (Self, usize) {
         // How far a sample lies from the median of its neighbours.
@@ -131,9 +161,9 @@ impl Samples {
             for ((&time, change), step) in
                 totals.times.iter().skip(1).zip(totals.changes()).zip(totals.steps())
             {
-                // What arrived during a gap has no time of its own.
-                if step < GAP_STEPS * habits.step {
-                    plain.add(time, change.max(0.0));
+                // What arrived during a gap has no time of its own, and what came before a reset is lost.
+                if step < GAP_STEPS * habits.step && change >= 0.0 {
+                    plain.add(time, change);
                 }
             }
         }
@@ -157,6 +187,16 @@ impl Samples {
 impl Habits {
     /// Tells them from the rows of a log. A `sensor` that is given is kept.
     pub fn of(rows: &Samples, sensor: Option<Sensor>) -> Result<Self, Error> {
+        Self::expecting(rows, sensor, None)
+    }
+
+    /// The same for a logger whose `usual` habits are known. They hold unless many rows deny them, so a
+    /// running total may start again.
+    pub fn expecting(
+        rows: &Samples,
+        sensor: Option<Sensor>,
+        usual: Option<Self>,
+    ) -> Result<Self, Error> {
         let share =
             |test: &dyn Fn(f64) -> bool| mean(rows.changes().map(|change| f64::from(test(change))));
         if share(&|change| change != 0.0) == 0.0 {
@@ -170,16 +210,21 @@ impl Habits {
             && share(&|change| change.abs() < ONE_QUANTUM * quantum) > SMALLEST_CHANGES
             && rows.len() > CHANGES_ROWS
             && mean(rows.steps().map(|step| f64::from(step > LATE_STEPS * shortest))) > LATE_ROWS;
-        let usual = if only_changes {
+        let only_changes = only_changes
+            || (usual.is_some_and(|usual| usual.only_changes)
+                && share(&|change| change == 0.0) < RARE_ROWS);
+        let cumulative = rows.is_running_total()
+            || (usual.is_some_and(|usual| usual.cumulative)
+                && share(&|change| change < 0.0) < RARE_ROWS);
+        let longest = if only_changes {
             ONE_STEP * shortest
         } else {
             GAP_STEPS * quantile(rows.steps(), 0.5)
         };
         let mut habits = Self {
-            step: rounded(mean(rows.steps().filter(|&step| step < usual))),
+            step: rounded(mean(rows.steps().filter(|&step| step < longest))),
             only_changes,
-            cumulative: share(&|change| change < 0.0) == 0.0
-                && share(&|change| change > 0.0) * rows.len() as f64 >= FEWEST_SAMPLES as f64,
+            cumulative,
             sensor: Sensor::Analogue,
         };
         let plain = rows.plain(&habits).tamed().0;
@@ -209,7 +254,12 @@ fn guess_sensor(values: &[f64]) -> Sensor {
         mean(pairs.map(|pair| ((pair[1] - pair[0]).powi(2) / (pair[0] + pair[1])).min(OUTLIER)));
     let zeros = mean(values.iter().map(|&value| f64::from(value == 0.0)));
     let likely = if zeros > SPARSE_ZEROS { SPARSE_DISPERSIONS } else { DISPERSIONS };
-    if likely.contains(&dispersion) { Sensor::Counts } else { Sensor::Analogue }
+    // Steep pulses can make up that mean alone. Between them, a converter is far calmer than counts as high are.
+    let high = values.windows(3).filter(|three| three[1] >= HIGH_COUNT);
+    let bends = high.map(|three| (three[0] - 2.0 * three[1] + three[2]).powi(2) / (6.0 * three[1]));
+    let is_calm = quantile(values.iter().copied(), 0.5) >= HIGH_COUNT
+        && quantile(bends, 0.5) < CALM_DISPERSION;
+    if likely.contains(&dispersion) && !is_calm { Sensor::Counts } else { Sensor::Analogue }
 }
 
 #[cfg(test)]

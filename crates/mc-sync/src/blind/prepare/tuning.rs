@@ -27,6 +27,12 @@ pub const SPARE_COUNTS: f64 = 2.0;
 /// as many as have the next one.
 pub const RAIL_SHARE: f64 = 0.02;
 pub const RAIL_EXCESS: usize = 2;
+/// Zeros at an end are padding if the signal stays this many of its steps between samples away from them, as
+/// the second figure of samples beside them show those steps.
+pub const PADDING_STEPS: f64 = 8.0;
+pub const PADDING_NEIGHBOURS: usize = 12;
+/// A logger is taken to keep a known habit if under this share of its rows break it.
+pub const RARE_ROWS: f64 = 0.05;
 
 // ---- A logger that writes only changes
 
@@ -54,6 +60,10 @@ pub const OUTLIER: f64 = 9.0;
 pub const DISPERSIONS: std::ops::Range<f64> = 0.7..1.8;
 pub const SPARSE_DISPERSIONS: std::ops::Range<f64> = 0.1..3.0;
 pub const SPARSE_ZEROS: f64 = 0.25;
+/// Poisson counts of this size or more bend by a median square of 0.45 of their variance. Under the second
+/// figure, they are none.
+pub const HIGH_COUNT: f64 = 10.0;
+pub const CALM_DISPERSION: f64 = 0.15;
 
 // ---- The bins
 
@@ -78,6 +88,9 @@ pub const NUDGE: f64 = 1e-3;
 pub const END_CELLS: usize = 32;
 pub const MOST_RESTING: usize = 5;
 pub const RESTING_SHARE: f64 = 0.12;
+/// The polarity is plain if this many cells rest at both ends together, beside this share of the whole range.
+pub const PLAIN_RESTING: i8 = 8;
+pub const PLAIN_RANGE: f64 = 0.6;
 /// Stretches to learn from begin this many times in their length. One is lively enough with this
 /// share of the most movement, or if it is the first, with the third figure: the silence before a
 /// transmission shows the baseline and the polarity.

@@ -56,6 +56,16 @@ pub struct Burst {
     pub symbol_interval: Seconds,
 }
 
+impl Burst {
+    /// Over all the symbols of these `bursts`.
+    #[doc(hidden)]
+    pub fn mean_interval(bursts: &[Self]) -> Seconds {
+        let steps = |burst: &Self| (burst.symbols.len() - 1).max(1) as f64;
+        let length = bursts.iter().map(|burst| burst.symbol_interval.0 * steps(burst)).sum::<f64>();
+        Seconds(length / bursts.iter().map(steps).sum::<f64>())
+    }
+}
+
 /// Something that was done to the samples.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
@@ -70,4 +80,6 @@ pub enum Repair {
     Clipped(f64),
     /// This many long pauses have no samples. No bits are given for them.
     Pauses(usize),
+    /// This many rows of zeros at the ends lay apart from the signal, and were left out.
+    Padding(usize),
 }

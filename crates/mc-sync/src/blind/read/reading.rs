@@ -7,7 +7,8 @@ use super::tuning::{CONTEXT_SYMBOLS, CONTEXT_WORDS, WINDOW_ROUNDS};
 use crate::Error;
 use crate::blind::judge::{Survey, Weighed};
 use crate::blind::learn::tuning::WINDOW_SYMBOLS;
-use crate::blind::learn::{Effort, Found, Rated, interval, learn};
+use crate::blind::learn::{Effort, Found, Rated, calibrated, interval, learn};
+use crate::blind::model::pulse;
 use crate::blind::prepare::{Habits, Prepared, Samples};
 use crate::blind::stated::Stated;
 
@@ -28,18 +29,20 @@ pub(crate) fn prepare(
     values: &[f64],
 ) -> Result<Prepared, Error> {
     stated.check()?;
-    let (rows, wild_rows) = Samples::new(times, values)?.tamed();
-    let habits = Habits::of(&rows, stated.sensor())?;
+    let (rows, padding) = Samples::new(times, values)?.unpadded();
+    let (rows, wild_rows) = rows.tamed();
+    let usual = stated.profile.as_ref().map(|profile| calibrated::habits(profile, 0.0));
+    let habits = Habits::expecting(&rows, stated.sensor(), usual)?;
     let (plain, wild) = rows.plain(&habits).tamed();
     let Found { interval, rival } = match stated.interval {
         Some(interval) => Found { interval, rival: None },
         None => interval::find(stated, &plain, &habits)?,
     };
-    Ok(Prepared {
-        wild_samples: wild_rows + wild,
-        rival_interval: rival,
-        ..Prepared::at_interval(&plain, habits, interval)?
-    })
+    let mut prepared = Prepared::at_interval(&plain, habits, interval)?;
+    if let Some(profile) = &stated.profile {
+        calibrated::add_rail(profile, &plain, &mut prepared.frame);
+    }
+    Ok(Prepared { wild_samples: wild_rows + wild, padding, rival_interval: rival, ..prepared })
 }
 
 impl Reading {
@@ -71,8 +74,11 @@ impl Reading {
                 &tracker.model.evaluate().expected[reading.expected.len() - start..until - start];
             reading.expected.extend(expected.iter().map(|&value| f64::from(value)));
         }
+        // A pulse that has risen before the first sample cannot be told from a sensor that settles.
+        let rise = pulse::steepest(&reading.field[0].model.link.pulse) as f64;
         reading.decisions.retain(|decision| {
-            prepared.timeline.restore(prepared.frame.time(decision.position)).is_some()
+            prepared.frame.time(decision.position + rise + 0.5) > prepared.samples.times[0]
+                && prepared.timeline.restore(prepared.frame.time(decision.position)).is_some()
         });
         Ok(reading)
     }

@@ -9,7 +9,6 @@ use super::tuning::SNR_SYMBOLS;
 use super::{reading, snr};
 use crate::blind::judge::tuning::POOR_RELIABILITY;
 use crate::blind::judge::{Doubt, Rival, Verdict, Weighed, trust, verdict};
-use crate::blind::learn::tuning::CHANCE_EVIDENCE;
 use crate::blind::model::{Model, pulse};
 use crate::blind::numeric::{interpolate, mean};
 use crate::blind::prepare::tuning::PAUSE_SYMBOLS;
@@ -26,7 +25,7 @@ pub(crate) fn decode(
     let reading = Reading::new(stated, prepared)?;
     let (best, message) =
         (&reading.field[0], trust::message(&reading.field[0].model, &reading.decisions));
-    if message.len() < 2 || best.evidence() < CHANCE_EVIDENCE {
+    if message.len() < 2 || !best.is_signal() {
         return Err(Error::NoSignal(
             "pulses at this interval explain the recording no better than noise does",
         ));
@@ -37,8 +36,8 @@ pub(crate) fn decode(
     let Verdict { errors, doubts } = verdict::judge(stated, &reading.field, message, known);
     let is_poor = doubts.iter().any(Doubt::voids_the_model);
     let symbol = |decision: &Weighed| {
-        let start = times[0].0
-            + prepared.timeline.restore(frame.time(decision.position)).unwrap_or_default();
+        let since = prepared.timeline.restore(frame.time(decision.position)).unwrap_or_default();
+        let start = times[0].0 + since.max(prepared.samples.times[0]);
         Symbol::of_level(Seconds(start), decision.level).with_reliability(
             (1.0 - decision.doubt).min(if is_poor { POOR_RELIABILITY } else { 1.0 }),
         )
@@ -46,9 +45,7 @@ pub(crate) fn decode(
     let mut symbols: Vec<Symbol> = message.iter().map(symbol).collect();
     let mut bursts =
         bursts(message, &symbols, model.link.period * frame.step, stated.alphabet().word_length());
-    let steps = |burst: &Burst| (burst.symbols.len() - 1).max(1) as f64;
-    let interval = bursts.iter().map(|burst| burst.symbol_interval.0 * steps(burst)).sum::<f64>()
-        / bursts.iter().map(steps).sum::<f64>();
+    let Seconds(interval) = Burst::mean_interval(&bursts);
 
     let (first, hidden) = (
         symbols[0],
@@ -155,6 +152,7 @@ fn repairs(prepared: &Prepared, frame: &Frame) -> Vec<Repair> {
     let (wild, pauses) = (prepared.wild_samples, prepared.timeline.pauses());
     let repairs = [
         (wild > 0).then_some(Repair::WildSamples(wild)),
+        (prepared.padding > 0).then_some(Repair::Padding(prepared.padding)),
         prepared.habits.cumulative.then_some(Repair::Cumulative),
         prepared.habits.only_changes.then_some(Repair::OnlyChanges),
         frame.rails[usize::from(frame.scale > 0.0)].map(Repair::Clipped),

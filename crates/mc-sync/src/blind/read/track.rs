@@ -3,6 +3,7 @@
 use super::tuning::{CONTEXT_SYMBOLS, SURE};
 use crate::blind::fit::Freedom;
 use crate::blind::judge::{Weighed, trust};
+use crate::blind::learn::seen::Seen;
 use crate::blind::learn::{Learner, better};
 use crate::blind::model::tuning::IDLE_ZEROS;
 use crate::blind::model::{Model, Tick, pulse};
@@ -36,6 +37,14 @@ impl Tracker {
         let moved = self.model.moved_to(Bins::new(samples, self.model.bins().frame, window));
         if moved.data.past.releases != 0 {
             self.preamble.clear();
+        }
+        // A link that only the rises could read is read by them for as long as they are plain.
+        if moved.link.has_sizes()
+            && let Some(seen) = Seen::best(std::slice::from_ref(&moved.data.bins), self.alpha)
+            && seen.rises.are_plain()
+        {
+            self.model = seen.sighted().model;
+            return;
         }
         // The onset stays, so that the symbols of one window are those of the next.
         let learner = Learner {

@@ -129,7 +129,22 @@ pub(crate) fn decide(model: &Model, preamble: &[u8], width: usize) -> (Decisions
         });
         (best, chances) = (parent.into(), before);
     }
-    (Decisions { ticks, cost }, probabilities)
+    (Decisions { ticks, cost, sighting: None }, probabilities)
+}
+
+/// Minus the logarithm of the chance that the model's own levels are sent, as the search reckons it without words.
+pub(crate) fn cost_of(model: &Model) -> f64 {
+    let top = f64::from(model.link.top());
+    let (mut cost, mut zeros) = (0.0, model.data.past.releases.trailing_zeros());
+    for tick in model.ticks() {
+        cost -= f64::ln(match (zeros >= IDLE_ZEROS, tick.is_release()) {
+            (false, _) => 1.0 / (top + 1.0),
+            (true, false) => 1.0 - WAKING,
+            (true, true) => WAKING / top,
+        });
+        zeros = if tick.is_release() { 0 } else { zeros + 1 };
+    }
+    cost
 }
 
 /// The symbols in a history.
@@ -286,7 +301,8 @@ fn contributions(model: &Model, symbol: usize, first: usize, remembered: usize) 
         *ago == 0 || tick.position + model.link.pulse.len() as f64 > first as f64
     };
     let contribution = |(_, tick): (usize, &Tick)| {
-        let (start, size) = (tick.position - first as f64, model.gain_at(tick.position));
+        let (start, size) =
+            (tick.position - first as f64, tick.size * model.gain_at(tick.position));
         let mut alone = [0.0; LANES];
         pulse::add(&mut alone, &model.link.pulse, start, size);
         let mut repeated = alone;
