@@ -155,7 +155,11 @@ pub fn decode(
             truth.map(|truth| truth.values(source.reading.realization, values)).transpose()?;
         let recording = source.recording(caller)?;
         knowledge.check(recording.columns.len())?;
-        let mut finding = decoder::decode(&recording, &knowledge.scenario, &knowledge.options)?;
+        let outcome = decoder::decode(&recording, &knowledge.scenario, &knowledge.options);
+        if let (Err(reason), Some(folder)) = (&outcome, &out) {
+            decoder::write_undecoded(folder, &recording, reason)?;
+        }
+        let mut finding = outcome?;
         if let Some(sent) = sent {
             finding.compare(&sent);
         }

@@ -1,11 +1,13 @@
 //! Finds the symbols in a recording of one molecule or of two.
 
 mod calibration;
+mod characters;
 mod doubts;
 mod finding;
 mod json;
 mod live;
 mod one_molecule;
+mod page;
 mod picture;
 mod truth;
 mod two_molecules;
@@ -13,8 +15,9 @@ mod two_molecules;
 pub use mc_sync::blind::{Burst, ExpectedErrors, Polarity, Profile, Sensor};
 
 pub use self::calibration::{Calibration, calibrate};
+pub use self::characters::Text;
 pub use self::doubts::Doubt;
-pub use self::finding::Finding;
+pub use self::finding::{Finding, write_undecoded};
 pub use self::live::Live;
 pub use self::truth::Comparison;
 use crate::internal::terms::COLUMN;

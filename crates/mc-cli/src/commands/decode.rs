@@ -3,6 +3,7 @@ mod follow;
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, ensure};
+use mcsync::decode::Finding;
 use mcsync::input::Reception;
 use mcsync::internal::conventions;
 use mcsync::mc_code::Code;
@@ -36,12 +37,15 @@ pub struct Args {
     /// The bits or digits that were sent, or a generated trace, to count the errors; it never affects decoding
     #[arg(long, value_name = "FILE")]
     truth: Option<PathBuf>,
-    /// Write symbols.csv, pulse.csv and the plot here, and with a code, data.bin
+    /// Write symbols.csv, pulse.csv, the plot and the page decoded.html here, and with a code, data.bin
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
     /// Print the whole finding as JSON, in place of the bits
     #[arg(long)]
     json: bool,
+    /// Print the bits as characters, and say how they were aligned
+    #[arg(long, conflicts_with_all = ["json", "follow"])]
+    text: bool,
     /// Decode a pipe or a growing file live, until the pipe closes or Ctrl-C
     #[arg(long, conflicts_with = "out")]
     follow: bool,
@@ -85,8 +89,8 @@ pub fn run(args: &Args) -> Result<Exit> {
         conventions::check_coded_values(values)?;
     }
     ensure!(
-        code.is_none() || !(args.json || args.follow),
-        "a code gives a whole file, which --json and --follow cannot; leave them out, or --code"
+        code.is_none() || !(args.json || args.follow || args.text),
+        "a code gives a whole file, which --json and --follow cannot, and needs no --text; leave them out, or --code"
     );
     if args.follow {
         args.check_flags(&scenario, 1)?;
@@ -113,7 +117,12 @@ pub fn run(args: &Args) -> Result<Exit> {
     };
     args.recording.describe(&recording);
     args.check_flags(&scenario, recording.columns.len())?;
-    let mut finding = mcsync::decode::decode(&recording, &scenario, &options)?;
+    let outcome = mcsync::decode::decode(&recording, &scenario, &options);
+    if let (Err(reason), Some(folder)) = (&outcome, &args.out) {
+        mcsync::decode::write_undecoded(folder, &recording, reason)?;
+        console::note(format_args!("drew the signal in {}", folder.join("decoded.html").display()));
+    }
+    let mut finding = outcome?;
     if let Some(sent) = truth {
         finding.compare(&sent);
     }
@@ -125,12 +134,27 @@ pub fn run(args: &Args) -> Result<Exit> {
     if let Some(code) = code {
         return deliver_file(args, &*code, &[finding.symbols]);
     }
-    let outcome = finding::conclude(&finding.doubts);
     finding.warnings.splice(0..0, recording.warnings);
-    console::print(
-        if args.json { finding.to_json() } else { text::digits(finding.values()) } + "\n",
-    )?;
-    Ok(outcome)
+    let printed = match (args.json, args.text) {
+        (true, _) => finding.to_json(),
+        // Words are found without their preamble.
+        (_, true) if finding.alphabet.word_length() > 1 => characters(&finding, 0),
+        (_, true) => characters(&finding, options.preamble.len()),
+        _ => text::digits(finding.values()),
+    };
+    let exit = finding::conclude(&finding.doubts);
+    console::print(printed + "\n")?;
+    Ok(exit)
+}
+
+fn characters(finding: &Finding, preamble: usize) -> String {
+    let text = finding.text(preamble);
+    let after = if preamble > 0 { "after the preamble, " } else { "" };
+    console::note(format_args!("text:     {after}{}", text.alignment));
+    if !text.is_plausible {
+        console::warn("no alignment makes these bits look like text; leave out --text to see them");
+    }
+    text.characters
 }
 
 /// Writes the file that the first good one of these `readings` holds.

@@ -5,8 +5,15 @@ use std::path::Path;
 use mc_plot::Figure;
 use mc_sync::Symbol;
 
-use super::{Burst, Comparison, Doubt, ExpectedErrors, Polarity, Sensor, json, picture};
+use super::{
+    Burst, Comparison, Doubt, ExpectedErrors, Polarity, Sensor, Text, json, page, picture,
+};
 use crate::{Alphabet, Error, Recording, Seconds, files, text};
+
+const SYMBOLS: &str = "symbols.csv";
+const PULSE: &str = "pulse.csv";
+const FIGURE: &str = "decoded";
+const PAGE: &str = "decoded.html";
 
 /// What a recording holds.
 #[derive(Clone, Debug)]
@@ -26,7 +33,7 @@ pub struct Finding {
     pub symbol_interval: Seconds,
     /// Whether no interval was given, so that it had to be found.
     pub interval_found: bool,
-    /// The parts of a transmission of one molecule, each with its own interval.
+    /// The parts of a transmission, each with its own interval.
     pub bursts: Vec<Burst>,
     /// The fitted value at each sample of each column.
     pub fits: Vec<Vec<f64>>,
@@ -62,6 +69,16 @@ impl Finding {
         self.symbols.iter().map(Symbol::level)
     }
 
+    /// The bits as characters. Silence hides the zeros at both ends of a message, so every alignment is tried.
+    /// The first `skipped` symbols, such as those of a preamble, are no part of it.
+    pub fn text(&self, skipped: usize) -> Text {
+        let bits_of = |value: u8| {
+            let label = self.alphabet.label(value);
+            (0..self.alphabet.bits_a_value()).rev().map(move |place| label >> place & 1 == 1)
+        };
+        Text::of(&self.values().skip(skipped).flat_map(bits_of).collect::<Vec<bool>>())
+    }
+
     /// Compares the bits, levels or words with those that were `sent`. The figure then marks the errors.
     pub fn compare<T: Copy + Into<u8>>(&mut self, sent: &[T]) -> &Comparison {
         let found: Vec<u8> = self.values().collect();
@@ -81,7 +98,7 @@ impl Finding {
         picture::figure(recording, self, None)
     }
 
-    /// Writes `symbols.csv`, the figure as `decoded`, and a learnt pulse as `pulse.csv`.
+    /// Writes `symbols.csv`, the figure as `decoded`, the page `decoded.html`, and a learnt pulse as `pulse.csv`.
     pub fn write(&self, folder: &Path, recording: &Recording) -> Result<(), Error> {
         files::create_folder(folder)?;
         let header = |names: &[&str]| [names.iter().map(ToString::to_string).collect()].into_iter();
@@ -106,16 +123,29 @@ impl Finding {
         let mut names = vec!["symbol", "start_s", value, "reliability"];
         names.extend(has_deviations.then_some("start_deviation_s"));
         let table = header(&names).chain((1..).zip(&self.symbols).map(row));
-        files::write(&folder.join("symbols.csv"), text::csv(table))?;
+        files::write(&folder.join(SYMBOLS), text::csv(table))?;
         if let Some(pulse) = &self.pulse {
             let rows = pulse
                 .iter()
                 .map(|(time, value)| vec![text::number(time.0), format!("{value:.5e}")]);
-            files::write(
-                &folder.join("pulse.csv"),
-                text::csv(header(&["time_s", "value"]).chain(rows)),
-            )?;
+            files::write(&folder.join(PULSE), text::csv(header(&["time_s", "value"]).chain(rows)))?;
         }
-        files::write_figure(folder, "decoded", &self.figure(recording))
+        files::write(&folder.join(PAGE), page::html(recording, Ok(self)))?;
+        files::write_figure(folder, FIGURE, &self.figure(recording))
     }
+}
+
+/// Writes the figure and the page of a `recording` that could not be decoded, with the `reason`. Tables that
+/// [`Finding::write`] has left in the folder are emptied, so that they do not pass for this recording's.
+pub fn write_undecoded(folder: &Path, recording: &Recording, reason: &Error) -> Result<(), Error> {
+    files::create_folder(folder)?;
+    for (name, header) in [(SYMBOLS, "symbol,start_s,bit,reliability\n"), (PULSE, "time_s,value\n")]
+    {
+        let path = folder.join(name);
+        if path.exists() {
+            files::write(&path, header)?;
+        }
+    }
+    files::write(&folder.join(PAGE), page::html(recording, Err(&reason.to_string())))?;
+    files::write_figure(folder, FIGURE, &picture::signal_alone(recording))
 }

@@ -17,6 +17,50 @@ const MARK_STEP: f64 = 0.12;
 const MOST_ROWS: usize = 8;
 const MOST_POINTS_A_ROW: usize = 3000;
 
+struct TimeAxis<'a> {
+    times: &'a [Seconds],
+    zero: f64,
+    unit: PrefixedUnit,
+}
+
+impl<'a> TimeAxis<'a> {
+    /// For rows that last for `span`, the first of which begins at `from`.
+    fn new(times: &'a [Seconds], from: f64, span: f64) -> Self {
+        // Times of day would leave no room for the digits that change.
+        let zero = if from.abs() > 1e3 * span { times[0].0 } else { 0.0 };
+        Self { times, zero, unit: PrefixedUnit::new(span, "s") }
+    }
+
+    fn place(&self, time: f64) -> f64 {
+        (time - self.zero) / self.unit.size
+    }
+
+    fn label(&self) -> String {
+        let since = if self.zero == 0.0 { "" } else { " since the first sample" };
+        format!("Time{since} ({})", self.unit.name)
+    }
+
+    fn line(&self, name: &str, values: &[f64], samples: Range<usize>) -> Series {
+        let point = |at: usize| Point::new(self.place(self.times[at].0), values[at]);
+        Series::new(name, outline(values, samples).map(point)).with_stroke(Stroke::Line)
+    }
+}
+
+/// The whole of a recording in which nothing was found.
+pub(super) fn signal_alone(recording: &Recording) -> Figure {
+    let times = &recording.times;
+    let axis = TimeAxis::new(times, times[0].0, times[times.len() - 1].0 - times[0].0);
+    let panels = recording.columns.iter().map(|column| {
+        Panel::new("", axis.label(), &column.name).with_series(axis.line(
+            "Signal",
+            &column.values,
+            0..times.len(),
+        ))
+    });
+    Figure::new("NOTHING DECODED: the signal as it was read", 1, panels.collect::<Vec<_>>())
+        .with_panel_size(1100, 320)
+}
+
 /// Rows of the signal and its fit, with a line at each start and the bits above. A `pulse` comes first.
 pub(super) fn figure(
     recording: &Recording,
@@ -36,16 +80,14 @@ pub(super) fn figure(
     let length = |row: &&[Symbol]| row[row.len() - 1].start().0 - row[0].start().0;
     let (from, span) =
         (shown[0].start().0, rows.iter().map(length).fold(0.0, f64::max) + 5.0 * interval);
-    let PrefixedUnit { name: unit, size: factor } = PrefixedUnit::new(span, "s");
-    // Times of day would leave no room for the digits that change.
-    let zero = if from.abs() > 1e3 * span { times[0].0 } else { 0.0 };
-    let x = |time: f64| (time - zero) / factor;
+    let axis = TimeAxis::new(times, from, span);
+    let x = |time: f64| axis.place(time);
 
     let wrong: Vec<&Symbol> = finding
         .truth
         .iter()
         .flat_map(|truth| &truth.wrong)
-        .filter_map(|&place| symbols.get(place))
+        .filter_map(|&place| shown.get(place))
         .collect();
     let mut panels =
         Vec::from_iter(pulse.map(|points| pulse_panel(points, &recording.columns[0].name)));
@@ -57,14 +99,7 @@ pub(super) fn figure(
         let here: Vec<&Symbol> =
             shown.iter().filter(|symbol| (from..to).contains(&symbol.start().0)).collect();
         for (column, fit) in recording.columns.iter().zip(&finding.fits) {
-            let line = |name: &str, values: &[f64]| {
-                Series::new(
-                    name,
-                    outline(values, samples.clone())
-                        .map(|at| Point::new(x(times[at].0), values[at])),
-                )
-                .with_stroke(Stroke::Line)
-            };
+            let line = |name: &str, values: &[f64]| axis.line(name, values, samples.clone());
             let (low, high) = column.values[samples.clone()]
                 .iter()
                 .fold((f64::MAX, f64::MIN), |span, &value| (span.0.min(value), span.1.max(value)));
@@ -74,11 +109,7 @@ pub(super) fn figure(
                 });
                 Series::new(name, points).with_stroke(Stroke::Markers)
             };
-            let x_label = format!(
-                "Time{} ({unit})",
-                if zero == 0.0 { "" } else { " since the first sample" }
-            );
-            let panel = Panel::new("", x_label, &column.name)
+            let panel = Panel::new("", axis.label(), &column.name)
                 .with_x_range(x(from), x(to))
                 .with_verticals(here.iter().map(|symbol| x(symbol.start().0)));
             let kind = if values == 2 {

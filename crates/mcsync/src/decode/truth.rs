@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use mc_code::{Edits, align};
 
-/// Errors are placed among this many symbols, which is as many as a figure shows.
+/// Errors are placed among this many symbols at a time, which bounds the memory.
 const PLACED: usize = 512;
 
 /// How the bits found differ from those sent.
@@ -15,7 +15,7 @@ pub struct Comparison {
     pub edits: Edits,
     /// The number of bits that were sent and count.
     pub bits_sent: usize,
-    /// Among the first symbols found: those that are wrong or extra, or follow a missing one.
+    /// Among the symbols found: those that are wrong or extra, or follow a missing one.
     pub(super) wrong: Vec<usize>,
 }
 
@@ -49,15 +49,20 @@ fn ones<T: Default + PartialEq>(values: &[T]) -> Range<usize> {
     ends.map_or(0..0, |(first, last)| first..last + 1)
 }
 
-/// Where the first edits are. Twice as many symbols are aligned, so that the cut moves none of them.
+/// Where the edits are. Twice as many symbols are aligned as are placed, so that the cut moves none of them.
 fn places<T: PartialEq>(sent: &[T], found: &[T]) -> Vec<usize> {
-    let [sent, found] = [sent, found].map(|all| &all[..all.len().min(2 * PLACED)]);
     let (mut wrong, mut next) = (Vec::new(), 0);
-    for (place, source) in align(sent, found).into_iter().enumerate().take(PLACED) {
-        let is_right = source == Some(next) && sent[next] == found[place];
-        next = source.map_or(next, |source| source + 1);
-        if !is_right || (place + 1 == found.len() && next < sent.len()) {
-            wrong.push(place);
+    for first in (0..found.len()).step_by(PLACED) {
+        let offset = next;
+        let [due, read] =
+            [&sent[offset..], &found[first..]].map(|all| &all[..all.len().min(2 * PLACED)]);
+        for (place, source) in (first..).zip(align(due, read)).take(PLACED) {
+            let source = source.map(|source| offset + source);
+            let is_right = source == Some(next) && sent[next] == found[place];
+            next = source.map_or(next, |source| source + 1);
+            if !is_right || (place + 1 == found.len() && next < sent.len()) {
+                wrong.push(place);
+            }
         }
     }
     wrong
@@ -84,8 +89,8 @@ mod tests {
     #[test]
     fn a_long_message_is_marked_only_where_it_is_wrong() {
         let sent: Vec<usize> = (0..5000).collect();
-        let found = [&sent[..100], &sent[130..]].concat();
-        assert_eq!(Comparison::whole(&sent, &found).wrong, [100]);
+        let found = [&sent[..100], &sent[130..4000], &[0], &sent[4000..]].concat();
+        assert_eq!(Comparison::whole(&sent, &found).wrong, [100, 3970]);
         assert_eq!(Comparison::whole(&sent[..9], &sent[..7]).wrong, [6]);
     }
 }

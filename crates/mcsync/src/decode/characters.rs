@@ -1,0 +1,188 @@
+//! Reads bits as characters, where it is not known at which bit the first one begins.
+
+/// The bits of a character that are tried, each with the logarithm of its chance.
+const WIDTHS: [(usize, f64); 2] = [(8, 0.0), (7, -2.0)];
+/// The same for the lowest bit coming first, and for each bit at either end that is part of no character.
+const REVERSED: f64 = -2.0;
+const LEFT_OUT: f64 = -0.5;
+/// Up to this many bits before the text may be a marker of its start.
+const LONGEST_MARKER: usize = 16;
+/// The alignment is chosen on this many bits.
+const JUDGED_BITS: usize = 4096;
+
+/// Bits as characters.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Text {
+    /// In UTF-8, which includes ASCII. A byte that cannot be shown is written like `\x07`.
+    pub characters: String,
+    /// How the bits were grouped, in words.
+    pub alignment: String,
+    /// Whether the characters are likelier as text than as random bits.
+    pub is_plausible: bool,
+}
+
+#[derive(Clone, Copy)]
+struct Alignment {
+    width: usize,
+    is_reversed: bool,
+    /// The bits that are left out at the start. If negative, the zeros that are put before it.
+    first: isize,
+    /// Whether zeros complete the last character. Otherwise its bits are left out.
+    fills_end: bool,
+}
+
+impl Alignment {
+    fn bytes(self, bits: &[bool]) -> Vec<u8> {
+        let (length, width) = ((bits.len() as isize - self.first).max(0) as usize, self.width);
+        let bit = |at: usize| at.checked_add_signed(self.first).and_then(|at| bits.get(at));
+        let byte = |number: usize| {
+            let weight = |place: usize| if self.is_reversed { place } else { width - 1 - place };
+            (0..width)
+                .filter(|place| bit(number * width + place) == Some(&true))
+                .map(|place| 1 << weight(place))
+                .sum()
+        };
+        (0..if self.fills_end { length.div_ceil(width) } else { length / width })
+            .map(byte)
+            .collect()
+    }
+
+    /// The bits of the last character, if it is not whole.
+    fn rest(self, bits: &[bool]) -> usize {
+        (bits.len() as isize - self.first).max(0) as usize % self.width
+    }
+
+    /// The logarithm of the odds of text against random bits.
+    fn score(self, bits: &[bool]) -> f64 {
+        let bytes = self.bytes(bits);
+        let of_chunk = |chunk: std::str::Utf8Chunk<'_>| {
+            chunk.valid().chars().map(chance).map(f64::ln).sum::<f64>()
+                + chunk.invalid().len() as f64 * chance('\0').ln()
+        };
+        let left_out =
+            self.first.max(0) as usize + if self.fills_end { 0 } else { self.rest(bits) };
+        let explained = bits.len().saturating_sub(left_out);
+        bytes.utf8_chunks().map(of_chunk).sum::<f64>()
+            + explained as f64 * std::f64::consts::LN_2
+            + left_out as f64 * LEFT_OUT
+            + if self.is_reversed { REVERSED } else { 0.0 }
+    }
+
+    fn describe(self, bits: &[bool]) -> String {
+        let order = if self.is_reversed { "lowest" } else { "highest" };
+        let mut words = format!("{} bits a character, the {order} first", self.width);
+        let count = |number: usize, thing: &str| {
+            format!("{number} {thing}{}", if number == 1 { "" } else { "s" })
+        };
+        match self.first {
+            ..0 => {
+                words +=
+                    &format!("; {} put before the start", count(self.first.unsigned_abs(), "zero"))
+            }
+            0 => {}
+            1.. => {
+                words += &format!("; {} left out at the start", count(self.first as usize, "bit"))
+            }
+        }
+        match self.rest(bits) {
+            0 => {}
+            rest if self.fills_end => {
+                words += &format!("; {} put after the end", count(self.width - rest, "zero"))
+            }
+            rest => words += &format!("; {} left out at the end", count(rest, "bit")),
+        }
+        words
+    }
+}
+
+/// Roughly how often a character occurs in a short message.
+fn chance(character: char) -> f64 {
+    match character.to_ascii_lowercase() {
+        ' ' => 0.1,
+        'a' | 'e' | 'h' | 'i' | 'l' | 'n' | 'o' | 'r' | 's' | 't' => 0.025,
+        'j' | 'q' | 'x' | 'z' => 0.002,
+        'a'..='z' | '0'..='9' => 0.007,
+        '!' | ',' | '.' | '?' | '-' | '\n' => 0.003,
+        '\r' | '\t' | '!'..='~' => 3e-4,
+        other if other.is_control() => 1e-6,
+        _ => 1e-3f64.powi(character.len_utf8() as i32 - 1) / 10.0,
+    }
+}
+
+impl Text {
+    /// Tries every alignment, and keeps the one that is most like text.
+    pub(super) fn of(bits: &[bool]) -> Self {
+        let judged = &bits[..bits.len().min(JUDGED_BITS)];
+        let mut tried = Vec::new();
+        for (width, prior) in WIDTHS {
+            for first in 1 - width as isize..=LONGEST_MARKER.min(bits.len() / 2) as isize {
+                for (is_reversed, fills_end) in
+                    [(false, true), (false, false), (true, true), (true, false)]
+                {
+                    let alignment = Alignment { width, is_reversed, first, fills_end };
+                    tried.push((prior + alignment.score(judged), alignment));
+                }
+            }
+        }
+        let (score, best) = tried
+            .into_iter()
+            .reduce(|best, other| if other.0 > best.0 { other } else { best })
+            .expect("an alignment is tried");
+        // The end of a long message has not been seen yet.
+        let ends = [true, false].map(|fills_end| Alignment { fills_end, ..best });
+        let best = ends[usize::from(ends[1].score(bits) > ends[0].score(bits))];
+
+        let mut characters = String::new();
+        for chunk in best.bytes(bits).utf8_chunks() {
+            for character in chunk.valid().chars() {
+                match character.is_control() && !"\n\t".contains(character) {
+                    true => characters += &format!("\\x{:02x}", u32::from(character)),
+                    false => characters.push(character),
+                }
+            }
+            characters.extend(chunk.invalid().iter().map(|byte| format!("\\x{byte:02x}")));
+        }
+        Self { characters, alignment: best.describe(bits), is_plausible: score > 0.0 }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// From the first 1 to the last, as silence leaves them.
+    fn sent(marker: &str, text: &str, places: &[u8]) -> Vec<bool> {
+        let bits = text
+            .bytes()
+            .flat_map(|byte| places.iter().map(move |place| b'0' + (byte >> place & 1)));
+        let digits: String = marker.chars().chain(bits.map(char::from)).collect();
+        digits.trim_matches('0').chars().map(|digit| digit == '1').collect()
+    }
+
+    #[test]
+    fn text_is_found_at_any_width_and_order_and_after_a_marker() {
+        let highest_first = [7, 6, 5, 4, 3, 2, 1, 0];
+        for text in ["Hi", "O CANADA", "hello, world", "pH 7.4 at 20", "Grüße aus Köln"] {
+            assert_eq!(Text::of(&sent("", text, &highest_first)).characters, text);
+        }
+        for (marker, places) in
+            [("", &highest_first[1..]), ("", &[0, 1, 2, 3, 4, 5, 6, 7]), ("111", &highest_first)]
+        {
+            let found = Text::of(&sent(marker, "Hello world", places));
+            assert_eq!((&found.characters[..], found.is_plausible), ("Hello world", true));
+        }
+        assert_eq!(
+            Text::of(&sent("", "Help", &highest_first)).alignment,
+            "8 bits a character, the highest first; 1 zero put before the start; 4 zeros put after the end"
+        );
+    }
+
+    #[test]
+    fn other_bits_are_not_plausible_and_cannot_steer_a_terminal() {
+        let squares: Vec<bool> = (0u32..400).map(|at| at * at % 401 > 200).collect();
+        assert!(!Text::of(&squares).is_plausible);
+        let found = Text::of(&sent("", "clear the screen \x1b[2J", &[7, 6, 5, 4, 3, 2, 1, 0]));
+        assert_eq!(found.characters, "clear the screen \\x1b[2J");
+    }
+}

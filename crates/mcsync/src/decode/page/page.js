@@ -1,0 +1,218 @@
+// Draws only what is in view, thinned to the width of the screen, so that any length stays quick.
+"use strict";
+
+const STRETCHES = 1500;
+const MOST_LABELS = 160;
+const RELIABLE = 0.9;
+const SYMBOLS_AROUND = 12;
+const COLOURS = { signal: "#0072b2", fit: "#e69f00", residual: "#666", sure: "#009e73", doubtful: "#d55e00" };
+
+const element = (id) => document.getElementById(id);
+const data = JSON.parse(element("data").textContent);
+
+function unpack(text, Numbers) {
+  const letters = atob(text);
+  const bytes = new Uint8Array(letters.length);
+  for (let at = 0; at < bytes.length; at++) bytes[at] = letters.charCodeAt(at);
+  return new Numbers(bytes.buffer);
+}
+
+const times = unpack(data.times, Float64Array);
+const columns = data.columns.map((column) => ({
+  ...column,
+  values: unpack(column.values, Float32Array),
+  fit: column.fit && unpack(column.fit, Float32Array),
+}));
+const finding = data.finding;
+const starts = finding ? unpack(finding.starts, Float64Array) : [];
+const reliabilities = finding ? unpack(finding.reliabilities, Float64Array) : [];
+const wrong = new Set(finding?.wrong);
+const notable = [...starts.keys()].filter((at) => wrong.has(at) || reliabilities[at] < RELIABLE);
+const duration = times.at(-1) - times[0];
+// Times of day would leave no room for the digits that change.
+const origin = Math.abs(times[0]) > 1e3 * duration ? times[0] : 0;
+const whole = [times[0] - origin, times.at(-1) - origin];
+let view = whole;
+let chosen = null;
+
+// The number of the rising `values` that are under `limit`.
+function countUnder(values, limit) {
+  let [low, high] = [0, values.length];
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (values[middle] < limit) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
+// The places of the `moments` in view, and of one more on each side.
+function inView(moments) {
+  const [first, end] = view.map((edge) => countUnder(moments, edge + origin));
+  return [Math.max(first - 1, 0), Math.min(end + 1, moments.length)];
+}
+
+// Those to draw: where they are dense, the lowest and the highest of each stretch.
+function outline([first, end], valueAt) {
+  const stretch = Math.ceil((end - first) / STRETCHES);
+  const places = [];
+  for (let start = first; start < end; start += stretch) {
+    let [low, high] = [start, start];
+    for (let at = start + 1; at < Math.min(start + stretch, end); at++) {
+      if (valueAt(at) < valueAt(low)) low = at;
+      if (valueAt(at) > valueAt(high)) high = at;
+    }
+    places.push(...new Set([Math.min(low, high), Math.max(low, high)]));
+  }
+  return places;
+}
+
+function line(name, panel, colour, valueAt) {
+  const places = outline(inView(times), valueAt);
+  return {
+    name,
+    x: places.map((at) => times[at] - origin),
+    y: places.map(valueAt),
+    yaxis: `y${panel}`,
+    mode: "lines",
+    line: { color: colour, width: 1.2 },
+    legendgroup: name,
+    showlegend: panel <= 2,
+  };
+}
+
+function describe(at) {
+  const reliability = isNaN(reliabilities[at]) ? "" : `, reliability ${reliabilities[at].toFixed(4)}`;
+  const error = wrong.has(at) ? "; wrong, extra or after a missing one" : "";
+  return `Symbol ${at + 1} is ${finding.digits[at]}${reliability}${error}`;
+}
+
+function symbolMarks(panel) {
+  const height = (at) => (isNaN(reliabilities[at]) ? 1 : reliabilities[at]);
+  // A wrong symbol must outlast the thinning.
+  const places = outline(inView(starts), (at) => (wrong.has(at) ? -1 : height(at)));
+  const marks = (name, marker, isOne) => {
+    const own = places.filter(isOne);
+    return {
+      name,
+      x: own.map((at) => starts[at] - origin),
+      y: own.map(height),
+      yaxis: `y${panel}`,
+      mode: places.length <= MOST_LABELS ? "markers+text" : "markers",
+      text: own.map((at) => finding.digits[at]),
+      textposition: "top right",
+      hovertext: own.map(describe),
+      hoverinfo: "text",
+      marker: { size: own.map((at) => (at === chosen ? 14 : 7)), line: { width: 0 }, opacity: 1, ...marker },
+    };
+  };
+  const isDoubtful = (at) => reliabilities[at] < RELIABLE;
+  return [
+    marks("Start of a symbol", { color: COLOURS.sure }, (at) => !wrong.has(at) && !isDoubtful(at)),
+    marks("Doubtful", { color: COLOURS.doubtful, symbol: "diamond" }, (at) => !wrong.has(at) && isDoubtful(at)),
+    marks("Wrong", { color: "#000", symbol: "x" }, (at) => wrong.has(at)),
+  ];
+}
+
+// The library reads tags and entities in its labels.
+const asLabel = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
+
+function draw() {
+  const [traces, panels] = [[], []];
+  for (const { name, offset, values, fit } of columns) {
+    const panel = panels.push({ title: asLabel(name), share: 3 });
+    traces.push(line("Signal", panel, COLOURS.signal, (at) => offset + values[at]));
+    if (!fit) continue;
+    traces.push(line("Fit", panel, COLOURS.fit, (at) => offset + fit[at]));
+    const below = panels.push({ title: "Residual", share: 1 });
+    traces.push(line("Residual", below, COLOURS.residual, (at) => values[at] - fit[at]));
+  }
+  if (finding) traces.push(...symbolMarks(panels.push({ title: "Reliability", share: 1.3, range: [0, 1.35] })));
+
+  const [first, end] = inView(starts);
+  const border = (start) => ({
+    type: "line", yref: "paper", layer: "below", line: { color: "#ddd", width: 1 },
+    x0: start - origin, x1: start - origin, y0: 0, y1: 1,
+  });
+  const layout = {
+    margin: { t: 30, r: 10 },
+    dragmode: "pan",
+    legend: { orientation: "h", y: 1, yanchor: "bottom" },
+    uirevision: "kept",
+    shapes: end - first <= MOST_LABELS ? [...starts.slice(first, end)].map(border) : [],
+    xaxis: {
+      title: { text: origin ? "Time since the first sample (s)" : "Time (s)" },
+      range: [...view], uirevision: String(view), anchor: `y${panels.length}`,
+      showgrid: !finding, zeroline: false, exponentformat: "none",
+    },
+  };
+  const total = panels.reduce((sum, panel) => sum + panel.share, 0);
+  let top = 1;
+  panels.forEach(({ title, share, range }, at) => {
+    const bottom = Math.max(top - share / total, 0);
+    layout[at ? `yaxis${at + 1}` : "yaxis"] = {
+      title: { text: title }, domain: [bottom, top - 0.03], fixedrange: true,
+      ...(range ? { range, tickvals: [0, 0.5, 1] } : { autorange: true }),
+    };
+    top = bottom;
+  });
+  const controls = { scrollZoom: true, responsive: true, displayModeBar: false, doubleClick: false };
+  return Plotly.react("plot", traces, layout, controls);
+}
+
+function show(range) {
+  view = range;
+  return draw();
+}
+
+// Goes one `step` on among the notable symbols, and round at the ends.
+function jump(step) {
+  if (!notable.length) return;
+  const onward = countUnder(notable, countUnder(starts, view[0] + origin));
+  const rank = chosen === null ? onward - (step < 0) : notable.indexOf(chosen) + step;
+  const place = (rank + notable.length) % notable.length;
+  chosen = notable[place];
+  element("place").textContent = `${place + 1} of ${notable.length}: ${describe(chosen)}`;
+  show([-1, 1].map((side) => starts[chosen] - origin + side * SYMBOLS_AROUND * finding.length));
+}
+
+function list(id, sentences) {
+  const item = (sentence) => Object.assign(document.createElement("li"), { textContent: sentence });
+  element(id).append(...sentences.map(item));
+}
+
+function stateVerdict() {
+  const verdict = finding?.verdict;
+  element("verdict").classList.toggle("alarm", !verdict?.trusted);
+  list("warnings", [...data.warnings, ...(finding?.warnings ?? [])]);
+  if (!finding) {
+    element("verdict").textContent = "Nothing was decoded";
+    return list("doubts", [data.refusal]);
+  }
+  element("verdict").textContent = `${starts.length} symbols, ${verdict.trusted ? "trusted" : "not to be trusted"}`;
+  list("doubts", verdict.doubts.map((doubt) => doubt.message));
+  element("summary").textContent =
+    `Method: ${finding.method}. Interval: ${Number(verdict.symbol_interval_s.toPrecision(5))} s. ` +
+    `Errors: ${verdict.expected_errors.toFixed(1)} expected, upper limit ${verdict.upper_limit}.` +
+    (verdict.truth ? ` Edits against the truth: ${verdict.truth.edits} in ${verdict.truth.bits_sent}.` : "");
+  element("digits").textContent = finding.digits;
+  element("place").textContent = `Doubtful or wrong symbols: ${notable.length}`;
+  element("previous").disabled = element("next").disabled = !notable.length;
+}
+
+stateVerdict();
+element("whole").onclick = () => show(whole);
+element("previous").onclick = () => jump(-1);
+element("next").onclick = () => jump(1);
+document.onkeydown = (event) => {
+  const step = { p: -1, n: 1 }[event.key.toLowerCase()];
+  if (step && !event.ctrlKey && !event.metaKey) jump(step);
+};
+draw().then((plot) => {
+  plot.on("plotly_relayout", (change) => {
+    if (!("xaxis.range[0]" in change || "xaxis.range" in change)) return;
+    chosen = null;
+    show([...plot.layout.xaxis.range]);
+  });
+  plot.on("plotly_doubleclick", () => show(whole));
+});
