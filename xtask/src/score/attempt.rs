@@ -8,9 +8,10 @@ use anyhow::{Context, Result, bail};
 use mcsync::mc_code::Edits;
 use serde::{Deserialize, Serialize};
 
-/// Bits are wrong if their edits exceed both this share of them and this number.
+/// Bits are wrong if their edits exceed this share of them. In a message of fewer bits than the next figure,
+/// no edit is harmless.
 const WRONG_SHARE: f64 = 0.05;
-const HARMLESS_EDITS: usize = 2;
+const SHORT_BITS: usize = 40;
 
 #[derive(Deserialize)]
 pub struct Case {
@@ -57,9 +58,11 @@ impl Attempt {
             options.drain(at..options.len().min(at + 2));
         }
         let began = Instant::now();
+        // The options may name files too.
         let output = Command::new(program)
+            .current_dir(Path::new(".").join(folder))
             .args(["decode", "--json"])
-            .arg(folder.join(&case.file))
+            .arg(Path::new(".").join(&case.file))
             .args(options)
             .output()?;
         let seconds = began.elapsed().as_secs_f64();
@@ -105,8 +108,7 @@ impl Attempt {
     }
 
     pub fn is_confidently_wrong(&self) -> bool {
-        self.outcome == Outcome::Trusted
-            && self.edits > HARMLESS_EDITS
-            && self.edits as f64 > WRONG_SHARE * self.bits as f64
+        let harmless = if self.bits < SHORT_BITS { 0.0 } else { WRONG_SHARE * self.bits as f64 };
+        self.outcome == Outcome::Trusted && self.edits as f64 > harmless
     }
 }

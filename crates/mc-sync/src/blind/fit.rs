@@ -25,7 +25,9 @@ pub(crate) fn refit(model: &mut Model, freedom: Freedom) {
     model.decisions.sighting = None;
     let releases = model.decisions.releases().count();
     if releases > 0 {
-        (model.link, model.decisions.ticks) = timing::fit(model, freedom);
+        if !freedom.holds_ticks {
+            (model.link, model.decisions.ticks) = timing::fit(model, freedom);
+        }
         if !freedom.holds_pulse
             && (freedom.lead.is_some() || releases >= FEWEST_PULSES)
             && let Some(fitted) = shape::fit(model, freedom)

@@ -15,7 +15,7 @@ mod tidy;
 pub(super) mod tuning;
 mod umpire;
 
-pub(super) use self::contest::learn;
+pub(super) use self::contest::{learn, lone_pulse};
 pub(super) use self::guess::{Outline, Trend};
 pub(super) use self::interval::Found;
 pub(super) use self::learner::Learner;

@@ -211,7 +211,7 @@ impl Model {
         let Costs { pulse, gain, baseline, clock, heights, sizes } = self.link.costs;
         let sent = self.symbols_sent();
         let implausibility = RESTING_HIGH * f64::from(-self.bins().rests_low).max(0.0)
-            + self.link.oddness()
+            + self.link.oddness(sent)
             + UNSTEADY * self.link.clock.unsteadiness()
             + BENDING * f64::from(self.link.curve.bend.abs().min(1.0));
         pulse

@@ -19,6 +19,9 @@ use crate::{Recording, Scenario, text};
 const NOTABLE_GAIN: f64 = 2.0;
 /// Two frameworks whose evidence differs by fewer nats cannot be told apart.
 const CLOSE_EVIDENCE: f64 = 5.0;
+/// What is tried after the default alpha, unless one of the next keys is given.
+const LARGER_ALPHAS: [&str; 2] = ["0.35", "0.5"];
+const TIMING_KEYS: [&str; 3] = ["alpha", "interval_law", "interval_deviation"];
 
 pub(super) fn decode(
     recording: &Recording,
@@ -59,7 +62,8 @@ pub(super) fn decode(
     let nominal = candidates[0].1.assumed_link().timing().nominal();
     let counts = EvenCounts::new(&recording.times, columns, step, nominal)?;
 
-    let (Candidate { experiment, fit, .. }, mut doubts) = likeliest(candidates, &counts.trace)?;
+    let (best, mut doubts) = likeliest(candidates, &counts.trace)?;
+    let (Candidate { experiment, fit, .. }, alpha) = loosened(best, &scenario, &counts.trace)?;
     if fit.evidence.is_nan() || fit.evidence <= 0.0 {
         return Err(Error::NothingFound(format!(
             "no transmission found: the link explains the counts no better than noise does; check {SYMBOL_INTERVAL}, {ALPHA} and the channel"
@@ -84,6 +88,9 @@ pub(super) fn decode(
 
     let mut warnings = experiment.warnings();
     warnings.extend(counts.repairs.iter().map(repair));
+    warnings.extend(alpha.map(|alpha| {
+        format!("the intervals vary so much that an alpha of {alpha} is taken; give {ALPHA} if you know it")
+    }));
     if course.gain_range() > NOTABLE_GAIN {
         warnings.push(format!(
             "the strength of the signal changes by a factor of {:.0}, which the fit follows; the SNR is that of one part",
@@ -196,6 +203,30 @@ fn likeliest(
         Doubt::new("rival", message)
     };
     Ok((best, candidates.into_iter().map(doubt).collect()))
+}
+
+/// Unless the `scenario` states the timing, takes a larger alpha for as long as that explains the counts better.
+fn loosened(
+    mut best: Candidate,
+    scenario: &Scenario,
+    trace: &Trace,
+) -> Result<(Candidate, Option<&'static str>), Error> {
+    let (mut scenario, mut taken) = (scenario.clone(), None);
+    if TIMING_KEYS.iter().any(|key| scenario.contains(key)) {
+        return Ok((best, taken));
+    }
+    scenario.set("framework", &best.framework)?;
+    for alpha in LARGER_ALPHAS {
+        scenario.set("alpha", alpha)?;
+        // Some schemes refuse it.
+        let Ok(experiment) = only_point(&scenario) else { break };
+        let fit = fit_link(experiment.assumed_link(), trace)?;
+        if fit.evidence <= best.fit.evidence {
+            break;
+        }
+        (best, taken) = (Candidate { experiment, fit, ..best }, Some(alpha));
+    }
+    Ok((best, taken))
 }
 
 /// Unless the `scenario` gives a release size, takes the `fitted` sizes, and any noise that it leaves open.

@@ -10,6 +10,8 @@ pub(crate) struct Freedom {
     pub lead: Option<f64>,
     /// Whether the pulse keeps its shape.
     pub holds_pulse: bool,
+    /// Whether the ticks keep their distances.
+    pub holds_ticks: bool,
     /// The bins that the noise remembers.
     pub memory: usize,
     /// Whether a straight sensor curve may begin to bend.
@@ -25,6 +27,7 @@ impl Freedom {
         Self {
             lead: Some(SHORT_LEAD),
             holds_pulse: false,
+            holds_ticks: false,
             memory: MEMORY,
             bend: false,
             alpha,

@@ -3,7 +3,8 @@
 use mc_signal::{Alphabet, Seconds};
 
 use super::tuning::{
-    SHORT_BITS, SHORT_ERRORS, TRUSTED_SHARE, UNSEEN_START, UPPER_FACTOR, UPPER_SPREAD,
+    SHORT_BITS, SHORT_ERRORS, TRUSTED_SHARE, TRUSTED_SPREADS, UNSEEN_START, UPPER_FACTOR,
+    UPPER_SPREAD,
 };
 use crate::blind::prepare::{Polarity, Sensor};
 
@@ -19,6 +20,7 @@ pub struct ExpectedErrors {
     pub bits: usize,
     /// The bits that each of those carries, if they are levels or words.
     carried: usize,
+    is_words: bool,
 }
 
 impl ExpectedErrors {
@@ -34,6 +36,7 @@ impl ExpectedErrors {
             upper_limit: upper_limit.min(bits),
             bits,
             carried: alphabet.bits_a_value(),
+            is_words: alphabet.word_length() > 1,
         }
     }
 
@@ -43,7 +46,10 @@ impl ExpectedErrors {
             (true, 1) => self.expected > SHORT_ERRORS,
             // A level is mistaken for its neighbour, which costs one of its bits.
             (true, carried) => self.expected > TRUSTED_SHARE * (carried * self.bits) as f64,
-            (false, _) => self.expected + self.expected.sqrt() > TRUSTED_SHARE * self.bits as f64,
+            (false, _) => {
+                self.expected + TRUSTED_SPREADS[usize::from(self.is_words)] * self.expected.sqrt()
+                    > TRUSTED_SHARE * self.bits as f64
+            }
         }
     }
 }

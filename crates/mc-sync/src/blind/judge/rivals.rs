@@ -8,14 +8,17 @@ use rayon::prelude::*;
 
 use super::doubt::Doubt;
 use super::tuning::{
-    AFRESH_ROUNDS, FAR_FROM_STATED, FITTED_PULSES, LEAST_CHANCE, LEVEL_HEIGHTS, LEVEL_ROUNDS,
-    LEVEL_SHARE, LEVEL_STARTS, LONGEST_PATTERN, SHORT_MESSAGE, TAIL_SYMBOLS, TALL, UNRELATED,
+    AFRESH_ROUNDS, FAR_FROM_STATED, FITTED_PULSES, LEAST_CHANCE, LEVEL_GULF, LEVEL_HEIGHTS,
+    LEVEL_ROUNDS, LEVEL_SHARE, LEVEL_STARTS, LONGEST_PATTERN, PLATEAU_RISE, SHORT_MESSAGE,
+    TAIL_SYMBOLS, TALL, UNRELATED, WILD_CLOCK,
 };
 use super::{patterns, trust};
 use crate::blind::fit::Freedom;
 use crate::blind::learn::tuning::{RIVAL_SLACK, VARIANT_ROUNDS};
 use crate::blind::learn::{Learner, Outline, Rated, Trend, better, guess};
-use crate::blind::model::{Clock, Model};
+use crate::blind::model::tuning::{ARRIVAL_JITTERS, LOOSE_WANDER};
+use crate::blind::model::{Clock, Model, Tick, pulse};
+use crate::blind::numeric::{maximum, mean};
 use crate::blind::prepare::Polarity;
 use crate::blind::search::tuning::{MEDIUM, WIDE};
 use crate::blind::stated::Stated;
@@ -49,7 +52,7 @@ pub(crate) fn find(stated: &Stated, field: &[Rated]) -> Vec<Rival> {
     let of_shape = [pattern, few_pulses(best)].into_iter().filter(|_| !is_pulse_known);
     let of_scale = unused_level(best)
         .filter(|_| stated.profile.is_none() && stated.visible_preamble().is_empty());
-    [more_levels(stated, field), other_fits(field, preamble), of_scale]
+    [more_levels(stated, field), other_fits(field, preamble), of_scale, wild_clock(best)]
         .into_iter()
         .chain(of_shape)
         .flatten()
@@ -61,8 +64,36 @@ pub(crate) fn find(stated: &Stated, field: &[Rated]) -> Vec<Rival> {
 pub(crate) fn stated_interval(stated: &Stated, model: &Model) -> Option<Rival> {
     let interval = stated.interval?;
     let ratio = model.link.period * model.bins().frame.step / interval;
-    (ratio.ln().abs() > FAR_FROM_STATED)
+    let bends = model.link.clock.wander >= LOOSE_WANDER && has_plateaus(model);
+    (ratio.ln().abs() > FAR_FROM_STATED[usize::from(bends)])
         .then_some(Rival { doubt: Doubt::StatedInterval(Seconds(interval)), share: UNRELATED })
+}
+
+/// Whether the releases within a run hardly show.
+fn has_plateaus(model: &Model) -> bool {
+    let (signal, reach) = (model.evaluate().signal, pulse::rise(&model.link.pulse) + 1);
+    let climb = |tick: &Tick| {
+        let (mut lowest, mut climb) = (f32::MAX, 0f32);
+        for &value in signal.iter().skip(tick.position as usize).take(reach + 1) {
+            lowest = lowest.min(value);
+            climb = climb.max(value - lowest);
+        }
+        f64::from(climb)
+    };
+    let usual = |is_in_run: bool| {
+        let pairs = model
+            .ticks()
+            .windows(2)
+            .filter(|pair| pair[1].is_release() && pair[0].is_release() == is_in_run);
+        mean(pairs.map(|pair| climb(&pair[1])))
+    };
+    model.decisions.sighting.is_none() && usual(true) < PLATEAU_RISE * usual(false)
+}
+
+/// A fit that ends at the edge of its range tells nothing of what lies beyond.
+fn wild_clock(model: &Model) -> Option<Rival> {
+    (model.link.clock.jitter >= maximum(&ARRIVAL_JITTERS))
+        .then_some(Rival { doubt: Doubt::Clock, share: WILD_CLOCK })
 }
 
 /// Fits the chips without the words. If they then differ, and fit better, the words are wrong.
@@ -171,9 +202,9 @@ pub(crate) fn more_levels(stated: &Stated, field: &[Rated]) -> Option<Rival> {
             / symbols.max(1) as f64
     };
     let behind = field[0].lead_over(&best);
-    // Sizes that only scatter fill the two levels next to them, and leave the third empty.
-    (1..=top)
-        .all(|level| uses(level) >= LEVEL_SHARE / count as f64)
+    // Sizes that only scatter fill the two levels next to them, and leave the third empty or a gulf in the middle.
+    let has_gulf = best.model.link.heights.windows(2).any(|pair| pair[1] - pair[0] > LEVEL_GULF);
+    (!has_gulf && (1..=top).all(|level| uses(level) >= LEVEL_SHARE / count as f64))
         .then(|| Rival { doubt: Doubt::Levels, share: UNRELATED * chance(behind, symbols) })
 }
 

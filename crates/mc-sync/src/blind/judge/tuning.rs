@@ -24,8 +24,13 @@ pub const SURE_START: f64 = 4.0 * STRAY_RUN;
 
 /// Two unrelated messages are this many edits a bit apart.
 pub const UNRELATED: f64 = 0.3;
-/// An interval whose logarithm differs from the stated one's by more than this, about 15 %, is hardly the one meant.
-pub const FAR_FROM_STATED: f64 = 0.165;
+/// An interval whose logarithm differs from the stated one's by more than the first of these, about 15 %, is hardly
+/// the one meant. A loose clock can divide a plateau in any way, so there the second holds.
+pub const FAR_FROM_STATED: [f64; 2] = [0.165, 0.06];
+/// A run of ones is a plateau if each adds a rise of under this share of a lone pulse's.
+pub const PLATEAU_RISE: f64 = 0.25;
+/// A clock that jitters as much as any that is tried may hide worse, which puts this share in doubt.
+pub const WILD_CLOCK: f64 = 0.1;
 /// A less likely reading is not worth comparing.
 pub const LEAST_CHANCE: f64 = 1e-3;
 /// More levels are tried from so many of the best models, for so many rounds, and in a message of
@@ -38,6 +43,8 @@ pub const AFRESH_ROUNDS: usize = 6;
 pub const LEVEL_HEIGHTS: [f64; 2] = [1.2, 1.7];
 /// More levels are believed if they fit better, and each is used by this part of its fair share.
 pub const LEVEL_SHARE: f64 = 0.28;
+/// Levels that leave over half of their range empty are two, however they scatter.
+pub const LEVEL_GULF: f64 = 0.5;
 /// In much noise, four levels fit as well as two without being there, so they must put this share in doubt.
 pub const LEVELS_IN_NOISE: f64 = UNRELATED / 2.0;
 /// The bits are a pattern if this share of them repeats those at most the second figure before,
@@ -64,8 +71,10 @@ pub const POOR_MISFITS: [f64; 2] = [0.17, 0.45];
 pub const SUSPECT_MISFIT: f64 = POOR_MISFITS[0] / 2.0;
 /// A free pulse shape can absorb the misfit of about this many pulses, so a short message's counts for more.
 pub const FITTED_PULSES: f64 = 6.0;
-/// Bits are not to be trusted if more than this share of them may be wrong.
+/// Bits are not to be trusted if more than this share of them may be wrong: the expected errors, and a
+/// multiple of their root. It is larger without words, as errors then come in runs.
 pub const TRUSTED_SHARE: f64 = 0.05;
+pub const TRUSTED_SPREADS: [f64; 2] = [1.4, 1.0];
 /// A message of fewer bits than this is spoilt by one error, so it may have no more than the second figure expected.
 pub const SHORT_BITS: usize = 40;
 pub const SHORT_ERRORS: f64 = 0.2;

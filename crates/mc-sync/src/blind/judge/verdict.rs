@@ -68,6 +68,14 @@ fn unexplained(misfit: f64) -> f64 {
     UNRELATED * ((misfit - POOR_MISFITS[0]) / (POOR_MISFITS[1] - POOR_MISFITS[0])).clamp(0.0, 1.0)
 }
 
+/// A doubt that has come up twice keeps the larger share.
+fn add(causes: &mut Vec<Rival>, other: Rival) {
+    match causes.iter_mut().find(|cause| cause.doubt == other.doubt) {
+        Some(same) => same.share = same.share.max(other.share),
+        None => causes.push(other),
+    }
+}
+
 /// `field` holds the models that were learnt, `message` what the first of them found, and `known`
 /// the doubts that came up elsewhere.
 pub(crate) fn judge(
@@ -98,6 +106,9 @@ pub(crate) fn judge(
             .chain([unexplained(self::unexplained(fair_misfit))])
             .collect(),
     };
+    if field[0].is_silent() {
+        causes.push(Rival { doubt: Doubt::FewPulses, share: UNRELATED });
+    }
     causes.extend(rivals::stated_interval(stated, &field[0].model));
     if stated.alphabet().is_binary()
         && !causes.iter().any(|cause| matches!(cause.doubt, Doubt::Pattern { .. }))
@@ -111,12 +122,7 @@ pub(crate) fn judge(
     let lopsided = scale::lopsided(&levels, field[0].model.link.top());
     let lopsided = lopsided
         .map(|stretch| Rival { doubt: Doubt::UnusedLevel, share: stretch.len() as f64 / bits });
-    for other in known.into_iter().chain(lopsided) {
-        match causes.iter_mut().find(|cause| cause.doubt == other.doubt) {
-            Some(same) => same.share = same.share.max(other.share),
-            None => causes.push(other),
-        }
-    }
+    known.into_iter().chain(lopsided).for_each(|other| add(&mut causes, other));
     let is_noisy = doubt_of(true) > TRUSTED_SHARE * bits;
     causes
         .retain(|cause| cause.doubt != Doubt::Levels || cause.share > LEVELS_IN_NOISE || !is_noisy);
@@ -129,7 +135,7 @@ pub(crate) fn judge(
     let miscounts: f64 =
         message.iter().filter(|decision| decision.is_seen).map(|decision| decision.miscount).sum();
     causes.push(Rival { doubt: Doubt::Noise, share: (doubt_of(true) - miscounts) / bits });
-    causes.push(Rival { doubt: Doubt::Clock, share: miscounts / bits });
+    add(&mut causes, Rival { doubt: Doubt::Clock, share: miscounts / bits });
     causes.push(Rival { doubt: Doubt::Gaps, share: doubt_of(false) / bits });
     let errors = ExpectedErrors::new(
         bits * share.min(UNRELATED),

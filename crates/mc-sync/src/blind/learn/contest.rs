@@ -46,6 +46,12 @@ pub(crate) fn learn(
     })
 }
 
+/// The model of a message that is a single 1, if these bins have one plain pulse.
+pub(crate) fn lone_pulse(stated: &Stated, bins: Bins) -> Option<Rated> {
+    let signs = stated.alphabet().is_binary().then(|| starts::signs(stated, bins))?;
+    Seen::lone(&signs, stated.alpha).map(|seen| seen.sighted())
+}
+
 /// Takes the `field` of first guesses through the later rounds.
 fn contest(field: Vec<Rated>, learner: Learner<'_>, effort: Effort) -> Vec<Rated> {
     let improve = |Rated { model, .. }: Rated| {

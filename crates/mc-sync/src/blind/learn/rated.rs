@@ -38,8 +38,8 @@ impl Rated {
     pub fn evidence(&self) -> f64 {
         let silence = guess::silence(&self.model);
         // An odd pulse tells against one reading among others, and not for noise.
-        let credit = PULSE_CREDIT * self.model.link.costs.pulse
-            + self.model.link.oddness() * self.model.symbols_sent() as f64;
+        let (link, sent) = (&self.model.link, self.model.symbols_sent());
+        let credit = PULSE_CREDIT * link.costs.pulse + link.oddness(sent) * sent as f64;
         self.likelihood - self.model.cost() + credit - (silence.log_likelihood() - silence.cost())
     }
 

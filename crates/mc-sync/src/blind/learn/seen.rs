@@ -5,14 +5,15 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::guess::{self, Outline, Trend};
-use super::rated::{Rated, rank};
+use super::rated::{Rated, better, rank};
 use super::tuning::{
-    CLOSE_FIT, FIRST_ERROR, FIRST_SCATTER, REGULAR_JITTER, REGULAR_WANDER, RIVAL_CLARITY,
-    SEEN_DECAY, SEEN_READINGS, SEEN_ROUNDS,
+    CLOSE_FIT, CLOSE_MISFIT, DISPUTED, FIRST_ERROR, FIRST_SCATTER, NARROW_FLOOR, PINNED_ROUNDS,
+    REGULAR_WANDER, RIVAL_CLARITY, SEEN_DECAYS, SEEN_LEAD, SEEN_READINGS, SEEN_ROUNDS,
 };
 use crate::blind::fit::tuning::FEWEST_PULSES;
 use crate::blind::fit::{self, Freedom};
 use crate::blind::model::{Clock, Decisions, Model, Noise, Sighting, Tick};
+use crate::blind::numeric::{maximum, quantile};
 use crate::blind::prepare::Bins;
 use crate::blind::rises::tuning::PLAIN_ERROR;
 use crate::blind::rises::{Count, Expectation, Rises, chance_of_levels};
@@ -40,10 +41,22 @@ impl Seen {
             signs.iter().flat_map(of_sign).filter(|(_, rises)| rises.positions.len() > 1).collect();
         let clearest = all.iter().map(|(_, rises)| rises.clarity()).fold(0.0, f64::max);
         all.retain(|(_, rises)| rises.clarity() > RIVAL_CLARITY * clearest);
-        if !all
+        // A narrow pulse upside down has a steep rise too, but that is not plain.
+        let plain_scales: Vec<f64> = all
             .iter()
-            .any(|(_, rises)| rises.are_quick() || rises.are_likely() || rises.are_several())
-        {
+            .filter(|(_, rises)| rises.are_plain())
+            .map(|(bins, _)| bins.frame.scale)
+            .collect();
+        all.retain(|(bins, _)| plain_scales.is_empty() || plain_scales.contains(&bins.frame.scale));
+        let may_be_pulses = |(bins, rises): &(&Arc<Bins>, Rises)| {
+            // A fit finds the clock of a longer message by itself.
+            let is_short = rises.positions.len() < FEWEST_PULSES;
+            rises.are_quick()
+                || rises.are_likely()
+                || rises.are_several()
+                || (is_short && count(bins, rises, alpha).keeps_time())
+        };
+        if !all.iter().any(may_be_pulses) {
             return None;
         }
         let mut all: Vec<Self> =
@@ -65,30 +78,43 @@ impl Seen {
         Some(best)
     }
 
-    fn new(bins: &Arc<Bins>, rises: Rises, alpha: Option<f64>) -> Self {
-        let frame = bins.frame;
-        let expectation = Expectation { range: frame.periods(), stated: Some(frame.period), alpha };
-        let count = Count::new(&rises.positions, expectation);
-        let outline = Outline { rise: rises.duration / frame.period, decay: SEEN_DECAY };
-        let clock = Clock { wander: count.pace.wander, jitter: count.pace.jitter, ..Clock::STEADY };
-        let mut model = guess::model(bins, &outline.shape(frame.period), Trend::Level, clock);
-        model.link.period = count.pace.interval;
+    /// A single rise that is plain in one of these `signs`. No fit can find so short a message.
+    pub fn lone(signs: &[Arc<Bins>], alpha: Option<f64>) -> Option<Self> {
+        let is_lone = |rises: &Rises| rises.positions.len() == 1 && rises.are_plain();
+        let of_sign =
+            |bins| Some((bins, Rises::all(Arc::as_ref(bins)).into_iter().next().filter(is_lone)?));
+        let (bins, rises) = signs
+            .iter()
+            .filter_map(of_sign)
+            .max_by(|a, b| a.1.clarity().total_cmp(&b.1.clarity()))?;
+        Some(Self::new(bins, rises, alpha))
+    }
 
-        let starts: Vec<f64> = rises.positions.iter().map(|at| at - rises.duration / 2.0).collect();
-        let release = |start: f64| Tick { level: 1, ..Tick::zero(start) };
-        let mut ticks = vec![release(starts[0])];
-        for (pair, gap) in starts.windows(2).zip(&count.gaps) {
-            let step = (pair[1] - pair[0]) / gap.symbols as f64;
-            ticks.extend((1..gap.symbols).map(|zero| Tick::zero(pair[0] + zero as f64 * step)));
-            ticks.push(release(pair[1]));
+    fn new(bins: &Arc<Bins>, rises: Rises, alpha: Option<f64>) -> Self {
+        let count = count(bins, &rises, alpha);
+        let mut rated = with_sizes(first_guess(bins, &rises, &count, SEEN_DECAYS[0]), alpha);
+        // Narrow pulses on a steep drift are too far from that guess. The signal is then mostly at its baseline.
+        if fit::misfit(&rated.model) > CLOSE_MISFIT {
+            let low = |cell: &[f64]| quantile(cell.iter().copied(), NARROW_FLOOR);
+            let narrow = first_guess(bins, &rises, &count, SEEN_DECAYS[1]).with(|link| {
+                link.baseline = bins.values.chunks(bins.cell()).map(low).collect();
+                link.keep_baseline_positive();
+            });
+            rated = better(rated, with_sizes(narrow, alpha));
         }
-        model.decisions = Decisions::covering(&ticks, model.link.period, bins.len());
-        Self { misread: rises.chance_of_error(), rises, count, rated: with_sizes(model, alpha) }
+        Self { misread: rises.chance_of_error(), rises, count, rated }
     }
 
     /// Its own model, with what the rises say of it.
     pub fn sighted(&self) -> Rated {
         self.vouch_for(self.rated.clone(), self.rises.are_plain())
+    }
+
+    /// The same, when a close fit has found other releases.
+    pub fn disputed(&self) -> Rated {
+        let mut rated = self.sighted();
+        rated.model.decisions.sighting.iter_mut().for_each(|seen| seen.misread *= DISPUTED);
+        rated
     }
 
     /// Gives a model that has these releases what the rises say of them.
@@ -113,11 +139,43 @@ impl Seen {
     }
 }
 
+fn count(bins: &Bins, rises: &Rises, alpha: Option<f64>) -> Count {
+    let frame = bins.frame;
+    Count::new(
+        &rises.positions,
+        Expectation { range: frame.periods(), stated: Some(frame.period), alpha },
+    )
+}
+
+/// A model with a release at each rise, and the counted zeros between them.
+fn first_guess(bins: &Arc<Bins>, rises: &Rises, count: &Count, decay: f64) -> Model {
+    let clock = Clock { wander: count.pace.wander, jitter: count.pace.jitter, ..Clock::STEADY };
+    let shape =
+        Outline { rise: rises.duration / bins.frame.period, decay }.shape(bins.frame.period);
+    let mut model = guess::model(bins, &shape, Trend::Level, clock);
+    // A few narrow pulses hardly show in the usual guess of the height.
+    let climb = |&at: &f64| {
+        let [from, to] = [at - rises.duration, at + rises.duration].map(|bin| bin.round() as usize);
+        maximum(&bins.values[from..=to.min(bins.len() - 1)]) - bins.values[from]
+    };
+    let height = quantile(rises.positions.iter().map(climb), 0.5).max(model.link.height());
+    model.link.pulse = shape.iter().map(|value| value * height).collect();
+    model.link.period = count.pace.interval;
+
+    let starts: Vec<f64> = rises.positions.iter().map(|at| at - rises.duration / 2.0).collect();
+    let release = |start: f64| Tick { level: 1, ..Tick::zero(start) };
+    let mut ticks = vec![release(starts[0])];
+    for (pair, gap) in starts.windows(2).zip(&count.gaps) {
+        let step = (pair[1] - pair[0]) / gap.symbols as f64;
+        ticks.extend((1..gap.symbols).map(|zero| Tick::zero(pair[0] + zero as f64 * step)));
+        ticks.push(release(pair[1]));
+    }
+    model.decisions = Decisions::covering(&ticks, model.link.period, bins.len());
+    model
+}
+
 pub(crate) fn is_well_clocked(model: &Model) -> bool {
-    let Clock { wander, jitter, .. } = model.link.clock;
-    wander <= REGULAR_WANDER
-        && jitter <= REGULAR_JITTER
-        && model.decisions.releases().count() >= FEWEST_PULSES
+    model.link.clock.wander <= REGULAR_WANDER && model.decisions.releases().count() >= FEWEST_PULSES
 }
 
 /// Fits a model to its own decisions, with a size for each release.
@@ -126,9 +184,12 @@ pub(crate) fn with_sizes(mut model: Model, alpha: Option<f64>) -> Rated {
     if !model.link.is_counts() {
         model.link.noise = Noise::white((FIRST_ERROR * model.link.height()).powi(2));
     }
-    for bend in [false, true] {
-        (0..SEEN_ROUNDS)
-            .for_each(|_| fit::refit(&mut model, Freedom { bend, ..Freedom::full(alpha) }));
+    for round in 0..SEEN_ROUNDS {
+        // A pulse of the wrong shape would pull the ticks off their rises, and then be learnt as a blur.
+        let (holds_ticks, bend) = (round < PINNED_ROUNDS, round >= SEEN_ROUNDS / 2);
+        // An onset that could move in each round would creep ahead of its rise.
+        let lead = Some(if holds_ticks { SEEN_LEAD } else { 0.0 });
+        fit::refit(&mut model, Freedom { holds_ticks, bend, lead, ..Freedom::full(alpha) });
     }
     model.decisions.cost = grid::cost_of(&model);
     Rated::new(model)

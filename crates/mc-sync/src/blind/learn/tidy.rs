@@ -7,7 +7,7 @@ use crate::blind::numeric::running_mean;
 /// The model without that, if there is much of it. The pulse then only falls after its peak, and
 /// not below zero. If it nearly did so already, a restless gain is calmed.
 pub(crate) fn tidied(model: &Model) -> Option<Model> {
-    let (old, is_odd) = (&model.link, model.link.oddness() > ODD);
+    let (old, is_odd) = (&model.link, model.link.oddness(model.symbols_sent()) > ODD);
     let is_restless = old.costs.gain > RESTLESS * old.gain.len().max(2 * CALM_SYMBOLS) as f64;
     let tidy = |link: &mut Link| {
         if !is_odd {

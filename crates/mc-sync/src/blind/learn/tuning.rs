@@ -146,17 +146,23 @@ pub const CLEAR_MERIT: f64 = 2.0;
 
 // ---- The guesses from the rises
 
-/// So many sets of rises are fitted for each polarity, in stages of so many rounds.
+/// So many sets of rises are fitted for each polarity, for so many rounds, in the first so many of which their times are held.
 pub const SEEN_READINGS: usize = 2;
-pub const SEEN_ROUNDS: usize = 4;
+pub const SEEN_ROUNDS: usize = 8;
+pub const PINNED_ROUNDS: usize = 2;
 /// A set competes if it has this share of the greatest clarity.
 pub const RIVAL_CLARITY: f64 = 0.33;
-/// At first their pulse decays in this many symbols, and their sizes scatter by this share.
-pub const SEEN_DECAY: f64 = 1.0;
+/// In each of those, the pulse may begin this many symbols sooner.
+pub const SEEN_LEAD: f64 = 0.2;
+/// At first their pulse decays in one of these numbers of symbols, and their sizes scatter by this share.
+pub const SEEN_DECAYS: [f64; 2] = [1.0, 0.2];
 pub const FIRST_SCATTER: f64 = 0.2;
-/// A clock is regular if it wanders and jitters by no more than these.
+/// Between narrow pulses, the baseline is this quantile of each symbol's bins.
+pub const NARROW_FLOOR: f64 = 0.3;
+/// A clock is regular if it wanders by no more than this.
 pub const REGULAR_WANDER: f64 = 0.03;
-pub const REGULAR_JITTER: f64 = 0.09;
+/// The rises are this many times as likely to be wrong if a close fit disagrees with them.
+pub const DISPUTED: f64 = 3.0;
 /// Another set of rises that fits to within this many nats is as likely to be right as one at a plain margin is wrong.
 pub const CLOSE_FIT: f64 = 15.0;
 /// A release and a rise are the same within this many symbols.

@@ -7,6 +7,7 @@ use super::rated::Rated;
 use super::seen::{Seen, is_well_clocked, with_sizes};
 use super::tuning::{BELIEVED_SIZE, CLOSE_MISFIT, HIDING_SYMBOLS, LOST_MISFIT, SAME_RELEASE};
 use crate::blind::fit::misfit;
+use crate::blind::fit::tuning::FEWEST_PULSES;
 use crate::blind::model::{Model, pulse};
 use crate::blind::numeric::quantile;
 
@@ -122,20 +123,31 @@ impl<'a> Dispute<'a> {
             return None;
         }
         if rises.are_plain() {
-            return (!self.has_hidden_ones()).then(|| seen.sighted());
+            let is_overruled = self.has_hidden_ones() || (is_close && self.has_double_pulses());
+            let is_disputed = self.misfit < CLOSE_MISFIT;
+            return (!is_overruled)
+                .then(|| if is_disputed { seen.disputed() } else { seen.sighted() });
         }
         // Neither is sure from here on, but flagged bits serve better than none.
         let is_lost = !self.is_signal || self.misfit > LOST_MISFIT;
         let misses_rises = !self.has_all && !is_close && (rises.are_quick() || rises.are_likely());
-        if !(misses_rises || (is_lost && (rises.are_likely() || (agrees && rises.are_several())))) {
+        let are_pulses = rises.are_likely() || seen.count.keeps_time();
+        if !(misses_rises || (is_lost && (are_pulses || (agrees && rises.are_several())))) {
             return None;
         }
         let sized = with_sizes(self.model, self.alpha);
         if agrees || sized.is_silent() || sized.lead_over(&seen.rated) < 0.0 {
-            return (self.is_signal || rises.are_likely() || rises.are_several())
-                .then(|| seen.sighted());
+            return (self.is_signal || are_pulses || rises.are_several()).then(|| seen.sighted());
         }
-        (!self.is_signal && rises.are_likely()).then(|| seen.vouch_for(sized, false))
+        (!self.is_signal && are_pulses).then(|| seen.vouch_for(sized, false))
+    }
+
+    /// Whether each of its releases makes more than one rise, as when the pump itself causes a blip. It takes
+    /// many releases to show that.
+    fn has_double_pulses(&self) -> bool {
+        !self.has_all
+            && self.model.decisions.releases().count() >= FEWEST_PULSES
+            && with_sizes(self.model.clone(), self.alpha).clearly_beats(&self.seen.rated)
     }
 
     /// Whether it has found a 1 that made no rise of its own. That must be close behind another, and have a pulse

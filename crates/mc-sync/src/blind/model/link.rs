@@ -7,7 +7,7 @@ use super::curve::Curve;
 use super::grammar::Grammar;
 use super::noise::Noise;
 use super::pulse;
-use super::tuning::{LEAST_BACKGROUND, SECOND_RISE, SHALLOW, UNDERSHOOT};
+use super::tuning::{LEAST_BACKGROUND, SECOND_RISE, SHALLOW, SWINGING_SYMBOLS, UNDERSHOOT};
 use crate::blind::numeric::maximum;
 
 /// What each free part of a link has cost, in nats.
@@ -88,8 +88,9 @@ impl Link {
         }
     }
 
-    /// The nats a symbol for a pulse that falls below zero, or rises again after its peak.
-    pub fn oddness(&self) -> f64 {
+    /// The nats a symbol, in a message of so many `symbols`, for a pulse that falls below zero or rises again
+    /// after its peak.
+    pub fn oddness(&self, symbols: usize) -> f64 {
         let area = |sign: f64| self.pulse.iter().map(|value| (sign * value).max(0.0)).sum::<f64>();
         let tail = &self.pulse[pulse::rise(&self.pulse)..];
         let second_rise =
@@ -97,7 +98,9 @@ impl Link {
         // A sensor that adapts swings back long and shallow. A pulse that is read upside down is deep.
         let depth =
             self.pulse.iter().fold(0.0, |depth, value| value.min(depth)).abs() / self.height();
-        let undershoot = (area(-1.0) / area(1.0).max(1e-12)).min(depth.clamp(SHALLOW, 1.0));
+        let whole = (area(-1.0) / area(1.0).max(1e-12)).min(1.0);
+        let deep = whole.min(depth.max(SHALLOW));
+        let undershoot = deep + (whole - deep) * (SWINGING_SYMBOLS / symbols as f64).min(1.0);
         UNDERSHOOT * undershoot + SECOND_RISE * second_rise
     }
 }

@@ -20,8 +20,10 @@ pub const UNDERSHOOT: f64 = 4.0;
 pub const SECOND_RISE: f64 = 1.0;
 pub const BENDING: f64 = 0.15;
 pub const UNSTEADY: f64 = 0.4;
-/// The area of an undershoot counts as no more than its depth over the pulse's height, or than this.
+/// The area of an undershoot counts as no more than its depth over the pulse's height, or than the first of these.
+/// Only so many symbols pay for all of it, as in a short message it can make room for a stray pulse.
 pub const SHALLOW: f64 = 0.15;
+pub const SWINGING_SYMBOLS: f64 = 16.0;
 /// Only so many symbols a release pay that, as a pause says nothing about the link.
 pub const SYMBOLS_A_RELEASE: usize = 2;
 /// A noise with a long memory can explain a smooth signal without any pulses. So each symbol also

@@ -7,7 +7,7 @@ use super::tuning::{CONTEXT_SYMBOLS, CONTEXT_WORDS, WINDOW_ROUNDS};
 use crate::Error;
 use crate::blind::judge::{Survey, Weighed};
 use crate::blind::learn::tuning::WINDOW_SYMBOLS;
-use crate::blind::learn::{Effort, Found, Rated, calibrated, interval, learn};
+use crate::blind::learn::{Effort, Found, Rated, calibrated, interval, learn, lone_pulse};
 use crate::blind::model::pulse;
 use crate::blind::prepare::{Habits, Prepared, Samples};
 use crate::blind::stated::Stated;
@@ -49,7 +49,12 @@ impl Reading {
     pub fn new(stated: &Stated, prepared: &Prepared) -> Result<Self, Error> {
         let excerpt = prepared.excerpt(WINDOW_SYMBOLS);
         let preamble = if excerpt.first == 0 { stated.visible_preamble() } else { &[] };
-        let field = learn(stated, excerpt, preamble, Effort::Thorough)?;
+        let mut field = learn(stated, excerpt, preamble, Effort::Thorough)?;
+        let best = &field[0].model;
+        if !field[0].is_signal() || best.ticks().iter().filter(|tick| best.shows(tick)).count() < 2
+        {
+            field.splice(0..0, lone_pulse(stated, prepared.excerpt(WINDOW_SYMBOLS)));
+        }
         let mut tracker =
             Tracker::new(field[0].model.clone(), stated.visible_preamble(), stated.alpha);
         let context =

@@ -25,7 +25,8 @@ pub(crate) fn decode(
     let reading = Reading::new(stated, prepared)?;
     let (best, message) =
         (&reading.field[0], trust::message(&reading.field[0].model, &reading.decisions));
-    if message.len() < 2 || !best.is_signal() {
+    let fewest = if best.is_silent() { 1 } else { 2 };
+    if message.len() < fewest || !best.is_signal() {
         return Err(Error::NoSignal(
             "pulses at this interval explain the recording no better than noise does",
         ));

@@ -7,7 +7,8 @@
 use std::f64::consts::{LN_2, TAU};
 
 use super::tuning::{
-    COUNT_REACH, HOPELESS, INTERVAL_STEP, JITTERS, MISSTATED, OFF_CLOCK, STATED_DOUBTS, WANDERS,
+    CLEAR_ORDER, COUNT_REACH, HOPELESS, INTERVAL_STEP, JITTERS, MISSTATED, OFF_CLOCK,
+    STATED_DOUBTS, WANDERS,
 };
 
 /// What is known of a clock beforehand.
@@ -27,6 +28,8 @@ pub(crate) struct Count {
     pub pace: Pace,
     /// Each interval that is plausible, with its chance.
     pub intervals: Vec<(f64, f64)>,
+    /// By how many nats the likeliest clock foretells the releases better than chance does.
+    order: f64,
 }
 
 #[derive(Clone, Debug)]
@@ -69,6 +72,11 @@ impl Pace {
         })
     }
 
+    /// The density of a gap's `length` among all that differ from it by up to half an interval. Without a clock it is 1.
+    fn phase_density(self, length: f64) -> f64 {
+        self.densities(length).map(|(_, density)| density * self.interval).sum()
+    }
+
     fn log_likelihood(self, lengths: &[f64]) -> f64 {
         let of_gap = |&length: &f64| {
             let density: f64 = self.densities(length).map(|(_, density)| density).sum();
@@ -99,6 +107,11 @@ impl Expectation {
 }
 
 impl Count {
+    /// Whether the releases follow a clock, and not merely each other as the waves of a hum do.
+    pub fn keeps_time(&self) -> bool {
+        self.order > CLEAR_ORDER && self.gaps.iter().any(|gap| gap.symbols != self.gaps[0].symbols)
+    }
+
     /// Takes the rising `times` of the releases.
     pub fn new(times: &[f64], expectation: Expectation) -> Self {
         let lengths: Vec<f64> = times.windows(2).map(|pair| pair[1] - pair[0]).collect();
@@ -130,6 +143,7 @@ impl Count {
         Self {
             gaps: lengths.iter().map(gap).collect(),
             pace,
+            order: lengths.iter().map(|&length| pace.phase_density(length).ln()).sum(),
             intervals: paces.iter().map(|(pace, chance)| (pace.interval, *chance)).collect(),
         }
     }

@@ -51,6 +51,8 @@ pub const OFF_CLOCK: f64 = 1e-4;
 pub const COUNT_REACH: usize = 2;
 /// A clock that is this many nats less likely than the best is not worth counting by.
 pub const HOPELESS: f64 = 12.0;
+/// The peaks of noise seldom fit the best of all clocks by this many nats.
+pub const CLEAR_ORDER: f64 = 6.0;
 
 // ---- Their sizes
 
