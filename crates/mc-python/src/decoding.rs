@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use mcsync::decode::{self as decoder, Doubt, Finding, Options};
+use mcsync::decode::{self as decoder, Doubt, Finding, Options, Text};
 use mcsync::internal::conventions::{self, POLARITIES, SENSORS};
 use mcsync::mc_plot::internal::describe;
 use mcsync::{Error, Recording, Scenario, Seconds, files, input, text, transfer};
@@ -110,13 +110,14 @@ struct Decoded {
     finding: Finding,
     json: String,
     figure: String,
+    text: Text,
 }
 
 impl Decoded {
-    fn new(recording: Recording, mut finding: Finding) -> Self {
+    fn new(recording: Recording, mut finding: Finding, options: &Options) -> Self {
         finding.warnings.splice(0..0, recording.warnings.clone());
         let (json, figure) = (in_command(finding.to_json()), describe(&finding.figure(&recording)));
-        Self { recording, finding, json, figure }
+        Self { text: finding.text(options), recording, finding, json, figure }
     }
 
     /// The fields of `Finding`.
@@ -132,6 +133,8 @@ impl Decoded {
         fields.set_item("recording", recordings::fields(py, self.recording)?)?;
         fields.set_item("json", self.json)?;
         fields.set_item("figure", self.figure)?;
+        let Text { characters, alignment, is_plausible, .. } = self.text;
+        fields.set_item("text", (characters, alignment, is_plausible))?;
         Ok(fields)
     }
 }
@@ -170,7 +173,7 @@ pub fn decode(
         if let (Some(folder), Some(data)) = (out, &data) {
             files::write(&folder.join("data.bin"), data)?;
         }
-        Ok((Decoded::new(recording, finding), data))
+        Ok((Decoded::new(recording, finding, &knowledge.options), data))
     })?;
     let fields = decoded.fields(py)?;
     fields.set_item("data", data.map(|data| PyBytes::new(py, &data)))?;
@@ -197,7 +200,7 @@ pub fn calibrate(
         caller.check()?;
         out.iter().try_for_each(|path| calibration.write(path, &recording))?;
         let with_pulse = describe(&calibration.figure(&recording));
-        Ok((Decoded::new(recording, calibration.check), calibration.profile, with_pulse))
+        Ok((Decoded::new(recording, calibration.check, &knowledge.options), calibration.profile, with_pulse))
     })?;
     let fields = decoded.fields(py)?;
     fields.set_item("profile", profile.to_toml())?;

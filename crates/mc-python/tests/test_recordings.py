@@ -34,6 +34,13 @@ def test_a_file_gives_the_commands_finding(sent, command):
     assert len(figure.axes) == len(axes) == 2
 
 
+def test_the_bits_are_given_as_text():
+    bits = "".join(f"{byte:08b}" for byte in b"Hello")
+    sent = mcsync.generate(LINK, bits=bits)
+    text = mcsync.decode(sent.times, sent.counts, symbol_interval="2ms").text
+    assert text.characters == "Hello" and text.is_plausible and "1 zero put" in text.alignment
+
+
 def test_warnings_name_keywords_but_the_json_is_the_commands(sent, command):
     with pytest.warns(mcsync.McsyncWarning, match="as sample_interval= is given"):
         found = mcsync.decode("log.csv", symbol_interval="2ms", sample_interval="50us")

@@ -3,7 +3,7 @@ mod follow;
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, ensure};
-use mcsync::decode::Finding;
+use mcsync::decode::{Finding, Options};
 use mcsync::input::Reception;
 use mcsync::internal::conventions;
 use mcsync::mc_code::Code;
@@ -137,9 +137,7 @@ pub fn run(args: &Args) -> Result<Exit> {
     finding.warnings.splice(0..0, recording.warnings);
     let printed = match (args.json, args.text) {
         (true, _) => finding.to_json(),
-        // Words are found without their preamble.
-        (_, true) if finding.alphabet.word_length() > 1 => characters(&finding, 0),
-        (_, true) => characters(&finding, options.preamble.len()),
+        (_, true) => characters(&finding, &options),
         _ => text::digits(finding.values()),
     };
     let exit = finding::conclude(&finding.doubts);
@@ -147,9 +145,9 @@ pub fn run(args: &Args) -> Result<Exit> {
     Ok(exit)
 }
 
-fn characters(finding: &Finding, preamble: usize) -> String {
-    let text = finding.text(preamble);
-    let after = if preamble > 0 { "after the preamble, " } else { "" };
+fn characters(finding: &Finding, options: &Options) -> String {
+    let text = finding.text(options);
+    let after = if options.preamble.is_empty() { "" } else { "after the preamble, " };
     console::note(format_args!("text:     {after}{}", text.alignment));
     if !text.is_plausible {
         console::warn("no alignment makes these bits look like text; leave out --text to see them");

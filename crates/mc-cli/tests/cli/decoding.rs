@@ -2,7 +2,7 @@ use rand::{RngExt, SeedableRng};
 
 use crate::*;
 
-fn edits(remarks: &str) -> usize {
+pub fn edits(remarks: &str) -> usize {
     remarks
         .lines()
         .find_map(|line| line.strip_prefix("truth:")?.split_whitespace().next()?.parse().ok())
@@ -63,52 +63,6 @@ fn what_is_learnt_is_written_and_can_be_used_again() {
     );
     lab.write("link.toml", "alpha = 0.05\n[channel]\ndistance = '2um'");
     assert_eq!(lab.ok("decode log.csv --scenario link.toml"), line);
-}
-
-#[test]
-fn two_molecule_traces_decode_with_any_scheme() {
-    let lab = Lab::new();
-    for framework in [1, 2] {
-        lab.ok(&format!(
-            "generate --framework {framework} --snr-db 12 --symbols 60 --out trace.csv"
-        ));
-        let remarks = lab.both("decode trace.csv --truth trace.csv").1;
-        assert!(
-            edits(&remarks) == 0 && remarks.contains(&format!("framework {framework}")),
-            "{remarks}"
-        );
-        for scheme in ["ml", "lf", "po", "tt"] {
-            let remarks = lab.both(&format!("decode trace.csv --framework {framework} --scheme {scheme} --training-symbols 4000 --truth trace.csv")).1;
-            assert_eq!(edits(&remarks), 0, "{remarks}");
-        }
-    }
-    lab.refuses("decode trace.csv --polarity up", &["--polarity", "one molecule"]);
-    lab.refuses("decode trace.csv --scheme perfect", &["true starts"]);
-    lab.ok("generate --molecules 0 --symbols 60 --out noise.csv");
-    lab.refuses("decode noise.csv", &["no transmission"]);
-}
-
-#[test]
-fn silence_around_a_two_molecule_message_holds_no_bits_and_faint_ones_are_flagged() {
-    let lab = Lab::new();
-    let counts = |flags: &str| {
-        let trace = lab.ok(&format!("generate --framework 2 --noise 2 {flags}"));
-        column(&trace, "count_a")
-            .iter()
-            .zip(column(&trace, "count_b"))
-            .map(|(a, b)| format!("{a},{b}\n"))
-            .collect::<String>()
-    };
-    let sent = "010011101000110101110010";
-    let (message, silence) =
-        (counts(&format!("--snr-db 8 --bits {sent}")), counts("--molecules 0 --symbols 2600"));
-    for rows in [[&message, &silence], [&silence, &message]] {
-        lab.write("log.csv", format!("A,B\n{}{}", rows[0], rows[1]));
-        assert_eq!(lab.ok("decode log.csv --sample-interval 50us").trim(), sent);
-    }
-    lab.ok("generate --framework 2 --snr-db=-2 --symbols 400 --out faint.csv");
-    let output = lab.command("decode faint.csv --framework 2").output().unwrap();
-    assert_eq!(output.status.code(), Some(3), "{}", errors(&output));
 }
 
 #[test]
@@ -176,4 +130,31 @@ fn a_file_comes_back_from_a_recording_or_its_lost_frames_are_named() {
     lab.write("cut.txt", [&bits[..1200], &bits[1900..]].concat());
     lab.ok("generate --snr-db 6 --bits-file cut.txt --out cut.csv");
     lab.refuses(&format!("decode cut.csv {code}"), &["frames [1]"]);
+}
+
+#[test]
+fn text_is_printed_with_its_alignment() {
+    let lab = Lab::new();
+    let bits: String = b"Hi there".iter().map(|byte| format!("{byte:08b}")).collect();
+    for (marker, flags) in [("", ""), ("1010", "--preamble 1010")] {
+        lab.ok(&format!(
+            "generate --framework ook --alpha 0 --snr-db 15 --bits {marker}{bits} --out log.csv"
+        ));
+        let (text, remarks) = lab.both(&format!("decode log.csv --symbol-interval 2ms --text {flags}"));
+        assert_eq!(text, "Hi there\n");
+        assert!(remarks.contains("8 bits a character, the highest first"), "{remarks}");
+    }
+}
+
+#[test]
+fn a_signal_without_bits_is_drawn_and_leaves_no_old_bits_behind() {
+    let lab = Lab::new();
+    lab.ok("generate --framework ook --alpha 0 --snr-db 15 --symbols 30 --out log.csv");
+    lab.ok("decode log.csv --symbol-interval 2ms --out found");
+    let before = lab.files("found");
+    lab.ok("generate --framework ook --molecules 0 --symbols 60 --out noise.csv");
+    lab.refuses("decode noise.csv --symbol-interval 2ms --out found", &["no transmission", "decoded.html"]);
+    assert!(lab.files("found").iter().all(|(name, content)| before[name] != *content));
+    assert_eq!(lab.read("found/symbols.csv").lines().count(), 1);
+    assert!(lab.read("found/decoded.html").contains("no transmission"));
 }

@@ -18,6 +18,7 @@ mod sample_logs;
 mod slurm;
 mod stored;
 mod testbeds;
+mod two_molecules;
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;

@@ -26,7 +26,7 @@ from ._errors import (
     SettingError,
     UntrustedWarning,
 )
-from ._findings import Burst, Calibration, Comparison, Doubt, Finding, Profile
+from ._findings import Burst, Calibration, Comparison, Doubt, Finding, Profile, Text
 from ._link import Link
 from ._live import Live
 from ._native import __version__
@@ -62,6 +62,7 @@ __all__ = [
     "SettingError",
     "Symbols",
     "Table",
+    "Text",
     "TrainingBlocks",
     "Transmission",
     "UntrustedWarning",

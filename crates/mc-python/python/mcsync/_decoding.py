@@ -30,7 +30,8 @@ def decode(
     Args:
         scenario: A whole link, with the paper's settings where it is silent.
         truth: What was sent, to count the errors. It never affects decoding.
-        out: A folder for the tables and the plot.
+        out: A folder for the tables, the plot and the page. The last two are written even if
+            nothing is found.
         options: Those of `read`, any key of a scenario, and what is known of one signal:
             `profile` (from `calibrate`, or its file), `preamble` (the first digits), `words`
             ("manchester", "ppm4" or a list), `pulse` (a file, or times and values), `sensor`

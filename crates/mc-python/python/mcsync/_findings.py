@@ -47,6 +47,17 @@ class Burst:
     digits: str
 
 
+@dataclass(frozen=True)
+class Text:
+    """The bits as characters, grouped in the way that looks most like text."""
+
+    characters: str
+    alignment: str
+    """How the bits were grouped, in words."""
+    is_plausible: bool
+    """Whether the characters are likelier as text than as random bits."""
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Finding(Symbols):
     """What a recording holds. Look at `trusted` before you use its `bits` and `starts`."""
@@ -79,12 +90,14 @@ class Finding(Symbols):
     """The fitted value at each sample of the recording."""
     data: bytes | None
     """With a code, the file that was sent."""
+    text: Text
+    """The bits after any preamble, as characters."""
     _json: str
     _figure: str
 
     @property
     def trusted(self) -> bool:
-        """False if more than about 5 % of the bits may be wrong."""
+        """False if more than about 5 % of the bits may be wrong, or any of under 40 bits."""
         return not self.doubts
 
     def to_json(self) -> str:
@@ -145,6 +158,7 @@ def to_finding(made: Mapping[str, Any]) -> Finding:
         recording=to_recording(made["recording"]),
         fit=one_or_rows(made["fit"]),
         data=made.get("data"),
+        text=Text(*made["text"]),
         _json=made["json"],
         _figure=made["figure"],
     )

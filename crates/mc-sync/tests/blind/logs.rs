@@ -99,3 +99,17 @@ fn a_stray_count_after_the_message_adds_nothing() {
     let found = decode(&recording).symbols;
     assert!(found.len() == sent.len() && edits(&recording, &found) <= 4, "{}", found.len());
 }
+
+#[test]
+fn reserved_rows_of_zeros_are_not_samples() {
+    let mut recording = PLAIN.record();
+    recording.values[..7].fill(0.0);
+    let step = recording.times[1].0;
+    for _ in 0..300 {
+        recording.times.push(Seconds(recording.times.len() as f64 * step));
+        recording.values.push(0.0);
+    }
+    let decoding = decode(&recording);
+    assert_exact(&recording, &decoding, ());
+    assert_eq!(decoding.repairs, [Repair::Padding(307)]);
+}

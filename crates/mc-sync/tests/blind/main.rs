@@ -5,6 +5,7 @@ mod edges;
 mod links;
 mod live;
 mod logs;
+mod short;
 mod testbed;
 mod trust;
 

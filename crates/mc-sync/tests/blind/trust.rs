@@ -95,3 +95,17 @@ fn symbols_in_a_gap_are_a_toss_up() {
     );
     assert!(decoding.symbols[..29].iter().all(|symbol| symbol.reliability() > Some(0.99)));
 }
+
+#[test]
+fn an_interval_far_from_the_stated_one_is_doubted() {
+    let decoding = decode(&Testbed { interval: [0.8; 2], ..PLAIN }.record());
+    assert_eq!(decoding.doubts, [Doubt::StatedInterval(Seconds(1.0))]);
+}
+
+#[test]
+fn a_blip_before_each_pulse_is_not_taken_for_a_release() {
+    let reading = analogue(0.02, Curve::Linear);
+    let testbed = Testbed { crosstalk: 0.4, rise: 0.3, samples_a_symbol: 12.0, reading, ..PLAIN };
+    let recording = testbed.record();
+    assert_exact(&recording, &decode(&recording), ());
+}

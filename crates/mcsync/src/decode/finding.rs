@@ -6,7 +6,7 @@ use mc_plot::Figure;
 use mc_sync::Symbol;
 
 use super::{
-    Burst, Comparison, Doubt, ExpectedErrors, Polarity, Sensor, Text, json, page, picture,
+    Burst, Comparison, Doubt, ExpectedErrors, Options, Polarity, Sensor, Text, json, page, picture,
 };
 use crate::{Alphabet, Error, Recording, Seconds, files, text};
 
@@ -70,8 +70,10 @@ impl Finding {
     }
 
     /// The bits as characters. Silence hides the zeros at both ends of a message, so every alignment is tried.
-    /// The first `skipped` symbols, such as those of a preamble, are no part of it.
-    pub fn text(&self, skipped: usize) -> Text {
+    /// The preamble of the `options` that it was decoded with is no part of the text.
+    pub fn text(&self, options: &Options) -> Text {
+        // Words are found without their preamble.
+        let skipped = if self.alphabet.word_length() > 1 { 0 } else { options.preamble.len() };
         let bits_of = |value: u8| {
             let label = self.alphabet.label(value);
             (0..self.alphabet.bits_a_value()).rev().map(move |place| label >> place & 1 == 1)

@@ -1,0 +1,87 @@
+//! Short, clean messages, as a first experiment sends them.
+
+use rand::{RngExt, SeedableRng};
+use rand_pcg::Pcg64Mcg;
+
+use crate::*;
+
+/// Its releases differ in size, and its sensor has a state.
+fn first_experiment(seed: u64) -> Testbed {
+    let rng = &mut Pcg64Mcg::seed_from_u64(seed);
+    let memories = [Memory::None, Memory::Tires, Memory::Adapts, Memory::RunsLow];
+    let (noise, inverted) = (rng.random_range(0.001..0.01), rng.random());
+    Testbed {
+        shape: if rng.random() { Shape::Swell } else { Shape::Diffusive },
+        rise: rng.random_range(0.1..0.3),
+        reading: Reading::Analogue { noise, ripple: 0.0, curve: Curve::Linear, inverted },
+        memory: memories[rng.random_range(0..memories.len())],
+        samples_a_symbol: rng.random_range(8.0..40.0),
+        size_scatter: rng.random_range(0.1..0.3),
+        drift: rng.random_range(-1.5..1.5),
+        symbols: rng.random_range(5..25),
+        seed,
+        ..PLAIN
+    }
+}
+
+#[test]
+fn short_messages_are_read_with_their_starts_and_mostly_trusted() {
+    let mut trusted = 0;
+    for testbed in (0..24).map(first_experiment) {
+        let recording = testbed.record();
+        let decoding = decode(&recording);
+        assert_eq!(bits(&decoding.symbols), recording.bits, "{testbed:?}");
+        let lags = decoding.symbols.iter().zip(&recording.starts).map(|(found, sent)| found.start().0 - sent);
+        assert!(lags.clone().all(|lag| lag.abs() < 0.4), "{:?} {testbed:?}", Vec::from_iter(lags));
+        trusted += usize::from(decoding.doubts.is_empty());
+    }
+    assert!(trusted >= 20, "{trusted}");
+}
+
+#[test]
+fn their_interval_is_found_or_else_they_are_flagged() {
+    let mut exact = 0;
+    for testbed in (0..12).map(first_experiment) {
+        let recording = Testbed { symbols: testbed.symbols + 8, ..testbed }.record();
+        let decoding = Decoder::default().decode(&recording.times, &recording.values).unwrap();
+        let is_exact = bits(&decoding.symbols) == recording.bits;
+        assert!(is_exact || !decoding.doubts.is_empty(), "{testbed:?}");
+        exact += usize::from(is_exact);
+    }
+    assert!(exact >= 10, "{exact}");
+}
+
+#[test]
+fn a_short_message_calibrates_the_right_way_up() {
+    for testbed in (0..6).map(first_experiment) {
+        let recording = Testbed { symbols: 20, ..testbed }.record();
+        let calibration = decoder().calibrate(&recording.times, &recording.values, &recording.bits);
+        let check = calibration.unwrap().check;
+        assert_eq!(bits(&check.symbols), recording.bits, "{testbed:?}");
+        assert!(matches!(testbed.reading, Reading::Analogue { inverted, .. } if inverted == check.inverted));
+    }
+}
+
+#[test]
+fn one_pulse_and_a_drift_are_a_single_flagged_bit() {
+    for testbed in (0..6).map(first_experiment) {
+        let decoding = decode(&Testbed { symbols: 1, ..testbed }.record());
+        assert_eq!(bits(&decoding.symbols), [true], "{testbed:?}");
+        assert!(decoding.doubts.contains(&Doubt::FewPulses), "{testbed:?}");
+    }
+}
+
+#[test]
+fn zeros_that_a_loose_clock_cannot_count_are_doubted() {
+    let sent = [1, 1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 0, 1, 1, 1];
+    let loose = Testbed { alpha: 0.45, rise: 0.1, samples_a_symbol: 20.0, symbols: sent.len(), ..PLAIN };
+    assert_eq!(decode(&loose.send(&sent)).doubts, [Doubt::Clock]);
+}
+
+#[test]
+fn no_start_lies_before_the_first_sample() {
+    let mut recording = first_experiment(1).record();
+    let first = recording.starts[0] + 0.02;
+    recording.retain(|time| time > first);
+    assert!(decode(&recording).symbols[0].start() >= recording.times[0]);
+}
