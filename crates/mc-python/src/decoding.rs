@@ -200,7 +200,11 @@ pub fn calibrate(
         caller.check()?;
         out.iter().try_for_each(|path| calibration.write(path, &recording))?;
         let with_pulse = describe(&calibration.figure(&recording));
-        Ok((Decoded::new(recording, calibration.check, &knowledge.options), calibration.profile, with_pulse))
+        Ok((
+            Decoded::new(recording, calibration.check, &knowledge.options),
+            calibration.profile,
+            with_pulse,
+        ))
     })?;
     let fields = decoded.fields(py)?;
     fields.set_item("profile", profile.to_toml())?;

@@ -140,7 +140,8 @@ fn text_is_printed_with_its_alignment() {
         lab.ok(&format!(
             "generate --framework ook --alpha 0 --snr-db 15 --bits {marker}{bits} --out log.csv"
         ));
-        let (text, remarks) = lab.both(&format!("decode log.csv --symbol-interval 2ms --text {flags}"));
+        let (text, remarks) =
+            lab.both(&format!("decode log.csv --symbol-interval 2ms --text {flags}"));
         assert_eq!(text, "Hi there\n");
         assert!(remarks.contains("8 bits a character, the highest first"), "{remarks}");
     }
@@ -153,7 +154,10 @@ fn a_signal_without_bits_is_drawn_and_leaves_no_old_bits_behind() {
     lab.ok("decode log.csv --symbol-interval 2ms --out found");
     let before = lab.files("found");
     lab.ok("generate --framework ook --molecules 0 --symbols 60 --out noise.csv");
-    lab.refuses("decode noise.csv --symbol-interval 2ms --out found", &["no transmission", "decoded.html"]);
+    lab.refuses(
+        "decode noise.csv --symbol-interval 2ms --out found",
+        &["no transmission", "decoded.html"],
+    );
     assert!(lab.files("found").iter().all(|(name, content)| before[name] != *content));
     assert_eq!(lab.read("found/symbols.csv").lines().count(), 1);
     assert!(lab.read("found/decoded.html").contains("no transmission"));

@@ -122,9 +122,10 @@ fn a_profile_gives_back_the_analogue_link_that_it_was_learnt_from() {
     let (csv, warnings) = lab.both(sweep);
     let edits = numbers(&csv, "edit_rate");
     assert!(edits[0] > 0.0 && edits[1] == 0.0, "{csv}");
-    for words in ["calibrate on a faster run", "limit of the logger"] {
-        assert!(warnings.contains(words), "{warnings}");
-    }
+    assert!(warnings.contains("limit of the logger"), "{warnings}");
+    let faster = "generate --profile link.toml --symbol-interval 50ms --sample-interval 10ms";
+    let warnings = lab.both(faster).1;
+    assert!(warnings.contains("calibrate on a faster run"), "{warnings}");
 }
 
 #[test]

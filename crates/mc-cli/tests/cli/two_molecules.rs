@@ -83,13 +83,14 @@ fn a_gap_is_flagged_and_its_bits_are_within_the_upper_limit() {
 #[test]
 fn a_signal_that_fades_is_read_to_its_end() {
     let lab = Lab::new();
-    for (framework, is_fading) in [(1, true), (2, true), (2, false)] {
-        // One seed gives the same starts and bits at any strength.
-        let at = |snr_db| generate(&lab, &format!("--framework {framework} --symbols 120 --snr-db {snr_db}"));
-        let [first, last] = if is_fading { [at(20), at(7)] } else { [at(7), at(20)] };
-        let change = first.len() * 2 / 3;
-        let found = decode(&lab, &[&first[..change], &last[change..]].concat());
-        assert!(found["truth"]["edits"].as_u64() <= Some(1), "{framework} {}", found["truth"]);
+    let [first, last] = ["0110100111001010".repeat(5), "1100010110".repeat(4)];
+    for (framework, [before, after]) in [(1, [20, 7]), (2, [20, 5]), (2, [5, 20])] {
+        let send = |bits: &str, snr_db: i32| {
+            generate(&lab, &format!("--framework {framework} --bits {bits} --snr-db {snr_db}"))
+        };
+        let mut rows = [send(&first, before), send(&last, after)].concat();
+        (0u32..).zip(&mut rows).for_each(|(at, row)| row[0] = f64::from(at) * 50e-6);
+        assert_eq!(decode(&lab, &rows)["bits"], format!("{first}{last}"), "{framework} {after}");
     }
 }
 
@@ -97,10 +98,14 @@ fn a_signal_that_fades_is_read_to_its_end() {
 fn an_alpha_that_is_larger_than_the_default_is_noticed() {
     let lab = Lab::new();
     for (alpha, taken) in [(0.2, None), (0.33, Some("0.35")), (0.48, Some("0.5"))] {
-        let rows = generate(&lab, &format!("--framework 2 --snr-db 10 --symbols 150 --alpha {alpha}"));
+        let rows =
+            generate(&lab, &format!("--framework 2 --snr-db 10 --symbols 150 --alpha {alpha}"));
         let found = decode(&lab, &rows);
         assert_eq!(found["truth"]["edits"], 0, "{alpha}");
         let warnings = found["warnings"].to_string();
-        assert_eq!(warnings.split("an alpha of ").nth(1).and_then(|rest| rest.split(' ').next()), taken);
+        assert_eq!(
+            warnings.split("an alpha of ").nth(1).and_then(|rest| rest.split(' ').next()),
+            taken
+        );
     }
 }

@@ -11,7 +11,7 @@ pub(super) mod verdict;
 mod weighed;
 mod words;
 
+pub(super) use self::doubt::Rival;
 pub use self::doubt::{Doubt, ExpectedErrors};
-pub(super) use self::rivals::Rival;
 pub(super) use self::verdict::{Survey, Verdict};
 pub(super) use self::weighed::Weighed;

@@ -95,7 +95,7 @@ fn wrong_bits_and_damaged_profiles_are_refused() {
 
 #[test]
 fn a_profile_from_a_flagged_calibration_keeps_that_doubt() {
-    let known = Testbed { reading: analogue(0.6, Curve::Linear), symbols: 200, ..PLAIN }.record();
+    let known = Testbed { reading: analogue(0.42, Curve::Linear), symbols: 200, ..PLAIN }.record();
     let calibration = decoder().calibrate(&known.times, &known.values, &known.bits).unwrap();
     assert!(!calibration.check.doubts.is_empty());
     let profile = Profile::from_toml(&calibration.profile.to_toml()).unwrap();
@@ -108,7 +108,8 @@ fn a_profile_from_a_flagged_calibration_keeps_that_doubt() {
 fn pulses_of_many_sizes_are_followed() {
     let reading = analogue(0.005, Curve::Linear);
     for symbols in [15, 200] {
-        let recording = Testbed { rise: 0.2, size_scatter: 0.3, reading, symbols, ..PLAIN }.record();
+        let recording =
+            Testbed { rise: 0.2, size_scatter: 0.3, reading, symbols, ..PLAIN }.record();
         let (found, _) = follow(&mut decoder().live(), &recording);
         assert_eq!(bits(&found), recording.bits, "{symbols}");
     }

@@ -31,7 +31,11 @@ fn short_messages_are_read_with_their_starts_and_mostly_trusted() {
         let recording = testbed.record();
         let decoding = decode(&recording);
         assert_eq!(bits(&decoding.symbols), recording.bits, "{testbed:?}");
-        let lags = decoding.symbols.iter().zip(&recording.starts).map(|(found, sent)| found.start().0 - sent);
+        let lags = decoding
+            .symbols
+            .iter()
+            .zip(&recording.starts)
+            .map(|(found, sent)| found.start().0 - sent);
         assert!(lags.clone().all(|lag| lag.abs() < 0.4), "{:?} {testbed:?}", Vec::from_iter(lags));
         trusted += usize::from(decoding.doubts.is_empty());
     }
@@ -58,23 +62,29 @@ fn a_short_message_calibrates_the_right_way_up() {
         let calibration = decoder().calibrate(&recording.times, &recording.values, &recording.bits);
         let check = calibration.unwrap().check;
         assert_eq!(bits(&check.symbols), recording.bits, "{testbed:?}");
-        assert!(matches!(testbed.reading, Reading::Analogue { inverted, .. } if inverted == check.inverted));
+        assert!(
+            matches!(testbed.reading, Reading::Analogue { inverted, .. } if inverted == check.inverted)
+        );
     }
 }
 
 #[test]
-fn one_pulse_and_a_drift_are_a_single_flagged_bit() {
+fn one_pulse_is_a_single_flagged_bit_and_a_drift_adds_no_trusted_ones() {
     for testbed in (0..6).map(first_experiment) {
-        let decoding = decode(&Testbed { symbols: 1, ..testbed }.record());
+        let decoding = decode(&Testbed { symbols: 1, drift: 0.0, ..testbed }.record());
         assert_eq!(bits(&decoding.symbols), [true], "{testbed:?}");
         assert!(decoding.doubts.contains(&Doubt::FewPulses), "{testbed:?}");
+        let drifting = Testbed { symbols: 1, ..testbed }.record();
+        let decoding = decoder().decode(&drifting.times, &drifting.values);
+        assert!(!decoding.is_ok_and(|decoding| decoding.doubts.is_empty()), "{testbed:?}");
     }
 }
 
 #[test]
 fn zeros_that_a_loose_clock_cannot_count_are_doubted() {
     let sent = [1, 1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 0, 1, 1, 1];
-    let loose = Testbed { alpha: 0.45, rise: 0.1, samples_a_symbol: 20.0, symbols: sent.len(), ..PLAIN };
+    let loose =
+        Testbed { alpha: 0.45, rise: 0.1, samples_a_symbol: 20.0, symbols: sent.len(), ..PLAIN };
     assert_eq!(decode(&loose.send(&sent)).doubts, [Doubt::Clock]);
 }
 

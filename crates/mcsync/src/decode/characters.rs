@@ -2,9 +2,9 @@
 
 /// The bits of a character that are tried, each with the logarithm of its chance.
 const WIDTHS: [(usize, f64); 2] = [(8, 0.0), (7, -2.0)];
-/// The same for the lowest bit coming first, and for each bit at either end that is part of no character.
+/// The same for the lowest bit coming first, and for each bit that is part of no character, at the start and at the end.
 const REVERSED: f64 = -2.0;
-const LEFT_OUT: f64 = -0.5;
+const LEFT_OUT: [f64; 2] = [-0.5, -1.0];
 /// Up to this many bits before the text may be a marker of its start.
 const LONGEST_MARKER: usize = 16;
 /// The alignment is chosen on this many bits.
@@ -60,12 +60,13 @@ impl Alignment {
             chunk.valid().chars().map(chance).map(f64::ln).sum::<f64>()
                 + chunk.invalid().len() as f64 * chance('\0').ln()
         };
-        let left_out =
-            self.first.max(0) as usize + if self.fills_end { 0 } else { self.rest(bits) };
-        let explained = bits.len().saturating_sub(left_out);
+        let (before, after) =
+            (self.first.max(0) as usize, if self.fills_end { 0 } else { self.rest(bits) });
+        let explained = bits.len().saturating_sub(before + after);
         bytes.utf8_chunks().map(of_chunk).sum::<f64>()
             + explained as f64 * std::f64::consts::LN_2
-            + left_out as f64 * LEFT_OUT
+            + before as f64 * LEFT_OUT[0]
+            + after as f64 * LEFT_OUT[1]
             + if self.is_reversed { REVERSED } else { 0.0 }
     }
 

@@ -17,6 +17,12 @@ pub(super) fn fit(mut model: Model, samples: &Samples) -> Model {
     // Unequal sizes are among what is to be measured.
     model.link.scatter = 0.0;
     model.decisions.ticks.iter_mut().for_each(|tick| tick.size = 1.0);
+    // Equal pulses that stand alone say nothing of the curve. The decoder's has only made up for its coarse bins.
+    let link = &mut model.link;
+    if link.top() == 1 && !link.overlaps() {
+        let curve = std::mem::take(&mut link.curve);
+        link.pulse.iter_mut().for_each(|value| *value = curve.at(*value as f32).into());
+    }
     loop {
         (0..CLOSE_ROUNDS).for_each(|_| refit(&mut model, freedom));
         let bends = model.link.pulse.windows(3).map(|three| three[0] - 2.0 * three[1] + three[2]);

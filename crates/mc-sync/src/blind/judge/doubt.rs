@@ -3,8 +3,8 @@
 use mc_signal::{Alphabet, Seconds};
 
 use super::tuning::{
-    SHORT_BITS, SHORT_ERRORS, TRUSTED_SHARE, TRUSTED_SPREADS, UNSEEN_START, UPPER_FACTOR,
-    UPPER_SPREAD,
+    SHORT_BITS, SHORT_ERRORS, TRUSTED_SHARE, TRUSTED_SPREADS, UNRELATED, UNSEEN_START,
+    UPPER_FACTOR, UPPER_SPREAD,
 };
 use crate::blind::prepare::{Polarity, Sensor};
 
@@ -116,5 +116,18 @@ impl Doubt {
             | Self::Calibration => true,
             Self::Gaps | Self::Noise | Self::Clock | Self::BrokenPattern(_) => false,
         }
+    }
+}
+
+/// Another reading, and the share of the bits that it puts in doubt.
+pub(crate) struct Rival {
+    pub doubt: Doubt,
+    pub share: f64,
+}
+
+impl Rival {
+    /// Another interval that suits the recording nearly as well.
+    pub fn interval(other: f64) -> Self {
+        Self { doubt: Doubt::Interval(Seconds(other)), share: UNRELATED }
     }
 }

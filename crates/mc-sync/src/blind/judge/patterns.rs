@@ -4,8 +4,7 @@ use std::collections::HashMap;
 
 use mc_signal::Seconds;
 
-use super::doubt::Doubt;
-use super::rivals::Rival;
+use super::doubt::{Doubt, Rival};
 use super::tuning::{
     BROKEN_PATTERNS, BROKEN_SHARE, FEWEST_BROKEN, FEWEST_REPEATS, LONGEST_PATTERN, PATTERN_SHARE,
     QUICK_RISE, UNRELATED,
@@ -59,6 +58,11 @@ pub(super) fn ambiguous(model: &Model) -> Option<Rival> {
 /// that no fit can see, as when the transmitter stalls for a whole symbol.
 pub(super) fn broken(model: &Model) -> Option<Rival> {
     let bits = Some(model.decisions.levels()).filter(|bits| bits.len() >= FEWEST_BROKEN)?;
+    // A longer pattern that is never broken can look like a shorter one that is.
+    let is_cycle = |length: usize| bits[length..] == bits[..bits.len() - length];
+    if model.link.grammar.is_some() || (1..=bits.len() / FEWEST_REPEATS).any(is_cycle) {
+        return None;
+    }
     let commonest = |length: usize| {
         let mut counts: HashMap<&[u8], usize> = HashMap::new();
         bits.windows(length).for_each(|run| *counts.entry(run).or_default() += 1);

@@ -6,7 +6,7 @@ use mc_code::Edits;
 use mc_signal::{Alphabet, Seconds};
 use rayon::prelude::*;
 
-use super::doubt::Doubt;
+use super::doubt::{Doubt, Rival};
 use super::tuning::{
     AFRESH_ROUNDS, FAR_FROM_STATED, FITTED_PULSES, LEAST_CHANCE, LEVEL_GULF, LEVEL_HEIGHTS,
     LEVEL_ROUNDS, LEVEL_SHARE, LEVEL_STARTS, LONGEST_PATTERN, PLATEAU_RISE, SHORT_MESSAGE,
@@ -22,19 +22,6 @@ use crate::blind::numeric::{maximum, mean};
 use crate::blind::prepare::Polarity;
 use crate::blind::search::tuning::{MEDIUM, WIDE};
 use crate::blind::stated::Stated;
-
-/// Another reading, and the share of the bits that it puts in doubt.
-pub(crate) struct Rival {
-    pub doubt: Doubt,
-    pub share: f64,
-}
-
-impl Rival {
-    /// Another interval that suits the recording nearly as well.
-    pub fn interval(other: f64) -> Self {
-        Self { doubt: Doubt::Interval(Seconds(other)), share: UNRELATED }
-    }
-}
 
 /// The rivals of the first in `field`.
 pub(crate) fn find(stated: &Stated, field: &[Rated]) -> Vec<Rival> {

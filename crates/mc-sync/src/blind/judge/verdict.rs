@@ -1,7 +1,6 @@
 //! Sums up all doubts about a reading.
 
-use super::doubt::{Doubt, ExpectedErrors};
-use super::rivals::Rival;
+use super::doubt::{Doubt, ExpectedErrors, Rival};
 use super::tuning::{
     FITTED_PULSES, LEVELS_IN_NOISE, POOR_MISFITS, SUSPECT_MISFIT, TRUSTED_SHARE, UNRELATED,
 };

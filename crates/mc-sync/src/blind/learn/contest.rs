@@ -6,10 +6,12 @@ use super::learner::Learner;
 use super::rated::{Rated, better, rank};
 use super::seen::Seen;
 use super::starts::Effort;
-use super::tuning::{DEEPENINGS, FINALISTS, FIRST_ROUNDS, KEPT, KEPT_QUICKLY, SECOND_ROUNDS};
+use super::tuning::{
+    DEEPENINGS, FINALISTS, FIRST_ROUNDS, KEPT, KEPT_QUICKLY, LOST_MISFIT, SECOND_ROUNDS,
+};
 use super::{slow, starts, umpire};
 use crate::Error;
-use crate::blind::fit::Freedom;
+use crate::blind::fit::{Freedom, misfit};
 use crate::blind::model::{Clock, Decisions, Model};
 use crate::blind::prepare::Bins;
 use crate::blind::search::tuning::{MEDIUM, NARROW, WIDE, WIDEST};
@@ -46,10 +48,16 @@ pub(crate) fn learn(
     })
 }
 
-/// The model of a message that is a single 1, if these bins have one plain pulse.
-pub(crate) fn lone_pulse(stated: &Stated, bins: Bins) -> Option<Rated> {
-    let signs = stated.alphabet().is_binary().then(|| starts::signs(stated, bins))?;
-    Seen::lone(&signs, stated.alpha).map(|seen| seen.sighted())
+/// The model of a message that is a single 1, if the bins have one plain pulse and the `best` model has no more to show.
+pub(crate) fn lone_pulse(stated: &Stated, bins: Bins, best: &Rated) -> Option<Rated> {
+    let model = &best.model;
+    let is_empty =
+        !best.is_signal() || model.ticks().iter().filter(|tick| model.shows(tick)).count() < 2;
+    if !stated.alphabet().is_binary() || (!is_empty && model.decisions.sighting.is_some()) {
+        return None;
+    }
+    let lone = Seen::lone(&starts::signs(stated, bins), stated.alpha)?.sighted();
+    (is_empty || misfit(model) > LOST_MISFIT || !best.clearly_beats(&lone)).then_some(lone)
 }
 
 /// Takes the `field` of first guesses through the later rounds.

@@ -7,12 +7,13 @@ use rayon::prelude::*;
 use super::guess::{self, Outline, Trend};
 use super::rated::{Rated, better, rank};
 use super::tuning::{
-    CLOSE_FIT, CLOSE_MISFIT, DISPUTED, FIRST_ERROR, FIRST_SCATTER, NARROW_FLOOR, PINNED_ROUNDS,
-    REGULAR_WANDER, RIVAL_CLARITY, SEEN_DECAYS, SEEN_LEAD, SEEN_READINGS, SEEN_ROUNDS,
+    CLOSE_FIT, CLOSE_MISFIT, DISPUTED, FIRST_ERROR, FIRST_SCATTER, FOOT, NARROW_FLOOR,
+    PINNED_ROUNDS, REGULAR_WANDER, RIVAL_CLARITY, SEEN_DECAYS, SEEN_LEAD, SEEN_READINGS,
+    SEEN_ROUNDS,
 };
 use crate::blind::fit::tuning::FEWEST_PULSES;
 use crate::blind::fit::{self, Freedom};
-use crate::blind::model::{Clock, Decisions, Model, Noise, Sighting, Tick};
+use crate::blind::model::{Clock, Decisions, Link, Model, Noise, Sighting, Tick, pulse};
 use crate::blind::numeric::{maximum, quantile};
 use crate::blind::prepare::Bins;
 use crate::blind::rises::tuning::PLAIN_ERROR;
@@ -119,6 +120,9 @@ impl Seen {
 
     /// Gives a model that has these releases what the rises say of them.
     pub fn vouch_for(&self, mut rated: Rated, is_sure: bool) -> Rated {
+        if let Some(trimmed) = without_precursor(&rated.model) {
+            rated = Rated::new(trimmed);
+        }
         let model = &rated.model;
         // With many pulses on a regular clock, the fit knows that clock better, as it can follow a drift.
         let miscounts = if is_well_clocked(model)
@@ -174,6 +178,27 @@ fn first_guess(bins: &Arc<Bins>, rises: &Rises, count: &Count, decay: f64) -> Mo
     model
 }
 
+/// A fit can put a blip, or part of a drift, before a pulse's rise, which would make each start too early.
+fn without_precursor(model: &Model) -> Option<Model> {
+    let Link { pulse, period, .. } = &model.link;
+    let steps: Vec<f64> =
+        pulse[..=pulse::steepest(pulse)].windows(2).map(|pair| pair[1] - pair[0]).collect();
+    let onset = 1 + steps.iter().rposition(|&step| step < FOOT * maximum(&steps))?;
+    if onset == steps.len() {
+        return None;
+    }
+    let mut trimmed = model.with(|link| {
+        link.pulse.rotate_left(onset);
+        link.pulse[pulse.len() - onset..].fill(0.0);
+        link.pulse[0] = 0.0;
+        link.repeat.drain(..onset.min(link.repeat.len()));
+    });
+    let later = |tick: &Tick| Tick { position: tick.position + onset as f64, ..*tick };
+    let ticks: Vec<Tick> = model.ticks().iter().map(later).collect();
+    trimmed.decisions.ticks = Decisions::covering(&ticks, *period, model.bins().len()).ticks;
+    Some(trimmed)
+}
+
 pub(crate) fn is_well_clocked(model: &Model) -> bool {
     model.link.clock.wander <= REGULAR_WANDER && model.decisions.releases().count() >= FEWEST_PULSES
 }
@@ -186,7 +211,9 @@ pub(crate) fn with_sizes(mut model: Model, alpha: Option<f64>) -> Rated {
     }
     for round in 0..SEEN_ROUNDS {
         // A pulse of the wrong shape would pull the ticks off their rises, and then be learnt as a blur.
-        let (holds_ticks, bend) = (round < PINNED_ROUNDS, round >= SEEN_ROUNDS / 2);
+        let holds_ticks = round < PINNED_ROUNDS;
+        // Pulses of free sizes show the sensor's curve only where they overlap.
+        let bend = model.link.overlaps() && round >= SEEN_ROUNDS / 2;
         // An onset that could move in each round would creep ahead of its rise.
         let lead = Some(if holds_ticks { SEEN_LEAD } else { 0.0 });
         fit::refit(&mut model, Freedom { holds_ticks, bend, lead, ..Freedom::full(alpha) });

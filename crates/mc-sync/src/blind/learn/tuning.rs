@@ -159,6 +159,8 @@ pub const SEEN_DECAYS: [f64; 2] = [1.0, 0.2];
 pub const FIRST_SCATTER: f64 = 0.2;
 /// Between narrow pulses, the baseline is this quantile of each symbol's bins.
 pub const NARROW_FLOOR: f64 = 0.3;
+/// A pulse begins where its slope reaches this share of the steepest.
+pub const FOOT: f64 = 0.1;
 /// A clock is regular if it wanders by no more than this.
 pub const REGULAR_WANDER: f64 = 0.03;
 /// The rises are this many times as likely to be wrong if a close fit disagrees with them.

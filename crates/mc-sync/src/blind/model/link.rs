@@ -7,7 +7,9 @@ use super::curve::Curve;
 use super::grammar::Grammar;
 use super::noise::Noise;
 use super::pulse;
-use super::tuning::{LEAST_BACKGROUND, SECOND_RISE, SHALLOW, SWINGING_SYMBOLS, UNDERSHOOT};
+use super::tuning::{
+    LEAST_BACKGROUND, OVERLAP, SECOND_RISE, SHALLOW, SWINGING_SYMBOLS, UNDERSHOOT,
+};
 use crate::blind::numeric::maximum;
 
 /// What each free part of a link has cost, in nats.
@@ -59,6 +61,11 @@ pub(crate) struct Link {
 impl Link {
     pub fn is_counts(&self) -> bool {
         matches!(self.noise, Noise::Counts { .. })
+    }
+
+    /// Whether a pulse lasts into the next.
+    pub fn overlaps(&self) -> bool {
+        self.pulse.iter().skip(self.period as usize).any(|&tail| tail > OVERLAP * self.height())
     }
 
     pub fn has_sizes(&self) -> bool {

@@ -7,6 +7,8 @@ pub const PULSE_SYMBOLS: f64 = 16.0;
 pub const PULSE_BINS: usize = 152;
 /// A pulse begins where it first reaches this share of its peak.
 pub const ONSET: f64 = 0.06;
+/// Pulses overlap if one is this share of its peak when the next begins.
+pub const OVERLAP: f64 = 0.1;
 /// The limits of the bend of the sensor's curve.
 pub const BEND_RANGE: [f64; 2] = [-1.5, 4.0];
 /// A background of zero would make one stray molecule proof of a pulse. This is over the peak.

@@ -50,11 +50,8 @@ impl Reading {
         let excerpt = prepared.excerpt(WINDOW_SYMBOLS);
         let preamble = if excerpt.first == 0 { stated.visible_preamble() } else { &[] };
         let mut field = learn(stated, excerpt, preamble, Effort::Thorough)?;
-        let best = &field[0].model;
-        if !field[0].is_signal() || best.ticks().iter().filter(|tick| best.shows(tick)).count() < 2
-        {
-            field.splice(0..0, lone_pulse(stated, prepared.excerpt(WINDOW_SYMBOLS)));
-        }
+        let lone = lone_pulse(stated, prepared.excerpt(WINDOW_SYMBOLS), &field[0]);
+        field.splice(0..0, lone);
         let mut tracker =
             Tracker::new(field[0].model.clone(), stated.visible_preamble(), stated.alpha);
         let context =
