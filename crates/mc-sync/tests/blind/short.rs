@@ -71,7 +71,7 @@ fn a_short_message_calibrates_the_right_way_up() {
 #[test]
 fn one_pulse_is_a_single_flagged_bit_and_a_drift_adds_no_trusted_ones() {
     for testbed in (0..6).map(first_experiment) {
-        let decoding = decode(&Testbed { symbols: 1, drift: 0.0, ..testbed }.record());
+        let decoding = decode(&Testbed { symbols: 1, drift: 0.0, rise: 0.3, ..testbed }.record());
         assert_eq!(bits(&decoding.symbols), [true], "{testbed:?}");
         assert!(decoding.doubts.contains(&Doubt::FewPulses), "{testbed:?}");
         let drifting = Testbed { symbols: 1, ..testbed }.record();
