@@ -8,6 +8,7 @@ mod learner;
 mod rated;
 pub(super) mod scale;
 pub(super) mod seen;
+pub(super) mod sized;
 mod slow;
 mod spacing;
 pub(super) mod starts;

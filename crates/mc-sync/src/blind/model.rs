@@ -97,6 +97,14 @@ impl Model {
             && (first as f64 - 0.5..self.bins().len() as f64 - 1.0).contains(&steepest)
     }
 
+    /// The same without the releases that it does not show.
+    pub fn without_unseen(&self) -> Self {
+        let mut model = self.clone();
+        let unseen = model.decisions.ticks.iter_mut().filter(|tick| !self.shows(tick));
+        unseen.for_each(|tick| tick.level = 0);
+        model
+    }
+
     /// The same with these levels, and with a pulse that is `scale` times as high.
     pub fn with_heights(&self, heights: &[f64], scale: f64) -> Self {
         let mut model = self.with(|link| {

@@ -95,3 +95,20 @@ fn no_start_lies_before_the_first_sample() {
     recording.retain(|time| time > first);
     assert!(decode(&recording).symbols[0].start() >= recording.times[0]);
 }
+
+#[test]
+fn short_messages_of_four_levels_are_right_or_flagged() {
+    let levels = decoder().with_alphabet(mc_signal::Alphabet::levels(4).unwrap()).unwrap();
+    let mut exact = 0;
+    for testbed in (0..12).map(first_experiment) {
+        let symbols = testbed.symbols + 10;
+        let recording = Testbed { levels: 4, size_scatter: 0.04, jitter: 0.06, symbols, ..testbed }
+            .send(&[3, 1, 2]);
+        let decoding = levels.decode(&recording.times, &recording.values).unwrap();
+        let found: Vec<u8> = decoding.symbols.iter().map(Symbol::level).collect();
+        let edits = Edits::between_symbols(&recording.levels, &found).total();
+        assert!(edits <= 1 || !decoding.doubts.is_empty(), "{edits} {testbed:?}");
+        exact += usize::from(edits == 0);
+    }
+    assert!(exact >= 6, "{exact}");
+}

@@ -124,6 +124,12 @@ impl Doubt {
                     "there are too few pulses to learn their shape, and its tail may hide others; give {PULSE}, or {calibrate}"
                 ),
             ),
+            blind::Doubt::Sizes => Self::new(
+                "sizes",
+                format!(
+                    "the sizes of the pulses lie between the levels, as when a source runs low or a sensor tires; send fewer levels, or {calibrate}"
+                ),
+            ),
             blind::Doubt::Calibration => Self::new(
                 "calibration",
                 format!(

@@ -62,6 +62,8 @@ pub enum Doubt {
     Levels,
     /// A level never occurs, or not for a long time, so the others may be numbered wrongly.
     UnusedLevel,
+    /// Many pulses, when each is measured alone, are nearer to another level than to the one that was read.
+    Sizes,
     /// The chips fit better if they need not be those of the words.
     Words,
     /// The bits repeat a short pattern, which does not show where one pulse ends and the next begins.
@@ -106,6 +108,7 @@ impl Doubt {
         match self {
             Self::Levels
             | Self::UnusedLevel
+            | Self::Sizes
             | Self::Words
             | Self::Pattern { .. }
             | Self::Rival { .. }

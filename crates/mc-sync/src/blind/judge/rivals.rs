@@ -14,6 +14,7 @@ use super::tuning::{
 };
 use super::{patterns, trust};
 use crate::blind::fit::Freedom;
+use crate::blind::learn::sized::relevelled;
 use crate::blind::learn::tuning::{RIVAL_SLACK, VARIANT_ROUNDS};
 use crate::blind::learn::{Learner, Outline, Rated, Trend, better, guess};
 use crate::blind::model::tuning::{ARRIVAL_JITTERS, LOOSE_WANDER};
@@ -39,11 +40,17 @@ pub(crate) fn find(stated: &Stated, field: &[Rated]) -> Vec<Rival> {
     let of_shape = [pattern, few_pulses(best)].into_iter().filter(|_| !is_pulse_known);
     let of_scale = unused_level(best)
         .filter(|_| stated.profile.is_none() && stated.visible_preamble().is_empty());
-    [more_levels(stated, field), other_fits(field, preamble), of_scale, wild_clock(best)]
-        .into_iter()
-        .chain(of_shape)
-        .flatten()
-        .collect()
+    [
+        more_levels(stated, field),
+        other_fits(field, preamble),
+        of_scale,
+        wild_clock(best),
+        other_sizes(stated, best),
+    ]
+    .into_iter()
+    .chain(of_shape)
+    .flatten()
+    .collect()
 }
 
 /// A logger or a screen can snap every edge to a clock of its own, on which the fit is then perfect. Only the
@@ -75,6 +82,19 @@ fn has_plateaus(model: &Model) -> bool {
         mean(pairs.map(|pair| climb(&pair[1])))
     };
     model.decisions.sighting.is_none() && usual(true) < PLATEAU_RISE * usual(false)
+}
+
+/// The share of the levels that their pulses' own sizes deny. In a short analogue message, the noise and the gain
+/// can hide wrong levels.
+fn other_sizes(stated: &Stated, best: &Model) -> Option<Rival> {
+    let is_short = best.decisions.releases().count() <= SHORT_MESSAGE;
+    if best.link.top() == 1 || best.link.is_counts() || !is_short {
+        return None;
+    }
+    let [ours, theirs] = [best, &relevelled(best, stated.alpha)?]
+        .map(|model| model.without_unseen().decisions.levels());
+    let share = Edits::between_symbols(&ours, &theirs).total() as f64 / ours.len().max(1) as f64;
+    Some(Rival { doubt: Doubt::Sizes, share })
 }
 
 /// A fit that ends at the edge of its range tells nothing of what lies beyond.

@@ -5,13 +5,15 @@ use rayon::prelude::*;
 use super::learner::Learner;
 use super::rated::{Rated, better, rank};
 use super::seen::Seen;
+use super::sized::relevelled;
 use super::starts::Effort;
 use super::tuning::{
-    DEEPENINGS, FINALISTS, FIRST_ROUNDS, KEPT, KEPT_QUICKLY, LOST_MISFIT, SECOND_ROUNDS,
+    DEEPENINGS, FINALISTS, FIRST_ROUNDS, KEPT, KEPT_QUICKLY, LEVELLED_ROUNDS, LOST_MISFIT,
+    SECOND_ROUNDS,
 };
 use super::{slow, starts, umpire};
 use crate::Error;
-use crate::blind::fit::{Freedom, misfit};
+use crate::blind::fit::{Freedom, misfit, refit};
 use crate::blind::model::{Clock, Decisions, Model};
 use crate::blind::prepare::Bins;
 use crate::blind::search::tuning::{MEDIUM, NARROW, WIDE, WIDEST};
@@ -27,6 +29,13 @@ pub(crate) fn learn(
     let signs = starts::signs(stated, bins);
     let learner = Learner { preamble, freedom: Freedom::full(stated.alpha) };
     let mut field = contest(starts::first_round(stated, &signs, learner, effort)?, learner, effort);
+    if effort == Effort::Thorough && field[0].model.link.top() > 1 {
+        field.extend(relevelled(&field[0].model, stated.alpha).map(|mut model| {
+            (0..LEVELLED_ROUNDS).for_each(|_| refit(&mut model, learner.freedom));
+            learner.on_grid(model, SECOND_ROUNDS, MEDIUM)
+        }));
+        field = rank(field, KEPT);
+    }
     let seen = stated.alphabet().is_binary().then(|| Seen::best(&signs, stated.alpha)).flatten();
     let may_be_slow = stated.alphabet().is_binary()
         && !field[0].model.link.is_counts()

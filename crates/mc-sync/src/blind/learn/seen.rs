@@ -6,19 +6,18 @@ use rayon::prelude::*;
 
 use super::guess::{self, Outline, Trend};
 use super::rated::{Rated, better, rank};
+use super::sized::with_sizes;
 use super::tuning::{
-    CLOSE_FIT, CLOSE_MISFIT, DISPUTED, FIRST_ERROR, FIRST_SCATTER, FOOT, NARROW_FLOOR,
-    PINNED_ROUNDS, REGULAR_WANDER, RIVAL_CLARITY, SEEN_DECAYS, SEEN_LEAD, SEEN_READINGS,
-    SEEN_ROUNDS,
+    CLOSE_FIT, CLOSE_MISFIT, DISPUTED, FOOT, NARROW_FLOOR, REGULAR_WANDER, RIVAL_CLARITY,
+    SEEN_DECAYS, SEEN_READINGS,
 };
+use crate::blind::fit;
 use crate::blind::fit::tuning::FEWEST_PULSES;
-use crate::blind::fit::{self, Freedom};
-use crate::blind::model::{Clock, Decisions, Link, Model, Noise, Sighting, Tick, pulse};
+use crate::blind::model::{Clock, Decisions, Link, Model, Sighting, Tick, pulse};
 use crate::blind::numeric::{maximum, quantile};
 use crate::blind::prepare::Bins;
 use crate::blind::rises::tuning::PLAIN_ERROR;
 use crate::blind::rises::{Count, Expectation, Rises, chance_of_levels};
-use crate::blind::search::grid;
 
 /// Some rises, the count of the symbols between them, and the model that is fitted to those.
 pub(crate) struct Seen {
@@ -201,23 +200,4 @@ fn without_precursor(model: &Model) -> Option<Model> {
 
 pub(crate) fn is_well_clocked(model: &Model) -> bool {
     model.link.clock.wander <= REGULAR_WANDER && model.decisions.releases().count() >= FEWEST_PULSES
-}
-
-/// Fits a model to its own decisions, with a size for each release.
-pub(crate) fn with_sizes(mut model: Model, alpha: Option<f64>) -> Rated {
-    model.link.scatter = FIRST_SCATTER;
-    if !model.link.is_counts() {
-        model.link.noise = Noise::white((FIRST_ERROR * model.link.height()).powi(2));
-    }
-    for round in 0..SEEN_ROUNDS {
-        // A pulse of the wrong shape would pull the ticks off their rises, and then be learnt as a blur.
-        let holds_ticks = round < PINNED_ROUNDS;
-        // Pulses of free sizes show the sensor's curve only where they overlap.
-        let bend = model.link.overlaps() && round >= SEEN_ROUNDS / 2;
-        // An onset that could move in each round would creep ahead of its rise.
-        let lead = Some(if holds_ticks { SEEN_LEAD } else { 0.0 });
-        fit::refit(&mut model, Freedom { holds_ticks, bend, lead, ..Freedom::full(alpha) });
-    }
-    model.decisions.cost = grid::cost_of(&model);
-    Rated::new(model)
 }

@@ -183,3 +183,11 @@ pub const LOOK_GROWTH: f64 = 1.6;
 pub const SPACING_RANGE: [f64; 2] = [0.24, 2.0];
 /// Another interval is a rival with this chance.
 pub const RIVAL_CHANCE: f64 = 0.1;
+
+// ---- Levels from sizes
+
+/// The top level is tried at the largest size times these powers of this step.
+pub const TOP_STEPS: std::ops::RangeInclusive<i32> = -12..=2;
+pub const TOP_STEP: f64 = 1.02;
+/// The rounds in which the link is fitted to those levels, before they may change.
+pub const LEVELLED_ROUNDS: usize = 3;

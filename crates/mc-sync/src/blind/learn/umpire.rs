@@ -4,7 +4,8 @@
 //! model with a stray pulse, or with a noise that is itself made of pulses, can be the likelier.
 
 use super::rated::Rated;
-use super::seen::{Seen, is_well_clocked, with_sizes};
+use super::seen::{Seen, is_well_clocked};
+use super::sized::with_sizes;
 use super::tuning::{BELIEVED_SIZE, CLOSE_MISFIT, HIDING_SYMBOLS, LOST_MISFIT, SAME_RELEASE};
 use crate::blind::fit::misfit;
 use crate::blind::fit::tuning::FEWEST_PULSES;
@@ -81,9 +82,7 @@ struct Dispute<'a> {
 
 impl<'a> Dispute<'a> {
     fn new(best: &Rated, seen: &'a Seen, alpha: Option<f64>) -> Self {
-        let mut model = best.model.clone();
-        let unseen = model.decisions.ticks.iter_mut().filter(|tick| !best.model.shows(tick));
-        unseen.for_each(|tick| tick.level = 0);
+        let model = best.model.without_unseen();
         let Pairing { missed, extra } = Pairing::new(&model, &seen.rises.positions);
         let has_all =
             missed == 0 && model.bins().frame.scale == seen.rated.model.bins().frame.scale;

@@ -76,10 +76,12 @@ impl Reading {
                 &tracker.model.evaluate().expected[reading.expected.len() - start..until - start];
             reading.expected.extend(expected.iter().map(|&value| f64::from(value)));
         }
-        // A pulse that has risen before the first sample cannot be told from a sensor that settles.
+        // A pulse that has risen before the first sample cannot be told from a sensor that settles, and one
+        // that rises after the last cannot be seen.
         let rise = pulse::steepest(&reading.field[0].model.link.pulse) as f64;
         reading.decisions.retain(|decision| {
             prepared.frame.time(decision.position + rise + 0.5) > prepared.samples.times[0]
+                && decision.position + rise < prepared.length as f64 - 1.0
                 && prepared.timeline.restore(prepared.frame.time(decision.position)).is_some()
         });
         Ok(reading)

@@ -90,8 +90,11 @@ impl Expectation {
     /// Each clock that is tried, with the logarithm of its chance, less a constant.
     fn paces(self) -> impl Iterator<Item = (Pace, f64)> {
         let [shortest, longest] = self.range;
+        // The stated interval itself is among them.
+        let steps = self.stated.map_or(0.0, |stated| (stated / shortest).ln() / INTERVAL_STEP);
+        let first = shortest * (steps.fract() * INTERVAL_STEP).exp();
         let intervals =
-            std::iter::successors(Some(shortest), |interval| Some(interval * INTERVAL_STEP.exp()));
+            std::iter::successors(Some(first), |interval| Some(interval * INTERVAL_STEP.exp()));
         intervals.take_while(move |&interval| interval <= longest).flat_map(move |interval| {
             let prior = self.stated.map_or(0.0, |stated| {
                 let [near, far] = STATED_DOUBTS

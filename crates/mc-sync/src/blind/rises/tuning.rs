@@ -43,7 +43,7 @@ pub const JITTERS: [f64; 3] = [0.02, 0.05, 0.1];
 /// The intervals that are tried are this far apart.
 pub const INTERVAL_STEP: f64 = 0.01;
 /// A stated interval is right to the first of these, except for a chance of the third that it is right only to the second.
-pub const STATED_DOUBTS: [f64; 2] = [0.015, 0.1];
+pub const STATED_DOUBTS: [f64; 2] = [0.004, 0.1];
 pub const MISSTATED: f64 = 0.15;
 /// The chance that the time between two rises has nothing to do with the clock.
 pub const OFF_CLOCK: f64 = 1e-4;
