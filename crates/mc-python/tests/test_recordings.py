@@ -36,7 +36,7 @@ def test_a_file_gives_the_commands_finding(sent, command):
 
 def test_the_bits_are_given_as_text():
     bits = "".join(f"{byte:08b}" for byte in b"Hello")
-    sent = mcsync.generate(LINK, bits=bits)
+    sent = mcsync.generate(framework="ook", alpha=0.02, snr_db=15, bits=bits)
     text = mcsync.decode(sent.times, sent.counts, symbol_interval="2ms").text
     assert text.characters == "Hello" and text.is_plausible and "1 zero put" in text.alignment
 
