@@ -133,8 +133,8 @@ impl Decoded {
         fields.set_item("recording", recordings::fields(py, self.recording)?)?;
         fields.set_item("json", self.json)?;
         fields.set_item("figure", self.figure)?;
-        let Text { characters, alignment, is_plausible, .. } = self.text;
-        fields.set_item("text", (characters, alignment, is_plausible))?;
+        let Text { characters, alignment, is_plausible, rivals, .. } = self.text;
+        fields.set_item("text", (characters, alignment, is_plausible, rivals))?;
         Ok(fields)
     }
 }

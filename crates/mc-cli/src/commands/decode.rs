@@ -150,7 +150,15 @@ fn characters(finding: &Finding, options: &Options) -> String {
     let after = if options.preamble.is_empty() { "" } else { "after the preamble, " };
     console::note(format_args!("text:     {after}{}", text.alignment));
     if !text.is_plausible {
-        console::warn("no alignment makes these bits look like text; leave out --text to see them");
+        console::warn(
+            "no alignment makes these bits look much like text; leave out --text to see them",
+        );
+    }
+    if !text.rivals.is_empty() {
+        console::warn(format_args!(
+            "other alignments fit about as well, and read {:?}",
+            text.rivals
+        ));
     }
     text.characters
 }

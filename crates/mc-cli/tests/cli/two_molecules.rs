@@ -109,3 +109,13 @@ fn an_alpha_that_is_larger_than_the_default_is_noticed() {
         );
     }
 }
+
+#[test]
+fn the_fade_of_one_molecule_alone_is_flagged() {
+    let (lab, rng) = (Lab::new(), &mut rand_pcg::Pcg64Mcg::seed_from_u64(2));
+    let mut rows = generate(&lab, "--framework 1 --snr-db 12 --symbols 100");
+    for row in &mut rows[2000..] {
+        row[1] = (0..row[1] as usize).filter(|_| rng.random_bool(0.15)).count() as f64;
+    }
+    assert_eq!(decode(&lab, &rows)["trusted"], false);
+}

@@ -56,6 +56,8 @@ class Text:
     """How the bits were grouped, in words."""
     is_plausible: bool
     """Whether the characters are likelier as text than as random bits."""
+    rivals: list[str]
+    """What other groupings give that look about as much like text."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)

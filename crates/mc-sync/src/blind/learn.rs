@@ -2,6 +2,7 @@
 
 pub(super) mod calibrated;
 mod contest;
+mod edges;
 pub(super) mod guess;
 pub(super) mod interval;
 mod learner;

@@ -7,9 +7,11 @@ mod samples;
 mod sensor;
 mod timeline;
 pub(super) mod tuning;
+mod wave;
 
 pub(super) use self::bins::{Bins, Frame};
 pub(super) use self::prepared::Prepared;
 pub(super) use self::samples::{Habits, Samples};
 pub use self::sensor::{Polarity, Sensor};
 pub(super) use self::timeline::Timeline;
+pub(super) use self::wave::Wave;

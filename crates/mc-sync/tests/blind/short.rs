@@ -112,3 +112,49 @@ fn short_messages_of_four_levels_are_right_or_flagged() {
     }
     assert!(exact >= 6, "{exact}");
 }
+
+/// A valve that is open for each whole symbol, with this many silent symbols before and after.
+fn square_wave(sent: &str, silence: [f64; 2]) -> Recording {
+    let levels: Vec<u8> = sent.bytes().map(|digit| digit - b'0').collect();
+    let (reading, symbols) = (analogue(0.002, Curve::Linear), levels.len());
+    let valve = Testbed {
+        shape: Shape::Valve,
+        rise: 0.04,
+        samples_a_symbol: 20.0,
+        size_scatter: 0.0,
+        reading,
+        symbols,
+        ..PLAIN
+    };
+    let mut recording = valve.send(&levels);
+    let kept = recording.starts[0] - silence[0]..recording.starts[symbols - 1] + 1.0 + silence[1];
+    recording.retain(|time| kept.contains(&time));
+    recording
+}
+
+#[test]
+fn square_waves_are_read_and_without_silence_are_right_or_flagged() {
+    for sent in
+        ["10010111", "100001001011", "11011100011000101011", "10101101111001111111001011001001"]
+    {
+        let resting = square_wave(sent, [2.0, 4.0]);
+        let decoding = decode(&resting);
+        assert_eq!(bits(&decoding.symbols), resting.bits, "{sent}");
+        assert!(sent.len() < 20 || decoding.doubts.is_empty(), "{sent} {:?}", decoding.doubts);
+        let found = Decoder::default().decode(&resting.times, &resting.values).unwrap();
+        assert_eq!(bits(&found.symbols), resting.bits, "{sent}");
+        for silence in [[0.0, 0.0], [3.0, 0.0], [0.3, 1.0]] {
+            let cut = square_wave(sent, silence);
+            let decoding = decode(&cut);
+            let is_exact = bits(&decoding.symbols) == cut.bits;
+            assert!(is_exact || !decoding.doubts.is_empty(), "{sent} {silence:?}");
+        }
+    }
+}
+
+#[test]
+fn two_pulses_do_not_settle_an_interval() {
+    let recording = Testbed { symbols: 5, ..first_experiment(2) }.send(&[1, 0, 0, 0, 1]);
+    let decoding = Decoder::default().decode(&recording.times, &recording.values).unwrap();
+    assert!(decoding.doubts.iter().any(|doubt| matches!(doubt, Doubt::Interval(_))));
+}

@@ -109,3 +109,23 @@ fn a_blip_before_each_pulse_is_not_taken_for_a_release() {
     let recording = testbed.record();
     assert_exact(&recording, &decode(&recording), ());
 }
+
+#[test]
+fn a_beat_and_a_drifting_converter_are_not_trusted_with_or_without_an_interval() {
+    let times: Vec<Seconds> = (0..500).map(|sample| Seconds(0.1 * f64::from(sample))).collect();
+    let noise = Testbed { gain: [1e-9; 2], ..PLAIN }.record().values;
+    let waves: [&dyn Fn(f64, f64) -> f64; 4] = [
+        &|time, noise| (3.3 * time).sin() + (4.1 * time).sin() + noise,
+        &|time, noise| (3.0 * time).sin() + 0.4 * (6.0 * time + 1.0).sin() + noise,
+        &|time, noise| (98.0 + 0.1 * time + noise).round(),
+        &|time, noise| (98.0 + 0.5 * time + noise).round(),
+    ];
+    for (number, wave) in waves.into_iter().enumerate() {
+        let values: Vec<f64> =
+            times.iter().zip(&noise).map(|(time, &noise)| wave(time.0, noise)).collect();
+        for decoder in [Decoder::new(Seconds(2.0)).unwrap(), Decoder::default()] {
+            let decoding = decoder.decode(&times, &values);
+            assert!(!decoding.is_ok_and(|decoding| decoding.doubts.is_empty()), "{number}");
+        }
+    }
+}

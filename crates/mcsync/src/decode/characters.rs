@@ -9,6 +9,9 @@ const LEFT_OUT: [f64; 2] = [-0.5, -1.0];
 const LONGEST_MARKER: usize = 16;
 /// The alignment is chosen on this many bits.
 const JUDGED_BITS: usize = 4096;
+/// Up to so many other alignments are named, if their logarithm of the odds is this close.
+const MOST_RIVALS: usize = 3;
+const CLOSE_SCORE: f64 = 2.5;
 
 /// Bits as characters.
 #[derive(Clone, Debug, PartialEq)]
@@ -20,6 +23,8 @@ pub struct Text {
     pub alignment: String,
     /// Whether the characters are likelier as text than as random bits.
     pub is_plausible: bool,
+    /// What other groupings give that look about as much like text, the likeliest first.
+    pub rivals: Vec<String>,
 }
 
 #[derive(Clone, Copy)]
@@ -57,8 +62,14 @@ impl Alignment {
     fn score(self, bits: &[bool]) -> f64 {
         let bytes = self.bytes(bits);
         let of_chunk = |chunk: std::str::Utf8Chunk<'_>| {
-            chunk.valid().chars().map(chance).map(f64::ln).sum::<f64>()
-                + chunk.invalid().len() as f64 * chance('\0').ln()
+            let befores = [' '].into_iter().chain(chunk.valid().chars());
+            chunk
+                .valid()
+                .chars()
+                .zip(befores)
+                .map(|(own, before)| chance(own, before).ln())
+                .sum::<f64>()
+                + chunk.invalid().len() as f64 * chance('\0', ' ').ln()
         };
         let (before, after) =
             (self.first.max(0) as usize, if self.fills_end { 0 } else { self.rest(bits) });
@@ -68,6 +79,20 @@ impl Alignment {
             + before as f64 * LEFT_OUT[0]
             + after as f64 * LEFT_OUT[1]
             + if self.is_reversed { REVERSED } else { 0.0 }
+    }
+
+    fn characters(self, bits: &[bool]) -> String {
+        let mut characters = String::new();
+        for chunk in self.bytes(bits).utf8_chunks() {
+            for character in chunk.valid().chars() {
+                match character.is_control() && !"\n\t".contains(character) {
+                    true => characters += &format!("\\x{:02x}", u32::from(character)),
+                    false => characters.push(character),
+                }
+            }
+            characters.extend(chunk.invalid().iter().map(|byte| format!("\\x{byte:02x}")));
+        }
+        characters
     }
 
     fn describe(self, bits: &[bool]) -> String {
@@ -97,9 +122,10 @@ impl Alignment {
     }
 }
 
-/// Roughly how often a character occurs in a short message.
-fn chance(character: char) -> f64 {
+/// Roughly how often a character occurs in a short message, after the one `before`.
+fn chance(character: char, before: char) -> f64 {
     match character.to_ascii_lowercase() {
+        '0'..='9' | '.' if matches!(before, '0'..='9' | '.' | '=') => 0.05,
         ' ' => 0.1,
         'a' | 'e' | 'h' | 'i' | 'l' | 'n' | 'o' | 'r' | 's' | 't' => 0.025,
         'j' | 'q' | 'x' | 'z' => 0.002,
@@ -107,7 +133,7 @@ fn chance(character: char) -> f64 {
         '!' | ',' | '.' | '?' | '-' | '\n' => 0.003,
         '\r' | '\t' | '!'..='~' => 3e-4,
         other if other.is_control() => 1e-6,
-        _ => 1e-3f64.powi(character.len_utf8() as i32 - 1) / 10.0,
+        _ => 1e-3f64.powi(character.len_utf8() as i32 - 1) / 100.0,
     }
 }
 
@@ -126,25 +152,25 @@ impl Text {
                 }
             }
         }
-        let (score, best) = tried
-            .into_iter()
-            .reduce(|best, other| if other.0 > best.0 { other } else { best })
-            .expect("an alignment is tried");
+        tried.sort_by(|a, b| b.0.total_cmp(&a.0));
+        let (score, best) = tried[0];
         // The end of a long message has not been seen yet.
         let ends = [true, false].map(|fills_end| Alignment { fills_end, ..best });
         let best = ends[usize::from(ends[1].score(bits) > ends[0].score(bits))];
 
-        let mut characters = String::new();
-        for chunk in best.bytes(bits).utf8_chunks() {
-            for character in chunk.valid().chars() {
-                match character.is_control() && !"\n\t".contains(character) {
-                    true => characters += &format!("\\x{:02x}", u32::from(character)),
-                    false => characters.push(character),
-                }
-            }
-            characters.extend(chunk.invalid().iter().map(|byte| format!("\\x{byte:02x}")));
+        let mut readings = vec![best.characters(judged)];
+        for (_, other) in tried.iter().take_while(|(other, _)| score - other < CLOSE_SCORE) {
+            readings.extend(
+                Some(other.characters(judged))
+                    .filter(|text| !text.is_empty() && !readings.contains(text)),
+            );
         }
-        Self { characters, alignment: best.describe(bits), is_plausible: score > 0.0 }
+        Self {
+            characters: best.characters(bits),
+            alignment: best.describe(bits),
+            is_plausible: score > 0.0,
+            rivals: readings.into_iter().skip(1).take(MOST_RIVALS).collect(),
+        }
     }
 }
 
@@ -177,6 +203,14 @@ mod tests {
             Text::of(&sent("", "Help", &highest_first)).alignment,
             "8 bits a character, the highest first; 1 zero put before the start; 4 zeros put after the end"
         );
+    }
+
+    #[test]
+    fn a_short_text_that_reads_two_ways_names_both() {
+        for text in ["42", "3.14", "UP", "10"] {
+            let found = Text::of(&sent("", text, &[7, 6, 5, 4, 3, 2, 1, 0]));
+            assert!(found.characters == text || found.rivals.contains(&text.into()), "{found:?}");
+        }
     }
 
     #[test]

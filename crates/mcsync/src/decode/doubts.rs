@@ -124,6 +124,14 @@ impl Doubt {
                     "there are too few pulses to learn their shape, and its tail may hide others; give {PULSE}, or {calibrate}"
                 ),
             ),
+            blind::Doubt::Hum => Self::new(
+                "pattern",
+                "the signal is a steady wave, as a hum is; if it is a message, send random bits, and begin the recording before them",
+            ),
+            blind::Doubt::Staircase => Self::new(
+                "unexplained",
+                "the signal only moves one way, by single steps of the converter, as a drift does; record it with a finer resolution",
+            ),
             blind::Doubt::Sizes => Self::new(
                 "sizes",
                 format!(

@@ -89,7 +89,7 @@ pub(super) fn decode(
     let mut warnings = experiment.warnings();
     warnings.extend(counts.repairs.iter().map(repair));
     warnings.extend(alpha.map(|alpha| {
-        format!("the intervals vary so much that an alpha of {alpha} is taken; give {ALPHA} if you know it")
+        format!("an alpha of {alpha} fits better than the default, and is taken; give {ALPHA} if you know it")
     }));
     if course.gain_range() > NOTABLE_GAIN {
         warnings.push(format!(
@@ -143,6 +143,10 @@ fn in_words(cause: &blind::Doubt, scheme: &str, dispersion: f64, link: &Link) ->
             format!(
                 "the counts scatter {dispersion:.1} times as much as Poisson noise; check the channel, {SYMBOL_INTERVAL}, {ALPHA} and {LEVELS}"
             ),
+        ),
+        blind::Doubt::Sizes => Doubt::new(
+            "sizes",
+            "in places, one molecule's counts are far from those of the fit, as when it alone fades; decode each steady part on its own",
         ),
         blind::Doubt::Noise => {
             let fix = if ["sequence", "refined"].contains(&scheme) {

@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use super::ripple::Ripple;
+use super::ripple;
 use super::scatter::Scatter;
 use crate::blind::model::{Clock, Model};
 use crate::blind::numeric::{mean, rounded};
@@ -29,7 +29,7 @@ pub(super) fn measure(model: &Model) -> StoredLog {
     let residual = |bin: usize| f64::from(fit.residual[bin] + baselines[bin]) - line(bin);
     let mut residuals: Vec<Option<f64>> =
         (0..bins.len()).map(|bin| Some(bin).filter(shows_noise).map(residual)).collect();
-    let ripple = Ripple::of(&residuals);
+    let ripple = ripple::find(&residuals);
     for (bin, residual) in residuals.iter_mut().enumerate() {
         *residual = residual.map(|residual| residual - ripple.map_or(0.0, |wave| wave.at(bin)));
     }

@@ -20,8 +20,6 @@ pub(super) const SCATTER_ROUNDS: usize = 200;
 /// A glitch counts as no more than five deviations.
 pub(super) const FURTHEST_SQUARE: f64 = 25.0;
 
-/// The rates tried between two lines of the spectrum, so that a ripple loses under 3 % of its height.
-pub(super) const TRIES_A_LINE: usize = 4;
 /// A ripple is this many times as high as the median of so many lines on each side. For noise, one
 /// line in 2^(RIPPLE_EXCESS²) is.
 pub(super) const RIPPLE_EXCESS: f64 = 5.0;

@@ -142,11 +142,7 @@ pub(crate) fn miscounts(model: &Model) -> Vec<f64> {
         return chances;
     }
     // A loose clock fits a wrong interval as well as the right one, so all the others count too.
-    let frame = model.bins().frame;
-    let count = Count::new(
-        &times,
-        Expectation { range: frame.periods(), stated: Some(frame.period), alpha: None },
-    );
+    let count = Count::new(&times, Expectation::at(model.bins().frame, None));
     chances
         .into_iter()
         .zip(doubts_of_gaps(model, &count.gaps))

@@ -64,6 +64,10 @@ pub enum Doubt {
     UnusedLevel,
     /// Many pulses, when each is measured alone, are nearer to another level than to the one that was read.
     Sizes,
+    /// The signal is a few steady sine waves, as a hum is.
+    Hum,
+    /// The signal only climbs or only falls, by one step of its converter at a time, as a drift does.
+    Staircase,
     /// The chips fit better if they need not be those of the words.
     Words,
     /// The bits repeat a short pattern, which does not show where one pulse ends and the next begins.
@@ -109,6 +113,8 @@ impl Doubt {
             Self::Levels
             | Self::UnusedLevel
             | Self::Sizes
+            | Self::Hum
+            | Self::Staircase
             | Self::Words
             | Self::Pattern { .. }
             | Self::Rival { .. }

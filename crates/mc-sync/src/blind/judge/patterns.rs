@@ -1,17 +1,19 @@
 //! Doubts about bits that repeat a short pattern, as test messages often do.
 
 use std::collections::HashMap;
+use std::f64::consts::TAU;
 
 use mc_signal::Seconds;
 
 use super::doubt::{Doubt, Rival};
 use super::tuning::{
-    BROKEN_PATTERNS, BROKEN_SHARE, FEWEST_BROKEN, FEWEST_REPEATS, LONGEST_PATTERN, PATTERN_SHARE,
-    QUICK_RISE, UNRELATED,
+    BROKEN_PATTERNS, BROKEN_SHARE, FEWEST_BROKEN, FEWEST_REPEATS, HUM_BINS, HUM_CYCLES, HUM_REST,
+    HUM_WAVES, LONGEST_PATTERN, PATTERN_SHARE, QUICK_RISE, UNRELATED,
 };
 use crate::blind::model::tuning::AS_STATED;
 use crate::blind::model::{Model, pulse};
-use crate::blind::numeric::quantile;
+use crate::blind::numeric::{mean, quantile};
+use crate::blind::prepare::{Bins, Wave};
 
 /// In a repeating pattern, a run of pulses cannot be told from one wide pulse, nor one interval
 /// from another. Single quick pulses at the stated interval are the exception: nothing is simpler.
@@ -80,6 +82,28 @@ pub(super) fn broken(model: &Model) -> Option<Rival> {
     let is_own = (1..*BROKEN_PATTERNS.start()).all(|length| shorter(length) > 2 * edits);
     (share < BROKEN_SHARE && is_own)
         .then(|| Rival { doubt: Doubt::BrokenPattern(pattern.into()), share })
+}
+
+/// A hum, or a beat between two, is a few sine waves that go on from the first sample. A message is not.
+pub(super) fn hum(bins: &Bins) -> Option<Rival> {
+    let length = bins.len().min(HUM_BINS);
+    let level = mean(bins.values[..length].iter().copied());
+    let mut rest: Vec<Option<f64>> =
+        (0..length).map(|bin| bins.present[bin].then(|| bins.values[bin] - level)).collect();
+    let power =
+        |values: &[Option<f64>]| values.iter().flatten().map(|value| value * value).sum::<f64>();
+    let whole = power(&rest);
+    for rank in 0..HUM_WAVES {
+        let wave =
+            Wave::spectrum(&rest).into_iter().max_by(|a, b| a.height().total_cmp(&b.height()))?;
+        if rank == 0 && wave.rate * (length as f64) < TAU * HUM_CYCLES {
+            return None;
+        }
+        for (bin, value) in rest.iter_mut().enumerate() {
+            *value = value.map(|value| value - wave.at(bin));
+        }
+    }
+    (power(&rest) < HUM_REST * whole).then_some(Rival { doubt: Doubt::Hum, share: UNRELATED })
 }
 
 /// The fewest edits between `bits` and any stretch of the endlessly repeated `pattern`.

@@ -8,9 +8,9 @@ use rayon::prelude::*;
 
 use super::doubt::{Doubt, Rival};
 use super::tuning::{
-    AFRESH_ROUNDS, FAR_FROM_STATED, FITTED_PULSES, LEAST_CHANCE, LEVEL_GULF, LEVEL_HEIGHTS,
-    LEVEL_ROUNDS, LEVEL_SHARE, LEVEL_STARTS, LONGEST_PATTERN, PLATEAU_RISE, SHORT_MESSAGE,
-    TAIL_SYMBOLS, TALL, UNRELATED, WILD_CLOCK,
+    AFRESH_ROUNDS, FAR_FROM_STATED, FAR_ON_PLATEAUS, FITTED_PULSES, LEAST_CHANCE, LEVEL_GULF,
+    LEVEL_HEIGHTS, LEVEL_ROUNDS, LEVEL_SHARE, LEVEL_STARTS, LONGEST_PATTERN, PLATEAU_RISE,
+    SHORT_MESSAGE, TAIL_SYMBOLS, TALL, TELLING_RESTS, UNRELATED, WILD_CLOCK,
 };
 use super::{patterns, trust};
 use crate::blind::fit::Freedom;
@@ -21,6 +21,7 @@ use crate::blind::model::tuning::{ARRIVAL_JITTERS, LOOSE_WANDER};
 use crate::blind::model::{Clock, Model, Tick, pulse};
 use crate::blind::numeric::{maximum, mean};
 use crate::blind::prepare::Polarity;
+use crate::blind::prepare::tuning::LEAD_SYMBOLS;
 use crate::blind::search::tuning::{MEDIUM, WIDE};
 use crate::blind::stated::Stated;
 
@@ -58,9 +59,34 @@ pub(crate) fn find(stated: &Stated, field: &[Rated]) -> Vec<Rival> {
 pub(crate) fn stated_interval(stated: &Stated, model: &Model) -> Option<Rival> {
     let interval = stated.interval?;
     let ratio = model.link.period * model.bins().frame.step / interval;
-    let bends = model.link.clock.wander >= LOOSE_WANDER && has_plateaus(model);
-    (ratio.ln().abs() > FAR_FROM_STATED[usize::from(bends)])
+    let is_loose = model.link.clock.wander >= LOOSE_WANDER;
+    let far =
+        if has_plateaus(model) { FAR_ON_PLATEAUS[usize::from(is_loose)] } else { FAR_FROM_STATED };
+    (ratio.ln().abs() > far)
         .then_some(Rival { doubt: Doubt::StatedInterval(Seconds(interval)), share: UNRELATED })
+}
+
+/// Plateaus fit as well upside down, with each bit reversed. Only a rest at the ends tells them apart.
+pub(crate) fn complement(stated: &Stated, model: &Model) -> Option<Rival> {
+    let (bins, link) = (model.bins(), &model.link);
+    let is_told =
+        stated.polarity.is_some() || stated.profile.is_some() || !stated.preamble.is_empty();
+    let is_on_off = link.top() == 1 && link.grammar.is_none() && !link.is_counts();
+    let (first, last) = (model.decisions.releases().next()?, model.decisions.releases().last()?);
+    let rest =
+        (first.position + bins.len() as f64 - last.position) / link.period - LEAD_SYMBOLS - 1.0;
+    let is_down = bins.frame.scale < 0.0;
+    let is_open =
+        !is_told && is_on_off && bins.first == 0 && rest < TELLING_RESTS[usize::from(is_down)];
+    (is_open && has_plateaus(model)).then(|| {
+        let reversed = model.decisions.levels().into_iter().map(|bit| 1 - bit);
+        let doubt = Doubt::Rival {
+            symbol_interval: Seconds(link.period * bins.frame.step),
+            polarity: if is_down { Polarity::Up } else { Polarity::Down },
+            values: reversed.skip_while(|&bit| bit == 0).collect(),
+        };
+        Rival { doubt, share: UNRELATED }
+    })
 }
 
 /// Whether the releases within a run hardly show.
@@ -81,7 +107,8 @@ fn has_plateaus(model: &Model) -> bool {
             .filter(|pair| pair[1].is_release() && pair[0].is_release() == is_in_run);
         mean(pairs.map(|pair| climb(&pair[1])))
     };
-    model.decisions.sighting.is_none() && usual(true) < PLATEAU_RISE * usual(false)
+    let has_runs = model.ticks().windows(2).any(|pair| pair.iter().all(Tick::is_release));
+    has_runs && model.decisions.sighting.is_none() && usual(true) < PLATEAU_RISE * usual(false)
 }
 
 /// The share of the levels that their pulses' own sizes deny. In a short analogue message, the noise and the gain

@@ -21,10 +21,14 @@ fn send(model: &mut Model, levels: &[u8]) {
 
 /// The verdict on the first of these models, and the message that it reads.
 fn judged(field: &[&Model], known: Option<Rival>) -> (Verdict, Vec<u8>) {
+    judged_as(&Stated { polarity: Some(Polarity::Up), ..Stated::default() }, field, known)
+}
+
+fn judged_as(stated: &Stated, field: &[&Model], known: Option<Rival>) -> (Verdict, Vec<u8>) {
     let message = trust::message_of(field[0], &[]);
     let field: Vec<Rated> =
         field.iter().map(|model| Rated::new(trust::decide(model, &[]).0)).collect();
-    let verdict = verdict::judge(&Stated::default(), &field, &message, known);
+    let verdict = verdict::judge(stated, &field, &message, known);
     (verdict, message.iter().map(|decision| decision.level).collect())
 }
 
@@ -101,6 +105,9 @@ fn another_reading_counts_only_if_it_fits_as_well() {
     assert!(matches!(doubts[..], [Doubt::Rival { polarity: Polarity::Down, .. }]), "{doubts:?}");
     let worse = opposite.with(|link| *link = link.scaled(0.8));
     assert_eq!(judged(&[&truth, &worse], None).0.doubts, []);
+    // If no polarity is stated, such plateaus are in doubt even when nothing has found the opposite.
+    let doubts = judged_as(&Stated::default(), &[&truth], None).0.doubts;
+    assert!(matches!(doubts[..], [Doubt::Rival { polarity: Polarity::Down, .. }]), "{doubts:?}");
 }
 
 #[test]

@@ -24,9 +24,10 @@ pub const SURE_START: f64 = 4.0 * STRAY_RUN;
 
 /// Two unrelated messages are this many edits a bit apart.
 pub const UNRELATED: f64 = 0.3;
-/// An interval whose logarithm differs from the stated one's by more than the first of these, about 15 %, is hardly
-/// the one meant. A loose clock can divide a plateau in any way, so there the second holds.
-pub const FAR_FROM_STATED: [f64; 2] = [0.165, 0.06];
+/// An interval whose logarithm differs from the stated one's by more than this, about 15 %, is hardly the one meant.
+pub const FAR_FROM_STATED: f64 = 0.165;
+/// The same where runs of ones are plateaus, which a steady clock can divide in several ways, and a loose one in any.
+pub const FAR_ON_PLATEAUS: [f64; 2] = [0.12, 0.06];
 /// A run of ones is a plateau if each adds a rise of under this share of a lone pulse's.
 pub const PLATEAU_RISE: f64 = 0.25;
 /// A clock that jitters as much as any that is tried may hide worse, which puts this share in doubt.
@@ -56,6 +57,15 @@ pub const FEWEST_REPEATS: usize = 3;
 pub const FEWEST_BROKEN: usize = 80;
 pub const BROKEN_SHARE: f64 = 0.12;
 pub const BROKEN_PATTERNS: std::ops::RangeInclusive<usize> = 5..=16;
+/// The first so many bins are a hum if so many sine waves leave under this share of their power, and the
+/// largest has so many cycles.
+pub const HUM_BINS: usize = 640;
+pub const HUM_WAVES: usize = 4;
+pub const HUM_REST: f64 = 0.1;
+pub const HUM_CYCLES: f64 = 4.5;
+/// Plateaus show which way up they are if the recording rests for this many symbols at its ends together: the
+/// first figure if they point up, and the second if they point down, which is rarer.
+pub const TELLING_RESTS: [f64; 2] = [2.5, 5.5];
 /// A valve that is open for one symbol gives a pulse that rises for about this many.
 pub const QUICK_RISE: f64 = 1.15;
 /// A tail of this share of the peak, this many symbols after the start, could be another pulse.

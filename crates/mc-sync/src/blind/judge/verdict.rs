@@ -105,20 +105,32 @@ pub(crate) fn judge(
             .chain([unexplained(self::unexplained(fair_misfit))])
             .collect(),
     };
-    if field[0].is_silent() {
+    if field[0].is_silent() && stated.profile.is_none() {
         causes.push(Rival { doubt: Doubt::FewPulses, share: UNRELATED });
     }
     causes.extend(rivals::stated_interval(stated, &field[0].model));
-    if stated.alphabet().is_binary()
-        && !causes.iter().any(|cause| matches!(cause.doubt, Doubt::Pattern { .. }))
-    {
-        causes.extend(patterns::broken(&field[0].model));
+    let model = &field[0].model;
+    if let Some(complement) = rivals::complement(stated, model) {
+        causes.retain(|cause| !matches!(cause.doubt, Doubt::Rival { .. }));
+        causes.push(complement);
+    }
+    if !causes.iter().any(|cause| matches!(cause.doubt, Doubt::Pattern { .. })) {
+        let is_told = stated.profile.is_some() || !stated.preamble.is_empty();
+        if !is_told && model.link.grammar.is_none() {
+            causes.extend(patterns::hum(model.bins()));
+        }
+        if stated.alphabet().is_binary() {
+            causes.extend(patterns::broken(model));
+        }
+    }
+    if model.bins().is_staircase() {
+        causes.push(Rival { doubt: Doubt::Staircase, share: UNRELATED });
     }
     if stated.profile.as_ref().is_some_and(|profile| profile.0.flagged) {
         causes.push(Rival { doubt: Doubt::Calibration, share: UNRELATED });
     }
     let levels: Vec<u8> = message.iter().map(|decision| decision.level).collect();
-    let lopsided = scale::lopsided(&levels, field[0].model.link.top());
+    let lopsided = scale::lopsided(&levels, model.link.top());
     let lopsided = lopsided
         .map(|stretch| Rival { doubt: Doubt::UnusedLevel, share: stretch.len() as f64 / bits });
     known.into_iter().chain(lopsided).for_each(|other| add(&mut causes, other));
@@ -139,7 +151,7 @@ pub(crate) fn judge(
     let errors = ExpectedErrors::new(
         bits * share.min(UNRELATED),
         message.len(),
-        field[0].model.bins().frame.sensor,
+        model.bins().frame.sensor,
         &stated.alphabet(),
     );
     causes.sort_by(|a, b| b.share.total_cmp(&a.share));

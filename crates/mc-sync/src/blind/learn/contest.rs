@@ -11,7 +11,7 @@ use super::tuning::{
     DEEPENINGS, FINALISTS, FIRST_ROUNDS, KEPT, KEPT_QUICKLY, LEVELLED_ROUNDS, LOST_MISFIT,
     SECOND_ROUNDS,
 };
-use super::{slow, starts, umpire};
+use super::{edges, slow, starts, umpire};
 use crate::Error;
 use crate::blind::fit::{Freedom, misfit, refit};
 use crate::blind::model::{Clock, Decisions, Model};
@@ -28,7 +28,11 @@ pub(crate) fn learn(
 ) -> Result<Vec<Rated>, Error> {
     let signs = starts::signs(stated, bins);
     let learner = Learner { preamble, freedom: Freedom::full(stated.alpha) };
-    let mut field = contest(starts::first_round(stated, &signs, learner, effort)?, learner, effort);
+    let mut first = starts::first_round(stated, &signs, learner, effort)?;
+    if stated.alphabet().is_binary() {
+        first.extend(signs.iter().filter_map(|bins| edges::of_plateaus(bins, learner)));
+    }
+    let mut field = contest(first, learner, effort);
     if effort == Effort::Thorough && field[0].model.link.top() > 1 {
         field.extend(relevelled(&field[0].model, stated.alpha).map(|mut model| {
             (0..LEVELLED_ROUNDS).for_each(|_| refit(&mut model, learner.freedom));

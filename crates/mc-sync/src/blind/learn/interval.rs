@@ -83,6 +83,21 @@ fn multiple(runs: &[usize]) -> usize {
         .unwrap_or(1)
 }
 
+/// The largest number that divides the distances between the beginnings of all runs of ones, and between their ends.
+pub(crate) fn common_factor(bits: &[u8]) -> usize {
+    let is_one = |at: usize| bits.get(at) == Some(&1);
+    let ones = || (0..bits.len()).filter(|&at| is_one(at));
+    let firsts: Vec<usize> = ones().filter(|&at| !is_one(at.wrapping_sub(1))).collect();
+    let lasts: Vec<usize> = ones().filter(|&at| !is_one(at + 1)).collect();
+    let divides = |factor: &usize| {
+        [&firsts, &lasts]
+            .iter()
+            .all(|places| places.iter().all(|at| (at - places[0]) % factor == 0))
+    };
+    let longest = firsts.get(1).map_or(1, |second| second - firsts[0]);
+    (1..=longest).rfind(divides).unwrap_or(1)
+}
+
 struct Trial {
     tried: f64,
     fitted: f64,

@@ -9,7 +9,7 @@ use super::rated::{Rated, better, rank};
 use super::sized::with_sizes;
 use super::tuning::{
     CLOSE_FIT, CLOSE_MISFIT, DISPUTED, FOOT, NARROW_FLOOR, REGULAR_WANDER, RIVAL_CLARITY,
-    SEEN_DECAYS, SEEN_READINGS,
+    SEEN_DECAYS, SEEN_READINGS, UNSEEN_MISFIT,
 };
 use crate::blind::fit;
 use crate::blind::fit::tuning::FEWEST_PULSES;
@@ -56,9 +56,9 @@ impl Seen {
                 || rises.are_several()
                 || (is_short && count(bins, rises, alpha).keeps_time())
         };
-        if !all.iter().any(may_be_pulses) {
-            return None;
-        }
+        let scales: Vec<f64> =
+            all.iter().filter(|set| may_be_pulses(set)).map(|(bins, _)| bins.frame.scale).collect();
+        all.retain(|(bins, _)| scales.contains(&bins.frame.scale));
         let mut all: Vec<Self> =
             all.into_par_iter().map(|(bins, rises)| Self::new(bins, rises, alpha)).collect();
         // A fit can move a release out of the recording.
@@ -131,6 +131,8 @@ impl Seen {
         } else {
             fit::doubts_of_gaps(model, &self.count.gaps)
         };
+        // Pulses of any size and shape must explain a fair part of the signal, or the rises are something else.
+        let is_sure = is_sure && fit::misfit(model) < UNSEEN_MISFIT;
         let sizes: Vec<f64> = self.rated.model.decisions.releases().map(|tick| tick.size).collect();
         rated.model.decisions.sighting = Some(Sighting {
             misread: self.misread,
@@ -143,11 +145,7 @@ impl Seen {
 }
 
 fn count(bins: &Bins, rises: &Rises, alpha: Option<f64>) -> Count {
-    let frame = bins.frame;
-    Count::new(
-        &rises.positions,
-        Expectation { range: frame.periods(), stated: Some(frame.period), alpha },
-    )
+    Count::new(&rises.positions, Expectation::at(bins.frame, alpha))
 }
 
 /// A model with a release at each rise, and the counted zeros between them.

@@ -161,6 +161,8 @@ pub const FIRST_SCATTER: f64 = 0.2;
 pub const NARROW_FLOOR: f64 = 0.3;
 /// A pulse begins where its slope reaches this share of the steepest.
 pub const FOOT: f64 = 0.1;
+/// A plateau's edge settles by a factor of e in this share of the time that it takes.
+pub const EDGE_SETTLING: f64 = 0.3;
 /// A clock is regular if it wanders by no more than this.
 pub const REGULAR_WANDER: f64 = 0.03;
 /// The rises are this many times as likely to be wrong if a close fit disagrees with them.
@@ -176,6 +178,8 @@ pub const BELIEVED_SIZE: f64 = 0.5;
 /// A model fits closely under the first of these misfits, and has lost the pulses over the second.
 pub const CLOSE_MISFIT: f64 = 0.05;
 pub const LOST_MISFIT: f64 = 0.3;
+/// Plain rises are not believed over this one.
+pub const UNSEEN_MISFIT: f64 = 0.8;
 /// Without an interval, rises are looked for at intervals from this many samples up, each this many times the last.
 pub const FINEST_LOOK: f64 = 3.0;
 pub const LOOK_GROWTH: f64 = 1.6;

@@ -3,6 +3,7 @@
 //! Their likelihoods cannot do that. Where the noise is tiny, what a model lacks is all of its residual, and a
 //! model with a stray pulse, or with a noise that is itself made of pulses, can be the likelier.
 
+use super::edges;
 use super::rated::Rated;
 use super::seen::{Seen, is_well_clocked};
 use super::sized::with_sizes;
@@ -130,9 +131,16 @@ impl<'a> Dispute<'a> {
         // Neither is sure from here on, but flagged bits serve better than none.
         let is_lost = !self.is_signal || self.misfit > LOST_MISFIT;
         let misses_rises = !self.has_all && !is_close && (rises.are_quick() || rises.are_likely());
-        let are_pulses = rises.are_likely() || seen.count.keeps_time();
+        let are_pulses = rises.are_likely()
+            || seen.count.keeps_time()
+            || (rises.are_several() && rises.stand_apart());
         if !(misses_rises || (is_lost && (are_pulses || (agrees && rises.are_several())))) {
             return None;
+        }
+        let plateaus = edges::first_guess(&seen.rated.model.data.bins, self.alpha);
+        let plateaus = plateaus.map(|model| with_sizes(model, self.alpha));
+        if let Some(plateaus) = plateaus.filter(|plateaus| plateaus.lead_over(&seen.rated) > 0.0) {
+            return Some(seen.vouch_for(plateaus, false));
         }
         let sized = with_sizes(self.model, self.alpha);
         if agrees || sized.is_silent() || sized.lead_over(&seen.rated) < 0.0 {

@@ -63,6 +63,7 @@ fn steady(sensor: Sensor, levels: u8, symbols: usize, period: usize, rng: &mut P
         rails: [None; 2],
     };
     let bins = Bins {
+        quantum: 0.0,
         frame,
         first: 0,
         values: vec![0.0; length],

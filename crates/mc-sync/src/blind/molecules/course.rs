@@ -9,9 +9,10 @@ use rayon::prelude::*;
 use super::link::FittedLink;
 use super::silence::{choice_cost, means, without_silence};
 use super::tuning::{
-    FAINTEST_PEAK, GAIN_CHANGE, GAIN_RUNGS, GAIN_STEP, SUSPECT_DEVIATIONS, SUSPECT_SHARE,
-    SUSPECT_SYMBOLS,
+    FAINTEST_PEAK, GAIN_CHANGE, GAIN_RUNGS, GAIN_STEP, STRAYED_SHARE, SUSPECT_DEVIATIONS,
+    SUSPECT_SHARE, SUSPECT_SYMBOLS,
 };
+use crate::blind::numeric::mean;
 use crate::{Error, MEAN_FLOOR, Receiver, Sequence, Symbol};
 
 /// The gain in each stretch of a trace, over that of the fitted link.
@@ -133,6 +134,45 @@ impl Course {
             }
         }
         sums
+    }
+
+    /// How many of the best symbols lie where a molecule's pulses are far larger or smaller than they should be, as
+    /// when it alone fades. The counts are weighed by a pulse at every start, less its mean, so that the
+    /// background does not matter.
+    pub(super) fn strayed(&self, trace: &Trace, is_sampled: &[bool]) -> usize {
+        let (due, window) =
+            (self.means(&self.link, &self.best), SUSPECT_SYMBOLS * cell(&self.link));
+        let [zeros, ones] = [false, true].map(|bit| {
+            let all: Vec<Symbol> =
+                self.best.iter().map(|symbol| Symbol::new(symbol.start(), bit)).collect();
+            means(&self.link, &all, trace.len())
+        });
+        let strays = |first: usize| {
+            let samples = || (first..trace.len().min(first + window)).filter(|&at| is_sampled[at]);
+            [trace.a(), trace.b()].into_iter().enumerate().any(|(molecule, counts)| {
+                let pulses = |at: usize| f64::from(zeros[molecule][at] + ones[molecule][at]);
+                let level = mean(samples().map(pulses));
+                let sum = |values: &[f32], power: i32| {
+                    samples()
+                        .map(|at| f64::from(values[at]) * (pulses(at) - level).powi(power))
+                        .sum::<f64>()
+                };
+                let (expected, variance) = (sum(&due[molecule], 1), sum(&due[molecule], 2));
+                (sum(counts, 1) - expected).abs()
+                    > (SUSPECT_DEVIATIONS * variance.sqrt()).max(STRAYED_SHARE * expected)
+            })
+        };
+        let strays: Vec<bool> = (0..trace.len()).step_by(window).map(strays).collect();
+        let step = self.link.a().sample_interval().0;
+        let lies_in_one = |symbol: &&Symbol| {
+            strays.get((symbol.start().0 / step) as usize / window) == Some(&true)
+        };
+        self.best.iter().filter(lies_in_one).count()
+    }
+
+    /// How often the gain changes.
+    pub(super) fn changes(&self) -> usize {
+        self.stretches.len().saturating_sub(1)
     }
 
     /// The highest gain over the lowest, among the stretches that hold symbols.

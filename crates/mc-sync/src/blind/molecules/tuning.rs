@@ -52,3 +52,7 @@ pub const POOR_DISPERSION: f64 = 1.6;
 pub const SHOWING_PEAKS: f64 = 1.5;
 /// A silence of up to this many symbols is more likely a signal that was lost than a pause.
 pub const LOST_SYMBOLS: f64 = 10.0;
+/// A window strays if a molecule's pulses are off by this share, at the best gain.
+pub const STRAYED_SHARE: f64 = 0.4;
+/// The errors that are expected at each change of the gain.
+pub const CHANGE_ERRORS: f64 = 0.15;

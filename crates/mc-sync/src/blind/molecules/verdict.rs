@@ -6,7 +6,7 @@ use mc_signal::{Seconds, Trace};
 use super::course::Course;
 use super::even::{Absence, EvenCounts};
 use super::link::{FittedLink, Scatter};
-use super::tuning::{LOST_SYMBOLS, POOR_DISPERSION, SHOWING_PEAKS};
+use super::tuning::{CHANGE_ERRORS, LOST_SYMBOLS, POOR_DISPERSION, SHOWING_PEAKS};
 use crate::blind::judge::tuning::{POOR_RELIABILITY, TRUSTED_SHARE, UNRELATED};
 use crate::blind::judge::{Doubt, ExpectedErrors};
 use crate::blind::prepare::Sensor;
@@ -57,18 +57,25 @@ impl Course {
         let levels = |symbols: &[Symbol]| symbols.iter().map(Symbol::level).collect::<Vec<_>>();
         // Where another receiver differs from the best, it is the other that is likely wrong.
         let differing = Edits::between_symbols(&levels(&best), &levels(&kept)).total() as f64;
-        let dispersion = self.dispersion(trace, gaps);
+        let sampled = self.sampled(trace, gaps);
+        let dispersion = self.dispersion(trace, &sampled);
         let doubt: f64 = best.iter().map(|symbol| 1.0 - symbol.reliability().unwrap_or(1.0)).sum();
         let Bridged { mut symbols, guessed, lost } = self.bridged(&kept, gaps);
-        let from_noise = differing + doubt * dispersion.max(1.0).powi(2) + lost;
+        let from_noise = differing
+            + doubt * dispersion.max(1.0).powi(2)
+            + lost
+            + CHANGE_ERRORS * self.changes() as f64;
+        let from_strays = UNRELATED * self.strayed(trace, &sampled) as f64;
         let from_gaps = guessed as f64 * (1.0 - self.guess());
         let is_poor = dispersion > POOR_DISPERSION;
         let from_model = if is_poor { UNRELATED * symbols.len() as f64 } else { 0.0 };
-        let expected = (from_noise + from_gaps).max(from_model).min(symbols.len() as f64);
+        let expected =
+            (from_noise + from_gaps + from_strays).max(from_model).min(symbols.len() as f64);
         let errors =
             ExpectedErrors::new(expected, symbols.len(), Sensor::Counts, self.link.alphabet());
 
-        let mut causes = [(from_noise, Doubt::Noise), (from_gaps, Doubt::Gaps)];
+        let mut causes =
+            [(from_noise, Doubt::Noise), (from_gaps, Doubt::Gaps), (from_strays, Doubt::Sizes)];
         causes.sort_by(|a, b| b.0.total_cmp(&a.0));
         let is_serious = |(rank, (share, _)): &(usize, (f64, Doubt))| {
             errors.are_too_many() && (*rank == 0 || *share > TRUSTED_SHARE * errors.bits as f64)
@@ -117,7 +124,7 @@ impl Course {
     }
 
     /// Where there are samples and symbols.
-    fn dispersion(&self, trace: &Trace, gaps: &[Absence]) -> f64 {
+    fn sampled(&self, trace: &Trace, gaps: &[Absence]) -> Vec<bool> {
         let mut counts_in = vec![false; trace.len()];
         let sample = |time: f64| ((time / self.step()).max(0.0) as usize).min(trace.len());
         for start in self.best.iter().map(|symbol| symbol.start().0) {
@@ -128,6 +135,10 @@ impl Course {
             let end = sample(gap.slots.end as f64 * self.step() + self.link.timing().longest().0);
             counts_in[gap.slots.start..end].fill(false);
         }
+        counts_in
+    }
+
+    fn dispersion(&self, trace: &Trace, counts_in: &[bool]) -> f64 {
         let mut scatter = Scatter::default();
         let molecules = [(trace.a(), self.link.a()), (trace.b(), self.link.b())];
         for ((counts, response), means) in

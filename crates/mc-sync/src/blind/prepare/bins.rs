@@ -6,8 +6,8 @@ use super::samples::{Habits, Samples};
 use super::sensor::{Polarity, Sensor};
 use super::tuning::{
     AT_RAIL, BINS_A_SYMBOL, END_CELLS, FURTHEST, GAP_STEPS, INTERVAL_RANGE, LEAD_SYMBOLS,
-    LEAST_VARIANCE, LIVELY, LIVELY_FIRST, MOST_RESTING, NUDGE, PLAIN_RANGE, PLAIN_RESTING,
-    RESTING_SHARE, SAMPLES_A_SYMBOL, SETTLED_BINS, STRETCH_STARTS, WILD_SHARE,
+    LEAST_VARIANCE, LIVELY, LIVELY_FIRST, MOST_RESTING, NUDGE, ONE_QUANTUM, PLAIN_RANGE,
+    PLAIN_RESTING, RESTING_SHARE, SAMPLES_A_SYMBOL, SETTLED_BINS, STRETCH_STARTS, WILD_SHARE,
 };
 use crate::blind::numeric::{deviation_of_white, maximum, mean, quantile, rounded};
 use crate::error::{Error, require};
@@ -131,6 +131,8 @@ pub(crate) struct Bins {
     pub railed: Vec<bool>,
     /// The variance of white noise, from the bends that a smooth signal lacks.
     pub white_noise: f64,
+    /// The step between the values that an analogue sensor can read, if it takes three or more of them.
+    pub quantum: f64,
     /// For how many symbols the recording rests at its lowest at its ends, less those at its highest.
     pub rests_low: i8,
 }
@@ -148,9 +150,12 @@ impl Bins {
             usable: Vec::new(),
             railed: Vec::new(),
             white_noise: 0.0,
+            quantum: 0.0,
             rests_low: 0,
         };
         let mut end = before(frame.time(range.start as f64 - 0.5));
+        bins.quantum =
+            quantum(&values[end..before(frame.time(range.end as f64))]) / frame.scale.abs();
         for bin in range {
             let (centre, start) = (frame.time(bin as f64), end);
             end = before(centre + frame.step / 2.0);
@@ -207,6 +212,18 @@ impl Bins {
         is_plain.then_some(if self.rests_low > 0 { Polarity::Up } else { Polarity::Down })
     }
 
+    /// Whether it moves one way, and by single steps of a converter.
+    pub fn is_staircase(&self) -> bool {
+        let is_gentle = self
+            .values
+            .windows(2)
+            .all(|pair| (pair[1] - pair[0]).abs() < ONE_QUANTUM * self.quantum);
+        let cells = self.cell_means();
+        let keeps_on =
+            |way: f64| cells.windows(2).all(|pair| way * (pair[1] - pair[0]) > -self.quantum / 2.0);
+        self.frame.sensor == Sensor::Analogue && is_gentle && (keeps_on(1.0) || keeps_on(-1.0))
+    }
+
     /// The mean of each cell.
     pub fn cell_means(&self) -> Vec<f64> {
         self.values.chunks(self.cell()).map(|values| mean(values.iter().copied())).collect()
@@ -260,6 +277,14 @@ impl Bins {
         };
         start..start + length
     }
+}
+
+/// The smallest change among these `values`. With only two values, that is the signal itself.
+fn quantum(values: &[f64]) -> f64 {
+    let changes = values.windows(2).map(|pair| (pair[1] - pair[0]).abs());
+    let smallest = changes.filter(|&change| change > 0.0).fold(f64::MAX, f64::min);
+    let range = maximum(values) - values.iter().copied().fold(f64::MAX, f64::min);
+    if range > ONE_QUANTUM * smallest { smallest } else { 0.0 }
 }
 
 /// For how many of their first cells these rest near their lowest value, or minus that near their highest.

@@ -110,3 +110,8 @@ pub const LINE_WIDTH: usize = 2 * FINENESS;
 /// many frequencies in all.
 pub const SURROUNDINGS: usize = 4;
 pub const FLOOR_FREQUENCIES: usize = 128;
+
+// ---- Waves
+
+/// The rates tried between two lines of the spectrum, so that a ripple loses under 3 % of its height.
+pub const TRIES_A_LINE: usize = 4;

@@ -46,6 +46,31 @@ pub(crate) fn prepare(
 }
 
 impl Reading {
+    /// If no interval is stated and every run is a multiple of the one found, reads again at that multiple. A few
+    /// runs can be so by chance, so the shorter interval is then a rival.
+    pub fn at_longest_interval(self, stated: &Stated, prepared: Prepared) -> (Prepared, Self) {
+        let model = &self.field[0].model;
+        let (factor, found) = (
+            interval::common_factor(&model.decisions.levels()),
+            model.link.period * prepared.frame.step,
+        );
+        if stated.interval.is_some() || !stated.alphabet().is_binary() || factor == 1 {
+            return (prepared, self);
+        }
+        let longer =
+            Prepared::at_interval(&prepared.samples, prepared.habits, factor as f64 * found);
+        let again = longer.ok().and_then(|longer| Some((Self::new(stated, &longer).ok()?, longer)));
+        match again
+            .filter(|(again, _)| again.field[0].is_signal() && prepared.timeline.pauses() == 0)
+        {
+            Some((again, longer)) => {
+                let (wild_samples, padding) = (prepared.wild_samples, prepared.padding);
+                (Prepared { wild_samples, padding, rival_interval: Some(found), ..longer }, again)
+            }
+            None => (Prepared { rival_interval: Some(factor as f64 * found), ..prepared }, self),
+        }
+    }
+
     pub fn new(stated: &Stated, prepared: &Prepared) -> Result<Self, Error> {
         let excerpt = prepared.excerpt(WINDOW_SYMBOLS);
         let preamble = if excerpt.first == 0 { stated.visible_preamble() } else { &[] };
@@ -79,8 +104,11 @@ impl Reading {
         // A pulse that has risen before the first sample cannot be told from a sensor that settles, and one
         // that rises after the last cannot be seen.
         let rise = pulse::steepest(&reading.field[0].model.link.pulse) as f64;
+        // The rises have seen theirs in the samples.
+        let is_sighted = reading.field[0].model.decisions.sighting.is_some();
         reading.decisions.retain(|decision| {
-            prepared.frame.time(decision.position + rise + 0.5) > prepared.samples.times[0]
+            (is_sighted
+                || prepared.frame.time(decision.position + rise + 0.5) > prepared.samples.times[0])
                 && decision.position + rise < prepared.length as f64 - 1.0
                 && prepared.timeline.restore(prepared.frame.time(decision.position)).is_some()
         });

@@ -21,8 +21,9 @@ pub(crate) fn decode(
     times: &[Seconds],
     values: &[f64],
 ) -> Result<Decoding, Error> {
-    let prepared = &reading::prepare(stated, times, values)?;
-    let reading = Reading::new(stated, prepared)?;
+    let prepared = reading::prepare(stated, times, values)?;
+    let reading = Reading::new(stated, &prepared)?;
+    let (prepared, reading) = &reading.at_longest_interval(stated, prepared);
     let (best, message) =
         (&reading.field[0], trust::message(&reading.field[0].model, &reading.decisions));
     let fewest = if best.is_silent() { 1 } else { 2 };

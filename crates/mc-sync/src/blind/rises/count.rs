@@ -10,6 +10,7 @@ use super::tuning::{
     CLEAR_ORDER, COUNT_REACH, HOPELESS, INTERVAL_STEP, JITTERS, MISSTATED, OFF_CLOCK,
     STATED_DOUBTS, WANDERS,
 };
+use crate::blind::prepare::Frame;
 
 /// What is known of a clock beforehand.
 #[derive(Clone, Copy, Debug)]
@@ -87,6 +88,11 @@ impl Pace {
 }
 
 impl Expectation {
+    /// In the bins of this `frame`.
+    pub fn at(frame: Frame, alpha: Option<f64>) -> Self {
+        Self { range: frame.periods(), stated: Some(frame.period), alpha }
+    }
+
     /// Each clock that is tried, with the logarithm of its chance, less a constant.
     fn paces(self) -> impl Iterator<Item = (Pace, f64)> {
         let [shortest, longest] = self.range;

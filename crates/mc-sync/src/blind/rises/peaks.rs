@@ -1,9 +1,11 @@
 //! Finds the rises that stand out from all others.
 
+use std::ops::Range;
+
 use super::tuning::{
-    CLOSEST, ERROR_POWER, FAINTEST, FAIR_MARGIN, LATE_SYMBOLS, LEAST_CLUTTER, LEVEL_SHARE,
-    LIKELY_REST, NOISE_REACH, NUMBER_POWER, PAUSE_SHARE, PLAIN_ERROR, PLAIN_MARGIN, QUICK_SYMBOLS,
-    SEVERAL, SLOW_SYMBOLS, STEEP_FALL, SURROUNDINGS, WIDTHS,
+    ABRUPT_FALL, CLOSEST, ERROR_POWER, FAINTEST, FAIR_MARGIN, LATE_SYMBOLS, LEAST_CLUTTER,
+    LEVEL_SHARE, LIKELY_REST, NOISE_REACH, NUMBER_POWER, PAUSE_SHARE, PLAIN_ERROR, PLAIN_MARGIN,
+    QUICK_SYMBOLS, SEVERAL, SLOW_SYMBOLS, STEEP_FALL, SURROUNDINGS, WIDTHS,
 };
 use crate::blind::numeric::{deviation_of_white, mean, quantile};
 use crate::blind::prepare::tuning::LEAD_SYMBOLS;
@@ -22,7 +24,9 @@ pub(crate) struct Rises {
     period: f64,
     /// The longest time for which the signal is nearly level, in bins.
     rest: f64,
-    /// The steep falls that come long after a rise. They end a plateau, which may be a run of ones.
+    /// Where the signal falls steeply, in bins.
+    falls: Vec<f64>,
+    /// Those that come long after a rise. They end a plateau, which may be a run of ones.
     late_falls: usize,
 }
 
@@ -92,6 +96,17 @@ impl Rises {
             && self.late_falls == 0
     }
 
+    /// From each rise to its fall or to the `end`, if the signal is made of plateaus.
+    pub fn plateaus(&self, end: f64) -> Option<Vec<Range<f64>>> {
+        let next_rises = self.positions.iter().skip(1).map(Some).chain([None]);
+        let plateau = |(&rise, next): (&f64, Option<&f64>)| {
+            let fall = self.falls.iter().copied().find(|&fall| fall > rise).unwrap_or(end);
+            next.is_none_or(|&next| fall < next).then_some(rise..fall)
+        };
+        (self.late_falls > 0 && self.stand_apart())
+            .then(|| self.positions.iter().zip(next_rises).map(plateau).collect())?
+    }
+
     pub fn stand_apart(&self) -> bool {
         self.margin > PLAIN_MARGIN
     }
@@ -149,7 +164,9 @@ impl Slopes {
     fn new(levels: &[f64], width: usize, bins: &Bins, deviation: f64) -> Self {
         let at = |bin: usize| levels[bin.saturating_sub(width).min(levels.len() - 1)];
         let slope = |bin: usize| mean((bin..bin + width).map(|bin| at(bin + width) - at(bin)));
-        let noise = NOISE_REACH * deviation * (2.0 / width as f64).sqrt();
+        // A drift makes a converter flicker by one step, however calm it is between those.
+        let flicker = if bins.frame.sensor == Sensor::Counts { 0.0 } else { bins.quantum };
+        let noise = (NOISE_REACH * deviation * (2.0 / width as f64).sqrt()).max(flicker);
         Self {
             values: (0..levels.len()).map(slope).collect(),
             period: bins.frame.period,
@@ -195,16 +212,30 @@ impl Slopes {
         let downward: Vec<f64> = self.values.iter().map(|slope| -slope).collect();
         let steep =
             (STEEP_FALL[0] * strength).min(STEEP_FALL[1] * chosen[chosen.len() - 1].strength);
-        let is_late = |fall: &Peak| {
-            let before =
-                positions[..positions.partition_point(|&rise| rise < fall.position)].last();
+        let is_steep =
+            |fall: &Peak| fall.height.min(fall.strength) > steep.max(FAIR_MARGIN * self.noise);
+        let falls: Vec<f64> = peaks(&downward, self.period)
+            .into_iter()
+            .filter(is_steep)
+            .map(|fall| fall.position)
+            .collect();
+        let is_late = |&&fall: &&f64| {
+            let before = positions[..positions.partition_point(|&rise| rise < fall)].last();
             // A later part of a recording may begin within a pulse.
-            let since = fall.position - before.unwrap_or(&(LEAD_SYMBOLS * self.period));
-            fall.height.min(fall.strength) > steep.max(FAIR_MARGIN * self.noise)
-                && (since > LATE_SYMBOLS * self.period || (before.is_none() && self.is_start))
+            let since = fall - before.unwrap_or(&(LEAD_SYMBOLS * self.period));
+            since > LATE_SYMBOLS * self.period || (before.is_none() && self.is_start)
         };
-        let late_falls = peaks(&downward, self.period).into_iter().filter(is_late).count();
-        Rises { positions, duration, margin, period: self.period, rest, late_falls }
+        // A plateau also ends with the recording, if the other pulses end abruptly and the last does not.
+        let (last, end) = (positions[positions.len() - 1], self.values.len() as f64);
+        let is_abrupt = |&&fall: &&f64| {
+            downward[((fall + 0.5).round() as usize).min(downward.len() - 1)]
+                > ABRUPT_FALL * strength
+        };
+        let stays_up = 2 * falls.iter().filter(is_abrupt).count() >= positions.len()
+            && falls.iter().all(|&fall| fall < last)
+            && end - last > LATE_SYMBOLS * self.period;
+        let late_falls = falls.iter().filter(is_late).count() + usize::from(stays_up);
+        Rises { positions, duration, margin, period: self.period, rest, falls, late_falls }
     }
 }
 

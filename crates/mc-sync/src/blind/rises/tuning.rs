@@ -34,6 +34,8 @@ pub const LEVEL_SHARE: f64 = 0.15;
 /// A fall is steep with these shares of a usual rise or of the weakest, and late this many symbols after the last rise.
 pub const STEEP_FALL: [f64; 2] = [0.2, 0.5];
 pub const LATE_SYMBOLS: f64 = 1.5;
+/// With this share it is abrupt, as when a valve closes.
+pub const ABRUPT_FALL: f64 = 0.6;
 
 // ---- The count of the symbols between them. Each is a share of the interval.
 
