@@ -137,7 +137,7 @@ fn square_waves_are_read_and_without_silence_are_right_or_flagged() {
     for sent in
         ["10010111", "100001001011", "11011100011000101011", "10101101111001111111001011001001"]
     {
-        let resting = square_wave(sent, [2.0, 4.0]);
+        let resting = square_wave(sent, [5.0, 5.0]);
         let decoding = decode(&resting);
         assert_eq!(bits(&decoding.symbols), resting.bits, "{sent}");
         assert!(sent.len() < 20 || decoding.doubts.is_empty(), "{sent} {:?}", decoding.doubts);

@@ -8,7 +8,7 @@ use mc_signal::Seconds;
 use super::doubt::{Doubt, Rival};
 use super::tuning::{
     BROKEN_PATTERNS, BROKEN_SHARE, FEWEST_BROKEN, FEWEST_REPEATS, HUM_BINS, HUM_CYCLES, HUM_REST,
-    HUM_WAVES, LONGEST_PATTERN, PATTERN_SHARE, QUICK_RISE, UNRELATED,
+    HUM_START, HUM_START_REST, HUM_WAVES, LONGEST_PATTERN, PATTERN_SHARE, QUICK_RISE, UNRELATED,
 };
 use crate::blind::model::tuning::AS_STATED;
 use crate::blind::model::{Model, pulse};
@@ -103,7 +103,11 @@ pub(super) fn hum(bins: &Bins) -> Option<Rival> {
             *value = value.map(|value| value - wave.at(bin));
         }
     }
-    (power(&rest) < HUM_REST * whole).then_some(Rival { doubt: Doubt::Hum, share: UNRELATED })
+    // The waves would go on through a silence before the message.
+    let start = &rest[..length.min(bins.frame.symbols(HUM_START))];
+    let fits_start = power(start) * (length as f64) < HUM_START_REST * whole * start.len() as f64;
+    (fits_start && power(&rest) < HUM_REST * whole)
+        .then_some(Rival { doubt: Doubt::Hum, share: UNRELATED })
 }
 
 /// The fewest edits between `bits` and any stretch of the endlessly repeated `pattern`.

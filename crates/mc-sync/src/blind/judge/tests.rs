@@ -79,7 +79,12 @@ fn too_many_levels_and_too_few_are_noticed() {
 
 #[test]
 fn a_pattern_is_doubted_unless_its_pulses_are_single() {
-    let of = |bits: &[u8]| doubts(&truth(Sensor::Analogue, 2, |model| send(model, bits)));
+    let of = |bits: &[u8]| {
+        doubts(&truth(Sensor::Analogue, 2, |model| {
+            send(model, bits);
+            model.decisions.ticks[..8].iter_mut().for_each(|tick| tick.level = 0);
+        }))
+    };
     let pattern = Doubt::Pattern { pattern: vec![1, 1, 0, 0], repeats_after: Seconds(32.0) };
     assert_eq!((of(&[1, 1, 0, 0]), of(&[1, 0])), (vec![pattern], Vec::new()));
 }

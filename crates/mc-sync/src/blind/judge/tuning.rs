@@ -63,6 +63,9 @@ pub const HUM_BINS: usize = 640;
 pub const HUM_WAVES: usize = 4;
 pub const HUM_REST: f64 = 0.1;
 pub const HUM_CYCLES: f64 = 4.5;
+/// In the first so many symbols, they may leave this share of the usual power.
+pub const HUM_START: f64 = 4.0;
+pub const HUM_START_REST: f64 = 0.2;
 /// Plateaus show which way up they are if the recording rests for this many symbols at its ends together: the
 /// first figure if they point up, and the second if they point down, which is rarer.
 pub const TELLING_RESTS: [f64; 2] = [2.5, 5.5];

@@ -208,7 +208,7 @@ impl Bins {
             .all(|end| range(end) > PLAIN_RANGE * range(&cells));
         let is_plain = self.frame.sensor == Sensor::Analogue
             && has_pulses
-            && self.rests_low.abs() >= PLAIN_RESTING;
+            && self.rests_low.abs() >= PLAIN_RESTING[usize::from(self.rests_low < 0)];
         is_plain.then_some(if self.rests_low > 0 { Polarity::Up } else { Polarity::Down })
     }
 

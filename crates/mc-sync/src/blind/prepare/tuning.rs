@@ -88,8 +88,8 @@ pub const NUDGE: f64 = 1e-3;
 pub const END_CELLS: usize = 32;
 pub const MOST_RESTING: usize = 5;
 pub const RESTING_SHARE: f64 = 0.12;
-/// The polarity is plain if this many cells rest at both ends together, beside this share of the whole range.
-pub const PLAIN_RESTING: i8 = 8;
+/// The polarity is plain if this many cells rest at both ends together, low or high, beside this share of the whole range.
+pub const PLAIN_RESTING: [i8; 2] = [6, 8];
 pub const PLAIN_RANGE: f64 = 0.6;
 /// Stretches to learn from begin this many times in their length. One is lively enough with this
 /// share of the most movement, or if it is the first, with the third figure: the silence before a
