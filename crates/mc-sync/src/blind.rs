@@ -1,8 +1,9 @@
 //! Decodes a recording of one molecule without knowing its pulse, baseline, polarity, noise or clock.
 //!
 //! The decoder alternates a search for the bits with a fit of the link to those bits. It starts from
-//! many guesses and keeps the one that explains the recording best. It then looks for reasons to
-//! distrust that reading, and estimates how many of its bits are wrong.
+//! many guesses and keeps the one that explains the recording best. A second reader, which only looks
+//! for steep rises, checks that. The decoder then looks for reasons to distrust its reading, and
+//! estimates how many of its bits are wrong.
 //!
 //! [`Decoder::calibrate`] learns a [`Profile`] of the link from a run with known bits, and
 //! [`Decoder::live`] decodes samples as they arrive.

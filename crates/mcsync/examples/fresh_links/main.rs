@@ -19,7 +19,7 @@ use mcsync::mc_code::Edits;
 use mcsync::text;
 use rayon::prelude::*;
 
-/// A message of fewer bits is wrong with one edit. A longer one may have two, or one in twenty bits.
+/// A message of fewer bits is wrong with one edit. A longer one may have one in twenty bits.
 const SHORT_BITS: usize = 40;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -82,7 +82,7 @@ impl Outcome {
     }
 
     fn is_wrong(&self) -> bool {
-        self.edits > if self.is_short() { 0 } else { (self.bits / 20).max(2) }
+        self.edits > if self.is_short() { 0 } else { self.bits / 20 }
     }
 }
 

@@ -181,13 +181,19 @@ pub(crate) fn find(stated: &Stated, plain: &Samples, habits: &Habits) -> Result<
     let is_levels = stated.alphabet().word_length() == 1;
     let stated =
         &Stated { alphabet: stated.alphabet.clone().filter(|_| is_levels), ..stated.clone() };
-    let by_rises =
-        stated.alphabet().is_binary().then(|| spacing::of_rises(stated, plain, habits)).flatten();
+    let candidates = candidates(plain, habits);
+    // At too long an interval, whole groups of pulses make plain rises. The true one then has a line.
+    let has_finer_line = |spacing: &Spacing| {
+        let least = if spacing.is_plain { SURE_LINE } else { CHANCE_LINE };
+        let is_finer = |line: &Candidate| (spacing.interval / line.interval).ln() > OTHER_INTERVAL;
+        candidates.iter().any(|line| line.significance > least && is_finer(line))
+    };
+    let by_rises = stated.alphabet().is_binary().then(|| spacing::of_rises(stated, plain, habits));
+    let by_rises = by_rises.flatten().filter(|spacing| !has_finer_line(spacing));
     if let Some(Spacing { interval, rival, is_plain: true }) = by_rises {
         return Ok(Found { interval, rival });
     }
-    let mut finder =
-        Finder { stated, plain, habits, candidates: candidates(plain, habits), trials: Vec::new() };
+    let mut finder = Finder { stated, plain, habits, candidates, trials: Vec::new() };
     for line in 0..finder.candidates.len() {
         if finder.trials.len() < TRIED_LINES {
             finder.attempt(finder.candidates[line].interval);
