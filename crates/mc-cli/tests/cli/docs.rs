@@ -27,7 +27,7 @@ const STAND_INS: [(&str, &str); 6] = [
     (
         "cargo",
         "while [ $# -gt 1 ]; do case $1 in\n--path) test -f \"$2/Cargo.toml\" ;;\n--bench) test -f \"benches/benches/$2.rs\" ;;\n\
-         --example) ls crates/*/examples/\"$2\".rs ;;\nxtask) test -f \"xtask/src/$2.rs\" ;;\nesac; shift; done",
+         --example) ls -d crates/*/examples/\"$2\"* ;;\nxtask) test -f \"xtask/src/$2.rs\" ;;\nesac; shift; done",
     ),
 ];
 

@@ -45,6 +45,13 @@ fn several_levels_are_not_taken_for_two() {
 }
 
 #[test]
+fn levels_that_a_sensor_squeezes_are_not_taken_for_two() {
+    let reading = analogue(0.01, Curve::Logarithm);
+    let quick = Testbed { levels: 4, rise: 0.13, samples_a_symbol: 40.0, reading, ..PLAIN };
+    assert!(decode(&quick.record()).doubts.contains(&Doubt::Levels));
+}
+
+#[test]
 fn a_second_transmitter_that_starts_late_is_noticed() {
     let mut recording = Testbed { symbols: 1100, ..PLAIN }.record();
     let other = Testbed { symbols: 1100, rise: 0.6, gain: [0.5; 2], seed: 2, ..PLAIN }.record();

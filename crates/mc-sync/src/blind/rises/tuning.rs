@@ -65,5 +65,7 @@ pub const SCATTER_RANGE: [f64; 2] = [0.04, 0.35];
 pub const LEVEL_COUNTS: [u32; 2] = [3, 7];
 pub const LEVEL_SCATTERS: [f64; 3] = [0.05, 0.1, 0.18];
 pub const TOP_SHARES: [f64; 4] = [0.7, 0.8, 0.9, 1.0];
+/// A sensor that is not straight shows the levels to about one of these powers.
+pub const LEVEL_POWERS: [f64; 3] = [1.0, 0.55, 1.6];
 /// The odds that a user who sends levels does not say so.
 pub const LEVEL_PRIOR: f64 = 0.02;
