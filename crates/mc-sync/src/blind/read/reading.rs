@@ -57,12 +57,15 @@ impl Reading {
         if stated.interval.is_some() || !stated.alphabet().is_binary() || factor == 1 {
             return (prepared, self);
         }
-        let longer =
-            Prepared::at_interval(&prepared.samples, prepared.habits, factor as f64 * found);
-        let again = longer.ok().and_then(|longer| Some((Self::new(stated, &longer).ok()?, longer)));
-        match again
-            .filter(|(again, _)| again.field[0].is_signal() && prepared.timeline.pauses() == 0)
-        {
+        let read_again = || {
+            let longer =
+                Prepared::at_interval(&prepared.samples, prepared.habits, factor as f64 * found)
+                    .ok()?;
+            let again = Self::new(stated, &longer).ok()?;
+            again.field[0].is_signal().then_some((again, longer))
+        };
+        // These samples have had their pauses shortened, which a second timeline would not know.
+        match (prepared.timeline.pauses() == 0).then(read_again).flatten() {
             Some((again, longer)) => {
                 let (wild_samples, padding) = (prepared.wild_samples, prepared.padding);
                 (Prepared { wild_samples, padding, rival_interval: Some(found), ..longer }, again)
@@ -74,8 +77,8 @@ impl Reading {
     pub fn new(stated: &Stated, prepared: &Prepared) -> Result<Self, Error> {
         let excerpt = prepared.excerpt(WINDOW_SYMBOLS);
         let preamble = if excerpt.first == 0 { stated.visible_preamble() } else { &[] };
-        let mut field = learn(stated, excerpt, preamble, Effort::Thorough)?;
-        let lone = lone_pulse(stated, prepared.excerpt(WINDOW_SYMBOLS), &field[0]);
+        let mut field = learn(stated, excerpt.clone(), preamble, Effort::Thorough)?;
+        let lone = lone_pulse(stated, excerpt, &field[0]);
         field.splice(0..0, lone);
         let mut tracker =
             Tracker::new(field[0].model.clone(), stated.visible_preamble(), stated.alpha);
