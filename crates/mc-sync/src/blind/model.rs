@@ -74,7 +74,9 @@ impl Model {
     }
 
     pub fn baselines(&self) -> Vec<f32> {
-        (0..self.bins().len()).map(|bin| self.at(&self.link.baseline, bin as f64) as f32).collect()
+        let cell = self.bins().cell() as f64;
+        let at = |bin: i32| interpolate(&self.link.baseline, (f64::from(bin) + 0.5) / cell - 0.5);
+        (0..self.bins().len() as i32).map(|bin| at(bin) as f32).collect()
     }
 
     pub fn size(&self, tick: &Tick) -> f64 {
@@ -157,54 +159,67 @@ impl Model {
             .zip(&signal)
             .map(|(baseline, signal)| (baseline + signal).min(ceiling))
             .collect();
-        let each = |value: &dyn Fn(usize) -> f32| (0..bins.len()).map(value).collect::<Vec<f32>>();
-        let slope = each(&|bin| {
-            if expected[bin] < ceiling { self.link.curve.slopes(sum[bin])[0] } else { 0.0 }
-        });
-        let residual = each(&|bin| {
-            if bins.present[bin] { bins.values[bin] as f32 - expected[bin] } else { 0.0 }
-        });
+        let all = || 0..bins.len();
+        let slope = std::iter::zip(&expected, &sum)
+            .map(
+                |(&expected, &sum)| {
+                    if expected < ceiling { self.link.curve.slopes(sum)[0] } else { 0.0 }
+                },
+            )
+            .collect();
+        let residual: Vec<f32> = all()
+            .map(
+                |bin| if bins.present[bin] { bins.values[bin] as f32 - expected[bin] } else { 0.0 },
+            )
+            .collect();
         let innovation = self.link.noise.whiten(&residual);
-        let variance = each(&|bin| match self.link.noise {
+        let variance_at = |bin: usize| match self.link.noise {
             Noise::Counts { dispersion } => dispersion as f32 * expected[bin],
             Noise::Analogue { .. } if bins.railed[bin] => bins.white_noise as f32,
             Noise::Analogue { spread, .. } => {
                 spread.variance(signal[bin], signal[bin.saturating_sub(1)])
             }
-        });
-        let weight = each(&|bin| match self.link.noise {
+        };
+        let variance: Vec<f32> = all().map(variance_at).collect();
+        let weight_at = |bin: usize| match self.link.noise {
             _ if !bins.usable[bin] => 0.0,
             Noise::Counts { .. } => 1.0 / variance[bin],
             Noise::Analogue { .. } => {
                 (FREEDOM + 1.0) / (FREEDOM * variance[bin] + innovation[bin].powi(2))
             }
-        });
+        };
+        let weight = all().map(weight_at).collect();
         Fit { sum, signal, slope, expected, residual, innovation, variance, weight }
     }
 
     /// Less the terms that no model changes. `model/plain.rs` has it term by term.
     pub fn log_likelihood(&self) -> f64 {
-        let fit = self.evaluate();
-        let term = |bin: usize| match self.link.noise {
-            Noise::Counts { dispersion } => {
-                counting(self.bins().values[bin], fit.expected[bin].into(), dispersion)
-            }
-            Noise::Analogue { .. } => student(fit.innovation[bin], fit.variance[bin]).into(),
-        };
-        (0..self.bins().len()).filter(|&bin| self.bins().usable[bin]).map(term).sum()
+        self.log_likelihood_of(&self.evaluate())
     }
 
-    /// What the residuals cost when taken without the noise's memory.
-    pub fn raw_cost(&self) -> f64 {
+    /// The same from its `fit`.
+    pub fn log_likelihood_of(&self, fit: &Fit) -> f64 {
+        let usable = (0..self.bins().len()).filter(|&bin| self.bins().usable[bin]);
+        match self.link.noise {
+            Noise::Counts { dispersion } => usable
+                .map(|bin| counting(self.bins().values[bin], fit.expected[bin].into(), dispersion))
+                .sum(),
+            Noise::Analogue { .. } => {
+                let terms: Vec<f32> = std::iter::zip(&fit.innovation, &fit.variance)
+                    .map(|(&innovation, &variance)| student(innovation, variance))
+                    .collect();
+                usable.map(|bin| f64::from(terms[bin])).sum()
+            }
+        }
+    }
+
+    /// What the residuals of its `fit` cost when taken without the noise's memory.
+    pub fn raw_cost(&self, fit: &Fit) -> f64 {
         if self.link.is_counts() {
             return 0.0;
         }
         // A glitch counts as no more than the signal's range.
-        let squares = self
-            .evaluate()
-            .residual
-            .into_iter()
-            .map(|residual| f64::from(residual * residual).min(1.0));
+        let squares = fit.residual.iter().map(|residual| f64::from(residual * residual).min(1.0));
         RAW_RESIDUAL * self.bins().cells() as f64 * (mean(squares) + self.bins().white_noise).ln()
     }
 

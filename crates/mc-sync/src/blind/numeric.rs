@@ -75,8 +75,13 @@ pub(crate) fn dot(a: &[f32], b: &[f32]) -> f64 {
     for (a, b) in a.iter().zip(b) {
         sums.iter_mut().zip(a).zip(b).for_each(|((sum, a), b)| *sum += a * b);
     }
-    let rest = rest_a.iter().zip(rest_b).map(|(a, b)| a * b);
-    sums.into_iter().chain(rest).map(f64::from).sum()
+    let mut rest = [0.0f32; LANES];
+    rest.iter_mut().zip(rest_a).zip(rest_b).for_each(|((rest, a), b)| *rest = a * b);
+    // In pairs, as one long chain of additions takes longer than the products.
+    let lanes: [f64; LANES] = std::array::from_fn(|at| f64::from(sums[at]) + f64::from(rest[at]));
+    let quarters: [f64; 4] =
+        std::array::from_fn(|at| (lanes[at] + lanes[at + 4]) + (lanes[at + 8] + lanes[at + 12]));
+    (quarters[0] + quarters[1]) + (quarters[2] + quarters[3])
 }
 
 /// The same in double precision.

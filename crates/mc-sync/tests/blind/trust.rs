@@ -3,6 +3,17 @@
 use crate::*;
 
 #[test]
+fn a_fit_that_barely_beats_a_slow_noise_is_not_trusted_when_wrong() {
+    // Short messages of slow pulses: with a wrong interval, with four levels, and with drift taken for ones.
+    for testbed in [1040, 1066, 1133].map(Testbed::random) {
+        let recording = testbed.record();
+        let decoding = decoder().decode(&recording.times, &recording.values).unwrap();
+        let is_exact = testbed.levels == 2 && edits(&recording, &decoding.symbols) == 0;
+        assert!(is_exact || !decoding.doubts.is_empty(), "{testbed:?}");
+    }
+}
+
+#[test]
 fn no_random_testbed_is_wrong_and_trusted() {
     let (mut trusted, mut over_limit) = (0, 0);
     for seed in 0..20 {

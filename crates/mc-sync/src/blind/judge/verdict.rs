@@ -108,6 +108,10 @@ pub(crate) fn judge(
     if field[0].is_silent() && stated.profile.is_none() {
         causes.push(Rival { doubt: Doubt::FewPulses, share: UNRELATED });
     }
+    // A short message of levels has been checked by the sizes of its pulses.
+    if stated.alphabet().is_binary() && stated.profile.is_none() && field[0].is_marginal() {
+        causes.push(Rival { doubt: Doubt::Noise, share: UNRELATED });
+    }
     causes.extend(rivals::stated_interval(stated, &field[0].model));
     let model = &field[0].model;
     if let Some(complement) = rivals::complement(stated, model) {
@@ -145,7 +149,7 @@ pub(crate) fn judge(
         .max((doubt_of(true) + doubt_of(false)) / bits);
     let miscounts: f64 =
         message.iter().filter(|decision| decision.is_seen).map(|decision| decision.miscount).sum();
-    causes.push(Rival { doubt: Doubt::Noise, share: (doubt_of(true) - miscounts) / bits });
+    add(&mut causes, Rival { doubt: Doubt::Noise, share: (doubt_of(true) - miscounts) / bits });
     add(&mut causes, Rival { doubt: Doubt::Clock, share: miscounts / bits });
     causes.push(Rival { doubt: Doubt::Gaps, share: doubt_of(false) / bits });
     let errors = ExpectedErrors::new(

@@ -72,30 +72,30 @@ fn aligned(runs: &[usize], factor: usize) -> f64 {
     mean(runs.chunks_exact(2).map(|pair| f64::from((pair[0] + pair[1]).is_multiple_of(factor))))
 }
 
-/// How many symbols of these runs make one real one: all runs of ones begin a multiple of that
-/// apart, and end so too. One exception disproves it, such as the preamble of a return-to-zero code.
-fn multiple(runs: &[usize]) -> usize {
-    if runs.len() < FEWEST_RUNS || runs[2..].iter().zip(runs).all(|(one, other)| one == other) {
-        return 1;
-    }
-    (2..=MOST_MULTIPLE)
-        .rfind(|&factor| aligned(runs, factor).min(aligned(&runs[1..], factor)) == 1.0)
-        .unwrap_or(1)
+/// How many symbols of a reading may make one real one: all runs of ones begin a multiple of that apart, and end so
+/// too. One exception disproves it, such as the preamble of a return-to-zero code.
+#[derive(Debug, PartialEq)]
+pub(crate) struct Multiple {
+    pub factor: usize,
+    /// A few runs can be so by chance, and a steady alternation always is.
+    pub is_sure: bool,
 }
 
-/// The largest number that divides the distances between the beginnings of all runs of ones, and between their ends.
-pub(crate) fn common_factor(bits: &[u8]) -> usize {
-    let is_one = |at: usize| bits.get(at) == Some(&1);
-    let ones = || (0..bits.len()).filter(|&at| is_one(at));
-    let firsts: Vec<usize> = ones().filter(|&at| !is_one(at.wrapping_sub(1))).collect();
-    let lasts: Vec<usize> = ones().filter(|&at| !is_one(at + 1)).collect();
-    let divides = |factor: &usize| {
-        [&firsts, &lasts]
-            .iter()
-            .all(|places| places.iter().all(|at| (at - places[0]) % factor == 0))
-    };
-    let longest = firsts.get(1).map_or(1, |second| second - firsts[0]);
-    (1..=longest).rfind(divides).unwrap_or(1)
+impl Multiple {
+    pub fn in_reading(model: &Model) -> Self {
+        Self::of_runs(&runs(model))
+    }
+
+    fn of_runs(runs: &[usize]) -> Self {
+        let longest = if runs.len() > 2 { runs[0] + runs[1] } else { 1 };
+        let divides = |&factor: &usize| {
+            runs.windows(2).all(|pair| (pair[0] + pair[1]).is_multiple_of(factor))
+        };
+        let factor = (1..=longest).rfind(divides).unwrap_or(1);
+        let alternates = runs.iter().skip(2).zip(runs).all(|(one, other)| one == other);
+        let is_sure = runs.len() >= FEWEST_RUNS && !alternates && factor <= MOST_MULTIPLE;
+        Self { factor, is_sure }
+    }
 }
 
 struct Trial {
@@ -111,7 +111,8 @@ struct Trial {
 
 impl Trial {
     fn interval(&self) -> f64 {
-        self.fitted * multiple(&self.runs) as f64
+        let Multiple { factor, is_sure } = Multiple::of_runs(&self.runs);
+        self.fitted * if is_sure { factor as f64 } else { 1.0 }
     }
 
     /// Whether it finds much the same pulses as `other`, on a grid that is a few times finer.
@@ -139,6 +140,10 @@ struct Finder<'a> {
 
 fn are_near(one: f64, other: f64, share: f64) -> bool {
     (one / other).ln().abs() < share
+}
+
+pub(crate) fn differ(one: f64, other: f64) -> bool {
+    !are_near(one, other, OTHER_INTERVAL)
 }
 
 impl Finder<'_> {
@@ -216,9 +221,8 @@ pub(crate) fn find(stated: &Stated, plain: &Samples, habits: &Habits) -> Result<
     if !best.is_steady {
         best = close().find(|trial| trial.is_steady && trial.subdivides(best)).unwrap_or(best);
     }
-    let differs = |other: &&Trial| {
-        !are_near(other.interval(), best.interval(), OTHER_INTERVAL) && !other.subdivides(best)
-    };
+    let differs =
+        |other: &&Trial| differ(other.interval(), best.interval()) && !other.subdivides(best);
     let is_guess = !best.has_line && best.merit < CLEAR_MERIT;
     let rival = if is_guess { trials.iter().find(differs) } else { close().find(differs) };
     Ok(Found { interval: best.interval(), rival: rival.map(Trial::interval) })
@@ -231,8 +235,11 @@ mod tests {
     #[test]
     fn runs_show_a_longer_symbol_only_if_all_of_them_agree() {
         let mut runs = [1, 1, 1, 3, 1, 1, 1, 5, 1, 3, 1, 1, 1];
-        assert_eq!((multiple(&runs), multiple(&[1; 13])), (2, 1));
+        assert_eq!(Multiple::of_runs(&runs), Multiple { factor: 2, is_sure: true });
+        for by_chance in [&runs[..5], &[1; 13]] {
+            assert_eq!(Multiple::of_runs(by_chance), Multiple { factor: 2, is_sure: false });
+        }
         runs[2] = 2;
-        assert_eq!(multiple(&runs), 1);
+        assert_eq!(Multiple::of_runs(&runs).factor, 1);
     }
 }

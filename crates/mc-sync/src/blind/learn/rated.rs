@@ -15,10 +15,11 @@ pub(crate) struct Rated {
 
 impl Rated {
     pub fn new(model: Model) -> Self {
+        let fit = model.evaluate();
         Self {
-            likelihood: model.log_likelihood(),
+            likelihood: model.log_likelihood_of(&fit),
             cost: model.cost(),
-            raw_cost: model.raw_cost(),
+            raw_cost: model.raw_cost(&fit),
             model,
         }
     }
@@ -36,11 +37,21 @@ impl Rated {
 
     /// By how many nats its pulses explain the bins better than noise alone does.
     pub fn evidence(&self) -> f64 {
-        let silence = guess::silence(&self.model);
         // An odd pulse tells against one reading among others, and not for noise.
         let (link, sent) = (&self.model.link, self.model.symbols_sent());
         let credit = PULSE_CREDIT * link.costs.pulse + link.oddness(sent) * sent as f64;
-        self.likelihood - self.model.cost() + credit - (silence.log_likelihood() - silence.cost())
+        self.strict_evidence() + credit
+    }
+
+    /// The same if the pulse's shape is paid for in full.
+    fn strict_evidence(&self) -> f64 {
+        let silence = guess::silence(&self.model);
+        self.likelihood - self.model.cost() - (silence.log_likelihood() - silence.cost())
+    }
+
+    /// Whether it needs the benefit of the doubt to count as a transmission. Its free parts can then hide wrong bits.
+    pub fn is_marginal(&self) -> bool {
+        self.model.decisions.sighting.is_none() && self.strict_evidence() <= CHANCE_EVIDENCE
     }
 
     /// Whether it has found a transmission.

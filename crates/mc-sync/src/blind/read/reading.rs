@@ -50,10 +50,8 @@ impl Reading {
     /// runs can be so by chance, so the shorter interval is then a rival.
     pub fn at_longest_interval(self, stated: &Stated, prepared: Prepared) -> (Prepared, Self) {
         let model = &self.field[0].model;
-        let (factor, found) = (
-            interval::common_factor(&model.decisions.levels()),
-            model.link.period * prepared.frame.step,
-        );
+        let interval::Multiple { factor, is_sure } = interval::Multiple::in_reading(model);
+        let found = model.link.period * prepared.frame.step;
         if stated.interval.is_some() || !stated.alphabet().is_binary() || factor == 1 {
             return (prepared, self);
         }
@@ -68,7 +66,10 @@ impl Reading {
         match (prepared.timeline.pauses() == 0).then(read_again).flatten() {
             Some((again, longer)) => {
                 let (wild_samples, padding) = (prepared.wild_samples, prepared.padding);
-                (Prepared { wild_samples, padding, rival_interval: Some(found), ..longer }, again)
+                let other = prepared.rival_interval;
+                let other = other.filter(|&other| interval::differ(other, factor as f64 * found));
+                let rival_interval = if is_sure { other } else { Some(found) };
+                (Prepared { wild_samples, padding, rival_interval, ..longer }, again)
             }
             None => (Prepared { rival_interval: Some(factor as f64 * found), ..prepared }, self),
         }
