@@ -20,14 +20,16 @@ const fn group(heading: &'static str, commands: &'static str, keys: &'static str
 #[rustfmt::skip]
 const GROUPS: &[Group] = &[
     group("The link", "run slurm generate decode channel", "framework symbol_interval sample_interval"),
-    group("The link", "run slurm generate decode", "alpha levels level_sizes"),
+    group("The link", "run slurm generate channel", "samples_per_symbol"),
+    group("The link", "run slurm generate decode", "alpha levels level_sizes words"),
     group("The link", "run slurm generate", "interval_law interval_deviation clock_drift clock_trend arrival_jitter release_variation release_depletion refill_time"),
     group("Signal and noise", "run slurm generate channel", "molecules snr_db budget beta molecules_a snr_a_db molecules_b snr_b_db noise noise_a noise_b"),
-    group("What is sent", "run slurm generate", "symbols bits starts silence seed"),
+    group("What is sent", "run slurm generate", "symbols one_chance bits starts silence seed"),
     group("The code", "run slurm generate decode", "code code_rate frame_bits"),
     group("The code", "run slurm generate", "marker marker_spacing"),
     group("The receivers", "run slurm decode", "scheme"),
-    group("The receivers", "run slurm", "assumed_noise tt_threshold tt_objective tt_dwell training_symbols sequence_beam sequence_delay sequence_start"),
+    group("The receivers", "run slurm", "assumed_noise tt_threshold tt_objective tt_dwell threshold training_symbols sequence_beam sequence_delay sequence_histories sequence_start"),
+    group("What is measured", "run slurm", "information errors_by_bit"),
     group("When to stop", "run slurm", "blocks stop_errored_blocks stop_precision stop_below_ber"),
     group("Rare errors", "run slurm", "method rare_repeats rare_population rare_moves"),
 ];
@@ -53,7 +55,9 @@ pub fn of(command: &str) -> Vec<Arg> {
         Arg::new(key.name())
             .long(Setting(key.name()).flag())
             .value_name("VALUE")
-            .allow_hyphen_values(true)
+            .allow_hyphen_values(!key.is_switch())
+            .num_args(usize::from(!key.is_switch())..=1)
+            .default_missing_value(if key.is_switch() { Value("true".into()) } else { Reset })
             .help(format!("{}{remark}", key.help()))
             .help_heading(group.map_or(Reset, |group| Value(group.heading.into())))
             .hide(group.is_none())

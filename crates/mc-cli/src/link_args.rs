@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use anyhow::{Context, Result};
 use mcsync::decode::{Options, Polarity, Profile, Sensor};
 use mcsync::internal::conventions::{POLARITIES, SENSORS};
-use mcsync::{Alphabet, Scenario, input, text};
+use mcsync::{Scenario, input, text};
 
 use crate::choices::one_of;
 use crate::console;
@@ -16,9 +16,6 @@ pub struct LinkArgs {
     /// The known first bits or levels. With --words: the chips before the first word, which are not printed
     #[arg(long, value_name = "DIGITS")]
     preamble: Option<String>,
-    /// The chips of each value, 0 first, such as 01,10; or manchester, or ppm4. The symbol interval is then a chip's
-    #[arg(long, value_name = "WORDS")]
-    words: Option<Alphabet>,
     /// A measured pulse: a file of times and values
     #[arg(long, value_name = "FILE")]
     pulse: Option<PathBuf>,
@@ -33,7 +30,7 @@ pub struct LinkArgs {
 impl LinkArgs {
     pub fn options(&self, scenario: &Scenario, profile: Option<Profile>) -> Result<Options> {
         let mut options = Options::default();
-        (options.words, options.profile) = (self.words.clone(), profile);
+        options.profile = profile;
         if let Some(preamble) = &self.preamble {
             let levels = options.alphabet(scenario)?.sizes().len();
             options.preamble = text::parse_digits(preamble, levels).context("--preamble")?;

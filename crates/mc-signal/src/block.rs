@@ -3,7 +3,7 @@ use rand::{Rng, SeedableRng};
 use rand_pcg::Pcg64Mcg;
 
 use crate::error::{Error, require};
-use crate::internal::{BlockInternals, ResponseInternals, SuperpositionInternals};
+use crate::internal::{BlockInternals, LinkInternals, ResponseInternals, SuperpositionInternals};
 use crate::recorder::Recorder;
 use crate::transmitter::Transmitter;
 use crate::{Alphabet, Link, Release, Seconds, Sensor, Superposition, Trace, poisson};
@@ -119,10 +119,10 @@ impl Block {
         self.transmitter.random_bit()
     }
 
-    /// One of the link's levels from the same stream, each as likely as any other.
+    /// One of the link's levels from the same stream, each as likely as the link says.
     #[inline]
     pub fn random_level(&mut self) -> u8 {
-        self.transmitter.random_value(self.link.alphabet())
+        self.transmitter.random_level(&self.link)
     }
 
     /// Extends the trace to at least `samples`. The transmitter goes on with random bits for as
@@ -136,14 +136,18 @@ impl Block {
         &self.trace
     }
 
-    /// Sends no more, and returns a trace that shows the last symbol and stops before a next one
-    /// could be told.
+    /// Sends no more, and returns a trace that goes on until the last pulse has peaked and fallen to half.
+    /// If that takes less than a symbol, it stops just before a next symbol could be told.
     pub fn finish(self) -> Trace {
-        let timing = self.link.timing();
-        let end = f64::max(
+        let (timing, step) = (self.link.timing(), self.sample_interval());
+        let before_next = f64::max(
             self.start_back(0) + timing.shortest().0,
-            self.start_back(1) + timing.longest().0 + self.sample_interval(),
+            self.start_back(1) + timing.longest().0 + step,
         );
+        let fallen = self.start_back(0) + self.link.pulse_duration().0;
+        // A receiver looks for a late pulse in windows that are as late.
+        let is_late = self.link.pulse_duration() >= timing.nominal();
+        let end = if is_late { fallen + timing.longest().0 } else { before_next.max(fallen) };
         self.finish_at(end)
     }
 

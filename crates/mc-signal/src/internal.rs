@@ -7,12 +7,24 @@ use crate::error::{Error, require};
 pub use crate::instant::Instant;
 pub use crate::sensor::HIGHEST_BASELINE;
 pub use crate::table::Placed;
-use crate::{Alphabet, Seconds, Timing};
+use crate::{Alphabet, Response, Seconds, Timing};
 
 /// For [`Response`](crate::Response).
 pub trait ResponseInternals {
     /// Checks that `other` has the same sample interval.
     fn check_same_sampling(&self, other: &Self) -> Result<(), Error>;
+
+    /// The samples from a release to its peak.
+    fn rise(&self) -> f64;
+
+    /// The first whole lag after the peak at which the pulse is down to half of it.
+    fn half_fallen(&self) -> usize;
+
+    /// P at this many whole lags, from 0.
+    fn whole_lags(&self, count: usize) -> Vec<f32>;
+
+    /// The pulse as it is seen this many `samples` late, which are fewer than its rise, over another `noise`.
+    fn advanced(&self, samples: usize, noise: f64) -> Self;
 
     /// A time on the sample grid.
     fn instant(&self, time: Seconds) -> Instant;
@@ -41,14 +53,70 @@ pub trait TimingInternals {
     /// The shortest and the longest interval that can occur.
     fn support(&self) -> [Seconds; 2];
 
+    /// Whether all intervals are equal.
+    fn is_steady(&self) -> bool {
+        let [shortest, longest] = self.support();
+        shortest == longest
+    }
+
+    /// Those of an interval, in seconds.
+    fn moments(&self) -> Moments;
+
     /// The density of an interval, over that of the uniform law on the support.
     fn relative_density(&self, interval: Seconds) -> f64;
+}
+
+/// Of a random number.
+#[derive(Clone, Copy, Debug)]
+pub struct Moments {
+    /// Its mean.
+    pub mean: f64,
+    /// Its variance.
+    pub variance: f64,
+}
+
+impl Moments {
+    /// From each value with its chance.
+    pub fn of(values: impl Iterator<Item = (f64, f64)> + Clone) -> Self {
+        let mean: f64 = values.clone().map(|(value, chance)| chance * value).sum();
+        Self { mean, variance: values.map(|(value, chance)| chance * (value - mean).powi(2)).sum() }
+    }
+}
+
+/// For a [`Sensor`](crate::Sensor).
+pub trait SensorInternals {
+    /// Whether a pulse lowers the reading.
+    fn is_inverted(&self) -> bool;
+
+    /// Whether a sample is the sum of all readings so far.
+    fn is_running_total(&self) -> bool;
 }
 
 /// For a [`Link`](crate::Link).
 pub trait LinkInternals {
     /// A time within which this many symbols will have started.
     fn longest_span(&self, symbols: usize) -> Seconds;
+
+    /// The time from a release until each of its pulses has peaked and fallen to half.
+    fn pulse_duration(&self) -> Seconds;
+
+    /// The response to each molecule in use.
+    fn responses(&self) -> &[Response];
+
+    /// The chance that a symbol has this `level`.
+    fn chance(&self, level: u8) -> f64;
+
+    /// The mean and the variance of the size of a symbol's release of a `molecule`, over the levels.
+    fn size_moments(&self, molecule: usize) -> Moments;
+
+    /// The share by which the release sizes scatter, as the deviation of their logarithm.
+    fn size_spread(&self) -> f64;
+
+    /// Whether the clock neither drifts nor jitters.
+    fn has_plain_clock(&self) -> bool;
+
+    /// The same link with such a clock.
+    fn with_plain_clock(&self) -> Self;
 
     /// Checks that the sensor gives what the `scheme` of this name needs.
     fn check_counts(&self, scheme: &str) -> Result<(), Error>;

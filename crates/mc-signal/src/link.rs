@@ -1,5 +1,5 @@
 use crate::error::{Error, require};
-use crate::internal::{LinkInternals, ResponseInternals, check_sampling};
+use crate::internal::{LinkInternals, Moments, ResponseInternals, check_sampling};
 use crate::{Alphabet, Clock, Reservoir, Response, Seconds, Sensor, Superposition, Timing};
 
 /// What the transmitter releases for each bit.
@@ -51,6 +51,8 @@ pub struct Link {
     framework: Framework,
     timing: Timing,
     alphabet: Alphabet,
+    /// None if all levels are equally likely.
+    pub(crate) one_chance: Option<f64>,
     pub(crate) responses: [Response; 2],
     /// The standard deviation of the logarithm of the release size.
     pub(crate) size_spread: f64,
@@ -76,6 +78,7 @@ impl Link {
             framework,
             timing,
             alphabet: Alphabet::default(),
+            one_chance: None,
             responses: [a, b],
             size_spread: 0.0,
             clock: Clock::default(),
@@ -97,7 +100,7 @@ impl Link {
 
     /// Reads each molecule with such a sensor.
     pub fn with_sensor(self, sensor: Sensor) -> Result<Self, Error> {
-        for response in &self.responses[..self.framework.molecule_kinds()] {
+        for response in self.responses() {
             sensor.check(response.peak_count(), response.noise())?;
         }
         Ok(Self { sensor, ..self })
@@ -126,7 +129,28 @@ impl Link {
         if self.framework == Framework::Joint && !alphabet.is_binary() {
             return Err(Error::Alphabet("framework 2 has no levels, as its two molecules stand for the two bits; use framework 1 or ook".into()));
         }
-        Ok(Self { alphabet, ..self })
+        Self { alphabet, ..self }.with_two_levels_for_a_chance()
+    }
+
+    /// Makes a random bit a 1 with this `chance`, from 0.001 to 0.999, in place of a half.
+    pub fn with_one_chance(self, chance: f64) -> Result<Self, Error> {
+        require("one_chance", chance, (0.001..=0.999).contains(&chance), "from 0.001 to 0.999")?;
+        Self { one_chance: (chance != 0.5).then_some(chance), ..self }
+            .with_two_levels_for_a_chance()
+    }
+
+    fn with_two_levels_for_a_chance(self) -> Result<Self, Error> {
+        if self.one_chance.is_some() && self.alphabet.values() > 2 {
+            return Err(Error::Alphabet(
+                "one_chance is for two levels; remove either it or the levels".into(),
+            ));
+        }
+        Ok(self)
+    }
+
+    /// The chance that a random bit is a 1.
+    pub fn one_chance(&self) -> f64 {
+        self.one_chance.unwrap_or(0.5)
     }
 
     /// The levels of A.
@@ -199,6 +223,40 @@ impl LinkInternals for Link {
         Seconds(self.clock.longest_span(&self.timing, symbols))
     }
 
+    fn pulse_duration(&self) -> Seconds {
+        let samples = self.responses().iter().map(Response::half_fallen).max().unwrap_or(0);
+        Seconds(samples as f64 * self.a().sample_interval().0)
+    }
+
+    fn responses(&self) -> &[Response] {
+        &self.responses[..self.framework.molecule_kinds()]
+    }
+
+    fn chance(&self, level: u8) -> f64 {
+        match self.one_chance {
+            Some(chance) if level > 0 => chance,
+            Some(chance) => 1.0 - chance,
+            None => (self.alphabet.values() as f64).recip(),
+        }
+    }
+
+    fn size_moments(&self, molecule: usize) -> Moments {
+        let levels = 0..self.alphabet.values() as u8;
+        Moments::of(levels.map(|level| (self.sizes(level)[molecule], self.chance(level))))
+    }
+
+    fn size_spread(&self) -> f64 {
+        self.size_spread
+    }
+
+    fn has_plain_clock(&self) -> bool {
+        self.clock == Clock::default()
+    }
+
+    fn with_plain_clock(&self) -> Self {
+        Self { clock: Clock::default(), ..self.clone() }
+    }
+
     fn check_counts(&self, scheme: &str) -> Result<(), Error> {
         if self.sensor.gives_counts() { Ok(()) } else { Err(Error::NeedsCounts(scheme.into())) }
     }
@@ -206,7 +264,7 @@ impl LinkInternals for Link {
     fn departure(&self) -> Option<&'static str> {
         let parts = [
             (self.sensor != Sensor::default(), "the keys of [sensor]"),
-            (self.clock != Clock::default(), "clock_drift, clock_trend and arrival_jitter"),
+            (!self.has_plain_clock(), "clock_drift, clock_trend and arrival_jitter"),
             (self.reservoir != Reservoir::default(), "release_depletion"),
         ];
         parts.into_iter().find_map(|(departs, settings)| departs.then_some(settings))

@@ -19,6 +19,8 @@ pub struct Response {
     sample_interval: f64,
     sample_rate: f64,
     peak: Peak,
+    /// The first whole lag after the peak at which the pulse is down to half of it.
+    half_fallen: usize,
     peak_count: f64,
     noise: f64,
 }
@@ -43,7 +45,12 @@ impl Response {
         require("the pulse's peak", peak.fraction, peak.fraction > 0.0, "above 0")?;
         require("the pulse's peak time", peak.time.0, peak.time.0 >= 0.0, "0 or more")?;
         let table = Arc::new(Table::new(pulse, sample_interval, peak)?);
+        let is_high = |&lag: &usize| {
+            pulse.fraction(Seconds(lag as f64 * sample_interval)) > peak.fraction / 2.0
+        };
+        let past_peak = (peak.time.0 / sample_interval) as usize + 1;
         Self {
+            half_fallen: past_peak + (past_peak..table.reach).take_while(is_high).count(),
             table,
             sample_interval,
             sample_rate: 1.0 / sample_interval,
@@ -117,8 +124,7 @@ impl Response {
         const PHASES: u32 = 64;
         /// Derivatives are taken over at least this share of the rise, to stay clear of rounding.
         const FINEST: f64 = 1.0 / 256.0;
-        let rise = self.peak.time.0 * self.sample_rate;
-        let step = (FINEST * rise).max(f64::from(PHASES).recip());
+        let step = (FINEST * self.rise()).max(f64::from(PHASES).recip());
         let length = self.table.reach.min(1 << 18);
         let (mut early, mut late) = (vec![0.0; length], vec![0.0; length]);
         let variance = |phase: u32| {
@@ -159,6 +165,31 @@ impl Response {
 }
 
 impl ResponseInternals for Response {
+    fn rise(&self) -> f64 {
+        self.peak.time.0 * self.sample_rate
+    }
+
+    fn half_fallen(&self) -> usize {
+        self.half_fallen
+    }
+
+    fn whole_lags(&self, count: usize) -> Vec<f32> {
+        let mut pulse = vec![0.0; count];
+        self.pulse_into(Seconds(0.0), 0, &mut pulse);
+        pulse
+    }
+
+    fn advanced(&self, samples: usize, noise: f64) -> Self {
+        let time = Seconds(self.peak.time.0 - samples as f64 * self.sample_interval);
+        Self {
+            table: Arc::new(self.table.advanced(samples)),
+            peak: Peak { time, ..self.peak },
+            half_fallen: self.half_fallen - samples,
+            noise,
+            ..self.clone()
+        }
+    }
+
     fn check_same_sampling(&self, other: &Self) -> Result<(), Error> {
         let allowed = format!("{:e} s, as for the other molecule", self.sample_interval);
         require(

@@ -14,6 +14,7 @@ pub use self::curve::Curve;
 use self::memory::{Memory, Role, Sites};
 pub use self::noise::Noise;
 use crate::error::{Error, require};
+use crate::internal::SensorInternals;
 use crate::{Response, Seconds};
 
 /// Readings are kept in single precision, so they are cut off here.
@@ -233,6 +234,16 @@ impl Sensor {
         let most = HIGHEST_BASELINE * (self.gain.abs() * peak_count).max(deviation);
         let allowed = format!("within {most:.1e} of zero, or rounding would hide the pulses");
         require("sensor.baseline", rest, rest.abs() <= most || most == 0.0, allowed).map(drop)
+    }
+}
+
+impl SensorInternals for Sensor {
+    fn is_inverted(&self) -> bool {
+        self.gain < 0.0
+    }
+
+    fn is_running_total(&self) -> bool {
+        self.is_running_total
     }
 }
 

@@ -61,6 +61,8 @@ pub(crate) struct Table {
     /// The lag from which the tail may be used. The body goes on for half as far again.
     pub reach: usize,
     tail: Vec<f64>,
+    /// The samples by which the pulse is earlier than the one that the tail was tabulated for.
+    advance: usize,
 }
 
 impl Table {
@@ -131,7 +133,25 @@ impl Table {
             cubics: cubics.windows(2).map(|pair| Cubics([pair[0], pair[1]])).collect(),
             reach,
             tail: (0..tail_points).map(in_tail).collect::<Result<_, _>>()?,
+            advance: 0,
         })
+    }
+
+    /// The same pulse this many `samples` earlier, without what then lies at or before the release. They
+    /// must end before its peak.
+    pub fn advanced(&self, samples: usize) -> Self {
+        let kept = |row: &'_ [f32]| [&row[..TILE], &row[TILE + samples..]].concat();
+        let mut head: Vec<f32> = self.head.chunks(self.stride()).flat_map(kept).collect();
+        head[TILE] = 0.0;
+        Self {
+            phases: self.phases,
+            head,
+            body_start: self.body_start - samples as i64,
+            cubics: self.cubics.clone(),
+            reach: self.reach - samples,
+            tail: self.tail.clone(),
+            advance: self.advance + samples,
+        }
     }
 
     #[inline(always)]
@@ -157,8 +177,9 @@ impl Table {
     /// The pulse at a lag of `reach` or more.
     #[inline]
     pub fn tail(&self, lag: f64) -> f64 {
-        let bits = lag.max(self.reach as f64).to_bits();
-        let point = ((bits >> TAIL_SHIFT) - ((self.reach as f64).to_bits() >> TAIL_SHIFT)) as usize;
+        let first = (self.reach + self.advance) as f64;
+        let bits = (lag + self.advance as f64).max(first).to_bits();
+        let point = ((bits >> TAIL_SHIFT) - (first.to_bits() >> TAIL_SHIFT)) as usize;
         let within = (bits & ((1 << TAIL_SHIFT) - 1)) as i64 as f64 / (1u64 << TAIL_SHIFT) as f64;
         match self.tail.get(point..point + 2) {
             Some(&[from, to]) => from + within * (to - from),

@@ -2,7 +2,7 @@ use std::sync::Arc;
 
 use crate::Seconds;
 use crate::error::{Error, require};
-use crate::internal::TimingInternals;
+use crate::internal::{Moments, TimingInternals};
 
 /// The cells of a tabulated law. The density is taken as constant within each.
 const CELLS: usize = 8192;
@@ -120,6 +120,14 @@ impl Timing {
 impl TimingInternals for Timing {
     fn support(&self) -> [Seconds; 2] {
         [self.support.0, self.support.1].map(|ratio| Seconds(self.nominal * ratio))
+    }
+
+    fn moments(&self) -> Moments {
+        const QUANTILES: u32 = 512;
+        let chance = f64::from(QUANTILES).recip();
+        Moments::of(
+            (0..QUANTILES).map(|at| (self.quantile((f64::from(at) + 0.5) * chance).0, chance)),
+        )
     }
 
     #[inline]

@@ -73,6 +73,14 @@ impl Transmitter {
         (0..alphabet.bits_a_value()).fold(0, |value, _| value << 1 | u8::from(self.random_bit()))
     }
 
+    #[inline]
+    pub fn random_level(&mut self, link: &Link) -> u8 {
+        match link.one_chance {
+            Some(chance) => self.data.random_bool(chance).into(),
+            None => self.random_value(link.alphabet()),
+        }
+    }
+
     /// The standard normal numbers that set the varying sizes of A and B.
     #[inline]
     pub fn size_normals(&mut self, link: &Link) -> [f64; 2] {

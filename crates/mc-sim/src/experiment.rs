@@ -3,13 +3,18 @@
 
 pub(crate) mod batch;
 pub(crate) mod cautions;
+mod clocked;
 mod given;
+pub(crate) mod information;
 pub(crate) mod message;
+pub(crate) mod revision;
 pub(crate) mod scheme;
 pub(crate) mod station;
 pub(crate) mod streams;
+mod told;
 pub(crate) mod traces;
 mod training;
+pub(crate) mod words;
 mod worker;
 
 use std::sync::Arc;
@@ -18,7 +23,8 @@ use mc_code::Code;
 use mc_signal::internal::{BlockInternals, LinkInternals, ResponseInternals};
 use mc_signal::{Alphabet, Block, Link, Release, Seconds, Trace};
 
-use self::scheme::Kind;
+use self::information::Measuring;
+use self::scheme::{Kind, Truth};
 use self::streams::{Purpose, mix};
 use crate::{Error, Scheme};
 
@@ -38,6 +44,9 @@ pub struct Experiment {
     pub(crate) bits: Vec<bool>,
     /// Whether the tallies count wrong symbols beside wrong bits.
     pub(crate) counts_symbol_errors: bool,
+    /// Whether they count wrong ones and wrong zeros apart.
+    pub(crate) counts_by_bit: bool,
+    pub(crate) information: Option<Measuring>,
     pub(crate) starts: Vec<Seconds>,
     /// The nominal intervals before and after a message.
     pub(crate) silence: Option<f64>,
@@ -54,6 +63,8 @@ impl Experiment {
         Self {
             assumed: link.clone(),
             counts_symbol_errors: link.alphabet().values() > 2,
+            counts_by_bit: false,
+            information: None,
             link,
             schemes: schemes.into_iter().collect(),
             code: None,
@@ -126,6 +137,16 @@ impl Experiment {
         Self { training_symbols, ..self }
     }
 
+    /// Also measures the link's [information rate](crate::Tally::information_rate).
+    pub fn with_information(self) -> Self {
+        Self { information: Some(Measuring::default()), ..self }
+    }
+
+    /// Also counts the errors of [ones](crate::Tally::error_rate_of_ones) and of zeros apart.
+    pub fn with_errors_by_bit(self) -> Self {
+        Self { counts_by_bit: true, ..self }
+    }
+
     /// The true link.
     pub fn link(&self) -> &Link {
         &self.link
@@ -169,6 +190,11 @@ impl Experiment {
         self.schemes.iter().any(|scheme| matches!(scheme.kind, Kind::Blind))
     }
 
+    /// Whether a pulse is still above half of its peak when the next symbol is due.
+    pub(crate) fn pulses_overlap(&self) -> bool {
+        self.link.pulse_duration() > self.link.timing().nominal()
+    }
+
     /// The symbols that are scored.
     pub(crate) fn block_symbols(&self) -> usize {
         self.code().map_or(self.symbols, |code| {
@@ -202,6 +228,17 @@ impl Experiment {
                 alphabet.values()
             ));
         }
+        if self.code.is_some() && self.link.one_chance() != 0.5 {
+            return refuse(
+                "one_chance is for uncoded bits; remove either it, or the code or the words".into(),
+            );
+        }
+        if self.counts_by_bit && alphabet.values() > 2 {
+            return refuse(
+                "errors_by_bit is for two levels; remove either it or the levels".into(),
+            );
+        }
+        self.check_information()?;
         if self.assumed.alphabet().values() != alphabet.values() {
             return refuse("the assumed link has another number of levels than the true one; give both the same".into());
         }
@@ -239,11 +276,22 @@ impl Experiment {
             }
             match scheme.kind {
                 Kind::Blind => self.check_blind()?,
-                Kind::Limit => self.check_papers_link("scheme limit")?,
+                Kind::Told(Truth::AllButOneStart) => self.check_papers_link("scheme limit")?,
+                Kind::Told(Truth::AllButOneBit) => self.check_genie()?,
                 _ => {}
             }
         }
         Ok(self.link.a().check_same_sampling(self.assumed.a())?)
+    }
+
+    /// It is told the starts, so the clock does not matter.
+    fn check_genie(&self) -> Result<(), Error> {
+        let scatter = (self.link.size_spread() > 0.0).then_some("release_variation");
+        self.link.with_plain_clock().departure().or(scatter).map_or(Ok(()), |settings| {
+            Err(Error::Setting(format!(
+                "scheme genie is a bound only for releases of fixed sizes and the paper's receiver; remove either it, or {settings}"
+            )))
+        })
     }
 
     /// For a `method` whose result holds only if it knows every source of chance.

@@ -1,6 +1,6 @@
 //! Error rates too low for plain runs, by multilevel splitting.
 //!
-//! A block is written as a [`Draw`](draw::Draw), with one normal number for each count. Stretching
+//! A block is written as a [`Draw`](draw::Draw), with one normal number for each count and each release size. Stretching
 //! those numbers makes every kind of error common, while the link and the receiver stay as they are.
 //! A population of errored blocks is found at such a stretch, and is carried down a ladder to a
 //! stretch of one. From each rung to the next,

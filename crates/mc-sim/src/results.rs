@@ -3,6 +3,7 @@
 mod consistency;
 mod curve;
 mod merge;
+mod outdated;
 mod stored;
 mod tables;
 mod warnings;
@@ -12,7 +13,9 @@ use ndarray::ArrayD;
 use serde::{Deserialize, Serialize};
 
 pub(crate) use self::curve::{curve_axis, skipped};
+pub(crate) use self::outdated::KnownOutdated;
 pub(crate) use self::warnings::blind_tuning;
+use crate::experiment::revision::LATEST;
 use crate::run::stop::Stop;
 use crate::{Experiment, Shard, Tally, Value};
 
@@ -61,6 +64,13 @@ pub(crate) struct Point {
     /// Those whose threshold was tuned without seeing an error.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub tuned_blindly: Vec<usize>,
+    /// The latest [revision](crate::experiment::revision) that changed its numbers.
+    #[serde(default, skip_serializing_if = "is_zero")]
+    pub revision: u32,
+}
+
+fn is_zero(number: &u32) -> bool {
+    *number == 0
 }
 
 impl Point {
@@ -76,6 +86,7 @@ impl Point {
             finished: false,
             skipped: Vec::new(),
             tuned_blindly: Vec::new(),
+            revision: if experiment.corrected(stop.rare.is_some()).is_empty() { 0 } else { LATEST },
         }
     }
 
@@ -115,6 +126,7 @@ pub struct Results {
     pub(crate) schemes: Vec<String>,
     /// Those begun so far.
     pub(crate) points: Vec<Point>,
+    pub(crate) known_outdated: KnownOutdated,
 }
 
 /// One scheme at one setting.
@@ -127,7 +139,7 @@ pub struct Row<'a> {
     pub framework: &'a Value,
     /// The scheme's name.
     pub scheme: &'a str,
-    /// The trigger's threshold, given or tuned.
+    /// The threshold of `tt` or of `threshold`, given or tuned.
     pub threshold: Option<f64>,
     /// Data bits over symbols sent.
     pub code_rate: f64,

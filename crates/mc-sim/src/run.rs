@@ -7,7 +7,7 @@ use std::ops::ControlFlow;
 use std::time::{Duration, Instant};
 
 use self::stop::Stop;
-use crate::results::{Point, skipped};
+use crate::results::{KnownOutdated, Point, skipped};
 use crate::scenario::GridPoint;
 use crate::{Error, Experiment, Plan, Results, Scenario, Shard, Tally, Value, rare};
 
@@ -31,6 +31,7 @@ impl Plan {
             axes: self.axes.clone(),
             schemes: self.schemes.clone(),
             points: Vec::new(),
+            known_outdated: KnownOutdated(Some(None)),
         }
     }
 
@@ -67,6 +68,12 @@ impl Plan {
         mut watch: impl FnMut(&Results) -> ControlFlow<()>,
     ) -> Result<(), Error> {
         self.check_owns(results)?;
+        results.known_outdated.0 = Some(self.outdated(results));
+        if let (Some(Some(remark)), false) = (&results.known_outdated.0, results.is_complete()) {
+            return Err(Error::Results(format!(
+                "{remark}, so they cannot be resumed; they can still be plotted, but run the scenario again in a new folder"
+            )));
+        }
         for number in
             results.points.iter().take_while(|point| point.finished).count()..self.point_count()
         {
@@ -83,7 +90,7 @@ impl Plan {
         Ok(())
     }
 
-    /// Adds point `number` unless it is begun. Returns its experiment, trained, with the schemes that
+    /// Adds point `number` unless it has blocks. Returns its experiment, trained, with the schemes that
     /// are not skipped, or None if `watch` breaks.
     fn open_point(
         &self,
@@ -106,8 +113,13 @@ impl Plan {
             point.thresholds[place] = scheme.threshold();
             point.tuned_blindly.extend(scheme.is_tuned_blindly.then_some(place));
         }
-        if number == results.points.len() {
-            results.points.push(point);
+        match results.points.get_mut(number) {
+            None => results.points.push(point),
+            Some(begun) if begun.blocks() == 0 => *begun = point,
+            Some(begun) if begun.thresholds == point.thresholds => {}
+            Some(_) => return Err(Error::Results(
+                "these results were begun with another tuned threshold than this build finds, so they cannot be resumed; run the scenario again in a new folder".into(),
+            )),
         }
         Ok(Some(experiment))
     }
@@ -126,6 +138,7 @@ pub(crate) fn one_point(
         axes: Vec::new(),
         schemes: Vec::new(),
         points: vec![Point::new(experiment, stop, Value::Text(String::new()))],
+        known_outdated: KnownOutdated::default(),
     };
     let is_stopped = run_blocks(experiment, &mut results, &mut |_| watch())?.is_break()
         || run_repeats(experiment, &mut results, &mut |_| watch())?.is_break();

@@ -131,6 +131,7 @@ impl Scenario {
         if let Some(rivals) = keys::rival_keys(is_given) {
             return Err(Error::RivalKeys(rivals));
         }
+        point::check_one_sampling(is_given)?;
         settings.iter().try_for_each(|(key, values)| self.set(key, values))
     }
 
@@ -180,6 +181,11 @@ impl Scenario {
             .chain(parameters.map(|parameter| parameter.key));
         read.try_for_each(|key| self.number(&key).map(drop))?;
         Ok(code)
+    }
+
+    /// The words alone, if it has any.
+    pub fn words(&self) -> Result<Option<mc_signal::Alphabet>, Error> {
+        point::words(&mut lookup::Lookup::new(self, &[]))
     }
 
     /// The levels alone, whatever link the other keys describe. Sweeping them is an error.

@@ -8,6 +8,7 @@ use mc_simd::{
 };
 
 use crate::error::{Error, require};
+use crate::flight::Arrival;
 use crate::{MEAN_FLOOR, Samples, Symbol};
 
 /// A symbol's detection window.
@@ -55,6 +56,20 @@ impl Detector {
         Ok(Self { zeros: Some(ReleaseWeigher::new(b)), ..Self::new(a) })
     }
 
+    /// The same for the pulses as they arrive, with their flights, if symbols are this far apart.
+    pub(crate) fn on_arrival(mut self, interval: Seconds) -> (Self, [usize; 2]) {
+        let mut flights = [0; 2];
+        for (molecule, weigher) in
+            std::iter::once(&mut self.ones).chain(&mut self.zeros).enumerate()
+        {
+            let arrival = Arrival::of_data(weigher.sent.response(), interval);
+            *weigher = ReleaseWeigher::new(&arrival.response);
+            flights[molecule..].fill(arrival.flight);
+        }
+        self.reset();
+        (self, flights)
+    }
+
     /// Forgets the earlier decisions.
     pub fn reset(&mut self) {
         self.ones.sent.reset();
@@ -63,7 +78,8 @@ impl Detector {
     }
 
     /// Decides the symbol that starts at `start` from the samples up to `end`, inclusive. Symbols
-    /// must come in order. A tie, as in a window with no sample, gives 1.
+    /// must come in order. A tie, as in a window with no sample, gives 1. A pulse that arrives after `end`
+    /// is not seen; the receivers that are built on a detector allow for that.
     pub fn detect(
         &mut self,
         samples: &Samples<'_>,

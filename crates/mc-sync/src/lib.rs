@@ -26,17 +26,24 @@
 //! | [`MaximumLikelihood`], [`LinearFilter`], [`PeakObservation`], [`ThresholdTrigger`] | The paper's schemes: `independent` builds one for Framework 1, `joint` for Framework 2 |
 //! | [`Sequence`] | A joint search over many symbols, for any interval law |
 //! | [`Refined`] | That search, and then each start in continuous time, with its deviation |
-//! | [`PerfectSync`] | The bound on errors, which is told the true starts |
+//! | [`FixedThreshold`], [`AdaptiveThreshold`], [`Difference`], [`LeastSquares`] | The usual receivers of this field, which trust the nominal clock |
+//! | [`PerfectSync`] | The paper's detector, told the true starts |
+//! | [`Genie`] | The bound on errors, which is told everything but the bit that it decides |
 //! | [`TimingLimit`] | The bound on timing, which is told everything but the start that it estimates |
 //!
-//! Each is a [`Receiver`], and a [`Stream`] feeds any of them samples as they arrive. For a
+//! Each is a [`Receiver`], and a [`Stream`] feeds any of them samples as they arrive. [`Information`]
+//! measures what the counts tell about the bits. For a
 //! recording whose pulse, baseline and clock are unknown, see the module `blind`, which the default
 //! feature of that name builds. To read the paper's schemes as code, or to start a variation of one, see [`plain`].
 
 #[cfg(feature = "blind")]
 pub mod blind;
+mod cholesky;
+mod clocked;
 mod detector;
 mod error;
+mod flight;
+mod genie;
 mod grid;
 mod kernels;
 mod limit;
@@ -49,8 +56,10 @@ mod schemes;
 mod sequence;
 mod stream;
 
+pub use clocked::{AdaptiveThreshold, Difference, FixedThreshold, LeastSquares};
 pub use detector::Detector;
 pub use error::Error;
+pub use genie::Genie;
 pub use grid::Windows;
 #[doc(hidden)]
 pub use kernels::window_search;
@@ -60,8 +69,15 @@ pub use perfect::PerfectSync;
 pub use receiver::{MetricPoint, Receiver, Samples, Symbol};
 pub use refined::Refined;
 pub use schemes::{LinearFilter, MaximumLikelihood, PeakObservation, ThresholdTrigger};
-pub use sequence::Sequence;
+pub use sequence::{Information, Sequence};
 pub use stream::Stream;
+
+/// What the other mcsync crates need beyond the public interface. None of it is stable.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::flight::flights;
+    pub use crate::sequence::keeps_histories;
+}
 
 /// Likelihoods take a smaller mean as this one, so that a count without noise is very unlikely
 /// instead of impossible.

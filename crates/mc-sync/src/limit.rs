@@ -1,9 +1,9 @@
 use mc_signal::internal::LinkInternals;
 use mc_signal::internal::TimingInternals;
-use mc_signal::{Framework, Link, Release, Seconds};
+use mc_signal::{Link, Release, Seconds};
 
 use crate::locator::{Belief, Care, Known, Locator, Sought};
-use crate::{Detector, Error, PerfectSync, Receiver, Samples, Symbol};
+use crate::{Error, PerfectSync, Receiver, Samples, Symbol};
 
 const CARE: Care = Care { cells: 64, share: 0.999, most_symbols: 64.0 };
 
@@ -11,7 +11,7 @@ const CARE: Care = Care { cells: 64, share: 0.999, most_symbols: 64.0 };
 ///
 /// For each symbol it is told all the bits and all the other starts. It gives the median of the
 /// posterior of the one start that is left, which no estimate beats on average. Its bits are those
-/// of [`PerfectSync`], so that both of its results are bounds. A varying release size is not modelled.
+/// of [`PerfectSync`]. A varying release size is not modelled.
 #[derive(Clone, Debug)]
 pub struct TimingLimit {
     link: Link,
@@ -26,12 +26,7 @@ impl TimingLimit {
     /// The bound for any framework.
     pub fn new(link: &Link) -> Result<Self, Error> {
         link.check_counts("limit")?;
-        let perfect = if link.framework() == Framework::Joint {
-            PerfectSync::joint(link.a(), link.b())?
-        } else {
-            PerfectSync::independent(Detector::new(link.a()).with_levels(link.alphabet()))
-        };
-        let locator = Locator::new(link, CARE);
+        let (perfect, locator) = (PerfectSync::new(link)?, Locator::new(link, CARE));
         Ok(Self { link: link.clone(), perfect, locator, truth: Vec::new(), next: 0 })
     }
 

@@ -1,27 +1,45 @@
 use mc_signal::internal::ResponseInternals;
-use mc_signal::{Response, Seconds};
+use mc_signal::{Framework, Link, Response, Seconds};
 
 use crate::detector::Span;
 use crate::error::{Error, require};
 use crate::receiver::batch_of_one;
 use crate::{Detector, Receiver, Samples, Symbol};
 
-/// The perfect-synchronization bound: ML detection between the true symbol starts, with the
+/// The paper's benchmark of perfect synchronization: ML detection between the true symbol starts, with the
 /// interference of its own earlier decisions.
+///
+/// It reads one symbol's worth of each pulse, and one wrong decision misleads the next. So where pulses overlap,
+/// [`Sequence`](crate::Sequence) beats it. The true bound is [`Genie`](crate::Genie).
 #[derive(Clone, Debug)]
 pub struct PerfectSync {
     detector: Detector,
+    /// The samples by which it looks late at A and at B.
+    flights: [usize; 2],
+    /// The detector as it was given, if the flights must be found from the starts.
+    given: Option<Detector>,
     spans: Vec<Span>,
     next: usize,
 }
 
 impl PerfectSync {
-    /// The bound for Framework 1 and for on-off keying.
-    pub fn independent(detector: Detector) -> Self {
-        Self { detector, spans: Vec::new(), next: 0 }
+    /// The receiver for a link of any framework.
+    pub fn new(link: &Link) -> Result<Self, Error> {
+        let detector = match link.framework() {
+            Framework::Joint => Detector::joint(link.a(), link.b())?,
+            _ => Detector::new(link.a()).with_levels(link.alphabet()),
+        };
+        let (detector, flights) = detector.on_arrival(link.timing().nominal());
+        Ok(Self { detector, flights, given: None, spans: Vec::new(), next: 0 })
     }
 
-    /// The bound for Framework 2.
+    /// The receiver for Framework 1 and for on-off keying.
+    pub fn independent(detector: Detector) -> Self {
+        let given = Some(detector.clone());
+        Self { detector, flights: [0; 2], given, spans: Vec::new(), next: 0 }
+    }
+
+    /// The receiver for Framework 2.
     pub fn joint(a: &Response, b: &Response) -> Result<Self, Error> {
         Ok(Self::independent(Detector::joint(a, b)?))
     }
@@ -44,6 +62,10 @@ impl PerfectSync {
             }
             self.spans.push(Span { start, instant, end: usize::MAX, bit: false });
         }
+        if let (Some(given), [first, .., last]) = (&self.given, &self.spans[..]) {
+            let interval = (last.start.0 - first.start.0) / (self.spans.len() - 1) as f64;
+            (self.detector, self.flights) = given.clone().on_arrival(Seconds(interval));
+        }
         Ok(())
     }
 }
@@ -59,7 +81,7 @@ impl Receiver for PerfectSync {
     }
 
     fn next_symbols(&mut self, samples: &Samples<'_>, most: usize, symbols: &mut Vec<Symbol>) {
-        let spans = &self.spans[self.next..];
+        let (spans, samples) = (&self.spans[self.next..], &samples.after(self.flights));
         let ready = spans[..most.min(spans.len())].partition_point(|span| {
             samples.reach(span.end) && span.instant.sample_after() as usize <= samples.end()
         });

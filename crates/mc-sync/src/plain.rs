@@ -13,8 +13,8 @@
 //! | Threshold trigger (TT) | [`independent::threshold_trigger`] | [`joint::threshold_trigger`] |
 //!
 //! Under Framework 1 a scheme finds the starts in molecule B, and [`detect`] then reads the bits
-//! from molecule A. Under Framework 2 a scheme finds both at once. [`locate`] is not in the paper:
-//! it finds one start more finely than a sample.
+//! from molecule A. Under Framework 2 a scheme finds both at once. Two are not in the paper:
+//! [`locate`] finds one start more finely than a sample, and [`posteriors`] tries every sequence of bits.
 //!
 //! # Notation
 //!
@@ -31,6 +31,7 @@
 //! # Where the paper is silent
 //!
 //! - A scheme takes its own earlier estimates as true.
+//! - The pulse peaks early in its own symbol. The fast receivers also wait for one that arrives later.
 //! - A window includes both of its ends. The earliest maximum wins, and between bits, 1 wins a tie.
 //! - ML, LF and PO stop at the first T\[k\] that the counts do not cover. If a window holds no
 //!   sample they return an error, where the fast receivers take its middle.
@@ -40,11 +41,13 @@ pub mod independent;
 pub mod joint;
 mod levels;
 mod locate;
+mod posteriors;
 mod signal;
 mod window;
 
 pub use detector::detect;
 pub use levels::detect_levels;
 pub use locate::locate;
+pub use posteriors::posteriors;
 pub use signal::Signal;
 pub use window::Window;

@@ -156,6 +156,18 @@ impl<'a> Samples<'a> {
         self.counts[molecule].get(first.wrapping_sub(self.first)..).unwrap_or_default()
     }
 
+    /// The samples as a receiver sees them that waits this many `flights` for A and for B.
+    #[inline]
+    pub(crate) fn after(&self, flights: [usize; 2]) -> Self {
+        if flights == [0; 2] {
+            return *self;
+        }
+        let first = self.first.saturating_sub(flights[0].min(flights[1]));
+        let [a, b] = [0, 1].map(|molecule| self.from(molecule, first + flights[molecule]));
+        let length = a.len().min(b.len());
+        Self { first, counts: [&a[..length], &b[..length]], ended: self.ended }
+    }
+
     /// Whether the samples before `end` are here, or as many of them as will ever be.
     #[inline]
     pub(crate) fn reach(&self, end: usize) -> bool {

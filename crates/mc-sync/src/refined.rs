@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 use std::ops::Range;
 
-use mc_signal::internal::TimingInternals;
+use mc_signal::internal::{Moments, TimingInternals};
 use mc_signal::{Link, Seconds};
 
 use crate::locator::{Belief, Care, Known, Locator, Sought};
@@ -76,21 +76,18 @@ struct Located {
 
 impl Refined {
     pub(crate) fn new(sequence: Sequence, link: &Link, knows_origin: bool) -> Self {
-        const QUANTILES: u32 = 512;
         let sample_interval = link.a().sample_interval().0;
-        let intervals = (0..QUANTILES).map(|index| {
-            link.timing().quantile((f64::from(index) + 0.5) / f64::from(QUANTILES)).0
-                / sample_interval
-        });
-        let centre = intervals.clone().sum::<f64>() / f64::from(QUANTILES);
-        let squares = intervals.map(|interval| (interval - centre).powi(2));
+        let Moments { mean, variance } = link.timing().moments();
         let silent_level = (link.sizes(0) == [0.0; 2]).then_some(0);
         let origin = knows_origin.then_some(Belief { centre: 0.0, variance: 0.0 });
         Self {
             sequence,
             locator: Locator::new(link, CARE),
             sample_interval,
-            interval: Belief { centre, variance: squares.sum::<f64>() / f64::from(QUANTILES) },
+            interval: Belief {
+                centre: mean / sample_interval,
+                variance: variance / sample_interval.powi(2),
+            },
             support: link.timing().support().map(|interval| interval.0 / sample_interval),
             reach: (link.timing().shortest().0 / sample_interval / 2.0).max(1.0),
             lag: LAGS[usize::from(silent_level.is_some())],

@@ -54,19 +54,21 @@ struct Scheme<T> {
     search: T,
     sample_interval: f64,
     detector: Option<Detector>,
+    /// The samples by which the search and the detector look late at A and at B.
+    flights: [usize; 2],
     /// The symbols found and not yet reported. Between calls, only one whose window is still open.
     spans: Vec<Span>,
 }
 
 impl<T: StartFinder> Scheme<T> {
-    fn independent(search: T, mut detector: Detector) -> Self {
-        detector.reset();
+    /// The `detector` is one for the pulse of A as it arrives.
+    fn independent(search: T, detector: Detector, flights: [usize; 2]) -> Self {
         let sample_interval = detector.sample_interval();
-        Self { detector: Some(detector), ..Self::joint(search, sample_interval) }
+        Self { detector: Some(detector), ..Self::joint(search, sample_interval, flights) }
     }
 
-    fn joint(search: T, sample_interval: Seconds) -> Self {
-        Self { search, sample_interval: sample_interval.0, detector: None, spans: Vec::new() }
+    fn joint(search: T, Seconds(sample_interval): Seconds, flights: [usize; 2]) -> Self {
+        Self { search, sample_interval, detector: None, flights, spans: Vec::new() }
     }
 
     fn reset(&mut self) {
@@ -94,6 +96,7 @@ impl<T: StartFinder> Scheme<T> {
     }
 
     fn next_symbols(&mut self, samples: &Samples<'_>, most: usize, symbols: &mut Vec<Symbol>) {
+        let samples = &samples.after(self.flights);
         let ahead = usize::from(self.detector.is_some() && !T::FINDS_ENDS);
         let is_last = !self.find(samples, most.saturating_add(ahead), None) && samples.has_ended();
         let ready = self.spans.len().saturating_sub(if is_last { 0 } else { ahead });
@@ -107,6 +110,7 @@ impl<T: StartFinder> Scheme<T> {
     fn oldest_needed(&self) -> usize {
         let open = self.spans.first().map(|span| span.instant.sample as usize);
         open.unwrap_or(usize::MAX).min(self.search.oldest_needed())
+            + self.flights[0].min(self.flights[1])
     }
 
     fn metric_curve(&mut self, trace: &Trace) -> Vec<MetricPoint> {
@@ -117,7 +121,11 @@ impl<T: StartFinder> Scheme<T> {
                 let time = Seconds(sample as f64 * sample_interval);
                 points.push(MetricPoint { symbol, time, a, b });
             };
-            if !self.find(&Samples::complete(trace), symbol + 1, Some(&mut record)) {
+            if !self.find(
+                &Samples::complete(trace).after(self.flights),
+                symbol + 1,
+                Some(&mut record),
+            ) {
                 break;
             }
         }

@@ -43,11 +43,18 @@ pub struct Options {
 }
 
 impl Options {
-    /// What the symbols are: the words, the levels that the `scenario` states, or else those of the profile.
+    /// What the symbols are: the words, the words or levels that the `scenario` states, or else those of the profile.
     pub fn alphabet(&self, scenario: &Scenario) -> Result<Alphabet, Error> {
         let calibrated =
             self.profile.as_ref().filter(|_| !states_levels(scenario)).map(Profile::alphabet);
-        Ok(self.words.clone().or(calibrated).map_or_else(|| scenario.alphabet(), Ok)?)
+        Ok(self
+            .words_or_those_of(scenario)?
+            .or(calibrated)
+            .map_or_else(|| scenario.alphabet(), Ok)?)
+    }
+
+    fn words_or_those_of(&self, scenario: &Scenario) -> Result<Option<Alphabet>, Error> {
+        Ok(self.words.clone().or(scenario.words()?))
     }
 }
 

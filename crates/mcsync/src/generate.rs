@@ -34,6 +34,9 @@ pub struct Transmission {
 
 /// Sends the first block of a scenario that sweeps nothing. Its schemes do not matter.
 pub fn transmit(scenario: &Scenario) -> Result<Transmission, Error> {
+    if let Some(words) = scenario.words()? {
+        return transmit_words(scenario, &words, &[]);
+    }
     let plan = scenario.plan_to_transmit()?;
     Transmission::new(&only_experiment(&plan)?, &plan)
 }
@@ -76,7 +79,11 @@ pub fn transmit_words(
         "{} words do not carry a whole number of bits; give 2, 4 or 8",
         words.values()
     );
-    scenario.set("framework", "ook")?;
+    require!(
+        !scenario.contains("one_chance"),
+        "one_chance is for single bits; leave out either it or {WORDS}"
+    );
+    scenario.set_all(&[("framework", "ook"), ("words", "none")])?;
     let bits = scenario.values("bits")?.first().map(|bits| text::parse_bits(&bits.to_string()));
     let given = words.values_of(&bits.transpose()?.unwrap_or_default())?;
     let usual = if given.is_empty() { USUAL_WORDS } else { given.len() };

@@ -33,6 +33,9 @@ pub struct Args {
     /// The number of release sizes: 2, 4 or 8 [default: 2]
     #[arg(long, value_name = "VALUE")]
     levels: Option<String>,
+    /// The chips of each value, 0 first, such as 01,10; or manchester, or ppm4. The symbol interval is then a chip's
+    #[arg(long, value_name = "WORDS")]
+    words: Option<String>,
     #[command(flatten)]
     recording: RecordingArgs,
     #[command(flatten)]
@@ -45,6 +48,7 @@ pub fn run(args: &Args) -> Result<Exit> {
         ("symbol_interval", &args.symbol_interval),
         ("alpha", &args.alpha),
         ("levels", &args.levels),
+        ("words", &args.words),
     ] {
         value.iter().try_for_each(|value| scenario.set(key, value))?;
     }

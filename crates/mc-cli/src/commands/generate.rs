@@ -1,7 +1,7 @@
 use std::path::PathBuf;
 
-use anyhow::{Context, Result};
-use mcsync::{Alphabet, generate, input, output, text};
+use anyhow::{Context, Result, bail};
+use mcsync::{generate, input, output, text};
 
 use crate::console;
 use crate::scenario_args::ScenarioArgs;
@@ -17,11 +17,8 @@ pub struct Args {
     /// Send the bits in this file, such as the output of `mcsync encode`
     #[arg(long, value_name = "FILE", conflicts_with = "bits")]
     bits_file: Option<PathBuf>,
-    /// Send each value as a word of on-off chips, 0 first, such as 01,10; or manchester, or ppm4. The symbol interval is then a chip's
-    #[arg(long, value_name = "WORDS")]
-    words: Option<Alphabet>,
     /// With --words, the chips before the first word
-    #[arg(long, value_name = "CHIPS", requires = "words")]
+    #[arg(long, value_name = "CHIPS")]
     preamble: Option<String>,
     #[command(flatten)]
     scenario: ScenarioArgs,
@@ -30,7 +27,7 @@ pub struct Args {
 pub fn run(args: &Args) -> Result<()> {
     let mut scenario = args.scenario.scenario()?;
     let bits = args.bits_file.as_deref().map(input::bits).transpose()?;
-    let transmission = match (&args.words, bits) {
+    let transmission = match (&scenario.words()?, bits) {
         (Some(words), bits) => {
             bits.map(|bits| scenario.set_all(&[("bits", &text::bits(bits)), ("code", "none")]))
                 .transpose()?;
@@ -38,6 +35,7 @@ pub fn run(args: &Args) -> Result<()> {
                 args.preamble.as_deref().map(text::parse_bits).transpose().context("--preamble")?;
             generate::transmit_words(&scenario, words, &preamble.unwrap_or_default())?
         }
+        (None, _) if args.preamble.is_some() => bail!("--preamble is for words; give --words too"),
         (None, Some(bits)) => generate::transmit_bits(&scenario, &bits)?,
         (None, None) => generate::transmit(&scenario)?,
     };

@@ -69,8 +69,16 @@ impl Experiment {
         let link = &self.link;
         let duration = self.starts.last().map_or(0.0, |start| start.0)
             + link.longest_span(self.wanted_symbols() + SPARE_INTERVALS).0
-            + link.b().peak_time().0;
+            + link.b().peak_time().0
+            + self.time_for_late_pulses();
         (duration / link.a().sample_interval().0).ceil() as usize
+    }
+
+    /// What a trace needs beyond its spare intervals and the rise of B, to hold the last pulse.
+    pub(crate) fn time_for_late_pulses(&self) -> f64 {
+        let link = &self.link;
+        let spare = SPARE_INTERVALS as f64 * link.timing().longest().0 + link.b().peak_time().0;
+        (link.pulse_duration().0 - spare).max(0.0)
     }
 
     /// The blocks in a batch, if any scheme takes batches.

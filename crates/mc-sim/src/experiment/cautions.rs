@@ -1,9 +1,11 @@
 //! Schemes that run on a link, but are likely to mislead there.
 
+use mc_signal::Response;
+use mc_signal::internal::{LinkInternals, ResponseInternals, TimingInternals};
 use mc_sync::Windows;
 
 use crate::Experiment;
-use crate::experiment::scheme::Kind;
+use crate::experiment::scheme::{Kind, Truth};
 
 /// With fewer samples a symbol, the blind decoder fails on links that it reads from a denser log.
 const AMPLE_SAMPLES: f64 = 3.0;
@@ -14,6 +16,10 @@ pub(crate) enum Caution {
     Overlap,
     LongDwell,
     SparseLog,
+    WanderingClock,
+    Overlapping,
+    CodedGenie,
+    LowerBound,
 }
 
 impl Caution {
@@ -22,6 +28,10 @@ impl Caution {
             Self::Overlap => "alpha is above 1/3, where ml and lf lose symbols (they assume T_max <= 2 T_min); sequence has no such limit",
             Self::LongDwell => "alpha is so small that the default dwell of tt, the shortest interval, runs into the next symbol and raises its BER; give a shorter tt_dwell, such as 3/4 of the symbol interval",
             Self::SparseLog => "a symbol has under 3 samples, so the edits of blind may show the limit of the logger and not that of the link; shorten sample_interval to tell them apart",
+            Self::WanderingClock => "threshold, adaptive, difference and linear trust the nominal clock, but this one is irregular, so their BER grows with the symbols in a block; give alpha = 0 for a steady clock",
+            Self::Overlapping => "the pulses overlap, so perfect is no bound: it decides one symbol at a time, and sequence may beat it; the bound is the scheme genie",
+            Self::CodedGenie => "genie bounds the errors of the symbols as they are sent, but not those after a code or words",
+            Self::LowerBound => "information_rate is only a lower bound here, as it is unless the clock is steady, the releases have fixed sizes and the counts are the paper's",
         }
         .into()
     }
@@ -45,7 +55,25 @@ impl Experiment {
         // A dwell is rounded up to whole samples, so the trigger then falls behind and never catches up.
         let slack = (timing.nominal().0 - timing.shortest().0) / self.link.a().sample_interval().0;
         let samples = timing.nominal().0 / self.link.a().sample_interval().0;
+        let is_told = |truth| {
+            self.schemes
+                .iter()
+                .any(|scheme| matches!(scheme.kind, Kind::Told(told) if told == truth))
+        };
+        let is_steady = timing.is_steady() && self.link.has_plain_clock();
+        let trusts_clock = self.schemes.iter().any(|scheme| scheme.trusts_clock);
+        let is_exact =
+            is_steady && self.link.departure().is_none() && self.link.size_spread() == 0.0;
+        let has_genie = is_told(Truth::AllButOneBit);
+        // A flight alone is no overlap.
+        let lingers =
+            |response: &Response| response.half_fallen() as f64 - response.rise() > samples;
+        let lingers = self.link.responses().iter().any(lingers);
         [
+            (trusts_clock && !is_steady).then_some(Caution::WanderingClock),
+            (is_told(Truth::Starts) && !has_genie && lingers).then_some(Caution::Overlapping),
+            (has_genie && self.code.is_some()).then_some(Caution::CodedGenie),
+            (self.information.is_some() && !is_exact).then_some(Caution::LowerBound),
             (self.has_blind() && samples < AMPLE_SAMPLES - 1e-6).then_some(Caution::SparseLog),
             (has_windows && Windows::new(timing).is_err()).then_some(Caution::Overlap),
             (has_default_dwell && slack < 1.0 + 1e-6).then_some(Caution::LongDwell),

@@ -1,17 +1,18 @@
 //! Puts a scheme to counts that come from elsewhere.
 
 use mc_signal::{Block, Release, Trace};
-use mc_sync::{Receiver, Symbol, TimingLimit};
+use mc_sync::Symbol;
 use rayon::prelude::*;
 
 use crate::experiment::scheme::Kind;
-use crate::experiment::station::{check_symbols, perfect_bound, take_failure};
+use crate::experiment::station::{check_symbols, take_failure};
+use crate::experiment::told::Told;
 use crate::experiment::traces;
 use crate::{Error, Experiment, Scheme};
 
 impl Experiment {
     /// Every symbol that the experiment's only scheme finds in each of the `traces`, which have one
-    /// length. The bounds `perfect` and `limit` need what was `sent` in each; no other scheme sees it.
+    /// length. `perfect`, `limit` and `genie` need what was `sent` in each; no other scheme sees it.
     pub fn receive(
         &self,
         traces: &[Trace],
@@ -29,9 +30,9 @@ impl Experiment {
         }
         let trained = self.trained()?;
         let scheme = &trained.schemes[0];
-        if matches!(scheme.kind, Kind::Perfect | Kind::Limit) && sent.len() != traces.len() {
+        if matches!(scheme.kind, Kind::Told(_)) && sent.len() != traces.len() {
             return refuse(format!(
-                "scheme {} is a bound, and needs the truth of each of the {} traces; give that, or another scheme",
+                "scheme {} needs the truth of each of the {} traces; give that, or another scheme",
                 scheme.name(),
                 traces.len()
             ));
@@ -60,21 +61,9 @@ impl Experiment {
     ) -> Result<Vec<Vec<Symbol>>, Error> {
         let with_truth = traces.iter().zip(sent.iter().map(|sent| self.releases(sent)));
         match scheme.kind {
-            Kind::Perfect => {
-                let mut perfect = perfect_bound(&self.assumed)?;
-                let receive = |(trace, sent): (&Trace, Result<Vec<Release>, Error>)| {
-                    perfect.set_starts(sent?.iter().map(|release| release.start))?;
-                    Ok(perfect.decode(trace))
-                };
-                with_truth.map(receive).collect()
-            }
-            Kind::Limit => {
-                let mut limit = TimingLimit::new(&self.assumed)?;
-                let receive = |(trace, sent): (&Trace, Result<Vec<Release>, Error>)| {
-                    limit.set_releases(&sent?)?;
-                    Ok(limit.decode(trace))
-                };
-                with_truth.map(receive).collect()
+            Kind::Told(truth) => {
+                let mut told = Told::new(self, truth)?;
+                with_truth.map(|(trace, sent)| Ok(told.tell(&sent?)?.decode(trace))).collect()
             }
             _ => {
                 let mut receiver = scheme.receiver(&self.assumed)?;

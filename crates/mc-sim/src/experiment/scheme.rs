@@ -3,8 +3,8 @@ use std::sync::Arc;
 use mc_code::ErrorRates;
 use mc_signal::{Framework, Link, Seconds};
 use mc_sync::{
-    Detector, LinearFilter, MaximumLikelihood, PeakObservation, Receiver, Sequence,
-    ThresholdTrigger, Windows,
+    Detector, Difference, FixedThreshold, LinearFilter, MaximumLikelihood, PeakObservation,
+    Receiver, Sequence, ThresholdTrigger, Windows,
 };
 
 use crate::Error;
@@ -22,10 +22,26 @@ pub enum Objective {
 
 type Factory = dyn Fn(&Link) -> Result<Box<dyn Receiver>, Error> + Send + Sync;
 
+/// What a receiver is told of the truth.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Truth {
+    Starts,
+    AllButOneStart,
+    AllButOneBit,
+}
+
+/// A receiver that trusts the nominal clock, before its training.
+#[derive(Clone, Copy)]
+pub(crate) enum Clocked {
+    Threshold,
+    Adaptive,
+    Linear,
+}
+
 #[derive(Clone)]
 pub(crate) enum Kind {
-    Perfect,
-    Limit,
+    Told(Truth),
+    Clocked(Clocked),
     MaximumLikelihood,
     LinearFilter,
     PeakObservation,
@@ -42,6 +58,10 @@ pub struct Scheme {
     name: String,
     pub(crate) kind: Kind,
     pub(crate) needs_counts: bool,
+    pub(crate) trusts_clock: bool,
+    pub(crate) is_sequence: bool,
+    /// That of the scheme `threshold`, once it is known.
+    pub(crate) slot_threshold: Option<f64>,
     overlap: bool,
     pub(crate) dwell: Option<Seconds>,
     /// What a decoder behind this receiver expects, once estimated.
@@ -54,7 +74,13 @@ impl Scheme {
     pub(crate) fn new(name: &str, kind: Kind) -> Self {
         Self {
             name: name.to_owned(),
-            needs_counts: !matches!(kind, Kind::Blind | Kind::Custom(_) | Kind::Batch(_)),
+            needs_counts: !matches!(
+                kind,
+                Kind::Blind | Kind::Clocked(_) | Kind::Custom(_) | Kind::Batch(_)
+            ),
+            trusts_clock: matches!(kind, Kind::Clocked(_)),
+            is_sequence: false,
+            slot_threshold: None,
             kind,
             overlap: false,
             dwell: None,
@@ -63,14 +89,50 @@ impl Scheme {
         }
     }
 
-    /// `perfect`: the bound that is told the true starts.
+    /// `perfect`: the paper's detector, told the true starts.
     pub fn perfect() -> Self {
-        Self::new("perfect", Kind::Perfect)
+        Self::new("perfect", Kind::Told(Truth::Starts))
+    }
+
+    /// `genie`: the bound on errors, which is told everything but the bit that it decides.
+    pub fn genie() -> Self {
+        Self::new("genie", Kind::Told(Truth::AllButOneBit))
+    }
+
+    /// `threshold`: a 1 if the sum over a slot of the nominal clock reaches this `threshold`.
+    pub fn fixed_threshold(threshold: f64) -> Self {
+        let build = move |link: &Link| Ok(Box::new(FixedThreshold::new(link, threshold)?) as _);
+        Self {
+            slot_threshold: Some(threshold),
+            trusts_clock: true,
+            ..Self::custom("threshold", build)
+        }
+    }
+
+    /// `threshold` with the threshold that does best on blocks other than the reported ones.
+    pub fn tuned_fixed_threshold() -> Self {
+        Self::new("threshold", Kind::Clocked(Clocked::Threshold))
+    }
+
+    /// `adaptive`: a threshold that follows the receiver's own last decisions, trained on such blocks.
+    pub fn adaptive_threshold() -> Self {
+        Self::new("adaptive", Kind::Clocked(Clocked::Adaptive))
+    }
+
+    /// `difference`: a 1 if a slot holds more than the one before.
+    pub fn difference() -> Self {
+        let build = |link: &Link| Ok(Box::new(Difference::new(link)?) as _);
+        Self { trusts_clock: true, ..Self::custom("difference", build) }
+    }
+
+    /// `linear`: a least-squares filter over the slots around a bit, trained on such blocks.
+    pub fn least_squares() -> Self {
+        Self::new("linear", Kind::Clocked(Clocked::Linear))
     }
 
     /// `limit`: the bound on timing, which is told everything but the start that it estimates.
     pub fn timing_limit() -> Self {
-        Self::new("limit", Kind::Limit)
+        Self::new("limit", Kind::Told(Truth::AllButOneStart))
     }
 
     /// `ml`: the paper's symbol-by-symbol maximum likelihood.
@@ -101,13 +163,12 @@ impl Scheme {
 
     /// `sequence`: the sequence receiver with its defaults.
     pub fn sequence() -> Self {
-        Self::custom("sequence", |link| Ok(Box::new(Sequence::new(link)?))).needing_counts()
+        Self::custom("sequence", |link| Ok(Box::new(Sequence::new(link)?))).of_sequences()
     }
 
     /// `refined`: the same, with each start in continuous time.
     pub fn refined() -> Self {
-        Self::custom("refined", |link| Ok(Box::new(Sequence::new(link)?.refined())))
-            .needing_counts()
+        Self::custom("refined", |link| Ok(Box::new(Sequence::new(link)?.refined()))).of_sequences()
     }
 
     /// `blind`: the decoder for recordings of one molecule, told only the nominal interval and the levels.
@@ -116,8 +177,8 @@ impl Scheme {
         Self::new("blind", Kind::Blind)
     }
 
-    pub(crate) fn needing_counts(self) -> Self {
-        Self { needs_counts: true, ..self }
+    pub(crate) fn of_sequences(self) -> Self {
+        Self { needs_counts: true, is_sequence: true, ..self }
     }
 
     /// A receiver of your own. `build` is called for each thread. To name it in a scenario, see
@@ -139,17 +200,40 @@ impl Scheme {
         Self { dwell: Some(dwell), ..self }
     }
 
+    /// Whether it learns from blocks before it is run.
+    pub(crate) fn needs_training(&self) -> bool {
+        matches!(self.kind, Kind::UntunedTrigger(_) | Kind::Clocked(_))
+    }
+
+    /// Builds its receiver, or one like it if it needs training, to see that it can be built.
+    pub(crate) fn check(&self, link: &Link) -> Result<(), Error> {
+        match self.kind {
+            Kind::Told(_) | Kind::Batch(_) | Kind::Blind => Ok(()),
+            Kind::Clocked(_) => Self::difference().check(link),
+            Kind::UntunedTrigger(_) => {
+                Self { kind: Kind::Trigger(1.0), ..self.clone() }.check(link)
+            }
+            _ => self.receiver(link).map(drop),
+        }
+    }
+
+    /// Whether it reads slots of the nominal clock, counted from time zero.
+    pub fn trusts_clock(&self) -> bool {
+        self.trusts_clock
+    }
+
     /// The name used in tables.
     pub fn name(&self) -> &str {
         &self.name
     }
 
-    /// The trigger's threshold, if it is given or has been tuned.
+    /// The threshold of `tt` or of `threshold`, if it is given or has been tuned.
     pub fn threshold(&self) -> Option<f64> {
-        if let Kind::Trigger(threshold) = self.kind { Some(threshold) } else { None }
+        if let Kind::Trigger(threshold) = self.kind { Some(threshold) } else { self.slot_threshold }
     }
 
-    /// Builds the receiver. The two bounds, `blind` and a batch receiver have none, and a tuned trigger must come from
+    /// Builds the receiver. Those that are told the truth, `blind` and a batch receiver have none, and one
+    /// that is tuned or trained must come from
     /// [`Experiment::trained`](crate::Experiment::trained).
     pub fn receiver(&self, link: &Link) -> Result<Box<dyn Receiver>, Error> {
         let (a, b, timing) = (link.a(), link.b(), link.timing());
@@ -162,7 +246,7 @@ impl Scheme {
         let refuse = |reason: &str| Err(Error::Setting(format!("scheme {} {reason}", self.name)));
         Ok(match (&self.kind, link.framework()) {
             (Kind::Custom(build), _) => build(link)?,
-            (Kind::Perfect | Kind::Limit, _) => {
+            (Kind::Told(_), _) => {
                 return refuse("needs the true starts; choose another");
             }
             (Kind::Blind, _) => {
@@ -173,6 +257,9 @@ impl Scheme {
             }
             (Kind::UntunedTrigger(_), _) => {
                 return refuse("has no threshold yet; train the experiment first");
+            }
+            (Kind::Clocked(_), _) => {
+                return refuse("is not trained yet; train the experiment first");
             }
             (Kind::MaximumLikelihood, Framework::Independent) => {
                 Box::new(MaximumLikelihood::independent(windows()?, b, detector())?)
@@ -195,15 +282,15 @@ impl Scheme {
                 [a.peak_time(), b.peak_time()],
                 normalizers,
             )?),
-            (&Kind::Trigger(level), Framework::Independent) => {
-                Box::new(ThresholdTrigger::independent(dwell, level, detector())?)
-            }
-            (&Kind::Trigger(level), Framework::Joint) => {
-                Box::new(ThresholdTrigger::joint(step, dwell, level, normalizers)?)
-            }
+            (&Kind::Trigger(level), Framework::Independent) => Box::new(
+                ThresholdTrigger::independent(dwell, level, detector())?.with_flights_of(link),
+            ),
+            (&Kind::Trigger(level), Framework::Joint) => Box::new(
+                ThresholdTrigger::joint(step, dwell, level, normalizers)?.with_flights_of(link),
+            ),
             (_, Framework::OnOff) => {
                 return refuse(
-                    "needs two molecules; with on-off keying use perfect or sequence, or refined, limit or blind",
+                    "needs two molecules; with on-off keying use perfect or sequence, or threshold, adaptive, difference, linear, genie, refined, limit or blind",
                 );
             }
             (_, other) => return refuse(&format!("is not defined for {other:?}")),

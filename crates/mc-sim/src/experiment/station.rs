@@ -1,10 +1,11 @@
 //! One scheme's receiver, at work on one block after another.
 
 use mc_code::{Code, ErrorRates, SoftBit};
-use mc_signal::{Block, Framework, Link, Release, Trace};
-use mc_sync::{Detector, PerfectSync, Receiver, Samples, Symbol, TimingLimit};
+use mc_signal::{Block, Release, Trace};
+use mc_sync::{Receiver, Samples, Symbol};
 
 use crate::experiment::scheme::Kind;
+use crate::experiment::told::Told;
 use crate::experiment::traces;
 use crate::statistics::tally::Outcome;
 use crate::{Error, Experiment, Scheme};
@@ -36,8 +37,7 @@ impl Source for Block {
 }
 
 enum Post {
-    Perfect(Box<PerfectSync>),
-    Limit(Box<TimingLimit>),
+    Told(Told),
     Receiver(Box<dyn Receiver>),
     Batch(Batch),
 }
@@ -67,8 +67,7 @@ impl<'a> Station<'a> {
     pub fn new(experiment: &'a Experiment, scheme: &'a Scheme) -> Result<Self, Error> {
         let link = &experiment.assumed;
         let post = match scheme.kind {
-            Kind::Perfect => Post::Perfect(Box::new(perfect_bound(link)?)),
-            Kind::Limit => Post::Limit(Box::new(TimingLimit::new(link)?)),
+            Kind::Told(truth) => Post::Told(Told::new(experiment, truth)?),
             Kind::Batch(_) => Post::Batch(Batch::default()),
             _ => Post::Receiver(scheme.receiver(link)?),
         };
@@ -90,16 +89,13 @@ impl<'a> Station<'a> {
         let horizon = source.releases()[most].start.0;
         source.extend((horizon / step) as usize);
         let receiver: &mut dyn Receiver = match post {
-            Post::Perfect(perfect) => {
-                perfect
-                    .set_starts(source.releases()[..=wanted].iter().map(|release| release.start))?;
-                &mut **perfect
-            }
-            Post::Limit(limit) => {
-                source.extend(cut.min(((horizon + limit.look_ahead().0) / step) as usize));
-                limit.set_releases(source.releases())?;
-                &mut **limit
-            }
+            Post::Told(told) => match told.look_ahead() {
+                None => told.tell(&source.releases()[..=wanted])?,
+                Some(look_ahead) => {
+                    source.extend(cut.min(((horizon + look_ahead.0) / step) as usize + 1));
+                    told.tell(source.releases())?
+                }
+            },
             Post::Receiver(receiver) => &mut **receiver,
             Post::Batch(batch) => {
                 let samples = experiment.batch_samples();
@@ -150,7 +146,8 @@ fn last_sample(experiment: &Experiment, sent: &[Release]) -> usize {
     let (link, wanted) = (&experiment.link, experiment.wanted_symbols());
     let end = sent[wanted].start.0
         + (wanted + 16) as f64 * link.timing().longest().0
-        + link.b().peak_time().0;
+        + link.b().peak_time().0
+        + experiment.time_for_late_pulses();
     ((end / link.a().sample_interval().0) as usize).next_multiple_of(mc_simd::TILE)
 }
 
@@ -173,16 +170,6 @@ pub(super) fn outcome<'b>(
         interval: link.timing().nominal().0,
         is_trusted: None,
     })
-}
-
-pub(super) fn perfect_bound(link: &Link) -> Result<PerfectSync, Error> {
-    match link.framework() {
-        Framework::Joint => Ok(PerfectSync::joint(link.a(), link.b())?),
-        Framework::Independent | Framework::OnOff => {
-            Ok(PerfectSync::independent(Detector::new(link.a()).with_levels(link.alphabet())))
-        }
-        other => Err(Error::Setting(format!("scheme perfect has no detector for {other:?}"))),
-    }
 }
 
 /// A user's receiver may give up.

@@ -17,7 +17,7 @@ use crate::{Error, Experiment, Objective, Scheme, Tally};
 const SYMBOLS_A_STEP: u64 = 20_000;
 
 impl Experiment {
-    /// Tunes the thresholds and estimates the decoder's error rates, on blocks that are never
+    /// Tunes the thresholds, trains the filters and estimates the decoder's error rates, on blocks that are never
     /// reported. [`Experiment::run`] does this itself where it is still needed.
     pub fn trained(&self) -> Result<Self, Error> {
         let trained = self.trained_while(&mut || ControlFlow::Continue(()))?;
@@ -36,6 +36,12 @@ impl Experiment {
                 };
                 scheme.kind = Kind::Trigger(threshold);
                 scheme.is_tuned_blindly = objective == Objective::Ber && errors == 0;
+            }
+            if let Kind::Clocked(clocked) = scheme.kind {
+                let Some(learnt) = self.train_clocked(scheme, clocked, watch)? else {
+                    return Ok(None);
+                };
+                *scheme = learnt;
             }
             if scheme.error_rates.is_none() && self.code().is_some_and(Code::is_soft) {
                 scheme.error_rates = error_rates(self, scheme, watch)?;
@@ -74,6 +80,7 @@ fn tune(
     const LONGEST_BLOCK: usize = 200;
     let mut race = Experiment {
         purpose: Purpose::Threshold,
+        information: None,
         bits: Vec::new(),
         starts: Vec::new(),
         ..experiment.clone()

@@ -6,7 +6,8 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use mc_signal::Block;
 use rayon::prelude::*;
 
-use crate::experiment::scheme::Kind;
+use crate::experiment::information::Meter;
+use crate::experiment::scheme::{Kind, Truth};
 use crate::experiment::station::{Station, outcome};
 use crate::statistics::tally::{Outcome, merge_all};
 use crate::{Error, Experiment, Scheme, Tally};
@@ -18,10 +19,16 @@ impl Experiment {
     /// A tally of no blocks for each scheme.
     pub(crate) fn empty_tallies(&self) -> Vec<Tally> {
         let tally = |scheme: &Scheme| {
-            let perfect = matches!(scheme.kind, Kind::Perfect);
+            let perfect = matches!(scheme.kind, Kind::Told(Truth::Starts | Truth::AllButOneBit));
             let mut tally = Tally::new(self.block_symbols(), self.data_bits(), perfect);
             if self.has_blind() {
                 tally = tally.counting_edits(matches!(scheme.kind, Kind::Blind));
+            }
+            if self.counts_by_bit {
+                tally = tally.counting_by_bit();
+            }
+            if self.information.is_some() {
+                tally = tally.measuring_information();
             }
             if self.counts_symbol_errors { tally.counting_symbol_errors() } else { tally }
         };
@@ -43,6 +50,7 @@ impl Experiment {
         let next = AtomicU64::new(blocks.start);
         let work = |_| {
             let (mut worker, mut tallies) = (Worker::new(self)?, self.empty_tallies());
+            let mut meter = Meter::new(self)?;
             loop {
                 let first = next.fetch_add(piece, Ordering::Relaxed);
                 if first >= blocks.end {
@@ -51,8 +59,14 @@ impl Experiment {
                 let numbers = first..blocks.end.min(first + piece);
                 // After an error, the other threads find no more to do.
                 worker
-                    .run(numbers, |scheme, outcome| tallies[scheme].record(outcome))
+                    .run(numbers.clone(), |scheme, outcome| tallies[scheme].record(outcome))
                     .inspect_err(|_| next.store(blocks.end, Ordering::Relaxed))?;
+                if let Some(meter) = &mut meter {
+                    for number in numbers {
+                        let rate = meter.rate(number)?;
+                        tallies.iter_mut().for_each(|tally| tally.record_information(rate));
+                    }
+                }
             }
         };
         let join = |mut totals: Vec<Tally>, more: Vec<Tally>| {

@@ -59,7 +59,7 @@ impl Draw {
     }
 }
 
-/// Plays a draw over a link, with its noise stretched.
+/// Plays a draw over a link, with its noise and the scatter of its sizes stretched.
 pub(super) struct Playback<'a> {
     pub link: &'a Link,
     pub block: &'a mut Block,
@@ -76,13 +76,20 @@ impl Playback<'_> {
             let interval = self.link.timing().quantile(self.rng.random());
             symbols.push(Sent {
                 start: symbols.last().map_or(0.0, |before| before.start) + interval.0,
-                level: self.rng.random_range(0..self.link.alphabet().values() as u8),
+                level: match self.link.one_chance() {
+                    0.5 => self.rng.random_range(0..self.link.alphabet().values() as u8),
+                    chance => self.rng.random_bool(chance).into(),
+                },
                 sizes: [0; 2].map(|_| normal(self.rng)),
             });
         }
         let Sent { start, level, sizes } = symbols[index];
         let level = self.given_levels.get(index).copied().unwrap_or(level);
-        self.block.send_given(Seconds(start), level, sizes.map(f64::from));
+        self.block.send_given(
+            Seconds(start),
+            level,
+            sizes.map(|normal| (self.stretch * normal).into()),
+        );
     }
 
     /// Drops what was not looked at.

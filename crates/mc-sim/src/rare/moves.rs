@@ -1,11 +1,11 @@
 //! The changes that a Metropolis step proposes.
 //!
-//! Each leaves the law of the noise, the levels and the sizes as it is, and is as likely as its
-//! reverse. So only the intervals enter the ratio of the priors.
+//! Each leaves the law of the noise and the sizes as it is, and is as likely as its reverse. So only the
+//! intervals and the levels enter the ratio of the priors.
 
 use std::ops::Range;
 
-use mc_signal::internal::{Instant, TimingInternals};
+use mc_signal::internal::{Instant, LinkInternals, TimingInternals};
 use mc_signal::{Framework, Link};
 use rand::RngExt;
 use rand::seq::IndexedRandom;
@@ -47,6 +47,32 @@ const AFTER: usize = 2;
 /// The least and the most β of a blend.
 const BLENDS: [f64; 2] = [0.12, 0.55];
 
+/// Where the counts lie that a symbol has a part in, if pulses overlap.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Reach {
+    /// The samples until its pulse arrives, and the further symbols for which that lasts.
+    flight: usize,
+    symbols: usize,
+    /// The same in samples.
+    samples: usize,
+}
+
+impl Reach {
+    pub fn new(experiment: &Experiment) -> Self {
+        let link = experiment.link();
+        if !experiment.pulses_overlap() {
+            return Self::default();
+        }
+        let ([a, b], step) = (mc_sync::internal::flights(link), link.a().sample_interval().0);
+        let samples = (link.pulse_duration().0 / step).round() as usize - a.min(b);
+        Self {
+            flight: a.min(b),
+            symbols: (samples as f64 * step / link.timing().nominal().0) as usize,
+            samples,
+        }
+    }
+}
+
 pub(super) struct Proposal {
     pub draw: Draw,
     pub prior_ratio: f64,
@@ -67,6 +93,7 @@ pub(super) enum Aim {
 /// is drawn cannot be made.
 pub(super) fn propose(
     experiment: &Experiment,
+    reach: Reach,
     now: &Draw,
     trouble: Option<usize>,
     rng: &mut Pcg64Mcg,
@@ -74,8 +101,9 @@ pub(super) fn propose(
     let (link, count) = (experiment.link(), experiment.block_symbols());
     let kind = MOVES.choose_weighted(rng, |entry| entry.1).ok()?.0;
     let trouble = trouble.unwrap_or_else(|| rng.random_range(0..count));
-    let near = trouble.saturating_sub(BEFORE)..(trouble + 1 + AFTER).min(count);
-    let mut change = Change { link, draw: now.clone(), rng };
+    let near = trouble.saturating_sub(BEFORE + reach.symbols)
+        ..(trouble + 1 + AFTER + reach.symbols).min(count);
+    let mut change = Change { link, reach, draw: now.clone(), rng };
     let symbol = change.rng.random_range(near.clone());
     match kind {
         Move::NearNoise => change.blend(near),
@@ -89,7 +117,10 @@ pub(super) fn propose(
     let density = |interval| link.timing().relative_density(interval);
     let ratios =
         change.draw.intervals().zip(now.intervals()).map(|(new, old)| density(new) / density(old));
-    let prior_ratio = Some(ratios.product::<f64>()).filter(|ratio| ratio.is_finite())?;
+    let levels = change.draw.symbols.iter().zip(&now.symbols);
+    let chances = levels.map(|(new, old)| link.chance(new.level) / link.chance(old.level));
+    let prior_ratio =
+        Some(ratios.chain(chances).product::<f64>()).filter(|ratio| ratio.is_finite())?;
     let aim = match kind {
         Move::NearNoise | Move::ShiftNoise | Move::Start | Move::Interval => Aim::Error,
         Move::Level => Aim::Trouble,
@@ -100,6 +131,7 @@ pub(super) fn propose(
 
 struct Change<'a> {
     link: &'a Link,
+    reach: Reach,
     draw: Draw,
     rng: &'a mut Pcg64Mcg,
 }
@@ -109,8 +141,10 @@ impl Change<'_> {
         self.link.a().sample_interval().0
     }
 
+    /// Where its pulse arrives.
     fn first_sample(&self, symbol: usize) -> usize {
         Instant::new(self.draw.symbols[symbol].start / self.step()).sample as usize
+            + self.reach.flight
     }
 
     /// Draws the noise that is missing before this sample.
@@ -129,7 +163,8 @@ impl Change<'_> {
     }
 
     fn blend(&mut self, symbols: Range<usize>) {
-        self.blend_over(self.sample_before(symbols.start)..self.first_sample(symbols.end), symbols);
+        let end = self.first_sample(symbols.end) + self.reach.samples;
+        self.blend_over(self.sample_before(symbols.start)..end, symbols);
     }
 
     fn blend_all(&mut self) {

@@ -9,7 +9,7 @@ use rand::RngExt;
 use rand_pcg::Pcg64Mcg;
 
 use super::draw::{Draw, Playback};
-use super::moves::{self, Aim, Proposal};
+use super::moves::{self, Aim, Proposal, Reach};
 use crate::experiment::station::Station;
 use crate::statistics::tally::Outcome;
 use crate::{Error, Experiment, Scheme};
@@ -56,6 +56,7 @@ struct Case<'c> {
 
 pub(super) struct Trial<'a> {
     experiment: &'a Experiment,
+    reach: Reach,
     station: Station<'a>,
     block: Block,
     blocks: u64,
@@ -65,7 +66,7 @@ impl<'a> Trial<'a> {
     pub fn new(experiment: &'a Experiment, scheme: &'a Scheme) -> Result<Self, Error> {
         let (station, block) =
             (Station::new(experiment, scheme)?, Block::new(experiment.link(), 0));
-        Ok(Self { experiment, station, block, blocks: 0 })
+        Ok(Self { experiment, reach: Reach::new(experiment), station, block, blocks: 0 })
     }
 
     /// How many it has judged.
@@ -129,8 +130,14 @@ impl<'a> Trial<'a> {
         rngs: &mut [Pcg64Mcg],
     ) -> Result<(), Error> {
         let propose = |(now, rng): (&'_ Errored, &mut Pcg64Mcg)| {
-            moves::propose(self.experiment, &now.draw, now.trouble.map(|at| at.symbol), rng)
-                .filter(|proposal| rng.random::<f64>() < proposal.prior_ratio)
+            moves::propose(
+                self.experiment,
+                self.reach,
+                &now.draw,
+                now.trouble.map(|at| at.symbol),
+                rng,
+            )
+            .filter(|proposal| rng.random::<f64>() < proposal.prior_ratio)
         };
         let mut proposals: Vec<_> = group.iter().zip(&mut *rngs).map(propose).collect();
         let cases =
@@ -173,7 +180,7 @@ impl<'a> Trial<'a> {
         cases: impl IntoIterator<Item = Case<'c>>,
         stretch: f64,
     ) -> Result<Vec<Verdict>, Error> {
-        let Self { experiment, station, block, blocks } = self;
+        let Self { experiment, station, block, blocks, .. } = self;
         let (mut verdicts, mut waiting) = (Vec::new(), VecDeque::new());
         for Case { draw, until, rng } in cases {
             let most = until.map_or(experiment.wanted_symbols(), |trouble| trouble.first_error + 1);

@@ -70,6 +70,13 @@ impl Results {
             let parts: Vec<&Point> =
                 shards.iter().map(|(_, results)| &results.points[number]).collect();
             let mut point = Point { checkpoints: Vec::new(), ..parts[0].clone() };
+            if let Some(odd) = parts.iter().position(|part| part.revision != point.revision) {
+                let older = if parts[odd].revision < point.revision { odd } else { 0 };
+                return Err(Error::Results(format!(
+                    "{} is from an earlier release, whose numbers on this link have been corrected since; run that shard again in a new folder",
+                    shards[older].0
+                )));
+            }
             if let Some(odd) = parts.iter().position(|part| part.thresholds != point.thresholds) {
                 return Err(Error::Results(format!(
                     "{} tuned another threshold than {}; run both with one build",

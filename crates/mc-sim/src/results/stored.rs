@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::results::Point;
+use crate::results::{KnownOutdated, Point};
 use crate::{Axis, Error, Results, Shard};
 
 /// Format 2 is format 1 with a checksum.
@@ -19,6 +19,8 @@ struct Form {
     axes: Vec<Axis>,
     schemes: Vec<String>,
     points: Vec<Point>,
+    #[serde(skip)]
+    known_outdated: KnownOutdated,
 }
 
 #[derive(Deserialize)]

@@ -3,7 +3,9 @@
 use crate::{Estimate, Results, Row, Tally};
 
 type Table = Vec<Vec<String>>;
+type Measure = fn(&Tally) -> Option<Estimate>;
 
+const THRESHOLD: &str = "threshold";
 /// Swept keys whose column is among the fixed ones.
 const FIXED: [&str; 4] = ["framework", "blocks", "tt_threshold", "code_rate"];
 
@@ -40,6 +42,16 @@ impl Results {
             self.append(&mut table, "flagged", Tally::flagged);
             self.append(&mut table, "wrong_but_trusted", Tally::wrong_but_trusted);
         }
+        let optional: [(&str, Measure); 3] = [
+            ("error_rate_of_ones", Tally::error_rate_of_ones),
+            ("error_rate_of_zeros", Tally::error_rate_of_zeros),
+            ("information_rate", Tally::information_rate),
+        ];
+        for (name, measure) in optional {
+            if self.rows().iter().any(|row| measure(row.tally).is_some()) {
+                self.append(&mut table, name, measure);
+            }
+        }
         if self.points.iter().any(|point| point.stop.rare.is_some()) {
             table[0].extend(["rare_status", "rare_blocks"].map(String::from));
             for (cells, Row { tally, .. }) in table[1..].iter_mut().zip(self.rows()) {
@@ -52,7 +64,7 @@ impl Results {
     }
 
     /// Adds the three columns of a `measure`, which are empty for a scheme that lacks it.
-    fn append(&self, table: &mut Table, name: &str, measure: fn(&Tally) -> Option<Estimate>) {
+    fn append(&self, table: &mut Table, name: &str, measure: Measure) {
         table[0].extend(with_limits(name));
         for (cells, row) in table[1..].iter_mut().zip(self.rows()) {
             cells.extend(measure(row.tally).map(numbers).unwrap_or_default());
@@ -111,8 +123,12 @@ impl Results {
             .map(|axis| axis.key.as_str())
             .filter(|key| !FIXED.contains(key))
             .collect();
+        // The scheme `threshold` has a column of its own, which a sweep of its key already makes.
+        let is_of_slots = |row: &Row<'_>| row.scheme == THRESHOLD && row.threshold.is_some();
+        let has_column = !swept.contains(&THRESHOLD) && self.rows().iter().any(is_of_slots);
         let names = swept
             .iter()
+            .chain(has_column.then_some(&THRESHOLD))
             .chain(&["framework", "scheme", "tt_threshold", "code_rate", "blocks"])
             .chain(labels);
         let limits = measures.iter().flat_map(|measure| with_limits(measure));
@@ -120,10 +136,14 @@ impl Results {
         for row in self.rows() {
             let threshold = row
                 .threshold
+                .filter(|_| !is_of_slots(&row))
                 .map(|threshold| threshold.to_string())
                 .or(row.value("tt_threshold").map(ToString::to_string));
             let mut setting: Vec<String> =
                 swept.iter().filter_map(|key| row.value(key)).map(ToString::to_string).collect();
+            let of_slots =
+                row.threshold.filter(|_| is_of_slots(&row)).map(|level| level.to_string());
+            setting.extend(has_column.then(|| of_slots.unwrap_or_default()));
             setting.extend([
                 row.framework.to_string(),
                 row.scheme.into(),

@@ -7,8 +7,9 @@ use crate::{RareStatus, Results};
 const MOST_NAMED: usize = 3;
 
 pub(crate) fn blind_tuning(scheme: &str, place: &str) -> String {
+    let key = if scheme == "threshold" { scheme } else { "tt_threshold" };
     format!(
-        "the threshold of {scheme} was tuned without seeing an error{place}, so another may give a far lower BER; raise training_symbols, or sweep tt_threshold"
+        "the threshold of {scheme} was tuned without seeing an error{place}, so another may give a far lower BER; raise training_symbols, or sweep {key}"
     )
 }
 
@@ -16,7 +17,7 @@ impl Results {
     /// Why some of the numbers may mislead. [`Plan::warnings`](crate::Plan::warnings) has the reasons
     /// that are known beforehand.
     pub fn warnings(&self) -> Vec<String> {
-        let mut warnings = Vec::new();
+        let mut warnings = Vec::from_iter(self.outdated());
         if self.rows().iter().any(|row| row.tally.missing_symbols() > 0) {
             warnings.push("a receiver found too few symbols in some blocks; each missing one counts as a deletion, and as a 0 at the end of its block, which raises the timing error too".into());
         }

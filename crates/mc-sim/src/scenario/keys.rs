@@ -39,13 +39,14 @@ use Kind::{Bits, Choice, Number, Series, Set, Text, Whole};
 const SNR: Kind = Number(DECIBELS, -100.0, 100.0);
 const MOLECULES: Kind = Number(PLAIN, 0.0, 1e24);
 const NOISE: Kind = Number(PLAIN, 0.0, 1e9);
+pub(super) const SWITCH: &[&str] = &["false", "true"];
 /// Bounds that the libraries exclude.
 const UNDER_ONE: f64 = 0.999_999;
 
 #[rustfmt::skip]
 pub(super) const TOP: &[Key] = &[
     key("framework", Choice(&["1", "2", "ook"]), "1", "What is released. 1: molecule B at every symbol and A for a 1; 2: A for a 1 and B for a 0; ook: only A, for a 1"),
-    key("scheme", Set(&["perfect", "ml", "lf", "po", "tt", "sequence", "refined", "limit", "blind"]), "perfect,ml,lf,po,tt", "The receivers: perfect (told the true starts), ml (maximum likelihood), lf (linear filter), po (peak observation), tt (threshold trigger), sequence, refined (sequence with timing finer than a sample), limit (the least timing error) or blind (the decoder for recordings, for ook only); ook does not allow ml, lf, po and tt"),
+    key("scheme", Set(&["perfect", "ml", "lf", "po", "tt", "sequence", "refined", "threshold", "adaptive", "difference", "linear", "genie", "limit", "blind"]), "perfect,ml,lf,po,tt", "The receivers. The paper's: perfect (told the true starts), and for two molecules ml (maximum likelihood), lf (linear filter), po (peak observation) and tt (threshold trigger). The best: sequence, and refined (with timing finer than a sample). The usual ones, which trust the clock: threshold, adaptive, difference and linear. The bounds: genie (the fewest errors) and limit (the least timing error). The decoder for recordings, for ook only: blind"),
     key("symbol_interval", Number(TIME, 1e-12, 1e9), "2ms", "The nominal symbol interval T"),
     key("alpha", Number(PLAIN, 0.0, UNDER_ONE), "0.2", "Intervals lie between (1 - alpha) T and (1 + alpha) T"),
     key("interval_law", Choice(&["uniform", "fixed", "normal", "gamma"]), "uniform", "uniform, fixed, normal or gamma, cut off at those limits"),
@@ -54,6 +55,7 @@ pub(super) const TOP: &[Key] = &[
     key("clock_trend", Number(PLAIN, -1.0, 1.0), "0", "The steady growth of the mean interval from one symbol to the next, as a share of it"),
     key("arrival_jitter", Number(TIME, 0.0, 1e9), "0s", "The standard deviation of each start about its tick of the clock, which does not add up"),
     key("sample_interval", Number(TIME, 1e-12, 1e6), "50us", "The time between samples"),
+    key("samples_per_symbol", Number(PLAIN, 1.0, 1e4), "e.g. 10", "Sets the time between samples as a part of the symbol interval, in place of sample_interval"),
     key("molecules", MOLECULES, "1000", "The size of a release"),
     key("snr_db", SNR, "e.g. 3", "Sets the size of a release by its peak count over the noise, or by its peak reading over an analogue sensor's noise"),
     key("budget", MOLECULES, "e.g. 1000", "Sets both sizes by the mean number of molecules a symbol"),
@@ -68,6 +70,8 @@ pub(super) const TOP: &[Key] = &[
     key("assumed_noise", NOISE, "e.g. 4", "The noise that the receivers believe in"),
     key("levels", Whole(2.0, 8.0), "e.g. 4", "2, 4 or 8 evenly spaced sizes of A under framework 1 or ook, Gray-coded; a size or an SNR refers to the largest"),
     key("level_sizes", Series(PLAIN), "e.g. 0,0.2,0.55,1", "The sizes of the levels, in place of even ones; only their ratios count"),
+    key("one_chance", Number(PLAIN, 0.001, 0.999), "0.5", "The chance that a random bit is a 1"),
+    key("words", Text, "e.g. manchester", "Sends each value as a word of on-off chips: manchester, ppm4, a list such as 01,10 that begins with the word for 0, or none. The symbol interval is then a chip's, and symbols counts words"),
     key("release_variation", Number(PLAIN, 0.0, 2.0), "0", "The standard deviation of a log-normal release size, over its mean"),
     key("release_depletion", Number(PLAIN, 0.0, 1.0), "0", "The share of its reservoir that a release takes, so that the next is smaller"),
     key("refill_time", Number(TIME, 1e-12, 1e12), "e.g. 10ms", "The time in which that reservoir makes up all but 1/e of its loss"),
@@ -78,15 +82,19 @@ pub(super) const TOP: &[Key] = &[
     key("tt_threshold", Number(PLAIN, 0.0, 1e12), "e.g. 13", "The trigger's threshold: a count under framework 1, normalized under 2; tuned if not given"),
     key("tt_objective", Choice(&["ber", "mae"]), "ber", "What tuning minimizes: ber or mae"),
     key("tt_dwell", Number(TIME, 0.0, 1e9), "e.g. 1ms", "The trigger's shortest detection window; the shortest interval if not given"),
-    key("training_symbols", Whole(100.0, 1e9), "80000", "The symbols used to tune the threshold and the decoder; they do not count in the results"),
+    key("threshold", Number(PLAIN, -1e30, 1e30), "e.g. 20", "The sum over a symbol's samples from which the scheme threshold reads a 1; tuned if not given"),
+    key("training_symbols", Whole(100.0, 1e9), "80000", "The symbols used to tune thresholds, filters and the decoder; they do not count in the results"),
     key("sequence_beam", Number(PLAIN, 1.0, 1e3), "10", "How far behind the best, in nats, the sequence receiver drops a path"),
-    key("sequence_delay", Whole(1.0, 1e3), "e.g. 4", "How many of the longest intervals the sequence receiver waits before it decides; 4 if not given, or 24 with ook"),
+    key("sequence_delay", Whole(1.0, 1e3), "e.g. 4", "How many of the longest intervals the sequence receiver waits before it decides; from 4 to 24 or more, by the link, if not given"),
+    key("sequence_histories", Whole(1.0, 1e5), "e.g. 128", "The most rival histories that the sequence receiver keeps for a symbol; if not given, one where pulses are short, and else 128 with a steady clock or 256"),
     key("sequence_start", Choice(&["known", "unknown"]), "known", "Whether the sequence receiver is told that the first symbol comes one interval after time zero"),
     key("code", Choice(&["none", "marker", "marker-ldpc"]), "none", "none, marker (Table II) or marker-ldpc"),
     key("marker", Bits, "100", "The marker of the marker code"),
     key("marker_spacing", Whole(1.0, 1e6), "7", "The data bits between two markers of the marker code"),
     key("code_rate", Number(PLAIN, 0.3, 0.9), "0.7", "Data bits over symbols for marker-ldpc"),
     key("frame_bits", Whole(500.0, 5e4), "5000", "The symbols in a frame of marker-ldpc"),
+    key("information", Choice(SWITCH), "false", "true also measures the information rate, which is the bits a symbol that the counts carry"),
+    key("errors_by_bit", Choice(SWITCH), "e.g. true", "true also counts the errors of ones and of zeros apart; it is on with information or one_chance"),
     key("blocks", Whole(1.0, 1e12), "20000", "The blocks at each point, or the cap if a stop rule is given; 200 frames with marker-ldpc, and 100 messages with blind"),
     key("stop_errored_blocks", Whole(1.0, 1e12), "e.g. 200", "Stops a point once every scheme has this many blocks with errors"),
     key("stop_precision", Number(PLAIN, 1e-6, 1.0), "e.g. 0.1", "Stops a point once every BER's interval is within this share of it"),
@@ -188,6 +196,8 @@ pub(super) fn replaced_by(name: &str) -> &'static [&'static str] {
         }
         "molecules_a" | "snr_a_db" => &["molecules_a", "snr_a_db"],
         "molecules_b" | "snr_b_db" => &["molecules_b", "snr_b_db"],
+        "sample_interval" => &["samples_per_symbol"],
+        "samples_per_symbol" => &["sample_interval"],
         "noise" => &["noise_a", "noise_b"],
         "pulse_file" => &["model", "pulse_times", "pulse_values"],
         _ => &[],
@@ -208,6 +218,11 @@ impl Key {
     /// The default as text, if it has one.
     pub fn default_value(&self) -> Option<&'static str> {
         (!self.usual.starts_with("e.g. ")).then_some(self.usual)
+    }
+
+    /// Whether it is either `true` or `false`.
+    pub fn is_switch(&self) -> bool {
+        matches!(self.kind, Choice(SWITCH))
     }
 
     pub(super) fn unit(&self) -> &'static str {
@@ -253,7 +268,7 @@ impl Key {
         }
         match (values.len(), self.kind) {
             (0, _) => Err(format!("{name} is an empty list; give at least one value")),
-            (2.., Text) => Err(format!("{name} is a list; give one value")),
+            (2.., Text | Choice(SWITCH)) => Err(format!("{name} is a list; give one value")),
             _ => Ok(values),
         }
     }

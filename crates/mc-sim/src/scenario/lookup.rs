@@ -90,6 +90,14 @@ impl<'a> Lookup<'a> {
         self.given(&[Section::Top], name).and_then(|values| values[0].number())
     }
 
+    pub fn optional_text(&mut self, name: &str) -> Option<String> {
+        self.given(&[Section::Top], name).map(|values| values[0].to_string())
+    }
+
+    pub fn switch(&mut self, name: &str) -> Option<bool> {
+        self.optional_text(name).map(|text| text == "true")
+    }
+
     pub fn text(&mut self, name: &str) -> String {
         self.values(&[Section::Top], name)[0].to_string()
     }

@@ -10,7 +10,6 @@ use super::{
     GridPoint, MOST_POINTS, OwnParts, Place, Scenario, Section, Value, own, point, sensor, text,
 };
 use crate::experiment::message::SILENCE;
-use crate::experiment::scheme::Kind;
 use crate::results::{coordinates, curve_axis, describe};
 use crate::run::stop::Stop;
 use crate::{Axis, Error, Experiment};
@@ -26,6 +25,8 @@ pub struct Plan {
     pub(crate) schemes: Vec<String>,
     pub(crate) resolved: String,
     pub(crate) stops: Vec<Stop>,
+    /// For each point, the schemes whose results an earlier release had wrong.
+    pub(crate) corrected: Vec<Vec<String>>,
     warnings: Vec<String>,
     channels: Mutex<Channels>,
 }
@@ -42,11 +43,16 @@ fn with_dependent_defaults(mut scenario: Scenario, job: Job) -> Result<Scenario,
     let lacks_counts = sensor::may_lack_counts(&scenario);
     let is_blind = chooses("scheme", "blind")
         || (lacks_counts && job == Job::Run && !scenario.contains("scheme"));
+    let has_words = scenario.contains("words") && !chooses("words", "none");
     let has_length = scenario.contains("bits") || scenario.contains("starts");
     let rules = [
         (is_blind, "scheme", "blind".into()),
-        (chooses("framework", "ook") || lacks_counts, "scheme", "perfect,sequence".into()),
-        (is_blind || lacks_counts, "framework", "ook".into()),
+        (
+            chooses("framework", "ook") || lacks_counts || has_words,
+            "scheme",
+            "perfect,sequence".into(),
+        ),
+        (is_blind || lacks_counts || has_words, "framework", "ook".into()),
         (is_blind && !has_length, "symbols", "100".into()),
         (is_blind, "blocks", "100".into()),
         (chooses("code", "marker-ldpc"), "blocks", "200".into()),
@@ -97,6 +103,7 @@ impl Plan {
             schemes: Vec::new(),
             resolved: String::new(),
             stops: Vec::new(),
+            corrected: Vec::new(),
             warnings: Vec::new(),
             channels: Mutex::default(),
         };
@@ -120,6 +127,7 @@ impl Plan {
             parts.extend(lookup.parts);
             entries.extend(lookup.defaults);
             self.stops.push(stop);
+            self.corrected.push(experiment.corrected(stop.rare.is_some()));
             tallies += experiment.block_symbols() * experiment.schemes().len();
             if tallies > MOST_SYMBOL_TALLIES {
                 return Err(Error::Setting(format!(
@@ -250,14 +258,7 @@ fn check_point(GridPoint { experiment, stop, .. }: &GridPoint) -> Result<(), Err
         }
         effort.check(experiment)?;
     }
-    for mut scheme in experiment.schemes().iter().cloned() {
-        match scheme.kind {
-            Kind::Perfect | Kind::Limit | Kind::Batch(_) | Kind::Blind => continue,
-            Kind::UntunedTrigger(_) => scheme.kind = Kind::Trigger(1.0),
-            _ => {}
-        }
-        scheme.receiver(experiment.assumed_link())?;
-    }
+    experiment.schemes().iter().try_for_each(|scheme| scheme.check(experiment.assumed_link()))?;
     let mut block = Block::new(experiment.link(), 0);
     Ok(experiment.starts.iter().try_for_each(|&start| block.send_at(start, false))?)
 }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use mc_code::{Code, MarkerCode, MarkerLdpcCode};
+use mc_code::{Code, ErrorRates, MarkerCode, MarkerLdpcCode};
 use mc_signal::internal::check_sampling;
 use mc_signal::{Alphabet, Clock, Framework, Link, Reservoir, Seconds, Timing};
 use mc_sync::Sequence;
@@ -14,8 +14,10 @@ use super::keys::rival_keys;
 use super::lookup::{Lookup, unhandled};
 use super::own::Recipe;
 use super::{Section, Settings, Value, sensor};
+use crate::experiment::information::Measuring;
 use crate::experiment::scheme::Kind;
 use crate::experiment::streams;
+use crate::experiment::words::Words;
 use crate::rare::Effort;
 use crate::run::stop::Stop;
 use crate::{Error, Experiment, Objective, Scheme};
@@ -51,7 +53,7 @@ pub(super) fn resolve(
     };
     let (timing, levels) = (timing(lookup)?, levels(lookup)?);
     let alphabet = levels.clone().unwrap_or_default();
-    let step = Seconds(lookup.number("sample_interval"));
+    let (step, one_chance) = (sample_interval(lookup, &timing)?, lookup.optional("one_chance"));
     check_sampling(&timing, step)?;
 
     let sensor = sensor::resolve(lookup)?;
@@ -67,7 +69,7 @@ pub(super) fn resolve(
             lookup.optional(&format!("noise_{letter}")).unwrap_or_else(|| lookup.number("noise"))
         };
         let mut sections = vec![Section::Channel, own];
-        let level = level(lookup, framework, &alphabet, index, letter)?;
+        let level = level(lookup, framework, &alphabet, one_chance, index, letter)?;
         let (size, given) = match level {
             Level::Molecules(size) => (size, size),
             Level::Snr(snr) => {
@@ -90,6 +92,7 @@ pub(super) fn resolve(
     let [real, assumed] = [real, assumed].map(|pair| {
         Link::new(framework, timing.clone(), pair[0].clone(), pair[pair.len() - 1].clone())?
             .with_levels(alphabet.clone())?
+            .with_one_chance(one_chance.unwrap_or(0.5))?
             .with_sensor(sensor)
     });
     let link = real?
@@ -117,21 +120,77 @@ pub(super) fn resolve(
     experiment.counts_symbol_errors |= levels.is_some();
     experiment.setting = streams::setting(framework, &timing, strengths);
     (experiment.code, experiment.code_name) = (code(lookup)?, lookup.text("code"));
-    let long_frames = experiment.code().is_some_and(Code::is_soft);
-    if long_frames
-        || experiment
-            .schemes()
-            .iter()
-            .any(|scheme| scheme.name() == "tt" && scheme.threshold().is_none())
-    {
+    let estimates_rates = experiment.code().is_some_and(Code::is_soft);
+    if estimates_rates || experiment.schemes().iter().any(Scheme::needs_training) {
         experiment = experiment.with_training_symbols(lookup.number("training_symbols") as u64);
+    }
+    if let Some(words) = words(lookup)? {
+        experiment = with_words(experiment, words)?;
+    }
+    // These are about the tallies, which only a run has.
+    if !experiment.schemes().is_empty() {
+        experiment.information = (lookup.switch("information") == Some(true))
+            .then(|| Measuring { histories: histories(lookup) });
+        let is_implied = experiment.information.is_some() || one_chance.is_some();
+        experiment.counts_by_bit =
+            lookup.switch("errors_by_bit").unwrap_or(is_implied && alphabet.values() == 2);
     }
     Ok(GridPoint { experiment, stop: stop(lookup)?, framework: Value::Text(name), occupancy })
 }
 
+pub(super) fn check_one_sampling(is_given: impl Fn(&str) -> bool) -> Result<(), Error> {
+    if is_given("sample_interval") && is_given("samples_per_symbol") {
+        return Err(Error::Setting(
+            "sample_interval and samples_per_symbol each set the time between samples; keep one"
+                .into(),
+        ));
+    }
+    Ok(())
+}
+
+fn sample_interval(lookup: &mut Lookup<'_>, timing: &Timing) -> Result<Seconds, Error> {
+    check_one_sampling(|key| lookup.has(Section::Top, key))?;
+    Ok(Seconds(match lookup.optional("samples_per_symbol") {
+        Some(samples) => timing.nominal().0 / samples,
+        None => lookup.number("sample_interval"),
+    }))
+}
+
+pub(super) fn words(lookup: &mut Lookup<'_>) -> Result<Option<Alphabet>, Error> {
+    let words = lookup.optional_text("words").filter(|words| words != "none");
+    Ok(words.map(|words| words.parse()).transpose()?)
+}
+
+fn with_words(mut experiment: Experiment, words: Alphabet) -> Result<Experiment, Error> {
+    let rivals = [
+        (experiment.code.is_some(), "code"),
+        (experiment.link.alphabet().values() > 2, "levels"),
+        (!experiment.bits.is_empty(), "bits"),
+        (!experiment.starts.is_empty(), "starts"),
+    ];
+    if let Some((_, key)) = rivals.into_iter().find(|rival| rival.0) {
+        return Err(Error::Setting(format!(
+            "a run cannot have both words and {key}; remove either"
+        )));
+    }
+    experiment.symbols = experiment.symbols.saturating_mul(words.word_length());
+    experiment.code = Some(Arc::new(Words::new(words)?));
+    experiment.code_name = "words".into();
+    // Their decoder reads the reliabilities, but needs no rates of slips.
+    experiment
+        .schemes
+        .iter_mut()
+        .for_each(|scheme| scheme.error_rates = Some(ErrorRates::default()));
+    Ok(experiment)
+}
+
+fn histories(lookup: &mut Lookup<'_>) -> Option<usize> {
+    lookup.optional("sequence_histories").map(|count| count as usize)
+}
+
 fn stop(lookup: &mut Lookup<'_>) -> Result<Stop, Error> {
     // The default is not looked up, so that a plain run is stored without this key.
-    let method = lookup.given(TOP, "method").map_or("plain".into(), |values| values[0].to_string());
+    let method = lookup.optional_text("method").unwrap_or("plain".into());
     let mut stop = Stop {
         most_blocks: lookup.number("blocks") as u64,
         errored_blocks: None,
@@ -207,6 +266,7 @@ fn level(
     lookup: &mut Lookup<'_>,
     framework: Framework,
     alphabet: &Alphabet,
+    one_chance: Option<f64>,
     index: usize,
     letter: &str,
 ) -> Result<Level, Error> {
@@ -224,9 +284,22 @@ fn level(
     }
     if has_budget {
         let size = framework.split_budget(lookup.number("budget"), lookup.number("beta"))?[index];
-        // That takes the mean release of A to be half the largest, which uneven levels need not be.
-        let mean = alphabet.sizes().iter().sum::<f64>() / alphabet.values() as f64;
-        return Ok(Level::Molecules(if index == 0 { size * (0.5 / mean) } else { size }));
+        // That takes a molecule of data to be released by half on average, which need not be so.
+        let sizes = alphabet.sizes();
+        let mean = match (words(lookup)?, one_chance) {
+            (Some(words), _) => {
+                let chips = words.chips(&Vec::from_iter(0..words.values() as u8))?;
+                chips.iter().copied().map(f64::from).sum::<f64>() / chips.len() as f64
+            }
+            (None, Some(chance)) if index == 0 => sizes[0] + chance * (1.0 - sizes[0]),
+            (None, Some(chance)) => chance,
+            (None, None) => sizes.iter().sum::<f64>() / sizes.len() as f64,
+        };
+        return Ok(Level::Molecules(match (index, framework) {
+            (0, _) => size * (0.5 / mean),
+            (_, Framework::Joint) => size * (0.5 / (1.0 - mean)),
+            _ => size,
+        }));
     }
     Ok(lookup
         .optional("snr_db")
@@ -248,6 +321,13 @@ fn scheme(lookup: &mut Lookup<'_>, name: &str) -> Result<Scheme, Error> {
         "po" => Ok(Scheme::peak_observation()),
         "tt" => trigger(lookup),
         "sequence" | "refined" => sequence(lookup, name),
+        "threshold" => Ok(lookup
+            .optional("threshold")
+            .map_or_else(Scheme::tuned_fixed_threshold, Scheme::fixed_threshold)),
+        "adaptive" => Ok(Scheme::adaptive_threshold()),
+        "difference" => Ok(Scheme::difference()),
+        "linear" => Ok(Scheme::least_squares()),
+        "genie" => Ok(Scheme::genie()),
         "limit" => Ok(Scheme::timing_limit()),
         "blind" => Ok(Scheme::blind()),
         other => Err(unhandled("scheme", other)),
@@ -297,18 +377,21 @@ fn sequence(lookup: &mut Lookup<'_>, name: &str) -> Result<Scheme, Error> {
         "unknown" => true,
         other => return Err(unhandled("sequence_start", other)),
     };
-    let is_refined = name == "refined";
+    let (is_refined, histories) = (name == "refined", histories(lookup));
     Ok(Scheme::custom(name, move |link| {
         let mut receiver = Sequence::new(link)?.with_beam(beam)?;
         if let Some(delay) = delay {
             receiver = receiver.with_decision_delay(delay as usize)?;
+        }
+        if let Some(histories) = histories {
+            receiver = receiver.with_histories(histories)?;
         }
         if unknown_start {
             receiver = receiver.with_unknown_start();
         }
         Ok(if is_refined { Box::new(receiver.refined()) } else { Box::new(receiver) })
     })
-    .needing_counts())
+    .of_sequences())
 }
 
 pub(super) fn code(lookup: &mut Lookup<'_>) -> Result<Option<Arc<dyn Code>>, Error> {

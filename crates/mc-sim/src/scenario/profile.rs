@@ -58,6 +58,14 @@ impl Keys<'_> {
         self.text(key, &words.join(","))
     }
 
+    fn sampling(&mut self, interval: f64) -> Result<(), Error> {
+        if self.scenario.contains("samples_per_symbol") {
+            Ok(())
+        } else {
+            self.number("sample_interval", interval)
+        }
+    }
+
     fn number(&mut self, key: &str, number: f64) -> Result<(), Error> {
         self.numbers(key, [number].into_iter())
     }
@@ -148,9 +156,9 @@ impl Keys<'_> {
                 "this profile has format 1, which lacks the sample interval, the reading at rest and \
                  the kinds of noise, so these are guessed; calibrate the link again",
             );
-            return self.number("sample_interval", stored.pulse.step);
+            return self.sampling(stored.pulse.step);
         };
-        self.number("sample_interval", log.sample_interval)?;
+        self.sampling(log.sample_interval)?;
         if is_counts && self.scenario.values("sample_interval")? != [short(log.sample_interval)] {
             self.warn(
                 "each sample keeps the mean count that it has in the calibration; if your counter sums \

@@ -122,6 +122,7 @@ fn scalar(value: &DeValue<'_>) -> Result<String, String> {
         DeValue::String(text) => Ok(text.to_string()),
         DeValue::Integer(number) if number.radix() == 10 => Ok(number.as_str().into()),
         DeValue::Float(number) => Ok(number.as_str().into()),
+        DeValue::Boolean(is_on) => Ok(is_on.to_string()),
         other => Err(format!(
             "is a TOML {}; give a decimal number, a quoted text, a list or a range",
             other.type_str()
@@ -152,7 +153,9 @@ fn items(value: &DeValue<'_>) -> Result<Vec<String>, String> {
 
 fn literal(key: &Key, items: &[String]) -> String {
     let bare = |item: &str| {
-        item.parse().is_ok_and(f64::is_finite) && !matches!(key.kind, Kind::Bits | Kind::Text)
+        key.is_switch()
+            || (item.parse().is_ok_and(f64::is_finite)
+                && !matches!(key.kind, Kind::Bits | Kind::Text))
     };
     let items: Vec<String> =
         items

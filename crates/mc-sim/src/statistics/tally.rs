@@ -1,3 +1,4 @@
+mod by_bit;
 mod consistency;
 mod messages;
 
@@ -5,6 +6,7 @@ use mc_signal::{Alphabet, Release, Seconds};
 use mc_sync::Symbol;
 use serde::{Deserialize, Serialize};
 
+use self::by_bit::ByBit;
 pub(crate) use self::consistency::require;
 use self::messages::{Messages, Verdicts};
 use crate::statistics::interval::{Estimate, Moments};
@@ -33,6 +35,11 @@ pub struct Tally {
     /// They are scored only in a run with the scheme `blind`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     messages: Option<Messages>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    by_bit: Option<ByBit>,
+    /// Each block's bits a symbol, in the units of a timing error. They are the same for all schemes.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    information: Option<Moments>,
     errored_blocks: u64,
     missing_symbols: u64,
     absolute_error: Moments,
@@ -114,6 +121,8 @@ impl Tally {
             bit_errors: Moments::default(),
             symbol_errors: None,
             messages: None,
+            by_bit: None,
+            information: None,
             errored_blocks: 0,
             missing_symbols: 0,
             absolute_error: Moments::default(),
@@ -134,11 +143,30 @@ impl Tally {
         Self { messages: Some(Messages::new(has_verdicts)), ..self }
     }
 
+    pub(crate) fn counting_by_bit(self) -> Self {
+        Self { by_bit: Some(ByBit::default()), ..self }
+    }
+
+    pub(crate) fn measuring_information(self) -> Self {
+        Self { information: Some(Moments::default()), ..self }
+    }
+
+    /// Takes the bits a symbol of one block.
+    pub(crate) fn record_information(&mut self, rate: f64) {
+        /// A block in which the search has lost the truth counts as no worse than this.
+        const LEAST: f64 = -100.0;
+        self.information
+            .iter_mut()
+            .for_each(|sums| sums.add(mc_simd::round(rate.max(LEAST) * UNIT)));
+    }
+
     /// The same tally before any block.
     pub(crate) fn emptied(&self) -> Self {
         let symbol_errors = self.symbol_errors.map(|_| Moments::default());
         Self {
             symbol_errors,
+            by_bit: self.by_bit.map(|_| ByBit::default()),
+            information: self.information.map(|_| Moments::default()),
             messages: self.messages.map(|messages| Messages::new(messages.verdicts.is_some())),
             ..Self::new(self.symbols.len(), self.data_bits as usize, self.exact_timing)
         }
@@ -155,6 +183,9 @@ impl Tally {
             let sent: Vec<u8> = outcome.sent[..count].iter().map(|sent| sent.level).collect();
             let found: Vec<u8> = outcome.found.iter().take(most).map(Symbol::level).collect();
             messages.record(&sent, &found, outcome.is_trusted == Some(true));
+        }
+        if let Some(by_bit) = &mut self.by_bit {
+            by_bit.record(outcome.levels(count));
         }
         let padded: Vec<Symbol>;
         let mut found = outcome.found;
@@ -248,6 +279,12 @@ impl Tally {
         if let (Some(messages), Some(more)) = (&mut self.messages, &other.messages) {
             messages.merge(more);
         }
+        if let (Some(by_bit), Some(more)) = (&mut self.by_bit, &other.by_bit) {
+            by_bit.merge(more);
+        }
+        if let (Some(information), Some(more)) = (&mut self.information, other.information) {
+            information.merge(more);
+        }
         self.absolute_error.merge(other.absolute_error);
         self.error.merge(other.error);
         self.insertions.merge(other.insertions);
@@ -309,6 +346,30 @@ impl Tally {
                 .estimate(Measure::Symbols)
                 .unwrap_or_else(|| errors.rate(self.blocks, places))
         })
+    }
+
+    /// The share of the ones that were read as zeros, before any decoding. It is counted only with
+    /// `errors_by_bit`, and in the plain blocks.
+    pub fn error_rate_of_ones(&self) -> Option<Estimate> {
+        self.by_bit?.rate(true, self.blocks, self.symbols.len() as u64)
+    }
+
+    /// The same for the zeros.
+    pub fn error_rate_of_zeros(&self) -> Option<Estimate> {
+        self.by_bit?.rate(false, self.blocks, self.symbols.len() as u64)
+    }
+
+    /// The bits a symbol that the counts carry, whatever the receiver. It is measured only with
+    /// `information`; [`mc_sync::Information`] says how, and where it is only a lower bound.
+    pub fn information_rate(&self) -> Option<Estimate> {
+        /// The unseen block that the interval allows for is off by this many bits, times the root of its symbols.
+        const REACH: f64 = 3.0;
+        let symbols = self.symbols.len() as f64;
+        let Estimate { value, low, high } =
+            self.information?.mean(self.blocks, UNIT, REACH / symbols.sqrt());
+        let [value, low, high] =
+            [value, low, high].map(|rate| rate.clamp(0.0, self.data_bits as f64 / symbols));
+        Some(Estimate { value, low, high })
     }
 
     /// The share of blocks with a wrong data bit.

@@ -5,6 +5,7 @@ use mc_simd::{Fused, LANES, leading, load, sum};
 
 use super::tracked::Tracked;
 use super::{Curve, Mark, Scheme, StartFinder, inverse_normalizers, receiver};
+use crate::flight::Arrival;
 use crate::kernels::correlator::Shape;
 use crate::{Detector, Error, Samples, Windows};
 
@@ -46,7 +47,10 @@ impl LinearFilter {
     /// Framework 1: synchronizes on molecule `b`.
     pub fn independent(windows: Windows, b: &Response, detector: Detector) -> Result<Self, Error> {
         detector.response().check_same_sampling(b)?;
-        Ok(Self(Scheme::independent(Filter::new(&windows, &[b], [1.0; 2])?, detector)))
+        let (detector, [flight, _]) = detector.on_arrival(windows.0.nominal());
+        let b = Arrival::of_timing(b, windows.0.nominal());
+        let search = Filter::new(&windows, &[&b.response], [1.0; 2])?;
+        Ok(Self(Scheme::independent(search, detector, [flight, b.flight])))
     }
 
     /// Framework 2: the larger normalized output gives the start and the bit.
@@ -54,7 +58,9 @@ impl LinearFilter {
         a.check_same_sampling(b)?;
         let scales =
             inverse_normalizers([a.normalizer(), b.normalizer()])?.map(|scale| scale * scale);
-        Ok(Self(Scheme::joint(Filter::new(&windows, &[a, b], scales)?, a.sample_interval())))
+        let [a, b] = [a, b].map(|response| Arrival::of_data(response, windows.0.nominal()));
+        let search = Filter::new(&windows, &[&a.response, &b.response], scales)?;
+        Ok(Self(Scheme::joint(search, a.response.sample_interval(), [a.flight, b.flight])))
     }
 }
 

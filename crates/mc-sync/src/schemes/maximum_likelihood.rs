@@ -4,6 +4,7 @@ use mc_signal::internal::ResponseInternals;
 
 use super::tracked::Tracked;
 use super::{Curve, Mark, Scheme, StartFinder, receiver};
+use crate::flight::Arrival;
 use crate::kernels::contest::{Contest, Window};
 use crate::kernels::correlator::Shape;
 use crate::{Detector, Error, Samples, Windows};
@@ -46,13 +47,18 @@ impl MaximumLikelihood {
     /// Framework 1: synchronizes on molecule `b`.
     pub fn independent(windows: Windows, b: &Response, detector: Detector) -> Result<Self, Error> {
         detector.response().check_same_sampling(b)?;
-        Ok(Self(Scheme::independent(Likeliest(Tracked::new(&windows, &[b])?), detector)))
+        let (detector, [flight, _]) = detector.on_arrival(windows.0.nominal());
+        let b = Arrival::of_timing(b, windows.0.nominal());
+        let search = Likeliest(Tracked::new(&windows, &[&b.response])?);
+        Ok(Self(Scheme::independent(search, detector, [flight, b.flight])))
     }
 
     /// Framework 2: finds the start and the bit together.
     pub fn joint(windows: Windows, a: &Response, b: &Response) -> Result<Self, Error> {
         a.check_same_sampling(b)?;
-        Ok(Self(Scheme::joint(Likeliest(Tracked::new(&windows, &[a, b])?), a.sample_interval())))
+        let [a, b] = [a, b].map(|response| Arrival::of_data(response, windows.0.nominal()));
+        let search = Likeliest(Tracked::new(&windows, &[&a.response, &b.response])?);
+        Ok(Self(Scheme::joint(search, a.response.sample_interval(), [a.flight, b.flight])))
     }
 }
 

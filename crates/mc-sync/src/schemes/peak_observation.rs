@@ -49,8 +49,13 @@ impl PeakObservation {
         peak_time: Seconds,
         detector: Detector,
     ) -> Result<Self, Error> {
-        let search = Peaks::new(timing, detector.sample_interval(), [peak_time; 2], None)?;
-        Ok(Self(Scheme::independent(search, detector)))
+        let (detector, [flight, _]) = detector.on_arrival(timing.nominal());
+        // The search allows for the peak time by itself. What it shares with A's flight is not waited for twice.
+        let Seconds(step) = detector.sample_interval();
+        let shared = flight.min((peak_time.0 / step) as usize);
+        let rest = Seconds(peak_time.0 - (shared as f64 * step).min(peak_time.0.max(0.0)));
+        let search = Peaks::new(timing, Seconds(step), [rest; 2], None)?;
+        Ok(Self(Scheme::independent(search, detector, [flight, shared])))
     }
 
     /// Framework 2: takes the peak time and the [normalizer](mc_signal::Response::normalizer) of
@@ -67,7 +72,7 @@ impl PeakObservation {
             peak_times,
             Some(inverse_normalizers(normalizers)?),
         )?;
-        Ok(Self(Scheme::joint(search, sample_interval)))
+        Ok(Self(Scheme::joint(search, sample_interval, [0; 2])))
     }
 }
 

@@ -1,10 +1,11 @@
 use fearless_simd::prelude::*;
-use mc_signal::Seconds;
 use mc_signal::internal::Instant;
+use mc_signal::{Link, Seconds};
 use mc_simd::{LANES, load_tile};
 
 use super::{Curve, Mark, Scheme, StartFinder, receiver};
 use crate::error::{not_negative, require};
+use crate::flight::flights;
 use crate::grid::after;
 use crate::{Detector, Error, Samples};
 
@@ -47,9 +48,14 @@ receiver!(ThresholdTrigger);
 impl ThresholdTrigger {
     /// Framework 1: `threshold` is a count of molecule B, and `dwell` the shortest detection
     /// window, T_dw, which the paper sets to T_min.
-    pub fn independent(dwell: Seconds, threshold: f64, detector: Detector) -> Result<Self, Error> {
+    pub fn independent(
+        dwell: Seconds,
+        threshold: f64,
+        mut detector: Detector,
+    ) -> Result<Self, Error> {
         let search = Trigger::new(detector.sample_interval(), dwell, threshold, None)?;
-        Ok(Self(Scheme::independent(search, detector)))
+        detector.reset();
+        Ok(Self(Scheme::independent(search, detector, [0; 2])))
     }
 
     /// Framework 2: `threshold` applies to each count over its
@@ -69,7 +75,19 @@ impl ThresholdTrigger {
         Ok(Self(Scheme::joint(
             Trigger::new(sample_interval, dwell, threshold, Some(normalizers))?,
             sample_interval,
+            [0; 2],
         )))
+    }
+
+    /// Waits for the pulses of this `link` to arrive, and takes their flight off each start. A trigger knows
+    /// nothing of the pulse, so it needs this unless the pulse peaks early in its own symbol.
+    pub fn with_flights_of(mut self, link: &Link) -> Self {
+        if self.0.flights == [0; 2] {
+            let on_arrival = |detector: Detector| detector.on_arrival(link.timing().nominal()).0;
+            self.0.detector = self.0.detector.map(on_arrival);
+        }
+        self.0.flights = flights(link);
+        self
     }
 }
 

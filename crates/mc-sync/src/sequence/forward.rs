@@ -1,4 +1,5 @@
-//! The forward pass. Scores are log-probabilities over that of noise alone.
+//! The forward pass for a short pulse, in which all paths into a start and level share one history. Scores
+//! are log-probabilities over that of noise alone.
 //!
 //! Each step takes the next few starts. [`screen`] estimates the score of them all at once, and
 //! [`expand`] computes exactly those that are within the beam.
@@ -12,11 +13,11 @@ use mc_simd::TILE;
 use super::lattice::{Lattice, ORIGIN};
 use super::likelihood::{PathMean, Undecided};
 use super::prior::Prior;
+use super::{Decided, Pass, Settings};
 use crate::kernels::correlator::Correlator;
 use crate::kernels::leader::WIDTH;
 use crate::{Error, Samples};
 
-const DEFAULT_BEAM: f64 = 10.0;
 /// Bounds the work where the counts rule nothing out.
 const MOST_NODES_A_STEP: usize = 256;
 
@@ -55,11 +56,11 @@ struct SizedCorrelator {
 
 #[derive(Clone, Debug)]
 pub(super) struct ForwardPass {
-    pub prior: Prior,
-    pub beam: f64,
-    pub unknown_start: bool,
+    prior: Prior,
+    beam: f64,
+    unknown_start: bool,
     /// The earliest start not yet tried.
-    pub cursor: usize,
+    cursor: usize,
     levels: Vec<Level>,
     molecules: Vec<PathMean>,
     /// One for each size of A above zero, and last, one for B.
@@ -81,7 +82,7 @@ pub(super) struct ForwardPass {
 }
 
 impl ForwardPass {
-    pub fn new(link: &Link) -> Result<Self, Error> {
+    pub fn new(link: &Link, settings: Settings) -> Result<Self, Error> {
         let prior =
             Prior::new(link.timing(), link.a().sample_interval(), link.alphabet().values())?;
         let responses = &[link.a(), link.b()][..link.framework().molecule_kinds()];
@@ -105,8 +106,8 @@ impl ForwardPass {
         }
         correlators.extend(responses.get(1).map(|b| sized(1, b)));
         Ok(Self {
-            beam: DEFAULT_BEAM,
-            unknown_start: false,
+            beam: settings.beam,
+            unknown_start: settings.unknown_start,
             cursor: 0,
             outlooks: vec![Vec::new(); levels.len()],
             levels,
@@ -125,53 +126,9 @@ impl ForwardPass {
         })
     }
 
-    pub fn reset(&mut self) {
-        self.lattice.reset();
-        self.molecules.iter_mut().for_each(PathMean::reset);
-        self.spare_gains.extend(self.live.drain(..).map(|live| live.gains));
-        (self.silent, self.cursor, self.followed) = (self.unknown_start, 0, None);
-        if !self.unknown_start {
-            let mut gains = self.new_gains();
-            gains.fill(0.0);
-            self.live.push(Live { node: ORIGIN, start: 0, forward: 0.0, gains });
-            self.cursor = self.prior.shortest;
-        }
-    }
-
     /// The starts tried in one step. The rest of T_min is the least look-ahead of any of them.
     fn stride(&self) -> usize {
         (3 * self.prior.shortest).div_ceil(4)
-    }
-
-    pub fn samples_needed(&self) -> usize {
-        self.cursor + self.stride() + self.prior.longest
-    }
-
-    /// Tries the next starts, and adds a node for each start and level within the beam.
-    pub fn step(&mut self, samples: &Samples<'_>) {
-        let starts = self.stride().min(samples.end() - self.cursor);
-        let mut least = self.screen(samples, starts).max(f32::MIN);
-        if self.levels.len() * starts > MOST_NODES_A_STEP {
-            let mut ranked: Vec<f32> =
-                self.outlooks.iter().flat_map(|outlooks| &outlooks[..starts]).copied().collect();
-            least = least
-                .max(*ranked.select_nth_unstable_by(MOST_NODES_A_STEP, |a, b| b.total_cmp(a)).1);
-        }
-        let mut best = std::mem::take(&mut self.best_outlooks);
-        best.clear();
-        best.extend_from_slice(&self.outlooks[0][..starts]);
-        for outlooks in &self.outlooks[1..] {
-            best.iter_mut()
-                .zip(outlooks)
-                .for_each(|(best, &outlook)| *best = higher(*best, outlook));
-        }
-        for (offset, &outlook) in
-            best.iter().enumerate().filter(|&(_, &outlook)| outlook - least >= 0.0)
-        {
-            self.expand(samples, offset, least, outlook - least);
-        }
-        self.best_outlooks = best;
-        self.move_on(starts);
     }
 
     /// Moves the cursor past these `starts`, and drops the nodes that can have no later successor.
@@ -210,16 +167,75 @@ impl ForwardPass {
         }
         self.molecules.iter_mut().for_each(|molecule| molecule.prepare(first, length));
     }
+}
 
-    /// Reports each symbol that starts before `until`, given the samples up to `now`.
-    pub fn decide(
-        &mut self,
-        now: usize,
-        until: usize,
-        delay: usize,
-        mut report: impl FnMut(usize, u8, f64),
-    ) {
-        let Prior { shortest, longest, .. } = self.prior;
+impl Pass for ForwardPass {
+    fn prior(&self) -> &Prior {
+        &self.prior
+    }
+
+    fn samples_a_tick(&self) -> f64 {
+        1.0
+    }
+
+    fn cursor(&self) -> usize {
+        self.cursor
+    }
+
+    fn oldest_needed(&self) -> usize {
+        self.cursor
+    }
+
+    fn reach(&self) -> usize {
+        2 * self.prior.longest
+    }
+
+    fn reset(&mut self) {
+        self.lattice.reset();
+        self.molecules.iter_mut().for_each(PathMean::reset);
+        self.spare_gains.extend(self.live.drain(..).map(|live| live.gains));
+        (self.silent, self.cursor, self.followed) = (self.unknown_start, 0, None);
+        if !self.unknown_start {
+            let mut gains = self.new_gains();
+            gains.fill(0.0);
+            self.live.push(Live { node: ORIGIN, start: 0, forward: 0.0, gains });
+            self.cursor = self.prior.shortest;
+        }
+    }
+
+    fn samples_needed(&self) -> usize {
+        self.cursor + self.stride() + self.prior.longest
+    }
+
+    /// Tries the next starts, and adds a node for each start and level within the beam.
+    fn step(&mut self, samples: &Samples<'_>) {
+        let starts = self.stride().min(samples.end() - self.cursor);
+        let mut least = self.screen(samples, starts).max(f32::MIN);
+        if self.levels.len() * starts > MOST_NODES_A_STEP {
+            let mut ranked: Vec<f32> =
+                self.outlooks.iter().flat_map(|outlooks| &outlooks[..starts]).copied().collect();
+            least = least
+                .max(*ranked.select_nth_unstable_by(MOST_NODES_A_STEP, |a, b| b.total_cmp(a)).1);
+        }
+        let mut best = std::mem::take(&mut self.best_outlooks);
+        best.clear();
+        best.extend_from_slice(&self.outlooks[0][..starts]);
+        for outlooks in &self.outlooks[1..] {
+            best.iter_mut()
+                .zip(outlooks)
+                .for_each(|(best, &outlook)| *best = higher(*best, outlook));
+        }
+        for (offset, &outlook) in
+            best.iter().enumerate().filter(|&(_, &outlook)| outlook - least >= 0.0)
+        {
+            self.expand(samples, offset, least, outlook - least);
+        }
+        self.best_outlooks = best;
+        self.move_on(starts);
+    }
+
+    fn decide(&mut self, now: usize, until: usize, delay: usize, report: &mut dyn FnMut(Decided)) {
+        let (longest, tolerance) = (self.prior.longest, self.prior.tolerance());
         self.weighted.clear();
         self.weighted.extend(
             self.live
@@ -230,8 +246,8 @@ impl ForwardPass {
         self.lattice.weigh(&self.weighted);
         self.followed = None;
         self.molecules.iter_mut().for_each(|molecule| molecule.forget_before(now));
-        while let Some((start, level, probability)) =
-            self.lattice.decide(until, (shortest - 1) / 2, longest, self.levels.len())
+        while let Some(decided @ Decided { start, level, .. }) =
+            self.lattice.decide(until, tolerance, longest, self.levels.len())
         {
             for (molecule, size) in
                 self.molecules.iter_mut().zip(self.levels[usize::from(level)].sizes)
@@ -240,11 +256,15 @@ impl ForwardPass {
                     molecule.commit(start, size);
                 }
             }
-            report(start, level, probability);
+            report(decided);
         }
         self.lattice.close_before(until.saturating_sub(delay + longest));
         let dropped = self.lattice.shrink(longest);
         self.live.iter_mut().for_each(|live| live.node = live.node.saturating_sub(dropped));
+    }
+
+    fn boxed(&self) -> Box<dyn Pass> {
+        Box::new(self.clone())
     }
 }
 

@@ -26,8 +26,17 @@ struct Edge {
     share: f32,
 }
 
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Decided {
+    pub start: usize,
+    pub level: u8,
+    pub probability: f64,
+}
+
 #[derive(Clone, Debug, Default)]
 pub(super) struct Lattice {
+    /// Whether a decision takes only the start of the one before as true, and not its level too.
+    has_free_levels: bool,
     /// In order of start.
     nodes: Vec<Node>,
     /// In order of `to`.
@@ -40,6 +49,11 @@ pub(super) struct Lattice {
 }
 
 impl Lattice {
+    /// With rival histories, a wrong level says much about the next. Leaving it open gives the fewest wrong bits.
+    pub fn with_free_levels() -> Self {
+        Self { has_free_levels: true, ..Self::default() }
+    }
+
     pub fn reset(&mut self) {
         self.nodes.clear();
         self.nodes.push(Node { claim: 1.0, ..Node::default() });
@@ -93,7 +107,7 @@ impl Lattice {
         }
     }
 
-    /// Decides the next symbol if it starts before `until`: its start, level and probability.
+    /// Decides the next symbol if it starts before `until`.
     ///
     /// Given the last decision, the symbol lies around the median of the next start, and has the
     /// likeliest level there. Starts within `tolerance` count as one symbol.
@@ -103,7 +117,7 @@ impl Lattice {
         tolerance: usize,
         longest: usize,
         levels: usize,
-    ) -> Option<(usize, u8, f64)> {
+    ) -> Option<Decided> {
         // Later samples can refute the last decision; every other path keeps this weight.
         const DOUBT: f64 = 1e-9;
         let open = self.open;
@@ -132,12 +146,13 @@ impl Lattice {
                 passed > (some + none) / 2.0
             })?
             .start;
-        let around = || {
-            self.nodes[open..reach].iter().filter(|node| node.start.abs_diff(median) <= tolerance)
-        };
+        let around = self.before(median.saturating_sub(tolerance)).max(open)
+            ..self.before(median + tolerance + 1).min(reach);
+        let around = &self.nodes[around];
         // Each level in turn challenges the best so far, and the higher wins a tie.
         let lead = |level: u8, over: u8| {
-            around()
+            around
+                .iter()
                 .map(|node| {
                     node.next * (f64::from(node.level == level) - f64::from(node.level == over))
                 })
@@ -145,9 +160,12 @@ impl Lattice {
         };
         let level = (1..levels as u8)
             .fold(0, |best, level| if lead(level, best) >= 0.0 { level } else { best });
-        let best =
-            around().filter(|node| node.level == level).max_by(|a, b| a.next.total_cmp(&b.next));
-        let start = best.filter(|best| best.start < until)?.start;
+        let at_start = |nodes: &[Node]| {
+            let alike = nodes.iter().filter(|node| node.level == level);
+            Some((alike.map(|node| node.next).reduce(|sum, next| sum + next)?, nodes[0].start))
+        };
+        let starts = around.chunk_by(|a, b| a.start == b.start).filter_map(at_start);
+        let (_, start) = starts.max_by(|a, b| a.0.total_cmp(&b.0)).filter(|best| best.1 < until)?;
 
         self.open_from = start + tolerance + 1;
         (self.open, self.any_decided) = (self.before(self.open_from), true);
@@ -156,13 +174,17 @@ impl Lattice {
         let probability =
             self.nodes[near..self.open].iter().filter(alike).map(|node| node.posterior).sum();
         let chosen = near.max(open)..self.open.min(reach);
-        let total: f64 =
-            self.nodes[chosen.clone()].iter().filter(alike).map(|node| node.next).sum();
+        let is_kept = |node: &Node| self.has_free_levels || node.level == level;
+        let total: f64 = self.nodes[chosen.clone()]
+            .iter()
+            .filter(|node| is_kept(node))
+            .map(|node| node.next)
+            .sum();
         for (index, node) in self.nodes[..self.open].iter_mut().enumerate() {
-            let stands = chosen.contains(&index) && node.level == level && node.next > 0.0;
+            let stands = chosen.contains(&index) && is_kept(node) && node.next > 0.0;
             node.claim = if stands { (node.next / total / node.posterior).min(1e100) } else { 0.0 };
         }
-        Some((start, level, probability))
+        Some(Decided { start, level, probability })
     }
 
     /// Gives up on symbols before `sample`, so that a long silence leaves nothing behind.

@@ -1,9 +1,9 @@
 use mc_signal::{Seconds, Timing};
 
-use crate::error::{Error, require};
+use crate::Error;
 use crate::grid::{Limits, after, at_or_after};
 
-/// The interval law between starts that are each rounded to the sample grid.
+/// The interval law between starts that are each rounded to a grid.
 #[derive(Clone, Debug)]
 pub(super) struct Prior {
     pub shortest: usize,
@@ -24,8 +24,6 @@ impl Prior {
         let limits = Limits::new(timing, sample_interval)?;
         let (shortest, longest) =
             ((after(limits.shortest) - 1).max(1), at_or_after(limits.longest));
-        let allowed = "at most 4096 for the sequence receiver; use a longer sample interval";
-        require("T_max in samples", longest as f64, longest <= 4096, allowed)?;
 
         let mut masses = vec![0.0; longest + 2];
         let quantiles = (64 * (longest - shortest)).max(8192);
@@ -56,5 +54,10 @@ impl Prior {
             onset: -(SILENT_SYMBOLS * (limits.shortest + limits.longest) * (levels as f64 / 2.0))
                 .ln(),
         })
+    }
+
+    /// Starts that lie this close count as one symbol.
+    pub fn tolerance(&self) -> usize {
+        (self.shortest - 1) / 2
     }
 }

@@ -26,12 +26,12 @@ pub(super) fn decoder(scenario: &Scenario, options: &Options) -> Result<Decoder,
     let stated = interval.map(|interval| Decoder::new(Seconds(interval))).transpose()?;
     let mut decoder = stated.unwrap_or_default().with_preamble_levels(options.preamble.clone());
     let levels = scenario.alphabet()?;
-    if let Some(words) = &options.words {
+    if let Some(words) = options.words_or_those_of(scenario)? {
         require!(
             levels.is_binary(),
             "{WORDS} are made of on-off chips; leave out either {WORDS} or {LEVELS}"
         );
-        decoder = decoder.with_alphabet(words.clone())?;
+        decoder = decoder.with_alphabet(words)?;
     } else if states_levels(scenario) {
         decoder = decoder.with_alphabet(levels)?;
     }
@@ -137,7 +137,7 @@ fn channel_pulse(scenario: &Scenario, interval: f64) -> Result<Vec<(Seconds, f64
     const POINTS_A_SYMBOL: f64 = 64.0;
     const SAMPLES_A_SYMBOL: f64 = 40.0;
     let mut link_only = scenario.clone();
-    link_only.set("framework", "ook")?;
+    link_only.set_all(&[("framework", "ook"), ("words", "none")])?;
     if !scenario.contains("sample_interval") {
         link_only.set("sample_interval", &(interval / SAMPLES_A_SYMBOL).to_string())?;
     }

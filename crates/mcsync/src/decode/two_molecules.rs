@@ -30,7 +30,7 @@ pub(super) fn decode(
 ) -> Result<Finding, Error> {
     require!(
         options.preamble.is_empty()
-            && options.words.is_none()
+            && options.words_or_those_of(scenario)?.is_none()
             && options.sensor.is_none()
             && options.polarity.is_none()
             && options.profile.is_none(),
@@ -58,6 +58,13 @@ pub(super) fn decode(
     )?;
 
     let candidates = experiments(&scenario)?;
+    let scheme = &candidates[0].1.schemes()[0];
+    require!(
+        !scheme.trusts_clock(),
+        "scheme {} needs to know when the clock began, which a recording does not say; try {}",
+        scheme.name(),
+        SCHEME.to("sequence")
+    );
     let columns = [0, 1].map(|molecule| &recording.columns[molecule].values[..]);
     let nominal = candidates[0].1.assumed_link().timing().nominal();
     let counts = EvenCounts::new(&recording.times, columns, step, nominal)?;

@@ -66,6 +66,10 @@ fn rate(estimate: Estimate) -> [String; 2] {
     }
 }
 
+fn six_digits(number: f64) -> f64 {
+    format!("{number:.5e}").parse().unwrap_or(number)
+}
+
 fn limits(estimate: Estimate) -> String {
     format!("{:.2e} to {:.2e}", estimate.low, estimate.high)
 }
@@ -81,15 +85,21 @@ pub fn of_results(results: &Results) -> Vec<Vec<String>> {
     header.extend(if results.has_levels() { &["SER", INTERVAL][..] } else { &[] });
     let verdicts = ["edit rate", INTERVAL, "flagged", "wrong but trusted"];
     header.extend(if results.has_messages() { &verdicts[..] } else { &[] });
+    let is_by_bit = rows
+        .iter()
+        .any(|row| row.tally.error_rate_of_ones().or(row.tally.error_rate_of_zeros()).is_some());
+    header.extend(if is_by_bit { &["of ones", "of zeros"][..] } else { &[] });
+    let has_information = rows.iter().any(|row| row.tally.information_rate().is_some());
+    header.extend(if has_information { &["information (bits)", INTERVAL][..] } else { &[] });
     let is_rare = rows.iter().any(|row| row.tally.rare().is_some());
     header.extend(is_rare.then_some("repeats"));
     let mut lines = vec![header.into_iter().map(String::from).collect()];
     for row in rows {
         let swept = axes.iter().filter_map(|axis| Some(shown(axis, row.value(&axis.key)?)));
         let mut cells: Vec<String> = swept.collect();
-        let scheme = row
-            .threshold
-            .map_or(row.scheme.to_owned(), |threshold| format!("{} at {threshold}", row.scheme));
+        let scheme = row.threshold.map_or(row.scheme.to_owned(), |threshold| {
+            format!("{} at {}", row.scheme, six_digits(threshold))
+        });
         cells.extend([row.framework.to_string(), scheme, row.tally.blocks().to_string()]);
         cells.extend(rate(row.tally.ber()));
         let mae = row.tally.mae();
@@ -108,6 +118,15 @@ pub fn of_results(results: &Results) -> Vec<Vec<String>> {
             cells.extend([row.tally.flagged(), row.tally.wrong_but_trusted()].map(|share| {
                 share.map_or("-".into(), |share| format!("{:.1} %", 100.0 * share.value))
             }));
+        }
+        if is_by_bit {
+            let rates = [row.tally.error_rate_of_ones(), row.tally.error_rate_of_zeros()];
+            cells.extend(
+                rates.map(|estimate| estimate.map_or("-".into(), |at| rate(at)[0].clone())),
+            );
+        }
+        if let Some(Estimate { value, low, high, .. }) = row.tally.information_rate() {
+            cells.extend([format!("{value:.4}"), format!("{low:.4} to {high:.4}")]);
         }
         cells.extend(row.tally.rare().map(|rare| format!("{} {}", rare.repeats, rare.status)));
         lines.push(cells);

@@ -1,6 +1,6 @@
 //! Whether a stored tally could have been counted.
 
-use super::{BINS, Messages, Moments, SymbolTally, Tally};
+use super::{BINS, ByBit, Messages, Moments, SymbolTally, Tally};
 
 pub(crate) fn require(holds: bool, otherwise: &str) -> Result<(), String> {
     if holds { Ok(()) } else { Err(otherwise.to_owned()) }
@@ -27,6 +27,8 @@ impl Tally {
             && self.symbols.len() == other.symbols.len()
             && self.counts_symbol_errors() == other.counts_symbol_errors()
             && self.messages.is_some() == other.messages.is_some()
+            && self.by_bit.is_some() == other.by_bit.is_some()
+            && self.information.is_some() == other.information.is_some()
     }
 
     /// Without a code, the errors in the data are those of the symbols.
@@ -60,6 +62,18 @@ impl Tally {
                 && edits.sum >= verdicts.wrong_but_trusted.into()
         };
         require(self.messages.is_none_or(fits), "the edits or the verdicts are impossible")?;
+        let fits = |ByBit { sent, wrong: apart }| {
+            (0..2).all(|bit| {
+                apart[bit].fit_counts(blocks, places) && apart[bit].sum <= sent[bit].into()
+            }) && apart[0].sum + apart[1].sum == wrong
+                && i128::from(sent[0]) + i128::from(sent[1])
+                    == i128::from(blocks) * i128::from(places)
+        };
+        require(self.by_bit.is_none_or(fits), "the errors of ones and of zeros do not add up")?;
+        require(
+            self.information.is_none_or(|sums| sums.fit(blocks)),
+            "the information rate is impossible",
+        )?;
         let has_shape = self.data_bits == places
             || (self.counts_symbol_errors() && self.data_bits.is_multiple_of(places));
         require(

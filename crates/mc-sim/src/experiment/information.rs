@@ -1,0 +1,63 @@
+//! Measures the information rate of a link on the blocks that are reported.
+
+use mc_signal::internal::LinkInternals;
+use mc_signal::{Block, Seconds};
+use mc_sync::Information;
+
+use crate::{Error, Experiment};
+
+/// How the information rate is measured.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Measuring {
+    /// None leaves them to the link.
+    pub histories: Option<usize>,
+}
+
+pub(super) struct Meter<'a> {
+    experiment: &'a Experiment,
+    information: Information,
+    block: Block,
+}
+
+impl<'a> Meter<'a> {
+    /// None if the experiment does not ask for one.
+    pub fn new(experiment: &'a Experiment) -> Result<Option<Self>, Error> {
+        let link = &experiment.link;
+        let information = match experiment.information {
+            None => return Ok(None),
+            Some(Measuring { histories: None }) => Information::new(link)?,
+            Some(Measuring { histories: Some(count) }) => Information::with_histories(link, count)?,
+        };
+        Ok(Some(Self { experiment, information, block: Block::new(link, 0) }))
+    }
+
+    /// The bits a symbol that the counts of block `number` tell about it.
+    pub fn rate(&mut self, number: u64) -> Result<f64, Error> {
+        let Self { experiment, information, block } = self;
+        experiment.start_block(block, number)?;
+        let sent: Vec<u8> = block.releases().iter().map(|release| release.level).collect();
+        // The end must not depend on the true starts, or it would tell of them.
+        let Seconds(span) = experiment.link.longest_span(sent.len());
+        let samples = (span + information.look_ahead().0) / experiment.link.a().sample_interval().0;
+        Ok(information.bits(block.observe(samples as usize), &sent) / sent.len() as f64)
+    }
+}
+
+impl Experiment {
+    pub(super) fn check_information(&self) -> Result<(), Error> {
+        let given = [
+            (self.code.is_some(), "the code or the words"),
+            (!self.bits.is_empty(), "bits"),
+            (!self.starts.is_empty(), "starts"),
+        ];
+        match given.into_iter().find(|pair| pair.0 && self.information.is_some()) {
+            Some((_, what)) => Err(Error::Setting(format!(
+                "information is for independent random symbols; remove either it or {what}"
+            ))),
+            None if self.information.is_some() && !self.link.sensor().gives_counts() => Err(Error::Setting(
+                "information is for counts, not for an analogue sensor or a running total; remove either".into(),
+            )),
+            None => Ok(()),
+        }
+    }
+}

@@ -1,0 +1,43 @@
+//! Stored results whose receivers have been corrected since.
+
+use crate::experiment::revision::LATEST;
+use crate::{Plan, Results, Scenario};
+
+impl Plan {
+    /// Says which schemes in `results` an earlier release ran in a way that has been corrected. None if none.
+    pub(crate) fn outdated(&self, results: &Results) -> Option<String> {
+        let points = results.points.iter().zip(&self.corrected);
+        let is_old = |point: &super::Point| point.revision < LATEST && point.blocks() > 0;
+        let corrected: Vec<_> =
+            points.filter(|pair| is_old(pair.0)).flat_map(|pair| pair.1).collect();
+        let names = results.schemes.iter().filter(|name| corrected.contains(name));
+        let names = names.cloned().collect::<Vec<_>>().join(", ");
+        (!names.is_empty()).then(|| {
+            format!("an earlier release made these results, and its numbers for {names} on this link have been corrected since")
+        })
+    }
+}
+
+impl Results {
+    /// A warning of that. A scenario with a user's own parts can be judged only by the plan that has them.
+    pub(super) fn outdated(&self) -> Option<String> {
+        let is_marked = self.points.iter().any(|point| point.revision >= LATEST);
+        let from_scenario = || Scenario::parse(&self.scenario).ok()?.plan().ok()?.outdated(self);
+        let remark = self
+            .known_outdated
+            .0
+            .clone()
+            .unwrap_or_else(|| (!is_marked).then(from_scenario).flatten())?;
+        Some(format!("{remark}; run the scenario again in a new folder"))
+    }
+}
+
+/// What a plan has found of [`Plan::outdated`], if one has seen the results. It is no part of them.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct KnownOutdated(pub Option<Option<String>>);
+
+impl PartialEq for KnownOutdated {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
+}

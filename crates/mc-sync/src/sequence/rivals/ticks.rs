@@ -1,0 +1,95 @@
+//! The grid that starts lie on. It divides the symbol interval, so a steady clock is exact.
+
+use mc_signal::internal::{LinkInternals, ResponseInternals, TimingInternals};
+use mc_signal::{Framework, Link, Response, Seconds, Timing};
+
+use super::lane::usual_mean;
+use crate::Error;
+use crate::sequence::prior::Prior;
+
+/// A tick is at most this many deviations of one pulse's start, where that can be afforded.
+const DEVIATIONS: f64 = 1.5;
+/// The ticks to a symbol, and the most that an interval can vary by.
+const TICKS: [f64; 2] = [8.0, 64.0];
+const MOST_CHOICES: f64 = 20.0;
+/// The histories that a step keeps unless told otherwise: with a steady clock, and with any other.
+const HISTORIES: [usize; 2] = [128, 256];
+
+#[derive(Clone, Debug)]
+pub(super) struct Ticks {
+    tick: Seconds,
+    /// The same in samples.
+    pub samples: f64,
+    pub per_symbol: usize,
+    /// The law of the intervals in ticks, without the chance of a level.
+    pub prior: Prior,
+    /// The standard deviation of an interval, in ticks.
+    pub wander: f64,
+    /// Log-likelihoods are divided by this. Where the counts show a start more finely than a tick, the
+    /// rounding is a noise of its own.
+    pub temper: f64,
+    pub histories: usize,
+}
+
+impl Ticks {
+    pub fn new(link: &Link, unknown_start: bool) -> Result<Self, Error> {
+        let (timing, Seconds(step)) = (link.timing(), link.a().sample_interval());
+        let Seconds(interval) = timing.nominal();
+        let (period, wander) = (interval / step, timing.moments().variance.sqrt() / interval);
+        let told = (0..link.responses().len())
+            .map(|at| timing_information(&link.responses()[at], usual_mean(link, at)));
+        let information = if link.framework() == Framework::Joint {
+            told.fold(0.0, f64::max)
+        } else {
+            told.sum()
+        };
+
+        let [shortest, longest] = timing.support();
+        let for_counts = period * information.sqrt() / DEVIATIONS;
+        let is_exact = timing.is_steady() && !unknown_start;
+        let per_symbol = match (is_exact, timing.is_steady()) {
+            (true, _) => 1.0,
+            (_, true) => for_counts.clamp(TICKS[0], TICKS[1]).ceil(),
+            _ => {
+                let affordable = MOST_CHOICES * interval / (longest.0 - shortest.0);
+                for_counts.max(wander.recip()).min(affordable).clamp(TICKS[0], TICKS[1]).ceil()
+            }
+        };
+        let (tick, samples) = (Seconds(interval / per_symbol), period / per_symbol);
+        let steady = Timing::new(timing.nominal(), 0.0)?;
+        Ok(Self {
+            tick,
+            samples,
+            per_symbol: per_symbol as usize,
+            prior: Prior::new(if timing.is_steady() { &steady } else { timing }, tick, 1)?,
+            wander: wander * per_symbol,
+            // Rounding to a grid has a variance of a twelfth of its step squared.
+            temper: if is_exact { 1.0 } else { (information * samples * samples / 12.0).max(1.0) },
+            histories: HISTORIES[usize::from(!is_exact)],
+        })
+    }
+
+    pub fn time(&self, tick: usize) -> Seconds {
+        Seconds(tick as f64 * self.tick.0)
+    }
+}
+
+/// Σₙ P′(tₙ − s)² / (background + P(tₙ − s)), per sample squared, as its mean over the starts s.
+pub(super) fn timing_information(response: &Response, background: f64) -> f64 {
+    const PHASES: u32 = 16;
+    /// The tail beyond this multiple of the time to its half tells next to nothing.
+    const LENGTH: usize = 4;
+    let shift = f64::from(PHASES).recip();
+    let at = |phase: u32| {
+        let mut pulse = vec![0.0; LENGTH * response.half_fallen() + 1];
+        let start = Seconds(f64::from(phase) * shift * response.sample_interval().0);
+        response.pulse_into(start, 0, &mut pulse);
+        pulse.into_iter().map(|count| (background + f64::from(count)).sqrt()).collect()
+    };
+    // P′² / m is 4 (d√m / dt)², which stays finite without noise.
+    let roots: Vec<Vec<f64>> = (0..=PHASES).map(at).collect();
+    let squares = roots
+        .windows(2)
+        .flat_map(|pair| pair[0].iter().zip(&pair[1]).map(|(a, b)| (a - b).powi(2)));
+    4.0 * squares.sum::<f64>() / shift
+}
