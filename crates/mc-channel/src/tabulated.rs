@@ -41,6 +41,10 @@ impl TabulatedPulse {
 
 impl Pulse for TabulatedPulse {
     fn fraction(&self, time: Seconds) -> f64 {
+        // A multiple of the sample interval can miss the last point by a rounding error, and the pulse jumps there.
+        const ROUNDING: f64 = 1e-12;
+        let last = self.points[self.points.len() - 1].0.0;
+        let time = if time.0 <= last * (1.0 + ROUNDING) { Seconds(time.0.min(last)) } else { time };
         let after = self.points.partition_point(|point| point.0 < time);
         if after == 0 || after == self.points.len() {
             return 0.0;

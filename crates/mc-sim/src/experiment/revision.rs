@@ -9,8 +9,8 @@ use crate::{Experiment, Scheme};
 
 /// A stored point has the latest revision that changed its numbers, or none.
 ///
-/// 1. Receivers wait for a pulse's flight, `sequence` keeps rival histories, and the method for rare errors
-///    stretches the release sizes.
+/// 1. Receivers wait for a pulse's flight, `sequence` keeps rival histories, the method for rare errors
+///    stretches the release sizes, and a table keeps a last point that lies on a sample.
 pub(crate) const LATEST: u32 = 1;
 
 impl Experiment {
@@ -27,7 +27,7 @@ impl Experiment {
                 Kind::Custom(_) | Kind::Batch(_) => self.time_for_late_pulses() > 0.0,
                 _ => flights(&self.assumed) != [0; 2],
             };
-            is_received_anew || is_stretched_anew
+            is_received_anew || is_stretched_anew || self.has_corrected_table
         };
         self.schemes.iter().filter(is_corrected).map(|scheme| scheme.name().to_owned()).collect()
     }

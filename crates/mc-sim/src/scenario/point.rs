@@ -58,7 +58,7 @@ pub(super) fn resolve(
 
     let sensor = sensor::resolve(lookup)?;
     let is_analogue = sensor.noise().deviation().is_some();
-    let mut strengths = Vec::new();
+    let (mut strengths, mut ends_on_a_sample) = (Vec::new(), false);
     let (mut real, mut assumed, mut occupancy) = (Vec::new(), Vec::new(), None);
     let molecules = [("a", Section::ChannelA), ("b", Section::ChannelB)];
     for (index, (letter, own)) in molecules.into_iter().enumerate().take(framework.molecule_kinds())
@@ -79,8 +79,9 @@ pub(super) fn resolve(
         };
         strengths.extend([given, noise]);
         sections.extend((receiver > 0).then_some(Section::Receiver(receiver)));
-        let response =
-            channels.get(lookup, &sections, step)?.unit.with_molecules_and_noise(size, noise)?;
+        let channel = channels.get(lookup, &sections, step)?;
+        ends_on_a_sample |= channel.ends_just_before_a_sample();
+        let response = channel.unit.with_molecules_and_noise(size, noise)?;
         occupancy = Occupancy::fuller(occupancy, Occupancy::of(lookup, &sections, &response));
         real.push(response);
         sections.push(Section::Assumed);
@@ -118,6 +119,7 @@ pub(super) fn resolve(
         experiment.silence = lookup.optional("silence");
     }
     experiment.counts_symbol_errors |= levels.is_some();
+    experiment.has_corrected_table = ends_on_a_sample;
     experiment.setting = streams::setting(framework, &timing, strengths);
     (experiment.code, experiment.code_name) = (code(lookup)?, lookup.text("code"));
     let estimates_rates = experiment.code().is_some_and(Code::is_soft);

@@ -1,5 +1,11 @@
 //! The surviving nodes, their posterior probabilities, and the decisions drawn from them.
 
+mod counting;
+
+pub(super) use self::counting::Spans;
+
+/// Later samples can refute the last decision; every other path keeps this weight.
+const DOUBT: f64 = 1e-9;
 /// The node before the first symbol. It stays at this index.
 pub(super) const ORIGIN: usize = 0;
 
@@ -35,8 +41,6 @@ pub(super) struct Decided {
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Lattice {
-    /// Whether a decision takes only the start of the one before as true, and not its level too.
-    has_free_levels: bool,
     /// In order of start.
     nodes: Vec<Node>,
     /// In order of `to`.
@@ -45,20 +49,16 @@ pub(super) struct Lattice {
     open: usize,
     /// The first sample that they leave open.
     open_from: usize,
-    any_decided: bool,
+    /// That of the last decision.
+    last_start: Option<usize>,
 }
 
 impl Lattice {
-    /// With rival histories, a wrong level says much about the next. Leaving it open gives the fewest wrong bits.
-    pub fn with_free_levels() -> Self {
-        Self { has_free_levels: true, ..Self::default() }
-    }
-
     pub fn reset(&mut self) {
         self.nodes.clear();
         self.nodes.push(Node { claim: 1.0, ..Node::default() });
         self.edges.clear();
-        (self.open, self.open_from, self.any_decided) = (1, 0, false);
+        (self.open, self.open_from, self.last_start) = (1, 0, None);
     }
 
     /// Adds a node, given the share of its probability that each predecessor brings.
@@ -107,7 +107,7 @@ impl Lattice {
         }
     }
 
-    /// Decides the next symbol if it starts before `until`.
+    /// Decides the next symbol if it starts before `until`, where a start and level has one node.
     ///
     /// Given the last decision, the symbol lies around the median of the next start, and has the
     /// likeliest level there. Starts within `tolerance` count as one symbol.
@@ -118,11 +118,12 @@ impl Lattice {
         longest: usize,
         levels: usize,
     ) -> Option<Decided> {
-        // Later samples can refute the last decision; every other path keeps this weight.
-        const DOUBT: f64 = 1e-9;
         let open = self.open;
-        let reach =
-            if self.any_decided { self.before(self.open_from + longest) } else { self.nodes.len() };
+        let reach = if self.last_start.is_some() {
+            self.before(self.open_from + longest)
+        } else {
+            self.nodes.len()
+        };
         self.nodes[open..reach].iter_mut().for_each(|node| node.next = 0.0);
         let entering = &self.edges[self.edges.partition_point(|edge| (edge.to as usize) < open)..];
         let mut some = 0.0;
@@ -146,13 +147,12 @@ impl Lattice {
                 passed > (some + none) / 2.0
             })?
             .start;
-        let around = self.before(median.saturating_sub(tolerance)).max(open)
-            ..self.before(median + tolerance + 1).min(reach);
-        let around = &self.nodes[around];
+        let around = || {
+            self.nodes[open..reach].iter().filter(|node| node.start.abs_diff(median) <= tolerance)
+        };
         // Each level in turn challenges the best so far, and the higher wins a tie.
         let lead = |level: u8, over: u8| {
-            around
-                .iter()
+            around()
                 .map(|node| {
                     node.next * (f64::from(node.level == level) - f64::from(node.level == over))
                 })
@@ -160,28 +160,21 @@ impl Lattice {
         };
         let level = (1..levels as u8)
             .fold(0, |best, level| if lead(level, best) >= 0.0 { level } else { best });
-        let at_start = |nodes: &[Node]| {
-            let alike = nodes.iter().filter(|node| node.level == level);
-            Some((alike.map(|node| node.next).reduce(|sum, next| sum + next)?, nodes[0].start))
-        };
-        let starts = around.chunk_by(|a, b| a.start == b.start).filter_map(at_start);
-        let (_, start) = starts.max_by(|a, b| a.0.total_cmp(&b.0)).filter(|best| best.1 < until)?;
+        let best =
+            around().filter(|node| node.level == level).max_by(|a, b| a.next.total_cmp(&b.next));
+        let start = best.filter(|best| best.start < until)?.start;
 
         self.open_from = start + tolerance + 1;
-        (self.open, self.any_decided) = (self.before(self.open_from), true);
+        (self.open, self.last_start) = (self.before(self.open_from), Some(start));
         let near = self.before(start.saturating_sub(tolerance));
         let alike = |node: &&Node| node.level == level;
         let probability =
             self.nodes[near..self.open].iter().filter(alike).map(|node| node.posterior).sum();
         let chosen = near.max(open)..self.open.min(reach);
-        let is_kept = |node: &Node| self.has_free_levels || node.level == level;
-        let total: f64 = self.nodes[chosen.clone()]
-            .iter()
-            .filter(|node| is_kept(node))
-            .map(|node| node.next)
-            .sum();
+        let total: f64 =
+            self.nodes[chosen.clone()].iter().filter(alike).map(|node| node.next).sum();
         for (index, node) in self.nodes[..self.open].iter_mut().enumerate() {
-            let stands = chosen.contains(&index) && is_kept(node) && node.next > 0.0;
+            let stands = chosen.contains(&index) && node.level == level && node.next > 0.0;
             node.claim = if stands { (node.next / total / node.posterior).min(1e100) } else { 0.0 };
         }
         Some(Decided { start, level, probability })

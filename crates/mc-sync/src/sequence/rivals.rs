@@ -26,7 +26,7 @@ use self::lane::{Bins, Lane};
 use self::thinning::{Candidate, Thinning};
 use self::ticks::Ticks;
 use self::witness::{Agreement, Witness};
-use super::lattice::{Lattice, ORIGIN};
+use super::lattice::{Lattice, ORIGIN, Spans};
 use super::prior::Prior;
 use super::{Decided, Pass, Settings};
 use crate::{Error, Samples};
@@ -116,7 +116,7 @@ impl RivalPass {
             ticks,
             bins,
             cursor: 0,
-            lattice: Lattice::with_free_levels(),
+            lattice: Lattice::default(),
             live: Vec::new(),
             young: VecDeque::new(),
             decided: VecDeque::new(),
@@ -323,18 +323,17 @@ impl Pass for RivalPass {
     }
 
     fn decide(&mut self, _now: usize, until: usize, delay: usize, report: &mut dyn FnMut(Decided)) {
-        let (longest, tolerance) = (self.ticks.prior.longest, self.ticks.prior.tolerance());
+        let spans @ Spans { longest, .. } = self.ticks.spans;
         self.shares.clear();
         self.shares.extend(self.live.iter().map(|live| (live.node, live.outlook)));
         self.lattice.weigh(&self.shares);
-        while let Some(decided) = self.lattice.decide(until, tolerance, longest, self.levels.len())
-        {
+        while let Some(decided) = self.lattice.decide_by_count(until, spans) {
             let oldest = self.young.front().map_or(0, |step| step.first_tick);
             self.decided.extend((decided.start >= oldest).then_some(decided));
             report(decided);
         }
-        self.lattice.close_before(until.saturating_sub(delay + longest));
-        let dropped = self.lattice.shrink(longest);
+        self.lattice.close_before(until.saturating_sub(delay + longest + spans.kept));
+        let dropped = self.lattice.shrink(2 * longest);
         self.live.iter_mut().for_each(|live| live.node = live.node.saturating_sub(dropped));
     }
 

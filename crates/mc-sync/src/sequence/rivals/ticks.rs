@@ -5,6 +5,7 @@ use mc_signal::{Framework, Link, Response, Seconds, Timing};
 
 use super::lane::usual_mean;
 use crate::Error;
+use crate::sequence::lattice::Spans;
 use crate::sequence::prior::Prior;
 
 /// A tick is at most this many deviations of one pulse's start, where that can be afforded.
@@ -14,6 +15,8 @@ const TICKS: [f64; 2] = [8.0, 64.0];
 const MOST_CHOICES: f64 = 20.0;
 /// The histories that a step keeps unless told otherwise: with a steady clock, and with any other.
 const HISTORIES: [usize; 2] = [128, 256];
+/// Decisions give up a path whose symbol lies this many intervals from the median.
+const KEPT_SYMBOLS: f64 = 0.9;
 
 #[derive(Clone, Debug)]
 pub(super) struct Ticks {
@@ -29,6 +32,7 @@ pub(super) struct Ticks {
     /// rounding is a noise of its own.
     pub temper: f64,
     pub histories: usize,
+    pub spans: Spans,
 }
 
 impl Ticks {
@@ -57,11 +61,22 @@ impl Ticks {
         };
         let (tick, samples) = (Seconds(interval / per_symbol), period / per_symbol);
         let steady = Timing::new(timing.nominal(), 0.0)?;
+        let law = if timing.is_steady() { &steady } else { timing };
+        let prior = Prior::new(law, tick, 1)?;
         Ok(Self {
             tick,
             samples,
             per_symbol: per_symbol as usize,
-            prior: Prior::new(if timing.is_steady() { &steady } else { timing }, tick, 1)?,
+            spans: Spans {
+                kept: if timing.is_steady() {
+                    prior.tolerance()
+                } else {
+                    (KEPT_SYMBOLS * per_symbol) as usize
+                },
+                alike: law.shortest().0 / tick.0 / 2.0,
+                longest: prior.longest,
+            },
+            prior,
             wander: wander * per_symbol,
             // Rounding to a grid has a variance of a twelfth of its step squared.
             temper: if is_exact { 1.0 } else { (information * samples * samples / 12.0).max(1.0) },

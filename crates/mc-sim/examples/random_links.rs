@@ -1,0 +1,54 @@
+//! Sets the sequence receiver beside all others on random links, and checks its reliabilities.
+//!
+//! `cargo run --release --example random_links -- 0 300` uses the seeds from 0 up to 300. A third
+//! argument is the number of blocks on each link.
+
+#[path = "../tests/runs/random_link.rs"]
+mod random_link;
+
+use std::error::Error;
+
+use rayon::prelude::*;
+
+fn main() -> Result<(), Box<dyn Error>> {
+    let number =
+        |place, default| std::env::args().nth(place).map_or(Ok(default), |word| word.parse());
+    let (seeds, blocks) = (number(1, 0)?..number(2, 300)?, number(3, 200)?);
+    let judge = |seed: u64| {
+        let t0 = std::time::Instant::now();
+        let scenario = random_link::scenario(seed);
+        let verdict = random_link::judge(&scenario, blocks)?;
+        let rates: Vec<String> =
+            verdict.rates.iter().map(|(name, ber)| format!("{name} {:.4}", ber.value)).collect();
+        let settings: Vec<&str> =
+            scenario.lines().filter(|line| !line.starts_with("scheme")).collect();
+        if true {
+            print!("{:.1}s ", t0.elapsed().as_secs_f64());
+            println!(
+                "{seed}: {}; {}; {:.0} errors expected and {} made, {:.1} and {} among the sure; {}",
+                verdict.faults.join(", "),
+                rates.join(", "),
+                verdict.expected,
+                verdict.wrong,
+                verdict.expected_of_sure,
+                verdict.wrong_of_sure,
+                settings.join("; ")
+            );
+        }
+        Ok(verdict)
+    };
+    let verdicts = seeds.into_par_iter().map(judge).collect::<Result<Vec<_>, mc_sim::Error>>()?;
+    let total = |part: fn(&random_link::Verdict) -> f64| verdicts.iter().map(part).sum::<f64>();
+    println!(
+        "{} of {} links have a fault",
+        total(|verdict| (!verdict.faults.is_empty()).into()),
+        verdicts.len()
+    );
+    println!("{:.0} errors expected, {} made", total(|all| all.expected), total(|all| all.wrong));
+    println!(
+        "among the symbols rated above 0.99: {:.0} expected, {} made",
+        total(|all| all.expected_of_sure),
+        total(|all| all.wrong_of_sure)
+    );
+    Ok(())
+}
