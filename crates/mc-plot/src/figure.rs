@@ -69,6 +69,7 @@ impl Series {
 pub struct Panel {
     pub(crate) title: String,
     pub(crate) labels: [String; 2],
+    pub(crate) log_x: bool,
     pub(crate) log_y: bool,
     pub(crate) x_range: Option<(f64, f64)>,
     pub(crate) series: Vec<Series>,
@@ -83,6 +84,16 @@ impl Panel {
         y_label: impl Into<String>,
     ) -> Self {
         Self { title: title.into(), labels: [x_label.into(), y_label.into()], ..Self::default() }
+    }
+
+    /// Gives it another title.
+    pub fn with_title(self, title: impl Into<String>) -> Self {
+        Self { title: title.into(), ..self }
+    }
+
+    /// Makes the horizontal axis logarithmic. Points that are not above zero on it are left out.
+    pub fn with_log_x(self) -> Self {
+        Self { log_x: true, ..self }
     }
 
     /// Makes the vertical axis logarithmic.

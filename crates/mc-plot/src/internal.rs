@@ -20,12 +20,15 @@ pub fn describe(figure: &Figure) -> String {
 
 fn panel(panel: &Panel, styles: &Styles<'_>) -> Value {
     let [x, y] = panel.ranges();
+    let values =
+        |is_log, (from, to)| if is_log { (10f64.powf(from), 10f64.powf(to)) } else { (from, to) };
     json!({
         "title": panel.title,
         "labels": panel.labels,
+        "log_x": panel.log_x,
         "log_y": panel.log_y,
-        "x_range": x,
-        "y_range": if panel.log_y { (10f64.powf(y.0), 10f64.powf(y.1)) } else { y },
+        "x_range": values(panel.log_x, x),
+        "y_range": values(panel.log_y, y),
         "verticals": panel.verticals,
         "series": Value::from_iter(panel.series.iter().map(|curve| series(curve, panel, styles))),
     })

@@ -129,7 +129,7 @@ impl Figure {
 
 impl Panel {
     fn is_within(&self, x: f64) -> bool {
-        x.is_finite() && self.x_range.is_none_or(|(from, to)| (from..=to).contains(&x))
+        self.place(x).is_finite() && self.x_range.is_none_or(|(from, to)| (from..=to).contains(&x))
     }
 
     pub(crate) fn shows(&self, point: &Point) -> bool {
@@ -151,6 +151,11 @@ impl Panel {
         if self.log_y { y.max(1e-300).log10() } else { y }
     }
 
+    fn place(&self, x: f64) -> f64 {
+        if self.log_x { x.log10() } else { x }
+    }
+
+    /// In places and heights.
     pub(crate) fn ranges(&self) -> [(f64, f64); 2] {
         let mut places: Vec<_> =
             self.series.iter().filter_map(|series| self.bound(series)).collect();
@@ -179,8 +184,17 @@ impl Panel {
         let points = self.series.iter().flat_map(|series| &series.points);
         let zeros = points.filter(|point| point.y == 0.0 && point.interval.is_some());
         let across = places.iter().map(|place| place.0).chain(zeros.map(|point| point.x));
-        let x =
-            self.x_range.unwrap_or_else(|| span(across.filter(|x| x.is_finite()).collect(), 0.03));
+        let given = self.x_range.map(|(from, to)| (self.place(from), self.place(to)));
+        let x = given.filter(|range| range.0.is_finite()).unwrap_or_else(|| {
+            let places = across.map(|x| self.place(x)).filter(|place| place.is_finite()).collect();
+            let (from, to) = span(places, 0.03);
+            // An axis needs two decades to label.
+            if self.log_x && to.floor() <= from.ceil() {
+                (from.floor(), to.ceil())
+            } else {
+                (from, to)
+            }
+        });
         let y = span(
             places.iter().map(|place| self.height(place.1)).collect(),
             if self.log_y { 0.005 } else { 0.06 },
@@ -192,7 +206,9 @@ impl Panel {
 fn draw_panel(panel: &Panel, styles: &Styles<'_>) -> (Layout, Vec<Plot>) {
     let [x, y] = panel.ranges();
     let mut plots = Vec::new();
-    for &place in panel.verticals.iter().filter(|place| (x.0..=x.1).contains(place)) {
+    for place in
+        panel.verticals.iter().map(|&x| panel.place(x)).filter(|place| (x.0..=x.1).contains(place))
+    {
         let line = LinePlot::new()
             .with_data([(place, y.0), (place, y.1)])
             .with_color(GREY)
@@ -206,9 +222,12 @@ fn draw_panel(panel: &Panel, styles: &Styles<'_>) -> (Layout, Vec<Plot>) {
     ));
 
     let (x_step, y_step) = (
-        tick_step(x, 7.0),
+        if panel.log_x { ((x.1 - x.0) / 8.0).ceil() } else { tick_step(x, 7.0) },
         if panel.log_y { ((y.1 - y.0) / 10.0).ceil() } else { tick_step(y, 4.0) },
     );
+    let labels = |is_log, step| {
+        if is_log { TickFormat::Custom(Arc::new(power_of_ten)) } else { tick_labels(step) }
+    };
     let mut layout = Layout::new(x, y)
         .with_x_axis_min(x.0)
         .with_x_axis_max(x.1)
@@ -216,12 +235,8 @@ fn draw_panel(panel: &Panel, styles: &Styles<'_>) -> (Layout, Vec<Plot>) {
         .with_y_axis_max(y.1)
         .with_x_tick_step(x_step)
         .with_y_tick_step(y_step)
-        .with_x_tick_format(tick_labels(x_step))
-        .with_y_tick_format(if panel.log_y {
-            TickFormat::Custom(Arc::new(power_of_ten))
-        } else {
-            tick_labels(y_step)
-        })
+        .with_x_tick_format(labels(panel.log_x, x_step))
+        .with_y_tick_format(labels(panel.log_y, y_step))
         .with_x_label(literal(&panel.labels[0]))
         .with_y_label(literal(&panel.labels[1]))
         .with_box_axes()
@@ -241,7 +256,7 @@ fn draw_series(
     plots: &mut Vec<Plot>,
 ) {
     let (colour, marker) = styles.look(&series.name);
-    let place = |point: &Point| (point.x, panel.height(point.y));
+    let place = |point: &Point| (panel.place(point.x), panel.height(point.y));
     let line = |places: Vec<(f64, f64)>, width| {
         LinePlot::new().with_data(places).with_color(colour).with_stroke_width(width)
     };
@@ -258,7 +273,9 @@ fn draw_series(
         }
     }
     let shown = || series.points.iter().filter(|point| panel.shows(point));
-    for (x, (low, high)) in shown().filter_map(|point| Some((point.x, point.interval?))) {
+    for (x, (low, high)) in
+        shown().filter_map(|point| Some((panel.place(point.x), point.interval?)))
+    {
         plots.push(Plot::Line(line(
             vec![(x, panel.height(low).max(floor)), (x, panel.height(high))],
             0.8,
@@ -277,7 +294,7 @@ fn draw_series(
         }
     }
     if let Some((x, high)) = panel.bound(series) {
-        let place = vec![(x, panel.height(high))];
+        let place = vec![(panel.place(x), panel.height(high))];
         plots.push(Plot::Scatter(scatter(place, MarkerShape::TriangleDown, 3.4)));
     }
 }

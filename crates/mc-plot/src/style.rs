@@ -5,7 +5,7 @@ use crate::{Figure, Series};
 
 /// Each scheme's name, label, colour and marker. The first six colours are Okabe and Ito's, which
 /// stay apart under colour blindness.
-const SCHEMES: [(&str, &str, &str, MarkerShape); 9] = [
+const SCHEMES: [(&str, &str, &str, MarkerShape); 14] = [
     ("perfect", "Perfect sync", "#000000", MarkerShape::Star),
     ("ml", "ML", "#0072B2", MarkerShape::Circle),
     ("lf", "LF", "#E69F00", MarkerShape::Square),
@@ -14,6 +14,11 @@ const SCHEMES: [(&str, &str, &str, MarkerShape); 9] = [
     ("sequence", "Sequence", "#CC79A7", MarkerShape::Pentagon),
     ("refined", "Refined", "#882255", MarkerShape::Hexagon),
     ("blind", "Blind", "#332288", MarkerShape::Square),
+    ("threshold", "Fixed threshold", "#661100", MarkerShape::Square),
+    ("adaptive", "Adaptive threshold", "#117733", MarkerShape::Diamond),
+    ("difference", "Difference", "#A6761D", MarkerShape::Triangle),
+    ("linear", "Least squares", "#44AA99", MarkerShape::Circle),
+    ("genie", "Genie bound", "#999999", MarkerShape::Hexagon),
     ("limit", "Timing limit", "#777777", MarkerShape::Star),
 ];
 /// The series that marks wrong bits stands out in every figure.

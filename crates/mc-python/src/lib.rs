@@ -10,6 +10,7 @@ mod decoding;
 mod failure;
 mod job;
 mod live;
+mod own_code;
 mod recordings;
 mod runs;
 mod scenario;

@@ -110,13 +110,10 @@ impl Results {
         self.with(py, |results, _| Ok(text::csv(results.histogram_table())))
     }
 
-    /// The description of each figure, with its name.
-    fn figures(&self, py: Python<'_>) -> PyResult<Vec<(&'static str, String)>> {
-        self.with(py, |results, _| {
-            Ok(charts::of_results(results)
-                .iter()
-                .map(|chart| (chart.name, describe(&chart.figure)))
-                .collect())
+    /// The description of the figure of a quantity `y` against `x`.
+    fn figure(&self, py: Python<'_>, y: String, x: Option<String>) -> PyResult<String> {
+        self.with(py, move |results, _| {
+            Ok(describe(&charts::chosen(results, x.as_deref(), Some(&y))?[0].figure))
         })
     }
 
@@ -171,7 +168,7 @@ pub fn run(
             && Folder::load(&path).is_ok_and(|saved| plan.owns(&saved) && saved.progress() > 0.0)
         {
             caller.warn(format_args!(
-                "{} holds blocks from an earlier run, which are kept; if your own receiver or pulse has changed since, give another {OUT}",
+                "{} holds blocks from an earlier run, which are kept; if your own receiver, pulse or code has changed since, give another {OUT}",
                 path.display()
             ));
         }

@@ -1,4 +1,4 @@
-//! Scenarios, with the receivers and pulses that are Python functions.
+//! Scenarios, with the receivers, pulses and codes that are written in Python.
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -14,6 +14,7 @@ use pyo3::prelude::*;
 
 use crate::arrays::{self, Rows};
 use crate::job::{self, Caller};
+use crate::own_code::{self, PythonCode};
 
 type Numbers = BTreeMap<String, f64>;
 
@@ -23,6 +24,7 @@ pub struct Source {
     text: String,
     receivers: Vec<Part>,
     pulses: Vec<Part>,
+    codes: Vec<own_code::Given>,
 }
 
 /// `_scenario.GivenProfile`.
@@ -80,6 +82,11 @@ impl Source {
             for (parameter, default) in parameters {
                 parts = parts.with_parameter(&name, &parameter, default)?;
             }
+        }
+        for given in self.codes {
+            let code = PythonCode { given: Arc::new(given), caller: caller.clone() };
+            parts =
+                parts.with_code(&code.given.name.clone(), move |_| Ok(Box::new(code.clone())))?;
         }
         Ok(parts)
     }

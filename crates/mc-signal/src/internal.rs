@@ -59,6 +59,9 @@ pub trait TimingInternals {
         shortest == longest
     }
 
+    /// Whether all intervals that can occur are equally likely.
+    fn is_flat(&self) -> bool;
+
     /// Those of an interval, in seconds.
     fn moments(&self) -> Moments;
 

@@ -122,6 +122,10 @@ impl TimingInternals for Timing {
         [self.support.0, self.support.1].map(|ratio| Seconds(self.nominal * ratio))
     }
 
+    fn is_flat(&self) -> bool {
+        self.cumulative.len() == 2 || self.is_steady()
+    }
+
     fn moments(&self) -> Moments {
         const QUANTILES: u32 = 512;
         let chance = f64::from(QUANTILES).recip();

@@ -2,6 +2,7 @@
 //!
 //! A block is written as a [`Draw`](draw::Draw), with one normal number for each count and each release size. Stretching
 //! those numbers makes every kind of error common, while the link and the receiver stay as they are.
+//! The [`laws`] of the intervals and of the bits are flattened in step with that.
 //! A population of errored blocks is found at such a stretch, and is carried down a ladder to a
 //! stretch of one. From each rung to the next,
 //!
@@ -13,17 +14,21 @@
 //! an error then make the copies differ.
 
 mod draw;
+mod laws;
 mod moves;
 mod trial;
 
 use std::ops::{ControlFlow, Range};
 use std::sync::{Mutex, PoisonError};
 
+use mc_signal::Framework;
+use mc_signal::internal::TimingInternals;
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64Mcg;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
+use self::laws::Laws;
 use self::trial::{Errored, Errors, Trial};
 use crate::experiment::scheme::Kind;
 use crate::experiment::streams::{Purpose, mix};
@@ -62,6 +67,18 @@ impl Effort {
             return Err(Error::Setting(
                 "method rare draws its own starts; remove either starts or method".into(),
             ));
+        }
+        let adds_up = |scheme: &&Scheme| {
+            scheme.trusts_clock
+                || (link.framework() == Framework::OnOff && !matches!(scheme.kind, Kind::Told(_)))
+        };
+        if let Some(scheme) =
+            experiment.schemes().iter().find(adds_up).filter(|_| !link.timing().is_steady())
+        {
+            return Err(Error::Setting(format!(
+                "method rare would miss the errors of {} that come from many intervals adding up, as it cannot stretch those; give alpha = 0, or use the plain method",
+                scheme.name()
+            )));
         }
         if samples * self.population as f64 > MOST_SAMPLES {
             return Err(Error::Setting(format!(
@@ -141,14 +158,14 @@ impl<'a> Ladder<'a, '_> {
                 return self.rates(&population, fer, nested);
             }
             let next = (stretch.powi(-2) + step).min(1.0).sqrt().recip();
-            let survivors = self.survivors(&population, next)?;
+            let survivors = self.survivors(&population, [stretch, next])?;
             let survival = survivors.len() as f64 / population.len() as f64;
             if survival < LEAST_SURVIVAL {
                 step /= 4.0;
                 continue;
             }
             population = self.renew(&survivors, next)?;
-            let returning = self.survivors(&population, stretch)?.len();
+            let returning = self.survivors(&population, [next, stretch])?.len();
             if returning == 0 {
                 break;
             }
@@ -194,12 +211,26 @@ impl<'a> Ladder<'a, '_> {
     }
 
     fn fresh(&mut self, blocks: u64, stretch: f64) -> Result<Vec<Option<Errored>>, Halt> {
-        self.round(blocks as usize, |trial, _, rngs| trial.fresh(stretch, rngs))
+        let laws = Laws::new(self.experiment, stretch)?;
+        self.round(blocks as usize, |trial, _, rngs| trial.fresh(&laws, rngs))
     }
 
-    fn survivors(&mut self, population: &[Errored], stretch: f64) -> Result<Vec<Errored>, Halt> {
+    /// Those of a `population` that get from the first of the `stretches` to the second. One that is less likely
+    /// under the laws there does so only by that chance.
+    fn survivors(
+        &mut self,
+        population: &[Errored],
+        stretches: [f64; 2],
+    ) -> Result<Vec<Errored>, Halt> {
+        let [from, to] = stretches.map(|stretch| Laws::new(self.experiment, stretch));
+        let (from, to) = (from?, to?);
         let judged = self.round(population.len(), |trial, group, rngs| {
-            trial.carry(&population[group], stretch, rngs)
+            let mut carried = trial.carry(&population[group.clone()], &to, rngs)?;
+            for ((carried, errored), rng) in carried.iter_mut().zip(&population[group]).zip(rngs) {
+                let chance = to.ratio_to(&from, &errored.draw);
+                carried.take_if(|_| chance < 1.0 && rng.random::<f64>() >= chance);
+            }
+            Ok(carried)
         });
         Ok(judged?.into_iter().flatten().collect())
     }
@@ -207,12 +238,13 @@ impl<'a> Ladder<'a, '_> {
     /// Copies each survivor equally often, as near as can be, and moves the copies.
     fn renew(&mut self, survivors: &[Errored], stretch: f64) -> Result<Vec<Errored>, Halt> {
         let Effort { population, moves, .. } = self.effort;
+        let laws = Laws::new(self.experiment, stretch)?;
         let offset = self.streams.random_range(0..survivors.len());
         self.round(population, |trial, group, rngs| {
             let copy =
                 |index: usize| survivors[(index * survivors.len() + offset) / population].clone();
             let mut copies: Vec<Errored> = group.map(copy).collect();
-            (0..moves).try_for_each(|_| trial.step(&mut copies, stretch, rngs))?;
+            (0..moves).try_for_each(|_| trial.step(&mut copies, &laws, rngs))?;
             Ok(copies)
         })
     }

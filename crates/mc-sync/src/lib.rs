@@ -76,7 +76,7 @@ pub use stream::Stream;
 #[doc(hidden)]
 pub mod internal {
     pub use crate::flight::flights;
-    pub use crate::sequence::keeps_histories;
+    pub use crate::sequence::{counts_symbols, keeps_histories};
 }
 
 /// Likelihoods take a smaller mean as this one, so that a count without noise is very unlikely

@@ -137,6 +137,15 @@ pub fn keeps_histories(link: &Link) -> bool {
         && link.responses().iter().all(is_short))
 }
 
+/// Whether runs of zeros are often miscounted, so that decisions must follow the count of the symbols even where
+/// one history is enough.
+pub fn counts_symbols(link: &Link) -> bool {
+    /// T_max over T_min at an alpha of a quarter, with room for rounding.
+    const LOOSE: f64 = 1.67;
+    let [shortest, longest] = link.timing().support();
+    link.framework() == Framework::OnOff && longest.0 > LOOSE * shortest.0
+}
+
 fn pass(link: &Link, settings: Settings) -> Result<Box<dyn Pass>, Error> {
     Ok(if settings.histories.is_some() || keeps_histories(link) {
         Box::new(RivalPass::new(link, settings)?)
@@ -179,8 +188,8 @@ impl Sequence {
     }
 
     /// Keeps up to this many rival `histories` for each symbol, from 1 to 100,000, even where one would do.
-    /// It keeps fewer while the counts leave no doubt. The default is 128 with a steady clock, and otherwise
-    /// 256 among all the starts.
+    /// It keeps fewer while the counts leave no doubt. The default is 64 with a steady clock, and otherwise
+    /// 48 among all the starts.
     pub fn with_histories(self, histories: usize) -> Result<Self, Error> {
         let settings = self.settings.with_histories(histories)?;
         self.with_settings(settings)

@@ -1,11 +1,17 @@
-//! Figures of results: the usual three, and the curves to make your own from.
+//! Figures of results: the usual ones, any that you choose, and the curves to make your own from.
+
+mod quantities;
 
 use mc_plot::{Figure, Panel, Point, Series, scheme_label};
-use mc_sim::{Axis, Estimate, Results, Row, SymbolStatistics, Tally};
+use mc_sim::{Axis, Estimate, Results, Row, SymbolStatistics, Tally, Value};
 
+use self::quantities::{QUANTITIES, Quantity};
+use crate::Error;
 use crate::text::{PrefixedUnit, quantity};
 
-pub(crate) const NAMES: [&str; 5] = ["ber", "mae", "timing_error", "ser", "edit_rate"];
+pub(crate) const NAMES: [&str; 6] = ["ber", "mae", DENSITY, "ser", "edit_rate", "information_rate"];
+const DENSITY: &str = "timing_error";
+const BY_SYMBOL: &str = "symbol";
 const MOST_PANELS: usize = 12;
 const MOST_MARKERS: usize = 50;
 
@@ -13,7 +19,7 @@ const MOST_MARKERS: usize = 50;
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Chart {
-    /// `ber`, `mae`, `timing_error`, `ser` or `edit_rate`.
+    /// The quantity that it shows, such as `ber`, `mae` or `timing_error`.
     pub name: &'static str,
     /// The figure.
     pub figure: Figure,
@@ -21,39 +27,127 @@ pub struct Chart {
 
 /// The plots of a results folder. BER and timing error are drawn against the longest numeric
 /// sweep, or without one, against the place in the block. The third is the density of the timing
-/// error. With levels, there is the symbol error rate too, and a sweep of the scheme `blind` has the edit
-/// rate. Each has a panel for each setting of the other swept keys, up to 12.
+/// error. With levels, there is the symbol error rate too, and a sweep has the edit rate and the
+/// information rate if they were measured. Each has a panel for each setting of the other swept keys, up to 12.
 pub fn of_results(results: &Results) -> Vec<Chart> {
-    let numeric = results.axes().iter().filter(|axis| axis.values[0].number().is_some());
-    let along = numeric.max_by_key(|axis| axis.values.len());
-    let versus = |y_label,
-                  whole: fn(&Tally) -> Estimate,
-                  each: fn(&SymbolStatistics) -> Estimate| {
-        let Some(axis) = along else {
-            let points = |place, at: &SymbolStatistics| point(place, each(at));
-            return figure(results, None, ["Symbol index", y_label], |rows| {
-                by_symbol(rows, points)
-            });
-        };
-        let largest = axis.values.iter().filter_map(|value| value.number()).fold(0.0, f64::max);
-        let PrefixedUnit { name, size } = PrefixedUnit::new(largest, &axis.unit);
-        let x_label =
-            if name.is_empty() { axis.key.clone() } else { format!("{} ({name})", axis.key) };
-        figure(results, along, [&x_label, y_label], |rows| against(rows, &axis.key, size, whole))
+    usual(results, numeric_axes(results).max_by_key(|axis| axis.values.len()))
+}
+
+/// The same with the swept key `x` along the horizontal axis, or with `symbol` for the place in the block.
+/// If a quantity `y` is named, there is only its plot. It is any column of the results that has an
+/// interval, such as `fer` or `information_rate`, or else `timing_error`.
+pub fn chosen(results: &Results, x: Option<&str>, y: Option<&str>) -> Result<Vec<Chart>, Error> {
+    let axis = match x {
+        None => numeric_axes(results).max_by_key(|axis| axis.values.len()),
+        Some(BY_SYMBOL) => None,
+        Some(key) => {
+            Some(numeric_axes(results).find(|axis| axis.key == key.replace('-', "_")).ok_or_else(
+                || {
+                    let keys = Vec::from_iter(
+                        numeric_axes(results).map(|axis| axis.key.as_str()).chain([BY_SYMBOL]),
+                    );
+                    Error::Refused(format!(
+                        "x is {key:?}, which is no number that these results sweep; give one of {}",
+                        keys.join(", ")
+                    ))
+                },
+            )?)
+        }
     };
-    let ber_label = if along.is_some() { "BER" } else { "Error rate of the symbol" };
-    let ser = |tally: &Tally| tally.ser().unwrap_or(tally.ber());
-    let edit_rate = |tally: &Tally| tally.edit_rate().unwrap_or(tally.ber());
-    let has_edit_rate = results.has_messages() && along.is_some();
-    let figures = [
-        Some(versus(ber_label, Tally::ber, |at| at.ber)),
-        Some(versus("Mean absolute timing error / T", Tally::mae, |at| at.mae)),
-        Some(figure(results, None, ["Timing error / T", "Density"], timing_density)),
-        results.has_levels().then(|| versus("SER", ser, |at| at.ber)),
-        has_edit_rate.then(|| versus("Edits per symbol", edit_rate, |at| at.ber)),
-    ];
-    let charts = NAMES.into_iter().zip(figures);
-    charts.filter_map(|(name, figure)| Some(Chart { name, figure: figure? })).collect()
+    let Some(name) = y else { return Ok(usual(results, axis)) };
+    let drawn = || QUANTITIES.iter().filter(|quantity| quantity.can_be_drawn(results, axis));
+    let chart = match drawn().find(|quantity| quantity.name == name) {
+        Some(quantity) => quantity.chart(results, axis),
+        None if name == DENSITY => density(results),
+        None => {
+            let names =
+                Vec::from_iter(drawn().map(|quantity| quantity.name).chain([DENSITY])).join(", ");
+            let against = axis.map_or("the place in the block", |axis| &axis.key);
+            return Err(Error::Refused(format!(
+                "{name:?} cannot be drawn against {against} from these results; it must be one of {names}"
+            )));
+        }
+    };
+    Ok(vec![chart])
+}
+
+fn numeric_axes(results: &Results) -> impl Iterator<Item = &Axis> {
+    results.axes().iter().filter(|axis| axis.values[0].number().is_some())
+}
+
+fn usual(results: &Results, axis: Option<&Axis>) -> Vec<Chart> {
+    let chart = |name: &str| match QUANTITIES.iter().find(|quantity| quantity.name == name) {
+        None => Some(density(results)),
+        Some(_) if name == "ser" && !results.has_levels() => None,
+        Some(quantity) => {
+            quantity.can_be_drawn(results, axis).then(|| quantity.chart(results, axis))
+        }
+    };
+    NAMES.into_iter().filter_map(chart).collect()
+}
+
+fn density(results: &Results) -> Chart {
+    let axes = Panel::new("", "Timing error / T", "Density").with_log_y();
+    Chart { name: DENSITY, figure: figure(results, None, &axes, timing_density) }
+}
+
+/// Whether the values of a sweep cover decades, and crowd at its low end.
+fn is_logarithmic(axis: &Axis) -> bool {
+    const LEAST_RATIO: f64 = 30.0;
+    let mut values = Vec::from_iter(axis.values.iter().filter_map(Value::number));
+    values.sort_by(f64::total_cmp);
+    let (low, middle, high) = (values[0], values[(values.len() - 1) / 2], values[values.len() - 1]);
+    axis.unit != "dB" && low > 0.0 && high >= LEAST_RATIO * low && middle < high / 4.0
+}
+
+impl Quantity {
+    fn can_be_drawn(&self, results: &Results, axis: Option<&Axis>) -> bool {
+        let is_there = |row: &Row<'_>| (self.whole)(row.tally).is_some();
+        let rows = results.rows();
+        (axis.is_some() || self.each.is_some()) && (rows.is_empty() || rows.iter().any(is_there))
+    }
+
+    fn chart(&self, results: &Results, axis: Option<&Axis>) -> Chart {
+        let scaled = |axes: Panel| if self.is_logarithmic { axes.with_log_y() } else { axes };
+        let figure = match (axis, self.each) {
+            (Some(axis), _) => {
+                let largest = axis.values.iter().filter_map(Value::number).fold(0.0, f64::max);
+                // Powers of ten need no prefix.
+                let PrefixedUnit { name, size } =
+                    PrefixedUnit::new(if is_logarithmic(axis) { 1.0 } else { largest }, &axis.unit);
+                let x_label = if name.is_empty() {
+                    axis.key.clone()
+                } else {
+                    format!("{} ({name})", axis.key)
+                };
+                let axes = scaled(Panel::new("", x_label, self.label));
+                let axes = if is_logarithmic(axis) { axes.with_log_x() } else { axes };
+                figure(results, Some(axis), &axes, |rows| self.curves(rows, &axis.key, size))
+            }
+            (None, each) => {
+                let label =
+                    if self.name == "ber" { "Error rate of the symbol" } else { self.label };
+                let axes = scaled(Panel::new("", "Symbol index", label));
+                let points = |place, at: &_| {
+                    each.map_or(Point::new(place, f64::NAN), |each| point(place, each(at)))
+                };
+                figure(results, None, &axes, |rows| by_symbol(rows, points))
+            }
+        };
+        Chart { name: self.name, figure }
+    }
+
+    fn curves(&self, rows: &[Row<'_>], key: &str, unit: f64) -> Vec<Series> {
+        if !self.is_of_link {
+            return along(rows, key, unit, self.whole);
+        }
+        let as_one =
+            rows.iter().filter(|row| row.scheme == rows[0].scheme).cloned().map(|mut row| {
+                row.scheme = "Any receiver";
+                row
+            });
+        along(&Vec::from_iter(as_one), key, unit, self.whole)
+    }
 }
 
 /// An estimate with its interval.
@@ -69,10 +163,21 @@ pub fn against(
     unit: f64,
     measure: fn(&Tally) -> Estimate,
 ) -> Vec<Series> {
+    along(rows, key, unit, |tally| Some(measure(tally)))
+}
+
+fn along(
+    rows: &[Row<'_>],
+    key: &str,
+    unit: f64,
+    measure: impl Fn(&Tally) -> Option<Estimate>,
+) -> Vec<Series> {
     let place = |row: &Row<'_>| row.value(key).and_then(|value| value.number()).unwrap_or(f64::NAN);
     let mut rows = rows.to_vec();
     rows.sort_by(|one, other| place(one).total_cmp(&place(other)));
-    curves(&rows, |row| vec![point(place(row) / unit, measure(row.tally))])
+    curves(&rows, |row| {
+        Vec::from_iter(measure(row.tally).map(|estimate| point(place(row) / unit, estimate)))
+    })
 }
 
 /// The same against the place in the block, from 1. A long block is thinned to 50 places.
@@ -111,7 +216,7 @@ fn curves(rows: &[Row<'_>], points: impl Fn(&Row<'_>) -> Vec<Point>) -> Vec<Seri
 fn figure(
     results: &Results,
     along: Option<&Axis>,
-    [x_label, y_label]: [&str; 2],
+    axes: &Panel,
     curves: impl Fn(&[Row<'_>]) -> Vec<Series>,
 ) -> Figure {
     let title = |row: &Row<'_>| {
@@ -126,8 +231,7 @@ fn figure(
     };
     let groups = group(results.rows().into_iter(), title);
     let panel = |(title, rows): &(String, Vec<Row<'_>>)| {
-        let axes = Panel::new(title, x_label, y_label).with_log_y();
-        curves(rows).into_iter().fold(axes, Panel::with_series)
+        curves(rows).into_iter().fold(axes.clone().with_title(title), Panel::with_series)
     };
     let note = if groups.len() > MOST_PANELS {
         format!("The first {MOST_PANELS} of {} settings", groups.len())

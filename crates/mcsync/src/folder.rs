@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 use mc_plot::Format;
 use mc_sim::Need;
 
+use crate::charts::Chart;
 use crate::error::{Error, require};
 use crate::internal::terms::{OUT, Term};
 use crate::{Plan, Results, Shard, Target, charts, files, text};
@@ -151,9 +152,14 @@ impl Folder {
 
     /// Writes only the plots. The results may be unfinished, or a shard.
     pub fn draw(&self, results: &Results) -> Result<(), Error> {
+        self.draw_charts(results, &charts::of_results(results))
+    }
+
+    /// The same for these `charts` of them, such as [`charts::chosen`] gives.
+    pub fn draw_charts(&self, results: &Results, charts: &[Chart]) -> Result<(), Error> {
         let is_foreign = |other: Results| other.scenario_text() != results.scenario_text();
         self.check_room(!Self::load(&self.path).is_ok_and(is_foreign))?;
-        self.write_plots(results)
+        self.write_plots(charts)
     }
 
     fn check_room(&self, is_free: bool) -> Result<(), Error> {
@@ -214,11 +220,11 @@ impl Folder {
         for (name, table) in TABLES {
             files::write(&self.path.join(name), text::csv(table(results)))?;
         }
-        self.write_plots(results)
+        self.write_plots(&charts::of_results(results))
     }
 
-    fn write_plots(&self, results: &Results) -> Result<(), Error> {
-        charts::of_results(results)
+    fn write_plots(&self, charts: &[Chart]) -> Result<(), Error> {
+        charts
             .iter()
             .try_for_each(|chart| files::write_figure(&self.path, chart.name, &chart.figure))
     }

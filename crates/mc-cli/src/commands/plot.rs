@@ -1,12 +1,12 @@
 use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
-use mcsync::Folder;
+use mcsync::{Folder, charts};
 
 use crate::console;
 
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  mcsync plot results")]
+#[command(after_help = "Examples:\n  mcsync plot results\n  mcsync plot results --y mae")]
 pub struct Args {
     /// The --out folder of a run or a merge
     #[arg(value_name = "DIR")]
@@ -14,6 +14,12 @@ pub struct Args {
     /// Put the plots here, in place of beside the results
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
+    /// The swept key along the horizontal axis, or `symbol` for the place in the block [default: the longest sweep]
+    #[arg(long, value_name = "KEY")]
+    x: Option<String>,
+    /// Draw only this column, such as fer or information_rate, in files of its name
+    #[arg(long, value_name = "QUANTITY")]
+    y: Option<String>,
 }
 
 pub fn run(args: &Args) -> Result<()> {
@@ -26,10 +32,12 @@ pub fn run(args: &Args) -> Result<()> {
     if !results.is_complete() || results.shard().is_some() {
         console::warn("these results are a shard or unfinished; the plots show what is there");
     }
+    results.warnings().iter().for_each(console::warn);
     let beside =
         if args.results.is_dir() { args.results.clone() } else { args.results.with_file_name(".") };
     let path = args.out.as_ref().unwrap_or(&beside);
-    console::open_folder(path)?.draw(&results)?;
+    let charts = charts::chosen(&results, args.x.as_deref(), args.y.as_deref())?;
+    console::open_folder(path)?.draw_charts(&results, &charts)?;
     console::note(format_args!("wrote the plots in {}", path.display()));
     Ok(())
 }

@@ -137,7 +137,7 @@ def receive(
     are taken to come from the scenario's link, and the first symbol starts one interval after the
     first sample. For a recording from a link that is not known so well, use `decode`.
 
-    The bounds `perfect` and `limit` need the `truth`: what `generate` gave, or `(starts, bits)`.
+    `perfect`, `genie` and `limit` need the `truth`: what `generate` gave, or `(starts, bits)`.
 
     >>> sent = generate(snr_db=10, bits="110100")
     >>> receive(sent.counts, sent.scenario, scheme="ml").bits.tolist()

@@ -66,6 +66,7 @@ def _draw_panel(ax: "Axes", panel: Mapping[str, Any], variants: list[str]) -> di
     """Returns what each label of the legend stands for."""
     x_label, y_label = map(_literal, panel["labels"])
     ax.set(title=_literal(panel["title"]), xlabel=x_label, ylabel=y_label)
+    ax.set(xscale="log" if panel["log_x"] else "linear")
     ax.set(yscale="log" if panel["log_y"] else "linear")
     ax.set(xlim=panel["x_range"], ylim=panel["y_range"])
     if panel["verticals"]:

@@ -1,7 +1,7 @@
 """The results of a run."""
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any
 
 from . import _arguments, _native
 from ._arguments import FilePath
@@ -47,16 +47,17 @@ class Results(Table):
         """The density of the timing error, as in `timing_error.csv`."""
         return Table(self._native.timing_error())
 
-    def plot(
-        self,
-        name: Literal["ber", "mae", "timing_error", "ser", "edit_rate"] = "ber",
-        ax: "Axes | None" = None,
-    ) -> Plot:
-        """Draws one of the command's figures. Returns matplotlib's figure and axes."""
+    def plot(self, name: str = "ber", ax: "Axes | None" = None, *, x: str | None = None) -> Plot:
+        """Draws one of the command's figures. Returns matplotlib's figure and axes.
+
+        `name` is a column with an interval, such as "ber", "mae" or "information_rate", or else
+        "timing_error". `x` is the swept key along the horizontal axis, or "symbol" for the place in
+        the block. The default is the longest sweep.
+        """
         if not len(self):
             raise ResultsError("these results have no blocks yet; run them again to resume")
-        figures = dict(self._native.figures())
-        return draw(figures[_arguments.choice("name", name, figures)], ax)
+        key = None if x is None else _arguments.text("x", x)
+        return draw(self._native.figure(_arguments.text("name", name), key), ax)
 
     def save(self, out: FilePath) -> None:
         """Writes the folder that `run` with this `out` would have, with its tables and plots."""

@@ -4,14 +4,18 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
+import numpy as np
+
 from . import _arguments, _native
 from ._arguments import FilePath, is_list, wrong
 from ._errors import SettingError
 from ._findings import Calibration, Profile
+from ._own_codes import CodeLike, OwnCode
 from ._parts import Function, Pulse, Receiver, name_of
 
 _RECEIVER_HEADING = "\n[[receiver]]\n"
 _MOST_DEPTH = 3
+_SWITCHES = ("information", "errors_by_bit")
 
 
 @dataclass(frozen=True)
@@ -21,6 +25,7 @@ class Source:
     text: str
     receivers: list[Receiver]
     pulses: list[Pulse]
+    codes: list[OwnCode]
 
 
 @dataclass(frozen=True)
@@ -55,8 +60,9 @@ class Scenario:
     True
 
     A function in `scheme` is a receiver of your own, and one in a channel's `model` is a pulse.
-    They go by the function's name. `own_receivers` and `own_pulses` give functions other names, or
-    those that a file uses.
+    An object in `code` with `data_bits`, `frame_bits`, `encode(data)` and
+    `decode(bits, reliabilities)` is a code. They go by the name of the function or the class.
+    `own_receivers`, `own_pulses` and `own_codes` give them other names, or those that a file uses.
 
     A `profile`, which is what `calibrate` gave or its file, sets all keys that are left open, so
     that the scenario simulates that testbed.
@@ -69,17 +75,20 @@ class Scenario:
         profile: Profile | Calibration | FilePath | None = None,
         own_receivers: Mapping[str, Function] | None = None,
         own_pulses: Mapping[str, Function] | None = None,
+        own_codes: Mapping[str, CodeLike] | None = None,
         **keys: Any,
     ) -> None:
-        given = _Keywords(own_receivers, own_pulses, keys)
+        given = _Keywords(own_receivers, own_pulses, own_codes, keys)
         self._text: str = ""
         self._receivers: dict[str, Function] = given.receivers
         self._pulses: dict[str, Function] = given.pulses
+        self._codes = given.codes
         path = None
         if isinstance(scenario, Scenario):
             self._text = scenario._text
             self._receivers = scenario._receivers | given.receivers
             self._pulses = scenario._pulses | given.pulses
+            self._codes = scenario._codes | given.codes
         elif scenario is not None:
             path = _arguments.path("scenario", scenario)
         self._text = _native.resolve(self._source(), path, given.settings, GivenProfile.of(profile))
@@ -107,7 +116,13 @@ class Scenario:
 
     def _source(self) -> Source:
         receivers = [Receiver(*entry) for entry in self._receivers.items()]
-        return Source(self._text, receivers, [Pulse(*entry) for entry in self._pulses.items()])
+        pulses = [Pulse(*entry) for entry in self._pulses.items()]
+        codes = [OwnCode(*entry) for entry in self._codes.items()]
+        return Source(self._text, receivers, pulses, codes)
+
+    def __setstate__(self, state: Mapping[str, Any]) -> None:
+        # A pickle from an earlier release has no codes.
+        vars(self).update({"_codes": {}, **state})
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Scenario) and vars(self) == vars(other)
@@ -125,9 +140,12 @@ ScenarioLike: TypeAlias = Scenario | FilePath | None
 class _Keywords:
     """Keywords as the settings of the command, and the functions among them."""
 
-    def __init__(self, receivers: object, pulses: object, keys: Mapping[str, Any]) -> None:
+    def __init__(
+        self, receivers: object, pulses: object, codes: object, keys: Mapping[str, Any]
+    ) -> None:
         self.receivers = _named("own_receivers", receivers)
         self.pulses = _named("own_pulses", pulses)
+        self.codes = _named("own_codes", codes)
         self.broadcast_receivers = 0
         self.settings = [pair for key, value in keys.items() for pair in self._flatten(key, value)]
 
@@ -151,22 +169,34 @@ class _Keywords:
         # A list of digits is one run of bits, and a list of texts is a sweep.
         if key in ("bits", "marker") and not all(isinstance(item, str) for item in items):
             return _arguments.digits(key, items if is_list(value) else value)
+        if key == "words":
+            return _arguments.words(value) or "none"
         return ",".join(self._value(key, item) for item in items)
 
     def _value(self, key: str, value: object) -> str:
+        if isinstance(value, bool | np.bool_) and key in _SWITCHES:
+            return str(value).lower()
+        if key == "code" and not isinstance(value, str):
+            return _name_among(self.codes, value, "own_codes")
         if not callable(value):
             return _arguments.text(key, value)
-        if key != "scheme" and not key.endswith(".model"):
-            raise wrong(key, value, "only scheme and a channel's model take a function")
-        functions = self.receivers if key == "scheme" else self.pulses
-        name = next((name for name in functions if functions[name] == value), name_of(value))
-        if functions.setdefault(name, value) != value:
-            keyword = "own_receivers" if key == "scheme" else "own_pulses"
-            raise SettingError(f"two functions are called {name}; name them in {keyword}")
-        return name
+        if key == "scheme":
+            return _name_among(self.receivers, value, "own_receivers")
+        if key.endswith(".model"):
+            return _name_among(self.pulses, value, "own_pulses")
+        raise wrong(key, value, "only scheme and a channel's model take a function")
 
 
-def _named(name: str, functions: object) -> dict[str, Function]:
+def _name_among(parts: dict[str, Any], part: Any, keyword: str) -> str:
+    """The name of a `part`, which is added to the others unless it is among them."""
+    name = next((name for name in parts if parts[name] == part), name_of(part))
+    if parts.setdefault(name, part) != part:
+        kind = "codes" if keyword == "own_codes" else "functions"
+        raise SettingError(f"two {kind} are called {name}; name them in {keyword}")
+    return name
+
+
+def _named(name: str, functions: object) -> dict[str, Any]:
     if not isinstance(functions, Mapping | None):
-        raise wrong(name, functions, "give a dictionary from names to functions")
+        raise wrong(name, functions, "give a dictionary from names to functions or codes")
     return dict(functions or {})

@@ -1,8 +1,8 @@
 //! Which results have been corrected since a release could have stored them.
 
 use mc_signal::Framework;
-use mc_signal::internal::LinkInternals;
-use mc_sync::internal::{flights, keeps_histories};
+use mc_signal::internal::{LinkInternals, TimingInternals};
+use mc_sync::internal::{counts_symbols, flights, keeps_histories};
 
 use crate::experiment::scheme::{Kind, Truth};
 use crate::{Experiment, Scheme};
@@ -10,20 +10,23 @@ use crate::{Experiment, Scheme};
 /// A stored point has the latest revision that changed its numbers, or none.
 ///
 /// 1. Receivers wait for a pulse's flight, `sequence` keeps rival histories, the method for rare errors
-///    stretches the release sizes, and a table keeps a last point that lies on a sample.
+///    stretches the release sizes and the intervals, and a table keeps a last point that lies on a sample.
 pub(crate) const LATEST: u32 = 1;
 
 impl Experiment {
     /// The names of the schemes whose results that revision changed, by the method for rare errors or not.
     pub(crate) fn corrected(&self, is_rare: bool) -> Vec<String> {
         let link = &self.link;
-        let is_stretched_anew = is_rare && (link.size_spread() > 0.0 || self.pulses_overlap());
+        let is_stretched_anew = is_rare
+            && (link.size_spread() > 0.0 || !link.timing().is_flat() || self.pulses_overlap());
         let is_corrected = |scheme: &&Scheme| {
             let is_received_anew = match scheme.kind {
                 Kind::Blind | Kind::Clocked(_) | Kind::Told(Truth::AllButOneBit) => false,
                 Kind::PeakObservation if link.framework() == Framework::Joint => false,
                 Kind::Custom(_) if scheme.trusts_clock => false,
-                Kind::Custom(_) if scheme.is_sequence => keeps_histories(&self.assumed),
+                Kind::Custom(_) if scheme.is_sequence => {
+                    keeps_histories(&self.assumed) || counts_symbols(&self.assumed)
+                }
                 Kind::Custom(_) | Kind::Batch(_) => self.time_for_late_pulses() > 0.0,
                 _ => flights(&self.assumed) != [0; 2],
             };

@@ -7,6 +7,7 @@ use rand::RngExt;
 use rand_distr::StandardNormal;
 use rand_pcg::Pcg64Mcg;
 
+use super::laws::Laws;
 use crate::experiment::station::Source;
 
 /// The transmitter never stops, so a draw is endless. Only what has been looked at is stored, and the
@@ -59,13 +60,13 @@ impl Draw {
     }
 }
 
-/// Plays a draw over a link, with its noise and the scatter of its sizes stretched.
+/// Plays a draw over a link, with all its chances stretched.
 pub(super) struct Playback<'a> {
     pub link: &'a Link,
     pub block: &'a mut Block,
     pub draw: &'a mut Draw,
     pub given_levels: &'a [u8],
-    pub stretch: f32,
+    pub laws: &'a Laws,
     pub rng: &'a mut Pcg64Mcg,
 }
 
@@ -73,10 +74,11 @@ impl Playback<'_> {
     pub fn send_next(&mut self) {
         let (index, symbols) = (self.block.releases().len(), &mut self.draw.symbols);
         if index == symbols.len() {
-            let interval = self.link.timing().quantile(self.rng.random());
+            let link = self.laws.of_symbol(index);
+            let interval = link.timing().quantile(self.rng.random());
             symbols.push(Sent {
                 start: symbols.last().map_or(0.0, |before| before.start) + interval.0,
-                level: match self.link.one_chance() {
+                level: match link.one_chance() {
                     0.5 => self.rng.random_range(0..self.link.alphabet().values() as u8),
                     chance => self.rng.random_bool(chance).into(),
                 },
@@ -88,7 +90,7 @@ impl Playback<'_> {
         self.block.send_given(
             Seconds(start),
             level,
-            sizes.map(|normal| (self.stretch * normal).into()),
+            sizes.map(|normal| (self.laws.stretch as f32 * normal).into()),
         );
     }
 
@@ -114,6 +116,6 @@ impl Source for Playback<'_> {
         // A molecule that is not in use has no counts, whatever its numbers are.
         let noise = &self.draw.noise;
         let tiles = [0, noise.len() - 1].map(|molecule| noise[molecule][..samples].as_chunks().0);
-        self.block.count_given(tiles, self.stretch);
+        self.block.count_given(tiles, self.laws.stretch as f32);
     }
 }

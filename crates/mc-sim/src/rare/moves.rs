@@ -12,6 +12,7 @@ use rand::seq::IndexedRandom;
 use rand_pcg::Pcg64Mcg;
 
 use super::draw::{Draw, normal};
+use super::laws::Laws;
 use crate::Experiment;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -94,6 +95,7 @@ pub(super) enum Aim {
 pub(super) fn propose(
     experiment: &Experiment,
     reach: Reach,
+    laws: &Laws,
     now: &Draw,
     trouble: Option<usize>,
     rng: &mut Pcg64Mcg,
@@ -114,13 +116,8 @@ pub(super) fn propose(
         Move::Level => change.level(symbol),
         Move::Rotation => change.rotate(count)?,
     }
-    let density = |interval| link.timing().relative_density(interval);
-    let ratios =
-        change.draw.intervals().zip(now.intervals()).map(|(new, old)| density(new) / density(old));
-    let levels = change.draw.symbols.iter().zip(&now.symbols);
-    let chances = levels.map(|(new, old)| link.chance(new.level) / link.chance(old.level));
-    let prior_ratio =
-        Some(ratios.chain(chances).product::<f64>()).filter(|ratio| ratio.is_finite())?;
+    let ratios = laws.densities(&change.draw).zip(laws.densities(now)).map(|(new, old)| new / old);
+    let prior_ratio = Some(ratios.product::<f64>()).filter(|ratio| ratio.is_finite())?;
     let aim = match kind {
         Move::NearNoise | Move::ShiftNoise | Move::Start | Move::Interval => Aim::Error,
         Move::Level => Aim::Trouble,

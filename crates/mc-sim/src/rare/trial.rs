@@ -9,6 +9,7 @@ use rand::RngExt;
 use rand_pcg::Pcg64Mcg;
 
 use super::draw::{Draw, Playback};
+use super::laws::Laws;
 use super::moves::{self, Aim, Proposal, Reach};
 use crate::experiment::station::Station;
 use crate::statistics::tally::Outcome;
@@ -77,7 +78,7 @@ impl<'a> Trial<'a> {
     /// A random block from each stream, if it errs.
     pub fn fresh(
         &mut self,
-        stretch: f64,
+        laws: &Laws,
         rngs: &mut [Pcg64Mcg],
     ) -> Result<Vec<Option<Errored>>, Error> {
         let (link, data_bits) = (
@@ -87,22 +88,22 @@ impl<'a> Trial<'a> {
         let mut draws: Vec<Draw> =
             rngs.iter_mut().map(|rng| Draw::new(link, data_bits, rng)).collect();
         let cases = draws.iter_mut().zip(rngs).map(|(draw, rng)| Case { draw, until: None, rng });
-        let verdicts = self.judge(cases, stretch)?;
+        let verdicts = self.judge(cases, laws)?;
         Ok(draws.into_iter().zip(verdicts).map(|(draw, verdict)| verdict.errored(draw)).collect())
     }
 
-    /// Each block, if it also errs at this `stretch`.
+    /// Each block, if it also errs under these `laws`.
     pub fn carry(
         &mut self,
         group: &[Errored],
-        stretch: f64,
+        laws: &Laws,
         rngs: &mut [Pcg64Mcg],
     ) -> Result<Vec<Option<Errored>>, Error> {
         let mut group = group.to_vec();
         let cases = group.iter_mut().zip(&mut *rngs);
         let mut verdicts = self.judge(
             cases.map(|(Errored { draw, trouble }, rng)| Case { draw, until: *trouble, rng }),
-            stretch,
+            laws,
         )?;
         // One that has lost its error may have a later one.
         let (mut open, mut cases) = (Vec::new(), Vec::new());
@@ -112,7 +113,7 @@ impl<'a> Trial<'a> {
                 cases.push(Case { draw: &mut errored.draw, until: None, rng });
             }
         }
-        for (first, second) in open.into_iter().zip(self.judge(cases, stretch)?) {
+        for (first, second) in open.into_iter().zip(self.judge(cases, laws)?) {
             *first = second;
         }
         Ok(group
@@ -126,13 +127,14 @@ impl<'a> Trial<'a> {
     pub fn step(
         &mut self,
         group: &mut [Errored],
-        stretch: f64,
+        laws: &Laws,
         rngs: &mut [Pcg64Mcg],
     ) -> Result<(), Error> {
         let propose = |(now, rng): (&'_ Errored, &mut Pcg64Mcg)| {
             moves::propose(
                 self.experiment,
                 self.reach,
+                laws,
                 &now.draw,
                 now.trouble.map(|at| at.symbol),
                 rng,
@@ -145,7 +147,7 @@ impl<'a> Trial<'a> {
                 let Proposal { draw, aim, .. } = proposal.as_mut()?;
                 Some(Case { draw, until: now.trouble.filter(|_| *aim == Aim::Error), rng })
             });
-        let verdicts = self.judge(cases, stretch)?;
+        let verdicts = self.judge(cases, laws)?;
         let proposed =
             group.iter_mut().zip(proposals).filter_map(|(now, proposal)| Some((now, proposal?)));
         for ((now, Proposal { draw, aim, .. }), Verdict { errors, trouble }) in
@@ -172,13 +174,17 @@ impl<'a> Trial<'a> {
     ) -> Result<Vec<Errors>, Error> {
         let mut draws: Vec<Draw> = group.iter().map(|errored| errored.draw.clone()).collect();
         let cases = draws.iter_mut().zip(rngs).map(|(draw, rng)| Case { draw, until: None, rng });
-        Ok(self.judge(cases, 1.0)?.iter().map(|verdict| verdict.errors).collect())
+        Ok(self
+            .judge(cases, &Laws::new(self.experiment, 1.0)?)?
+            .iter()
+            .map(|verdict| verdict.errors)
+            .collect())
     }
 
     fn judge<'c>(
         &mut self,
         cases: impl IntoIterator<Item = Case<'c>>,
-        stretch: f64,
+        laws: &Laws,
     ) -> Result<Vec<Verdict>, Error> {
         let Self { experiment, station, block, blocks, .. } = self;
         let (mut verdicts, mut waiting) = (Vec::new(), VecDeque::new());
@@ -192,7 +198,7 @@ impl<'a> Trial<'a> {
                 block,
                 draw,
                 given_levels: &experiment.given_levels(&data)?,
-                stretch: stretch as f32,
+                laws,
                 rng,
             };
             (0..=experiment.wanted_symbols()).for_each(|_| playback.send_next());

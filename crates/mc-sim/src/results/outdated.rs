@@ -22,7 +22,13 @@ impl Results {
     /// A warning of that. A scenario with a user's own parts can be judged only by the plan that has them.
     pub(super) fn outdated(&self) -> Option<String> {
         let is_marked = self.points.iter().any(|point| point.revision >= LATEST);
-        let from_scenario = || Scenario::parse(&self.scenario).ok()?.plan().ok()?.outdated(self);
+        let is_rare = self.points.iter().any(|point| point.stop.rare.is_some());
+        let from_scenario = || match Scenario::parse(&self.scenario).ok()?.plan() {
+            Ok(plan) => plan.outdated(self),
+            Err(cause) => is_rare.then(|| {
+                format!("an earlier release made these results, which may be far too low: {cause}")
+            }),
+        };
         let remark = self
             .known_outdated
             .0

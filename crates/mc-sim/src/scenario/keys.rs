@@ -86,7 +86,7 @@ pub(super) const TOP: &[Key] = &[
     key("training_symbols", Whole(100.0, 1e9), "80000", "The symbols used to tune thresholds, filters and the decoder; they do not count in the results"),
     key("sequence_beam", Number(PLAIN, 1.0, 1e3), "10", "How far behind the best, in nats, the sequence receiver drops a path"),
     key("sequence_delay", Whole(1.0, 1e3), "e.g. 4", "How many of the longest intervals the sequence receiver waits before it decides; from 4 to 24 or more, by the link, if not given"),
-    key("sequence_histories", Whole(1.0, 1e5), "e.g. 128", "The most rival histories that the sequence receiver keeps for a symbol; if not given, one where pulses are short, and else 128 with a steady clock or 256"),
+    key("sequence_histories", Whole(1.0, 1e5), "e.g. 256", "The most rival histories that the sequence receiver keeps for a symbol; if not given, 64 with a steady clock and else 48, or one for each start where pulses are short"),
     key("sequence_start", Choice(&["known", "unknown"]), "known", "Whether the sequence receiver is told that the first symbol comes one interval after time zero"),
     key("code", Choice(&["none", "marker", "marker-ldpc"]), "none", "none, marker (Table II) or marker-ldpc"),
     key("marker", Bits, "100", "The marker of the marker code"),

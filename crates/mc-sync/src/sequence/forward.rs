@@ -10,10 +10,10 @@ mod screen;
 use mc_signal::Link;
 use mc_simd::TILE;
 
-use super::lattice::{Lattice, ORIGIN};
+use super::lattice::{Lattice, ORIGIN, Spans};
 use super::likelihood::{PathMean, Undecided};
 use super::prior::Prior;
-use super::{Decided, Pass, Settings};
+use super::{Decided, Pass, Settings, counts_symbols};
 use crate::kernels::correlator::Correlator;
 use crate::kernels::leader::WIDTH;
 use crate::{Error, Samples};
@@ -66,6 +66,8 @@ pub(super) struct ForwardPass {
     /// One for each size of A above zero, and last, one for B.
     correlators: Vec<SizedCorrelator>,
     lattice: Lattice,
+    /// For decisions that follow the count of the symbols.
+    spans: Option<Spans>,
     live: Vec<Live>,
     /// Whether the transmission may not have begun.
     silent: bool,
@@ -114,6 +116,8 @@ impl ForwardPass {
             molecules: responses.iter().map(|response| PathMean::new(response)).collect(),
             correlators,
             lattice: Lattice::default(),
+            spans: counts_symbols(link)
+                .then(|| Spans::new(link.timing(), link.a().sample_interval(), &prior)),
             live: Vec::new(),
             silent: false,
             followed: None,
@@ -246,9 +250,10 @@ impl Pass for ForwardPass {
         self.lattice.weigh(&self.weighted);
         self.followed = None;
         self.molecules.iter_mut().for_each(|molecule| molecule.forget_before(now));
-        while let Some(decided @ Decided { start, level, .. }) =
-            self.lattice.decide(until, tolerance, longest, self.levels.len())
-        {
+        while let Some(decided @ Decided { start, level, .. }) = match self.spans {
+            Some(spans) => self.lattice.decide_by_count(until, spans),
+            None => self.lattice.decide(until, tolerance, longest, self.levels.len()),
+        } {
             for (molecule, size) in
                 self.molecules.iter_mut().zip(self.levels[usize::from(level)].sizes)
             {
@@ -258,8 +263,9 @@ impl Pass for ForwardPass {
             }
             report(decided);
         }
-        self.lattice.close_before(until.saturating_sub(delay + longest));
-        let dropped = self.lattice.shrink(longest);
+        let memory = self.spans.map_or(longest, Spans::memory);
+        self.lattice.close_before(until.saturating_sub(delay + memory));
+        let dropped = self.lattice.shrink(memory);
         self.live.iter_mut().for_each(|live| live.node = live.node.saturating_sub(dropped));
     }
 

@@ -49,6 +49,8 @@ pub(super) struct Lattice {
     open: usize,
     /// The first sample that they leave open.
     open_from: usize,
+    /// The first at which a symbol is another than the last that was decided.
+    undecided_from: usize,
     /// That of the last decision.
     last_start: Option<usize>,
 }
@@ -59,6 +61,7 @@ impl Lattice {
         self.nodes.push(Node { claim: 1.0, ..Node::default() });
         self.edges.clear();
         (self.open, self.open_from, self.last_start) = (1, 0, None);
+        self.undecided_from = 0;
     }
 
     /// Adds a node, given the share of its probability that each predecessor brings.
@@ -83,7 +86,7 @@ impl Lattice {
     pub fn path(&self, node: usize) -> impl Iterator<Item = (usize, u8)> {
         let ancestors = std::iter::successors(Some(node), |&node| Some(self.nodes[node].parent));
         ancestors
-            .take_while(|&node| node >= self.open)
+            .take_while(|&node| node >= self.open && self.nodes[node].start >= self.undecided_from)
             .map(|node| (self.nodes[node].start, self.nodes[node].level))
     }
 

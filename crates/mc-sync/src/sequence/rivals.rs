@@ -26,7 +26,7 @@ use self::lane::{Bins, Lane};
 use self::thinning::{Candidate, Thinning};
 use self::ticks::Ticks;
 use self::witness::{Agreement, Witness};
-use super::lattice::{Lattice, ORIGIN, Spans};
+use super::lattice::{Lattice, ORIGIN};
 use super::prior::Prior;
 use super::{Decided, Pass, Settings};
 use crate::{Error, Samples};
@@ -323,7 +323,7 @@ impl Pass for RivalPass {
     }
 
     fn decide(&mut self, _now: usize, until: usize, delay: usize, report: &mut dyn FnMut(Decided)) {
-        let spans @ Spans { longest, .. } = self.ticks.spans;
+        let spans = self.ticks.spans;
         self.shares.clear();
         self.shares.extend(self.live.iter().map(|live| (live.node, live.outlook)));
         self.lattice.weigh(&self.shares);
@@ -332,8 +332,8 @@ impl Pass for RivalPass {
             self.decided.extend((decided.start >= oldest).then_some(decided));
             report(decided);
         }
-        self.lattice.close_before(until.saturating_sub(delay + longest + spans.kept));
-        let dropped = self.lattice.shrink(2 * longest);
+        self.lattice.close_before(until.saturating_sub(delay + spans.memory()));
+        let dropped = self.lattice.shrink(spans.memory());
         self.live.iter_mut().for_each(|live| live.node = live.node.saturating_sub(dropped));
     }
 

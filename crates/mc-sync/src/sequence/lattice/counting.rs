@@ -1,4 +1,4 @@
-//! Decisions among rival histories. They follow which symbol is the next, and leave all levels open.
+//! Decisions that follow which symbol is the next, and leave all levels open.
 //!
 //! The k-th decision is the likeliest level of the k-th symbol, which gives the fewest wrong bits. After a slip
 //! that could have gone either way, that would blur all later symbols. So the paths on which the symbol
@@ -6,18 +6,39 @@
 
 use std::ops::Range;
 
-use mc_signal::Alphabet;
+use mc_signal::internal::TimingInternals;
+use mc_signal::{Alphabet, Seconds, Timing};
 
 use super::{DOUBT, Decided, Lattice, Node};
+use crate::sequence::prior::Prior;
+
+/// A path is given up if its symbol lies this many intervals from the median.
+const KEPT_SYMBOLS: f64 = 0.9;
 
 /// In ticks.
 #[derive(Clone, Copy, Debug)]
 pub struct Spans {
     /// A path is given up if its symbol lies further than this from the median.
-    pub kept: usize,
+    kept: usize,
     /// Half of T_min. Starts that lie closer count as one symbol.
-    pub alike: f64,
-    pub longest: usize,
+    alike: f64,
+    longest: usize,
+}
+
+impl Spans {
+    pub fn new(timing: &Timing, tick: Seconds, prior: &Prior) -> Self {
+        let kept = (KEPT_SYMBOLS * timing.nominal().0 / tick.0) as usize;
+        Self {
+            kept: if timing.is_steady() { prior.tolerance() } else { kept },
+            alike: timing.shortest().0 / tick.0 / 2.0,
+            longest: prior.longest,
+        }
+    }
+
+    /// How far back from an open node a decision may look.
+    pub fn memory(self) -> usize {
+        self.longest + self.kept
+    }
 }
 
 impl Lattice {
@@ -50,7 +71,7 @@ impl Lattice {
             let stands = kept.contains(&index) && node.next > 0.0;
             node.claim = if stands { (node.next / total / node.posterior).min(1e100) } else { 0.0 };
         }
-        self.last_start = Some(start);
+        (self.last_start, self.undecided_from) = (Some(start), start + spans.alike as usize + 1);
         self.close_before(self.nodes[kept.start].start + 1);
         Some(Decided { start, level, probability: self.chance_near(start, level, spans.alike) })
     }

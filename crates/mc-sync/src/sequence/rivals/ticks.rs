@@ -14,9 +14,7 @@ const DEVIATIONS: f64 = 1.5;
 const TICKS: [f64; 2] = [8.0, 64.0];
 const MOST_CHOICES: f64 = 20.0;
 /// The histories that a step keeps unless told otherwise: with a steady clock, and with any other.
-const HISTORIES: [usize; 2] = [128, 256];
-/// Decisions give up a path whose symbol lies this many intervals from the median.
-const KEPT_SYMBOLS: f64 = 0.9;
+const HISTORIES: [usize; 2] = [64, 48];
 
 #[derive(Clone, Debug)]
 pub(super) struct Ticks {
@@ -67,15 +65,7 @@ impl Ticks {
             tick,
             samples,
             per_symbol: per_symbol as usize,
-            spans: Spans {
-                kept: if timing.is_steady() {
-                    prior.tolerance()
-                } else {
-                    (KEPT_SYMBOLS * per_symbol) as usize
-                },
-                alike: law.shortest().0 / tick.0 / 2.0,
-                longest: prior.longest,
-            },
+            spans: Spans::new(law, tick, &prior),
             prior,
             wander: wander * per_symbol,
             // Rounding to a grid has a variance of a twelfth of its step squared.
