@@ -48,7 +48,7 @@ for part in "$@"; do
         timed "the default figures" "$target/release/xtask" figures --out "$scratch/figures"
         ;;
     scaling) ratios threads scaling ;;
-    receivers) ratios searches levels refined ;;
+    receivers) ratios searches levels histories refined ;;
     rare) ratios rare ;;
     codes) cargo bench --quiet --bench code ;;
     recordings)

@@ -180,6 +180,30 @@ fn levels() {
     );
 }
 
+/// The search with rival histories, against the narrow one at the paper's settings.
+fn histories() {
+    const BLOCKS: u64 = 200;
+    let absorbing = "framework = 'ook'\nmolecules = 3000\nnoise = 1\nsymbol_interval = 0.03\nsample_interval = 0.01\n\
+        channel = { model = 'absorbing', diffusion = 7.94e-11, radius = 5e-6, distance = 1e-5 }";
+    let sequence = |link: &str| job(&format!("scheme = 'sequence'\n{link}"), BLOCKS, 1);
+    let [narrow, wide, steady, irregular] = race(
+        5,
+        [
+            &mut sequence("snr_db = 3"),
+            &mut sequence("snr_db = 3\nsequence_histories = 48"),
+            &mut sequence(&format!("alpha = 0\n{absorbing}")),
+            &mut sequence(&format!("alpha = 0.1\n{absorbing}")),
+        ],
+    );
+    println!("a block for sequence at the paper's settings: {:.0} us", narrow * 1e6 / BLOCKS as f64);
+    println!(
+        "  with rival histories: {:.1} times; under strong interference: {:.1} times if steady, {:.1} at alpha 0.1",
+        wide / narrow,
+        steady / narrow,
+        irregular / narrow
+    );
+}
+
 fn refinement() {
     for (framework, snr) in [(1, 3), (1, 10), (1, 20), (2, 3), (2, 10), (2, 20)] {
         let decoding = |scheme: &str| {
@@ -271,6 +295,7 @@ fn main() {
         ("scaling", memory_and_length),
         ("searches", searches),
         ("levels", levels),
+        ("histories", histories),
         ("refined", refinement),
         ("rare", rare_errors),
         ("recordings", recordings),

@@ -196,3 +196,40 @@ def test_one_recording_is_the_commands(command):
     )
     assert (mcsync.read("trace.csv").values == sent.counts[0]).all()
     assert sent.bits.tolist() == [0, 1, 1, 0]
+
+
+class Thrice:
+    """Sends each bit three times, and takes the majority."""
+
+    data_bits, frame_bits = 1, 3
+
+    def encode(self, data):
+        return np.repeat(data, 3)
+
+    def decode(self, bits, reliabilities):
+        assert len(reliabilities) == len(bits) and reliabilities.min() >= 0.5
+        return bits[: len(bits) // 3 * 3].reshape(-1, 3).sum(axis=1) >= 2
+
+
+def test_a_code_of_your_own_has_the_ber_of_its_theory():
+    # A 1 is missed with the chance exp(-1), and a 0 never.
+    link = {"framework": "ook", "alpha": 0, "symbol_interval": 1, "samples_per_symbol": 1}
+    link |= {"molecules": 1, "noise": 0, "channel": {"pulse_times": [1, 2], "pulse_values": [1, 0]}}
+    results = mcsync.run(
+        **link, scheme="sequence", code=Thrice(), errors_by_bit=True, blocks=1500, training_symbols=100
+    )
+    missed = np.exp(-1)
+    assert results["ber"][0] == pytest.approx((3 * missed**2 - 2 * missed**3) / 2, rel=0.1)
+    assert results["error_rate_of_ones"][0] == pytest.approx(missed, rel=0.05)
+    assert 'code = "thrice"' in results.scenario_text
+
+
+def test_a_faulty_code_is_named():
+    class Wrong(Thrice):
+        def decode(self, bits, reliabilities):
+            return [0.5]
+
+    with pytest.raises(mcsync.PartError, match="decode of wrong"):
+        mcsync.run(scheme="ml", code=Wrong(), blocks=2, training_symbols=100)
+    with pytest.raises(mcsync.SettingError, match="data_bits, frame_bits"):
+        mcsync.run(code=Thrice)

@@ -153,3 +153,20 @@ def test_the_command_has_its_exit_codes_and_writes_jobs_that_start_it(program, c
     assert command("--version").split() == ["mcsync", mcsync.__version__]
     subprocess.run([*module, "slurm", "--shards", "2"], check=True)
     assert f"MCSYNC='{program}'" in Path("slurm/array.sbatch").read_text()
+
+
+def test_a_plot_takes_its_axes_by_name():
+    results = mcsync.run(
+        framework="ook",
+        alpha=0,
+        scheme="genie",
+        molecules=[10, 100, 1000],
+        noise=[4, 5],
+        information=True,
+        blocks=20,
+    )
+    _, axes = results.plot("information_rate")
+    assert (axes[0].get_xscale(), axes[0].get_yscale()) == ("log", "linear")
+    _, axes = results.plot("fer", x="noise")
+    assert len(axes) == 3 and axes[0].get_xlabel() == "noise"
+    assert mcsync.run(words=[[0, 1], [1, 0]], alpha=0, blocks=5)["code_rate"][0] == 0.5

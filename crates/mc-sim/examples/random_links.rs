@@ -15,15 +15,13 @@ fn main() -> Result<(), Box<dyn Error>> {
         |place, default| std::env::args().nth(place).map_or(Ok(default), |word| word.parse());
     let (seeds, blocks) = (number(1, 0)?..number(2, 300)?, number(3, 200)?);
     let judge = |seed: u64| {
-        let t0 = std::time::Instant::now();
         let scenario = random_link::scenario(seed);
         let verdict = random_link::judge(&scenario, blocks)?;
         let rates: Vec<String> =
             verdict.rates.iter().map(|(name, ber)| format!("{name} {:.4}", ber.value)).collect();
         let settings: Vec<&str> =
             scenario.lines().filter(|line| !line.starts_with("scheme")).collect();
-        if true {
-            print!("{:.1}s ", t0.elapsed().as_secs_f64());
+        if !verdict.faults.is_empty() {
             println!(
                 "{seed}: {}; {}; {:.0} errors expected and {} made, {:.1} and {} among the sure; {}",
                 verdict.faults.join(", "),

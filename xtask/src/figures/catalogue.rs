@@ -54,7 +54,7 @@ pub struct Entry {
     pub draw: fn(&Runs) -> Result<(Figure, Table)>,
 }
 
-pub static FIGURES: [Entry; 13] = [
+pub static FIGURES: [Entry; 14] = [
     Entry {
         name: "fig3",
         caption: "Figure 3. One block with the bits 1, 1, 0, 0, 1: the counts, and each scheme's metric with its estimates. Dotted lines are the true starts.",
@@ -105,12 +105,18 @@ pub static FIGURES: [Entry; 13] = [
     },
     Entry {
         name: "sequence",
-        caption: "Beyond the paper: the sequence receiver, the paper's ML scheme and the perfect bound.",
+        caption: "Beyond the paper: the sequence receiver, the paper's ML scheme and perfect synchronization.",
         sources: &[
             source!("sequence-snr", 4.1, EXTRA_BLOCKS, 1),
             source!("sequence-alpha", 4.4, EXTRA_BLOCKS, 1),
         ],
         draw: curves::sequence,
+    },
+    Entry {
+        name: "clock",
+        caption: "Beyond the paper: what a wandering clock costs the usual receivers, with on-off keying, an absorbing sphere and blocks of 50 symbols.",
+        sources: &[source!("clock", 150.0, EXTRA_BLOCKS, 20)],
+        draw: curves::clock,
     },
     Entry {
         name: "codes",
@@ -125,8 +131,8 @@ pub static FIGURES: [Entry; 13] = [
         name: "levels",
         caption: "Beyond the paper: four levels against two under Framework 1, at the same bit rate and the same mean number of molecules a bit.",
         sources: &[
-            source!("levels-2", 4.0, EXTRA_BLOCKS, 10),
-            source!("levels-4", 8.0, EXTRA_BLOCKS, 10),
+            source!("levels-2", 60.0, EXTRA_BLOCKS, 25),
+            source!("levels-4", 120.0, EXTRA_BLOCKS, 25),
         ],
         draw: curves::levels,
     },

@@ -145,6 +145,15 @@ pub fn sequence(runs: &Runs) -> Drawing {
     Ok((Figure::new("", 2, panels), runs.summaries(&["sequence-snr", "sequence-alpha"])))
 }
 
+pub fn clock(runs: &Runs) -> Drawing {
+    let curves = against(&runs.rows("clock").0, "alpha", 1.0, Tally::ber);
+    let panel = with_curves(Panel::new("", "Interval variability α", "BER"), curves);
+    Ok((
+        Figure::new("", 1, [panel]).with_panel_size(640, 440),
+        runs.results["clock"].summary_table(),
+    ))
+}
+
 pub fn codes(runs: &Runs) -> Drawing {
     let panel = |(scheme, title)| {
         let (short, long) =

@@ -35,7 +35,9 @@ when each symbol starts and what its bit is. Settings that are not shown are tho
 <dt>PO<dd>Peak observation: takes the largest count as the peak of the pulse.
 <dt>TT<dd>Threshold trigger: starts a symbol when a count reaches a threshold.
 <dt>Sequence<dd>A receiver beyond the paper, which weighs the starts and bits of many symbols together.
-<dt>Perfect sync<dd>A bound, not a receiver: it is told the true starts.
+<dt>Perfect sync<dd>The paper's detector, told the true starts.
+<dt>Genie bound<dd>The fewest errors possible: it is told all starts and all other bits.
+<dt>Fixed threshold, adaptive threshold, difference, least squares<dd>The usual receivers, which trust the nominal clock.
 <dt>α (alpha)<dd>How irregular the transmitter is. The time between two starts lies within α times its mean of that mean.
 <dt>β (beta)<dd>The share of the transmitter's molecules that are of type A.
 <dt>SNR<dd>The signal-to-noise ratio: 10 log₁₀ of a pulse's peak count over the mean count of the noise, in dB.

@@ -165,3 +165,20 @@ fn a_generated_trace_carries_its_truth() {
         counts[..=20].iter().all(|&count| count == 0.0) && counts[22] > 800.0 && counts[62] < 100.0
     );
 }
+
+#[test]
+fn a_plot_takes_its_axes_by_name_and_a_sweep_over_decades_is_logarithmic() {
+    let lab = Lab::new();
+    lab.ok("run --framework ook --alpha 0 --scheme genie --molecules 10,100,1000 --noise 4,5 --information --blocks 20 --out r");
+    let has_decades = |file: &str| lab.read(file).contains("10²");
+    assert!(has_decades("r/ber.svg") && has_decades("r/information_rate.svg"));
+    lab.ok("plot r --x noise --y error_rate_of_ones");
+    let svg = lab.read("r/error_rate_of_ones.svg");
+    assert!(
+        svg.contains("molecules = 100")
+            && svg.contains("Error rate of ones")
+            && !svg.contains("10²")
+    );
+    lab.refuses("plot r --x alpha", &["alpha", "molecules, noise, symbol"]);
+    lab.refuses("plot r --y edit_rate", &["edit_rate", "information_rate"]);
+}

@@ -119,3 +119,43 @@ fn rare_results_open_whole_and_their_checkpoint_ends_the_same() {
         );
     }
 }
+
+fn saved_as(lab: &Lab, folder: &str, results: &str) {
+    std::fs::create_dir(lab.path(folder)).unwrap();
+    lab.write(&format!("{folder}/results.json"), results);
+}
+
+#[test]
+fn results_that_have_been_corrected_open_with_a_warning_and_mix_with_nothing() {
+    const CHECKPOINT: &str = include_str!("../data/format-2/outdated/checkpoint.json");
+    let lab = Lab::new();
+    lab.write("scenario.toml", include_str!("../data/format-2/outdated/scenario.toml"));
+    saved_as(&lab, "whole", include_str!("../data/format-2/outdated/results.json"));
+    let (table, warnings) = lab.both("run scenario.toml --out whole --csv");
+    assert_has_the_columns_of(include_str!("../data/format-2/outdated/results.csv"), &table);
+    for warnings in [warnings, lab.both("plot whole").1] {
+        assert!(
+            warnings.contains("perfect, sequence on this link have been corrected"),
+            "{warnings}"
+        );
+    }
+
+    saved_as(&lab, "begun", CHECKPOINT);
+    lab.refuses("run scenario.toml --blocks 100000000 --out begun", &["corrected", "new folder"]);
+    assert_eq!(lab.read("begun/results.json"), CHECKPOINT);
+
+    saved_as(&lab, "old", include_str!("../data/format-2/outdated/shard.json"));
+    let warnings = lab.both("run scenario.toml --shard 1/2 --out new").1;
+    assert!(!warnings.contains("corrected"), "{warnings}");
+    lab.refuses("merge new old", &["old is from an earlier release"]);
+}
+
+#[test]
+fn results_with_an_information_rate_open_whole() {
+    let lab = Lab::new();
+    lab.write("scenario.toml", include_str!("../data/format-2/information/scenario.toml"));
+    saved_as(&lab, "saved", include_str!("../data/format-2/information/results.json"));
+    let (table, warnings) = lab.both("run scenario.toml --out saved --csv");
+    assert_has_the_columns_of(include_str!("../data/format-2/information/results.csv"), &table);
+    assert!(!warnings.contains("corrected"), "{warnings}");
+}

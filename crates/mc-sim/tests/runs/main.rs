@@ -3,9 +3,11 @@
 mod batches;
 mod levels;
 mod own_types;
+mod random_link;
 mod rare;
 mod reference;
 mod scenarios;
+mod steady;
 mod timing;
 
 use mc_sim::{Plan, Results, Scenario};

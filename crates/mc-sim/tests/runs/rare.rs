@@ -66,6 +66,12 @@ fn levels_codes_and_other_laws_agree_with_plain_runs() {
     for setting in [
         "scheme = 'ml'\nlevels = 4\nsnr_db = 11\nrelease_variation = 0.03",
         "scheme = 'ml'\nnoise = 0.5\nsnr_db = 10.5\ninterval_law = 'gamma'",
+        // In each of the next four, one source of chance other than the noise causes the errors.
+        "scheme = 'perfect'\nsnr_db = 15\nrelease_variation = 0.28",
+        "framework = 2\nscheme = 'tt'\ntt_threshold = 0.5\ntt_dwell = '1.3ms'\nsnr_db = 15\ninterval_law = 'normal'\nalpha = 0.6\ninterval_deviation = 0.115",
+        "framework = 'ook'\nalpha = 0\nscheme = 'threshold'\nthreshold = 300\nsnr_db = 12\none_chance = 0.02\nsymbol_interval = '0.5ms'",
+        "framework = 'ook'\nalpha = 0\nscheme = 'perfect'\nmolecules = 140\nnoise = 1\nsymbol_interval = '8ms'\nsample_interval = '2ms'\n\
+         channel = { model = 'passive', diffusion = 1e-10, radius = '5um', distance = '100um', flow = 1e-3 }",
         "scheme = 'po'\ncode = 'marker'\nsnr_db = 7.3",
         "scheme = 'limit'\nframework = 'ook'\ninterval_law = 'fixed'\nsnr_db = 2\nsymbols = 3\nbits = '1'",
     ] {

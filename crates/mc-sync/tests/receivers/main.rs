@@ -3,6 +3,7 @@
 mod edges;
 mod invariants;
 mod oracles;
+mod overlap;
 mod refined;
 mod sequence;
 
