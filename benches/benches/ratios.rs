@@ -195,7 +195,10 @@ fn histories() {
             &mut sequence(&format!("alpha = 0.1\n{absorbing}")),
         ],
     );
-    println!("a block for sequence at the paper's settings: {:.0} us", narrow * 1e6 / BLOCKS as f64);
+    println!(
+        "a block for sequence at the paper's settings: {:.0} us",
+        narrow * 1e6 / BLOCKS as f64
+    );
     println!(
         "  with rival histories: {:.1} times; under strong interference: {:.1} times if steady, {:.1} at alpha 0.1",
         wide / narrow,

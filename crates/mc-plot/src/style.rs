@@ -17,7 +17,7 @@ const SCHEMES: [(&str, &str, &str, MarkerShape); 14] = [
     ("threshold", "Fixed threshold", "#661100", MarkerShape::Square),
     ("adaptive", "Adaptive threshold", "#117733", MarkerShape::Diamond),
     ("difference", "Difference", "#A6761D", MarkerShape::Triangle),
-    ("linear", "Least squares", "#44AA99", MarkerShape::Circle),
+    ("linear", "Linear (least squares)", "#44AA99", MarkerShape::Circle),
     ("genie", "Genie bound", "#999999", MarkerShape::Hexagon),
     ("limit", "Timing limit", "#777777", MarkerShape::Star),
 ];

@@ -6,8 +6,9 @@
 use mc_signal::internal::{LinkInternals, ResponseInternals};
 use mc_signal::{Framework, Link, Response, Seconds};
 
-/// A pulse needs no flight if it peaks within this share of a symbol, or within this many samples.
-const EARLY_SHARE: f64 = 0.25;
+/// A pulse needs no flight if it peaks within this share of a symbol, or within both this many samples and the
+/// larger share.
+const EARLY_SHARES: [f64; 2] = [0.25, 0.5];
 const EARLY_SAMPLES: f64 = 2.0;
 /// The flights that are tried, and the samples that judge each, lie about this many to a symbol.
 const POINTS_A_SYMBOL: f64 = 32.0;
@@ -38,12 +39,14 @@ impl Arrival {
     fn new(response: &Response, interval: Seconds, mean_size: f64) -> Self {
         let (period, rise) =
             ((interval.0 / response.sample_interval().0).max(1.0), response.rise());
-        if rise <= (EARLY_SHARE * period).max(EARLY_SAMPLES) {
+        if rise <= EARLY_SAMPLES.clamp(EARLY_SHARES[0] * period, EARLY_SHARES[1] * period)
+            || rise <= 1.0
+        {
             return Self { response: response.clone(), flight: 0 };
         }
         let pulse = response.whole_lags((rise + period) as usize + 2);
         let stride = (period / POINTS_A_SYMBOL).ceil() as usize;
-        let flights = (0..=(rise - 1.0) as usize).step_by(stride);
+        let flights = (0..rise.ceil() as usize).step_by(stride);
         let merits: Vec<f64> =
             flights.map(|flight| merit(&pulse, response.noise(), period, flight, stride)).collect();
         let best = merits.iter().copied().fold(0.0, f64::max);

@@ -7,6 +7,8 @@ use crate::{Error, MEAN_FLOOR, Receiver, Samples, Symbol};
 /// symbols after it has fallen to half.
 const LEFT_OUT: f64 = 1e-3;
 const MOST_SYMBOLS: f64 = 200.0;
+/// Scores this close are a tie, which the higher level wins. Their rounding depends on the true level, and must not decide.
+const TIE: f64 = 1e-3;
 
 /// The least error rate that any receiver can have.
 ///
@@ -171,7 +173,8 @@ impl Receiver for Genie {
             }
         }
         self.next += 1;
-        let (level, best) = (0..).zip(&scores).max_by(|a, b| a.1.total_cmp(b.1))?;
+        let best = scores.iter().copied().fold(f64::MIN, f64::max);
+        let level = scores.iter().rposition(|score| best - score < TIE)? as u8;
         let odds: f64 = scores.iter().map(|score| (score - best).exp()).sum();
         Some(Symbol::of_level(release.start, level).with_reliability(odds.recip()))
     }

@@ -115,7 +115,7 @@ pub static FIGURES: [Entry; 14] = [
     Entry {
         name: "clock",
         caption: "Beyond the paper: what a wandering clock costs the usual receivers, with on-off keying, an absorbing sphere and blocks of 50 symbols.",
-        sources: &[source!("clock", 150.0, EXTRA_BLOCKS, 20)],
+        sources: &[source!("clock", 250.0, EXTRA_BLOCKS, 40)],
         draw: curves::clock,
     },
     Entry {

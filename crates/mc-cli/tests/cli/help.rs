@@ -42,7 +42,11 @@ fn a_help_shows_the_keys_that_apply_and_the_others_still_work() {
     let lab = Lab::new();
     let run = lab.ok("run --help");
     for key in Scenario::keys() {
-        let flag = format!("--{} <", key.name().replace('_', "-"));
+        let flag = format!(
+            "--{} {}",
+            key.name().replace('_', "-"),
+            if key.is_switch() { "[<" } else { "<" }
+        );
         assert!(run.contains(&flag), "add {} to a group in key_flags.rs", key.name());
     }
     lab.ok("man --out man");

@@ -9,6 +9,8 @@ use crate::experiment::scheme::{Kind, Truth};
 
 /// With fewer samples a symbol, the blind decoder fails on links that it reads from a denser log.
 const AMPLE_SAMPLES: f64 = 3.0;
+/// The share of a pulse's peak that some sample should see.
+const LEAST_SEEN: f64 = 0.5;
 
 /// In the order in which they are reported.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -16,6 +18,7 @@ pub(crate) enum Caution {
     Overlap,
     LongDwell,
     SparseLog,
+    Unsampled,
     WanderingClock,
     Overlapping,
     CodedGenie,
@@ -28,6 +31,7 @@ impl Caution {
             Self::Overlap => "alpha is above 1/3, where ml and lf lose symbols (they assume T_max <= 2 T_min); sequence has no such limit",
             Self::LongDwell => "alpha is so small that the default dwell of tt, the shortest interval, runs into the next symbol and raises its BER; give a shorter tt_dwell, such as 3/4 of the symbol interval",
             Self::SparseLog => "a symbol has under 3 samples, so the edits of blind may show the limit of the logger and not that of the link; shorten sample_interval to tell them apart",
+            Self::Unsampled => "no sample sees the peak of the pulse, so it is weaker than its SNR says; a release adds nothing at its own instant, so a table's first slot belongs at one sample interval, and a narrow pulse needs more samples",
             Self::WanderingClock => "threshold, adaptive, difference and linear trust the nominal clock, but this one is irregular, so their BER grows with the symbols in a block; give alpha = 0 for a steady clock",
             Self::Overlapping => "the pulses overlap, so perfect is no bound: it decides one symbol at a time, and sequence may beat it; the bound is the scheme genie",
             Self::CodedGenie => "genie bounds the errors of the symbols as they are sent, but not those after a code or words",
@@ -67,9 +71,18 @@ impl Experiment {
         let has_genie = is_told(Truth::AllButOneBit);
         // A flight alone is no overlap.
         let lingers =
-            |response: &Response| response.half_fallen() as f64 - response.rise() > samples;
+            |response: &Response| (response.half_fallen() - 1) as f64 - response.rise() > samples;
         let lingers = self.link.responses().iter().any(lingers);
+        // On any other clock, the starts move between the samples.
+        let is_in_step = is_steady && (samples - samples.round()).abs() < 1e-6;
+        let is_unsampled = |response: &Response| {
+            let seen =
+                response.whole_lags(response.half_fallen() + 1).into_iter().fold(0.0, f32::max);
+            response.rise() == 0.0 || f64::from(seen) < LEAST_SEEN * response.peak_count()
+        };
         [
+            (is_in_step && self.link.responses().iter().any(is_unsampled))
+                .then_some(Caution::Unsampled),
             (trusts_clock && !is_steady).then_some(Caution::WanderingClock),
             (is_told(Truth::Starts) && !has_genie && lingers).then_some(Caution::Overlapping),
             (has_genie && self.code.is_some()).then_some(Caution::CodedGenie),

@@ -7,9 +7,13 @@ use crate::{RareStatus, Results};
 const MOST_NAMED: usize = 3;
 
 pub(crate) fn blind_tuning(scheme: &str, place: &str) -> String {
-    let key = if scheme == "threshold" { scheme } else { "tt_threshold" };
+    let [owner, key] = if scheme == "threshold" {
+        ["the scheme of that name", scheme]
+    } else {
+        [scheme, "tt_threshold"]
+    };
     format!(
-        "the threshold of {scheme} was tuned without seeing an error{place}, so another may give a far lower BER; raise training_symbols, or sweep {key}"
+        "the threshold of {owner} was tuned without seeing an error{place}, so another may give a far lower BER; raise training_symbols, or sweep {key}"
     )
 }
 

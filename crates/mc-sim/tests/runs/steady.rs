@@ -145,6 +145,32 @@ fn every_scheme_waits_for_a_pulse_however_late() {
 }
 
 #[test]
+fn at_one_sample_a_symbol_perfect_reads_the_sample_that_holds_the_pulse() {
+    for peak in [0.9, 1.0, 1.9, 2.0, 2.1, 3.9, 4.0, 4.1] {
+        let results = run(&format!(
+            "{STEADY}symbol_interval = 1\nsample_interval = 1\nmolecules = 100\nscheme = 'perfect'\nblocks = 20\n\
+             channel.pulse_times = {:?}\nchannel.pulse_values = [0, 1, 0]",
+            [peak - 0.8, peak, peak + 0.8]
+        ));
+        assert_eq!(results.rows()[0].tally.bit_errors(), 0, "{peak}");
+    }
+    let from_zero = format!(
+        "{STEADY}channel.pulse_times = [0, 5e-5, 1e-4]\nchannel.pulse_values = [1, 0.8, 0]"
+    );
+    assert!(plan(&from_zero).warnings()[0].contains("no sample sees"));
+}
+
+/// Under Framework 2 the two counts are often equal. With Poisson means of 3 and 2, the Skellam law gives 0.331.
+#[test]
+fn genie_does_not_let_the_truth_break_a_tie() {
+    let results = run(
+        "framework = 2\nalpha = 0\nsymbol_interval = 1\nsample_interval = 1\nmolecules = 1\nnoise = 2\nscheme = 'genie'\nblocks = 1000\n\
+         channel.pulse_times = [1, 2]\nchannel.pulse_values = [1, 0]",
+    );
+    assert!(agrees(results.rows()[0].tally.ber(), 0.331));
+}
+
+#[test]
 fn a_trace_holds_every_pulse_that_its_truth_lists() {
     for (flight, samples) in [(0.5, 1), (12.3, 1), (12.3, 7)] {
         let experiment = plan(&format!(
@@ -212,6 +238,7 @@ fn what_cannot_be_right_is_refused_by_name() {
 fn sequence_holds_its_own_on_random_links() {
     for seed in 0..10 {
         let scenario = random_link::scenario(seed);
-        assert_eq!(random_link::judge(&scenario, 25).unwrap().faults, [""; 0], "{scenario}");
+        let verdict = random_link::judge(&scenario, 25).unwrap();
+        assert!(verdict.faults.is_empty(), "{:?} {:?} {scenario}", verdict.faults, verdict.rates);
     }
 }

@@ -5,7 +5,7 @@ use std::ops::Range;
 use mc_signal::internal::{LinkInternals, ResponseInternals, SensorInternals};
 use mc_signal::{Framework, Link, Seconds};
 
-use crate::error::{Error, require};
+use crate::Error;
 use crate::grid::after;
 use crate::{Samples, Symbol};
 
@@ -31,9 +31,10 @@ pub(super) struct Slots {
 
 impl Slots {
     pub fn new(link: &Link) -> Result<Self, Error> {
-        let levels = link.alphabet().values();
-        let allowed = "2 for a receiver that trusts the clock; use sequence or perfect for more";
-        require("the number of levels", levels as f64, levels == 2, allowed)?;
+        if link.alphabet().values() > 2 {
+            let fix = "threshold, adaptive, difference and linear are for two levels; use sequence or perfect for more";
+            return Err(mc_signal::Error::Alphabet(fix.into()).into());
+        }
         let Seconds(interval) = link.timing().nominal();
         let period = interval / link.a().sample_interval().0;
         let flight = |response: &mc_signal::Response| {

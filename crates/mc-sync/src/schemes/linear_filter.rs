@@ -56,9 +56,9 @@ impl LinearFilter {
     /// Framework 2: the larger normalized output gives the start and the bit.
     pub fn joint(windows: Windows, a: &Response, b: &Response) -> Result<Self, Error> {
         a.check_same_sampling(b)?;
-        let scales =
-            inverse_normalizers([a.normalizer(), b.normalizer()])?.map(|scale| scale * scale);
         let [a, b] = [a, b].map(|response| Arrival::of_data(response, windows.0.nominal()));
+        let normalizers = [a.response.normalizer(), b.response.normalizer()];
+        let scales = inverse_normalizers(normalizers)?.map(|scale| scale * scale);
         let search = Filter::new(&windows, &[&a.response, &b.response], scales)?;
         Ok(Self(Scheme::joint(search, a.response.sample_interval(), [a.flight, b.flight])))
     }

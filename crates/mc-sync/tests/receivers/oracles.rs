@@ -1,6 +1,6 @@
 //! Each fast scheme against its plain twin, on links where A and B differ in every respect.
 
-use mc_channel::Geometry;
+use mc_channel::{Geometry, Pulse};
 use mc_signal::Alphabet;
 use mc_sync::plain::{self, Signal};
 use proptest::prelude::*;
@@ -40,7 +40,18 @@ fn settings() -> impl Strategy<Value = Setting> {
         .prop_map(|(molecules, interval, alpha, seed)| Setting { molecules, interval, alpha, seed })
 }
 
+/// A pulse as it is seen after this time in flight.
+#[derive(Debug)]
+struct Arrived(&'static ReactiveReceiver, Seconds);
+
+impl Pulse for Arrived {
+    fn fraction(&self, Seconds(time): Seconds) -> f64 {
+        if time > 1e-6 * DT { self.0.fraction(Seconds(time + self.1.0)) } else { 0.0 }
+    }
+}
+
 struct Case {
+    setting: Setting,
     link: Link,
     sent: Vec<Symbol>,
     trace: Trace,
@@ -66,7 +77,39 @@ impl Case {
             Signal::new(pulse, Seconds(DT), response.molecules(), response.noise(), counts).unwrap()
         };
         let (a, b) = (signal(0, link.a(), trace.a()), signal(1, link.b(), trace.b()));
-        Self { link, sent, trace, a, b }
+        Self { setting, link, sent, trace, a, b }
+    }
+
+    /// Gives the plain schemes the counts and the pulses after their flights.
+    fn on_arrival(self) -> Self {
+        let flights = mc_sync::internal::flights(&self.link);
+        self.after(flights)
+    }
+
+    fn after(self, flights: [usize; 2]) -> Self {
+        let length = self.trace.len() - flights[0].max(flights[1]);
+        let [a, b] = [(self.link.a(), self.trace.a()), (self.link.b(), self.trace.b())];
+        let [a, b] = [(0, a), (1, b)].map(|(index, (response, counts))| {
+            let (pulse, flight) = (&PULSES[self.setting.molecules[index].0].0, flights[index]);
+            let early: f64 = (0..=flight).map(|lag| pulse.fraction(Seconds(lag as f64 * DT))).sum();
+            let share = if index == 1 && self.link.framework() == Framework::Independent {
+                1.0
+            } else {
+                0.5
+            };
+            let noise =
+                response.noise() + share * response.molecules() * early / self.setting.interval;
+            let arrived = Box::leak(Box::new(Arrived(pulse, Seconds(flight as f64 * DT))));
+            Signal::new(
+                arrived,
+                Seconds(DT),
+                response.molecules(),
+                noise,
+                &counts[flight..][..length],
+            )
+            .unwrap()
+        });
+        Self { a, b, ..self }
     }
 
     fn windows(&self) -> Windows {
@@ -133,28 +176,28 @@ proptest! {
 
     #[test]
     fn ml_under_framework_1(setting in settings()) {
-        let case = Case::new(Framework::Independent, setting);
+        let case = Case::new(Framework::Independent, setting).on_arrival();
         let fast = MaximumLikelihood::independent(case.windows(), case.link.b(), case.detector())?;
         case.check(fast, &plain::independent::maximum_likelihood(case.link.timing(), &case.a, &case.b)?);
     }
 
     #[test]
     fn ml_under_framework_2(setting in settings()) {
-        let case = Case::new(Framework::Joint, setting);
+        let case = Case::new(Framework::Joint, setting).on_arrival();
         let fast = MaximumLikelihood::joint(case.windows(), case.link.a(), case.link.b())?;
         case.check(fast, &plain::joint::maximum_likelihood(case.link.timing(), &case.a, &case.b)?);
     }
 
     #[test]
     fn lf_under_framework_1(setting in settings()) {
-        let case = Case::new(Framework::Independent, setting);
+        let case = Case::new(Framework::Independent, setting).on_arrival();
         let fast = LinearFilter::independent(case.windows(), case.link.b(), case.detector())?;
         case.check(fast, &plain::independent::linear_filter(case.link.timing(), &case.a, &case.b)?);
     }
 
     #[test]
     fn lf_under_framework_2(setting in settings()) {
-        let case = Case::new(Framework::Joint, setting);
+        let case = Case::new(Framework::Joint, setting).on_arrival();
         let fast = LinearFilter::joint(case.windows(), case.link.a(), case.link.b())?;
         case.check(fast, &plain::joint::linear_filter(case.link.timing(), &case.a, &case.b)?);
     }
@@ -162,6 +205,10 @@ proptest! {
     #[test]
     fn po_under_framework_1(setting in settings()) {
         let case = Case::new(Framework::Independent, setting);
+        // Its search allows for B's flight by itself.
+        let [flight, _] = mc_sync::internal::flights(&case.link);
+        let shared = flight.min((case.link.b().peak_time().0 / DT) as usize);
+        let case = case.after([flight, shared]);
         let timing = case.link.timing();
         let fast = PeakObservation::independent(timing, case.link.b().peak_time(), case.detector())?;
         case.check(fast, &plain::independent::peak_observation(timing, &case.a, &case.b)?);
@@ -243,7 +290,7 @@ proptest! {
 
     #[test]
     fn the_timing_limit(framework in prop::sample::select(BOTH.to_vec()), setting in settings()) {
-        let Case { link, sent, trace, a, b } = Case::new(framework, setting);
+        let Case { link, sent, trace, a, b, .. } = Case::new(framework, setting);
         let mut block = Block::new(&link, 0);
         sent.iter().for_each(|symbol| block.send_at(symbol.start(), symbol.bit()).unwrap());
         let mut limit = TimingLimit::new(&link).unwrap();

@@ -4,8 +4,9 @@ use proptest::prelude::*;
 use crate::*;
 
 const ALL: [Framework; 3] = [Framework::Independent, Framework::Joint, Framework::OnOff];
-/// Intervals uniform from 4 to 6 samples, between starts rounded to the grid.
-const STEPS: [(usize, f64); 3] = [(4, 0.25), (5, 0.5), (6, 0.25)];
+/// Intervals uniform from 19 to 21 samples, between starts rounded to the grid.
+const STEPS: [(usize, f64); 3] = [(19, 0.25), (20, 0.5), (21, 0.25)];
+const SAMPLES: usize = 92;
 
 /// Every transmission that fits the trace, with its posterior probability.
 fn enumerate(link: &Link, trace: &Trace) -> Vec<(Vec<Symbol>, f64)> {
@@ -50,11 +51,12 @@ fn small_link(framework: Framework, peak: f64, pulse_samples: f64) -> Link {
     let pulse = TabulatedPulse::new([
         (Seconds(DT), 1.0),
         (Seconds(2.0 * DT), 0.4),
+        (Seconds(4.0 * DT), 0.15),
         (Seconds(pulse_samples * DT), 0.0),
     ])
     .unwrap();
     let response = Response::new(&pulse, Seconds(DT), peak, 2.0).unwrap();
-    Link::new(framework, Timing::new(Seconds(5.0 * DT), 0.2).unwrap(), response.clone(), response)
+    Link::new(framework, Timing::new(Seconds(20.0 * DT), 0.05).unwrap(), response.clone(), response)
         .unwrap()
 }
 
@@ -62,14 +64,14 @@ fn small_link(framework: Framework, peak: f64, pulse_samples: f64) -> Link {
 /// with most of the probability was missed.
 fn against_brute_force(link: &Link, beam: f64, seed: u64) -> (f64, bool) {
     let mut block = Block::new(link, seed);
-    let trace = block.observe(23);
-    let trace = Trace::new(&trace.a()[..23], &trace.b()[..23]).unwrap();
+    let trace = block.observe(SAMPLES);
+    let trace = Trace::new(&trace.a()[..SAMPLES], &trace.b()[..SAMPLES]).unwrap();
     let paths = enumerate(link, &trace);
     let got = Sequence::new(link).unwrap().with_beam(beam).unwrap().decode(&trace);
     assert!(got.len() >= 3);
     let gap = |symbol: &Symbol| {
         let exact: f64 =
-            paths.iter().filter(|path| is_near(&path.0, symbol, 1.5)).map(|path| path.1).sum();
+            paths.iter().filter(|path| is_near(&path.0, symbol, 9.5)).map(|path| path.1).sum();
         (symbol.reliability().unwrap() - exact).abs()
     };
     let missed = paths.iter().any(|(path, probability)| {
@@ -83,7 +85,7 @@ proptest! {
 
     #[test]
     fn it_equals_brute_force_when_a_pulse_ends_within_its_symbol(framework in prop::sample::select(ALL.to_vec()), peak in 1.0..12.0, seed: u64) {
-        let link = small_link(framework, peak, 4.0);
+        let link = small_link(framework, peak, 18.0);
         for (beam, tolerance) in [(1000.0, 1e-4), (10.0, 5e-3)] {
             let (gap, missed) = against_brute_force(&link, beam, seed);
             prop_assert!(gap < tolerance && !missed, "{gap}");
@@ -92,13 +94,13 @@ proptest! {
 }
 
 #[test]
-fn merging_paths_costs_little_under_strong_interference() {
+fn one_history_for_each_start_costs_little_under_a_low_tail() {
     for framework in BOTH {
-        let link = small_link(framework, 8.0, 12.0);
+        let link = small_link(framework, 8.0, 60.0);
         let gaps: Vec<f64> = (0..40).map(|seed| against_brute_force(&link, 10.0, seed).0).collect();
         let mean = gaps.iter().sum::<f64>() / 40.0;
         println!("{framework:?}: the worst reliability of a trace is off by {mean:.3} on average");
-        assert!(mean < 0.1);
+        assert!(mean < 0.02);
     }
 }
 

@@ -104,7 +104,7 @@ pub(super) fn decode(
             course.gain_range()
         ));
     }
-    let snr_db = [fit.link.a(), fit.link.b()]
+    let snr_db = [link.a(), link.b()]
         .map(|response| 10.0 * (response.peak_count() / response.noise()).max(1e-10).log10());
     let restored = |symbol: &Symbol| symbol.with_start(counts.restore(symbol.start()));
     let framework = if link.framework() == Framework::Joint { 2 } else { 1 };
