@@ -223,6 +223,7 @@ impl LinkInternals for Link {
         Seconds(self.clock.longest_span(&self.timing, symbols))
     }
 
+    #[inline]
     fn pulse_duration(&self) -> Seconds {
         let samples = self.responses().iter().map(Response::half_fallen).max().unwrap_or(0);
         Seconds(samples as f64 * self.a().sample_interval().0)

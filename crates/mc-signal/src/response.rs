@@ -169,6 +169,7 @@ impl ResponseInternals for Response {
         self.peak.time.0 * self.sample_rate
     }
 
+    #[inline]
     fn half_fallen(&self) -> usize {
         self.half_fallen
     }

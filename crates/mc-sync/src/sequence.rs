@@ -68,7 +68,7 @@ pub struct Sequence {
     finished: bool,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 struct Settings {
     beam: f64,
     unknown_start: bool,
@@ -213,7 +213,9 @@ impl Sequence {
     }
 
     fn with_settings(mut self, settings: Settings) -> Result<Self, Error> {
-        (self.settings, self.pass) = (settings, pass(&self.link, settings)?);
+        if settings != self.settings {
+            (self.settings, self.pass) = (settings, pass(&self.link, settings)?);
+        }
         self.reset();
         Ok(self)
     }

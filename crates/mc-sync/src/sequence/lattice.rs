@@ -45,6 +45,8 @@ pub(super) struct Lattice {
     nodes: Vec<Node>,
     /// In order of `to`.
     edges: Vec<Edge>,
+    /// So many of them are known to lead into closed nodes.
+    closed_edges: usize,
     /// The first node that the decisions so far leave open.
     open: usize,
     /// The first sample that they leave open.
@@ -61,7 +63,7 @@ impl Lattice {
         self.nodes.push(Node { claim: 1.0, ..Node::default() });
         self.edges.clear();
         (self.open, self.open_from, self.last_start) = (1, 0, None);
-        self.undecided_from = 0;
+        (self.undecided_from, self.closed_edges) = (0, 0);
     }
 
     /// Adds a node, given the share of its probability that each predecessor brings.
@@ -128,7 +130,8 @@ impl Lattice {
             self.nodes.len()
         };
         self.nodes[open..reach].iter_mut().for_each(|node| node.next = 0.0);
-        let entering = &self.edges[self.edges.partition_point(|edge| (edge.to as usize) < open)..];
+        let entering = self.entering();
+        let entering = &self.edges[entering..];
         let mut some = 0.0;
         for edge in entering
             .iter()
@@ -150,9 +153,12 @@ impl Lattice {
                 passed > (some + none) / 2.0
             })?
             .start;
-        let around = || {
-            self.nodes[open..reach].iter().filter(|node| node.start.abs_diff(median) <= tolerance)
-        };
+        let nodes = &self.nodes[open..reach];
+        let nodes =
+            &nodes[nodes.iter().take_while(|node| node.start + tolerance < median).count()..];
+        let nodes =
+            &nodes[..nodes.iter().take_while(|node| node.start <= median + tolerance).count()];
+        let around = || nodes.iter();
         // Each level in turn challenges the best so far, and the higher wins a tie.
         let lead = |level: u8, over: u8| {
             around()
@@ -201,12 +207,23 @@ impl Lattice {
                 (edge.from.saturating_sub(dropped as u32), edge.to.saturating_sub(dropped as u32));
             keep
         });
-        self.open -= dropped;
+        (self.open, self.closed_edges) = (self.open - dropped, 0);
         dropped
     }
 
-    /// The index of the first node that starts at `sample` or later.
+    /// The index of the first edge into an open node.
+    fn entering(&mut self) -> usize {
+        let closed = self.edges[self.closed_edges..]
+            .iter()
+            .take_while(|edge| (edge.to as usize) < self.open);
+        self.closed_edges += closed.count();
+        self.closed_edges
+    }
+
+    /// The index of the first node that starts at `sample` or later. It is seldom far from the first open one.
     fn before(&self, sample: usize) -> usize {
-        1 + self.nodes[1..].partition_point(|node| node.start < sample)
+        let (closed, open) = self.nodes[1..].split_at(self.open - 1);
+        let later = closed.iter().rev().take_while(|node| node.start >= sample).count();
+        self.open - later + open.iter().take_while(|node| node.start < sample).count()
     }
 }

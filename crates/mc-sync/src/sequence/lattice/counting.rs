@@ -85,7 +85,8 @@ impl Lattice {
     fn weigh_next(&mut self, reach: usize, boundary: usize) -> f64 {
         let (open, after) = (self.open, self.before(boundary + 1));
         self.nodes[open..reach].iter_mut().for_each(|node| node.next = 0.0);
-        let entering = &self.edges[self.edges.partition_point(|edge| (edge.to as usize) < open)..];
+        let entering = self.entering();
+        let entering = &self.edges[entering..];
         let mut total = 0.0;
         for edge in entering.iter().take_while(|edge| (edge.to as usize) < reach) {
             let (from, to) = (edge.from as usize, edge.to as usize);
