@@ -10,6 +10,9 @@ use crate::sequence::prior::Prior;
 
 /// A tick is at most this many deviations of one pulse's start, where that can be afforded.
 const DEVIATIONS: f64 = 1.5;
+/// It is also at most this many deviations of an interval. Finer ticks would spend the histories on starts that the
+/// counts cannot tell apart, and leave too few for those further off.
+const WANDERS: f64 = 2.0;
 /// The ticks to a symbol, and the most that an interval can vary by.
 const TICKS: [f64; 2] = [8.0, 64.0];
 const MOST_CHOICES: f64 = 20.0;
@@ -54,7 +57,7 @@ impl Ticks {
             (_, true) => for_counts.clamp(TICKS[0], TICKS[1]).ceil(),
             _ => {
                 let affordable = MOST_CHOICES * interval / (longest.0 - shortest.0);
-                for_counts.max(wander.recip()).min(affordable).clamp(TICKS[0], TICKS[1]).ceil()
+                for_counts.max((WANDERS * wander).recip()).min(affordable).clamp(TICKS[0], TICKS[1]).ceil()
             }
         };
         let (tick, samples) = (Seconds(interval / per_symbol), period / per_symbol);
