@@ -57,7 +57,11 @@ impl Ticks {
             (_, true) => for_counts.clamp(TICKS[0], TICKS[1]).ceil(),
             _ => {
                 let affordable = MOST_CHOICES * interval / (longest.0 - shortest.0);
-                for_counts.max((WANDERS * wander).recip()).min(affordable).clamp(TICKS[0], TICKS[1]).ceil()
+                for_counts
+                    .max((WANDERS * wander).recip())
+                    .min(affordable)
+                    .clamp(TICKS[0], TICKS[1])
+                    .ceil()
             }
         };
         let (tick, samples) = (Seconds(interval / per_symbol), period / per_symbol);
