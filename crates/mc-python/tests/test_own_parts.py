@@ -216,7 +216,12 @@ def test_a_code_of_your_own_has_the_ber_of_its_theory():
     link = {"framework": "ook", "alpha": 0, "symbol_interval": 1, "samples_per_symbol": 1}
     link |= {"molecules": 1, "noise": 0, "channel": {"pulse_times": [1, 2], "pulse_values": [1, 0]}}
     results = mcsync.run(
-        **link, scheme="sequence", code=Thrice(), errors_by_bit=True, blocks=1500, training_symbols=100
+        **link,
+        scheme="sequence",
+        code=Thrice(),
+        errors_by_bit=True,
+        blocks=1500,
+        training_symbols=100,
     )
     missed = np.exp(-1)
     assert results["ber"][0] == pytest.approx((3 * missed**2 - 2 * missed**3) / 2, rel=0.1)

@@ -49,7 +49,9 @@ class OwnCode:
     def decode(self, bits: Integers, reliabilities: Floats, frames: int) -> list[bool]:
         data = self._bits("decode", self._code.decode(bits, reliabilities))
         if frames and not data:
-            raise PartError(f"decode of {self.name} returned no bits; return the data of each frame")
+            raise PartError(
+                f"decode of {self.name} returned no bits; return the data of each frame"
+            )
         return data
 
     def _bits(self, method: str, answer: object) -> list[bool]:
