@@ -78,7 +78,6 @@ fn numeric_axes(results: &Results) -> impl Iterator<Item = &Axis> {
 fn usual(results: &Results, axis: Option<&Axis>) -> Vec<Chart> {
     let chart = |name: &str| match QUANTITIES.iter().find(|quantity| quantity.name == name) {
         None => Some(density(results)),
-        Some(_) if name == "ser" && !results.has_levels() => None,
         Some(quantity) => {
             quantity.can_be_drawn(results, axis).then(|| quantity.chart(results, axis))
         }
@@ -102,6 +101,10 @@ fn is_logarithmic(axis: &Axis) -> bool {
 
 impl Quantity {
     fn can_be_drawn(&self, results: &Results, axis: Option<&Axis>) -> bool {
+        // With two levels it is only the BER again, and has no column.
+        if self.name == "ser" && !results.has_levels() {
+            return false;
+        }
         let is_there = |row: &Row<'_>| (self.whole)(row.tally).is_some();
         let rows = results.rows();
         (axis.is_some() || self.each.is_some()) && (rows.is_empty() || rows.iter().any(is_there))
