@@ -102,7 +102,7 @@ impl Experiment {
     /// Puts another link in place of the true one and of the assumed one, such as one that was fitted
     /// to a recording. The blocks are those of a scenario that gives its molecules and its noise.
     pub fn with_link(self, link: Link) -> Self {
-        let responses = [link.a(), link.b()].into_iter().take(link.framework().molecule_kinds());
+        let responses = link.responses().iter();
         let strengths = responses.flat_map(|response| [response.molecules(), response.noise()]);
         let setting = streams::setting(link.framework(), link.timing(), strengths);
         Self { assumed: link.clone(), link, setting, ..self }

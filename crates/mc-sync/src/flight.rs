@@ -3,7 +3,7 @@
 //! The paper's pulse peaks at the beginning of its own symbol. Any other is brought there: the receiver
 //! reads its samples a whole number late, the *flight*, and expects a pulse that is as much earlier.
 
-use mc_signal::internal::{LinkInternals, ResponseInternals};
+use mc_signal::internal::ResponseInternals;
 use mc_signal::{Framework, Link, Response, Seconds};
 
 /// A pulse needs no flight if it peaks within this share of a symbol, or within both this many samples and the
@@ -85,5 +85,5 @@ fn merit(pulse: &[f32], noise: f64, period: f64, flight: usize, stride: usize) -
 pub fn flights(link: &Link) -> [usize; 2] {
     let flight = |response| Arrival::of_data(response, link.timing().nominal()).flight;
     let a = flight(link.a());
-    [a, if link.framework() == Framework::OnOff { a } else { flight(&link.responses()[1]) }]
+    [a, if link.framework() == Framework::OnOff { a } else { flight(link.b()) }]
 }

@@ -5,6 +5,7 @@ mod molecule;
 
 use std::ops::Range;
 
+use mc_signal::internal::ResponseInternals;
 use mc_signal::{Link, Response, Seconds};
 use mc_simd::LANES;
 
@@ -254,8 +255,7 @@ struct Survey {
 impl Survey {
     fn new(response: &Response, share: f64, longest_fall: f64) -> Self {
         let rise = (response.peak_time().0 / response.sample_interval().0) as usize + 1;
-        let mut pulse = vec![0.0; rise + longest_fall as usize + 2];
-        response.pulse_into(Seconds(0.0), 0, &mut pulse);
+        let pulse = response.whole_lags(rise + longest_fall as usize + 2);
         let root = |count: f32| (response.noise() + f64::from(count)).sqrt();
         let terms: Vec<f64> =
             pulse.windows(2).map(|pair| 4.0 * (root(pair[1]) - root(pair[0])).powi(2)).collect();

@@ -6,13 +6,12 @@ use mc_sync::{AdaptiveThreshold, FixedThreshold, LeastSquares, Receiver};
 
 use crate::experiment::scheme::{Clocked, Kind};
 use crate::experiment::streams::Purpose;
+use crate::experiment::training::SYMBOLS_A_STEP;
 use crate::rare::Watch;
 use crate::{Error, Experiment, Scheme};
 
 /// Each takes some tens of bytes.
 const MOST_SYMBOLS: u64 = 10_000_000;
-/// Training can be interrupted after about this many.
-const SYMBOLS_A_STEP: u64 = 20_000;
 /// The slots that a receiver reads after a bit's own, with one to spare.
 const LATER_SLOTS: usize = 4;
 

@@ -45,16 +45,19 @@ impl<'a> Meter<'a> {
 
 impl Experiment {
     pub(super) fn check_information(&self) -> Result<(), Error> {
+        if self.information.is_none() {
+            return Ok(());
+        }
         let given = [
             (self.code.is_some(), "the code or the words"),
             (!self.bits.is_empty(), "bits"),
             (!self.starts.is_empty(), "starts"),
         ];
-        match given.into_iter().find(|pair| pair.0 && self.information.is_some()) {
+        match given.into_iter().find(|pair| pair.0) {
             Some((_, what)) => Err(Error::Setting(format!(
                 "information is for independent random symbols; remove either it or {what}"
             ))),
-            None if self.information.is_some() && !self.link.sensor().gives_counts() => Err(Error::Setting(
+            None if !self.link.sensor().gives_counts() => Err(Error::Setting(
                 "information is for counts, not for an analogue sensor or a running total; remove either".into(),
             )),
             None => Ok(()),

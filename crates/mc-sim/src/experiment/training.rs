@@ -14,7 +14,7 @@ use crate::statistics::tally::Outcome;
 use crate::{Error, Experiment, Objective, Scheme, Tally};
 
 /// Training can be interrupted after about this many symbols.
-const SYMBOLS_A_STEP: u64 = 20_000;
+pub(super) const SYMBOLS_A_STEP: u64 = 20_000;
 
 impl Experiment {
     /// Tunes the thresholds, trains the filters and estimates the decoder's error rates, on blocks that are never

@@ -3,7 +3,8 @@
 //! A release adds nothing at its own instant, so the sums start at the window's second sample.
 
 use fearless_simd::{f32x8, prelude::*};
-use mc_signal::{Response, Seconds};
+use mc_signal::Response;
+use mc_signal::internal::ResponseInternals;
 use mc_simd::Fused;
 
 use super::leader::{GROUP, Leader, WIDTH, leader, vectors};
@@ -64,8 +65,7 @@ pub(crate) struct Correlator {
 impl Correlator {
     /// For windows of up to `widest` samples.
     pub fn new(response: &Response, widest: usize) -> Self {
-        let mut pulse = vec![0.0; 1 + widest.next_multiple_of(WIDTH)];
-        response.pulse_into(Seconds(0.0), 0, &mut pulse);
+        let pulse = response.whole_lags(1 + widest.next_multiple_of(WIDTH));
         Self {
             spread_pulse: spread(&pulse, |count| [count]),
             tangents: Tangents::new(),

@@ -8,6 +8,7 @@ mod expand;
 mod screen;
 
 use mc_signal::Link;
+use mc_signal::internal::LinkInternals;
 use mc_simd::TILE;
 
 use super::lattice::{Lattice, ORIGIN, Spans};
@@ -87,7 +88,7 @@ impl ForwardPass {
     pub fn new(link: &Link, settings: Settings) -> Result<Self, Error> {
         let prior =
             Prior::new(link.timing(), link.a().sample_interval(), link.alphabet().values())?;
-        let responses = &[link.a(), link.b()][..link.framework().molecule_kinds()];
+        let responses = link.responses();
         let (mut levels, mut correlators) = (Vec::new(), Vec::new());
         let sized = |molecule, response: &_| SizedCorrelator {
             molecule,
@@ -113,7 +114,7 @@ impl ForwardPass {
             cursor: 0,
             outlooks: vec![Vec::new(); levels.len()],
             levels,
-            molecules: responses.iter().map(|response| PathMean::new(response)).collect(),
+            molecules: responses.iter().map(PathMean::new).collect(),
             correlators,
             lattice: Lattice::default(),
             spans: counts_symbols(link)

@@ -3,10 +3,6 @@ use statrs::distribution::{Discrete, Poisson};
 
 use crate::*;
 
-fn frameworks() -> impl Strategy<Value = Framework> {
-    prop::sample::select(BOTH.to_vec())
-}
-
 proptest! {
     #![proptest_config(config(96))]
 

@@ -21,19 +21,23 @@ fn config(cases: u32) -> Config {
     Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
 }
 
+fn frameworks() -> impl proptest::strategy::Strategy<Value = Framework> {
+    proptest::sample::select(BOTH.to_vec())
+}
+
+/// Both molecules have this `response`. The interval is in samples.
+fn link_with(framework: Framework, response: Response, interval: f64, alpha: f64) -> Link {
+    let timing = Timing::new(Seconds(interval * DT), alpha).unwrap();
+    Link::new(framework, timing, response.clone(), response).unwrap()
+}
+
 /// The paper's link, with the interval in samples and the peak in counts.
 fn link(framework: Framework, interval: f64, alpha: f64, peak: f64, noise: f64) -> Link {
     static UNIT: LazyLock<Response> = LazyLock::new(|| {
         Response::new(&ReactiveReceiver::default(), Seconds(DT), 1.0, 0.0).unwrap()
     });
     let response = UNIT.with_molecules_and_noise(peak / UNIT.peak_count(), noise).unwrap();
-    Link::new(
-        framework,
-        Timing::new(Seconds(interval * DT), alpha).unwrap(),
-        response.clone(),
-        response,
-    )
-    .unwrap()
+    link_with(framework, response, interval, alpha)
 }
 
 /// ML, LF, PO, TT and the sequence receiver.

@@ -22,13 +22,7 @@ fn late_link(
     peak: f64,
 ) -> Link {
     let response = Response::new(pulse, Seconds(DT), peak, 2.0).unwrap();
-    Link::new(
-        framework,
-        Timing::new(Seconds(interval * DT), alpha).unwrap(),
-        response.clone(),
-        response,
-    )
-    .unwrap()
+    link_with(framework, response, interval, alpha)
 }
 
 proptest! {
@@ -108,10 +102,6 @@ proptest! {
             prop_assert_eq!(symbols, whole, "receiver {}", place);
         }
     }
-}
-
-fn frameworks() -> impl Strategy<Value = Framework> {
-    prop::sample::select(BOTH.to_vec())
 }
 
 #[test]
