@@ -1,5 +1,7 @@
 use std::ops::RangeInclusive;
 
+use crate::Seconds;
+
 /// Why a channel cannot be built or measured.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
@@ -50,4 +52,20 @@ pub(crate) fn within(
 
 pub(crate) fn rate(name: &'static str, value: f64) -> Result<f64, Error> {
     within(name, value, 0.0..=1e15)
+}
+
+pub(crate) fn speed(name: &'static str, value: f64) -> Result<f64, Error> {
+    within(name, value, -1e4..=1e4)
+}
+
+pub(crate) fn length(name: &'static str, value: f64) -> Result<f64, Error> {
+    within(name, value, 1e-12..=1e6)
+}
+
+pub(crate) fn diffusion_coefficient(value: f64) -> Result<f64, Error> {
+    within("diffusion", value, 1e-20..=1e3)
+}
+
+pub(crate) fn counting_window(Seconds(window): Seconds) -> Result<f64, Error> {
+    within("counting window", window, 1e-12..=1e6)
 }

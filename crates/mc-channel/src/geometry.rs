@@ -1,4 +1,4 @@
-use crate::error::{Error, require, within};
+use crate::error::{Error, diffusion_coefficient, length, require, within};
 
 /// A point transmitter and a spherical receiver in an unbounded fluid.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -12,9 +12,9 @@ impl Geometry {
     /// Takes the diffusion coefficient (m²/s), the receiver's radius (m), and the distance from
     /// the transmitter to the receiver's centre (m), which must exceed the radius.
     pub fn new(diffusion: f64, radius: f64, distance: f64) -> Result<Self, Error> {
-        within("diffusion", diffusion, 1e-20..=1e3)?;
+        diffusion_coefficient(diffusion)?;
         within("radius", radius, 1e-12..=1e3)?;
-        within("distance", distance, 1e-12..=1e6)?;
+        length("distance", distance)?;
         require(
             "distance",
             distance,

@@ -21,17 +21,27 @@
 
 mod absorbing;
 mod cubic;
+mod duct;
 mod error;
 mod geometry;
+#[doc(hidden)]
+pub mod internal;
+mod line;
 mod passive;
+mod prolonged;
 mod pulse;
+mod quadrature;
 mod reactive;
+mod sampled;
 mod tabulated;
 
 pub use absorbing::AbsorbingSphere;
+pub use duct::{Duct, Injection};
 pub use error::Error;
 pub use geometry::Geometry;
+pub use line::Line;
 pub use passive::PassiveSphere;
+pub use prolonged::Prolonged;
 pub use pulse::{Peak, Pulse, Seconds};
 pub use reactive::ReactiveReceiver;
 pub use tabulated::TabulatedPulse;

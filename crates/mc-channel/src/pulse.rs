@@ -1,4 +1,5 @@
 use crate::error::{Error, require, within};
+use crate::internal::Walk;
 
 /// A time or a duration in seconds, kept apart from sample indices by its type.
 #[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd)]
@@ -27,6 +28,19 @@ pub trait Pulse: std::fmt::Debug + Send + Sync {
     /// The time after which the pulse is exactly zero, if there is one. A pulse without an end
     /// must have a smooth tail.
     fn end(&self) -> Option<Seconds> {
+        None
+    }
+
+    /// The chance that a molecule which is counted now is counted again after a `lag` above zero, if molecules are
+    /// spread evenly through the fluid. That is also the correlation of their counts. It is zero for a receiver that
+    /// absorbs, and none if it is not known.
+    fn return_chance(&self, _lag: Seconds) -> Option<f64> {
+        None
+    }
+
+    /// How single molecules move, for a receiver that does not disturb them.
+    #[doc(hidden)]
+    fn walk(&self) -> Option<Walk> {
         None
     }
 

@@ -12,13 +12,16 @@ use crate::{Geometry, Peak, Pulse, Seconds, cubic};
 ///
 /// Its Laplace transform is kf (a/r0) exp(−q (r0 − a)) / (kf s + kD (1 + a q)(s + kb)), with
 /// q = √((s + kd)/D) and kD = 4π a D. The inverse is a divided difference over the three roots of
-/// the denominator, which stays accurate where they coincide.
+/// the denominator, which stays accurate where they coincide. For a molecule that is bound at
+/// first, the numerator is kf + kD (1 + a q).
 #[derive(Clone, Debug)]
 pub struct ReactiveReceiver {
     scale: f64,
     gap: f64,
     degradation_rate: f64,
     releases: bool,
+    /// (kf + kD) √D / (kD a), which is minus the sum of the roots.
+    escape: f64,
     /// The closest two come first.
     roots: [Complex64; 3],
 }
@@ -38,8 +41,9 @@ impl ReactiveReceiver {
         let Geometry { diffusion, radius, distance } = geometry;
         let collision_rate = 4.0 * PI * radius * diffusion;
         let leading = collision_rate * radius / diffusion.sqrt();
+        let escape = (forward_rate + collision_rate) / leading;
         let [u, v, w] = cubic::roots(
-            (forward_rate + collision_rate) / leading,
+            escape,
             net_rate,
             (collision_rate * net_rate - forward_rate * degradation_rate) / leading,
         );
@@ -52,6 +56,7 @@ impl ReactiveReceiver {
             gap: geometry.scaled_gap(),
             degradation_rate,
             releases: backward_rate > 0.0,
+            escape,
             roots,
         })
     }
@@ -119,6 +124,14 @@ impl Pulse for ReactiveReceiver {
             }
         }
         0.0
+    }
+
+    fn return_chance(&self, Seconds(lag): Seconds) -> Option<f64> {
+        let (bound, [.., last]) = (Self { gap: 0.0, ..*self }, self.roots);
+        // Leibniz's rule for the divided difference of (u + escape) × term.
+        let chance = (last + self.escape) * bound.divided_difference(&self.roots, lag)
+            + bound.divided_difference(&self.roots[..2], lag);
+        Some(chance.re.clamp(0.0, 1.0))
     }
 
     fn peak(&self) -> Result<Peak, Error> {

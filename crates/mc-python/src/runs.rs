@@ -197,7 +197,9 @@ pub fn search(py: Python<'_>, source: Source, how: Execution, ber: f64) -> PyRes
 #[pyfunction]
 pub fn channel(py: Python<'_>, source: Source, out: Option<PathBuf>) -> PyResult<Channel> {
     job::run_on(py, Some(1), move |caller| {
-        let pulses = Pulses::new(&source.scenario(caller)?.plan()?)?;
+        let plan = source.scenario(caller)?.plan_to_transmit()?;
+        plan.warnings().iter().for_each(|warning| caller.warn(warning.clone()));
+        let pulses = Pulses::new(&plan)?;
         caller.check()?;
         out.iter().try_for_each(|folder| pulses.write(folder))?;
         Ok(Channel {

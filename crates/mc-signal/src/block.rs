@@ -49,8 +49,8 @@ impl Block {
     pub fn restart(&mut self, seed: u64, receiver: u64) {
         let [times, data, mut counter] = streams(seed, receiver);
         self.transmitter.restart(times, data);
-        self.recorder = (*self.link.sensor() != Sensor::default())
-            .then(|| Box::new(Recorder::new(&self.link, &mut counter)));
+        let is_papers = *self.link.sensor() == Sensor::default() && self.link.own_counts().is_none();
+        self.recorder = (!is_papers).then(|| Box::new(Recorder::new(&self.link, &mut counter)));
         self.counter = counter;
         self.sent.iter_mut().for_each(Superposition::reset);
         self.trace.a.clear();
@@ -109,8 +109,7 @@ impl Block {
         require("the number of samples observed", observed as f64, observed == 0, allowed)?;
         self.recorder
             .get_or_insert_with(|| Box::new(Recorder::new(&self.link, &mut self.counter)))
-            .add_transmitter(&other.link, &other.transmitter);
-        Ok(())
+            .add_transmitter(&other.link, &other.transmitter)
     }
 
     /// A fair bit from the block's own stream, to use as data.

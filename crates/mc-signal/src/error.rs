@@ -35,6 +35,9 @@ pub enum Error {
     /// The pulse cannot be used.
     #[error(transparent)]
     Channel(#[from] mc_channel::Error),
+    /// The counts that were asked for do not suit the pulse or the sensor.
+    #[error("{0}")]
+    Counts(String),
 }
 
 pub(crate) fn require(

@@ -23,6 +23,19 @@ pub trait ResponseInternals {
     /// P at this many whole lags, from 0.
     fn whole_lags(&self, count: usize) -> Vec<f32>;
 
+    /// Whether its counts are those of real molecules.
+    fn follows_molecules(&self) -> bool;
+
+    /// P at the samples that hold most of it, for a release this share of a sample after the first.
+    fn bulk(&self, start: f64) -> Vec<f64>;
+
+    /// The factor by which the memory of real molecules raises the variance of a sum of counts, each over its own
+    /// deviation, with these `weights`.
+    fn inflation(&self, weights: &[f64]) -> f64;
+
+    /// The pulse and the noise, both times a `factor` of up to one.
+    fn scaled(&self, factor: f64) -> Self;
+
     /// The pulse as it is seen this many `samples` late, which are fewer than its rise, over another `noise`.
     fn advanced(&self, samples: usize, noise: f64) -> Self;
 
@@ -88,6 +101,9 @@ impl Moments {
 
 /// For a [`Sensor`](crate::Sensor).
 pub trait SensorInternals {
+    /// Whether it reports the count as it is, if perhaps clipped or summed.
+    fn only_counts(&self) -> bool;
+
     /// Whether a pulse lowers the reading.
     fn is_inverted(&self) -> bool;
 
@@ -120,6 +136,12 @@ pub trait LinkInternals {
 
     /// The same link with such a clock.
     fn with_plain_clock(&self) -> Self;
+
+    /// The same link with [`ResponseInternals::scaled`] responses to A and to B.
+    fn scaled(&self, factors: [f64; 2]) -> Self;
+
+    /// The setting by which the channel, and not the sensor, says how the counts scatter.
+    fn own_counts(&self) -> Option<&'static str>;
 
     /// Checks that the sensor gives what the `scheme` of this name needs.
     fn check_counts(&self, scheme: &str) -> Result<(), Error>;

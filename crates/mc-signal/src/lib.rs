@@ -14,6 +14,7 @@
 //! | Sizes | Fixed | [`Link::with_release_variation`], [`Reservoir`] |
 //! | Pulse | One [`Response`] for each molecule | |
 //! | Mean signal | The sum of all pulses (eq. 3): [`Superposition`] | That of several transmitters: [`Block::add_transmitter`] |
+//! | Counts | Independent, with every receptor free | With memory: [`Response::of_molecules`]. Limited: [`Link::with_receptors`] |
 //! | Sensor | Independent Poisson counts (eq. 2) | [`Sensor`], with its [`Curve`] and [`Noise`] |
 //!
 //! The paper's sensor has a vector kernel. Every other is read sample by sample, in plain code.
@@ -39,13 +40,17 @@
 mod alphabet;
 mod block;
 mod clock;
+mod draw;
 mod error;
 mod far_field;
 mod instant;
 #[doc(hidden)]
 pub mod internal;
 mod link;
+mod memory;
+mod molecules;
 mod poisson;
+mod receptors;
 mod recorder;
 mod reservoir;
 mod response;

@@ -1,5 +1,6 @@
 use crate::error::{Error, require};
-use crate::internal::{LinkInternals, Moments, ResponseInternals, check_sampling};
+use crate::internal::{LinkInternals, Moments, ResponseInternals, SensorInternals, check_sampling};
+use crate::receptors::Receptors;
 use crate::{Alphabet, Clock, Reservoir, Response, Seconds, Sensor, Superposition, Timing};
 
 /// What the transmitter releases for each bit.
@@ -59,6 +60,8 @@ pub struct Link {
     pub(crate) clock: Clock,
     pub(crate) reservoir: Reservoir,
     sensor: Sensor,
+    /// Those of A and of B, if they fill.
+    pub(crate) receptors: [Option<Receptors>; 2],
 }
 
 impl Link {
@@ -84,6 +87,7 @@ impl Link {
             clock: Clock::default(),
             reservoir: Reservoir::default(),
             sensor: Sensor::default(),
+            receptors: [None, None],
         })
     }
 
@@ -103,7 +107,35 @@ impl Link {
         for response in self.responses() {
             sensor.check(response.peak_count(), response.noise())?;
         }
-        Ok(Self { sensor, ..self })
+        Self { sensor, ..self }.with_one_kind_of_counts()
+    }
+
+    /// Gives A and B each this many `receptors`, which hold one molecule each. None leaves them always free. Where free
+    /// ones would bind x of all the pulses and the noise, M receptors bind x / (1 + x / M), with a binomial law.
+    ///
+    /// [`Link::a`] and [`Link::b`] are then the responses to a single release, which is what receivers expect.
+    pub fn with_receptors(mut self, receptors: [Option<f64>; 2]) -> Result<Self, Error> {
+        for ((response, pool), count) in self.responses.iter_mut().zip(&mut self.receptors).zip(receptors) {
+            let free = pool.take().map_or_else(|| response.clone(), |pool| pool.free);
+            *pool = count.map(|count| Receptors::new(count, &free)).transpose()?;
+            *response = pool.as_ref().map_or(Ok(free), Receptors::response)?;
+        }
+        self.with_one_kind_of_counts()
+    }
+
+    /// The response to a `molecule` before any receptors fill.
+    pub(crate) fn free_response(&self, molecule: usize) -> &Response {
+        self.receptors[molecule].as_ref().map_or(&self.responses[molecule], |pool| &pool.free)
+    }
+
+    fn with_one_kind_of_counts(self) -> Result<Self, Error> {
+        match self.own_counts() {
+            Some(setting) if !self.sensor.only_counts() => Err(Error::Counts(format!(
+                "{setting} gives the counts themselves, so of the keys of [sensor] it takes only clips_at and \
+                 output; remove either it, or the others"
+            ))),
+            _ => Ok(self),
+        }
     }
 
     /// What reads each molecule.
@@ -258,6 +290,16 @@ impl LinkInternals for Link {
         Self { clock: Clock::default(), ..self.clone() }
     }
 
+    fn scaled(&self, factors: [f64; 2]) -> Self {
+        Self { responses: [0, 1].map(|at| self.responses[at].scaled(factors[at])), ..self.clone() }
+    }
+
+    fn own_counts(&self) -> Option<&'static str> {
+        let follows = self.responses().iter().any(Response::follows_molecules);
+        let fills = self.receptors.iter().any(Option::is_some);
+        follows.then_some("counts = molecules").or(fills.then_some("receptors_fill"))
+    }
+
     fn check_counts(&self, scheme: &str) -> Result<(), Error> {
         if self.sensor.gives_counts() { Ok(()) } else { Err(Error::NeedsCounts(scheme.into())) }
     }
@@ -268,6 +310,6 @@ impl LinkInternals for Link {
             (!self.has_plain_clock(), "clock_drift, clock_trend and arrival_jitter"),
             (self.reservoir != Reservoir::default(), "release_depletion"),
         ];
-        parts.into_iter().find_map(|(departs, settings)| departs.then_some(settings))
+        self.own_counts().or(parts.into_iter().find_map(|(departs, settings)| departs.then_some(settings)))
     }
 }

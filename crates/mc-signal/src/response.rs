@@ -6,7 +6,14 @@ use mc_simd::{TILE, Tile, at_least, dispatch, load_tile, store_tile};
 
 use crate::error::{Error, require};
 use crate::internal::{Instant, ResponseInternals};
+use crate::memory::inflation;
+use crate::molecules::{Tracks, return_chances};
 use crate::table::{Placed, Table, evaluate};
+
+/// Most of a pulse lies within this many times the lag at which it has fallen to half.
+const BULK: usize = 4;
+/// The correlations that are kept of independent counts, which only serve to warn.
+const MOST_CORRELATIONS: usize = 2048;
 
 /// What a sampling receiver expects of one molecule type: the count P(t) after a release, and the
 /// noise count z.
@@ -23,6 +30,10 @@ pub struct Response {
     half_fallen: usize,
     peak_count: f64,
     noise: f64,
+    /// Those of real molecules at the lags from 0, if the pulse knows them.
+    correlations: Option<Arc<[f64]>>,
+    /// None for independent counts.
+    pub(crate) tracks: Option<Arc<Tracks>>,
 }
 
 impl Response {
@@ -49,8 +60,11 @@ impl Response {
             pulse.fraction(Seconds(lag as f64 * sample_interval)) > peak.fraction / 2.0
         };
         let past_peak = (peak.time.0 / sample_interval) as usize + 1;
+        let half_fallen = past_peak + (past_peak..table.reach).take_while(is_high).count();
         Self {
-            half_fallen: past_peak + (past_peak..table.reach).take_while(is_high).count(),
+            half_fallen,
+            correlations: return_chances(pulse, sample_interval, (BULK * half_fallen).min(MOST_CORRELATIONS)),
+            tracks: None,
             table,
             sample_interval,
             sample_rate: 1.0 / sample_interval,
@@ -59,6 +73,37 @@ impl Response {
             noise: 0.0,
         }
         .with_molecules_and_noise(molecules, noise)
+    }
+
+    /// The same mean counts, but of real molecules in place of independent Poisson draws. One that is bound or inside
+    /// the receiver is often counted again, and so is one of the noise. No more are absorbed than were released.
+    ///
+    /// The pulse must know its [`Pulse::return_chance`]. The peak count plus the noise may be up to 10⁶.
+    ///
+    /// ```
+    /// use mc_signal::mc_channel::{AbsorbingSphere, Geometry};
+    /// use mc_signal::{Block, Framework, Link, Response, Seconds, Timing};
+    ///
+    /// let (step, geometry) = (Seconds(50e-6), Geometry::new(5e-9, 1e-6, 1.01e-6)?);
+    /// let response = Response::of_molecules(&AbsorbingSphere::new(geometry, 0.0, step)?, step, 100.0, 0.0)?;
+    /// let link = Link::new(Framework::OnOff, Timing::new(Seconds(2e-3), 0.2)?, response.clone(), response)?;
+    /// let mut block = Block::new(&link, 1);
+    /// block.send(true);
+    /// assert!((90.0..=100.0).contains(&block.finish().a().iter().sum::<f32>()));
+    /// # Ok::<(), mc_signal::Error>(())
+    /// ```
+    pub fn of_molecules(pulse: &dyn Pulse, sample_interval: Seconds, molecules: f64, noise: f64) -> Result<Self, Error> {
+        let unit = Self::new(pulse, sample_interval, 0.0, 0.0)?;
+        let shape = Self { peak_count: 1.0, ..unit };
+        let correlations = return_chances(pulse, sample_interval.0, Tracks::length(&shape)).ok_or_else(|| {
+            Error::Counts(
+                "counts = molecules needs to know how long a molecule stays to be counted, which a table or a pulse of \
+                 your own does not say; choose a physical model, or use sensor.stay_time"
+                    .into(),
+            )
+        })?;
+        let tracks = Some(Arc::new(Tracks::new(pulse, &shape, &correlations)?));
+        Self { tracks, correlations: Some(correlations), ..shape }.with_molecules_and_noise(molecules, noise)
     }
 
     /// The same pulse with another release size and noise, without tabulating it again.
@@ -72,6 +117,7 @@ impl Response {
             peak_count <= 1e9,
             "at most 1e9; lower the SNR or the number of molecules",
         )?;
+        self.tracks.iter().try_for_each(|tracks| tracks.check(molecules, peak_count + noise))?;
         Ok(Self { peak_count, noise, ..self.clone() })
     }
 
@@ -113,8 +159,14 @@ impl Response {
         self.noise + self.peak_count
     }
 
+    /// The correlation that real molecules of the noise give to neighbouring samples, if the pulse knows it. Only the
+    /// counts of [`Response::of_molecules`] have it.
+    pub fn correlation(&self) -> Option<f64> {
+        self.correlations.as_ref().map(|correlations| correlations[1])
+    }
+
     /// The Cramér-Rao bound: the least root-mean-square error of an unbiased estimate of when one
-    /// release began, if no other interferes. It is infinite if the counts cannot tell.
+    /// release began, if no other interferes and the counts are independent. It is infinite if they cannot tell.
     ///
     /// ```text
     /// bound² = the mean of 1 / J(s) over the starts s between two samples
@@ -156,6 +208,11 @@ impl Response {
         Self { noise: 0.0, ..self.clone() }
     }
 
+    /// For receivers, which should allow for the memory that the counts of an `other` have.
+    pub(crate) fn with_memory_of(self, other: &Self) -> Self {
+        Self { correlations: other.correlations.clone(), tracks: other.tracks.clone(), ..self }
+    }
+
     #[cold]
     fn tail_tile(&self, lag: i64, phase: f32, height: f32) -> [f32; TILE] {
         std::array::from_fn(|at| {
@@ -178,6 +235,24 @@ impl ResponseInternals for Response {
         let mut pulse = vec![0.0; count];
         self.pulse_into(Seconds(0.0), 0, &mut pulse);
         pulse
+    }
+
+    fn follows_molecules(&self) -> bool {
+        self.tracks.is_some()
+    }
+
+    fn bulk(&self, start: f64) -> Vec<f64> {
+        let mut pulse = vec![0.0; BULK * self.half_fallen];
+        self.pulse_into(Seconds(start * self.sample_interval), 0, &mut pulse);
+        pulse.into_iter().map(f64::from).collect()
+    }
+
+    fn inflation(&self, weights: &[f64]) -> f64 {
+        self.correlations.as_ref().map_or(1.0, |correlations| inflation(weights, correlations))
+    }
+
+    fn scaled(&self, factor: f64) -> Self {
+        Self { peak_count: factor * self.peak_count, noise: factor * self.noise, ..self.clone() }
     }
 
     fn advanced(&self, samples: usize, noise: f64) -> Self {

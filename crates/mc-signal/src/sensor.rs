@@ -238,6 +238,10 @@ impl Sensor {
 }
 
 impl SensorInternals for Sensor {
+    fn only_counts(&self) -> bool {
+        Self { clips_at: None, is_running_total: false, ..*self } == Self::default()
+    }
+
     fn is_inverted(&self) -> bool {
         self.gain < 0.0
     }
@@ -288,6 +292,13 @@ impl Reader {
         });
         let mean = response + self.background + sensor.baseline + sensor.drift * time + ripple;
         let noisy = sensor.noise.draw((mean, response), self.sample_interval, &mut self.last, rng);
+        self.report(noisy)
+    }
+
+    /// The next reading, from one that already has its noise.
+    #[inline]
+    pub fn report(&mut self, noisy: f64) -> f32 {
+        let sensor = &self.sensor;
         let reading = match sensor.clips_at {
             Some(limit) if (noisy - limit) * sensor.gain > 0.0 => limit,
             _ => noisy,

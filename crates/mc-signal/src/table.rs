@@ -52,7 +52,7 @@ struct Cubics([[f32; 4]; 2]);
 /// The pulse in three zones: a head with a row for each sub-sample phase, a body where a tile is
 /// a cubic, and a tail on a logarithmic grid.
 pub(crate) struct Table {
-    phases: usize,
+    pub phases: usize,
     /// `phases + 1` rows, each a tile of zeros and then the pulse to a tile past `body_start`.
     head: Vec<f32>,
     pub body_start: i64,

@@ -52,6 +52,12 @@ impl Transmitter {
         self.releases.iter().nth_back(symbols).map_or(0.0, |release| release.start.0)
     }
 
+    /// The start and the size of each release of a `molecule`, from the `first_symbol` on.
+    pub fn released(&self, molecule: usize, first_symbol: usize) -> impl Iterator<Item = (Seconds, f64)> {
+        let symbols = self.releases.iter().zip(&self.sizes).skip(first_symbol);
+        symbols.map(move |(release, sizes)| (release.start, sizes[molecule])).filter(|release| release.1 > 0.0)
+    }
+
     /// The clock's last tick, which the next interval is counted from.
     pub fn tick(&mut self) -> &mut f64 {
         &mut self.ticking.tick

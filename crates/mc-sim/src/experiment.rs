@@ -47,8 +47,8 @@ pub struct Experiment {
     /// Whether they count wrong ones and wrong zeros apart.
     pub(crate) counts_by_bit: bool,
     pub(crate) information: Option<Measuring>,
-    /// Whether its pulse is a table whose last point an earlier release lost to rounding.
-    pub(crate) has_corrected_table: bool,
+    /// The latest [`revision`] that changed one of its pulses, or 0.
+    pub(crate) pulse_revision: u32,
     pub(crate) starts: Vec<Seconds>,
     /// The nominal intervals before and after a message.
     pub(crate) silence: Option<f64>,
@@ -67,7 +67,7 @@ impl Experiment {
             counts_symbol_errors: link.alphabet().values() > 2,
             counts_by_bit: false,
             information: None,
-            has_corrected_table: false,
+            pulse_revision: 0,
             link,
             schemes: schemes.into_iter().collect(),
             code: None,

@@ -15,7 +15,6 @@ use serde::{Deserialize, Serialize};
 pub(crate) use self::curve::{curve_axis, skipped};
 pub(crate) use self::outdated::KnownOutdated;
 pub(crate) use self::warnings::blind_tuning;
-use crate::experiment::revision::LATEST;
 use crate::run::stop::Stop;
 use crate::{Experiment, Shard, Tally, Value};
 
@@ -86,7 +85,7 @@ impl Point {
             finished: false,
             skipped: Vec::new(),
             tuned_blindly: Vec::new(),
-            revision: if experiment.corrected(stop.rare.is_some()).is_empty() { 0 } else { LATEST },
+            revision: experiment.corrected(stop.rare.is_some()).iter().map(|correction| correction.revision).max().unwrap_or(0),
         }
     }
 

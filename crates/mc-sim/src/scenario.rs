@@ -7,6 +7,9 @@ mod lookup;
 mod own;
 mod place;
 mod plan;
+mod models;
+mod link;
+mod schemes;
 mod point;
 #[cfg(feature = "blind")]
 mod profile;
@@ -131,7 +134,7 @@ impl Scenario {
         if let Some(rivals) = keys::rival_keys(is_given) {
             return Err(Error::RivalKeys(rivals));
         }
-        point::check_one_sampling(is_given)?;
+        link::check_one_sampling(is_given)?;
         settings.iter().try_for_each(|(key, values)| self.set(key, values))
     }
 
@@ -191,7 +194,7 @@ impl Scenario {
     /// The levels alone, whatever link the other keys describe. Sweeping them is an error.
     pub fn alphabet(&self) -> Result<mc_signal::Alphabet, Error> {
         self.number("levels")?;
-        Ok(point::levels(&mut lookup::Lookup::new(self, &[]))?.unwrap_or_default())
+        Ok(link::levels(&mut lookup::Lookup::new(self, &[]))?.unwrap_or_default())
     }
 
     /// Replaces each `pulse_file` with the (time, value) points that `read` returns for it, so

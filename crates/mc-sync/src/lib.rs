@@ -41,6 +41,7 @@ pub mod blind;
 mod cholesky;
 mod clocked;
 mod detector;
+mod discount;
 mod error;
 mod flight;
 mod genie;

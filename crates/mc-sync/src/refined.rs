@@ -6,6 +6,7 @@ use std::ops::Range;
 use mc_signal::internal::{Moments, TimingInternals};
 use mc_signal::{Link, Seconds};
 
+use crate::discount::{Discount, Question};
 use crate::locator::{Belief, Care, Known, Locator, Sought};
 use crate::{Receiver, Samples, Sequence, Symbol};
 
@@ -47,6 +48,7 @@ const PLAUSIBLE: f64 = 4.0;
 #[derive(Clone, Debug)]
 pub struct Refined {
     sequence: Sequence,
+    discount: Discount,
     locator: Locator,
     sample_interval: f64,
     interval: Belief,
@@ -80,9 +82,11 @@ impl Refined {
         let Moments { mean, variance } = link.timing().moments();
         let silent_level = (link.sizes(0) == [0.0; 2]).then_some(0);
         let origin = knows_origin.then_some(Belief { centre: 0.0, variance: 0.0 });
+        let discount = Discount::new(link, Question::When);
         Self {
             sequence,
-            locator: Locator::new(link, CARE),
+            locator: Locator::new(&discount.link(link), CARE),
+            discount,
             sample_interval,
             interval: Belief {
                 centre: mean / sample_interval,
@@ -158,8 +162,9 @@ impl Refined {
                 let (centre, weight) = predicted
                     .map_or((start, 0.0), |predicted| (predicted.centre, 0.5 / predicted.variance));
                 let sought = Sought { level, range, guess: Some(start) };
+                let samples = self.discount.samples(samples);
                 self.locator
-                    .locate(samples, &sought, later, |start| -weight * (start - centre).powi(2))
+                    .locate(&samples, &sought, later, |start| -weight * (start - centre).powi(2))
             }
         };
         self.locator.pass(Known { start: filtered.centre, level });
@@ -194,6 +199,7 @@ impl Refined {
 impl Receiver for Refined {
     fn reset(&mut self) {
         self.sequence.reset();
+        self.discount.reset();
         self.locator.reset();
         self.decided.clear();
         self.located.clear();

@@ -17,6 +17,7 @@ pub use self::information::Information;
 use self::lattice::Decided;
 use self::prior::Prior;
 use self::rivals::RivalPass;
+use crate::discount::{Discount, Question};
 use crate::error::{Error, require};
 use crate::{Receiver, Refined, Samples, Symbol};
 
@@ -37,7 +38,8 @@ const MOST_DELAY: usize = 1000;
 /// short pulse like the paper's needs only the likeliest.
 ///
 /// A symbol's [reliability](Symbol::reliability) is the probability that a symbol with that bit
-/// starts within T_min / 2 of the reported start.
+/// starts within T_min / 2 of the reported start. It allows for the memory of
+/// [real molecules](mc_signal::Response::of_molecules), if the link has them.
 ///
 /// ```
 /// use mc_sync::mc_signal::mc_channel::ReactiveReceiver;
@@ -59,6 +61,7 @@ const MOST_DELAY: usize = 1000;
 #[derive(Clone, Debug)]
 pub struct Sequence {
     link: Link,
+    discount: Discount,
     settings: Settings,
     pass: Box<dyn Pass>,
     /// The longest intervals from a start to its earliest decision.
@@ -167,10 +170,12 @@ impl Sequence {
         let lingering =
             link.responses().iter().map(|pulse| pulse.half_fallen() as f64 - pulse.rise());
         let period = link.timing().longest().0 / link.a().sample_interval().0;
+        let discount = Discount::new(link, Question::Whether);
         let receiver = Self {
             link: link.clone(),
             settings: Settings::default(),
-            pass: pass(link, Settings::default())?,
+            pass: pass(&discount.link(link), Settings::default())?,
+            discount,
             delay_symbols: 0,
             next_decision: 0,
             decided: VecDeque::new(),
@@ -214,7 +219,7 @@ impl Sequence {
 
     fn with_settings(mut self, settings: Settings) -> Result<Self, Error> {
         if settings != self.settings {
-            (self.settings, self.pass) = (settings, pass(&self.link, settings)?);
+            (self.settings, self.pass) = (settings, pass(&self.discount.link(&self.link), settings)?);
         }
         self.reset();
         Ok(self)
@@ -261,6 +266,7 @@ impl Sequence {
 impl Receiver for Sequence {
     fn reset(&mut self) {
         self.pass.reset();
+        self.discount.reset();
         self.next_decision = 2 * self.delay();
         self.decided.clear();
         self.finished = false;
@@ -278,7 +284,7 @@ impl Receiver for Sequence {
                 self.decide(now, now - self.delay());
                 self.next_decision = now + self.delay();
             } else {
-                self.pass.step(samples);
+                self.pass.step(&self.discount.samples(samples));
             }
         }
         self.decided.pop_front()

@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use mc_plot::{Figure, Panel, Point, Series, Stroke};
+use mc_signal::internal::{LinkInternals, ResponseInternals};
 use mc_signal::{Link, Response, Sensor};
 
 use crate::error::{Error, require};
@@ -60,9 +61,9 @@ impl Pulses {
         (0..count).map(setting).collect::<Result<_, _>>().map(Self)
     }
 
-    /// A line for each pulse: its peak, its SNR, and what is left of it after one symbol. A further
-    /// line has the [bounds](Response::cramer_rao_bound) on their timing, unless a `[sensor]` is given.
-    /// The pulse is that before the sensor.
+    /// A line for each pulse: its peak, its SNR, and what is left of it after one symbol. Unless a `[sensor]` is
+    /// given, further lines have the [correlation](Response::correlation) of real molecules, and for the paper's
+    /// counts the [bounds](Response::cramer_rao_bound) on the timing. The pulse is that before the sensor.
     pub fn summary(&self) -> String {
         let mut text = String::new();
         for setting in &self.0 {
@@ -72,8 +73,17 @@ impl Pulses {
             for (name, response) in setting.molecules() {
                 text += &format!("{name}: {}\n", describe(response, &setting.link));
             }
-            // The bounds are those of Poisson counts of the pulse itself.
             if *setting.link.sensor() != Sensor::default() {
+                continue;
+            }
+            let correlation = |(name, response): (&str, &Response)| Some(format!("{:.4} for {name}", response.correlation()?));
+            let correlations: Vec<String> = setting.molecules().filter_map(correlation).collect();
+            if !correlations.is_empty() {
+                let remark = if setting.link.a().follows_molecules() { "" } else { " (simulated only with counts = molecules)" };
+                text += &format!("Correlation of neighbouring samples: {}{remark}\n", correlations.join(", "));
+            }
+            // The bounds are those of independent Poisson counts of the pulse itself.
+            if setting.link.own_counts().is_some() {
                 continue;
             }
             let bound = |(name, response): (&str, &Response)| match response.cramer_rao_bound() {

@@ -20,7 +20,9 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    let pulses = Pulses::new(&args.scenario.scenario()?.plan()?)?;
+    let plan = args.scenario.scenario()?.plan_to_transmit()?;
+    plan.warnings().iter().for_each(console::warn);
+    let pulses = Pulses::new(&plan)?;
     if let Some(folder) = &args.out {
         pulses.write(folder)?;
     }

@@ -15,7 +15,7 @@ from ._parts import Function, Pulse, Receiver, name_of
 
 _RECEIVER_HEADING = "\n[[receiver]]\n"
 _MOST_DEPTH = 3
-_SWITCHES = ("information", "errors_by_bit")
+_SWITCHES = ("information", "errors_by_bit", "receptors_fill")
 
 
 @dataclass(frozen=True)
@@ -174,7 +174,7 @@ class _Keywords:
         return ",".join(self._value(key, item) for item in items)
 
     def _value(self, key: str, value: object) -> str:
-        if isinstance(value, bool | np.bool_) and key in _SWITCHES:
+        if isinstance(value, bool | np.bool_) and key.rpartition(".")[2] in _SWITCHES:
             return str(value).lower()
         if key == "code" and not isinstance(value, str):
             return _name_among(self.codes, value, "own_codes")

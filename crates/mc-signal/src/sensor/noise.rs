@@ -1,14 +1,12 @@
 //! From a sensor's mean reading to the reading.
 
 use rand::RngExt;
-use rand_distr::{Binomial, Gamma, Poisson, StandardNormal};
+use rand_distr::{Gamma, StandardNormal};
 use rand_pcg::Pcg64Mcg;
 
 use crate::Seconds;
+use crate::draw::{MOST_COUNT, binomial, poisson};
 use crate::error::{Error, require};
-
-/// The largest count that a [`Trace`](crate::Trace) takes.
-const MOST_COUNT: f64 = 1e12;
 
 /// How a [`Sensor`](crate::Sensor)'s readings scatter about their mean. The default is the paper's:
 /// independent Poisson counts.
@@ -101,8 +99,7 @@ impl Noise {
             }
             Law::Staying { time } => {
                 let stays = (-step / time).exp().min(count / last.mean.max(f64::MIN_POSITIVE));
-                let stayed =
-                    Binomial::new(last.count as u64, stays).map_or(0, |law| rng.sample(law));
+                let stayed = binomial(last.count as u64, stays, rng);
                 last.count = stayed as f64 + poisson(count - stays * last.mean, rng);
                 last.mean = count;
                 last.count
@@ -116,8 +113,4 @@ impl Noise {
             }
         }
     }
-}
-
-fn poisson(mean: f64, rng: &mut Pcg64Mcg) -> f64 {
-    Poisson::new(mean.min(MOST_COUNT)).map_or(0.0, |law| rng.sample(law))
 }

@@ -1,7 +1,9 @@
 //! Schemes that run on a link, but are likely to mislead there.
 
+use std::collections::BTreeSet;
+
 use mc_signal::Response;
-use mc_signal::internal::{LinkInternals, ResponseInternals, TimingInternals};
+use mc_signal::internal::{LinkInternals, ResponseInternals, SensorInternals, TimingInternals};
 use mc_sync::Windows;
 
 use crate::Experiment;
@@ -11,6 +13,10 @@ use crate::experiment::scheme::{Kind, Truth};
 const AMPLE_SAMPLES: f64 = 3.0;
 /// The share of a pulse's peak that some sample should see.
 const LEAST_SEEN: f64 = 0.5;
+
+/// Real molecules raise the variance of a pulse's weighted sum by up to 1.22 on the paper's link. A greater change,
+/// either way, gets a warning.
+const FAIR_INFLATION: f64 = 1.25;
 
 /// In the order in which they are reported.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -23,6 +29,8 @@ pub(crate) enum Caution {
     Overlapping,
     CodedGenie,
     LowerBound,
+    Memory,
+    Depletion,
 }
 
 impl Caution {
@@ -36,18 +44,37 @@ impl Caution {
             Self::Overlapping => "the pulses overlap, so perfect is no bound: it decides one symbol at a time, and sequence may beat it; the bound is the scheme genie",
             Self::CodedGenie => "genie bounds the errors of the symbols as they are sent, but not those after a code or words",
             Self::LowerBound => "information_rate is only a lower bound here, as it is unless the clock is steady, the releases have fixed sizes and the counts are the paper's",
+            Self::Memory => "the counts are drawn independently, but here a real molecule stays to be counted again, so real error rates may be far higher; set counts = molecules",
+            Self::Depletion => "the counts are drawn independently, but here much of a release is absorbed, and real molecules are absorbed only once, so real error rates may be lower; set counts = molecules",
         }
         .into()
+    }
+
+    /// What independent counts leave out of a `response`, if its pulse knows better. It is judged by the variance of
+    /// the counts weighted with the pulse.
+    fn of_counts(response: &Response) -> Option<Self> {
+        /// Half way between two samples.
+        const START: f64 = 0.5;
+        if response.follows_molecules() || response.peak_count() == 0.0 {
+            return None;
+        }
+        let (absorbs, pulse) = (response.correlation()? == 0.0, response.bulk(START));
+        let weights: Vec<f64> = pulse.iter().map(|count| count * (response.noise() + count).sqrt()).collect();
+        let [sum, variance] = [&pulse, &weights].map(|values| values.iter().map(|value| value * value).sum::<f64>());
+        // A fixed release takes this share off the variance of Poisson counts.
+        let fixed = sum * sum / response.molecules() / variance;
+        let memory = (response.inflation(&weights) > FAIR_INFLATION).then_some(Self::Memory);
+        memory.or((absorbs && 1.0 - fixed < FAIR_INFLATION.recip()).then_some(Self::Depletion))
     }
 }
 
 impl Experiment {
     /// Why some of its schemes do not suit its link.
     pub fn warnings(&self) -> Vec<String> {
-        self.cautions().map(Caution::message).collect()
+        self.cautions().into_iter().map(Caution::message).collect()
     }
 
-    pub(crate) fn cautions(&self) -> impl Iterator<Item = Caution> {
+    pub(crate) fn cautions(&self) -> BTreeSet<Caution> {
         let (timing, mut schemes) = (self.link.timing(), self.schemes.iter());
         let has_windows = schemes
             .clone()
@@ -80,6 +107,8 @@ impl Experiment {
                 response.whole_lags(response.half_fallen() + 1).into_iter().fold(0.0, f32::max);
             response.rise() == 0.0 || f64::from(seen) < LEAST_SEEN * response.peak_count()
         };
+        // Any other sensor says itself how its readings scatter.
+        let counted = if self.link.sensor().only_counts() { self.link.responses() } else { &[] };
         [
             (is_in_step && self.link.responses().iter().any(is_unsampled))
                 .then_some(Caution::Unsampled),
@@ -92,6 +121,8 @@ impl Experiment {
             (has_default_dwell && slack < 1.0 + 1e-6).then_some(Caution::LongDwell),
         ]
         .into_iter()
+        .chain(counted.iter().map(Caution::of_counts))
         .flatten()
+        .collect()
     }
 }

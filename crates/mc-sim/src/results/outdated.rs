@@ -1,15 +1,16 @@
 //! Stored results whose receivers have been corrected since.
 
-use crate::experiment::revision::LATEST;
+use crate::experiment::revision::{LATE_PULSES, LATEST};
 use crate::{Plan, Results, Scenario};
 
 impl Plan {
     /// Says which schemes in `results` an earlier release ran in a way that has been corrected. None if none.
     pub(crate) fn outdated(&self, results: &Results) -> Option<String> {
         let points = results.points.iter().zip(&self.corrected);
-        let is_old = |point: &super::Point| point.revision < LATEST && point.blocks() > 0;
-        let corrected: Vec<_> =
-            points.filter(|pair| is_old(pair.0)).flat_map(|pair| pair.1).collect();
+        let missed = points.filter(|(point, _)| point.blocks() > 0).flat_map(|(point, corrections)| {
+            corrections.iter().filter(|correction| correction.revision > point.revision)
+        });
+        let corrected: Vec<_> = missed.map(|correction| &correction.scheme).collect();
         let names = results.schemes.iter().filter(|name| corrected.contains(name));
         let names = names.cloned().collect::<Vec<_>>().join(", ");
         (!names.is_empty()).then(|| {
@@ -22,7 +23,8 @@ impl Results {
     /// A warning of that. A scenario with a user's own parts can be judged only by the plan that has them.
     pub(super) fn outdated(&self) -> Option<String> {
         let is_marked = self.points.iter().any(|point| point.revision >= LATEST);
-        let is_rare = self.points.iter().any(|point| point.stop.rare.is_some());
+        let is_rare = self.points.iter().any(|point| point.stop.rare.is_some())
+            && self.points.iter().all(|point| point.revision < LATE_PULSES);
         let from_scenario = || match Scenario::parse(&self.scenario).ok()?.plan() {
             Ok(plan) => plan.outdated(self),
             Err(cause) => is_rare.then(|| {

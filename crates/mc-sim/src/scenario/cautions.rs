@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use mc_signal::Response;
 
 use super::lookup::Lookup;
-use super::{GridPoint, Section, Value, channels};
+use super::{GridPoint, Section, Value, models};
 use crate::experiment::cautions::Caution;
 
 /// The channel takes every receptor as free, which overstates the count by about the share bound.
@@ -25,7 +25,7 @@ impl Occupancy {
         sections: &[Section],
         response: &Response,
     ) -> Option<Self> {
-        (channels::model(lookup, sections) == "reactive").then(|| Self {
+        (models::model(lookup, sections) == "reactive").then(|| Self {
             molecules: response.molecules(),
             bound: response.peak_count(),
             receptors: lookup.number_in(sections, "receptors"),
@@ -58,7 +58,7 @@ impl Cautions {
         let crowded = self.occupancy.filter(|occupancy| occupancy.share() > FAIR_SHARE);
         let crowded = crowded.map(|Occupancy { molecules, bound, receptors }| {
             let [molecules, bound, receptors] = [molecules, bound, receptors].map(|count| Value::Number(count.round()));
-            format!("a release of {molecules} molecules binds {bound} on {receptors} receptors, but the model takes every receptor as free, so a real receiver would count fewer; lower the release size, or raise channel.receptors")
+            format!("a release of {molecules} molecules binds {bound} on {receptors} receptors, but the model takes every receptor as free, so a real receiver would count fewer; set channel.receptors_fill = true")
         });
         self.of_schemes.iter().map(|caution| caution.message()).chain(crowded).collect()
     }

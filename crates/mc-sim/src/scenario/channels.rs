@@ -1,18 +1,23 @@
-//! The channel sections of a scenario, as pulses.
+//! The channel sections of a scenario, as tabulated pulses.
 
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex};
 
-use mc_channel::{
-    AbsorbingSphere, Geometry, PassiveSphere, Pulse, ReactiveReceiver, TabulatedPulse,
-};
+use mc_channel::Pulse;
 use mc_signal::{Response, Seconds};
 
-use super::keys::{CHANNEL, Kind};
-use super::lookup::{Lookup, unhandled};
-use super::own::Recipe;
-use super::{Section, Settings};
+use super::Section;
+use super::lookup::Lookup;
+use super::models::{self, Described};
 use crate::Error;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Counts {
+    Independent,
+    Molecules,
+    /// For what receivers believe, which may be a table.
+    MoleculesIfKnown,
+}
 
 /// A pulse, and its response to one molecule without noise.
 #[derive(Clone, Debug)]
@@ -42,26 +47,24 @@ impl Channels {
         lookup: &mut Lookup<'_>,
         sections: &[Section],
         sample_interval: Seconds,
+        counts: Counts,
     ) -> Result<Channel, Error> {
         const KEPT: usize = 32;
-        let model = model(lookup, sections);
-        let own = own_pulse(lookup, sections, &model)?;
-        let is_own = own.is_some();
-        let (pulse, description) = match own {
-            Some(described) => described,
-            None => {
-                let pulse = built_in(lookup, sections, &model, sample_interval)?;
-                (pulse.clone(), format!("{pulse:?}"))
-            }
+        let Described { pulse, description, is_own } = models::pulse(lookup, sections, sample_interval)?;
+        let follows = match counts {
+            Counts::Independent => false,
+            Counts::Molecules => true,
+            Counts::MoleculesIfKnown => pulse.return_chance(sample_interval).is_some(),
         };
-        let identity = format!("{description} {sample_interval:?}");
+        let identity = format!("{description} {sample_interval:?} {follows}");
         if let Some(channel) = self.0.get(&identity) {
             return Ok(channel.clone());
         }
         if self.0.len() == KEPT {
             self.0.clear();
         }
-        let tabulate = || Response::new(&*pulse, sample_interval, 1.0, 0.0);
+        let build = if follows { Response::of_molecules } else { Response::new };
+        let tabulate = || build(&*pulse, sample_interval, 1.0, 0.0);
         let unit = if is_own { tabulate() } else { recent(&identity, tabulate) }?;
         let channel = Channel { unit, pulse };
         self.0.insert(identity, channel.clone());
@@ -89,87 +92,4 @@ fn recent<E>(
         recent.truncate(KEPT);
     }
     Ok(unit)
-}
-
-/// The last section that has a model or a table decides.
-pub(super) fn model(lookup: &mut Lookup<'_>, sections: &[Section]) -> String {
-    let has_table = |section: Section| {
-        ["pulse_file", "pulse_times", "pulse_values"].iter().any(|name| lookup.has(section, name))
-    };
-    let mut latest_first = sections.iter().rev().copied();
-    match latest_first.find(|&section| lookup.has(section, "model") || has_table(section)) {
-        Some(section) if !lookup.has(section, "model") => "table".into(),
-        Some(_) | None => lookup.values(sections, "model")[0].to_string(),
-    }
-}
-
-/// A user's pulse, with the settings that it was built from: its `Debug` need not show them.
-type DescribedPulse = (Arc<dyn Pulse>, String);
-
-fn own_pulse(
-    lookup: &mut Lookup<'_>,
-    sections: &[Section],
-    model: &str,
-) -> Result<Option<DescribedPulse>, Error> {
-    let Some(Recipe::Pulse(build)) = lookup.scenario.parts.recipe("model", model) else {
-        return Ok(None);
-    };
-    let parameters = lookup.parameters(model);
-    let numeric = CHANNEL.iter().filter(|key| matches!(key.kind, Kind::Number(..)));
-    let keys = numeric.map(|key| key.name).filter(|name| !parameters.contains_key(*name));
-    // Only the keys that the pulse asks for count as read, so the values come from a copy.
-    let (mut numbers, mut copy) = (parameters.clone(), lookup.clone());
-    numbers.extend(keys.clone().map(|name| (name.to_owned(), copy.number_in(sections, name))));
-    let settings = Settings::new(numbers);
-    let pulse = build(&settings).map_err(|error| Error::own_part(model, &*error))?;
-    let read = keys.filter(|name| settings.was_read(name));
-    let read: Vec<_> = read.map(|name| (name, lookup.number_in(sections, name))).collect();
-    Ok(Some((pulse.into(), format!("{model} {parameters:?} {read:?}"))))
-}
-
-fn built_in(
-    lookup: &mut Lookup<'_>,
-    sections: &[Section],
-    model: &str,
-    sample_interval: Seconds,
-) -> Result<Arc<dyn Pulse>, Error> {
-    if model == "table" {
-        return Ok(Arc::new(table(lookup, sections)?));
-    }
-    let mut number = |name| lookup.number_in(sections, name);
-    let geometry = Geometry::new(number("diffusion"), number("radius"), number("distance"))?;
-    let degradation = number("degradation_rate");
-    Ok(match model {
-        "absorbing" => Arc::new(AbsorbingSphere::new(geometry, degradation, sample_interval)?),
-        "passive" => Arc::new(
-            PassiveSphere::new(geometry, degradation)?
-                .with_flow(number("flow"), number("cross_flow"))?,
-        ),
-        "reactive" => {
-            let forward = geometry.effective_forward_rate(
-                number("forward_rate"),
-                number("receptors"),
-                number("receptor_radius"),
-            )?;
-            let backward = number("backward_rate");
-            Arc::new(ReactiveReceiver::new(geometry, forward, backward, degradation)?)
-        }
-        other => return Err(unhandled("model", other)),
-    })
-}
-
-fn table(lookup: &mut Lookup<'_>, sections: &[Section]) -> Result<TabulatedPulse, Error> {
-    if lookup.given(sections, "pulse_file").is_some() {
-        return Err(Error::Setting(
-            "pulse_file has not been read; call Scenario::load_pulses first".into(),
-        ));
-    }
-    let (times, values) =
-        (lookup.series(sections, "pulse_times"), lookup.series(sections, "pulse_values"));
-    if times.len() != values.len() || times.is_empty() {
-        let counts =
-            format!("there are {} pulse_times and {} pulse_values", times.len(), values.len());
-        return Err(Error::Setting(format!("{counts}; give as many of each, or a pulse_file")));
-    }
-    Ok(TabulatedPulse::new(times.into_iter().map(Seconds).zip(values))?)
 }

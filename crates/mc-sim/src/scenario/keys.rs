@@ -67,6 +67,7 @@ pub(super) const TOP: &[Key] = &[
     key("noise", NOISE, "5", "The mean count without any release"),
     key("noise_a", NOISE, "e.g. 5", "The noise of A alone"),
     key("noise_b", NOISE, "e.g. 5", "The noise of B alone"),
+    key("counts", Choice(&["independent", "molecules"]), "independent", "independent draws each count on its own, as the paper does; molecules follows real ones, which are counted again while they stay, and absorbed only once"),
     key("assumed_noise", NOISE, "e.g. 4", "The noise that the receivers believe in"),
     key("levels", Whole(2.0, 8.0), "e.g. 4", "2, 4 or 8 evenly spaced sizes of A under framework 1 or ook, Gray-coded; a size or an SNR refers to the largest"),
     key("level_sizes", Series(PLAIN), "e.g. 0,0.2,0.55,1", "The sizes of the levels, in place of even ones; only their ratios count"),
@@ -108,17 +109,22 @@ pub(super) const TOP: &[Key] = &[
 
 #[rustfmt::skip]
 pub(super) const CHANNEL: &[Key] = &[
-    key("model", Choice(&["reactive", "absorbing", "passive", "table"]), "reactive", "reactive, absorbing, passive or table; a pulse implies table"),
+    key("model", Choice(&["reactive", "absorbing", "passive", "line", "duct", "table"]), "reactive", "A sphere that is reactive, absorbing or passive; a line with an absorbing end; a duct, which is a round tube; or a table, which a pulse implies"),
     key("diffusion", Number(DIFFUSION, 1e-20, 1e3), "5e-9 m2/s", "The diffusion coefficient"),
-    key("radius", Number(LENGTH, 1e-12, 1e3), "1um", "The receiver's radius"),
+    key("radius", Number(LENGTH, 1e-12, 1e3), "1um", "The radius of a sphere"),
     key("distance", Number(LENGTH, 1e-12, 1e6), "2um", "From the transmitter to the receiver's centre"),
     key("degradation_rate", Number(RATE, 0.0, 1e15), "0/s", "The first-order loss of free molecules"),
+    key("release_duration", Number(TIME, 0.0, 1e6), "0s", "The time over which a release is spread evenly, as by a pump"),
     key("forward_rate", Number(VOLUME_RATE, 0.0, 1e3), "50e-14 m3/s", "reactive: the binding rate"),
     key("backward_rate", Number(RATE, 0.0, 1e15), "1e5/s", "reactive: the unbinding rate"),
     key("receptors", Number(PLAIN, 0.0, 1e24), "1000", "reactive: the number of receptors"),
     key("receptor_radius", Number(LENGTH, 1e-15, 1e3), "27.9nm", "reactive: the radius of a receptor"),
-    key("flow", Number(SPEED, -1e4, 1e4), "0 mm/s", "passive: the flow towards the receiver"),
-    key("cross_flow", Number(SPEED, -1e4, 1e4), "0 mm/s", "passive: the flow across that line"),
+    key("receptors_fill", Choice(SWITCH), "false", "reactive: true lets each receptor hold only one molecule"),
+    key("flow", Number(SPEED, -1e4, 1e4), "0 mm/s", "absorbing, passive, line and duct: the flow towards the receiver; in a duct, its mean speed"),
+    key("cross_flow", Number(SPEED, -1e4, 1e4), "0 mm/s", "absorbing and passive: the flow across that line"),
+    key("tube_radius", Number(LENGTH, 1e-12, 1e6), "1um", "duct: the inner radius of the tube"),
+    key("receiver_length", Number(LENGTH, 1e-12, 1e6), "1um", "duct: the length of the slice in which molecules are counted"),
+    key("release", Choice(&["uniform", "axis"]), "uniform", "duct: uniform over the cross-section, or on the axis"),
     key("pulse_file", Text, "e.g. pulse.csv", "table: a file of times and values per molecule, relative to the scenario"),
     key("pulse_times", Series(TIME), "e.g. 0,0.1ms,2ms", "table: the times, in place of a file"),
     key("pulse_values", Series(PLAIN), "e.g. 0,0.01,0", "table: the values at those times"),
@@ -268,6 +274,8 @@ impl Key {
         }
         match (values.len(), self.kind) {
             (0, _) => Err(format!("{name} is an empty list; give at least one value")),
+            // A switch of the link can be swept, but not one that says what is measured.
+            (2.., Choice(SWITCH)) if name.contains('.') => Ok(values),
             (2.., Text | Choice(SWITCH)) => Err(format!("{name} is a list; give one value")),
             _ => Ok(values),
         }

@@ -4,6 +4,8 @@ use super::own::Parameter;
 use super::{Place, Scenario, Section, Value};
 use crate::Error;
 
+pub(super) const TOP: &[Section] = &[Section::Top];
+
 /// The values at one point of the grid. It notes which keys are read, so that the resolved
 /// scenario holds exactly those that matter.
 #[derive(Clone)]
@@ -83,15 +85,15 @@ impl<'a> Lookup<'a> {
     }
 
     pub fn number(&mut self, name: &str) -> f64 {
-        self.number_in(&[Section::Top], name)
+        self.number_in(TOP, name)
     }
 
     pub fn optional(&mut self, name: &str) -> Option<f64> {
-        self.given(&[Section::Top], name).and_then(|values| values[0].number())
+        self.given(TOP, name).and_then(|values| values[0].number())
     }
 
     pub fn optional_text(&mut self, name: &str) -> Option<String> {
-        self.given(&[Section::Top], name).map(|values| values[0].to_string())
+        self.given(TOP, name).map(|values| values[0].to_string())
     }
 
     pub fn switch(&mut self, name: &str) -> Option<bool> {
@@ -99,7 +101,7 @@ impl<'a> Lookup<'a> {
     }
 
     pub fn text(&mut self, name: &str) -> String {
-        self.values(&[Section::Top], name)[0].to_string()
+        self.values(TOP, name)[0].to_string()
     }
 
     pub fn series(&mut self, sections: &[Section], name: &str) -> Vec<f64> {

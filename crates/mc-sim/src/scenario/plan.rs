@@ -10,6 +10,7 @@ use super::{
     GridPoint, MOST_POINTS, OwnParts, Place, Scenario, Section, Value, own, point, sensor, text,
 };
 use crate::experiment::message::SILENCE;
+use crate::experiment::revision::Correction;
 use crate::results::{coordinates, curve_axis, describe};
 use crate::run::stop::Stop;
 use crate::{Axis, Error, Experiment};
@@ -26,7 +27,7 @@ pub struct Plan {
     pub(crate) resolved: String,
     pub(crate) stops: Vec<Stop>,
     /// For each point, the schemes whose results an earlier release had wrong.
-    pub(crate) corrected: Vec<Vec<String>>,
+    pub(crate) corrected: Vec<Vec<Correction>>,
     warnings: Vec<String>,
     channels: Mutex<Channels>,
 }

@@ -3,6 +3,7 @@ use mc_signal::{Link, Seconds, Trace};
 
 use super::rivals::RivalPass;
 use super::{Pass, Settings};
+use crate::discount::{Discount, Question};
 use crate::{Error, Samples};
 
 /// The counts are read for this many symbols after the last one's pulse has fallen to half.
@@ -40,6 +41,7 @@ const REMEMBERED_SYMBOLS: usize = 16;
 #[derive(Clone, Debug)]
 pub struct Information {
     pass: RivalPass,
+    discount: Discount,
     /// Of one symbol, in bits.
     entropy: f64,
     look_ahead: Seconds,
@@ -59,8 +61,10 @@ impl Information {
     fn with_settings(link: &Link, settings: Settings) -> Result<Self, Error> {
         link.check_counts("information")?;
         let chances = (0..link.alphabet().values() as u8).map(|level| link.chance(level));
+        let discount = Discount::new(link, Question::Whether);
         Ok(Self {
-            pass: RivalPass::new(link, settings)?,
+            pass: RivalPass::new(&discount.link(link), settings)?,
+            discount,
             entropy: chances.map(|chance| -chance * chance.log2()).sum(),
             look_ahead: Seconds(
                 link.pulse_duration().0 + LATER_SYMBOLS * link.timing().longest().0,
@@ -76,7 +80,8 @@ impl Information {
     /// What a `trace` tells about the first levels that were `sent`, in all. It is minus infinity if the trace
     /// cannot hold so many symbols.
     pub fn bits(&mut self, trace: &Trace, sent: &[u8]) -> f64 {
-        let (pass, samples) = (&mut self.pass, Samples::complete(trace));
+        self.discount.reset();
+        let (pass, samples) = (&mut self.pass, self.discount.samples(&Samples::complete(trace)));
         pass.watch_for(sent);
         let remembered = REMEMBERED_SYMBOLS * pass.prior().longest;
         let mut next_decision = 2 * remembered;
