@@ -7,8 +7,10 @@
 //! Released molecules that would not share the habit of the bath are instead followed step by step, by [`walkers`].
 //! Those are also the plain twin of the tables.
 
+mod alias;
 mod calendar;
 mod lags;
+mod returns;
 mod series;
 mod swarm;
 #[cfg(test)]

@@ -131,7 +131,8 @@ impl Molecule {
         let add = |sums: [f32; TILE], counts: [f32; TILE]| std::array::from_fn(|at| sums[at] + counts[at]);
         let counts = self.swarms.iter_mut().map(|swarm| swarm.count(first, rng)).reduce(add);
         if let (Some(counts), None) = (counts, &self.receptors) {
-            return readings.iter_mut().zip(counts).for_each(|(reading, count)| *reading = self.reader.report(count.into()));
+            readings.copy_from_slice(&counts);
+ return self.reader.report_all(readings);
         }
         let signal = self.signal(first);
         for (sample, reading) in readings.iter_mut().enumerate() {

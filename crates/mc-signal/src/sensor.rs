@@ -295,6 +295,13 @@ impl Reader {
         self.report(noisy)
     }
 
+    /// Turns `counts` into the next readings.
+    pub fn report_all(&mut self, counts: &mut [f32]) {
+        if self.sensor.clips_at.is_some() || self.sensor.is_running_total {
+            counts.iter_mut().for_each(|count| *count = self.report((*count).into()));
+        }
+    }
+
     /// The next reading, from one that already has its noise.
     #[inline]
     pub fn report(&mut self, noisy: f64) -> f32 {

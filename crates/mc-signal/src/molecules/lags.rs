@@ -2,10 +2,17 @@
 
 use std::sync::Arc;
 
+use mc_simd::TILE;
+use rand::{Rng, RngExt};
+use rand_pcg::Pcg64Mcg;
+
+use super::alias::Alias;
+
+/// The lags to draw at a time.
+pub(super) const BATCH: usize = 128;
 const POINTS_AN_OCTAVE: f64 = 32.0;
 /// No block lasts this many samples.
 const LONGEST: f64 = 2e8;
-const GUIDES: usize = 512;
 
 /// The shape of a law beyond its table, on a logarithmic grid.
 #[derive(Clone, Default)]
@@ -54,8 +61,7 @@ pub(super) struct Lags {
     left: Vec<f64>,
     tail: Tail,
     tail_scale: f64,
-    /// Where the search ends for even shares of the total.
-    guides: Vec<u32>,
+    alias: Alias,
     likeliest: usize,
 }
 
@@ -63,10 +69,9 @@ impl Lags {
     /// From the `chances` of the lags from 0, and a `tail` that follows them on this `scale`.
     pub fn new(chances: &[f64], tail: &Tail, scale: f64) -> Self {
         let left = sums_from_each(chances.iter().copied(), scale * tail.left.first().unwrap_or(&0.0));
-        let guide = |index| left.partition_point(|&sum| sum > left[0] * index as f64 / GUIDES as f64) as u32;
         let likeliest = (0..chances.len()).max_by(|&one, &other| chances[one].total_cmp(&chances[other]));
         Self {
-            guides: (0..=GUIDES).map(guide).collect(),
+            alias: Alias::new(&left),
             left,
             tail: tail.clone(),
             tail_scale: scale,
@@ -93,12 +98,35 @@ impl Lags {
         self.left.get(lag).copied().unwrap_or_else(|| self.tail_scale * self.tail.left(lag as f64))
     }
 
-    /// The last lag from which more than this `share` of the total is left.
+    /// The same for a tile of lags.
     #[inline]
-    pub fn find(&self, share: f64) -> usize {
-        let (guide, left) = (((share * GUIDES as f64) as u32 as usize).min(GUIDES - 1), share * self.total());
-        let (from, to) = (self.guides[guide + 1] as usize, self.guides[guide] as usize);
-        let end = from + self.left[from..to].partition_point(|&sum| sum > left);
+    pub fn left_over_tile(&self, first: usize) -> [f64; TILE] {
+        let tabled = self.left.get(first..).and_then(<[f64]>::first_chunk);
+        tabled.copied().unwrap_or_else(|| std::array::from_fn(|at| self.left(first + at)))
+    }
+
+    /// The chance of this `lag`, among it and the later ones but for the chance `beyond`.
+    pub fn share(&self, lag: usize, beyond: f64) -> f64 {
+        (self.left(lag) - self.left(lag + 1)) / (self.left(lag) - beyond)
+    }
+
+    /// The last lag from which more than this chance is `left`.
+    pub fn find(&self, left: f64) -> usize {
+        let end = self.left.partition_point(|&sum| sum > left);
         if end < self.left.len() { end.saturating_sub(1) } else { self.tail.find(left / self.tail_scale) as usize }
+    }
+
+    /// Draws the `lags` of events that do come. Those from the `limit` on are only known to be no less than it.
+    ///
+    /// Drawing a batch before any is used lets the processor overlap the draws.
+    pub fn draw(&self, lags: &mut [u32], limit: usize, rng: &mut Pcg64Mcg) {
+        let (mut local, last) = (rng.clone(), self.left.len() - 1);
+        lags.fill_with(|| self.alias.draw(local.next_u64()));
+        *rng = local;
+        if limit > last {
+            for lag in lags.iter_mut().filter(|lag| **lag as usize == last) {
+                *lag = self.find(self.left[last] * rng.random::<f64>()) as u32;
+            }
+        }
     }
 }

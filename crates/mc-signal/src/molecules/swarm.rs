@@ -5,10 +5,10 @@ use std::sync::Arc;
 
 use mc_simd::{TILE, dispatch};
 use rand::RngExt;
-use rand_distr::Exp1;
 use rand_pcg::Pcg64Mcg;
 
 use super::calendar::{Calendar, Group};
+use super::returns::{self, Returns};
 use super::walkers::Walkers;
 use super::{FIRST_SIGHTINGS, Habit, NEXT, REST_OF_STAY, Tracks};
 use crate::draw::{binomial, poisson};
@@ -17,8 +17,6 @@ use crate::internal::ResponseInternals;
 use crate::poisson::Uniforms;
 use crate::{Response, Seconds};
 
-/// From this many molecules in a sample on, their next events are drawn as a group.
-const CROWD: u64 = 128;
 /// So many molecules are seen so rarely that the binomial law is Poisson's.
 const COUNTLESS: f64 = 1e12;
 
@@ -38,10 +36,7 @@ pub(crate) struct Swarm {
     /// For molecules that pass: when they leave, and how many are there.
     departures: Calendar,
     present: u64,
-    /// The sightings that lead to nothing before one that does.
-    skip: u64,
-    /// The mean of the exponential number whose whole part that is.
-    mean_skip: f64,
+    returns: Returns,
     walkers: Walkers,
 }
 
@@ -50,14 +45,13 @@ impl Swarm {
     pub fn new(response: &Response) -> Option<Self> {
         let tracks = response.tracks.clone()?;
         Some(Self {
-            mean_skip: (-(-tracks.laws[NEXT].total().min(1.0)).ln_1p()).recip().abs(),
             tracks,
             response: response.clone(),
             releases: VecDeque::new(),
             sightings: Calendar::default(),
             departures: Calendar::default(),
             present: 0,
-            skip: 0,
+            returns: Returns::default(),
             walkers: Walkers::default(),
         })
     }
@@ -74,9 +68,10 @@ impl Swarm {
         self.sightings.cover(first + TILE, &tracks.laws, rng);
         if tracks.habit == Habit::Passes {
             self.departures.cover(first + TILE, &tracks.laws, rng);
-        }
-        if first == 0 {
-            self.begin(&tracks, rng);
+            if first == 0 {
+                self.present = poisson(self.response.noise(), rng) as u64;
+                self.departures.add(Group { origin: 0, law: REST_OF_STAY, molecules: self.present }, &tracks.laws, rng);
+            }
         }
         while let Some(&release) = self.releases.front()
             && release.start.sample < (first + TILE) as i64
@@ -84,33 +79,20 @@ impl Swarm {
             self.releases.pop_front();
             self.release(&tracks, release, rng);
         }
-        let mut counts = self.newcomers(first, rng);
-        for (sample, count) in (first..).zip(&mut counts) {
-            let seen = u64::from(*count as u32) + u64::from(self.sightings.due[sample]);
-            self.follow(&tracks, sample, seen, rng);
-            self.present = match tracks.habit {
-                Habit::Returns => seen,
-                Habit::Passes => (self.present + seen).saturating_sub(self.departures.due[sample].into()),
-            };
-            *count = self.present as i64 as f32;
+        let newcomers = self.newcomers(first, rng);
+        let seen = &mut self.sightings.due[first..first + TILE];
+        seen.iter_mut().zip(newcomers).for_each(|(seen, new)| *seen = seen.saturating_add(new));
+        if tracks.habit == Habit::Returns && seen.iter().copied().max() <= Some(returns::MOST_SEEN) {
+            self.returns.add(&mut self.sightings, first, &tracks.laws[NEXT], rng);
+        } else {
+            (first..first + TILE).for_each(|sample| self.follow(&tracks, sample, rng));
         }
+        let seen = &self.sightings.due[first..first + TILE];
+ let mut counts = std::array::from_fn(|at| seen[at] as f32);
         if let Some(walk) = &tracks.walk {
             self.walkers.count(walk, first, self.response.sample_interval().0, &mut counts, rng);
         }
         counts
-    }
-
-    fn begin(&mut self, tracks: &Tracks, rng: &mut Pcg64Mcg) {
-        self.skip = self.draw_skip(rng);
-        if tracks.habit == Habit::Passes {
-            self.present = poisson(self.response.noise(), rng) as u64;
-            self.departures.add(Group { origin: 0, law: REST_OF_STAY, molecules: self.present }, &tracks.laws, rng);
-        }
-    }
-
-    #[inline]
-    fn draw_skip(&self, rng: &mut Pcg64Mcg) -> u64 {
-        (self.mean_skip * rng.sample::<f64, _>(Exp1)) as i64 as u64
     }
 
     fn release(&mut self, tracks: &Tracks, Release { start, molecules }: Release, rng: &mut Pcg64Mcg) {
@@ -124,29 +106,31 @@ impl Swarm {
         let phases = tracks.laws.len() - FIRST_SIGHTINGS - 1;
         let place = f64::from(start.phase) * phases as f64;
         let row = (place as usize).min(phases - 1);
-        let weight = place - row as f64;
-        let later = if molecules < COUNTLESS { binomial(whole, weight, rng) } else { 0 };
-        for (law, share, whole) in [(row, 1.0 - weight, whole - later), (row + 1, weight, later)] {
-            let (law, chance) = (FIRST_SIGHTINGS + law, tracks.laws[FIRST_SIGHTINGS + law].total());
-            let molecules = if molecules < COUNTLESS {
-                binomial(whole, chance, rng)
-            } else {
-                poisson(molecules * share * chance, rng) as u64
-            };
+        let (law, weight) = (FIRST_SIGHTINGS + row, place - row as f64);
+        let chances = [(1.0 - weight) * tracks.laws[law].total(), weight * tracks.laws[law + 1].total()];
+        let chance = chances[0] + chances[1];
+        let seen = if molecules < COUNTLESS { binomial(whole, chance, rng) } else { poisson(molecules * chance, rng) as u64 };
+        let later = ((seen as f64 * chances[1] / chance + rng.random::<f64>()) as u64).min(seen);
+        for (law, molecules) in [(law, seen - later), (law + 1, later)] {
             self.sightings.add(Group { origin: start.sample as usize, law, molecules }, &tracks.laws, rng);
         }
     }
 
     /// The molecules of the bath that the block has not seen before. They keep its mean count steady.
-    fn newcomers(&self, first: usize, rng: &mut Pcg64Mcg) -> [f32; TILE] {
+    fn newcomers(&self, first: usize, rng: &mut Pcg64Mcg) -> [u32; TILE] {
         let (laws, noise) = (&self.tracks.laws, self.response.noise());
-        let mean = |sample: usize| match self.tracks.habit {
-            Habit::Returns => noise * (1.0 - laws[NEXT].total() + laws[NEXT].left(sample + 1)).max(0.0),
-            // Those at sample zero are in mid-stay. The rest of a stay is one sample with the chance 1 / its mean length.
-            Habit::Passes if sample == 0 => 0.0,
-            Habit::Passes => noise * (laws[REST_OF_STAY].left(1) - laws[REST_OF_STAY].left(2)),
+        let shares = match self.tracks.habit {
+            Habit::Returns => {
+                let never = (1.0 - laws[NEXT].total()).max(0.0);
+                laws[NEXT].left_over_tile(first + 1).map(|later| never + later)
+            }
+            // The rest of a stay is one sample with the chance 1 / its mean length. All at sample zero are in mid-stay.
+            Habit::Passes => {
+                let arriving = laws[REST_OF_STAY].share(1, 0.0);
+                std::array::from_fn(|at| if first + at == 0 { 0.0 } else { arriving })
+            }
         };
-        let (means, mut counts) = (std::array::from_fn(|at| mean(first + at) as f32), [0.0; TILE]);
+        let (means, mut counts) = (shares.map(|share| (noise * share) as f32), [0.0; TILE]);
         let least = means[0].min(means[TILE - 1]).into();
         dispatch!(mc_simd::level(), simd => {
             let mut uniforms = Uniforms::new(simd);
@@ -154,25 +138,24 @@ impl Swarm {
             uniforms.find_normals(simd);
             uniforms.draw(simd, rng, 0, (&means, least), &mut counts);
         });
-        counts
+        // A whole number under 2²³, plus 2²³, has that number as its last bits. That is quicker than a cast.
+        const SHIFT: f32 = (1 << 23) as f32;
+        counts.map(|count| (count + SHIFT).to_bits() - SHIFT.to_bits())
     }
 
-    /// Draws what next happens to the molecules that were `seen` at a `sample`.
-    #[inline]
-    fn follow(&mut self, tracks: &Tracks, sample: usize, seen: u64, rng: &mut Pcg64Mcg) {
-        if seen >= CROWD {
-            let molecules = binomial(seen, tracks.laws[NEXT].total(), rng);
-            return self.next_events().add(Group { origin: sample, law: NEXT, molecules }, &tracks.laws, rng);
+    /// Draws what next happens to the molecules that are seen anew at a `sample`, and leaves its count in their place.
+    fn follow(&mut self, tracks: &Tracks, sample: usize, rng: &mut Pcg64Mcg) {
+        let seen = Group { origin: sample, law: NEXT, molecules: self.sightings.due[sample].into() };
+        match tracks.habit {
+            Habit::Returns => {
+                let molecules = binomial(seen.molecules, tracks.laws[NEXT].total(), rng);
+                self.sightings.add(Group { molecules, ..seen }, &tracks.laws, rng);
+            }
+            Habit::Passes => {
+                self.departures.add(seen, &tracks.laws, rng);
+                self.present = (self.present + seen.molecules).saturating_sub(self.departures.due[sample].into());
+                self.sightings.due[sample] = self.present.try_into().unwrap_or(u32::MAX);
+            }
         }
-        while self.skip < seen {
-            self.next_events().add_one(sample, NEXT, &tracks.laws, rng);
-            self.skip += 1 + self.draw_skip(rng);
-        }
-        self.skip -= seen;
-    }
-
-    #[inline]
-    fn next_events(&mut self) -> &mut Calendar {
-        if self.tracks.habit == Habit::Passes { &mut self.departures } else { &mut self.sightings }
     }
 }
