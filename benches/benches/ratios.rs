@@ -211,8 +211,8 @@ fn histories() {
 fn molecules() {
     const BLOCKS: u64 = 2000;
     for framework in [1, 2] {
-        let [mut independent, mut molecules] =
-            ["independent", "molecules"].map(|counts| job(&format!("{}\ncounts = '{counts}'", paper(framework)), BLOCKS, 1));
+        let [mut independent, mut molecules] = ["independent", "molecules"]
+            .map(|counts| job(&format!("{}\ncounts = '{counts}'", paper(framework)), BLOCKS, 1));
         let [independent, molecules] = race(20, [&mut independent, &mut molecules]);
         println!(
             "a block of molecules, framework {framework}: {:.0} us, {:.1} times an independent one",
@@ -220,14 +220,25 @@ fn molecules() {
             molecules / independent
         );
     }
-    let tube = "model = 'duct', tube_radius = 1e-4, distance = 1e-2, receiver_length = 1e-3, flow = 1e-3";
+    let tube =
+        "model = 'duct', tube_radius = 1e-4, distance = 1e-2, receiver_length = 1e-3, flow = 1e-3";
     for (name, sample_interval, channel) in [
         ("a duct in the regime 0.001", 0.05, format!("{tube}, diffusion = 1e-12")),
-        ("one in the regime 0.1, from the axis", 0.05, format!("{tube}, diffusion = 1e-10, release = 'axis'")),
-        ("an absorbing sphere in the fastest flow", 5e-6, "model = 'absorbing', flow = 0.125".into()),
+        (
+            "one in the regime 0.1, from the axis",
+            0.05,
+            format!("{tube}, diffusion = 1e-10, release = 'axis'"),
+        ),
+        (
+            "an absorbing sphere in the fastest flow",
+            5e-6,
+            "model = 'absorbing', flow = 0.125".into(),
+        ),
     ] {
-        let scenario =
-            format!("scheme = 'perfect'\nsample_interval = {sample_interval}\nsymbol_interval = {}\nchannel = {{ {channel} }}", 400.0 * sample_interval);
+        let scenario = format!(
+            "scheme = 'perfect'\nsample_interval = {sample_interval}\nsymbol_interval = {}\nchannel = {{ {channel} }}",
+            400.0 * sample_interval
+        );
         let [time] = race(1, [&mut || drop(black_box(experiment(&scenario)))]);
         println!("  {name} is ready in {time:.2} s");
     }

@@ -18,7 +18,7 @@ use crate::{Peak, Pulse, Seconds};
 const DEVIATIONS: f64 = 6.5;
 const STEPS: u32 = 256;
 /// From this regime on, released molecules reach the receiver spread over the cross-section.
-const MIXED_REGIME: f64 = 0.5;
+const MIXED_REGIME: f64 = 10.0;
 /// After this many times R² / D, a molecule may be anywhere across the tube.
 const MIXING_AGE: f64 = 2.0;
 
@@ -118,7 +118,8 @@ impl Duct {
                 (cloud.before(far) - cloud.before(near)) * (-self.degradation_rate * time).exp()
             };
             // When the fastest and the average molecule reach each end.
-            let arrivals = [2.0, 1.0].map(|haste| [near, far].map(|end| end / (haste * self.tube.flow)));
+            let arrivals =
+                [2.0, 1.0].map(|haste| [near, far].map(|end| end / (haste * self.tube.flow)));
             Sampled::new(inside, arrivals.as_flattened(), &[])
         })
     }
@@ -136,7 +137,8 @@ impl Pulse for Duct {
     fn return_chance(&self, Seconds(lag): Seconds) -> Option<f64> {
         let Tube { receiver_length, flow, .. } = self.tube;
         let stays = |lag| Cloud::new(&self.tube, Injection::Uniform, lag).overlap(receiver_length);
-        let sampled = self.returns.get(|| Sampled::new(stays, &[receiver_length / flow.abs()], &[]));
+        let sampled =
+            self.returns.get(|| Sampled::new(stays, &[receiver_length / flow.abs()], &[]));
         Some(sampled.at(lag).min(1.0) * (-self.degradation_rate * lag).exp())
     }
 
@@ -183,7 +185,8 @@ impl Cloud {
         let faster = if from >= to {
             f64::from(y > most)
         } else if blur < SLIGHT * self.law.finest() {
-            let [early, middle, late] = [-1.0, 0.0, 1.0].map(|side| self.law.below(y + side * 3f64.sqrt() * blur));
+            let [early, middle, late] =
+                [-1.0, 0.0, 1.0].map(|side| self.law.below(y + side * 3f64.sqrt() * blur));
             (early + 4.0 * middle + late) / 6.0
         } else {
             let blurred = |at: f64| self.law.below(at) * normal_density((y - at) / blur) / blur;
@@ -198,7 +201,8 @@ impl Cloud {
         const THIN: f64 = 0.01;
         let (front, deviation) = (self.front.abs(), self.deviation);
         // The mean of max(0, x + deviation × a normal number).
-        let ramp = |x: f64| x * normal_below(x / deviation) + deviation * normal_density(x / deviation);
+        let ramp =
+            |x: f64| x * normal_below(x / deviation) + deviation * normal_density(x / deviation);
         let triangle = |x: f64| {
             if length < THIN * deviation {
                 return length / deviation * normal_density(x / deviation);
@@ -209,7 +213,9 @@ impl Cloud {
         let from = least.max(1.0 - (length + DEVIATIONS * deviation) / front).min(most);
         let y = |step: u32| from + (most - from) * f64::from(step) / f64::from(STEPS);
         let below: Vec<f64> = (0..=STEPS).map(|step| self.law.below(y(step))).collect();
-        let part = |(step, pair): (u32, &[f64])| (pair[1] - pair[0]) * triangle(front * (1.0 - (y(step) + y(step + 1)) / 2.0));
+        let part = |(step, pair): (u32, &[f64])| {
+            (pair[1] - pair[0]) * triangle(front * (1.0 - (y(step) + y(step + 1)) / 2.0))
+        };
         (0..).zip(below.windows(2)).map(part).sum()
     }
 }
@@ -235,9 +241,12 @@ impl Tube {
     /// the others by how near the axis it begins and ends.
     fn advance_far(&self, [x, y, z]: Place, seconds: f64, normals: Normals<'_>) -> Place {
         let (before, after) = ((y * y + z * z) / self.radius.powi(2), normal_below(normals()));
-        let gain = |s: f64| (1.0 / 12.0 - s / 4.0 + s * s / 8.0) * self.radius.powi(2) / self.diffusion;
-        let dispersion = self.diffusion + (self.flow * self.radius).powi(2) / (48.0 * self.diffusion);
-        let moved = self.flow * (seconds + gain(before) + gain(after)) + (2.0 * dispersion * seconds).sqrt() * normals();
+        let gain =
+            |s: f64| (1.0 / 12.0 - s / 4.0 + s * s / 8.0) * self.radius.powi(2) / self.diffusion;
+        let dispersion =
+            self.diffusion + (self.flow * self.radius).powi(2) / (48.0 * self.diffusion);
+        let moved = self.flow * (seconds + gain(before) + gain(after))
+            + (2.0 * dispersion * seconds).sqrt() * normals();
         [x + moved, self.radius * after.sqrt(), 0.0]
     }
 
@@ -268,9 +277,15 @@ impl Motion for Tube {
         let (step, deviation) = (seconds / steps, (2.0 * self.diffusion * seconds / steps).sqrt());
         for _ in 0..steps as u64 {
             // Only the distance from the axis matters, so the molecule is turned back onto the y axis.
-            let across = ((place[1] + deviation * normals()).powi(2) + (deviation * normals()).powi(2)).sqrt();
+            let across = ((place[1] + deviation * normals()).powi(2)
+                + (deviation * normals()).powi(2))
+            .sqrt();
             let moved = [place[0], across.min(2.0 * self.radius - across), 0.0];
-            place = [place[0] + step * (self.speed_at(place) + self.speed_at(moved)) / 2.0, moved[1], 0.0];
+            place = [
+                place[0] + step * (self.speed_at(place) + self.speed_at(moved)) / 2.0,
+                moved[1],
+                0.0,
+            ];
         }
         [place[0] + (2.0 * self.diffusion * seconds).sqrt() * normals(), place[1], 0.0]
     }
@@ -278,7 +293,8 @@ impl Motion for Tube {
     fn whereabouts(&self, [x, ..]: Place) -> Whereabouts {
         let [near, far] = self.ends();
         // Diffusion against the flow is easiest at the wall, where the flow at a depth of δ is 4Uδ / R.
-        let at_the_wall = (self.flow * self.diffusion / self.radius).abs().sqrt().min(self.flow.abs());
+        let at_the_wall =
+            (self.flow * self.diffusion / self.radius).abs().sqrt().min(self.flow.abs());
         let downstream = if self.flow > 0.0 { x - far } else { near - x };
         if Whereabouts::is_gone(downstream, at_the_wall, self.diffusion) {
             return Whereabouts::Gone;

@@ -36,7 +36,12 @@ pub struct Line {
 impl Line {
     /// A line of still fluid. Takes the diffusion coefficient (m²/s), the distance to the end (m), the degradation
     /// rate (1/s) and the time over which each sample counts arrivals.
-    pub fn new(diffusion: f64, distance: f64, degradation_rate: f64, window: Seconds) -> Result<Self, Error> {
+    pub fn new(
+        diffusion: f64,
+        distance: f64,
+        degradation_rate: f64,
+        window: Seconds,
+    ) -> Result<Self, Error> {
         Ok(Self {
             diffusion: diffusion_coefficient(diffusion)?,
             distance: length("distance", distance)?,
@@ -64,8 +69,13 @@ impl Line {
         let front = self.front_speed();
         let width = (4.0 * diffusion * time).sqrt();
         // (c − v) / 2D, without the difference of close numbers.
-        let loss = if flow > 0.0 { 2.0 * degradation_rate / (front + flow) } else { (front - flow) / (2.0 * diffusion) };
-        let early = (-loss * distance).exp() * RealErrorFunctions::erfc((distance - front * time) / width);
+        let loss = if flow > 0.0 {
+            2.0 * degradation_rate / (front + flow)
+        } else {
+            (front - flow) / (2.0 * diffusion)
+        };
+        let early =
+            (-loss * distance).exp() * RealErrorFunctions::erfc((distance - front * time) / width);
         // The second exponential overflows, so it is joined with the one inside erfc.
         let joined = (-((distance - flow * time) / width).powi(2) - degradation_rate * time).exp();
         (early + joined * ((distance + front * time) / width).erfcx()) / 2.0
@@ -80,7 +90,8 @@ impl Pulse for Line {
     fn peak(&self) -> Result<Peak, Error> {
         // A fast flow gives a pulse too narrow for the scan, just after the likeliest arrival.
         let spread = 3.0 * self.diffusion;
-        let likeliest = self.distance.powi(2) / (spread + spread.hypot(self.front_speed() * self.distance));
+        let likeliest =
+            self.distance.powi(2) / (spread + spread.hypot(self.front_speed() * self.distance));
         find_peak(|time| self.fraction(Seconds(time)), Some(likeliest + self.window / 2.0))
     }
 

@@ -46,11 +46,16 @@ fn inside(radius: f64, offset: f64) -> f64 {
     if radius * offset.max(1.0) < 3e-3 {
         // The closed form cancels for a small sphere; its expansion about the centre does not.
         let curvature = radius * radius * (4.0 * offset * offset - 6.0) / 10.0;
-        return 4.0 * radius.powi(3) / (3.0 * PI.sqrt()) * (-offset * offset).exp() * (1.0 + curvature);
+        return 4.0 * radius.powi(3) / (3.0 * PI.sqrt())
+            * (-offset * offset).exp()
+            * (1.0 + curvature);
     }
     let erfc = RealErrorFunctions::erfc;
-    let edge = if offset > 0.0 { (-4.0 * radius * offset).exp_m1() / offset } else { -4.0 * radius };
-    (erfc(offset - radius) - erfc(offset + radius) + edge * (-(radius - offset).powi(2)).exp() / PI.sqrt()) / 2.0
+    let edge =
+        if offset > 0.0 { (-4.0 * radius * offset).exp_m1() / offset } else { -4.0 * radius };
+    (erfc(offset - radius) - erfc(offset + radius)
+        + edge * (-(radius - offset).powi(2)).exp() / PI.sqrt())
+        / 2.0
 }
 
 /// The mean share that a sphere has in common with itself after such a move: 1 − 3x/2 + x³/2, for a distance of x
@@ -60,9 +65,14 @@ fn overlap(radius: f64, offset: f64) -> f64 {
     const STEPS: u32 = 128;
     let (from, to) = ((offset - REACH).max(0.0), (offset + REACH).min(2.0 * radius));
     let integrand = |distance: f64| {
-        let shell = if offset > 0.0 { -(-4.0 * distance * offset).exp_m1() / offset } else { 4.0 * distance };
+        let shell = if offset > 0.0 {
+            -(-4.0 * distance * offset).exp_m1() / offset
+        } else {
+            4.0 * distance
+        };
         let x = distance / (2.0 * radius);
-        distance * shell * (-(distance - offset).powi(2)).exp() / PI.sqrt() * (1.0 - 1.5 * x + 0.5 * x.powi(3))
+        distance * shell * (-(distance - offset).powi(2)).exp() / PI.sqrt()
+            * (1.0 - 1.5 * x + 0.5 * x.powi(3))
     };
     if from < to { simpson(integrand, from, to, STEPS) } else { 0.0 }
 }
@@ -88,8 +98,10 @@ impl Pulse for PassiveSphere {
         /// A cloud of which the sphere never holds more than this share is wide, and so about even inside it.
         const WIDE: f64 = 0.1;
         let lasting = Self { degradation_rate: 0.0, ..self.clone() };
+        // Diffusion also mixes the inside of the sphere if it is faster than the flow across it.
+        let is_slow = self.speed() * self.geometry.radius <= self.geometry.diffusion;
         Some(Walk {
-            is_like_a_bath: lasting.peak().is_ok_and(|peak| peak.fraction < WIDE),
+            is_like_a_bath: is_slow || lasting.peak().is_ok_and(|peak| peak.fraction < WIDE),
             motion: Arc::new(lasting),
             degradation_rate: self.degradation_rate,
             release_duration: 0.0,
@@ -110,14 +122,21 @@ impl Motion for PassiveSphere {
     }
 
     fn advance(&self, place: Place, seconds: f64, normals: Normals<'_>) -> Place {
-        let (flow, deviation) = ([self.flow, self.cross_flow, 0.0], (2.0 * self.geometry.diffusion * seconds).sqrt());
+        let (flow, deviation) =
+            ([self.flow, self.cross_flow, 0.0], (2.0 * self.geometry.diffusion * seconds).sqrt());
         [0, 1, 2].map(|axis| place[axis] + flow[axis] * seconds + deviation * normals())
     }
 
     fn whereabouts(&self, [x, y, z]: Place) -> Whereabouts {
         let (Geometry { diffusion, radius, distance }, speed) = (self.geometry, self.speed());
         let x = x - distance;
-        if speed > 0.0 && Whereabouts::is_gone((x * self.flow + y * self.cross_flow) / speed - radius, speed, diffusion) {
+        if speed > 0.0
+            && Whereabouts::is_gone(
+                (x * self.flow + y * self.cross_flow) / speed - radius,
+                speed,
+                diffusion,
+            )
+        {
             return Whereabouts::Gone;
         }
         Whereabouts::at_gap((x * x + y * y + z * z).sqrt() - radius, speed, diffusion)

@@ -43,7 +43,9 @@ impl Prolonged {
             const PIECES: u32 = 4096;
             let (peak, end) = (self.instant.peak().ok().map(|peak| peak.time), self.instant.end());
             let landmarks: Vec<f64> = peak.into_iter().chain(end).map(|time| time.0).collect();
-            let even = |Seconds(end)| (1..PIECES).map(move |piece| end * f64::from(piece) / f64::from(PIECES));
+            let even = |Seconds(end)| {
+                (1..PIECES).map(move |piece| end * f64::from(piece) / f64::from(PIECES))
+            };
             let corners: Vec<f64> = end.into_iter().flat_map(even).collect();
             Sampled::new(|time| self.instant.fraction(Seconds(time)), &landmarks, &corners)
         })
@@ -70,6 +72,8 @@ impl Pulse for Prolonged {
     }
 
     fn walk(&self) -> Option<Walk> {
-        self.instant.walk().map(|walk| Walk { release_duration: walk.release_duration + self.duration, ..walk })
+        self.instant
+            .walk()
+            .map(|walk| Walk { release_duration: walk.release_duration + self.duration, ..walk })
     }
 }

@@ -22,7 +22,9 @@ struct Piece {
 impl Piece {
     fn at(&self, time: f64) -> f64 {
         let ([a, b, c, d], x) = (self.values, 3.0 * (time - self.from) / (self.to - self.from));
-        a + x * (b - a + (x - 1.0) * ((c - 2.0 * b + a) / 2.0 + (x - 2.0) * (d - a + 3.0 * (b - c)) / 6.0))
+        a + x
+            * (b - a
+                + (x - 1.0) * ((c - 2.0 * b + a) / 2.0 + (x - 2.0) * (d - a + 3.0 * (b - c)) / 6.0))
     }
 
     /// Simpson's rule is exact for a cubic.
@@ -34,7 +36,8 @@ impl Piece {
     fn halve(&self, function: impl Fn(f64) -> f64) -> ([Self; 2], f64) {
         let times = [1.0, 3.0, 5.0].map(|sixths| self.from + (self.to - self.from) * sixths / 6.0);
         let ([early, middle, late], [a, b, c, d]) = (times.map(function), self.values);
-        let misses = times.iter().zip([early, middle, late]).map(|(&time, new)| (self.at(time) - new).abs());
+        let misses =
+            times.iter().zip([early, middle, late]).map(|(&time, new)| (self.at(time) - new).abs());
         let halves = [
             Self { from: self.from, to: times[1], values: [a, early, b, middle] },
             Self { from: times[1], to: self.to, values: [middle, c, late, d] },
@@ -55,23 +58,27 @@ impl Sampled {
     /// are further times at which pieces should meet.
     pub fn new(function: impl Fn(f64) -> f64, landmarks: &[f64], corners: &[f64]) -> Self {
         let step = PIECES_AN_OCTAVE.recip().exp2();
-        let even = std::iter::successors(Some(TIMES[0]), |time| Some(time * step)).take_while(|&time| time < TIMES[1]);
+        let even = std::iter::successors(Some(TIMES[0]), |time| Some(time * step))
+            .take_while(|&time| time < TIMES[1]);
         let around = |&time: &f64| {
             let shares = (2..=10).map(|closeness| 0.25f64.powi(closeness));
             shares.flat_map(move |share| [time - time * share, time + time * share]).chain([time])
         };
-        let mut edges: Vec<f64> = even.chain(landmarks.iter().flat_map(around)).chain(corners.iter().copied()).collect();
+        let mut edges: Vec<f64> =
+            even.chain(landmarks.iter().flat_map(around)).chain(corners.iter().copied()).collect();
         edges.retain(|time| (TIMES[0]..TIMES[1]).contains(time));
         edges.sort_by(f64::total_cmp);
         edges.dedup_by(|later, earlier| *later < *earlier * (1.0 + 1e-12));
 
         let at_edges: Vec<f64> = edges.iter().map(|&time| function(time)).collect();
         let piece = |(times, values): (&[f64], &[f64])| {
-            let [early, late] = [1.0, 2.0].map(|thirds| function(times[0] + (times[1] - times[0]) * thirds / 3.0));
+            let [early, late] =
+                [1.0, 2.0].map(|thirds| function(times[0] + (times[1] - times[0]) * thirds / 3.0));
             Piece { from: times[0], to: times[1], values: [values[0], early, late, values[1]] }
         };
         let mut rough: Vec<Piece> = edges.windows(2).zip(at_edges.windows(2)).map(piece).collect();
-        let height = |piece: &Piece| piece.values.iter().fold(0.0, |most, value| value.abs().max(most));
+        let height =
+            |piece: &Piece| piece.values.iter().fold(0.0, |most, value| value.abs().max(most));
         let allowed = TOLERANCE * rough.iter().map(height).fold(0.0, f64::max);
         let (mut pieces, most) = (Vec::new(), 2 * rough.len() + MOST_FURTHER_PIECES);
         for _ in 0..MOST_HALVINGS {
@@ -89,7 +96,9 @@ impl Sampled {
         }
         pieces.extend(rough);
         pieces.sort_by(|one, other| one.from.total_cmp(&other.from));
-        let sum = |sum: &mut f64, piece: &Piece| Some(std::mem::replace(sum, *sum + piece.integral(piece.from, piece.to)));
+        let sum = |sum: &mut f64, piece: &Piece| {
+            Some(std::mem::replace(sum, *sum + piece.integral(piece.from, piece.to)))
+        };
         Self { before: pieces.iter().scan(0.0, sum).collect(), pieces }
     }
 
@@ -110,21 +119,25 @@ impl Sampled {
         if duration < SHORTEST * time {
             return self.at(time);
         }
-        let covered = |time: f64| time.clamp(self.pieces[0].from, self.pieces[self.pieces.len() - 1].to);
+        let covered =
+            |time: f64| time.clamp(self.pieces[0].from, self.pieces[self.pieces.len() - 1].to);
         let [from, to] = [time - duration, time].map(covered);
         let [first, last] = [from, to].map(|time| self.index(time));
         let (early, late) = (&self.pieces[first], &self.pieces[last]);
         let integral = if first == last {
             early.integral(from, to)
         } else {
-            early.integral(from, early.to) + (self.before[last] - self.before[first + 1]) + late.integral(late.from, to)
+            early.integral(from, early.to)
+                + (self.before[last] - self.before[first + 1])
+                + late.integral(late.from, to)
         };
         (integral / duration).max(0.0)
     }
 
     /// The time of the largest value that was taken.
     pub fn highest(&self) -> f64 {
-        let highest = self.pieces.iter().max_by(|one, other| one.values[0].total_cmp(&other.values[0]));
+        let highest =
+            self.pieces.iter().max_by(|one, other| one.values[0].total_cmp(&other.values[0]));
         highest.map_or(0.0, |piece| piece.from)
     }
 }

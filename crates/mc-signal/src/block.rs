@@ -49,7 +49,8 @@ impl Block {
     pub fn restart(&mut self, seed: u64, receiver: u64) {
         let [times, data, mut counter] = streams(seed, receiver);
         self.transmitter.restart(times, data);
-        let is_papers = *self.link.sensor() == Sensor::default() && self.link.own_counts().is_none();
+        let is_papers =
+            *self.link.sensor() == Sensor::default() && self.link.own_counts().is_none();
         self.recorder = (!is_papers).then(|| Box::new(Recorder::new(&self.link, &mut counter)));
         self.counter = counter;
         self.sent.iter_mut().for_each(Superposition::reset);

@@ -115,7 +115,9 @@ impl Link {
     ///
     /// [`Link::a`] and [`Link::b`] are then the responses to a single release, which is what receivers expect.
     pub fn with_receptors(mut self, receptors: [Option<f64>; 2]) -> Result<Self, Error> {
-        for ((response, pool), count) in self.responses.iter_mut().zip(&mut self.receptors).zip(receptors) {
+        for ((response, pool), count) in
+            self.responses.iter_mut().zip(&mut self.receptors).zip(receptors)
+        {
             let free = pool.take().map_or_else(|| response.clone(), |pool| pool.free);
             *pool = count.map(|count| Receptors::new(count, &free)).transpose()?;
             *response = pool.as_ref().map_or(Ok(free), Receptors::response)?;
@@ -310,6 +312,7 @@ impl LinkInternals for Link {
             (!self.has_plain_clock(), "clock_drift, clock_trend and arrival_jitter"),
             (self.reservoir != Reservoir::default(), "release_depletion"),
         ];
-        self.own_counts().or(parts.into_iter().find_map(|(departs, settings)| departs.then_some(settings)))
+        self.own_counts()
+            .or(parts.into_iter().find_map(|(departs, settings)| departs.then_some(settings)))
     }
 }

@@ -10,12 +10,16 @@ const SLIGHT: f64 = 1e-3;
 pub(crate) fn inflation(weights: &[f64], correlations: &[f64]) -> f64 {
     let least = SLIGHT * weights.iter().fold(0.0, |most, weight| weight.abs().max(most));
     let matters = |weight: &f64| weight.abs() > least;
-    let (Some(first), Some(last)) = (weights.iter().position(matters), weights.iter().rposition(matters)) else {
+    let (Some(first), Some(last)) =
+        (weights.iter().position(matters), weights.iter().rposition(matters))
+    else {
         return 1.0;
     };
     let stride = (last + 1 - first).div_ceil(MOST_SHIFTS);
-    let coarse: Vec<f64> = weights[first..=last].chunks(stride).map(|chunk| chunk.iter().sum()).collect();
-    let overlap = |shift: usize| coarse.iter().zip(&coarse[shift..]).map(|(early, late)| early * late).sum();
+    let coarse: Vec<f64> =
+        weights[first..=last].chunks(stride).map(|chunk| chunk.iter().sum()).collect();
+    let overlap =
+        |shift: usize| coarse.iter().zip(&coarse[shift..]).map(|(early, late)| early * late).sum();
     let overlaps: Vec<f64> = (0..=coarse.len()).map(overlap).collect();
     let term = |(lag, correlation): (usize, &f64)| {
         let (shift, beyond) = (lag / stride, (lag % stride) as f64 / stride as f64);

@@ -78,7 +78,9 @@ impl Tracks {
         let mut next: Vec<f64> = series.inverse(returns).iter().map(|term| -term).collect();
         next[0] = 0.0;
         let (habit, laws, to_first) = if negative_part(&next) <= MOST_NEGATIVE {
-            let tail = Tail::new(next.len(), |lag| pulse.return_chance(Seconds(lag * step)).unwrap_or(0.0));
+            let tail = Tail::new(next.len(), |lag| {
+                pulse.return_chance(Seconds(lag * step)).unwrap_or(0.0)
+            });
             let law = Lags::new(&next, &tail, late_ratio(&next, returns));
             let to_first = [1.0].into_iter().chain(next[1..].iter().map(|chance| -chance.max(0.0)));
             (Habit::Returns, [law, Lags::finite(&[0.0])], to_first.collect())
@@ -104,7 +106,8 @@ impl Tracks {
         let allowed = "at most 1e6 for counts = molecules; lower the molecules or the noise";
         require("the peak count plus the noise", height, height <= MOST_COUNT, allowed)?;
         let allowed = "at most 1e5 for counts = molecules on this channel, where each is followed step by step";
-        require("molecules", molecules, self.walk.is_none() || molecules <= MOST_WALKERS, allowed).map(drop)
+        require("molecules", molecules, self.walk.is_none() || molecules <= MOST_WALKERS, allowed)
+            .map(drop)
     }
 }
 
@@ -115,7 +118,8 @@ fn negative_part(chances: &[f64]) -> f64 {
 /// The ratio of a `part` to its `whole` where the tables end, and which it keeps from there on.
 fn late_ratio(part: &[f64], whole: &[f64]) -> f64 {
     const LAST_SHARE: usize = 16;
-    let [part, whole] = [part, whole].map(|values| values.iter().rev().take(values.len() / LAST_SHARE).sum::<f64>());
+    let [part, whole] = [part, whole]
+        .map(|values| values.iter().rev().take(values.len() / LAST_SHARE).sum::<f64>());
     if whole > 0.0 { (part / whole).clamp(0.0, 1.0) } else { 0.0 }
 }
 
@@ -135,18 +139,26 @@ fn stay_laws(longer: &[f64]) -> [Lags; 2] {
     let mean: f64 = longer.iter().sum();
     let whole = longer.windows(2).map(|pair| pair[0] - pair[1]);
     let rest = longer.iter().map(|chance| chance / mean);
-    [whole.collect(), rest.collect()].map(|chances: Vec<f64>| Lags::finite(&[&[0.0], &chances[..]].concat()))
+    [whole.collect(), rest.collect()]
+        .map(|chances: Vec<f64>| Lags::finite(&[&[0.0], &chances[..]].concat()))
 }
 
 /// The pulse less the later sightings in it, at even phases from 0 to 1. None if that leaves no law.
-fn first_sightings(pulse: &dyn Pulse, shape: &Response, series: &Series, to_first: &[f64]) -> Option<Vec<Lags>> {
+fn first_sightings(
+    pulse: &dyn Pulse,
+    shape: &Response,
+    series: &Series,
+    to_first: &[f64],
+) -> Option<Vec<Lags>> {
     let (length, Seconds(step)) = (to_first.len(), shape.sample_interval());
     let phases = (shape.table.phases / PHASE_SHARE).min(MOST_VALUES / length).max(1);
-    let (tail, filter) = (Tail::new(length, |lag| pulse.fraction(Seconds(lag * step))), series.spectrum(to_first));
+    let (tail, filter) =
+        (Tail::new(length, |lag| pulse.fraction(Seconds(lag * step))), series.spectrum(to_first));
     let (mut heights, mut laws, mut negative) = (vec![0.0; length], Vec::new(), 0.0);
     for phase in 0..=phases {
         shape.pulse_into(Seconds(-step * phase as f64 / phases as f64), 0, &mut heights);
-        let all: Vec<f64> = heights.iter().map(|&height| f64::from(height) / shape.molecules()).collect();
+        let all: Vec<f64> =
+            heights.iter().map(|&height| f64::from(height) / shape.molecules()).collect();
         let first = series.product(&all, &filter);
         negative += negative_part(&first);
         laws.push(Lags::new(&first, &tail, late_ratio(&first, &all)));
@@ -158,7 +170,11 @@ fn first_sightings(pulse: &dyn Pulse, shape: &Response, series: &Series, to_firs
 
 /// u at this many whole lags from 0, if the pulse knows it.
 pub(crate) fn return_chances(pulse: &dyn Pulse, step: f64, lags: usize) -> Option<Arc<[f64]>> {
-    let chance = |lag| pulse.return_chance(Seconds(lag as f64 * step)).filter(|chance| (0.0..=1.0).contains(chance));
+    let chance = |lag| {
+        pulse
+            .return_chance(Seconds(lag as f64 * step))
+            .filter(|chance| (0.0..=1.0).contains(chance))
+    };
     [Some(1.0)].into_iter().chain((1..lags).map(chance)).collect()
 }
 

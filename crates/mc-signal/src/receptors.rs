@@ -32,13 +32,16 @@ impl Receptors {
         if self.free.peak_count() == 0.0 {
             return self.free.with_molecules_and_noise(0.0, noise);
         }
-        Ok(Response::new(self, self.free.sample_interval(), self.free.molecules(), noise)?.with_memory_of(&self.free))
+        Ok(Response::new(self, self.free.sample_interval(), self.free.molecules(), noise)?
+            .with_memory_of(&self.free))
     }
 
     /// What a pulse of this `height` adds to the noise, for each molecule that was released.
     fn added(&self, height: f64) -> f64 {
         let (count, noise) = (self.count as f64, self.free.noise());
-        height * (1.0 - self.taken(noise)) * count / (count + noise + height) / self.free.molecules()
+        height * (1.0 - self.taken(noise)) * count
+            / (count + noise + height)
+            / self.free.molecules()
     }
 
     /// An independent count.
@@ -49,7 +52,8 @@ impl Receptors {
     /// A count with the same law that keeps the memory of these `molecules`, which free receptors would bind. Each
     /// receptor draws a lot from among them and a Poisson number of blanks, one for each receptor on average.
     pub fn share_out(&self, molecules: f64, mean: f64, rng: &mut Pcg64Mcg) -> f64 {
-        let (mut lots, mut wanted) = ([molecules, poisson(self.count as f64, rng)].map(|lots| lots as u64), self.count);
+        let (mut lots, mut wanted) =
+            ([molecules, poisson(self.count as f64, rng)].map(|lots| lots as u64), self.count);
         let mut bound = 0;
         // Every lot is picked with the chance that is right on average. The surplus or the lack is settled in further
         // rounds, which ends in a few. rand_distr's hypergeometric law takes a time in proportion to the lots.
@@ -57,7 +61,10 @@ impl Receptors {
             let chance = wanted as f64 / (lots[0] + lots[1]) as f64;
             let picked = lots.map(|lots| binomial(lots, chance, rng));
             match wanted.checked_sub(picked[0] + picked[1]) {
-                Some(lack) => (bound, wanted, lots) = (bound + picked[0], lack, [lots[0] - picked[0], lots[1] - picked[1]]),
+                Some(lack) => {
+                    (bound, wanted, lots) =
+                        (bound + picked[0], lack, [lots[0] - picked[0], lots[1] - picked[1]])
+                }
                 None => lots = picked,
             }
         }
@@ -79,4 +86,3 @@ impl Pulse for Receptors {
         Ok(Peak { time: self.free.peak_time(), fraction: self.added(self.free.peak_count()) })
     }
 }
-

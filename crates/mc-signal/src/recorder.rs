@@ -70,7 +70,10 @@ impl Recorder {
                 reader: Reader::new(sensor, response.noise(), step, rng),
             }
         };
-        Self { molecules: (0..link.framework().molecule_kinds()).map(molecule).collect(), known_symbols: 0 }
+        Self {
+            molecules: (0..link.framework().molecule_kinds()).map(molecule).collect(),
+            known_symbols: 0,
+        }
     }
 
     /// Adds all that another transmitter has `sent` over its own `link`.
@@ -128,11 +131,13 @@ impl Molecule {
 
     /// Gives the `readings` of the tile at `first`.
     fn read(&mut self, first: usize, readings: &mut [f32], rng: &mut Pcg64Mcg) {
-        let add = |sums: [f32; TILE], counts: [f32; TILE]| std::array::from_fn(|at| sums[at] + counts[at]);
+        let add = |sums: [f32; TILE], counts: [f32; TILE]| {
+            std::array::from_fn(|at| sums[at] + counts[at])
+        };
         let counts = self.swarms.iter_mut().map(|swarm| swarm.count(first, rng)).reduce(add);
         if let (Some(counts), None) = (counts, &self.receptors) {
             readings.copy_from_slice(&counts);
- return self.reader.report_all(readings);
+            return self.reader.report_all(readings);
         }
         let signal = self.signal(first);
         for (sample, reading) in readings.iter_mut().enumerate() {

@@ -63,7 +63,11 @@ impl Response {
         let half_fallen = past_peak + (past_peak..table.reach).take_while(is_high).count();
         Self {
             half_fallen,
-            correlations: return_chances(pulse, sample_interval, (BULK * half_fallen).min(MOST_CORRELATIONS)),
+            correlations: return_chances(
+                pulse,
+                sample_interval,
+                (BULK * half_fallen).min(MOST_CORRELATIONS),
+            ),
             tracks: None,
             table,
             sample_interval,
@@ -92,7 +96,12 @@ impl Response {
     /// assert!((90.0..=100.0).contains(&block.finish().a().iter().sum::<f32>()));
     /// # Ok::<(), mc_signal::Error>(())
     /// ```
-    pub fn of_molecules(pulse: &dyn Pulse, sample_interval: Seconds, molecules: f64, noise: f64) -> Result<Self, Error> {
+    pub fn of_molecules(
+        pulse: &dyn Pulse,
+        sample_interval: Seconds,
+        molecules: f64,
+        noise: f64,
+    ) -> Result<Self, Error> {
         let unit = Self::new(pulse, sample_interval, 0.0, 0.0)?;
         let shape = Self { peak_count: 1.0, ..unit };
         let correlations = return_chances(pulse, sample_interval.0, Tracks::length(&shape)).ok_or_else(|| {
@@ -103,7 +112,8 @@ impl Response {
             )
         })?;
         let tracks = Some(Arc::new(Tracks::new(pulse, &shape, &correlations)?));
-        Self { tracks, correlations: Some(correlations), ..shape }.with_molecules_and_noise(molecules, noise)
+        Self { tracks, correlations: Some(correlations), ..shape }
+            .with_molecules_and_noise(molecules, noise)
     }
 
     /// The same pulse with another release size and noise, without tabulating it again.

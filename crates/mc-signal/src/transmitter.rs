@@ -53,9 +53,15 @@ impl Transmitter {
     }
 
     /// The start and the size of each release of a `molecule`, from the `first_symbol` on.
-    pub fn released(&self, molecule: usize, first_symbol: usize) -> impl Iterator<Item = (Seconds, f64)> {
+    pub fn released(
+        &self,
+        molecule: usize,
+        first_symbol: usize,
+    ) -> impl Iterator<Item = (Seconds, f64)> {
         let symbols = self.releases.iter().zip(&self.sizes).skip(first_symbol);
-        symbols.map(move |(release, sizes)| (release.start, sizes[molecule])).filter(|release| release.1 > 0.0)
+        symbols
+            .map(move |(release, sizes)| (release.start, sizes[molecule]))
+            .filter(|release| release.1 > 0.0)
     }
 
     /// The clock's last tick, which the next interval is counted from.

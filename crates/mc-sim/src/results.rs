@@ -85,7 +85,12 @@ impl Point {
             finished: false,
             skipped: Vec::new(),
             tuned_blindly: Vec::new(),
-            revision: experiment.corrected(stop.rare.is_some()).iter().map(|correction| correction.revision).max().unwrap_or(0),
+            revision: experiment
+                .corrected(stop.rare.is_some())
+                .iter()
+                .map(|correction| correction.revision)
+                .max()
+                .unwrap_or(0),
         }
     }
 

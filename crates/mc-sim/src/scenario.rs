@@ -3,17 +3,17 @@
 mod cautions;
 mod channels;
 mod keys;
+mod link;
 mod lookup;
+mod models;
 mod own;
 mod place;
 mod plan;
-mod models;
-mod link;
-mod schemes;
 mod point;
 #[cfg(feature = "blind")]
 mod profile;
 mod quantity;
+mod schemes;
 mod sensor;
 mod target;
 mod text;

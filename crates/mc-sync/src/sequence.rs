@@ -219,7 +219,8 @@ impl Sequence {
 
     fn with_settings(mut self, settings: Settings) -> Result<Self, Error> {
         if settings != self.settings {
-            (self.settings, self.pass) = (settings, pass(&self.discount.link(&self.link), settings)?);
+            (self.settings, self.pass) =
+                (settings, pass(&self.discount.link(&self.link), settings)?);
         }
         self.reset();
         Ok(self)

@@ -76,11 +76,20 @@ impl Pulses {
             if *setting.link.sensor() != Sensor::default() {
                 continue;
             }
-            let correlation = |(name, response): (&str, &Response)| Some(format!("{:.4} for {name}", response.correlation()?));
+            let correlation = |(name, response): (&str, &Response)| {
+                Some(format!("{:.4} for {name}", response.correlation()?))
+            };
             let correlations: Vec<String> = setting.molecules().filter_map(correlation).collect();
             if !correlations.is_empty() {
-                let remark = if setting.link.a().follows_molecules() { "" } else { " (simulated only with counts = molecules)" };
-                text += &format!("Correlation of neighbouring samples: {}{remark}\n", correlations.join(", "));
+                let remark = if setting.link.a().follows_molecules() {
+                    ""
+                } else {
+                    " (simulated only with counts = molecules)"
+                };
+                text += &format!(
+                    "Correlation of neighbouring samples: {}{remark}\n",
+                    correlations.join(", ")
+                );
             }
             // The bounds are those of independent Poisson counts of the pulse itself.
             if setting.link.own_counts().is_some() {

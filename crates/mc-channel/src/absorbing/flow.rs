@@ -42,14 +42,18 @@ impl Series {
             let n = weights.len() as f64;
             weights.push((2.0 * n + 1.0) * bessel(n, leading) * legendre[1]);
             leading *= x / (2.0 * n + 3.0);
-            legendre = [legendre[1], ((2.0 * n + 1.0) * cosine * legendre[1] - n * legendre[0]) / (n + 1.0)];
+            legendre = [
+                legendre[1],
+                ((2.0 * n + 1.0) * cosine * legendre[1] - n * legendre[0]) / (n + 1.0),
+            ];
         }
         Self { geometry, degradation_rate, flow, cross_flow, weights }
     }
 
     /// Σₙ weightₙ kₙ(qd) / kₙ(qa), without the factor (a / d) exp(−q (d − a)) that all terms share.
     fn sum(&self, q: Complex64) -> Complex64 {
-        let inverses = [self.geometry.distance, self.geometry.radius].map(|length| (q * length).inv());
+        let inverses =
+            [self.geometry.distance, self.geometry.radius].map(|length| (q * length).inv());
         // kₙ / kₙ₋₁ at both places, which unlike kₙ cannot overflow.
         let mut growth = [Complex64::ONE; 2];
         let (mut sum, mut ratio) = (Complex64::ZERO, Complex64::ONE);
@@ -68,7 +72,10 @@ impl Series {
         let (root, gap) = ((diffusion * time).sqrt(), distance - radius);
         let saddle = gap / (2.0 * root);
         let offset = (gap - self.flow * time).hypot(self.cross_flow * time) / (2.0 * root);
-        let scale = (self.flow * radius / (2.0 * diffusion) - offset * offset - self.degradation_rate * time).exp();
+        let scale = (self.flow * radius / (2.0 * diffusion)
+            - offset * offset
+            - self.degradation_rate * time)
+            .exp();
         if scale == 0.0 {
             return 0.0;
         }
@@ -76,7 +83,8 @@ impl Series {
             let z = Complex64::new(saddle.max(LEAST_CLEARANCE), STEP * f64::from(step));
             ((z - saddle).powi(2).exp() * z * self.sum(z / root)).re
         };
-        let integral = STEP * (integrand(0) + 2.0 * (1..=(REACH / STEP) as u32).map(integrand).sum::<f64>());
+        let integral =
+            STEP * (integrand(0) + 2.0 * (1..=(REACH / STEP) as u32).map(integrand).sum::<f64>());
         radius / distance * scale * integral / (PI * time)
     }
 }

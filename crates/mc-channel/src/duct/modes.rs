@@ -80,7 +80,8 @@ impl Solution {
     pub fn new(injection: Injection, youngest: f64, oldest: f64) -> Self {
         let last_ages = std::iter::successors(Some(2.0 * youngest), |age| Some(2.0 * age));
         let octaves = last_ages.take_while(|&age| age <= oldest);
-        let mut tables: Vec<Table> = octaves.flat_map(|last_age| octave(injection, last_age)).collect();
+        let mut tables: Vec<Table> =
+            octaves.flat_map(|last_age| octave(injection, last_age)).collect();
         tables.dedup_by_key(|table| table.age);
         Self(tables)
     }
@@ -101,10 +102,16 @@ fn octave(injection: Injection, last_age: f64) -> Vec<Table> {
     // Each ring has a row of frequencies. A step is half a turn of their phases, diffusion, and the other half.
     let each = |value: &dyn Fn(&Ring, f64) -> Complex64| -> Vec<Complex64> {
         let frequencies = (1..=count).map(|index| TAU * index as f64 / period);
-        rings.0.iter().flat_map(|ring| frequencies.clone().map(move |frequency| value(ring, frequency))).collect()
+        rings
+            .0
+            .iter()
+            .flat_map(|ring| frequencies.clone().map(move |frequency| value(ring, frequency)))
+            .collect()
     };
     let half_turns = each(&|ring, frequency| Complex64::cis(-frequency * ring.middle * step / 2.0));
-    let turn = |density: &mut [Complex64]| density.iter_mut().zip(&half_turns).for_each(|(value, turn)| *value *= turn);
+    let turn = |density: &mut [Complex64]| {
+        density.iter_mut().zip(&half_turns).for_each(|(value, turn)| *value *= turn)
+    };
     let mut density = each(&|ring, _| match injection {
         Injection::Uniform => Complex64::ONE,
         Injection::Axis => (f64::from(ring.inward == 0.0) / ring.area).into(),
@@ -126,11 +133,17 @@ fn octave(injection: Injection, last_age: f64) -> Vec<Table> {
             let turns = TAU * index as f64;
             // Fading the last terms out keeps the ringing of an edge close to it.
             let fade = (-12.0 * (index as f64 / count as f64).powi(8)).exp();
-            *term *= fade * Complex64::cis(-turns * MARGIN * last_age / period) / Complex64::new(0.0, turns);
+            *term *= fade * Complex64::cis(-turns * MARGIN * last_age / period)
+                / Complex64::new(0.0, turns);
         }
         fourier.process(&mut series);
-        let below = |point: usize| point as f64 / POINTS as f64 + 2.0 * (series[point].re - series[0].re);
-        tables.push(Table { age: done as f64 * step, last_age, below: (0..POINTS).map(below).collect() });
+        let below =
+            |point: usize| point as f64 / POINTS as f64 + 2.0 * (series[point].re - series[0].re);
+        tables.push(Table {
+            age: done as f64 * step,
+            last_age,
+            below: (0..POINTS).map(below).collect(),
+        });
     }
     tables
 }
@@ -184,12 +197,16 @@ impl Rings {
         rows[0].iter_mut().for_each(|value| *value *= self.0[0].scale);
         for (index, ring) in self.0.iter().enumerate().skip(1) {
             if let [inner, row] = &mut rows[index - 1..=index] {
-                row.iter_mut().zip(&**inner).for_each(|(value, inner)| *value = (*value + ring.inward * inner) * ring.scale);
+                row.iter_mut().zip(&**inner).for_each(|(value, inner)| {
+                    *value = (*value + ring.inward * inner) * ring.scale
+                });
             }
         }
         for (index, ring) in self.0.iter().enumerate().rev().skip(1) {
             if let [row, outer] = &mut rows[index..=index + 1] {
-                row.iter_mut().zip(&**outer).for_each(|(value, outer)| *value += ring.outward * ring.scale * outer);
+                row.iter_mut()
+                    .zip(&**outer)
+                    .for_each(|(value, outer)| *value += ring.outward * ring.scale * outer);
             }
         }
     }

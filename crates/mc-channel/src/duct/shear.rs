@@ -29,7 +29,8 @@ const DEVIATIONS: f64 = 7.0;
 
 fn solution(injection: Injection) -> &'static Solution {
     static SOLUTIONS: [OnceLock<Solution>; 2] = [const { OnceLock::new() }; 2];
-    SOLUTIONS[injection as usize].get_or_init(|| Solution::new(injection, youngest(injection), OLDEST))
+    SOLUTIONS[injection as usize]
+        .get_or_init(|| Solution::new(injection, youngest(injection), OLDEST))
 }
 
 fn youngest(injection: Injection) -> f64 {
@@ -49,14 +50,20 @@ pub(super) struct Law {
 
 impl Law {
     pub fn new(injection: Injection, age: f64) -> Self {
-        Self { injection, age, solved: solution(injection).at(age.clamp(youngest(injection), OLDEST)) }
+        Self {
+            injection,
+            age,
+            solved: solution(injection).at(age.clamp(youngest(injection), OLDEST)),
+        }
     }
 
     /// The least and the most that y can be.
     pub fn support(&self) -> [f64; 2] {
         let [mean, deviation] = taylor_aris(self.injection, self.age.max(OLDEST));
         match self.injection {
-            _ if self.age > OLDEST => [mean - DEVIATIONS * deviation, mean + DEVIATIONS * deviation],
+            _ if self.age > OLDEST => {
+                [mean - DEVIATIONS * deviation, mean + DEVIATIONS * deviation]
+            }
             Injection::Uniform => [0.0, 1.0],
             Injection::Axis => [0.0, (EDGE[1] * self.age).min(1.0)],
         }
@@ -130,7 +137,8 @@ impl Law {
         let ([mean, deviation], [solved_mean, solved_deviation]) =
             (taylor_aris(self.injection, self.age), taylor_aris(self.injection, OLDEST));
         let z = (y - mean) / deviation;
-        let [here, opposite] = [z, -z].map(|z| self.solved.below(solved_mean + z * solved_deviation) - normal_below(z));
+        let [here, opposite] = [z, -z]
+            .map(|z| self.solved.below(solved_mean + z * solved_deviation) - normal_below(z));
         let fading = OLDEST / self.age;
         normal_below(z) + (fading.sqrt() * (here + opposite) + fading * (here - opposite)) / 2.0
     }

@@ -28,8 +28,10 @@ impl Alias {
         let count = (edges.len() - 1).next_power_of_two();
         edges.resize(count + 1, left.len() as u32);
         let from = |cell: usize| left.get(edges[cell] as usize).copied().unwrap_or(0.0);
-        let mut loads: Vec<f64> = (0..count).map(|cell| (from(cell) - from(cell + 1)) * count as f64 / left[0]).collect();
-        let (mut light, mut heavy): (Vec<usize>, Vec<usize>) = (0..count).partition(|&cell| loads[cell] < 1.0);
+        let mut loads: Vec<f64> =
+            (0..count).map(|cell| (from(cell) - from(cell + 1)) * count as f64 / left[0]).collect();
+        let (mut light, mut heavy): (Vec<usize>, Vec<usize>) =
+            (0..count).partition(|&cell| loads[cell] < 1.0);
         let slot = |cells: [usize; 2], load: f64| Slot {
             threshold: (load * f64::from(1 << BITS)).round() as u32,
             firsts: cells.map(|cell| edges[cell]),
@@ -62,7 +64,9 @@ fn cells(left: &[f64]) -> Vec<u32> {
     let (mut edges, mut level) = (Vec::new(), f64::INFINITY);
     for (lag, &chance) in (0..).zip(&chances) {
         let allowed = (EVEN[0] * greatest).min(EVEN[1] * chance).max(NEGLIGIBLE * greatest);
-        if (chance - level).abs() > allowed || edges.last().is_some_and(|first| lag - first == u32::from(u16::MAX)) {
+        if (chance - level).abs() > allowed
+            || edges.last().is_some_and(|first| lag - first == u32::from(u16::MAX))
+        {
             edges.push(lag);
             level = chance;
         }

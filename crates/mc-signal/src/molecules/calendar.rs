@@ -89,7 +89,10 @@ impl Calendar {
         }
         for _ in 0..molecules {
             // Rounding must not take it out of its range.
-            let lag = law.find(beyond + (law.left(lag) - beyond) * rng.random::<f64>()).max(lag).min(limit - 1);
+            let lag = law
+                .find(beyond + (law.left(lag) - beyond) * rng.random::<f64>())
+                .max(lag)
+                .min(limit - 1);
             due[lag] = due[lag].saturating_add(1);
         }
     }

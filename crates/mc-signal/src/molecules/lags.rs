@@ -27,7 +27,8 @@ impl Tail {
         let growth = POINTS_AN_OCTAVE.recip().exp2();
         let lags = std::iter::successors(Some(first as f64), |lag| Some((lag * growth).round()));
         let lags: Vec<f64> = lags.take_while(|&lag| lag < LONGEST).collect();
-        let parts = lags.windows(2).map(|pair| (pair[1] - pair[0]) * density((pair[0] + pair[1]) / 2.0));
+        let parts =
+            lags.windows(2).map(|pair| (pair[1] - pair[0]) * density((pair[0] + pair[1]) / 2.0));
         Self { left: sums_from_each(parts, 0.0).into(), lags: lags.into() }
     }
 
@@ -68,8 +69,10 @@ pub(super) struct Lags {
 impl Lags {
     /// From the `chances` of the lags from 0, and a `tail` that follows them on this `scale`.
     pub fn new(chances: &[f64], tail: &Tail, scale: f64) -> Self {
-        let left = sums_from_each(chances.iter().copied(), scale * tail.left.first().unwrap_or(&0.0));
-        let likeliest = (0..chances.len()).max_by(|&one, &other| chances[one].total_cmp(&chances[other]));
+        let left =
+            sums_from_each(chances.iter().copied(), scale * tail.left.first().unwrap_or(&0.0));
+        let likeliest =
+            (0..chances.len()).max_by(|&one, &other| chances[one].total_cmp(&chances[other]));
         Self {
             alias: Alias::new(&left),
             left,
@@ -113,7 +116,11 @@ impl Lags {
     /// The last lag from which more than this chance is `left`.
     pub fn find(&self, left: f64) -> usize {
         let end = self.left.partition_point(|&sum| sum > left);
-        if end < self.left.len() { end.saturating_sub(1) } else { self.tail.find(left / self.tail_scale) as usize }
+        if end < self.left.len() {
+            end.saturating_sub(1)
+        } else {
+            self.tail.find(left / self.tail_scale) as usize
+        }
     }
 
     /// Draws the `lags` of events that do come. Those from the `limit` on are only known to be no less than it.

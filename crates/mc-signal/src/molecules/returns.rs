@@ -40,7 +40,8 @@ impl Returns {
         if law.total() < f64::from(LONGEST_SKIP).recip() {
             return;
         }
-        let (mut listed, horizon) = (self.list(&sightings.due[first..first + TILE]), sightings.horizon());
+        let (mut listed, horizon) =
+            (self.list(&sightings.due[first..first + TILE]), sightings.horizon());
         while listed > 0 {
             self.pick(listed, law.total(), rng);
             self.lags.resize(self.picked.len(), 0);
@@ -64,9 +65,12 @@ impl Returns {
     fn pick(&mut self, listed: usize, chance: f64, rng: &mut Pcg64Mcg) {
         self.picked.clear();
         loop {
-            let (positions, places, passed) = (&self.positions[self.used..], &self.places[..listed], self.passed);
+            let (positions, places, passed) =
+                (&self.positions[self.used..], &self.places[..listed], self.passed);
             let count = positions.partition_point(|&position| position < passed + listed as u32);
-            self.picked.extend(positions[..count].iter().map(|position| places[(position - passed) as usize]));
+            self.picked.extend(
+                positions[..count].iter().map(|position| places[(position - passed) as usize]),
+            );
             self.used += count;
             if count < positions.len() {
                 return self.passed += listed as u32;

@@ -15,11 +15,16 @@ pub(super) struct Series {
 impl Series {
     pub fn new(terms: usize) -> Self {
         let mut planner = FftPlanner::new();
-        Self { terms, forward: planner.plan_fft_forward(2 * terms), backward: planner.plan_fft_inverse(2 * terms) }
+        Self {
+            terms,
+            forward: planner.plan_fft_forward(2 * terms),
+            backward: planner.plan_fft_inverse(2 * terms),
+        }
     }
 
     pub fn spectrum(&self, series: &[f64]) -> Vec<Complex64> {
-        let mut values: Vec<Complex64> = series.iter().take(self.terms).map(Complex64::from).collect();
+        let mut values: Vec<Complex64> =
+            series.iter().take(self.terms).map(Complex64::from).collect();
         values.resize(2 * self.terms, Complex64::ZERO);
         self.forward.process(&mut values);
         values
@@ -39,7 +44,8 @@ impl Series {
             return vec![1.0];
         }
         let spectrum = self.spectrum(&Self::new(self.terms / 2).inverse(series));
-        let mut factor: Vec<f64> = self.product(series, &spectrum).iter().map(|term| -term).collect();
+        let mut factor: Vec<f64> =
+            self.product(series, &spectrum).iter().map(|term| -term).collect();
         factor[0] += 2.0;
         self.product(&factor, &spectrum)
     }

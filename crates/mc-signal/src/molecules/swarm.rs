@@ -70,7 +70,11 @@ impl Swarm {
             self.departures.cover(first + TILE, &tracks.laws, rng);
             if first == 0 {
                 self.present = poisson(self.response.noise(), rng) as u64;
-                self.departures.add(Group { origin: 0, law: REST_OF_STAY, molecules: self.present }, &tracks.laws, rng);
+                self.departures.add(
+                    Group { origin: 0, law: REST_OF_STAY, molecules: self.present },
+                    &tracks.laws,
+                    rng,
+                );
             }
         }
         while let Some(&release) = self.releases.front()
@@ -82,24 +86,31 @@ impl Swarm {
         let newcomers = self.newcomers(first, rng);
         let seen = &mut self.sightings.due[first..first + TILE];
         seen.iter_mut().zip(newcomers).for_each(|(seen, new)| *seen = seen.saturating_add(new));
-        if tracks.habit == Habit::Returns && seen.iter().copied().max() <= Some(returns::MOST_SEEN) {
+        if tracks.habit == Habit::Returns && seen.iter().copied().max() <= Some(returns::MOST_SEEN)
+        {
             self.returns.add(&mut self.sightings, first, &tracks.laws[NEXT], rng);
         } else {
             (first..first + TILE).for_each(|sample| self.follow(&tracks, sample, rng));
         }
         let seen = &self.sightings.due[first..first + TILE];
- let mut counts = std::array::from_fn(|at| seen[at] as f32);
+        let mut counts = std::array::from_fn(|at| seen[at] as f32);
         if let Some(walk) = &tracks.walk {
             self.walkers.count(walk, first, self.response.sample_interval().0, &mut counts, rng);
         }
         counts
     }
 
-    fn release(&mut self, tracks: &Tracks, Release { start, molecules }: Release, rng: &mut Pcg64Mcg) {
+    fn release(
+        &mut self,
+        tracks: &Tracks,
+        Release { start, molecules }: Release,
+        rng: &mut Pcg64Mcg,
+    ) {
         // A fraction of a molecule is a chance of one more.
         let whole = (molecules + rng.random::<f64>()) as u64;
         if let Some(walk) = &tracks.walk {
-            let (time, Seconds(step)) = (start.sample as f64 - f64::from(start.phase), self.response.sample_interval());
+            let (time, Seconds(step)) =
+                (start.sample as f64 - f64::from(start.phase), self.response.sample_interval());
             return self.walkers.release(walk, time, step, whole, rng);
         }
         // Sharing the molecules between two phases interpolates their laws.
@@ -107,12 +118,21 @@ impl Swarm {
         let place = f64::from(start.phase) * phases as f64;
         let row = (place as usize).min(phases - 1);
         let (law, weight) = (FIRST_SIGHTINGS + row, place - row as f64);
-        let chances = [(1.0 - weight) * tracks.laws[law].total(), weight * tracks.laws[law + 1].total()];
+        let chances =
+            [(1.0 - weight) * tracks.laws[law].total(), weight * tracks.laws[law + 1].total()];
         let chance = chances[0] + chances[1];
-        let seen = if molecules < COUNTLESS { binomial(whole, chance, rng) } else { poisson(molecules * chance, rng) as u64 };
+        let seen = if molecules < COUNTLESS {
+            binomial(whole, chance, rng)
+        } else {
+            poisson(molecules * chance, rng) as u64
+        };
         let later = ((seen as f64 * chances[1] / chance + rng.random::<f64>()) as u64).min(seen);
         for (law, molecules) in [(law, seen - later), (law + 1, later)] {
-            self.sightings.add(Group { origin: start.sample as usize, law, molecules }, &tracks.laws, rng);
+            self.sightings.add(
+                Group { origin: start.sample as usize, law, molecules },
+                &tracks.laws,
+                rng,
+            );
         }
     }
 
@@ -145,7 +165,8 @@ impl Swarm {
 
     /// Draws what next happens to the molecules that are seen anew at a `sample`, and leaves its count in their place.
     fn follow(&mut self, tracks: &Tracks, sample: usize, rng: &mut Pcg64Mcg) {
-        let seen = Group { origin: sample, law: NEXT, molecules: self.sightings.due[sample].into() };
+        let seen =
+            Group { origin: sample, law: NEXT, molecules: self.sightings.due[sample].into() };
         match tracks.habit {
             Habit::Returns => {
                 let molecules = binomial(seen.molecules, tracks.laws[NEXT].total(), rng);
@@ -153,7 +174,8 @@ impl Swarm {
             }
             Habit::Passes => {
                 self.departures.add(seen, &tracks.laws, rng);
-                self.present = (self.present + seen.molecules).saturating_sub(self.departures.due[sample].into());
+                self.present = (self.present + seen.molecules)
+                    .saturating_sub(self.departures.due[sample].into());
                 self.sightings.due[sample] = self.present.try_into().unwrap_or(u32::MAX);
             }
         }

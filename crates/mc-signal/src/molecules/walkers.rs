@@ -25,7 +25,14 @@ pub(super) struct Walkers(BTreeMap<usize, Vec<Walker>>);
 
 impl Walkers {
     /// Releases `molecules` from a `start` on, where a sample is `step` seconds.
-    pub fn release(&mut self, walk: &Walk, start: f64, step: f64, molecules: u64, rng: &mut Pcg64Mcg) {
+    pub fn release(
+        &mut self,
+        walk: &Walk,
+        start: f64,
+        step: f64,
+        molecules: u64,
+        rng: &mut Pcg64Mcg,
+    ) {
         for _ in 0..molecules {
             let time = start + rng.random::<f64>() * walk.release_duration / step;
             let degrades = time + rng.sample::<f64, _>(Exp1) / (walk.degradation_rate * step);
@@ -41,11 +48,19 @@ impl Walkers {
     }
 
     /// Adds those that are counted to the tile at `first`.
-    pub fn count(&mut self, walk: &Walk, first: usize, step: f64, counts: &mut [f32; TILE], rng: &mut Pcg64Mcg) {
+    pub fn count(
+        &mut self,
+        walk: &Walk,
+        first: usize,
+        step: f64,
+        counts: &mut [f32; TILE],
+        rng: &mut Pcg64Mcg,
+    ) {
         for mut walker in self.0.remove(&(first / TILE)).unwrap_or_default() {
             while walker.next < first + TILE && (walker.next as f64) < walker.degrades {
                 let seconds = (walker.next as f64 - walker.time) * step;
-                walker.place = walk.motion.advance(walker.place, seconds, &mut || rng.sample(StandardNormal));
+                walker.place =
+                    walk.motion.advance(walker.place, seconds, &mut || rng.sample(StandardNormal));
                 walker.time = walker.next as f64;
                 match walk.motion.whereabouts(walker.place) {
                     Whereabouts::Counted => counts[walker.next - first] += 1.0,

@@ -59,8 +59,10 @@ impl Caution {
             return None;
         }
         let (absorbs, pulse) = (response.correlation()? == 0.0, response.bulk(START));
-        let weights: Vec<f64> = pulse.iter().map(|count| count * (response.noise() + count).sqrt()).collect();
-        let [sum, variance] = [&pulse, &weights].map(|values| values.iter().map(|value| value * value).sum::<f64>());
+        let weights: Vec<f64> =
+            pulse.iter().map(|count| count * (response.noise() + count).sqrt()).collect();
+        let [sum, variance] =
+            [&pulse, &weights].map(|values| values.iter().map(|value| value * value).sum::<f64>());
         // A fixed release takes this share off the variance of Poisson counts.
         let fixed = sum * sum / response.molecules() / variance;
         let memory = (response.inflation(&weights) > FAIR_INFLATION).then_some(Self::Memory);

@@ -39,7 +39,10 @@ impl Experiment {
                 _ => flights(&self.assumed) != [0; 2],
             };
             let of_receiver = if is_received_anew || is_stretched_anew { LATE_PULSES } else { 0 };
-            Correction { scheme: scheme.name().to_owned(), revision: of_receiver.max(self.pulse_revision) }
+            Correction {
+                scheme: scheme.name().to_owned(),
+                revision: of_receiver.max(self.pulse_revision),
+            }
         };
         self.schemes.iter().map(correction).filter(|correction| correction.revision > 0).collect()
     }

@@ -7,9 +7,10 @@ impl Plan {
     /// Says which schemes in `results` an earlier release ran in a way that has been corrected. None if none.
     pub(crate) fn outdated(&self, results: &Results) -> Option<String> {
         let points = results.points.iter().zip(&self.corrected);
-        let missed = points.filter(|(point, _)| point.blocks() > 0).flat_map(|(point, corrections)| {
-            corrections.iter().filter(|correction| correction.revision > point.revision)
-        });
+        let missed =
+            points.filter(|(point, _)| point.blocks() > 0).flat_map(|(point, corrections)| {
+                corrections.iter().filter(|correction| correction.revision > point.revision)
+            });
         let corrected: Vec<_> = missed.map(|correction| &correction.scheme).collect();
         let names = results.schemes.iter().filter(|name| corrected.contains(name));
         let names = names.cloned().collect::<Vec<_>>().join(", ");

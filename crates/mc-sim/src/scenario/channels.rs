@@ -50,7 +50,8 @@ impl Channels {
         counts: Counts,
     ) -> Result<Channel, Error> {
         const KEPT: usize = 32;
-        let Described { pulse, description, is_own } = models::pulse(lookup, sections, sample_interval)?;
+        let Described { pulse, description, is_own } =
+            models::pulse(lookup, sections, sample_interval)?;
         let follows = match counts {
             Counts::Independent => false,
             Counts::Molecules => true,

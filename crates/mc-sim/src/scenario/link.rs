@@ -88,22 +88,40 @@ pub(super) fn resolve(lookup: &mut Lookup<'_>, channels: &mut Channels) -> Resul
             corrected = revision::ABSORBING_FLOW;
         }
         let noise = lookup.optional("assumed_noise").unwrap_or(noise);
-        let response = channels.get(lookup, &sections, step, assumed_counts)?.unit.with_molecules_and_noise(size, noise)?;
-        assumed.push(Reception { response, receptors: models::filling_receptors(lookup, &sections) });
+        let response = channels
+            .get(lookup, &sections, step, assumed_counts)?
+            .unit
+            .with_molecules_and_noise(size, noise)?;
+        assumed
+            .push(Reception { response, receptors: models::filling_receptors(lookup, &sections) });
     }
     let [real, assumed] = [real, assumed].map(|pair| {
-        Link::new(framework, timing.clone(), pair[0].response.clone(), pair[pair.len() - 1].response.clone())?
-            .with_levels(alphabet.clone())?
-            .with_one_chance(one_chance.unwrap_or(0.5))?
-            .with_receptors([0, 1].map(|index| pair.get(index).and_then(|reception| reception.receptors)))?
-            .with_sensor(sensor)
+        Link::new(
+            framework,
+            timing.clone(),
+            pair[0].response.clone(),
+            pair[pair.len() - 1].response.clone(),
+        )?
+        .with_levels(alphabet.clone())?
+        .with_one_chance(one_chance.unwrap_or(0.5))?
+        .with_receptors(
+            [0, 1].map(|index| pair.get(index).and_then(|reception| reception.receptors)),
+        )?
+        .with_sensor(sensor)
     });
     let real = real?
         .with_release_variation(lookup.number("release_variation"))?
         .with_clock(clock(lookup)?)?
         .with_reservoir(reservoir(lookup)?);
     let setting = streams::setting(framework, &timing, strengths);
-    Ok(Links { real, assumed: assumed?, has_levels: levels.is_some(), setting, corrected, occupancy })
+    Ok(Links {
+        real,
+        assumed: assumed?,
+        has_levels: levels.is_some(),
+        setting,
+        corrected,
+        occupancy,
+    })
 }
 
 /// Those of the real link and of the assumed one. The key is stored only if it is given.
@@ -220,4 +238,3 @@ fn level(
         .optional("snr_db")
         .map_or_else(|| Level::Molecules(lookup.number("molecules")), Level::Snr))
 }
-

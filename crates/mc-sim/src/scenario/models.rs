@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use mc_channel::{
-    AbsorbingSphere, Duct, Geometry, Injection, Line, PassiveSphere, Prolonged, Pulse, ReactiveReceiver, TabulatedPulse,
+    AbsorbingSphere, Duct, Geometry, Injection, Line, PassiveSphere, Prolonged, Pulse,
+    ReactiveReceiver, TabulatedPulse,
 };
 use mc_signal::Seconds;
 
@@ -21,7 +22,11 @@ pub(super) struct Described {
     pub is_own: bool,
 }
 
-pub(super) fn pulse(lookup: &mut Lookup<'_>, sections: &[Section], sample_interval: Seconds) -> Result<Described, Error> {
+pub(super) fn pulse(
+    lookup: &mut Lookup<'_>,
+    sections: &[Section],
+    sample_interval: Seconds,
+) -> Result<Described, Error> {
     let model = model(lookup, sections);
     let mut described = match own_pulse(lookup, sections, &model)? {
         Some(described) => described,
@@ -53,7 +58,9 @@ pub(super) fn model(lookup: &mut Lookup<'_>, sections: &[Section]) -> String {
 /// The receptors of a reactive receiver, if they fill.
 pub(super) fn filling_receptors(lookup: &mut Lookup<'_>, sections: &[Section]) -> Option<f64> {
     let fills = model(lookup, sections) == "reactive"
-        && lookup.given(sections, "receptors_fill").is_some_and(|values| values[0].to_string() == "true");
+        && lookup
+            .given(sections, "receptors_fill")
+            .is_some_and(|values| values[0].to_string() == "true");
     fills.then(|| lookup.number_in(sections, "receptors"))
 }
 
@@ -111,23 +118,34 @@ fn built_in(
         "reactive" => {
             let geometry = keys.geometry()?;
             let [forward, receptors, radius, backward] =
-                ["forward_rate", "receptors", "receptor_radius", "backward_rate"].map(|name| keys.number(name));
+                ["forward_rate", "receptors", "receptor_radius", "backward_rate"]
+                    .map(|name| keys.number(name));
             let forward = geometry.effective_forward_rate(forward, receptors, radius)?;
             Arc::new(ReactiveReceiver::new(geometry, forward, backward, degradation)?)
         }
         "line" => {
-            let still = Line::new(keys.number("diffusion"), keys.number("distance"), degradation, sample_interval)?;
+            let still = Line::new(
+                keys.number("diffusion"),
+                keys.number("distance"),
+                degradation,
+                sample_interval,
+            )?;
             Arc::new(still.with_flow(keys.number("flow"))?)
         }
         "duct" => {
             let [diffusion, radius, distance, length, flow] =
-                ["diffusion", "tube_radius", "distance", "receiver_length", "flow"].map(|name| keys.number(name));
+                ["diffusion", "tube_radius", "distance", "receiver_length", "flow"]
+                    .map(|name| keys.number(name));
             let injection = match lookup.values(sections, "release")[0].to_string().as_str() {
                 "uniform" => Injection::Uniform,
                 "axis" => Injection::Axis,
                 other => return Err(unhandled("release", other)),
             };
-            Arc::new(Duct::new(diffusion, radius, distance, length, degradation)?.with_flow(flow)?.with_injection(injection))
+            Arc::new(
+                Duct::new(diffusion, radius, distance, length, degradation)?
+                    .with_flow(flow)?
+                    .with_injection(injection),
+            )
         }
         other => return Err(unhandled("model", other)),
     })

@@ -32,7 +32,8 @@ pub(super) fn resolve(
     channels: &mut Channels,
 ) -> Result<GridPoint, Error> {
     let name = lookup.text("framework");
-    let Links { real, assumed, has_levels, setting, corrected, occupancy } = link::resolve(lookup, channels)?;
+    let Links { real, assumed, has_levels, setting, corrected, occupancy } =
+        link::resolve(lookup, channels)?;
     let (alphabet, has_chance) = (real.alphabet().clone(), lookup.optional("one_chance").is_some());
     let bits =
         lookup.given(TOP, "bits").map_or(Vec::new(), |values| to_bits(&values[0].to_string()));

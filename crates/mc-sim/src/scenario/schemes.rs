@@ -103,4 +103,3 @@ fn sequence(lookup: &mut Lookup<'_>, name: &str) -> Result<Scheme, Error> {
 pub(super) fn histories(lookup: &mut Lookup<'_>) -> Option<usize> {
     lookup.optional("sequence_histories").map(|count| count as usize)
 }
-

@@ -1,5 +1,7 @@
 //! Every pulse against an independent calculation.
 
+mod flows;
+
 use std::f64::consts::PI;
 
 use mc_channel::*;
@@ -15,7 +17,7 @@ fn integrate(function: impl Fn(f64) -> f64, from: f64, to: f64) -> f64 {
 
 #[test]
 fn reactive_pulse_matches_laplace_inversion() {
-    let rows: Vec<_> = include_str!("data/channel.csv").lines().skip(1).collect();
+    let rows: Vec<_> = include_str!("../data/channel.csv").lines().skip(1).collect();
     assert_eq!(rows.len(), 50);
     for row in rows {
         let v: Vec<f64> = row.split(',').map(|cell| cell.parse().unwrap()).collect();
