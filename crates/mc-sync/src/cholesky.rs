@@ -13,7 +13,8 @@ fn product(a: &[f64], b: &[f64]) -> f64 {
 ///
 /// A pulse's fit factors a full matrix and a banded one, of 60 to 100 rows. The library nalgebra is 1.6
 /// times as fast on the first and 3 times as slow on the second, which is no gain for half a minute of building.
-pub(crate) struct Cholesky(Vec<Vec<f64>>);
+#[derive(Debug)]
+pub struct Cholesky(Vec<Vec<f64>>);
 
 impl Cholesky {
     /// Takes the rows of the lower triangle.
@@ -43,6 +44,7 @@ impl Cholesky {
         right
     }
 
+    /// The matrix's inverse times `right`.
     pub fn solve(&self, right: Vec<f64>) -> Vec<f64> {
         let mut right = self.whiten(right);
         for (at, row) in self.0.iter().enumerate().rev() {

@@ -63,19 +63,23 @@ impl Discount {
     }
 }
 
-/// A change of the mean m weighs each count's noise by the change of √m.
+/// A change of the mean m weighs each count's noise by the change of 2√m.
 fn inflation(link: &Link, molecule: usize, question: Question) -> f64 {
-    /// The starts that are compared, in samples. They lie between samples, as most starts do.
-    const STARTS: [f64; 2] = [0.25, 0.75];
+    /// In samples. Most starts lie between two.
+    const START: f64 = 0.25;
+    /// Two starts are compared that the counts tell apart by this many deviations, or that are half a sample apart.
+    const DEVIATIONS: f64 = 2.0;
     let response = &link.responses()[molecule];
-    let pulses = STARTS.map(|start| response.bulk(start));
-    let period = link.timing().nominal().0 / response.sample_interval().0;
-    let earlier: f64 = pulses[0].iter().skip(period as usize).sum::<f64>() / period;
+    let (pulse, period) = (response.bulk(START), link.timing().nominal().0 / response.sample_interval().0);
+    let earlier = pulse.iter().skip(period as usize).sum::<f64>() / period;
     let background = response.noise() + link.size_moments(molecule).mean * earlier;
-    let root = |count: f64| (background + count).sqrt();
-    let weight = |(&early, &late): (&f64, &f64)| match question {
-        Question::Whether => root((early + late) / 2.0) - root(0.0),
-        Question::When => root(early) - root(late),
-    };
-    response.inflation(&pulses[0].iter().zip(&pulses[1]).map(weight).collect::<Vec<_>>())
+    let root = |count: &f64| 2.0 * (background + count).sqrt();
+    let against = |rival: Vec<f64>| Vec::from_iter(pulse.iter().zip(&rival).map(|(own, rival)| root(own) - root(rival)));
+    let shifts = std::iter::successors(Some(0.5), |shift| Some(shift * 1.5));
+    let shifts = shifts.take_while(|&shift| matches!(question, Question::When) && shift < response.half_fallen() as f64);
+    let told_apart = shifts.map(|shift| against(response.bulk(START + shift))).find_map(|weights| {
+        let (inflation, distance) = (response.inflation(&weights), weights.iter().map(|weight| weight * weight).sum::<f64>());
+        (distance >= DEVIATIONS * DEVIATIONS * inflation).then_some(inflation)
+    });
+    told_apart.unwrap_or_else(|| response.inflation(&against(vec![0.0; pulse.len()])))
 }

@@ -1,6 +1,7 @@
 //! Finds the symbols in a recording of one molecule or of two.
 
 mod calibration;
+mod channel_fit;
 mod characters;
 mod doubts;
 mod finding;
@@ -15,6 +16,7 @@ mod two_molecules;
 pub use mc_sync::blind::{Burst, ExpectedErrors, Polarity, Profile, Sensor};
 
 pub use self::calibration::{Calibration, calibrate};
+pub use self::channel_fit::{ChannelFit, Estimate};
 pub use self::characters::Text;
 pub use self::doubts::Doubt;
 pub use self::finding::{Finding, write_undecoded};

@@ -8,6 +8,8 @@ use crate::link_args::LinkArgs;
 use crate::recording_args::RecordingArgs;
 use crate::{Exit, console, finding};
 
+const FIT: &str = "A physical model";
+
 #[derive(clap::Args)]
 #[command(
     after_help = "Send a hundred or more random bits. Then `mcsync decode --profile FILE` starts from what was learnt,\n\
@@ -36,6 +38,15 @@ pub struct Args {
     /// The chips of each value, 0 first, such as 01,10; or manchester, or ppm4. The symbol interval is then a chip's
     #[arg(long, value_name = "WORDS")]
     words: Option<String>,
+    /// Also fit a channel model to the learnt pulse, and print its keys with their uncertainty
+    #[arg(long, value_name = "MODEL", value_parser = ["reactive", "absorbing", "passive", "line", "duct"], help_heading = FIT)]
+    fit: Option<String>,
+    /// A key of that model that you know, such as channel.distance=10cm
+    #[arg(long, value_name = "KEY=VALUE", requires = "fit", help_heading = FIT)]
+    set: Vec<String>,
+    /// Keys to fit that are otherwise zero: release_duration, degradation_rate or cross_flow
+    #[arg(long, value_name = "KEYS", requires = "fit", value_delimiter = ',', help_heading = FIT)]
+    also_fit: Vec<String>,
     #[command(flatten)]
     recording: RecordingArgs,
     #[command(flatten)]
@@ -52,6 +63,11 @@ pub fn run(args: &Args) -> Result<Exit> {
     ] {
         value.iter().try_for_each(|value| scenario.set(key, value))?;
     }
+    let mut known = Scenario::default();
+    for setting in &args.set {
+        let (key, value) = setting.split_once('=').with_context(|| format!("--set {setting} has no value; write --set KEY=VALUE"))?;
+        known.set(key.trim(), value)?;
+    }
     let options = args.link.options(&scenario, None)?;
     let values = options.alphabet(&scenario)?.values();
     let is_digits =
@@ -62,7 +78,10 @@ pub fn run(args: &Args) -> Result<Exit> {
         input::sent_values(args.bits.as_ref(), args.recording.realization, values)?
     };
     let recording = args.recording.read(args.sample_interval)?;
-    let calibration = decode::calibrate(&recording, &sent, &scenario, &options)?;
+    let mut calibration = decode::calibrate(&recording, &sent, &scenario, &options)?;
+    let further: Vec<&str> = args.also_fit.iter().map(|key| key.trim_start_matches("channel.")).collect();
+    // A fit that fails must not cost the profile.
+    let fitted = args.fit.iter().try_for_each(|model| calibration.fit_channel(model, &known, &further).map(drop));
     calibration.write(&args.out, &recording)?;
     finding::report(&calibration.check);
     console::note(&calibration.profile);
@@ -71,5 +90,10 @@ pub fn run(args: &Args) -> Result<Exit> {
         args.out.display(),
         args.out.with_extension("png").display()
     ));
+    fitted?;
+    if let Some(fit) = &calibration.fit {
+        console::print(format!("{fit}\n"))?;
+        fit.warnings.iter().for_each(console::warn);
+    }
     Ok(finding::conclude(&calibration.check.doubts))
 }

@@ -55,6 +55,18 @@ pub(super) fn model(lookup: &mut Lookup<'_>, sections: &[Section]) -> String {
     }
 }
 
+/// Whether a built-in `model` reads a `key`.
+pub(super) fn shapes_pulse(model: &str, key: &str) -> bool {
+    let own: &[&str] = match model {
+        "reactive" => &["radius", "forward_rate", "backward_rate", "receptors", "receptor_radius"],
+        "absorbing" | "passive" => &["radius", "flow", "cross_flow"],
+        "line" => &["flow"],
+        "duct" => &["flow", "tube_radius", "receiver_length", "release"],
+        _ => &[],
+    };
+    own.contains(&key) || ["model", "diffusion", "distance", "degradation_rate", "release_duration"].contains(&key)
+}
+
 /// The receptors of a reactive receiver, if they fill.
 pub(super) fn filling_receptors(lookup: &mut Lookup<'_>, sections: &[Section]) -> Option<f64> {
     let fills = model(lookup, sections) == "reactive"

@@ -4,10 +4,10 @@ use std::path::Path;
 
 use mc_plot::{Figure, Format};
 
-use super::{Finding, Options, Profile, lacks_interval, one_molecule, picture};
+use super::{ChannelFit, Finding, Options, Profile, channel_fit, lacks_interval, one_molecule, picture};
 use crate::error::{Error, require};
 use crate::internal::terms::{COLUMN, OUT};
-use crate::{Recording, Scenario, files, input};
+use crate::{Recording, Scenario, Seconds, files, input};
 
 /// A link, and how well it decodes the recording that it was learnt from.
 #[derive(Clone, Debug)]
@@ -17,6 +17,8 @@ pub struct Calibration {
     pub profile: Profile,
     /// The recording as it is decoded with the profile alone, compared with the known bits.
     pub check: Finding,
+    /// A physical model of the pulse, after [`Calibration::fit_channel`].
+    pub fit: Option<ChannelFit>,
 }
 
 /// Learns the pulse, the sensor's curve, the noise and the clock from one column and the bits, levels or
@@ -37,13 +39,30 @@ pub fn calibrate<T: Copy + Into<u8>>(
     let mut check =
         one_molecule::finding(learnt.check, decoder.alphabet(), lacks_interval(scenario, options));
     check.compare(sent);
-    Ok(Calibration { profile: learnt.profile, check })
+    Ok(Calibration { profile: learnt.profile, check, fit: None })
 }
 
 impl Calibration {
-    /// The pulse, and the `recording` with its fit.
+    /// Fits the keys of a channel `model`, such as `duct`, to the learnt pulse, which takes up to a minute. The keys
+    /// that a `known` scenario gives in `[channel]` are kept. `further` names keys that are otherwise zero, such as
+    /// `release_duration`.
+    pub fn fit_channel(&mut self, model: &str, known: &Scenario, further: &[&str]) -> Result<&ChannelFit, Error> {
+        let fit = channel_fit::fit(self, model, known, further)?;
+        Ok(self.fit.insert(fit))
+    }
+
+    /// The pulse with any model of it, and the `recording` with its fit.
     pub fn figure(&self, recording: &Recording) -> Figure {
-        picture::figure(recording, &self.check, Some(self.profile.pulse().points()))
+        let name = &recording.columns[0].name;
+        let pulse = match &self.fit {
+            Some(fit) => {
+                let learnt = self.profile.stored().closest().pulse;
+                let points = (0..).zip(&learnt.values).map(|(lag, &value)| (Seconds(f64::from(lag) * learnt.step), value));
+                picture::fit_panel(&Vec::from_iter(points), fit, name)
+            }
+            None => picture::pulse_panel(self.profile.pulse().points(), name),
+        };
+        picture::figure(recording, &self.check, Some(pulse))
     }
 
     /// Writes the profile to `path`, and the figure beside it with the same stem. Only a profile is overwritten.

@@ -5,7 +5,7 @@ use std::ops::Range;
 use mc_plot::{Figure, Panel, Point, Series, Stroke};
 use mc_sync::Symbol;
 
-use super::Finding;
+use super::{ChannelFit, Finding};
 use crate::text::PrefixedUnit;
 use crate::{Recording, Seconds};
 
@@ -65,7 +65,7 @@ pub(super) fn signal_alone(recording: &Recording) -> Figure {
 pub(super) fn figure(
     recording: &Recording,
     finding: &Finding,
-    pulse: Option<&[(Seconds, f64)]>,
+    pulse: Option<Panel>,
 ) -> Figure {
     let (symbols, times) = (&finding.symbols, &recording.times);
     let most_rows = MOST_ROWS / recording.columns.len();
@@ -89,8 +89,7 @@ pub(super) fn figure(
         .flat_map(|truth| &truth.wrong)
         .filter_map(|&place| shown.get(place))
         .collect();
-    let mut panels =
-        Vec::from_iter(pulse.map(|points| pulse_panel(points, &recording.columns[0].name)));
+    let mut panels = Vec::from_iter(pulse);
     for row in rows.iter().take(most_rows) {
         let from = row[0].start().0 - 2.0 * interval;
         let to = from + span;
@@ -153,11 +152,23 @@ fn rows_of(symbols: &[Symbol], interval: f64, a_row: usize) -> Vec<&[Symbol]> {
     parts.flat_map(|part| part.chunks(part.len().div_ceil(part.len().div_ceil(a_row)))).collect()
 }
 
-fn pulse_panel(points: &[(Seconds, f64)], name: &str) -> Panel {
-    let unit = PrefixedUnit::new(points[points.len() - 1].0.0, "s");
-    let line = points.iter().map(|&(time, value)| Point::new(time.0 / unit.size, value));
-    Panel::new("The learnt pulse", format!("Time since its start ({})", unit.name), name)
-        .with_series(Series::new("Signal", line).with_stroke(Stroke::Line))
+pub(super) fn pulse_panel(points: &[(Seconds, f64)], name: &str) -> Panel {
+    pulses_panel("The learnt pulse", name, &[("Signal", points, Stroke::Line)])
+}
+
+pub(super) fn fit_panel(learnt: &[(Seconds, f64)], fit: &ChannelFit, name: &str) -> Panel {
+    let title = format!("The learnt pulse, and the model {}", fit.model);
+    pulses_panel(&title, name, &[("Learnt pulse", learnt, Stroke::Markers), ("Model", &fit.pulse, Stroke::Line)])
+}
+
+type NamedPulse<'a> = (&'a str, &'a [(Seconds, f64)], Stroke);
+
+fn pulses_panel(title: &str, name: &str, pulses: &[NamedPulse<'_>]) -> Panel {
+    let unit = PrefixedUnit::new(pulses[0].1.last().map_or(0.0, |point| point.0.0), "s");
+    let series = |&(name, points, stroke): &NamedPulse<'_>| {
+        Series::new(name, points.iter().map(|&(time, value)| Point::new(time.0 / unit.size, value))).with_stroke(stroke)
+    };
+    pulses.iter().map(series).fold(Panel::new(title, format!("Time since its start ({})", unit.name), name), Panel::with_series)
 }
 
 /// The samples to draw: where they are dense, the lowest and highest of each stretch.
