@@ -8,6 +8,7 @@ mod reading;
 mod score;
 mod shell;
 mod slurm;
+mod smoldyn;
 
 use std::process::ExitCode;
 
@@ -28,6 +29,8 @@ enum Task {
     Score(score::Args),
     /// Run a sharded scenario on a private Slurm; needs root and Debian's Slurm packages
     Slurm(shell::Program),
+    /// Compare the counts of molecules with Smoldyn's particles; needs Python with smoldyn
+    Smoldyn(smoldyn::Args),
     /// Use each committed crate, and install the command, by git URL from outside the checkout
     Consumers,
 }
@@ -40,6 +43,7 @@ fn main() -> ExitCode {
         Task::Reading(program) => reading::run(&program),
         Task::Score(args) => score::run(&args),
         Task::Slurm(program) => slurm::run(&program),
+        Task::Smoldyn(args) => smoldyn::run(&args),
         Task::Consumers => consumers::run(),
     };
     outcome.map_or_else(

@@ -23,7 +23,7 @@ fn every_figure_is_written_and_few_blocks_settle_little() {
     let read = |name: &str| fs::read(folder.path().join(name)).unwrap();
     for name in [
         "fig3", "fig5", "fig6", "fig7", "fig8", "fig9", "fig10", "fig11", "sequence", "codes",
-        "levels", "timing", "clock",
+        "levels", "timing", "clock", "sampling",
     ] {
         for (ending, start) in [("svg", &b"<svg"[..]), ("png", b"\x89PNG"), ("pdf", b"%PDF")] {
             assert!(read(&format!("{name}.{ending}")).starts_with(start), "{name}.{ending}");
@@ -35,7 +35,7 @@ fn every_figure_is_written_and_few_blocks_settle_little() {
         String::from_utf8(read("index.html")).unwrap(),
         String::from_utf8(read("claims.csv")).unwrap(),
     );
-    assert_eq!(page.matches("src=\"data:image/svg").count(), 13);
+    assert_eq!(page.matches("src=\"data:image/svg").count(), 14);
     assert_eq!(claims.lines().count(), 18);
     assert!(
         claims.matches("too few blocks to tell").count() >= 14 && !claims.contains("NaN"),

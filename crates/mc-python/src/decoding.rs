@@ -11,6 +11,7 @@ use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyDict};
 
 use crate::arrays;
+use crate::channel_fit::{self, Model};
 use crate::job::{self, Caller};
 use crate::recordings::{self, Input};
 use crate::scenario::{GivenProfile, Source};
@@ -180,7 +181,8 @@ pub fn decode(
     Ok(fields)
 }
 
-/// Learns a link. The fields are those of its check, and the `profile` with its `summary` and its figure.
+/// Learns a link. The fields are those of its check, and the `profile` with its `summary` and its figure, and
+/// any `fit`.
 #[pyfunction]
 pub fn calibrate(
     py: Python<'_>,
@@ -188,27 +190,32 @@ pub fn calibrate(
     known: Known,
     bits: Sent,
     out: Option<PathBuf>,
+    model: Option<Model>,
 ) -> PyResult<Bound<'_, PyDict>> {
-    let (decoded, profile, figure) = job::run(py, move |caller| {
+    let (decoded, profile, figure, fit) = job::run(py, move |caller| {
         let knowledge = known.resolve(caller)?;
         knowledge.check(1)?;
         let sent = bits.values(source.reading.realization, knowledge.values()?)?;
         let recording = source.recording(caller)?;
-        let calibration =
+        let mut calibration =
             decoder::calibrate(&recording, &sent, &knowledge.scenario, &knowledge.options)?;
         calibration.check.warnings.iter().for_each(|warning| caller.warn(warning));
         caller.check()?;
+        let fitted = model.map_or(Ok(()), |model| model.fit(&mut calibration, caller));
         out.iter().try_for_each(|path| calibration.write(path, &recording))?;
+        fitted?;
         let with_pulse = describe(&calibration.figure(&recording));
         Ok((
             Decoded::new(recording, calibration.check, &knowledge.options),
             calibration.profile,
             with_pulse,
+            calibration.fit,
         ))
     })?;
     let fields = decoded.fields(py)?;
     fields.set_item("profile", profile.to_toml())?;
     fields.set_item("summary", profile.to_string())?;
     fields.set_item("calibration_figure", figure)?;
+    fields.set_item("channel_fit", fit.map(|fit| channel_fit::fields(py, fit)).transpose()?)?;
     Ok(fields)
 }

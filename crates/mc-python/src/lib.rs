@@ -5,6 +5,7 @@
 
 mod arrays;
 mod blocks;
+mod channel_fit;
 mod codes;
 mod decoding;
 mod failure;

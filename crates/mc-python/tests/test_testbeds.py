@@ -39,3 +39,19 @@ def test_a_profile_is_simulated_as_the_command_does(root, command):
     assert results["edit_rate"].tolist() == results["wrong_but_trusted"].tolist() == [0]
     sent = mcsync.generate(profile="link.toml", bits="1101001")
     assert mcsync.decode(sent.times, sent.counts, profile="link.toml").digits == "1101001"
+
+
+def test_a_channel_is_fitted_to_a_log_of_real_molecules() -> None:
+    line = {"model": "line", "diffusion": 1e-4, "distance": "10cm", "flow": "1cm/s"}
+    timing = {"symbol_interval": 20, "sample_interval": 1, "alpha": 0.02}
+    sent = mcsync.generate(
+        framework="ook", counts="molecules", snr_db=14, symbols=60, channel=line, **timing
+    )
+    known = {"distance": "10cm"}
+    fit = mcsync.calibrate(sent.times, sent.counts, bits=sent.bits, fit="line", channel=known).fit
+    assert fit is not None and not fit.undetermined and "flow" in str(fit)
+    assert fit.estimates["flow"].low < 0.01 < fit.estimates["flow"].high < 0.012
+    assert fit.pulse.shape[0] == 2
+    assert "count of 490" in str(
+        mcsync.channel(molecules=1e5, noise=0, channel={"receptors_fill": True})
+    )

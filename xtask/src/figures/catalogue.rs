@@ -54,7 +54,7 @@ pub struct Entry {
     pub draw: fn(&Runs) -> Result<(Figure, Table)>,
 }
 
-pub static FIGURES: [Entry; 14] = [
+pub static FIGURES: [Entry; 15] = [
     Entry {
         name: "fig3",
         caption: "Figure 3. One block with the bits 1, 1, 0, 0, 1: the counts, and each scheme's metric with its estimates. Dotted lines are the true starts.",
@@ -117,6 +117,12 @@ pub static FIGURES: [Entry; 14] = [
         caption: "Beyond the paper: what a wandering clock costs the usual receivers, with on-off keying, an absorbing sphere and blocks of 50 symbols.",
         sources: &[source!("clock", 250.0, EXTRA_BLOCKS, 40)],
         draw: curves::clock,
+    },
+    Entry {
+        name: "sampling",
+        caption: "Beyond the paper: what faster sampling gains with the paper's independent counts, and with real molecules, under Framework 1 at 0 dB.",
+        sources: &[source!("sampling", 100.0, EXTRA_BLOCKS, 4)],
+        draw: curves::sampling,
     },
     Entry {
         name: "codes",

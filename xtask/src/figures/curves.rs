@@ -15,6 +15,7 @@ const INTERVALS: [(f64, &str); 2] =
     [(1e-3, "a) 1 ms (strong interference)"), (2e-3, "b) 2 ms (weak interference)")];
 const FRAMEWORKS: [(u8, &str); 2] = [(1, "a) Framework 1"), (2, "b) Framework 2")];
 const MILLISECOND: f64 = 1e-3;
+const MICROSECOND: f64 = 1e-6;
 
 /// A logarithmic panel with these curves.
 fn with_curves(panel: Panel, curves: Vec<Series>) -> Panel {
@@ -152,6 +153,17 @@ pub fn clock(runs: &Runs) -> Drawing {
         Figure::new("", 1, [panel]).with_panel_size(640, 440),
         runs.results["clock"].summary_table(),
     ))
+}
+
+pub fn sampling(runs: &Runs) -> Drawing {
+    let curves = |(counts, label): (&str, &'static str)| {
+        let rows = runs.rows("sampling").choice("counts", counts);
+        let curves = against(&rows.0, "sample_interval", MICROSECOND, Tally::ber);
+        curves.into_iter().map(move |curve| curve.with_variant(label))
+    };
+    let both = [("molecules", "Real molecules"), ("independent", "Independent counts")];
+    let panel = with_curves(Panel::new("", "Sample interval (µs)", "BER"), both.into_iter().flat_map(curves).collect());
+    Ok((Figure::new("", 1, [panel]).with_panel_size(640, 440), runs.results["sampling"].summary_table()))
 }
 
 pub fn codes(runs: &Runs) -> Drawing {

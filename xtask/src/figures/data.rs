@@ -70,7 +70,11 @@ impl<'a> Rows<'a> {
     }
 
     pub fn code(&self, code: &str) -> Self {
-        self.keep(|row| row.value("code").is_none_or(|value| value.to_string() == code))
+        self.choice("code", code)
+    }
+
+    pub fn choice(&self, key: &str, choice: &str) -> Self {
+        self.keep(|row| row.value(key).is_none_or(|value| value.to_string() == choice))
     }
 
     /// The tally of the only row left.

@@ -11,6 +11,7 @@ mod help;
 mod lab_work;
 mod limits;
 mod long_runs;
+mod molecules;
 mod running;
 #[path = "../../examples/sample_logs.rs"]
 mod sample_logs;

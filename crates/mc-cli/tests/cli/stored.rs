@@ -159,3 +159,16 @@ fn results_with_an_information_rate_open_whole() {
     assert_has_the_columns_of(include_str!("../data/format-2/information/results.csv"), &table);
     assert!(!warnings.contains("corrected"), "{warnings}");
 }
+
+#[test]
+fn results_that_ignored_the_flow_past_an_absorbing_sphere_open_with_a_warning() {
+    let lab = Lab::new();
+    lab.write("scenario.toml", include_str!("../data/format-2/still/scenario.toml"));
+    saved_as(&lab, "saved", include_str!("../data/format-2/still/results.json"));
+    for command in ["plot saved", "run scenario.toml --out saved"] {
+        let warnings = lab.both(command).1;
+        assert!(warnings.contains("perfect on this link have been corrected"), "{warnings}");
+    }
+    assert!(!lab.both("run scenario.toml --out new").1.contains("corrected"));
+    assert!(!lab.both("plot new").1.contains("corrected"));
+}

@@ -13,6 +13,7 @@ text with a unit, such as "2ms".
 """
 
 from ._blocks import TrainingBlocks, Transmission, generate, receive
+from ._channel_fit import ChannelFit, Estimate
 from ._codes import Code, Frame, encode
 from ._decoding import calibrate, decode
 from ._errors import (
@@ -40,10 +41,12 @@ from ._tables import Table
 __all__ = [
     "Burst",
     "Calibration",
+    "ChannelFit",
     "Code",
     "Comparison",
     "DecodeError",
     "Doubt",
+    "Estimate",
     "FileError",
     "Finding",
     "Frame",

@@ -1,11 +1,13 @@
 """Finds the bits in a recording, and learns a link from one."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from numpy.typing import ArrayLike
 
 from . import _arguments, _native
 from ._arguments import FilePath
+from ._channel_fit import take_model, to_channel_fit
 from ._findings import Calibration, Finding, Profile, to_finding
 from ._known import to_known
 from ._recordings import RecordingLike, take_reading, to_input
@@ -55,12 +57,18 @@ def calibrate(
     *,
     bits: FilePath | ArrayLike,
     out: FilePath | None = None,
+    fit: str | None = None,
+    also_fit: str | Sequence[str] | None = None,
     **options: Any,
 ) -> Calibration:
     """Learns a link from one signal and the `bits` that were sent: a hundred or more random ones.
 
     The profile is saved in the file `out`, with its plot beside it. The other arguments are those
     of `decode`.
+
+    `fit` names a channel model, such as "duct", whose keys are then fitted to the pulse. Those in
+    `channel` are kept as they are. `also_fit` names keys that are otherwise zero, such as
+    "release_duration".
 
     >>> import mcsync
     >>> link = mcsync.Scenario(framework="ook", alpha=0.05, snr_db=15, symbols=100)
@@ -70,8 +78,10 @@ def calibrate(
     0
     """
     recording = to_input(source, values, take_reading(options))
+    model = take_model(fit, also_fit, options)
     known = to_known(options.pop("scenario", None), options)
     file = _arguments.optional_path("out", out)
-    made = _native.calibrate(recording, known, _arguments.sent("bits", bits), file)
+    made = _native.calibrate(recording, known, _arguments.sent("bits", bits), file, model)
     profile = Profile(made["profile"], made["summary"])
-    return Calibration(profile, to_finding(made), made["calibration_figure"])
+    fitted = to_channel_fit(made["channel_fit"])
+    return Calibration(profile, to_finding(made), made["calibration_figure"], fitted)

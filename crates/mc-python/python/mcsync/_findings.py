@@ -8,6 +8,7 @@ from typing import Any, Literal
 import numpy as np
 
 from ._arguments import Floats
+from ._channel_fit import ChannelFit
 from ._errors import UntrustedWarning, warn
 from ._plotting import Plot, draw
 from ._recordings import Recording, one_or_rows, to_recording
@@ -191,6 +192,8 @@ class Calibration:
     check: Finding
     """That recording as it is decoded with the profile alone, compared with the known bits."""
     _figure: str = field(repr=False)
+    fit: ChannelFit | None = None
+    """The channel model, if one was fitted."""
 
     def plot(self) -> Plot:
         """Draws the pulse, and the signal with its fit. Returns matplotlib's figure and axes."""

@@ -5,6 +5,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._arguments import FilePath, Floats, Integers, Sent
+from ._channel_fit import Model
 from ._known import Known
 from ._recordings import Input, Reading
 from ._running import Execution
@@ -53,7 +54,7 @@ def receive(
 ) -> dict[str, Any]: ...
 def read(source: Input, out: str | None) -> dict[str, Any]: ...
 def decode(source: Input, known: Known, truth: Sent | None, out: str | None) -> dict[str, Any]: ...
-def calibrate(source: Input, known: Known, bits: Sent, out: str | None) -> dict[str, Any]: ...
+def calibrate(source: Input, known: Known, bits: Sent, out: str | None, model: Model | None) -> dict[str, Any]: ...
 
 @final
 class Results:

@@ -2,6 +2,7 @@
 
 mod edges;
 mod invariants;
+mod memory;
 mod oracles;
 mod overlap;
 mod refined;

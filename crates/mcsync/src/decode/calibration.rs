@@ -58,7 +58,8 @@ impl Calibration {
             Some(fit) => {
                 let learnt = self.profile.stored().closest().pulse;
                 let points = (0..).zip(&learnt.values).map(|(lag, &value)| (Seconds(f64::from(lag) * learnt.step), value));
-                picture::fit_panel(&Vec::from_iter(points), fit, name)
+                let end = fit.pulse.last().map_or(0.0, |point| point.0.0) + learnt.step / 2.0;
+ picture::fit_panel(&Vec::from_iter(points.take_while(|point| point.0.0 < end)), fit, name)
             }
             None => picture::pulse_panel(self.profile.pulse().points(), name),
         };

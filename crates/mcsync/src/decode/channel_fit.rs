@@ -12,8 +12,6 @@ mod shape;
 
 use std::fmt;
 
-use rayon::prelude::*;
-
 use self::models::{Model, Quantity};
 use self::search::{Optimum, Search};
 use self::shape::Learnt;
@@ -75,10 +73,8 @@ pub(super) fn fit(calibration: &Calibration, model: &str, known: &Scenario, keys
     // A pulse that is further from the model than the repeats are has larger errors than they have.
     let usual_misfit = root_mean_square(repeats.iter().map(|repeat| repeat.optimum.misfit));
     let excess = (best.misfit / usual_misfit).max(1.0);
-    let tolerance = (excess * root_mean_square(repeats.iter().map(|repeat| repeat.error))).hypot(best.misfit);
-    let rivals: Vec<&Optimum> = optima[1..].iter().filter(|rival| rival.misfit <= tolerance).collect();
     let curvature = search.curvature(best);
-    let estimate = |quantity: &Quantity| {
+    let estimate = |quantity: &Quantity, rivals: &[Optimum]| {
         let log = |optimum: &Optimum| quantity.log(&model, &optimum.logs);
         let misses: Vec<f64> = repeats.iter().map(|repeat| log(&repeat.optimum) - log(best)).collect();
         let bias = misses.iter().sum::<f64>() / misses.len() as f64;
@@ -89,7 +85,14 @@ pub(super) fn fit(calibration: &Calibration, model: &str, known: &Scenario, keys
         (reach <= WIDEST_FACTOR.ln())
             .then(|| Estimate { name: quantity.name.into(), unit: quantity.unit.into(), value, low, high })
     };
-    let mut estimates: Vec<Estimate> = model.free.par_iter().filter_map(estimate).collect();
+    // Other keys are as plausible as the best if they fit no worse than the true ones did in some repeat. A loose key
+    // can drag the others a long way, which no derivative shows.
+    let loose: Vec<usize> = (0..model.free.len()).filter(|&key| estimate(&model.free[key], &[]).is_none()).collect();
+    let slack = repeats.iter().map(|repeat| repeat.error.powi(2) - repeat.optimum.misfit.powi(2)).fold(0.0, f64::max);
+    let mut rivals = [&optima[1..], &search.valleys(best, &loose)].concat();
+    rivals.retain(|rival| rival.misfit.powi(2) <= best.misfit.powi(2) + excess * excess * slack);
+    let estimate = |quantity: &Quantity| estimate(quantity, &rivals);
+    let mut estimates: Vec<Estimate> = model.free.iter().filter_map(estimate).collect();
     let is_open = |key: &&str| estimates.iter().all(|estimate| estimate.name != *key);
     let undetermined: Vec<String> = model.free.iter().map(|key| key.name).filter(is_open).map(String::from).collect();
     let is_news = |quantity: &&Quantity| undetermined.iter().any(|key| quantity.uses(key));
@@ -140,8 +143,11 @@ impl fmt::Display for ChannelFit {
                 write!(f, "\nThe pulse cannot tell {} and {last} apart. Give those that you know.", keys.join(", "))?;
             }
         }
+        if self.keys.is_empty() {
+            return Ok(());
+        }
         let keys = self.keys.iter().map(|(key, value)| format!("{key} = {value:.4e}"));
-        let choice = if self.undetermined.is_empty() { "The keys" } else { "One of many choices" };
-        write!(f, "\n{choice} that give this pulse: {}", keys.collect::<Vec<_>>().join(", "))
+        let choice = if self.undetermined.is_empty() { "The closest fit" } else { "One of many close fits" };
+        write!(f, "\n{choice} has {}", keys.collect::<Vec<_>>().join(", "))
     }
 }

@@ -18,21 +18,34 @@ pub(super) fn fit(mut model: Model, samples: &Samples) -> Model {
     model.link.scatter = 0.0;
     model.decisions.ticks.iter_mut().for_each(|tick| tick.size = 1.0);
     // Equal pulses that stand alone say nothing of the curve. The decoder's has only made up for its coarse bins.
-    let link = &mut model.link;
-    if link.top() == 1 && !link.overlaps() {
-        let curve = std::mem::take(&mut link.curve);
-        link.pulse.iter_mut().for_each(|value| *value = curve.at(*value as f32).into());
+    if model.link.top() == 1 && !model.link.overlaps() {
+        straighten(&mut model.link);
     }
+    let settle = |model: &mut Model| (0..CLOSE_ROUNDS).for_each(|_| refit(model, freedom));
     loop {
-        (0..CLOSE_ROUNDS).for_each(|_| refit(&mut model, freedom));
+        settle(&mut model);
         let bends = model.link.pulse.windows(3).map(|three| three[0] - 2.0 * three[1] + three[2]);
         let is_angular = bends.map(f64::abs).any(|bend| bend > ANGULAR * model.link.height());
         let group = (model.bins().frame.group / 2.0).floor();
         if !is_angular || group < 1.0 || 2.0 * model.link.period > FINEST_PERIOD {
-            return model;
+            break;
         }
         model = regrouped(&model, samples, group);
     }
+    if model.link.curve.bend == 0.0 {
+        return model;
+    }
+    // It may have done so where pulses overlap too, and the pulse's shape then makes up for the curve.
+    let mut straight = model.with(straighten);
+    settle(&mut straight);
+    let score = |model: &Model| model.log_likelihood() - model.cost();
+    if score(&model) > score(&straight) { model } else { straight }
+}
+
+/// A pulse that stands alone keeps its readings.
+fn straighten(link: &mut Link) {
+    let curve = std::mem::take(&mut link.curve);
+    link.pulse.iter_mut().for_each(|value| *value = curve.at(*value as f32).into());
 }
 
 /// The same model on bins of `group` samples, from a little before its first release.

@@ -40,7 +40,7 @@ pub(super) fn run(calibration: &Calibration, search: &Search<'_>, best: &Optimum
         let learnt = decoder.calibrate(&times, &Vec::from_iter(values.iter().copied().map(f64::from)), &levels)?;
         let search = Search { learnt: &Learnt::new(&learnt.profile), ..*search };
         let truth = search.at(best.logs.clone())?;
-        Ok(Repeat { error: truth.misfit, optimum: search.descend(truth) })
+        Ok(Repeat { error: truth.misfit, optimum: search.descend(truth, None) })
     };
     let repeats: Vec<Repeat> = (0..COUNT).into_par_iter().filter_map(|seed| repeat(seed).ok()).collect();
     require!(

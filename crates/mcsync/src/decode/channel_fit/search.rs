@@ -78,7 +78,7 @@ impl Search<'_> {
             return Err(Error::Refused(format!("the model {} has no pulse with the keys that are given: {cause}", self.model.name)));
         }
         starts.sort_by(|one, other| one.misfit.total_cmp(&other.misfit));
-        let mut optima: Vec<Optimum> = starts.into_par_iter().take(DESCENTS).map(|start| self.descend(start)).collect();
+        let mut optima: Vec<Optimum> = starts.into_par_iter().take(DESCENTS).map(|start| self.descend(start, None)).collect();
         optima.sort_by(|one, other| one.misfit.total_cmp(&other.misfit));
         Ok(optima)
     }
@@ -146,11 +146,24 @@ impl Search<'_> {
         (0..point.logs.len()).map(slope).collect()
     }
 
-    pub fn descend(&self, mut point: Optimum) -> Optimum {
+    /// The best fits that have one of these `keys` far to either side of where it is at a `point`.
+    pub fn valleys(&self, point: &Optimum, keys: &[usize]) -> Vec<Optimum> {
+        let sides = keys.iter().flat_map(|&key| [(key, -LONGEST_STEP), (key, LONGEST_STEP)]);
+        let follow = |(key, moved): (usize, f64)| {
+            let mut logs = point.logs.clone();
+            logs[key] += moved;
+            self.at(logs).ok().map(|start| self.descend(start, Some(key)))
+        };
+        Vec::from_iter(sides).into_par_iter().filter_map(follow).collect()
+    }
+
+    /// One key may be `held` where it is.
+    pub fn descend(&self, mut point: Optimum, held: Option<usize>) -> Optimum {
         const TRIES: i32 = 6;
         let mut damping = 100.0 * LEAST_DAMPING;
         for _ in 0..MOST_STEPS {
-            let slopes = self.slopes(&point);
+            let mut slopes = self.slopes(&point);
+            held.into_iter().for_each(|key| slopes[key].fill(0.0));
             let step = |damping: f64| {
                 let moves = solve(&slopes, &point.residuals, damping)?;
                 let longest = moves.iter().fold(LONGEST_STEP, |longest, moved| moved.abs().max(longest));

@@ -7,6 +7,11 @@ use mc_channel::Pulse;
 use crate::decode::Profile;
 use crate::{Error, Seconds};
 
+/// A profile's pulse is mostly tail, which holds little but noise. It is used for twice as long as it reaches this share of
+/// its peak, and for a few values more.
+const FAINT: f64 = 0.05;
+const SPARE_VALUES: usize = 4;
+
 /// The pulse of a profile, with a peak of one.
 pub(super) struct Learnt {
     pub step: f64,
@@ -21,9 +26,10 @@ impl Learnt {
         let stored = profile.stored();
         let pulse = stored.closest().pulse;
         let height = pulse.values.iter().copied().fold(0.0, f64::max);
+        let last = pulse.values.iter().rposition(|&value| value >= FAINT * height).unwrap_or(0);
         Self {
             step: pulse.step,
-            values: pulse.values.iter().map(|value| value / height).collect(),
+            values: pulse.values.iter().take(2 * last + SPARE_VALUES).map(|value| value / height).collect(),
             height,
             sample_interval: Seconds(stored.log.as_ref().map_or(pulse.step, |log| log.sample_interval)),
         }

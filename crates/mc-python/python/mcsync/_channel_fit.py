@@ -1,0 +1,80 @@
+"""A channel model that is fitted to a learnt pulse."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from . import _arguments
+from ._arguments import Floats
+from ._scenario import Scenario, Source
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A fitted quantity with the limits of its 95 % interval, in SI units."""
+
+    value: float
+    low: float
+    high: float
+    unit: str
+
+
+@dataclass(frozen=True, eq=False)
+class ChannelFit:
+    """A channel model that has been fitted to a learnt pulse. It prints as a report."""
+
+    model: str
+    estimates: dict[str, Estimate]
+    """The keys that the pulse determines, and such combinations as "distance / flow"."""
+    undetermined: list[str]
+    """The keys that it cannot tell apart, or says too little about."""
+    keys: dict[str, float]
+    """Values that give the fitted pulse. Those that are undetermined are one choice of many."""
+    pulse: Floats = field(repr=False)
+    """The times and the values of the fitted pulse."""
+    misfit: float
+    """The root mean square of its difference from the learnt one, over the peak."""
+    _report: str = field(repr=False)
+
+    def __str__(self) -> str:
+        return self._report
+
+
+@dataclass(frozen=True)
+class Model:
+    """What to fit, as the native module takes it."""
+
+    name: str
+    known: Source
+    further: list[str]
+
+
+def take_model(fit: object, also_fit: object, options: dict[str, Any]) -> Model | None:
+    """The keys of the channel are then the model's, and are taken out of the `options`."""
+    if fit is None:
+        if also_fit is not None:
+            raise _arguments.wrong("also_fit", also_fit, "give a model as fit too")
+        return None
+    known = {key: options.pop(key) for key in list(options) if key.split(".")[0] == "channel"}
+    further = [] if also_fit is None else also_fit if _arguments.is_list(also_fit) else [also_fit]
+    return Model(
+        name=_arguments.text("fit", fit),
+        known=Scenario(**known)._source(),
+        further=[_arguments.text("also_fit", key) for key in further],
+    )
+
+
+def to_channel_fit(fields: Mapping[str, Any] | None) -> ChannelFit | None:
+    if fields is None:
+        return None
+    return ChannelFit(
+        model=fields["model"],
+        estimates={name: Estimate(*rest) for name, *rest in fields["estimates"]},
+        undetermined=fields["undetermined"],
+        keys=dict(fields["keys"]),
+        pulse=np.array(fields["pulse"]).T,
+        misfit=fields["misfit"],
+        _report=fields["report"],
+    )
