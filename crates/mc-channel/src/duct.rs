@@ -18,7 +18,7 @@ use crate::{Peak, Pulse, Seconds};
 const DEVIATIONS: f64 = 6.5;
 const STEPS: u32 = 256;
 /// From this regime on, released molecules reach the receiver spread over the cross-section.
-const MIXED_REGIME: f64 = 10.0;
+const MIXED_REGIME: f64 = 3.0;
 /// After this many times R² / D, a molecule may be anywhere across the tube.
 const MIXING_AGE: f64 = 2.0;
 

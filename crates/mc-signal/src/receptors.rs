@@ -77,6 +77,10 @@ impl Receptors {
 
 impl Pulse for Receptors {
     fn fraction(&self, Seconds(time): Seconds) -> f64 {
+        let (table, lag) = (&self.free.table, time / self.free.sample_interval().0);
+        if lag >= table.reach as f64 {
+            return self.added(self.free.peak_count() * table.tail(lag));
+        }
         let mut height = [0.0];
         self.free.pulse_into(Seconds(-time), 0, &mut height);
         self.added(height[0].into())

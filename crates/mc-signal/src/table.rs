@@ -86,20 +86,27 @@ impl Table {
         let allowed = format!("at most {LONGEST_REACH}; use a longer sample interval");
         require(
             "the pulse's length in samples",
-            rough_until,
+            rough_until.round(),
             rough_until <= LONGEST_REACH as f64,
             allowed,
         )?;
         let reach = (rough_until as usize + 1).max(SHORTEST_REACH);
 
         let whole: Vec<f64> = (0..=reach + reach / 2).map(|lag| shape(lag as f64)).collect();
+        let peak_lag = (peak.time.0 / sample_interval) as usize;
         let line = |lag: usize, phase: f64| whole[lag] + phase * (whole[lag + 1] - whole[lag]);
+        // Far out in a smooth tail, the whole lags show that nothing bends between them.
+        let is_plainly_straight = |lag: usize| {
+            lag > SHORTEST_REACH.max(2 * peak_lag)
+                && pulse.end().is_none()
+                && (whole[lag - 1] - 2.0 * whole[lag] + whole[lag + 1]).abs() < TOLERANCE / 100.0
+        };
         let bent = |&lag: &usize| {
-            [0.25, 0.5, 0.75]
+            !is_plainly_straight(lag) && [0.25, 0.5, 0.75]
                 .iter()
                 .any(|&phase| (shape(lag as f64 + phase) - line(lag, phase)).abs() > TOLERANCE)
         };
-        let past_peak = ((peak.time.0 / sample_interval) as usize + 1).min(reach);
+        let past_peak = (peak_lag + 1).min(reach);
         let straight_from = (past_peak..reach).rfind(bent).map_or(past_peak, |lag| lag + 1);
         let body_start = (straight_from..reach)
             .rfind(|&lag| !is_cubic(&whole[lag..]))
