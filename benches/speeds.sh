@@ -4,7 +4,7 @@
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
-all=(blocks figures scaling receivers rare codes recordings python portable first-build)
+all=(blocks figures scaling receivers molecules rare codes recordings python portable first-build)
 for part in "$@"; do
     if [[ " ${all[*]} " != *" $part "* ]]; then
         echo "error: there is no part '$part'; choose from: ${all[*]}" >&2
@@ -49,6 +49,7 @@ for part in "$@"; do
         ;;
     scaling) ratios threads scaling ;;
     receivers) ratios searches levels histories refined ;;
+    molecules) ratios molecules ;;
     rare) ratios rare ;;
     codes) cargo bench --quiet --bench code ;;
     recordings)

@@ -65,14 +65,25 @@ impl Trains<'_> {
         let sphere = "panel sph 0 0 0 1 10 10\nend_surface\n";
         let counting = if receiver.model == "reactive" {
             // A rate in m³/s over an area in m² is in m/s, which is µm/µs.
-            let adsorption = Geometry::default().effective_forward_rate(50e-14, 1000.0, 27.9e-9)? / (4.0 * PI * 1e-12);
-            write!(text, "action all both reflect\nrate A fsoln front {adsorption}\nrate A front fsoln 0.1\n{sphere}")?;
+            let adsorption = Geometry::default().effective_forward_rate(50e-14, 1000.0, 27.9e-9)?
+                / (4.0 * PI * 1e-12);
+            write!(
+                text,
+                "action all both reflect\nrate A fsoln front {adsorption}\nrate A front fsoln 0.1\n{sphere}"
+            )?;
             "molcountspecies A(front)"
         } else {
-            write!(text, "action all both transmit\n{sphere}start_compartment inside\nsurface sphere\npoint 0 0 0\nend_compartment\n")?;
+            write!(
+                text,
+                "action all both transmit\n{sphere}start_compartment inside\nsurface sphere\npoint 0 0 0\nend_compartment\n"
+            )?;
             "molcountincmpt inside"
         };
-        writeln!(text, "output_files counts.txt\ncmd i 0 {end} {} {counting} counts.txt", self.sample_interval)?;
+        writeln!(
+            text,
+            "output_files counts.txt\ncmd i 0 {end} {} {counting} counts.txt",
+            self.sample_interval
+        )?;
         writeln!(text, "cmd i {} {end} {length} killmol A(all)", length - step)?;
         for start in self.starts {
             writeln!(text, "cmd i {start} {end} {length} pointsource A {} 2 0 0", self.molecules)?;
@@ -81,13 +92,20 @@ impl Trains<'_> {
     }
 
     fn by_smoldyn(&self, receiver: Receiver, args: &Args) -> Result<Vec<Vec<f64>>> {
-        const RUN: &str = "import smoldyn; smoldyn.Simulation.fromFile('train.txt', 'tqw').runSim()";
+        const RUN: &str =
+            "import smoldyn; smoldyn.Simulation.fromFile('train.txt', 'tqw').runSim()";
         let folder = tempfile::tempdir()?;
         std::fs::write(folder.path().join("train.txt"), self.configuration(receiver)?)?;
-        output(Command::new(&args.python).args(["-c", RUN]).current_dir(&folder)).context("this needs `pip install smoldyn==2.74`")?;
+        output(Command::new(&args.python).args(["-c", RUN]).current_dir(&folder))
+            .context("this needs `pip install smoldyn==2.74`")?;
         let table = std::fs::read_to_string(folder.path().join("counts.txt"))?;
-        let counts: Vec<f64> = table.lines().filter_map(|line| line.split_whitespace().nth(1)?.parse().ok()).collect();
-        ensure!(counts.len() / self.samples == self.count as usize, "Smoldyn wrote {} counts", counts.len());
+        let counts: Vec<f64> =
+            table.lines().filter_map(|line| line.split_whitespace().nth(1)?.parse().ok()).collect();
+        ensure!(
+            counts.len() / self.samples == self.count as usize,
+            "Smoldyn wrote {} counts",
+            counts.len()
+        );
         Ok(counts.chunks_exact(self.samples).map(<[f64]>::to_vec).collect())
     }
 }
@@ -100,31 +118,46 @@ fn ours(receiver: Receiver) -> Result<Vec<Vec<f64>>> {
         receiver.model
     );
     let experiment = Scenario::parse(&scenario)?.plan_to_transmit()?.experiment(0)?;
-    let train = |number| Ok(experiment.transmit(number)?.1.a()[..SAMPLES].iter().copied().map(f64::from).collect());
+    let train = |number| {
+        Ok(experiment.transmit(number)?.1.a()[..SAMPLES].iter().copied().map(f64::from).collect())
+    };
     (0..OUR_TRAINS).map(train).collect()
 }
 
 /// The mean over the `trains` of a `measure` of each, and its standard error.
 fn estimate(trains: &[Vec<f64>], measure: impl Fn(&[f64]) -> f64) -> [f64; 2] {
-    let (values, count) = (Vec::from_iter(trains.iter().map(|train| measure(train))), trains.len() as f64);
+    let (values, count) =
+        (Vec::from_iter(trains.iter().map(|train| measure(train))), trains.len() as f64);
     let mean = values.iter().sum::<f64>() / count;
-    [mean, (values.iter().map(|value| (value - mean).powi(2)).sum::<f64>() / count / (count - 1.0)).sqrt()]
+    [
+        mean,
+        (values.iter().map(|value| (value - mean).powi(2)).sum::<f64>() / count / (count - 1.0))
+            .sqrt(),
+    ]
 }
 
 /// Returns whether they agree. The scatter of both is taken about our mean counts, so a wrong mean would raise Smoldyn's.
 fn compare(receiver: Receiver, args: &Args) -> Result<bool> {
-    let trains =
-        Trains { starts: &STARTS, molecules: MOLECULES, sample_interval: SAMPLE_INTERVAL, samples: SAMPLES, count: args.trains };
+    let trains = Trains {
+        starts: &STARTS,
+        molecules: MOLECULES,
+        sample_interval: SAMPLE_INTERVAL,
+        samples: SAMPLES,
+        count: args.trains,
+    };
     let (theirs, ours) = (trains.by_smoldyn(receiver, args)?, ours(receiver)?);
-    let means: Vec<f64> = (0..SAMPLES).map(|sample| estimate(&ours, |train| train[sample])[0]).collect();
+    let means: Vec<f64> =
+        (0..SAMPLES).map(|sample| estimate(&ours, |train| train[sample])[0]).collect();
     let covariance = |train: &[f64], lag: usize| {
         let deviation = |sample: usize| train[sample] - means[sample];
-        (lag..SAMPLES).map(|sample| deviation(sample) * deviation(sample - lag)).sum::<f64>() / SAMPLES as f64
+        (lag..SAMPLES).map(|sample| deviation(sample) * deviation(sample - lag)).sum::<f64>()
+            / SAMPLES as f64
     };
     let [variance, _] = estimate(&ours, |train| covariance(train, 0));
     println!("{:30} {:>18} {:>8}", receiver.model, "Smoldyn", "mcsync");
     let row = |name: &str, measure: &dyn Fn(&[f64]) -> f64| {
-        let ([theirs, error], [ours, own_error]) = (estimate(&theirs, measure), estimate(&ours, measure));
+        let ([theirs, error], [ours, own_error]) =
+            (estimate(&theirs, measure), estimate(&ours, measure));
         println!("  {name:28} {theirs:9.4} ± {error:.4} {ours:8.4}");
         (theirs - ours).abs() < MOST_ERRORS * error.hypot(own_error)
     };
@@ -143,15 +176,22 @@ fn race(args: &Args) -> Result<()> {
     /// It binds a few percent too little with this step, but takes a quarter of the time.
     const COARSE_STEP: f64 = 0.5;
     let starts: Vec<f64> = (1..=20).map(|symbol| 2000.0 * f64::from(symbol)).collect();
-    let block = Trains { starts: &starts, molecules: 1000, sample_interval: 50.0, samples: 840, count: 1 };
+    let block =
+        Trains { starts: &starts, molecules: 1000, sample_interval: 50.0, samples: 840, count: 1 };
     let began = Instant::now();
     block.by_smoldyn(Receiver { time_step: COARSE_STEP, ..REACTIVE }, args)?;
     let theirs = began.elapsed().as_secs_f64();
-    let experiment = Scenario::parse("counts = 'molecules'\ntt_threshold = 13")?.plan()?.experiment(0)?;
-    let (one_thread, began) = (rayon::ThreadPoolBuilder::new().num_threads(1).build()?, Instant::now());
+    let experiment =
+        Scenario::parse("counts = 'molecules'\ntt_threshold = 13")?.plan()?.experiment(0)?;
+    let (one_thread, began) =
+        (rayon::ThreadPoolBuilder::new().num_threads(1).build()?, Instant::now());
     one_thread.install(|| experiment.run(BLOCKS))?;
     let ours = began.elapsed().as_secs_f64() / BLOCKS as f64;
-    println!("A block at the paper's settings: {theirs:.0} s against {:.0} µs, {:.0} times", 1e6 * ours, theirs / ours);
+    println!(
+        "A block at the paper's settings: {theirs:.0} s against {:.0} µs, {:.0} times",
+        1e6 * ours,
+        theirs / ours
+    );
     Ok(())
 }
 

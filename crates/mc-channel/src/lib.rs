@@ -17,6 +17,14 @@
 //! # Ok::<(), mc_channel::Error>(())
 //! ```
 //!
+//! | Receiver | In an open fluid | In a line or a tube |
+//! |---|---|---|
+//! | Binds and lets go | [`ReactiveReceiver`] | |
+//! | Absorbs | [`AbsorbingSphere`] | [`Line`] |
+//! | Only looks | [`PassiveSphere`] | [`Duct`] |
+//!
+//! [`TabulatedPulse`] is a measured pulse, and [`Prolonged`] gives any pulse a release that takes time.
+//!
 //! All quantities are SI. Implement [`Pulse`] to use a channel of your own in the other crates.
 
 mod absorbing;

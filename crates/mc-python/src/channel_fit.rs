@@ -33,7 +33,10 @@ pub fn fields(py: Python<'_>, fit: ChannelFit) -> PyResult<Bound<'_, PyDict>> {
     fields.set_item("model", fit.model)?;
     fields.set_item("undetermined", fit.undetermined)?;
     fields.set_item("keys", fit.keys)?;
-    fields.set_item("pulse", Vec::from_iter(fit.pulse.iter().map(|&(time, value)| (time.0, value))))?;
+    fields.set_item(
+        "pulse",
+        Vec::from_iter(fit.pulse.iter().map(|&(time, value)| (time.0, value))),
+    )?;
     fields.set_item("misfit", fit.misfit)?;
     Ok(fields)
 }

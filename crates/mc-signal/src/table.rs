@@ -102,9 +102,10 @@ impl Table {
                 && (whole[lag - 1] - 2.0 * whole[lag] + whole[lag + 1]).abs() < TOLERANCE / 100.0
         };
         let bent = |&lag: &usize| {
-            !is_plainly_straight(lag) && [0.25, 0.5, 0.75]
-                .iter()
-                .any(|&phase| (shape(lag as f64 + phase) - line(lag, phase)).abs() > TOLERANCE)
+            !is_plainly_straight(lag)
+                && [0.25, 0.5, 0.75]
+                    .iter()
+                    .any(|&phase| (shape(lag as f64 + phase) - line(lag, phase)).abs() > TOLERANCE)
         };
         let past_peak = (peak_lag + 1).min(reach);
         let straight_from = (past_peak..reach).rfind(bent).map_or(past_peak, |lag| lag + 1);

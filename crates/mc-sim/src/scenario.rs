@@ -220,8 +220,16 @@ impl Scenario {
 
     /// The pulse of the section `[channel]`, for a fit.
     #[doc(hidden)]
-    pub fn pulse(&self, sample_interval: mc_signal::Seconds) -> Result<Arc<dyn mc_channel::Pulse>, Error> {
-        Ok(models::pulse(&mut lookup::Lookup::new(self, &[]), &[Section::Channel], sample_interval)?.pulse)
+    pub fn pulse(
+        &self,
+        sample_interval: mc_signal::Seconds,
+    ) -> Result<Arc<dyn mc_channel::Pulse>, Error> {
+        Ok(models::pulse(
+            &mut lookup::Lookup::new(self, &[]),
+            &[Section::Channel],
+            sample_interval,
+        )?
+        .pulse)
     }
 
     /// Checks that each key is of that section, has one value, and matters to the pulse of its model.
@@ -229,8 +237,13 @@ impl Scenario {
     pub fn check_channel_alone(&self) -> Result<(), Error> {
         let model = models::model(&mut lookup::Lookup::new(self, &[]), &[Section::Channel]);
         let problem = |(place, values): (&Place, &Vec<Value>)| match values.len() {
-            _ if place.section != Section::Channel || !models::shapes_pulse(&model, place.key().name) => {
-                Some(format!("{} does not shape the pulse of the model {model}; leave it out", place.name()))
+            _ if place.section != Section::Channel
+                || !models::shapes_pulse(&model, place.key().name) =>
+            {
+                Some(format!(
+                    "{} does not shape the pulse of the model {model}; leave it out",
+                    place.name()
+                ))
             }
             2.. => Some(format!("{} has several values; give one", place.name())),
             _ => None,

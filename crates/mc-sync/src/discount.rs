@@ -70,16 +70,25 @@ fn inflation(link: &Link, molecule: usize, question: Question) -> f64 {
     /// Two starts are compared that the counts tell apart by this many deviations, or that are half a sample apart.
     const DEVIATIONS: f64 = 2.0;
     let response = &link.responses()[molecule];
-    let (pulse, period) = (response.bulk(START), link.timing().nominal().0 / response.sample_interval().0);
+    let (pulse, period) =
+        (response.bulk(START), link.timing().nominal().0 / response.sample_interval().0);
     let earlier = pulse.iter().skip(period as usize).sum::<f64>() / period;
     let background = response.noise() + link.size_moments(molecule).mean * earlier;
     let root = |count: &f64| 2.0 * (background + count).sqrt();
-    let against = |rival: Vec<f64>| Vec::from_iter(pulse.iter().zip(&rival).map(|(own, rival)| root(own) - root(rival)));
+    let against = |rival: Vec<f64>| {
+        Vec::from_iter(pulse.iter().zip(&rival).map(|(own, rival)| root(own) - root(rival)))
+    };
     let shifts = std::iter::successors(Some(0.5), |shift| Some(shift * 1.5));
-    let shifts = shifts.take_while(|&shift| matches!(question, Question::When) && shift < response.half_fallen() as f64);
-    let told_apart = shifts.map(|shift| against(response.bulk(START + shift))).find_map(|weights| {
-        let (inflation, distance) = (response.inflation(&weights), weights.iter().map(|weight| weight * weight).sum::<f64>());
-        (distance >= DEVIATIONS * DEVIATIONS * inflation).then_some(inflation)
+    let shifts = shifts.take_while(|&shift| {
+        matches!(question, Question::When) && shift < response.half_fallen() as f64
     });
+    let told_apart =
+        shifts.map(|shift| against(response.bulk(START + shift))).find_map(|weights| {
+            let (inflation, distance) = (
+                response.inflation(&weights),
+                weights.iter().map(|weight| weight * weight).sum::<f64>(),
+            );
+            (distance >= DEVIATIONS * DEVIATIONS * inflation).then_some(inflation)
+        });
     told_apart.unwrap_or_else(|| response.inflation(&against(vec![0.0; pulse.len()])))
 }

@@ -121,7 +121,7 @@ pub static FIGURES: [Entry; 15] = [
     Entry {
         name: "sampling",
         caption: "Beyond the paper: what faster sampling gains with the paper's independent counts, and with real molecules, under Framework 1 at 0 dB.",
-        sources: &[source!("sampling", 100.0, EXTRA_BLOCKS, 4)],
+        sources: &[source!("sampling", 20.0, EXTRA_BLOCKS, 4)],
         draw: curves::sampling,
     },
     Entry {

@@ -162,8 +162,14 @@ pub fn sampling(runs: &Runs) -> Drawing {
         curves.into_iter().map(move |curve| curve.with_variant(label))
     };
     let both = [("molecules", "Real molecules"), ("independent", "Independent counts")];
-    let panel = with_curves(Panel::new("", "Sample interval (µs)", "BER"), both.into_iter().flat_map(curves).collect());
-    Ok((Figure::new("", 1, [panel]).with_panel_size(640, 440), runs.results["sampling"].summary_table()))
+    let panel = with_curves(
+        Panel::new("", "Sample interval (µs)", "BER"),
+        both.into_iter().flat_map(curves).collect(),
+    );
+    Ok((
+        Figure::new("", 1, [panel]).with_panel_size(640, 440),
+        runs.results["sampling"].summary_table(),
+    ))
 }
 
 pub fn codes(runs: &Runs) -> Drawing {

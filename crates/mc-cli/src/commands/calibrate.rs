@@ -65,7 +65,9 @@ pub fn run(args: &Args) -> Result<Exit> {
     }
     let mut known = Scenario::default();
     for setting in &args.set {
-        let (key, value) = setting.split_once('=').with_context(|| format!("--set {setting} has no value; write --set KEY=VALUE"))?;
+        let (key, value) = setting
+            .split_once('=')
+            .with_context(|| format!("--set {setting} has no value; write --set KEY=VALUE"))?;
         known.set(key.trim(), value)?;
     }
     let options = args.link.options(&scenario, None)?;
@@ -79,9 +81,13 @@ pub fn run(args: &Args) -> Result<Exit> {
     };
     let recording = args.recording.read(args.sample_interval)?;
     let mut calibration = decode::calibrate(&recording, &sent, &scenario, &options)?;
-    let further: Vec<&str> = args.also_fit.iter().map(|key| key.trim_start_matches("channel.")).collect();
+    let further: Vec<&str> =
+        args.also_fit.iter().map(|key| key.trim_start_matches("channel.")).collect();
     // A fit that fails must not cost the profile.
-    let fitted = args.fit.iter().try_for_each(|model| calibration.fit_channel(model, &known, &further).map(drop));
+    let fitted = args
+        .fit
+        .iter()
+        .try_for_each(|model| calibration.fit_channel(model, &known, &further).map(drop));
     calibration.write(&args.out, &recording)?;
     finding::report(&calibration.check);
     console::note(&calibration.profile);

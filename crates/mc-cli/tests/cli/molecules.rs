@@ -17,13 +17,21 @@ fn memory_raises_the_error_rate_as_particles_say() {
 fn independent_counts_warn_where_they_mislead_more_than_on_the_papers_link() {
     let lab = Lab::new();
     let warnings = |flags: &str| lab.both(&format!("run --scheme perfect --blocks 1 {flags}")).1;
-    for flags in ["--snr-db -10:5:15 --noise 0.1,5 --symbol-interval 0.5ms,4ms", "--sample-interval 10us --counts molecules"] {
+    for flags in [
+        "--snr-db -10:5:15 --noise 0.1,5 --symbol-interval 0.5ms,4ms",
+        "--sample-interval 10us --counts molecules",
+    ] {
         assert!(!warnings(flags).contains("counts = molecules"), "{flags}");
     }
-    for flags in ["--sample-interval 25us", "--set channel.model=passive", "--set channel.backward_rate=1e4"] {
+    for flags in
+        ["--sample-interval 25us", "--set channel.model=passive", "--set channel.backward_rate=1e4"]
+    {
         assert!(warnings(flags).contains("far higher; set counts = molecules"), "{flags}");
     }
-    assert!(warnings("--set channel.model=line --set channel.flow=1cm/s").contains("lower; set counts = molecules"));
+    assert!(
+        warnings("--set channel.model=line --set channel.flow=1cm/s")
+            .contains("lower; set counts = molecules")
+    );
     assert!(warnings("--snr-db 20").contains("channel.receptors_fill"));
     assert!(!warnings("--snr-db 20 --set channel.receptors_fill=true").contains("receptors"));
 }
@@ -33,9 +41,14 @@ fn channel_tells_the_correlation_and_which_keys_it_ignores() {
     let lab = Lab::new();
     let (summary, warnings) = lab.both("channel --set channel.flow=1mm/s --set channel_b.model=passive --set channel.tube_radius=1mm");
     assert!(summary.contains("neighbouring samples: 0.0665 for A, 0.29"), "{summary}");
-    assert!(warnings.contains("channel.tube_radius has no effect") && !warnings.contains("channel.flow"), "{warnings}");
+    assert!(
+        warnings.contains("channel.tube_radius has no effect")
+            && !warnings.contains("channel.flow"),
+        "{warnings}"
+    );
     // A pool of particles bound 498 at the peak.
-    let filled = lab.ok("channel --molecules 1e5 --noise 0 --set channel.receptors_fill=true --csv");
+    let filled =
+        lab.ok("channel --molecules 1e5 --noise 0 --set channel.receptors_fill=true --csv");
     assert!((numbers(&filled, "count").into_iter().fold(0.0, f64::max) / 498.0 - 1.0).abs() < 0.03);
 }
 
@@ -49,12 +62,21 @@ fn what_cannot_work_with_molecules_is_refused_by_name() {
         ("--set sensor.dispersion=2", "[sensor]"),
         ("--set channel.pulse_times=0,1ms --set channel.pulse_values=0,1", "table"),
         ("--noise 2e6", "at most 1e6"),
-        (&format!("{TUBE} --symbol-interval 10 --sample-interval 1 --molecules 2e5"), "at most 1e5"),
+        (
+            &format!("{TUBE} --symbol-interval 10 --sample-interval 1 --molecules 2e5"),
+            "at most 1e5",
+        ),
     ] {
         lab.refuses(&format!("run --counts molecules {flags}"), &["counts = molecules", word]);
     }
-    lab.refuses("run --scheme genie --set channel.receptors_fill=true", &["genie", "receptors_fill"]);
-    lab.refuses("run --set channel.model=absorbing --set channel.flow=0.2", &["flow", "at most 1.250e-1 m/s"]);
+    lab.refuses(
+        "run --scheme genie --set channel.receptors_fill=true",
+        &["genie", "receptors_fill"],
+    );
+    lab.refuses(
+        "run --set channel.model=absorbing --set channel.flow=0.2",
+        &["flow", "at most 1.250e-1 m/s"],
+    );
 }
 
 #[test]
@@ -79,9 +101,14 @@ fn every_new_channel_works_with_every_scheme() {
         "--set channel.model=absorbing --set channel.flow=2cm/s --set channel.release_duration=0.2ms",
     ] {
         for (counts, bounds) in [("independent", ",genie,limit"), ("molecules", "")] {
-            let flags = "--alpha 0.01 --snr-db 12 --blocks 4 --symbols 10 --training-symbols 200 --csv";
-            let csv = lab.ok(&format!("run {channel} --counts {counts} --scheme {schemes}{bounds} {flags}"));
-            assert!(numbers(&csv, "ber").iter().all(|&ber| ber < 0.2), "{channel}, {counts}: {csv}");
+            let flags =
+                "--alpha 0.01 --snr-db 12 --blocks 4 --symbols 10 --training-symbols 200 --csv";
+            let csv = lab
+                .ok(&format!("run {channel} --counts {counts} --scheme {schemes}{bounds} {flags}"));
+            assert!(
+                numbers(&csv, "ber").iter().all(|&ber| ber < 0.2),
+                "{channel}, {counts}: {csv}"
+            );
         }
     }
 }
@@ -94,20 +121,32 @@ fn a_fit_finds_the_keys_of_a_pulse_or_says_that_it_cannot() {
     let calibrate = "calibrate log.csv --bits log.csv --symbol-interval 20";
     // The value and the limits on the line of this name.
     let holds = |report: &str, name: &str, truth: f64| {
-        let line = report.lines().find_map(|line| line.strip_prefix(&format!("  {name}  "))).expect(report);
+        let line = report
+            .lines()
+            .find_map(|line| line.strip_prefix(&format!("  {name}  ")))
+            .expect(report);
         let numbers: Vec<f64> = line.split(' ').filter_map(|word| word.parse().ok()).collect();
-        assert!(numbers[1] < truth && truth < numbers[2] && numbers[2] < 1.7 * numbers[1], "{report}");
+        assert!(
+            numbers[1] < truth && truth < numbers[2] && numbers[2] < 1.7 * numbers[1],
+            "{report}"
+        );
     };
     let report = lab.ok(&format!("{calibrate} --fit line --set channel.distance=10cm"));
     holds(&report, "diffusion", 1e-4);
-    assert!(!report.contains("apart") && lab.read("link.svg").contains("the model line"), "{report}");
+    assert!(
+        !report.contains("apart") && lab.read("link.svg").contains("the model line"),
+        "{report}"
+    );
     let report = lab.ok(&format!("{calibrate} --fit line"));
     holds(&report, "distance / flow", 10.0);
     assert!(report.contains("cannot tell diffusion, distance and flow apart"), "{report}");
 
     let wrong = "--fit line --set channel.distance=10cm --set channel.flow=1cm/s --set channel.diffusion=2e-5";
     assert!(lab.both(&format!("{calibrate} {wrong}")).1.contains("does not describe this pulse"));
-    lab.refuses(&format!("{calibrate} --fit line --set channel.radius=1mm --out kept.toml"), &["channel.radius", "line"]);
+    lab.refuses(
+        &format!("{calibrate} --fit line --set channel.radius=1mm --out kept.toml"),
+        &["channel.radius", "line"],
+    );
     assert!(lab.path("kept.toml").exists());
 }
 

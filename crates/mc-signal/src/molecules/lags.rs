@@ -70,7 +70,8 @@ impl Lags {
     /// From the `chances` of the lags from 0, and a `tail` that follows them on this `scale`.
     pub fn new(chances: &[f64], tail: &Tail, scale: f64) -> Self {
         // Along a line nearly every molecule comes, and the estimate of the tail must not make that more than all.
-        let (room, shape) = (1.0 - chances.iter().sum::<f64>(), tail.left.first().copied().unwrap_or(0.0));
+        let (room, shape) =
+            (1.0 - chances.iter().sum::<f64>(), tail.left.first().copied().unwrap_or(0.0));
         let scale = scale.min(room.max(0.0) / shape);
         let left = sums_from_each(chances.iter().copied(), scale * shape);
         let likeliest =

@@ -64,7 +64,8 @@ pub(super) fn shapes_pulse(model: &str, key: &str) -> bool {
         "duct" => &["flow", "tube_radius", "receiver_length", "release"],
         _ => &[],
     };
-    own.contains(&key) || ["model", "diffusion", "distance", "degradation_rate", "release_duration"].contains(&key)
+    own.contains(&key)
+        || ["model", "diffusion", "distance", "degradation_rate", "release_duration"].contains(&key)
 }
 
 /// The receptors of a reactive receiver, if they fill.

@@ -4,7 +4,9 @@ use std::path::Path;
 
 use mc_plot::{Figure, Format};
 
-use super::{ChannelFit, Finding, Options, Profile, channel_fit, lacks_interval, one_molecule, picture};
+use super::{
+    ChannelFit, Finding, Options, Profile, channel_fit, lacks_interval, one_molecule, picture,
+};
 use crate::error::{Error, require};
 use crate::internal::terms::{COLUMN, OUT};
 use crate::{Recording, Scenario, Seconds, files, input};
@@ -46,7 +48,12 @@ impl Calibration {
     /// Fits the keys of a channel `model`, such as `duct`, to the learnt pulse, which takes up to a minute. The keys
     /// that a `known` scenario gives in `[channel]` are kept. `further` names keys that are otherwise zero, such as
     /// `release_duration`.
-    pub fn fit_channel(&mut self, model: &str, known: &Scenario, further: &[&str]) -> Result<&ChannelFit, Error> {
+    pub fn fit_channel(
+        &mut self,
+        model: &str,
+        known: &Scenario,
+        further: &[&str],
+    ) -> Result<&ChannelFit, Error> {
         let fit = channel_fit::fit(self, model, known, further)?;
         Ok(self.fit.insert(fit))
     }
@@ -57,9 +64,15 @@ impl Calibration {
         let pulse = match &self.fit {
             Some(fit) => {
                 let learnt = self.profile.stored().closest().pulse;
-                let points = (0..).zip(&learnt.values).map(|(lag, &value)| (Seconds(f64::from(lag) * learnt.step), value));
+                let points = (0..)
+                    .zip(&learnt.values)
+                    .map(|(lag, &value)| (Seconds(f64::from(lag) * learnt.step), value));
                 let end = fit.pulse.last().map_or(0.0, |point| point.0.0) + learnt.step / 2.0;
- picture::fit_panel(&Vec::from_iter(points.take_while(|point| point.0.0 < end)), fit, name)
+                picture::fit_panel(
+                    &Vec::from_iter(points.take_while(|point| point.0.0 < end)),
+                    fit,
+                    name,
+                )
             }
             None => picture::pulse_panel(self.profile.pulse().points(), name),
         };

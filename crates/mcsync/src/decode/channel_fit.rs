@@ -62,7 +62,12 @@ pub struct Estimate {
     pub high: f64,
 }
 
-pub(super) fn fit(calibration: &Calibration, model: &str, known: &Scenario, keys: &[&str]) -> Result<ChannelFit, Error> {
+pub(super) fn fit(
+    calibration: &Calibration,
+    model: &str,
+    known: &Scenario,
+    keys: &[&str],
+) -> Result<ChannelFit, Error> {
     let learnt = Learnt::new(&calibration.profile);
     let model = Model::new(model, known, keys, learnt.sample_interval)?;
     let search = Search { model: &model, learnt: &learnt };
@@ -76,25 +81,40 @@ pub(super) fn fit(calibration: &Calibration, model: &str, known: &Scenario, keys
     let curvature = search.curvature(best);
     let estimate = |quantity: &Quantity, rivals: &[Optimum]| {
         let log = |optimum: &Optimum| quantity.log(&model, &optimum.logs);
-        let misses: Vec<f64> = repeats.iter().map(|repeat| log(&repeat.optimum) - log(best)).collect();
+        let misses: Vec<f64> =
+            repeats.iter().map(|repeat| log(&repeat.optimum) - log(best)).collect();
         let bias = misses.iter().sum::<f64>() / misses.len() as f64;
         let deviation = (excess * root_mean_square(misses.iter().copied()))
             .max(curvature.as_ref()?.deviation(&quantity.gradient(&model, &best.logs)));
-        let reach = rivals.iter().map(|rival| (log(rival) - log(best)).abs()).fold(QUANTILE * deviation, f64::max);
-        let [value, low, high] = [0.0, -reach, reach].map(|offset| (log(best) - bias + offset).exp());
-        (reach <= WIDEST_FACTOR.ln())
-            .then(|| Estimate { name: quantity.name.into(), unit: quantity.unit.into(), value, low, high })
+        let reach = rivals
+            .iter()
+            .map(|rival| (log(rival) - log(best)).abs())
+            .fold(QUANTILE * deviation, f64::max);
+        let [value, low, high] =
+            [0.0, -reach, reach].map(|offset| (log(best) - bias + offset).exp());
+        (reach <= WIDEST_FACTOR.ln()).then(|| Estimate {
+            name: quantity.name.into(),
+            unit: quantity.unit.into(),
+            value,
+            low,
+            high,
+        })
     };
     // Other keys are as plausible as the best if they fit no worse than the true ones did in some repeat. A loose key
     // can drag the others a long way, which no derivative shows.
-    let loose: Vec<usize> = (0..model.free.len()).filter(|&key| estimate(&model.free[key], &[]).is_none()).collect();
-    let slack = repeats.iter().map(|repeat| repeat.error.powi(2) - repeat.optimum.misfit.powi(2)).fold(0.0, f64::max);
+    let loose: Vec<usize> =
+        (0..model.free.len()).filter(|&key| estimate(&model.free[key], &[]).is_none()).collect();
+    let slack = repeats
+        .iter()
+        .map(|repeat| repeat.error.powi(2) - repeat.optimum.misfit.powi(2))
+        .fold(0.0, f64::max);
     let mut rivals = [&optima[1..], &search.valleys(best, &loose)].concat();
     rivals.retain(|rival| rival.misfit.powi(2) <= best.misfit.powi(2) + excess * excess * slack);
     let estimate = |quantity: &Quantity| estimate(quantity, &rivals);
     let mut estimates: Vec<Estimate> = model.free.iter().filter_map(estimate).collect();
     let is_open = |key: &&str| estimates.iter().all(|estimate| estimate.name != *key);
-    let undetermined: Vec<String> = model.free.iter().map(|key| key.name).filter(is_open).map(String::from).collect();
+    let undetermined: Vec<String> =
+        model.free.iter().map(|key| key.name).filter(is_open).map(String::from).collect();
     let is_news = |quantity: &&Quantity| undetermined.iter().any(|key| quantity.uses(key));
     estimates.extend(model.combinations.iter().filter(is_news).filter_map(estimate));
 
@@ -115,7 +135,12 @@ pub(super) fn fit(calibration: &Calibration, model: &str, known: &Scenario, keys
         model: model.name.into(),
         estimates,
         undetermined,
-        keys: model.free.iter().zip(&best.logs).map(|(key, log)| (key.name.into(), log.exp())).collect(),
+        keys: model
+            .free
+            .iter()
+            .zip(&best.logs)
+            .map(|(key, log)| (key.name.into(), log.exp()))
+            .collect(),
         pulse: search.curve(best, learnt.fine_times())?,
         misfit: best.misfit,
         warnings,
@@ -129,25 +154,37 @@ fn root_mean_square(values: impl ExactSizeIterator<Item = f64>) -> f64 {
 
 impl fmt::Display for ChannelFit {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "The model {} misses the pulse by {:.1} % of its peak (rms).", self.model, 100.0 * self.misfit)?;
-        let width = self.estimates.iter().map(|estimate| estimate.name.chars().count()).max().unwrap_or(0);
+        write!(
+            f,
+            "The model {} misses the pulse by {:.1} % of its peak (rms).",
+            self.model,
+            100.0 * self.misfit
+        )?;
+        let width =
+            self.estimates.iter().map(|estimate| estimate.name.chars().count()).max().unwrap_or(0);
         for Estimate { name, unit, value, low, high } in &self.estimates {
             let rounded = |number: &f64| format!("{number:.2e}").parse().unwrap_or(*number);
-            let [value, low, high] = [value, low, high].map(|number| text::quantity(rounded(number), unit));
+            let [value, low, high] =
+                [value, low, high].map(|number| text::quantity(rounded(number), unit));
             write!(f, "\n  {name:width$}  {value}  (95 %: {low} to {high})")?;
         }
         match &self.undetermined[..] {
             [] => {}
             [key] => write!(f, "\nThe pulse says too little about {key}.")?,
             [keys @ .., last] => {
-                write!(f, "\nThe pulse cannot tell {} and {last} apart. Give those that you know.", keys.join(", "))?;
+                write!(
+                    f,
+                    "\nThe pulse cannot tell {} and {last} apart. Give those that you know.",
+                    keys.join(", ")
+                )?;
             }
         }
         if self.keys.is_empty() {
             return Ok(());
         }
         let keys = self.keys.iter().map(|(key, value)| format!("{key} = {value:.4e}"));
-        let choice = if self.undetermined.is_empty() { "The closest fit" } else { "One of many close fits" };
+        let choice =
+            if self.undetermined.is_empty() { "The closest fit" } else { "One of many close fits" };
         write!(f, "\n{choice} has {}", keys.collect::<Vec<_>>().join(", "))
     }
 }

@@ -62,11 +62,7 @@ pub(super) fn signal_alone(recording: &Recording) -> Figure {
 }
 
 /// Rows of the signal and its fit, with a line at each start and the bits above. A `pulse` comes first.
-pub(super) fn figure(
-    recording: &Recording,
-    finding: &Finding,
-    pulse: Option<Panel>,
-) -> Figure {
+pub(super) fn figure(recording: &Recording, finding: &Finding, pulse: Option<Panel>) -> Figure {
     let (symbols, times) = (&finding.symbols, &recording.times);
     let most_rows = MOST_ROWS / recording.columns.len();
     let (chips, values) = (finding.alphabet.word_length(), finding.alphabet.values() as u8);
@@ -158,7 +154,11 @@ pub(super) fn pulse_panel(points: &[(Seconds, f64)], name: &str) -> Panel {
 
 pub(super) fn fit_panel(learnt: &[(Seconds, f64)], fit: &ChannelFit, name: &str) -> Panel {
     let title = format!("The learnt pulse, and the model {}", fit.model);
-    pulses_panel(&title, name, &[("Learnt pulse", learnt, Stroke::Markers), ("Model", &fit.pulse, Stroke::Line)])
+    pulses_panel(
+        &title,
+        name,
+        &[("Learnt pulse", learnt, Stroke::Markers), ("Model", &fit.pulse, Stroke::Line)],
+    )
 }
 
 type NamedPulse<'a> = (&'a str, &'a [(Seconds, f64)], Stroke);
@@ -166,9 +166,13 @@ type NamedPulse<'a> = (&'a str, &'a [(Seconds, f64)], Stroke);
 fn pulses_panel(title: &str, name: &str, pulses: &[NamedPulse<'_>]) -> Panel {
     let unit = PrefixedUnit::new(pulses[0].1.last().map_or(0.0, |point| point.0.0), "s");
     let series = |&(name, points, stroke): &NamedPulse<'_>| {
-        Series::new(name, points.iter().map(|&(time, value)| Point::new(time.0 / unit.size, value))).with_stroke(stroke)
+        Series::new(name, points.iter().map(|&(time, value)| Point::new(time.0 / unit.size, value)))
+            .with_stroke(stroke)
     };
-    pulses.iter().map(series).fold(Panel::new(title, format!("Time since its start ({})", unit.name), name), Panel::with_series)
+    pulses.iter().map(series).fold(
+        Panel::new(title, format!("Time since its start ({})", unit.name), name),
+        Panel::with_series,
+    )
 }
 
 /// The samples to draw: where they are dense, the lowest and highest of each stretch.

@@ -49,11 +49,20 @@ const KEYS: [(Quantity, f64); 11] = [
     (key("release_duration", "s", Some([0.1, 1.0])), 1.0),
 ];
 
-const FLIGHT: Quantity = combination("distance / flow", "s", |key| key("distance") / key("flow"), Some([0.3, 30.0]));
-const DRIFT: Quantity =
-    combination("distance / cross_flow", "s", |key| key("distance") / key("cross_flow"), Some([1.0, 30.0]));
-const DIFFUSING: Quantity =
-    combination("distance² / diffusion", "s", |key| key("distance").powi(2) / key("diffusion"), Some([0.5, 3e3]));
+const FLIGHT: Quantity =
+    combination("distance / flow", "s", |key| key("distance") / key("flow"), Some([0.3, 30.0]));
+const DRIFT: Quantity = combination(
+    "distance / cross_flow",
+    "s",
+    |key| key("distance") / key("cross_flow"),
+    Some([1.0, 30.0]),
+);
+const DIFFUSING: Quantity = combination(
+    "distance² / diffusion",
+    "s",
+    |key| key("distance").powi(2) / key("diffusion"),
+    Some([0.5, 3e3]),
+);
 const SPREAD: Quantity = combination(
     "√(2 diffusion × distance / flow³)",
     "s",
@@ -82,13 +91,30 @@ const TUBE: [Quantity; 5] = [
         |key| key("diffusion") * key("distance") / (key("flow") * key("tube_radius").powi(2)),
         Some([0.003, 10.0]),
     ),
-    combination("receiver_length / distance", "", |key| key("receiver_length") / key("distance"), Some([0.01, 0.7])),
-    combination("tube_radius / distance", "", |key| key("tube_radius") / key("distance"), Some([1e-3, 0.1])),
-    combination("tube_radius² / diffusion", "s", |key| key("tube_radius").powi(2) / key("diffusion"), None),
+    combination(
+        "receiver_length / distance",
+        "",
+        |key| key("receiver_length") / key("distance"),
+        Some([0.01, 0.7]),
+    ),
+    combination(
+        "tube_radius / distance",
+        "",
+        |key| key("tube_radius") / key("distance"),
+        Some([1e-3, 0.1]),
+    ),
+    combination(
+        "tube_radius² / diffusion",
+        "s",
+        |key| key("tube_radius").powi(2) / key("diffusion"),
+        None,
+    ),
     combination(
         "√(tube_radius² × distance / (24 diffusion × flow))",
         "s",
-        |key| key("tube_radius") * (key("distance") / (24.0 * key("diffusion") * key("flow"))).sqrt(),
+        |key| {
+            key("tube_radius") * (key("distance") / (24.0 * key("diffusion") * key("flow"))).sqrt()
+        },
         None,
     ),
 ];
@@ -140,12 +166,22 @@ pub(super) struct Model {
 }
 
 impl Model {
-    pub fn new(name: &str, known: &Scenario, further: &[&str], sample_interval: Seconds) -> Result<Self, Error> {
-        let Some(&(name, usual, optional)) = MODELS.iter().find(|model| model.0.eq_ignore_ascii_case(name)) else {
+    pub fn new(
+        name: &str,
+        known: &Scenario,
+        further: &[&str],
+        sample_interval: Seconds,
+    ) -> Result<Self, Error> {
+        let Some(&(name, usual, optional)) =
+            MODELS.iter().find(|model| model.0.eq_ignore_ascii_case(name))
+        else {
             let names = MODELS.map(|model| model.0).join(", ");
-            return Err(Error::Refused(format!("the model to fit is {name:?}; it must be one of {names}")));
+            return Err(Error::Refused(format!(
+                "the model to fit is {name:?}; it must be one of {names}"
+            )));
         };
-        let optional = Vec::from_iter([optional, OF_ANY_MODEL].into_iter().flat_map(str::split_whitespace));
+        let optional =
+            Vec::from_iter([optional, OF_ANY_MODEL].into_iter().flat_map(str::split_whitespace));
         let is_known = |key: &str| known.contains(&format!("channel.{key}"));
         for key in further {
             require!(
@@ -155,9 +191,12 @@ impl Model {
             );
             require!(!is_known(key), "{key} is both given and to be fitted; leave out either");
         }
-        let is_free = |key: &str| !is_known(key) && (further.contains(&key) || usual.split(' ').any(|usual| usual == key));
+        let is_free = |key: &str| {
+            !is_known(key) && (further.contains(&key) || usual.split(' ').any(|usual| usual == key))
+        };
         let free = KEYS.iter().filter(|(key, _)| is_free(key.name));
-        let scale = |key: &Quantity| if name == "reactive" && key.unit == "m" { CELL_SCALE } else { 1.0 };
+        let scale =
+            |key: &Quantity| if name == "reactive" && key.unit == "m" { CELL_SCALE } else { 1.0 };
         let mut model = Self {
             name,
             free: free.clone().map(|&(key, _)| key).collect(),
@@ -175,7 +214,9 @@ impl Model {
             _ => [&[FLIGHT, DRIFT, DIFFUSING, SPREAD], &SPHERE[..]].concat(),
         };
         let has_values = |quantity: &Quantity| {
-            KEYS.iter().filter(|(key, _)| quantity.uses(key.name)).all(|(key, _)| model.value(key.name, &model.anchor) != 0.0)
+            KEYS.iter()
+                .filter(|(key, _)| quantity.uses(key.name))
+                .all(|(key, _)| model.value(key.name, &model.anchor) != 0.0)
         };
         model.combinations = combinations.into_iter().filter(has_values).collect();
         Ok(model)

@@ -58,27 +58,41 @@ fn product(a: &[f64], b: &[f64]) -> f64 {
 
 /// The factor of weight × AᵀA + ridge, for a matrix A with these `columns`.
 fn factor(columns: &[Vec<f64>], weight: f64, ridge: f64) -> Option<Cholesky> {
-    let entry = |row: usize, column: usize| weight * product(&columns[row], &columns[column]) + ridge * f64::from(row == column);
-    Cholesky::new((0..columns.len()).map(|row| (0..=row).map(|column| entry(row, column)).collect()).collect())
+    let entry = |row: usize, column: usize| {
+        weight * product(&columns[row], &columns[column]) + ridge * f64::from(row == column)
+    };
+    Cholesky::new(
+        (0..columns.len())
+            .map(|row| (0..=row).map(|column| entry(row, column)).collect())
+            .collect(),
+    )
 }
 
 /// The x that makes |Ax − target|² + ridge |x|² least.
 fn solve(columns: &[Vec<f64>], target: &[f64], ridge: f64) -> Option<Vec<f64>> {
-    Some(factor(columns, 1.0, ridge)?.solve(columns.iter().map(|column| product(column, target)).collect()))
+    Some(
+        factor(columns, 1.0, ridge)?
+            .solve(columns.iter().map(|column| product(column, target)).collect()),
+    )
 }
 
 impl Search<'_> {
     /// The best first.
     pub fn optima(&self) -> Result<Vec<Optimum>, Error> {
         let count = if self.model.free.is_empty() { 1 } else { STARTS };
-        let tried: Vec<_> = (0..count).into_par_iter().map(|number| self.at(self.start(number))).collect();
+        let tried: Vec<_> =
+            (0..count).into_par_iter().map(|number| self.at(self.start(number))).collect();
         let (starts, failures): (Vec<_>, Vec<_>) = tried.into_iter().partition(Result::is_ok);
         let mut starts: Vec<Optimum> = starts.into_iter().flatten().collect();
         if let (true, Some(Err(cause))) = (starts.is_empty(), failures.first()) {
-            return Err(Error::Refused(format!("the model {} has no pulse with the keys that are given: {cause}", self.model.name)));
+            return Err(Error::Refused(format!(
+                "the model {} has no pulse with the keys that are given: {cause}",
+                self.model.name
+            )));
         }
         starts.sort_by(|one, other| one.misfit.total_cmp(&other.misfit));
-        let mut optima: Vec<Optimum> = starts.into_par_iter().take(DESCENTS).map(|start| self.descend(start, None)).collect();
+        let mut optima: Vec<Optimum> =
+            starts.into_par_iter().take(DESCENTS).map(|start| self.descend(start, None)).collect();
         optima.sort_by(|one, other| one.misfit.total_cmp(&other.misfit));
         Ok(optima)
     }
@@ -87,7 +101,11 @@ impl Search<'_> {
     fn start(&self, number: usize) -> Vec<f64> {
         const PRIMES: [f64; 8] = [2.0, 3.0, 5.0, 7.0, 11.0, 13.0, 17.0, 19.0];
         let (model, width) = (self.model, self.learnt.width().ln());
-        let spanning = model.free.iter().chain(&model.combinations).filter_map(|quantity| Some((quantity, quantity.usual?)));
+        let spanning = model
+            .free
+            .iter()
+            .chain(&model.combinations)
+            .filter_map(|quantity| Some((quantity, quantity.usual?)));
         let (mut columns, mut target) = (vec![Vec::new(); model.free.len()], Vec::new());
         for ((quantity, [low, high]), prime) in spanning.zip(PRIMES) {
             let unit = match quantity.unit {
@@ -95,12 +113,17 @@ impl Search<'_> {
                 "/s" => -width,
                 _ => 0.0,
             };
-            let wanted = unit + low.ln() + (high / low).ln() * (0.5 + number as f64 * prime.sqrt()).fract();
+            let wanted =
+                unit + low.ln() + (high / low).ln() * (0.5 + number as f64 * prime.sqrt()).fract();
             // The quantities that span are products of powers, so their logarithms are linear.
             target.push(wanted - quantity.log(model, &model.anchor));
-            columns.iter_mut().zip(quantity.gradient(model, &model.anchor)).for_each(|(column, slope)| column.push(slope));
+            columns
+                .iter_mut()
+                .zip(quantity.gradient(model, &model.anchor))
+                .for_each(|(column, slope)| column.push(slope));
         }
-        let moves = solve(&columns, &target, LEAST_DAMPING).unwrap_or_else(|| vec![0.0; columns.len()]);
+        let moves =
+            solve(&columns, &target, LEAST_DAMPING).unwrap_or_else(|| vec![0.0; columns.len()]);
         model.anchor.iter().zip(moves).map(|(anchor, moved)| anchor + moved).collect()
     }
 
@@ -110,9 +133,17 @@ impl Search<'_> {
         let golden = (5f64.sqrt() - 1.0) / 2.0;
         let shape = Shape::new(self.model.pulse(&logs)?)?;
         let shifted = |half_rise: f64| {
-            let model: Vec<f64> = self.learnt.times().map(|time| shape.at(time - half_rise)).collect();
-            let scale = product(&model, &self.learnt.values) / product(&model, &model).max(f64::MIN_POSITIVE);
-            let residuals: Vec<f64> = self.learnt.values.iter().zip(model).map(|(learnt, model)| learnt - scale * model).collect();
+            let model: Vec<f64> =
+                self.learnt.times().map(|time| shape.at(time - half_rise)).collect();
+            let scale = product(&model, &self.learnt.values)
+                / product(&model, &model).max(f64::MIN_POSITIVE);
+            let residuals: Vec<f64> = self
+                .learnt
+                .values
+                .iter()
+                .zip(model)
+                .map(|(learnt, model)| learnt - scale * model)
+                .collect();
             let misfit = (product(&residuals, &residuals) / residuals.len() as f64).sqrt();
             Optimum { logs: logs.clone(), half_rise, scale, residuals, misfit }
         };
@@ -140,7 +171,8 @@ impl Search<'_> {
                 self.at(logs).ok()
             });
             let span = NUDGE * sides.iter().flatten().count().max(1) as f64;
-            let [lower, higher] = sides.each_ref().map(|side| &side.as_ref().unwrap_or(point).residuals);
+            let [lower, higher] =
+                sides.each_ref().map(|side| &side.as_ref().unwrap_or(point).residuals);
             lower.iter().zip(higher).map(|(lower, higher)| (lower - higher) / span).collect()
         };
         (0..point.logs.len()).map(slope).collect()
@@ -166,12 +198,24 @@ impl Search<'_> {
             held.into_iter().for_each(|key| slopes[key].fill(0.0));
             let step = |damping: f64| {
                 let moves = solve(&slopes, &point.residuals, damping)?;
-                let longest = moves.iter().fold(LONGEST_STEP, |longest, moved| moved.abs().max(longest));
-                let logs = point.logs.iter().zip(moves).map(|(log, moved)| log + moved * LONGEST_STEP / longest);
-                self.at(logs.collect()).ok().filter(|next| next.misfit < point.misfit).map(|next| (next, damping))
+                let longest =
+                    moves.iter().fold(LONGEST_STEP, |longest, moved| moved.abs().max(longest));
+                let logs = point
+                    .logs
+                    .iter()
+                    .zip(moves)
+                    .map(|(log, moved)| log + moved * LONGEST_STEP / longest);
+                self.at(logs.collect())
+                    .ok()
+                    .filter(|next| next.misfit < point.misfit)
+                    .map(|next| (next, damping))
             };
-            let Some((next, used)) = (0..TRIES).find_map(|tried| step(damping * 10f64.powi(tried))) else { break };
-            let is_settled = next.misfit > (1.0 - SETTLED) * point.misfit && damping <= LEAST_DAMPING.max(used / 2.0);
+            let Some((next, used)) = (0..TRIES).find_map(|tried| step(damping * 10f64.powi(tried)))
+            else {
+                break;
+            };
+            let is_settled = next.misfit > (1.0 - SETTLED) * point.misfit
+                && damping <= LEAST_DAMPING.max(used / 2.0);
             (point, damping) = (next, (used / 10.0).max(LEAST_DAMPING));
             if is_settled {
                 break;
@@ -181,12 +225,18 @@ impl Search<'_> {
     }
 
     pub fn curvature(&self, point: &Optimum) -> Option<Curvature> {
-        factor(&self.slopes(point), point.misfit.max(LEAST_NOISE).powi(-2), UNKNOWN.powi(-2)).map(Curvature)
+        factor(&self.slopes(point), point.misfit.max(LEAST_NOISE).powi(-2), UNKNOWN.powi(-2))
+            .map(Curvature)
     }
 
     /// The model at these `times`, in the units of the profile.
-    pub fn curve(&self, point: &Optimum, times: impl Iterator<Item = f64>) -> Result<Vec<(Seconds, f64)>, Error> {
-        let (shape, height) = (Shape::new(self.model.pulse(&point.logs)?)?, point.scale * self.learnt.height);
+    pub fn curve(
+        &self,
+        point: &Optimum,
+        times: impl Iterator<Item = f64>,
+    ) -> Result<Vec<(Seconds, f64)>, Error> {
+        let (shape, height) =
+            (Shape::new(self.model.pulse(&point.logs)?)?, point.scale * self.learnt.height);
         Ok(times.map(|time| (Seconds(time), height * shape.at(time - point.half_rise))).collect())
     }
 }

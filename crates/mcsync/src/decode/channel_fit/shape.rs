@@ -29,9 +29,16 @@ impl Learnt {
         let last = pulse.values.iter().rposition(|&value| value >= FAINT * height).unwrap_or(0);
         Self {
             step: pulse.step,
-            values: pulse.values.iter().take(2 * last + SPARE_VALUES).map(|value| value / height).collect(),
+            values: pulse
+                .values
+                .iter()
+                .take(2 * last + SPARE_VALUES)
+                .map(|value| value / height)
+                .collect(),
             height,
-            sample_interval: Seconds(stored.log.as_ref().map_or(pulse.step, |log| log.sample_interval)),
+            sample_interval: Seconds(
+                stored.log.as_ref().map_or(pulse.step, |log| log.sample_interval),
+            ),
         }
     }
 
@@ -73,7 +80,11 @@ impl Shape {
         let peak = pulse.peak().map_err(mc_sim::Error::from)?;
         let halve = |[early, late]: [f64; 2], _| {
             let middle = (early + late) / 2.0;
-            if pulse.fraction(Seconds(middle)) < peak.fraction / 2.0 { [middle, late] } else { [early, middle] }
+            if pulse.fraction(Seconds(middle)) < peak.fraction / 2.0 {
+                [middle, late]
+            } else {
+                [early, middle]
+            }
         };
         let [half_rise, _] = (0..HALVINGS).fold([0.0, peak.time.0], halve);
         Ok(Self { pulse, peak: peak.fraction, half_rise })
