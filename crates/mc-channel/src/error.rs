@@ -19,8 +19,8 @@ pub enum Error {
     /// The pulse is zero throughout, or rises for ever.
     #[error(
         "the pulse has no peak: it stays at zero or never falls; give a table a value above 0, \
-         or give forward and backward rates above 0, and a distance that molecules reach before \
-         they degrade"
+         or give forward and backward rates above 0, and a distance that molecules reach against \
+         any flow and before they degrade"
     )]
     NoPeak,
     /// A tabulated pulse has fewer than two points.

@@ -23,7 +23,8 @@ const GROUPS: &[Group] = &[
     group("The link", "run slurm generate channel", "samples_per_symbol"),
     group("The link", "run slurm generate decode", "alpha levels level_sizes words"),
     group("The link", "run slurm generate", "interval_law interval_deviation clock_drift clock_trend arrival_jitter release_variation release_depletion refill_time"),
-    group("Signal and noise", "run slurm generate channel", "molecules snr_db budget beta molecules_a snr_a_db molecules_b snr_b_db noise noise_a noise_b counts"),
+    group("Signal and noise", "run slurm generate channel", "molecules snr_db budget beta molecules_a snr_a_db molecules_b snr_b_db noise noise_a noise_b"),
+    group("Signal and noise", "run slurm generate channel decode", "counts"),
     group("What is sent", "run slurm generate", "symbols one_chance bits starts silence seed"),
     group("The code", "run slurm generate decode", "code code_rate frame_bits"),
     group("The code", "run slurm generate", "marker marker_spacing"),
@@ -35,7 +36,7 @@ const GROUPS: &[Group] = &[
 ];
 
 /// `decode` takes these from the recording, or chooses them itself, so a run's defaults are not its own.
-const LEFT_TO_DECODE: &str = "framework symbol_interval sample_interval alpha scheme";
+const LEFT_TO_DECODE: &str = "framework symbol_interval sample_interval alpha scheme counts";
 
 fn lists(words: &str, word: &str) -> bool {
     words.split(' ').any(|listed| listed == word)

@@ -32,6 +32,7 @@ pub fn fields(py: Python<'_>, fit: ChannelFit) -> PyResult<Bound<'_, PyDict>> {
     fields.set_item("estimates", Vec::from_iter(fit.estimates.into_iter().map(row)))?;
     fields.set_item("model", fit.model)?;
     fields.set_item("undetermined", fit.undetermined)?;
+    fields.set_item("left_out", fit.left_out)?;
     fields.set_item("keys", fit.keys)?;
     fields.set_item(
         "pulse",

@@ -54,6 +54,7 @@ mod receptors;
 mod recorder;
 mod reservoir;
 mod response;
+mod scores;
 mod sensor;
 mod superposition;
 mod table;

@@ -1,44 +1,72 @@
 //! Receptors that hold one molecule each.
+//!
+//! If the share θ is taken, the count is binomial. With real molecules, its correlation after a time τ is
+//!
+//! ```text
+//! (1 − θ)² u(τ) + (1 − (1 − θ)²) exp(−λτ)
+//! ```
+//!
+//! The first part is that of the molecules around, and is exact for a long τ. The second is the receptors' own, and λ makes
+//! the sum begin to fall at the rate kb / (1 − θ), as that of a receptor with two states does.
 
 use mc_channel::{Peak, Pulse, Seconds};
+use rand::RngExt;
+use rand_distr::StandardNormal;
 use rand_pcg::Pcg64Mcg;
 
 use crate::Response;
-use crate::draw::{binomial, poisson};
+use crate::draw::binomial;
 use crate::error::{Error, require};
+use crate::scores::{binomial_at, poisson_score};
 
 /// A pool of receptors, any free one of which is as near as any other.
 #[derive(Clone, Debug)]
 pub(crate) struct Receptors {
-    count: u64,
+    count: f64,
     /// What would be counted if all stayed free.
     pub free: Response,
+    /// The standard normal number behind their own part of the last count.
+    own: Option<f64>,
 }
 
 impl Receptors {
     pub fn new(count: f64, free: &Response) -> Result<Self, Error> {
         require("receptors", count, (1.0..=1e12).contains(&count), "from 1 to 1e12 if they fill")?;
-        Ok(Self { count: count.round() as u64, free: free.clone() })
+        Ok(Self { count: count.round(), free: free.clone(), own: None })
     }
 
     /// The chance that one is taken, where free receptors would bind this `mean` (Langmuir).
     fn taken(&self, mean: f64) -> f64 {
-        mean / (mean + self.count as f64)
+        mean / (mean + self.count)
+    }
+
+    /// exp(−λτ) for one sample.
+    fn kept(&self, taken: f64) -> f64 {
+        let free = 1.0 - taken;
+        (-self.free.leaving_rate * (1.0 + free + free * free) / (free * (1.0 + free))).exp()
     }
 
     /// What one release brings about.
     pub fn response(&self) -> Result<Response, Error> {
-        let noise = self.count as f64 * self.taken(self.free.noise());
-        if self.free.peak_count() == 0.0 {
-            return self.free.with_molecules_and_noise(0.0, noise);
-        }
-        Ok(Response::new(self, self.free.sample_interval(), self.free.molecules(), noise)?
-            .with_memory_of(&self.free))
+        let taken = self.taken(self.free.noise());
+        let response = if self.free.peak_count() == 0.0 {
+            self.free.with_molecules_and_noise(0.0, self.count * taken)?
+        } else {
+            Response::new(
+                self,
+                self.free.sample_interval(),
+                self.free.molecules(),
+                self.count * taken,
+            )?
+        };
+        let (share, kept) = ((1.0 - taken).powi(2), self.kept(taken));
+        Ok(response
+            .with_memory_of(&self.free, |lag, free| share * free + (1.0 - share) * kept.powi(lag)))
     }
 
     /// What a pulse of this `height` adds to the noise, for each molecule that was released.
     fn added(&self, height: f64) -> f64 {
-        let (count, noise) = (self.count as f64, self.free.noise());
+        let (count, noise) = (self.count, self.free.noise());
         height * (1.0 - self.taken(noise)) * count
             / (count + noise + height)
             / self.free.molecules()
@@ -46,32 +74,20 @@ impl Receptors {
 
     /// An independent count.
     pub fn draw(&self, mean: f64, rng: &mut Pcg64Mcg) -> f64 {
-        binomial(self.count, self.taken(mean), rng) as f64
+        binomial(self.count as u64, self.taken(mean), rng) as f64
     }
 
-    /// A count with the same law that keeps the memory of these `molecules`, which free receptors would bind. Each
-    /// receptor draws a lot from among them and a Poisson number of blanks, one for each receptor on average.
-    pub fn share_out(&self, molecules: f64, mean: f64, rng: &mut Pcg64Mcg) -> f64 {
-        let (mut lots, mut wanted) =
-            ([molecules, poisson(self.count as f64, rng)].map(|lots| lots as u64), self.count);
-        let mut bound = 0;
-        // Every lot is picked with the chance that is right on average. The surplus or the lack is settled in further
-        // rounds, which ends in a few. rand_distr's hypergeometric law takes a time in proportion to the lots.
-        while wanted > 0 && wanted < lots[0] + lots[1] {
-            let chance = wanted as f64 / (lots[0] + lots[1]) as f64;
-            let picked = lots.map(|lots| binomial(lots, chance, rng));
-            match wanted.checked_sub(picked[0] + picked[1]) {
-                Some(lack) => {
-                    (bound, wanted, lots) =
-                        (bound + picked[0], lack, [lots[0] - picked[0], lots[1] - picked[1]])
-                }
-                None => lots = picked,
-            }
-        }
-        if wanted > 0 {
-            bound += lots[0] + binomial(wanted - lots[0] - lots[1], self.taken(mean), rng);
-        }
-        bound as f64
+    /// The next count, where free receptors would bind these `molecules`. The two parts are mixed as normal scores.
+    pub fn bind(&mut self, molecules: f64, mean: f64, rng: &mut Pcg64Mcg) -> f64 {
+        let (taken, fresh): (f64, f64) = (self.taken(mean), rng.sample(StandardNormal));
+        let mix =
+            |weight: f64, old: f64, new: f64| weight * old + (1.0 - weight * weight).sqrt() * new;
+        let own = *self.own.insert(self.own.map_or(fresh, |own| mix(self.kept(taken), own, fresh)));
+        binomial_at(
+            mix(1.0 - taken, poisson_score(molecules, mean, rng.random()), own),
+            self.count,
+            taken,
+        )
     }
 }
 

@@ -141,13 +141,13 @@ impl Molecule {
         }
         let signal = self.signal(first);
         for (sample, reading) in readings.iter_mut().enumerate() {
-            let Some(receptors) = &self.receptors else {
+            let Some(receptors) = &mut self.receptors else {
                 *reading = self.reader.read(signal.iter().map(|tile| tile[sample]), rng);
                 continue;
             };
             let mean = signal[0][sample] + receptors.free.noise();
             *reading = self.reader.report(match counts {
-                Some(counts) => receptors.share_out(counts[sample].into(), mean, rng),
+                Some(counts) => receptors.bind(counts[sample].into(), mean, rng),
                 None => receptors.draw(mean, rng),
             });
         }

@@ -14,6 +14,8 @@ use crate::table::{Placed, Table, evaluate};
 const BULK: usize = 4;
 /// The correlations that are kept of independent counts, which only serve to warn.
 const MOST_CORRELATIONS: usize = 2048;
+/// In samples.
+const INSTANT: f64 = 1e-4;
 
 /// What a sampling receiver expects of one molecule type: the count P(t) after a release, and the
 /// noise count z.
@@ -32,6 +34,8 @@ pub struct Response {
     noise: f64,
     /// Those of real molecules at the lags from 0, if the pulse knows them.
     correlations: Option<Arc<[f64]>>,
+    /// How soon a counted molecule first leaves, as a rate for each sample.
+    pub(crate) leaving_rate: f64,
     /// None for independent counts.
     pub(crate) tracks: Option<Arc<Tracks>>,
 }
@@ -68,6 +72,9 @@ impl Response {
                 sample_interval,
                 (BULK * half_fallen).min(MOST_CORRELATIONS),
             ),
+            leaving_rate: pulse
+                .return_chance(Seconds(INSTANT * sample_interval))
+                .map_or(0.0, |stays| -stays.ln() / INSTANT),
             tracks: None,
             table,
             sample_interval,
@@ -218,9 +225,16 @@ impl Response {
         Self { noise: 0.0, ..self.clone() }
     }
 
-    /// For receivers, which should allow for the memory that the counts of an `other` have.
-    pub(crate) fn with_memory_of(self, other: &Self) -> Self {
-        Self { correlations: other.correlations.clone(), tracks: other.tracks.clone(), ..self }
+    /// For receivers, which should allow for memory. It is that of an `other`, with the correlation at each lag `changed`.
+    pub(crate) fn with_memory_of(self, other: &Self, changed: impl Fn(i32, f64) -> f64) -> Self {
+        let change = |correlations: &[f64]| {
+            (0..).zip(correlations).map(|(lag, &correlation)| changed(lag, correlation)).collect()
+        };
+        Self {
+            correlations: other.correlations.as_deref().map(change),
+            tracks: other.tracks.clone(),
+            ..self
+        }
     }
 
     #[cold]

@@ -11,6 +11,8 @@ use crate::instant::Instant;
 const TOLERANCE: f64 = 1e-5;
 /// The curvature, over the peak and at steps of a sixteenth of the lag, that counts as smooth.
 const SMOOTH: f64 = 4e-6;
+/// A tail too long for that need only be this smooth against its own height, as a power up to t^-1.5 is.
+const SMOOTH_FOR_ITS_HEIGHT: f64 = 0.016;
 const SHORTEST_REACH: usize = 2048;
 const LONGEST_REACH: usize = 1 << 22;
 const MOST_HEAD_VALUES: usize = 1 << 20;
@@ -81,9 +83,14 @@ impl Table {
         };
         let rough_until = match pulse.end() {
             Some(end) => end.0 / sample_interval + 2.0,
-            None => smooth_from(shape).max(2.0 * peak.time.0 / sample_interval),
+            None => Some(smooth_from(shape, 0.0))
+                .filter(|&lag| lag <= LONGEST_REACH as f64)
+                .unwrap_or_else(|| smooth_from(shape, SMOOTH_FOR_ITS_HEIGHT))
+                .max(2.0 * peak.time.0 / sample_interval),
         };
-        let allowed = format!("at most {LONGEST_REACH}; use a longer sample interval");
+        let allowed = format!(
+            "at most {LONGEST_REACH}; use a longer sample interval, or check the channel's keys"
+        );
         require(
             "the pulse's length in samples",
             rough_until.round(),
@@ -278,11 +285,12 @@ fn narrow(value: f64) -> f32 {
     if value.abs() < 1e-24 { 0.0 } else { value as f32 }
 }
 
-/// The lag from which the pulse is smooth enough to merge old releases.
-fn smooth_from(shape: impl Fn(f64) -> f64) -> f64 {
+/// The lag from which the pulse is smooth enough to merge old releases. Its curvature may also be this `share` of it.
+fn smooth_from(shape: impl Fn(f64) -> f64, share: f64) -> f64 {
     let lags = std::iter::successors(Some(SHORTEST_REACH as f64), |lag| Some(lag * 1.03));
     let curved = |&lag: &f64| {
-        (shape(lag * 15.0 / 16.0) - 2.0 * shape(lag) + shape(lag * 17.0 / 16.0)).abs() > SMOOTH
+        (shape(lag * 15.0 / 16.0) - 2.0 * shape(lag) + shape(lag * 17.0 / 16.0)).abs()
+            > SMOOTH.max(share * shape(lag))
     };
     lags.take_while(|&lag| lag < 1e3 * LONGEST_REACH as f64).filter(curved).last().unwrap_or(0.0)
 }

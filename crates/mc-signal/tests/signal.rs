@@ -64,6 +64,23 @@ fn the_mean_keeps_all_interference_of_a_long_block() {
 }
 
 #[test]
+fn a_tail_that_falls_as_a_root_adds_up_to_a_thousandth() {
+    let still_tube = mc_signal::mc_channel::Duct::new(5e-9, 1e-6, 2e-6, 1e-6, 0.0).unwrap();
+    let mut sum = Superposition::new(&Response::new(&still_tube, DT, 1.0, 0.0).unwrap());
+    let starts = (0..3000).map(|symbol| 2.013e-3 * f64::from(symbol));
+    starts.clone().for_each(|start| sum.add(Seconds(start)));
+    let mut means = vec![0.0; 130_000];
+    sum.mean_into(0, &mut means);
+    for sample in (10..means.len()).step_by(3001) {
+        let exact: f64 = starts
+            .clone()
+            .map(|start| still_tube.fraction(Seconds(sample as f64 * DT.0 - start)))
+            .sum();
+        assert!((f64::from(means[sample]) / exact - 1.0).abs() < 1e-3, "{sample}");
+    }
+}
+
+#[test]
 fn the_mean_never_dips_under_the_noise() {
     // The corner at the end is slight enough to be fitted, and the fit overshoots.
     let points = [(Seconds(1e-4), 1.0), (Seconds(2e-4), 1e-4), (Seconds(0.01), 0.0)];

@@ -160,7 +160,7 @@ pub(crate) fn count_after(response: &Response, time: f64) -> f64 {
 fn describe(response: &Response, link: &Link) -> String {
     let (peak, snr_db) = (response.peak_count(), link.sensor().snr_db(response));
     let (what, noise) = match link.sensor().noise().deviation() {
-        None => ("count", response.noise().to_string()),
+        None => ("count", quantity(response.noise(), "")),
         Some(deviation) => ("level", quantity(deviation, "")),
     };
     let snr = if snr_db.is_finite() { format!("SNR {snr_db:.2} dB over") } else { "with".into() };

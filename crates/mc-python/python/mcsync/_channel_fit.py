@@ -30,6 +30,8 @@ class ChannelFit:
     """The keys that the pulse determines, and such combinations as "distance / flow"."""
     undetermined: list[str]
     """The keys that it cannot tell apart, or says too little about."""
+    left_out: list[str]
+    """The keys that were neither given nor fitted, and so were taken as zero."""
     keys: dict[str, float]
     """Values that give the fitted pulse. Those that are undetermined are one choice of many."""
     pulse: Floats = field(repr=False)
@@ -73,6 +75,7 @@ def to_channel_fit(fields: Mapping[str, Any] | None) -> ChannelFit | None:
         model=fields["model"],
         estimates={name: Estimate(*rest) for name, *rest in fields["estimates"]},
         undetermined=fields["undetermined"],
+        left_out=fields["left_out"],
         keys=dict(fields["keys"]),
         pulse=np.array(fields["pulse"]).T,
         misfit=fields["misfit"],

@@ -227,6 +227,32 @@ fn receptors_that_fill_give_binomial_counts() {
 }
 
 #[test]
+fn receptors_that_fill_keep_the_memory_of_molecules() {
+    const RECEPTORS: f64 = 1000.0;
+    let (step, geometry) = (Seconds(1e-6), Geometry::default());
+    for noise in [20.0, 250.0, 1000.0, 4000.0] {
+        let pulse = ReactiveReceiver::new(geometry, 8.5e-14, 1e5, 0.0).unwrap();
+        let link = link(&Response::of_molecules(&pulse, step, 0.0, noise).unwrap());
+        let link = link.with_receptors([Some(RECEPTORS), None]).unwrap();
+        let counts = one_release(&link, 0.0, 60_000, 1);
+        // Small changes about the steady state follow the equations of free receptors, with these rates.
+        let free = RECEPTORS / (RECEPTORS + noise);
+        let linearized = ReactiveReceiver::new(geometry, 8.5e-14 * free, 1e5 / free, 0.0).unwrap();
+        let Moments { mean, variance } = moments(&counts);
+        for lag in [1, 4, 15] {
+            let products = counts
+                .iter()
+                .zip(&counts[lag..])
+                .map(|(early, late)| (early - mean) * (late - mean));
+            let got = products.sum::<f64>() / counts.len() as f64 / variance;
+            let want = linearized.return_chance(Seconds(lag as f64 * step.0)).unwrap();
+            assert!((got - want).abs() < 0.06, "{noise} at {lag}: {got}, not {want}");
+            assert!(lag > 1 || (link.a().correlation().unwrap() - got).abs() < 0.02);
+        }
+    }
+}
+
+#[test]
 fn quick_draws_follow_the_law() {
     const DRAWS: usize = 400_000;
     let density = |lag: f64| 0.02 * (-8.0 / lag).exp() * (lag / 8.0).powf(-1.5);

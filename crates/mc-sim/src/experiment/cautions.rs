@@ -13,6 +13,9 @@ use crate::experiment::scheme::{Kind, Truth};
 const AMPLE_SAMPLES: f64 = 3.0;
 /// The share of a pulse's peak that some sample should see.
 const LEAST_SEEN: f64 = 0.5;
+/// The same for each of these starts between two samples, where the starts move.
+const LEAST_EVER_SEEN: f64 = 0.1;
+const PHASES: [f64; 4] = [0.125, 0.375, 0.625, 0.875];
 
 /// Real molecules raise the variance of a pulse's weighted sum by up to 1.22 on the paper's link. A greater change,
 /// either way, gets a warning.
@@ -25,6 +28,7 @@ pub(crate) enum Caution {
     LongDwell,
     SparseLog,
     Unsampled,
+    Fleeting,
     WanderingClock,
     Overlapping,
     CodedGenie,
@@ -40,6 +44,7 @@ impl Caution {
             Self::LongDwell => "alpha is so small that the default dwell of tt, the shortest interval, runs into the next symbol and raises its BER; give a shorter tt_dwell, such as 3/4 of the symbol interval",
             Self::SparseLog => "a symbol has under 3 samples, so the edits of blind may show the limit of the logger and not that of the link; shorten sample_interval to tell them apart",
             Self::Unsampled => "no sample sees the peak of the pulse, so it is weaker than its SNR says; a release adds nothing at its own instant, so a table's first slot belongs at one sample interval, and a narrow pulse needs more samples",
+            Self::Fleeting => "the pulse is so brief that it can pass between two samples, so it is weaker than its SNR says; shorten sample_interval",
             Self::WanderingClock => "threshold, adaptive, difference and linear trust the nominal clock, but this one is irregular, so their BER grows with the symbols in a block; give alpha = 0 for a steady clock",
             Self::Overlapping => "the pulses overlap, so perfect is no bound: it decides one symbol at a time, and sequence may beat it; the bound is the scheme genie",
             Self::CodedGenie => "genie bounds the errors of the symbols as they are sent, but not those after a code or words",
@@ -48,6 +53,11 @@ impl Caution {
             Self::Depletion => "the counts are drawn independently, but here much of a release is absorbed, and real molecules are absorbed only once, so real error rates may be lower; set counts = molecules",
         }
         .into()
+    }
+
+    /// Whether it is about how the counts are simulated.
+    pub fn is_of_counts(self) -> bool {
+        matches!(self, Self::Memory | Self::Depletion)
     }
 
     /// What independent counts leave out of a `response`, if its pulse knows better. It is judged by the variance of
@@ -74,6 +84,16 @@ impl Experiment {
     /// Why some of its schemes do not suit its link.
     pub fn warnings(&self) -> Vec<String> {
         self.cautions().into_iter().map(Caution::message).collect()
+    }
+
+    /// Those that also hold where nothing is simulated.
+    #[doc(hidden)]
+    pub fn warnings_for_a_recording(&self) -> Vec<String> {
+        self.cautions()
+            .into_iter()
+            .filter(|caution| !caution.is_of_counts())
+            .map(Caution::message)
+            .collect()
     }
 
     pub(crate) fn cautions(&self) -> BTreeSet<Caution> {
@@ -109,11 +129,22 @@ impl Experiment {
                 response.whole_lags(response.half_fallen() + 1).into_iter().fold(0.0, f32::max);
             response.rise() == 0.0 || f64::from(seen) < LEAST_SEEN * response.peak_count()
         };
+        let is_fleeting = |response: &Response| {
+            let is_missed = |phase| {
+                response
+                    .bulk(phase)
+                    .iter()
+                    .all(|&count| count < LEAST_EVER_SEEN * response.peak_count())
+            };
+            PHASES.into_iter().any(is_missed)
+        };
         // Any other sensor says itself how its readings scatter.
         let counted = if self.link.sensor().only_counts() { self.link.responses() } else { &[] };
         [
             (is_in_step && self.link.responses().iter().any(is_unsampled))
                 .then_some(Caution::Unsampled),
+            (!is_in_step && self.link.responses().iter().any(is_fleeting))
+                .then_some(Caution::Fleeting),
             (trusts_clock && !is_steady).then_some(Caution::WanderingClock),
             (is_told(Truth::Starts) && !has_genie && lingers).then_some(Caution::Overlapping),
             (has_genie && self.code.is_some()).then_some(Caution::CodedGenie),

@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use mc_signal::Response;
+use mc_signal::internal::ResponseInternals;
 
 use super::lookup::Lookup;
 use super::{GridPoint, Section, Value, models};
@@ -46,10 +47,13 @@ impl Occupancy {
 pub(super) struct Cautions {
     of_schemes: BTreeSet<Caution>,
     occupancy: Option<Occupancy>,
+    /// Then any independent counts are there to compare with.
+    has_molecules: bool,
 }
 
 impl Cautions {
     pub fn notice(&mut self, point: &GridPoint) {
+        self.has_molecules |= point.experiment.link().a().follows_molecules();
         self.of_schemes.extend(point.experiment.cautions());
         self.occupancy = Occupancy::fuller(self.occupancy, point.occupancy);
     }
@@ -60,6 +64,10 @@ impl Cautions {
             let [molecules, bound, receptors] = [molecules, bound, receptors].map(|count| Value::Number(count.round()));
             format!("a release of {molecules} molecules binds {bound} on {receptors} receptors, but the model takes every receptor as free, so a real receiver would count fewer; set channel.receptors_fill = true")
         });
-        self.of_schemes.iter().map(|caution| caution.message()).chain(crowded).collect()
+        let of_schemes = self
+            .of_schemes
+            .iter()
+            .filter(|caution| !(self.has_molecules && caution.is_of_counts()));
+        of_schemes.map(|caution| caution.message()).chain(crowded).collect()
     }
 }

@@ -129,11 +129,16 @@ impl std::fmt::Display for Profile {
         let ratio = curve.at(2.0 * peak as f32) / curve.at(peak as f32);
         write!(f, "curve:    twice the pulse gives {ratio:.2} times the reading")?;
         sensor.clips_at.iter().try_for_each(|level| write!(f, "; clips at {level}"))?;
+        // The decoder's own figure is that of its bins, which hold several samples.
+        let of_a_sample = |log: &StoredLog| {
+            log.noise.hypot(log.slow_noise.as_ref().map_or(0.0, |slow| slow.deviation))
+        };
+        let noise = self.0.log.as_ref().map_or(sensor.noise, of_a_sample);
         match sensor.kind {
             Sensor::Counts => {
-                writeln!(f, "\nnoise:    {:.1} times the variance of Poisson counts", sensor.noise)?
+                writeln!(f, "\nnoise:    {noise:.1} times the variance of Poisson counts")?
             }
-            Sensor::Analogue => writeln!(f, "\nnoise:    {:.2e} rms", sensor.noise)?,
+            Sensor::Analogue => writeln!(f, "\nnoise:    {noise:.2e} rms")?,
         }
         write!(
             f,

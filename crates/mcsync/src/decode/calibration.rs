@@ -45,7 +45,7 @@ pub fn calibrate<T: Copy + Into<u8>>(
 }
 
 impl Calibration {
-    /// Fits the keys of a channel `model`, such as `duct`, to the learnt pulse, which takes up to a minute. The keys
+    /// Fits the keys of a channel `model`, such as `duct`, to the learnt pulse, which takes up to two minutes. The keys
     /// that a `known` scenario gives in `[channel]` are kept. `further` names keys that are otherwise zero, such as
     /// `release_duration`.
     pub fn fit_channel(

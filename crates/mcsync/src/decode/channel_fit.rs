@@ -36,6 +36,8 @@ pub struct ChannelFit {
     pub estimates: Vec<Estimate>,
     /// The keys that it cannot tell apart, or says too little about.
     pub undetermined: Vec<String>,
+    /// The keys that were neither given nor fitted, and so were taken as zero.
+    pub left_out: Vec<String>,
     /// Values of all fitted keys that give the fitted pulse. Those that are undetermined are one choice of many.
     pub keys: Vec<(String, f64)>,
     /// The fitted pulse, at the times and on the scale of the learnt one.
@@ -135,6 +137,7 @@ pub(super) fn fit(
         model: model.name.into(),
         estimates,
         undetermined,
+        left_out: model.left_out.iter().map(ToString::to_string).collect(),
         keys: model
             .free
             .iter()
@@ -179,12 +182,19 @@ impl fmt::Display for ChannelFit {
                 )?;
             }
         }
+        if !self.left_out.is_empty() {
+            write!(
+                f,
+                "\nTaken as zero, which the intervals rely on: {}.",
+                self.left_out.join(", ")
+            )?;
+        }
         if self.keys.is_empty() {
             return Ok(());
         }
         let keys = self.keys.iter().map(|(key, value)| format!("{key} = {value:.4e}"));
         let choice =
             if self.undetermined.is_empty() { "The closest fit" } else { "One of many close fits" };
-        write!(f, "\n{choice} has {}", keys.collect::<Vec<_>>().join(", "))
+        write!(f, "\n{choice} has, in SI units, {}", keys.collect::<Vec<_>>().join(", "))
     }
 }

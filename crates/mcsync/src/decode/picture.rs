@@ -149,25 +149,21 @@ fn rows_of(symbols: &[Symbol], interval: f64, a_row: usize) -> Vec<&[Symbol]> {
 }
 
 pub(super) fn pulse_panel(points: &[(Seconds, f64)], name: &str) -> Panel {
-    pulses_panel("The learnt pulse", name, &[("Signal", points, Stroke::Line)])
+    pulses_panel("The learnt pulse", name, &[("Signal", points)])
 }
 
 pub(super) fn fit_panel(learnt: &[(Seconds, f64)], fit: &ChannelFit, name: &str) -> Panel {
     let title = format!("The learnt pulse, and the model {}", fit.model);
-    pulses_panel(
-        &title,
-        name,
-        &[("Learnt pulse", learnt, Stroke::Markers), ("Model", &fit.pulse, Stroke::Line)],
-    )
+    pulses_panel(&title, name, &[("Learnt pulse", learnt), ("Model", &fit.pulse)])
 }
 
-type NamedPulse<'a> = (&'a str, &'a [(Seconds, f64)], Stroke);
+type NamedPulse<'a> = (&'a str, &'a [(Seconds, f64)]);
 
 fn pulses_panel(title: &str, name: &str, pulses: &[NamedPulse<'_>]) -> Panel {
     let unit = PrefixedUnit::new(pulses[0].1.last().map_or(0.0, |point| point.0.0), "s");
-    let series = |&(name, points, stroke): &NamedPulse<'_>| {
+    let series = |&(name, points): &NamedPulse<'_>| {
         Series::new(name, points.iter().map(|&(time, value)| Point::new(time.0 / unit.size, value)))
-            .with_stroke(stroke)
+            .with_stroke(Stroke::Line)
     };
     pulses.iter().map(series).fold(
         Panel::new(title, format!("Time since its start ({})", unit.name), name),

@@ -1,5 +1,6 @@
 //! Counts of A and B, with the scenario's pulses and any of the receivers.
 
+use mc_signal::internal::ResponseInternals;
 use mc_signal::{Framework, Link, Response};
 use mc_sim::Experiment;
 use mc_sync::blind::{self, Assessment, Course, EvenCounts, FittedLink, fit_link};
@@ -23,11 +24,38 @@ const CLOSE_EVIDENCE: f64 = 5.0;
 const LARGER_ALPHAS: [&str; 2] = ["0.35", "0.5"];
 const TIMING_KEYS: [&str; 3] = ["alpha", "interval_law", "interval_deviation"];
 
+/// Unless the `scenario` says what the counts are, they are taken as independent, and then again as those of real molecules if
+/// they have that memory.
 pub(super) fn decode(
     recording: &Recording,
     scenario: &Scenario,
     options: &Options,
 ) -> Result<Finding, Error> {
+    let Attempt { mut finding, shows_memory } = attempt(recording, scenario, options)?;
+    if !shows_memory || scenario.contains("counts") {
+        return Ok(finding);
+    }
+    let mut scenario = scenario.clone();
+    scenario.set("counts", "molecules")?;
+    match attempt(recording, &scenario, options) {
+        Ok(attempt) => finding = attempt.finding,
+        Err(cause) => finding.warnings.push(format!(
+            "the counts have memory, but could not be read as those of real molecules ({cause}); expect more errors than are stated"
+        )),
+    }
+    Ok(finding)
+}
+
+struct Attempt {
+    finding: Finding,
+    shows_memory: bool,
+}
+
+fn attempt(
+    recording: &Recording,
+    scenario: &Scenario,
+    options: &Options,
+) -> Result<Attempt, Error> {
     require!(
         options.preamble.is_empty()
             && options.words_or_those_of(scenario)?.is_none()
@@ -85,7 +113,7 @@ pub(super) fn decode(
         false => receive(&fitted(link)?, &counts.trace),
     })?;
     let (scheme, link) = (experiment.schemes()[0].name(), experiment.assumed_link());
-    let Assessment { symbols, errors, doubts: causes, dispersion, bursts } =
+    let Assessment { symbols, errors, doubts: causes, dispersion, bursts, shows_memory } =
         course.assess(&counts, &found);
     if symbols.is_empty() {
         let message = format!("scheme {scheme} found no symbol; try {}", SCHEME.to("sequence"));
@@ -93,7 +121,7 @@ pub(super) fn decode(
     }
     doubts.extend(causes.iter().map(|cause| in_words(cause, scheme, dispersion, link)));
 
-    let mut warnings = experiment.warnings();
+    let mut warnings = experiment.warnings_for_a_recording();
     warnings.extend(counts.repairs.iter().map(repair));
     warnings.extend(alpha.map(|alpha| {
         format!("an alpha of {alpha} fits better than the default, and is taken; give {ALPHA} if you know it")
@@ -108,7 +136,8 @@ pub(super) fn decode(
         .map(|response| 10.0 * (response.peak_count() / response.noise()).max(1e-10).log10());
     let restored = |symbol: &Symbol| symbol.with_start(counts.restore(symbol.start()));
     let framework = if link.framework() == Framework::Joint { 2 } else { 1 };
-    Ok(Finding {
+    let memory = if link.a().follows_molecules() { ", counts with memory" } else { "" };
+    let finding = Finding {
         warnings,
         fits: counts.fitted(&course.means(link, &symbols), columns).into(),
         symbols: symbols.iter().map(restored).collect(),
@@ -123,9 +152,10 @@ pub(super) fn decode(
         sensor: Sensor::Counts,
         polarity: Polarity::Up,
         snr_db: snr_db.into(),
-        method: format!("framework {framework}, scheme {scheme}"),
+        method: format!("framework {framework}, scheme {scheme}{memory}"),
         truth: None,
-    })
+    };
+    Ok(Attempt { finding, shows_memory })
 }
 
 /// What the only scheme of an `experiment` finds.

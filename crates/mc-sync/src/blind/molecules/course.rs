@@ -3,6 +3,7 @@
 
 use std::ops::Range;
 
+use mc_signal::internal::ResponseInternals;
 use mc_signal::{Link, Response, Seconds, Trace};
 use rayon::prelude::*;
 
@@ -147,6 +148,7 @@ impl Course {
                 self.best.iter().map(|symbol| Symbol::new(symbol.start(), bit)).collect();
             means(&self.link, &all, trace.len())
         });
+        let deviations = suspect_deviations(&self.link, window);
         let strays = |first: usize| {
             let samples = || (first..trace.len().min(first + window)).filter(|&at| is_sampled[at]);
             [trace.a(), trace.b()].into_iter().enumerate().any(|(molecule, counts)| {
@@ -159,7 +161,7 @@ impl Course {
                 };
                 let (expected, variance) = (sum(&due[molecule], 1), sum(&due[molecule], 2));
                 (sum(counts, 1) - expected).abs()
-                    > (SUSPECT_DEVIATIONS * variance.sqrt()).max(STRAYED_SHARE * expected)
+                    > (deviations * variance.sqrt()).max(STRAYED_SHARE * expected)
             })
         };
         let strays: Vec<bool> = (0..trace.len()).step_by(window).map(strays).collect();
@@ -193,6 +195,7 @@ impl Course {
 /// a margin on both sides.
 fn suspects(link: &Link, trace: &Trace, means: &[Vec<f32>; 2]) -> Vec<Range<usize>> {
     let window = SUSPECT_SYMBOLS * cell(link);
+    let deviations = suspect_deviations(link, window);
     let is_suspect = |&first: &usize| {
         let samples = first..trace.len().min(first + window);
         let molecules = [(trace.a(), link.a()), (trace.b(), link.b())].into_iter().zip(means);
@@ -206,8 +209,8 @@ fn suspects(link: &Link, trace: &Trace, means: &[Vec<f32>; 2]) -> Vec<Range<usiz
                 variance += 2.0 * (mean / (mean + 1.0)).powi(2);
             }
             let signal = total - response.noise() * samples.len() as f64;
-            excess.abs() > (SUSPECT_DEVIATIONS * total.sqrt()).max(SUSPECT_SHARE * signal)
-                || squares > (SUSPECT_DEVIATIONS * variance.sqrt()).max(SUSPECT_SHARE * signal)
+            excess.abs() > (deviations * total.sqrt()).max(SUSPECT_SHARE * signal)
+                || squares > (deviations * variance.sqrt()).max(SUSPECT_SHARE * signal)
         })
     };
     let mut suspects: Vec<Range<usize>> = Vec::new();
@@ -219,6 +222,17 @@ fn suspects(link: &Link, trace: &Trace, means: &[Vec<f32>; 2]) -> Vec<Range<usiz
         }
     }
     suspects
+}
+
+/// How many Poisson deviations a sum over a `window` may be off. Memory makes that more.
+fn suspect_deviations(link: &Link, window: usize) -> f64 {
+    let remembering =
+        [link.a(), link.b()].into_iter().filter(|response| response.follows_molecules());
+    SUSPECT_DEVIATIONS
+        * remembering
+            .map(|response| response.inflation(&vec![1.0; window]))
+            .fold(1.0, f64::max)
+            .sqrt()
 }
 
 /// For each cell of these `samples`, by Viterbi's method.

@@ -43,10 +43,14 @@ pub(super) struct Scatter {
 }
 
 impl Scatter {
-    /// Adds a `count` whose mean is `expected`, of which `noise` is the background.
-    pub fn add(&mut self, count: f64, expected: f64, noise: f64) {
+    /// In deviations, for a `count` whose mean is `expected`, of which `noise` is the background.
+    pub fn residual(count: f64, expected: f64, noise: f64) -> f64 {
         let allowed = expected + 1.0 + (GRID_ERROR * (expected - noise)).powi(2);
-        self.seen += ((count - expected).powi(2) / allowed).min(WILD_SQUARE);
+        ((count - expected).powi(2) / allowed).min(WILD_SQUARE).sqrt().copysign(count - expected)
+    }
+
+    pub fn add(&mut self, count: f64, expected: f64, noise: f64) {
+        self.seen += Self::residual(count, expected, noise).powi(2);
         self.due += expected / (expected + 1.0);
     }
 

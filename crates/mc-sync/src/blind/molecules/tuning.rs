@@ -48,6 +48,8 @@ pub const SUSPECT_SHARE: f64 = 0.2;
 
 /// Counts that scatter this many times as much as Poisson noise do not follow the link.
 pub const POOR_DISPERSION: f64 = 1.6;
+/// Counts have memory if their correlation is this many deviations above zero, and nearer that of real molecules.
+pub const MEMORY_DEVIATIONS: f64 = 3.0;
 /// A symbol shows in the samples of this many times its pulse's rise.
 pub const SHOWING_PEAKS: f64 = 1.5;
 /// A silence of up to this many symbols is more likely a signal that was lost than a pause.

@@ -6,7 +6,9 @@ use mc_signal::{Seconds, Trace};
 use super::course::Course;
 use super::even::{Absence, EvenCounts};
 use super::link::{FittedLink, Scatter};
-use super::tuning::{CHANGE_ERRORS, LOST_SYMBOLS, POOR_DISPERSION, SHOWING_PEAKS};
+use super::tuning::{
+    CHANGE_ERRORS, LOST_SYMBOLS, MEMORY_DEVIATIONS, POOR_DISPERSION, SHOWING_PEAKS,
+};
 use crate::blind::judge::tuning::{POOR_RELIABILITY, TRUSTED_SHARE, UNRELATED};
 use crate::blind::judge::{Doubt, ExpectedErrors};
 use crate::blind::prepare::Sensor;
@@ -24,6 +26,8 @@ pub struct Assessment {
     /// The variance of the counts about the fit, over that of Poisson counts.
     pub dispersion: f64,
     pub bursts: Vec<Burst>,
+    /// Whether neighbouring counts stray from the fit together, as those of real molecules on this link would.
+    pub shows_memory: bool,
 }
 
 impl FittedLink {
@@ -90,7 +94,15 @@ impl Course {
                 *symbol = capped.map_or(*symbol, |capped| symbol.with_reliability(capped));
             }
         }
-        Assessment { bursts: self.bursts(&symbols), symbols, errors, doubts, dispersion }
+        let shows_memory = self.shows_memory(trace, &sampled);
+        Assessment {
+            bursts: self.bursts(&symbols),
+            symbols,
+            errors,
+            doubts,
+            dispersion,
+            shows_memory,
+        }
     }
 
     fn step(&self) -> f64 {
@@ -149,6 +161,27 @@ impl Course {
             }
         }
         scatter.dispersion()
+    }
+
+    fn shows_memory(&self, trace: &Trace, counts_in: &[bool]) -> bool {
+        let molecules = [(trace.a(), self.link.a()), (trace.b(), self.link.b())];
+        let (mut pairs, mut products, mut squares, mut due) = (0.0, 0.0, 0.0, 0.0);
+        for ((counts, response), means) in
+            molecules.into_iter().zip(self.means(&self.link, &self.best))
+        {
+            let residual = |at: usize| {
+                Scatter::residual(counts[at].into(), means[at].into(), response.noise())
+            };
+            for at in (1..trace.len()).filter(|&at| counts_in[at - 1] && counts_in[at]) {
+                products += residual(at - 1) * residual(at);
+                squares += residual(at).powi(2);
+                due += response.correlation().unwrap_or(0.0);
+                pairs += 1.0;
+            }
+        }
+        due > 0.0
+            && products / squares
+                > f64::max(due / pairs / 2.0, MEMORY_DEVIATIONS / f64::sqrt(pairs))
     }
 
     /// Puts guesses where the samples between two `symbols` are missing.

@@ -7,6 +7,9 @@ use mc_channel::Pulse;
 use crate::error::{Error, require};
 use crate::{Scenario, Seconds};
 
+/// It looks the keys up by name.
+type Formula = fn(&dyn Fn(&str) -> f64) -> f64;
+
 /// A key, or a combination of keys.
 #[derive(Clone, Copy)]
 pub(super) struct Quantity {
@@ -14,7 +17,7 @@ pub(super) struct Quantity {
     pub name: &'static str,
     pub unit: &'static str,
     /// None for a key.
-    formula: Option<fn(&dyn Fn(&str) -> f64) -> f64>,
+    formula: Option<Formula>,
     /// The range that the search begins in, if this quantity helps to span it. A time is in widths of the pulse, and a
     /// rate in their inverse.
     pub usual: Option<[f64; 2]>,
@@ -27,7 +30,7 @@ const fn key(name: &'static str, unit: &'static str, usual: Option<[f64; 2]>) ->
 const fn combination(
     name: &'static str,
     unit: &'static str,
-    formula: fn(&dyn Fn(&str) -> f64) -> f64,
+    formula: Formula,
     usual: Option<[f64; 2]>,
 ) -> Quantity {
     Quantity { name, unit, formula: Some(formula), usual }
@@ -161,6 +164,8 @@ pub(super) struct Model {
     pub anchor: Vec<f64>,
     /// Those whose keys all have a value.
     pub combinations: Vec<Quantity>,
+    /// The keys that stay zero.
+    pub left_out: Vec<&'static str>,
     known: Scenario,
     sample_interval: Seconds,
 }
@@ -202,9 +207,16 @@ impl Model {
             free: free.clone().map(|&(key, _)| key).collect(),
             anchor: free.map(|(key, value)| (scale(key) * value).ln()).collect(),
             combinations: Vec::new(),
+            left_out: optional.into_iter().filter(|key| !is_known(key) && !is_free(key)).collect(),
             known: known.clone(),
             sample_interval,
         };
+        let other = known.values("channel.model")?.iter().find(|given| given.to_string() != name);
+        if let Some(other) = other {
+            return Err(Error::Refused(format!(
+                "channel.model is {other}, but the model to fit is {name}; leave the key out"
+            )));
+        }
         model.known.set("channel.model", name)?;
         model.known.check_channel_alone()?;
         let combinations = match name {
