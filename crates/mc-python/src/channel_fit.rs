@@ -8,7 +8,7 @@ use pyo3::types::PyDict;
 use crate::job::Caller;
 use crate::scenario::Source;
 
-/// `_channel_fit.Model`.
+/// `_known.Model`.
 #[derive(FromPyObject)]
 pub struct Model {
     name: String,

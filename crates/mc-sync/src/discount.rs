@@ -2,7 +2,7 @@
 //!
 //! A molecule that is counted again is no new evidence, so the Poisson likelihood is too sure, by the factor that the
 //! memory adds to its variance. Dividing the counts and their means by that factor divides the log-likelihood by it too.
-//! That makes the probabilities right, and with one kind of molecule it leaves the likeliest path as it was.
+//! That makes the probabilities right, and hardly changes the decisions.
 
 use mc_signal::Link;
 use mc_signal::internal::{LinkInternals, ResponseInternals};

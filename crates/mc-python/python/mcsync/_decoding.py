@@ -7,9 +7,9 @@ from numpy.typing import ArrayLike
 
 from . import _arguments, _native
 from ._arguments import FilePath
-from ._channel_fit import take_model, to_channel_fit
+from ._channel_fit import to_channel_fit
 from ._findings import Calibration, Finding, Profile, to_finding
-from ._known import to_known
+from ._known import take_model, to_known
 from ._recordings import RecordingLike, take_reading, to_input
 from ._scenario import ScenarioLike
 

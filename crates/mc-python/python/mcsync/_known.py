@@ -45,6 +45,30 @@ def to_known(scenario: ScenarioLike, options: dict[str, Any]) -> Known:
     )
 
 
+@dataclass(frozen=True)
+class Model:
+    """What to fit, as the native module takes it."""
+
+    name: str
+    known: Source
+    further: list[str]
+
+
+def take_model(fit: object, also_fit: object, options: dict[str, Any]) -> Model | None:
+    """The keys of the channel are then the model's, and are taken out of the `options`."""
+    if fit is None:
+        if also_fit is not None:
+            raise _arguments.wrong("also_fit", also_fit, "give a model as fit too")
+        return None
+    known = {key: options.pop(key) for key in list(options) if key.split(".")[0] == "channel"}
+    further = [] if also_fit is None else also_fit if _arguments.is_list(also_fit) else [also_fit]
+    return Model(
+        name=_arguments.text("fit", fit),
+        known=Scenario(**known)._source(),
+        further=[_arguments.text("also_fit", key) for key in further],
+    )
+
+
 def _points(pulse: object) -> list[tuple[float, float]]:
     array = _arguments.floats("pulse", pulse)
     if array.ndim != 2 or len(array) != 2:

@@ -5,8 +5,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._arguments import FilePath, Floats, Integers, Sent
-from ._channel_fit import Model
-from ._known import Known
+from ._known import Known, Model
 from ._recordings import Input, Reading
 from ._running import Execution
 from ._scenario import GivenProfile, Source

@@ -133,6 +133,20 @@ fn absorbed_molecules_are_multinomial() {
     assert!((variance / (mean * (1.0 - chance)) - 1.0).abs() < 0.09, "{variance}");
 }
 
+#[test]
+fn an_added_transmitter_brings_its_own_molecules() {
+    let line = Line::new(5e-9, 2e-6, 0.0, STEP).unwrap().with_flow(0.02).unwrap();
+    let sent = |response: Result<Response, Error>| {
+        let mut block = Block::new(&link(&response.unwrap()), 1);
+        block.send(true);
+        block
+    };
+    let mut block = sent(Response::of_molecules(&line, STEP, 50.0, 0.0));
+    assert!(block.add_transmitter(&sent(Response::new(&line, STEP, 7.0, 0.0))).is_err());
+    block.add_transmitter(&sent(Response::of_molecules(&line, STEP, 7.0, 3.0))).unwrap();
+    assert_eq!(block.finish().a().iter().sum::<f32>(), 57.0);
+}
+
 /// A pulse whose molecules are always followed step by step.
 #[derive(Debug)]
 struct Walked<'a>(&'a dyn Pulse);
