@@ -74,7 +74,8 @@ def test_every_spelling_of_a_value_is_one_scenario():
 
 
 def test_a_broadcast_keeps_a_receiver_without_keys():
-    results = mcsync.run(scheme="ml", blocks=200, receiver=[{"distance": "3um"}, {}])
+    receivers = [{"distance": "3um"}, {}]
+    results = mcsync.run(scheme="ml", counts="molecules", blocks=200, receiver=receivers)
     assert results["receiver"].tolist() == [1, 2]
     assert results["ber"][0] > results["ber"][1]
 

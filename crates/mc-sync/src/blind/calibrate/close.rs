@@ -38,7 +38,8 @@ pub(super) fn fit(mut model: Model, samples: &Samples) -> Model {
     // It may have done so where pulses overlap too, and the pulse's shape then makes up for the curve.
     let mut straight = model.with(straighten);
     settle(&mut straight);
-    let score = |model: &Model| model.log_likelihood() - model.cost();
+    // A profile does not keep how a pulse changes when it is repeated, so each is judged without that.
+    let score = |model: &Model| model.with(|link| link.repeat.fill(0.0)).log_likelihood();
     if score(&model) > score(&straight) { model } else { straight }
 }
 
