@@ -42,6 +42,12 @@ fn lists(words: &str, word: &str) -> bool {
     words.split(' ').any(|listed| listed == word)
 }
 
+/// The key and the value that `--set` was given.
+pub fn split(setting: &str) -> Result<(&str, &str), String> {
+    let parts = setting.split_once('=').map(|(key, value)| (key.trim(), value));
+    parts.ok_or_else(|| format!("--set {setting} has no value; write --set KEY=VALUE"))
+}
+
 /// The flags of this `command` in the order of its help, and `--set` for any key.
 pub fn of(command: &str) -> Vec<Arg> {
     let place = |key: &str| GROUPS.iter().position(|group| lists(group.keys, key));

@@ -41,14 +41,10 @@ impl FromArgMatches for KeyFlags {
         });
         let mut pairs: Vec<_> = named.collect();
         for setting in matches.get_many::<String>("set").into_iter().flatten() {
-            let wrong = || {
-                clap::Error::raw(
-                    clap::error::ErrorKind::InvalidValue,
-                    format!("--set {setting} has no value; write --set KEY=VALUE"),
-                )
-            };
-            let (key, value) = setting.split_once('=').ok_or_else(wrong)?;
-            pairs.push((key.trim().to_owned(), value.to_owned()));
+            let (key, value) = key_flags::split(setting).map_err(|message| {
+                clap::Error::raw(clap::error::ErrorKind::InvalidValue, message)
+            })?;
+            pairs.push((key.to_owned(), value.to_owned()));
         }
         Ok(Self(pairs))
     }

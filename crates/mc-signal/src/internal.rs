@@ -20,6 +20,9 @@ pub trait ResponseInternals {
     /// The first whole lag after the peak at which the pulse is down to half of it.
     fn half_fallen(&self) -> usize;
 
+    /// P at one `time` after a release.
+    fn count_after(&self, time: f64) -> f64;
+
     /// P at this many whole lags, from 0.
     fn whole_lags(&self, count: usize) -> Vec<f32>;
 

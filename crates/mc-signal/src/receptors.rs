@@ -17,6 +17,7 @@ use rand_pcg::Pcg64Mcg;
 use crate::Response;
 use crate::draw::binomial;
 use crate::error::{Error, require};
+use crate::internal::ResponseInternals;
 use crate::scores::{binomial_at, poisson_score};
 
 /// A pool of receptors, any free one of which is as near as any other.
@@ -97,9 +98,7 @@ impl Pulse for Receptors {
         if lag >= table.reach as f64 {
             return self.added(self.free.peak_count() * table.tail(lag));
         }
-        let mut height = [0.0];
-        self.free.pulse_into(Seconds(-time), 0, &mut height);
-        self.added(height[0].into())
+        self.added(self.free.count_after(time))
     }
 
     fn peak(&self) -> Result<Peak, mc_channel::Error> {

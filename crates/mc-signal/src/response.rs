@@ -255,6 +255,12 @@ impl ResponseInternals for Response {
         self.half_fallen
     }
 
+    fn count_after(&self, time: f64) -> f64 {
+        let mut count = [0.0];
+        self.pulse_into(Seconds(-time), 0, &mut count);
+        count[0].into()
+    }
+
     fn whole_lags(&self, count: usize) -> Vec<f32> {
         let mut pulse = vec![0.0; count];
         self.pulse_into(Seconds(0.0), 0, &mut pulse);

@@ -1,6 +1,7 @@
 //! Solves the small linear systems of least squares.
 
-fn product(a: &[f64], b: &[f64]) -> f64 {
+/// The scalar product.
+pub fn product(a: &[f64], b: &[f64]) -> f64 {
     let ((a, rest_a), (b, rest_b)) = (a.as_chunks::<4>(), b.as_chunks::<4>());
     let sums = a
         .iter()

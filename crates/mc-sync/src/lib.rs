@@ -76,7 +76,7 @@ pub use stream::Stream;
 /// What the other mcsync crates need beyond the public interface. None of it is stable.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::cholesky::Cholesky;
+    pub use crate::cholesky::{Cholesky, product};
     pub use crate::flight::flights;
     pub use crate::sequence::{counts_symbols, keeps_histories};
 }

@@ -114,7 +114,7 @@ impl Pulses {
         for setting in &self.0 {
             for (name, response) in setting.molecules() {
                 table.extend(setting.times().map(|time| {
-                    let count = format!("{:.5e}", count_after(response, time));
+                    let count = format!("{:.5e}", response.count_after(time));
                     vec![setting.name.clone(), name.into(), text::number(time), count]
                 }));
             }
@@ -126,10 +126,9 @@ impl Pulses {
     pub fn figure(&self) -> Figure {
         let panel = |setting: &Setting| {
             let PrefixedUnit { name: unit, size } = PrefixedUnit::new(setting.duration(), "s");
-            let series = |(name, response)| {
-                let points = setting
-                    .times()
-                    .map(|time| Point::new(time / size, count_after(response, time)));
+            let series = |(name, response): (&str, &Response)| {
+                let points =
+                    setting.times().map(|time| Point::new(time / size, response.count_after(time)));
                 Series::new(format!("Molecule {name}"), points).with_stroke(Stroke::Line)
             };
             let x_label = format!("Time after the release ({unit})");
@@ -150,13 +149,6 @@ impl Pulses {
     }
 }
 
-/// The expected count `time` after a release.
-pub(crate) fn count_after(response: &Response, time: f64) -> f64 {
-    let mut count = [0.0];
-    response.pulse_into(Seconds(-time), 0, &mut count);
-    count[0].into()
-}
-
 fn describe(response: &Response, link: &Link) -> String {
     let (peak, snr_db) = (response.peak_count(), link.sensor().snr_db(response));
     let (what, noise) = match link.sensor().noise().deviation() {
@@ -169,6 +161,6 @@ fn describe(response: &Response, link: &Link) -> String {
         quantity(response.molecules(), ""),
         quantity(peak, ""),
         quantity(response.peak_time().0, "s"),
-        quantity(count_after(response, link.timing().nominal().0), ""),
+        quantity(response.count_after(link.timing().nominal().0), ""),
     )
 }

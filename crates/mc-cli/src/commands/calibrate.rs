@@ -6,7 +6,7 @@ use mcsync::{Scenario, Seconds, decode, input, text};
 
 use crate::link_args::LinkArgs;
 use crate::recording_args::RecordingArgs;
-use crate::{Exit, console, finding};
+use crate::{Exit, console, finding, key_flags};
 
 const FIT: &str = "A physical model";
 
@@ -65,10 +65,8 @@ pub fn run(args: &Args) -> Result<Exit> {
     }
     let mut known = Scenario::default();
     for setting in &args.set {
-        let (key, value) = setting
-            .split_once('=')
-            .with_context(|| format!("--set {setting} has no value; write --set KEY=VALUE"))?;
-        known.set(key.trim(), value)?;
+        let (key, value) = key_flags::split(setting).map_err(anyhow::Error::msg)?;
+        known.set(key, value)?;
     }
     let options = args.link.options(&scenario, None)?;
     let values = options.alphabet(&scenario)?.values();

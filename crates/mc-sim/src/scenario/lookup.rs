@@ -88,8 +88,12 @@ impl<'a> Lookup<'a> {
         self.number_in(TOP, name)
     }
 
+    pub fn optional_in(&mut self, sections: &[Section], name: &str) -> Option<f64> {
+        self.given(sections, name).and_then(|values| values[0].number())
+    }
+
     pub fn optional(&mut self, name: &str) -> Option<f64> {
-        self.given(TOP, name).and_then(|values| values[0].number())
+        self.optional_in(TOP, name)
     }
 
     pub fn optional_text(&mut self, name: &str) -> Option<String> {

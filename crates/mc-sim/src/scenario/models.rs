@@ -176,7 +176,7 @@ impl Keys<'_, '_> {
 
     /// For a key whose default is zero, and is left out of a stored scenario.
     fn given(&mut self, name: &str) -> f64 {
-        self.lookup.given(self.sections, name).and_then(|values| values[0].number()).unwrap_or(0.0)
+        self.lookup.optional_in(self.sections, name).unwrap_or(0.0)
     }
 
     fn geometry(&mut self) -> Result<Geometry, Error> {

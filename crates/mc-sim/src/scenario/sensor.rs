@@ -57,7 +57,7 @@ struct Keys<'l, 'a>(&'l mut Lookup<'a>);
 
 impl Keys<'_, '_> {
     fn number(&mut self, name: &str) -> Option<f64> {
-        self.0.given(SENSOR, name).and_then(|values| values[0].number())
+        self.0.optional_in(SENSOR, name)
     }
 
     fn choice(&mut self, name: &str) -> Option<String> {

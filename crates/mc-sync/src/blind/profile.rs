@@ -98,6 +98,13 @@ pub struct StoredPulse {
     pub values: Vec<f64>,
 }
 
+impl StoredPulse {
+    /// Each value with its time.
+    pub fn points(&self) -> impl Iterator<Item = (Seconds, f64)> {
+        (0u32..).zip(&self.values).map(|(lag, &value)| (Seconds(f64::from(lag) * self.step), value))
+    }
+}
+
 /// The parts that a profile may have twice: for the decoder, and in its `log`.
 #[doc(hidden)]
 pub struct Closest<'a> {
@@ -283,9 +290,6 @@ impl Profile {
 
     /// The pulse, made positive.
     pub fn pulse(&self) -> TabulatedPulse {
-        let StoredPulse { step, values } = &self.0.pulse;
-        let points =
-            (0u32..).zip(values).map(|(lag, &value)| (Seconds(f64::from(lag) * step), value));
-        TabulatedPulse::new(points).expect("the pulse was checked")
+        TabulatedPulse::new(self.0.pulse.points()).expect("the pulse was checked")
     }
 }

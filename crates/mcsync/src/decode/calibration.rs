@@ -9,7 +9,7 @@ use super::{
 };
 use crate::error::{Error, require};
 use crate::internal::terms::{COLUMN, OUT};
-use crate::{Recording, Scenario, Seconds, files, input};
+use crate::{Recording, Scenario, files, input};
 
 /// A link, and how well it decodes the recording that it was learnt from.
 #[derive(Clone, Debug)]
@@ -64,12 +64,9 @@ impl Calibration {
         let pulse = match &self.fit {
             Some(fit) => {
                 let learnt = self.profile.stored().closest().pulse;
-                let points = (0..)
-                    .zip(&learnt.values)
-                    .map(|(lag, &value)| (Seconds(f64::from(lag) * learnt.step), value));
                 let end = fit.pulse.last().map_or(0.0, |point| point.0.0) + learnt.step / 2.0;
                 picture::fit_panel(
-                    &Vec::from_iter(points.take_while(|point| point.0.0 < end)),
+                    &Vec::from_iter(learnt.points().take_while(|point| point.0.0 < end)),
                     fit,
                     name,
                 )

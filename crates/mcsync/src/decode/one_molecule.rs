@@ -1,6 +1,7 @@
 //! One molecule, with everything learnt from the recording.
 
 use mc_channel::TabulatedPulse;
+use mc_signal::internal::ResponseInternals;
 use mc_sync::Symbol;
 use mc_sync::blind::{Decoder, Decoding, Repair};
 
@@ -9,7 +10,7 @@ use super::{Doubt, Finding, Options, Polarity, Sensor, lacks_interval, states_le
 use crate::error::require;
 use crate::internal::terms::{LEVELS, PULSE, SYMBOL_INTERVAL, WORDS};
 use crate::point::only_transmitter;
-use crate::{Alphabet, Error, Recording, Scenario, Seconds, pulses};
+use crate::{Alphabet, Error, Recording, Scenario, Seconds};
 
 pub(super) fn decode(
     recording: &Recording,
@@ -145,7 +146,7 @@ fn channel_pulse(scenario: &Scenario, interval: f64) -> Result<Vec<(Seconds, f64
     let response = experiment.assumed_link().a();
     let step = (interval / POINTS_A_SYMBOL).max(response.peak_time().0 / f64::from(POINTS / 2));
     let times = (0..POINTS).map(|point| f64::from(point) * step);
-    Ok(times.map(|time| (Seconds(time), pulses::count_after(response, time))).collect())
+    Ok(times.map(|time| (Seconds(time), response.count_after(time))).collect())
 }
 
 /// A measurement starts at its own time and baseline, and may point down.

@@ -62,7 +62,8 @@ impl Course {
         // Where another receiver differs from the best, it is the other that is likely wrong.
         let differing = Edits::between_symbols(&levels(&best), &levels(&kept)).total() as f64;
         let sampled = self.sampled(trace, gaps);
-        let dispersion = self.dispersion(trace, &sampled);
+        let means = self.means(&self.link, &self.best);
+        let dispersion = self.dispersion(trace, &means, &sampled);
         let doubt: f64 = best.iter().map(|symbol| 1.0 - symbol.reliability().unwrap_or(1.0)).sum();
         let Bridged { mut symbols, guessed, lost } = self.bridged(&kept, gaps);
         let from_noise = differing
@@ -94,7 +95,7 @@ impl Course {
                 *symbol = capped.map_or(*symbol, |capped| symbol.with_reliability(capped));
             }
         }
-        let shows_memory = self.shows_memory(trace, &sampled);
+        let shows_memory = self.shows_memory(trace, &means, &sampled);
         Assessment {
             bursts: self.bursts(&symbols),
             symbols,
@@ -150,12 +151,10 @@ impl Course {
         counts_in
     }
 
-    fn dispersion(&self, trace: &Trace, counts_in: &[bool]) -> f64 {
+    fn dispersion(&self, trace: &Trace, means: &[Vec<f32>; 2], counts_in: &[bool]) -> f64 {
         let mut scatter = Scatter::default();
         let molecules = [(trace.a(), self.link.a()), (trace.b(), self.link.b())];
-        for ((counts, response), means) in
-            molecules.into_iter().zip(self.means(&self.link, &self.best))
-        {
+        for ((counts, response), means) in molecules.into_iter().zip(means) {
             for at in (0..trace.len()).filter(|&at| counts_in[at]) {
                 scatter.add(counts[at].into(), means[at].into(), response.noise());
             }
@@ -163,12 +162,10 @@ impl Course {
         scatter.dispersion()
     }
 
-    fn shows_memory(&self, trace: &Trace, counts_in: &[bool]) -> bool {
+    fn shows_memory(&self, trace: &Trace, means: &[Vec<f32>; 2], counts_in: &[bool]) -> bool {
         let molecules = [(trace.a(), self.link.a()), (trace.b(), self.link.b())];
         let (mut pairs, mut products, mut squares, mut due) = (0.0, 0.0, 0.0, 0.0);
-        for ((counts, response), means) in
-            molecules.into_iter().zip(self.means(&self.link, &self.best))
-        {
+        for ((counts, response), means) in molecules.into_iter().zip(means) {
             let residual = |at: usize| {
                 Scatter::residual(counts[at].into(), means[at].into(), response.noise())
             };

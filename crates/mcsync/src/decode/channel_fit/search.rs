@@ -1,6 +1,6 @@
 //! Least squares over the logarithms of the keys, from many starts, by Levenberg and Marquardt's method.
 
-use mc_sync::internal::Cholesky;
+use mc_sync::internal::{Cholesky, product};
 use rayon::prelude::*;
 
 use super::models::Model;
@@ -50,10 +50,6 @@ impl Curvature {
         let whitened = self.0.whiten(gradient.to_vec());
         product(&whitened, &whitened).sqrt()
     }
-}
-
-fn product(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| a * b).sum()
 }
 
 /// The factor of weight × AᵀA + ridge, for a matrix A with these `columns`.
