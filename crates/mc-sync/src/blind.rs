@@ -43,6 +43,8 @@ mod prepare;
 mod rises;
 // Stage 2: a link, the data and the decisions, and how likely they are together.
 mod model;
+// What the readers of stored files share.
+mod stored;
 // What is known beforehand: a stored link, and the user's settings.
 mod profile;
 mod stated;
@@ -60,6 +62,8 @@ mod read;
 mod calibrate;
 mod live;
 mod molecules;
+// Packets of several transmitters that collide.
+mod packets;
 
 #[cfg(test)]
 mod tests;
@@ -75,6 +79,7 @@ pub use self::molecules::{Assessment, Course, EvenCounts};
 pub use self::molecules::{FittedLink, fit_link};
 #[allow(deprecated)]
 pub use self::molecules::{Levels, fit_levels};
+pub use self::packets::{Packet, PacketDoubt, Traffic, Transmitter, Transmitters};
 pub use self::prepare::{Polarity, Sensor};
 pub use self::profile::Profile;
 pub use self::read::{Burst, Decoding, Repair};
@@ -149,6 +154,17 @@ impl Decoder {
     /// not counting pauses without samples.
     pub fn decode(&self, times: &[Seconds], values: &[f64]) -> Result<Decoding, Error> {
         read::report::decode(&self.0, times, values)
+    }
+
+    /// Finds and reads the packets of several `transmitters`, which may collide. The symbol interval
+    /// must be stated, and is that of a chip. Of the other settings, the sensor and the polarity are used.
+    pub fn decode_packets(
+        &self,
+        transmitters: &Transmitters,
+        times: &[Seconds],
+        values: &[f64],
+    ) -> Result<Traffic, Error> {
+        packets::decode(&self.0, transmitters, times, values)
     }
 
     /// Learns the link from a recording of the bits, levels or words `sent`, with two releases or more. It uses

@@ -55,6 +55,24 @@ impl Cholesky {
         right
     }
 
+    /// The rows of L⁻¹.
+    #[cfg(feature = "blind")]
+    pub fn inverse_factor(&self) -> Vec<Vec<f64>> {
+        let mut inverse: Vec<Vec<f64>> = Vec::with_capacity(self.0.len());
+        for (at, row) in self.0.iter().enumerate() {
+            let mut own = vec![0.0; at + 1];
+            own[at] = row[at].recip();
+            mc_simd::dispatch!(mc_simd::level(), _simd => {
+                for (above, entry) in inverse.iter().zip(row) {
+                    let factor = entry / row[at];
+                    own.iter_mut().zip(above).for_each(|(own, above)| *own -= factor * above);
+                }
+            });
+            inverse.push(own);
+        }
+        inverse
+    }
+
     /// Half the logarithm of the determinant.
     #[cfg(feature = "blind")]
     pub fn ln_root(&self) -> f64 {

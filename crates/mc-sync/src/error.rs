@@ -30,6 +30,9 @@ pub enum Error {
     /// A stored profile of the blind decoder cannot be read, or known bits give none.
     #[error("{0}")]
     Profile(String),
+    /// A list of transmitters cannot be read, or their packets could not be told apart.
+    #[error("{0}")]
+    Transmitters(String),
 }
 
 pub(crate) fn require(

@@ -14,6 +14,7 @@ pub(super) mod tuning;
 mod unexplained;
 
 pub(super) use self::freedom::Freedom;
+pub(super) use self::noise::likeliest_spread;
 pub(super) use self::sizes::{measure, temper_of};
 pub(super) use self::timing::{doubts_of_gaps, miscounts};
 use self::tuning::FEWEST_PULSES;

@@ -8,6 +8,7 @@ use super::model::tuning::BEND_RANGE;
 use super::model::{Clock, Curve};
 use super::numeric::maximum;
 use super::prepare::{Polarity, Sensor};
+use super::stored;
 use crate::Error;
 
 /// Format 1 is the same without `log`.
@@ -170,21 +171,13 @@ impl Profile {
                 "this is too large for a profile; calibrate the link again".into(),
             ));
         }
-        let text = text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n");
+        let text = stored::plain_lines(text);
         let refuse = |cause: &str| {
             Error::Profile(format!(
                 "this is not a usable profile ({cause}); give the file that a calibration wrote, or calibrate the link again"
             ))
         };
-        let unreadable = |error: toml::de::Error| {
-            let line = text
-                .bytes()
-                .take(error.span().map_or(0, |span| span.start))
-                .filter(|&byte| byte == b'\n')
-                .count()
-                + 1;
-            refuse(&format!("line {line}: {}", error.message()))
-        };
+        let unreadable = |error| refuse(&stored::fault(&text, &error));
         let Header { format } = toml::from_str(&text).map_err(unreadable)?;
         if !(1..=FORMAT).contains(&format) {
             return Err(Error::Profile(format!(

@@ -6,6 +6,7 @@ use super::tuning::{
 use crate::blind::model::tuning::{FREEDOM, MEMORY, POISSON_DISPERSION};
 use crate::blind::model::{Fit, Model, Noise, Spread, counting};
 use crate::blind::numeric::{Cholesky, dot, mean};
+use crate::blind::prepare::Bins;
 
 pub(crate) fn fit(model: &Model, order: usize) -> Noise {
     let fit = model.evaluate();
@@ -17,7 +18,8 @@ pub(crate) fn fit(model: &Model, order: usize) -> Noise {
         Noise::Analogue { memory, spread } => {
             let memory = predictor(model, &fit, order).unwrap_or(memory);
             let innovation = Noise::Analogue { memory, spread }.whiten(&fit.residual);
-            Noise::Analogue { memory, spread: likeliest_spread(model, &fit, &innovation, spread) }
+            let spread = likeliest_spread(model.bins(), &fit.signal, &innovation, spread);
+            Noise::Analogue { memory, spread }
         }
     }
 }
@@ -69,12 +71,16 @@ fn predictor(model: &Model, fit: &Fit, order: usize) -> Option<[f32; MEMORY]> {
 }
 
 /// Each round scales each term by the scatter seen where it matters, over the scatter due.
-fn likeliest_spread(model: &Model, fit: &Fit, innovation: &[f32], mut spread: Spread) -> Spread {
-    let bins = model.bins();
+pub(crate) fn likeliest_spread(
+    bins: &Bins,
+    signal: &[f32],
+    innovation: &[f32],
+    mut spread: Spread,
+) -> Spread {
     for _ in 0..SPREAD_ROUNDS {
         let (mut seen, mut due, mut count) = ([1e-20; 4], [1e-20; 4], 1.0);
         for bin in (1..bins.len()).filter(|&bin| bins.usable[bin] && !bins.railed[bin]) {
-            let (signal, before) = (fit.signal[bin], fit.signal[bin - 1]);
+            let (signal, before) = (signal[bin], signal[bin - 1]);
             let (variance, square) = (spread.variance(signal, before), innovation[bin].powi(2));
             let ratio = (FREEDOM + 1.0) * square / (FREEDOM * variance + square);
             for (term, size) in Spread::terms(signal, before).into_iter().enumerate() {

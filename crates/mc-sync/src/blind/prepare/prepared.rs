@@ -55,6 +55,11 @@ impl Prepared {
         Bins::new(&self.samples, self.frame, range)
     }
 
+    /// The place among the bins of `frame` of a sample that came this long after the first.
+    pub fn position(&self, frame: &Frame, since_first: f64) -> f64 {
+        (self.timeline.place(since_first) - frame.origin) / frame.step
+    }
+
     /// The liveliest stretch of this many symbols.
     pub fn excerpt(&self, symbols: f64) -> Bins {
         self.bins(self.bins(0..self.length).liveliest(self.frame.symbols(symbols)))

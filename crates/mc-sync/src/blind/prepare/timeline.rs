@@ -59,6 +59,12 @@ impl Timeline {
         (time > pause.to - margin).then_some(time + pause.skipped)
     }
 
+    /// The same, but a time within a pause is counted from the pause's start.
+    pub fn restore_or_extend(&self, time: f64) -> f64 {
+        let over = self.pauses.partition_point(|pause| pause.to - self.interval / 2.0 < time);
+        time + self.pauses[..over].last().map_or(0.0, |pause| pause.skipped)
+    }
+
     /// The shortened time of one that has been seen.
     pub fn place(&self, time: f64) -> f64 {
         let over =

@@ -66,12 +66,6 @@ pub(crate) fn decode(
         .iter_mut()
         .for_each(|burst| burst.symbols = burst.symbols.start + hidden..burst.symbols.end + hidden);
 
-    let fitted = |at: usize| {
-        let position =
-            (prepared.timeline.place(times[at].0 - times[0].0) - frame.origin) / frame.step;
-        let before = if prepared.habits.cumulative { values[at.saturating_sub(1)] } else { 0.0 };
-        before + frame.offset + frame.scale * interpolate(&reading.expected, position)
-    };
     let response: Vec<f64> =
         model.link.pulse.iter().map(|&value| model.link.curve.at(value as f32).into()).collect();
     Ok(Decoding {
@@ -81,7 +75,7 @@ pub(crate) fn decode(
         inverted: frame.scale < 0.0,
         sensor: frame.sensor,
         snr_db: snr_db(prepared, model),
-        fit: (0..times.len()).map(fitted).collect(),
+        fit: fitted(prepared, &frame, &reading.expected, times, values),
         repairs: repairs(prepared, &frame),
         symbols,
         misfit: reading.survey.misfit(),
@@ -92,8 +86,24 @@ pub(crate) fn decode(
     })
 }
 
+/// What is `expected` in each bin, at each sample and in the recording's units.
+pub(crate) fn fitted(
+    prepared: &Prepared,
+    frame: &Frame,
+    expected: &[f64],
+    times: &[Seconds],
+    values: &[f64],
+) -> Vec<f64> {
+    let fitted = |at: usize| {
+        let before = if prepared.habits.cumulative { values[at.saturating_sub(1)] } else { 0.0 };
+        let position = prepared.position(frame, times[at].0 - times[0].0);
+        before + frame.offset + frame.scale * interpolate(expected, position)
+    };
+    (0..times.len()).map(fitted).collect()
+}
+
 /// A shape in the recording's units, made positive.
-fn tabulated(shape: &[f64], frame: &Frame) -> Result<TabulatedPulse, Error> {
+pub(crate) fn tabulated(shape: &[f64], frame: &Frame) -> Result<TabulatedPulse, Error> {
     let points = (0u32..).zip(shape).map(|(lag, value)| {
         (Seconds(f64::from(lag) * frame.step), value.max(0.0) * frame.scale.abs())
     });
@@ -150,7 +160,7 @@ fn snr_db(prepared: &Prepared, model: &Model) -> f64 {
         .unwrap_or_else(|| 10.0 * (link.height() / mean(link.baseline.iter().copied())).log10())
 }
 
-fn repairs(prepared: &Prepared, frame: &Frame) -> Vec<Repair> {
+pub(crate) fn repairs(prepared: &Prepared, frame: &Frame) -> Vec<Repair> {
     let (wild, pauses) = (prepared.wild_samples, prepared.timeline.pauses());
     let repairs = [
         (wild > 0).then_some(Repair::WildSamples(wild)),

@@ -1,0 +1,105 @@
+//! How far each packet of a scene can be trusted.
+
+use mc_signal::Alphabet;
+
+use super::arrival::{Arrival, Rival};
+use super::detect::Detector;
+use super::leftover::Leftover;
+use super::noise::usable;
+use super::scene::Scene;
+use super::traffic::PacketDoubt;
+use super::tuning::{
+    CLOSE_MARGIN, FAINT_SUPPORT, LAST_PATHS, MARGIN_TEMPER, MISSING_BINS, MOST_PEAKS,
+    MOST_UNDERSHOOT, TEMPER,
+};
+use crate::blind::judge::ExpectedErrors;
+use crate::blind::numeric::mean;
+
+pub(crate) struct Verdict {
+    /// The chance that each bit is a 1.
+    pub ones: Vec<f64>,
+    pub errors: ExpectedErrors,
+    pub doubts: Vec<PacketDoubt>,
+}
+
+/// Whether every packet that it settles is trusted, and they explain the window.
+pub(crate) fn is_clear(scene: &Scene) -> bool {
+    let leftover = Leftover::new(scene);
+    let is_clear = |(arrival, verdict): (&Arrival, Verdict)| {
+        verdict.doubts.is_empty() || !scene.window.settles(arrival)
+    };
+    leftover.unexplained().is_empty()
+        && scene.arrivals.iter().zip(judge(scene, &leftover)).all(is_clear)
+}
+
+/// One for each packet.
+pub(crate) fn judge(scene: &Scene, leftover: &Leftover) -> Vec<Verdict> {
+    // Pulses and clocks were fitted to these very bits, which makes them look surer than they are.
+    let mut tempered = scene.clone();
+    tempered.detect(Detector { paths: LAST_PATHS, temper: TEMPER });
+    let mut sharp = scene.clone();
+    sharp.detect(Detector { paths: LAST_PATHS, temper: 1.0 });
+    let verdict = |(arrival, tempered): (&Arrival, &Arrival)| {
+        let chance =
+            |(bit, tempered): (&f32, &f32)| (1.0 + f64::from(tempered.abs().copysign(*bit))) / 2.0;
+        let mut ones: Vec<f64> = arrival.bits.iter().zip(&tempered.bits).map(chance).collect();
+        let mut doubts = doubts_of_identity(scene, arrival);
+        if !doubts.contains(&PacketDoubt::Shape) && leftover.belies(arrival) {
+            doubts.push(PacketDoubt::Shape);
+        }
+        // If it is another packet, half of its bits are wrong.
+        let margin =
+            rivals(arrival).map(|rival| rival.margin).fold(arrival.standing.support, f64::min);
+        let sure = 1.0 / (1.0 + (-margin / MARGIN_TEMPER).exp());
+        ones.iter_mut().for_each(|one| *one = 0.5 + (*one - 0.5) * sure);
+        let expected = ones.iter().map(|one| one.min(1.0 - one)).sum();
+        let errors = ExpectedErrors::new(
+            expected,
+            ones.len(),
+            scene.window.bins.frame.sensor,
+            &Alphabet::default(),
+        );
+        if errors.are_too_many() {
+            let span = arrival.span();
+            let seen = usable(&scene.window.bins).cut(span.start as isize..span.end as isize);
+            let is_whole = mean(seen.values.iter().map(|&is| is.into())) > 1.0 - MISSING_BINS;
+            doubts.push(if is_whole { PacketDoubt::Noise } else { PacketDoubt::Gaps });
+        }
+        Verdict { ones, errors, doubts }
+    };
+    sharp.arrivals.iter().zip(&tempered.arrivals).map(verdict).collect()
+}
+
+/// Those that are other packets, and not the same with a few other bits.
+fn rivals<'r, 'a>(arrival: &'r Arrival<'a>) -> impl Iterator<Item = &'r Rival<'a>> {
+    arrival.standing.rivals.iter().filter(|rival| !arrival.reads_as(rival.sender, &rival.bits))
+}
+
+fn doubts_of_identity(scene: &Scene, arrival: &Arrival) -> Vec<PacketDoubt> {
+    let mut doubts = Vec::new();
+    if arrival.standing.support < FAINT_SUPPORT {
+        doubts.push(PacketDoubt::Faint);
+    }
+    if arrival.pulse.undershoot() > MOST_UNDERSHOOT
+        || arrival.pulse.peaks(scene.noise.period) > MOST_PEAKS
+    {
+        doubts.push(PacketDoubt::Shape);
+    }
+    let mut close: Vec<&Rival> =
+        rivals(arrival).filter(|rival| rival.margin < CLOSE_MARGIN).collect();
+    close.sort_by(|a, b| a.margin.total_cmp(&b.margin));
+    for rival in close {
+        let opposite: Vec<f32> = rival.bits.iter().map(|bit| -bit).collect();
+        let doubt = if !std::ptr::eq(rival.sender, arrival.sender) {
+            PacketDoubt::Sender(scene.window.number_of(rival.sender))
+        } else if arrival.reads_as(rival.sender, &opposite) {
+            PacketDoubt::Inverted
+        } else {
+            PacketDoubt::Slipped
+        };
+        if !doubts.contains(&doubt) {
+            doubts.push(doubt);
+        }
+    }
+    doubts
+}
