@@ -4,6 +4,8 @@
 pub(crate) mod batch;
 pub(crate) mod cautions;
 mod clocked;
+#[cfg(feature = "blind")]
+pub(crate) mod crowd;
 mod given;
 pub(crate) mod information;
 pub(crate) mod message;
@@ -52,6 +54,9 @@ pub struct Experiment {
     pub(crate) starts: Vec<Seconds>,
     /// The nominal intervals before and after a message.
     pub(crate) silence: Option<f64>,
+    /// If a block is a log of several transmitters.
+    #[cfg(feature = "blind")]
+    pub(crate) crowd: Option<Arc<crowd::Crowd>>,
     pub(crate) training_symbols: u64,
     pub(crate) purpose: Purpose,
     pub(crate) seed: u64,
@@ -76,6 +81,8 @@ impl Experiment {
             bits: Vec::new(),
             starts: Vec::new(),
             silence: None,
+            #[cfg(feature = "blind")]
+            crowd: None,
             training_symbols: 80_000,
             purpose: Purpose::Report,
             seed: 1,
@@ -173,6 +180,7 @@ impl Experiment {
     /// The symbols and the counts of one block, after which the transmitter stops.
     pub fn transmit(&self, number: u64) -> Result<(Vec<Release>, Trace), Error> {
         self.check()?;
+        self.check_one_transmitter()?;
         if self.silence.is_some() {
             return self.message(number).map(|message| (message.sent, message.trace));
         }
@@ -285,6 +293,16 @@ impl Experiment {
             }
         }
         Ok(self.link.a().check_same_sampling(self.assumed.a())?)
+    }
+
+    /// For a job that knows nothing of packets.
+    pub(crate) fn check_one_transmitter(&self) -> Result<(), Error> {
+        #[cfg(feature = "blind")]
+        if self.crowd.is_some() {
+            let fix = "this is for one transmitter; remove transmitters, or generate packets";
+            return Err(Error::Setting(fix.into()));
+        }
+        Ok(())
     }
 
     /// It is told the starts, so the clock does not matter.

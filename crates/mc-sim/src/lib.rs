@@ -41,6 +41,8 @@ mod statistics;
 pub use error::Error;
 pub use experiment::Experiment;
 pub use experiment::batch::TrainingBlocks;
+#[cfg(feature = "blind")]
+pub use experiment::crowd::SentPacket;
 pub use experiment::scheme::{Objective, Scheme};
 pub use experiment::traces::Traces;
 pub use results::{Axis, Results, Row};

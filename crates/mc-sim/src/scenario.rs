@@ -2,6 +2,8 @@
 
 mod cautions;
 mod channels;
+#[cfg(feature = "blind")]
+mod crowd;
 mod keys;
 mod link;
 mod lookup;
@@ -146,6 +148,11 @@ impl Scenario {
     /// Whether any key that sets the size of a release has been given.
     pub fn sets_release_size(&self) -> bool {
         keys::SIZE_KEYS.iter().any(|key| self.contains(key))
+    }
+
+    /// Whether it has several transmitters, from a file or as a list.
+    pub fn has_transmitters(&self) -> bool {
+        self.contains("transmitters") || self.contains("transmitter_list")
     }
 
     /// Whether any key of a channel section has been given.

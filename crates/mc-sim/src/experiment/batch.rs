@@ -35,6 +35,7 @@ impl Experiment {
     /// so no run reports them, whatever its seed.
     pub fn training_blocks(&self, numbers: Range<u64>) -> Result<TrainingBlocks, Error> {
         self.check()?;
+        self.check_one_transmitter()?;
         let (blocks, samples) = (numbers.end.saturating_sub(numbers.start), self.batch_samples());
         let width = self.molecules() * samples;
         let most = (MOST_COUNTS / width as f64) as u64;

@@ -1,6 +1,6 @@
 //! A block as a whole message, with silence before and after it, and the blind decoder at work on that.
 
-use mc_signal::{Block, Framework, Release, Seconds, Trace};
+use mc_signal::{Block, Framework, Link, Release, Seconds, Trace};
 use mc_sync::Symbol;
 
 use crate::experiment::streams::mix;
@@ -46,8 +46,13 @@ impl Experiment {
 
     /// From a message's last start to the end of its trace.
     pub(crate) fn time_after_message(&self) -> f64 {
-        let rise = self.link.a().peak_time().0.max(self.link.b().peak_time().0);
-        (self.silence.unwrap_or(SILENCE) + 1.0) * self.link.timing().nominal().0 + RISES * rise
+        self.time_after(&self.link)
+    }
+
+    /// The same for the last release over another `link`.
+    pub(super) fn time_after(&self, link: &Link) -> f64 {
+        let rise = link.a().peak_time().0.max(link.b().peak_time().0);
+        (self.silence.unwrap_or(SILENCE) + 1.0) * link.timing().nominal().0 + RISES * rise
     }
 
     pub(crate) fn check_blind(&self) -> Result<(), Error> {
@@ -69,10 +74,8 @@ impl Experiment {
     fn decoder(&self) -> Result<impl Fn(&Trace) -> Result<Reading, Error>, Error> {
         let decoder = mc_sync::blind::Decoder::new(self.assumed.timing().nominal())?
             .with_alphabet(self.assumed.alphabet().clone())?;
-        let step = self.link.a().sample_interval().0;
         Ok(move |trace: &Trace| {
-            let times: Vec<_> = (0..trace.len()).map(|at| Seconds(at as f64 * step)).collect();
-            let values: Vec<_> = trace.a().iter().copied().map(f64::from).collect();
+            let (times, values) = samples_of(trace, &self.link);
             match decoder.decode(&times, &values) {
                 Ok(found) => {
                     Ok(Reading { is_trusted: found.doubts.is_empty(), symbols: found.symbols })
@@ -97,6 +100,14 @@ impl Experiment {
             in_place(&reading.symbols, &message.sent, self.wanted_symbols(), interval);
         Ok(reading)
     }
+}
+
+/// The times and the values that a logger would write.
+#[cfg(feature = "blind")]
+pub(super) fn samples_of(trace: &Trace, link: &Link) -> (Vec<Seconds>, Vec<f64>) {
+    let step = link.a().sample_interval().0;
+    let times = (0..trace.len()).map(|at| Seconds(at as f64 * step));
+    (times.collect(), trace.a().iter().copied().map(f64::from).collect())
 }
 
 /// Silence hides the zeros at both ends of a message, and a recording hides the time in flight. So the

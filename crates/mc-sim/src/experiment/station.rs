@@ -169,6 +169,7 @@ pub(super) fn outcome<'b>(
         end: cut as f64 * link.a().sample_interval().0,
         interval: link.timing().nominal().0,
         is_trusted: None,
+        packets: None,
     })
 }
 

@@ -24,6 +24,10 @@ impl Experiment {
             if self.has_blind() {
                 tally = tally.counting_edits(matches!(scheme.kind, Kind::Blind));
             }
+            #[cfg(feature = "blind")]
+            if let Some(crowd) = &self.crowd {
+                tally = tally.counting_packets(crowd.packet_count());
+            }
             if self.counts_by_bit {
                 tally = tally.counting_by_bit();
             }
@@ -132,6 +136,10 @@ fn read_message(
     number: u64,
     mut report: impl FnMut(usize, &Outcome<'_>),
 ) -> Result<(), Error> {
+    #[cfg(feature = "blind")]
+    if let Some(crowd) = &experiment.crowd {
+        return experiment.read_packets(crowd, number, |outcome| report(scheme, outcome));
+    }
     let mut message = experiment.message(number)?;
     let reading = experiment.read(&message)?;
     // Eq. 24 asks where a next symbol would have started.

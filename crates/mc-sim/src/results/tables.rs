@@ -8,6 +8,7 @@ type Measure = fn(&Tally) -> Option<Estimate>;
 const THRESHOLD: &str = "threshold";
 /// Swept keys whose column is among the fixed ones.
 const FIXED: [&str; 4] = ["framework", "blocks", "tt_threshold", "code_rate"];
+const OF_TIMING: [&str; 5] = ["mae", "bias", "insertion_rate", "deletion_rate", "density"];
 
 impl Results {
     /// A row for each setting and scheme. Swept values are in SI units.
@@ -42,13 +43,17 @@ impl Results {
             self.append(&mut table, "flagged", Tally::flagged);
             self.append(&mut table, "wrong_but_trusted", Tally::wrong_but_trusted);
         }
-        let optional: [(&str, Measure); 3] = [
+        let optional: [(&str, Measure); 6] = [
+            ("packets_found", Tally::packets_found),
+            ("ber_of_found", Tally::ber_of_found),
+            ("with_invented_packet", Tally::with_invented_packet),
             ("error_rate_of_ones", Tally::error_rate_of_ones),
             ("error_rate_of_zeros", Tally::error_rate_of_zeros),
             ("information_rate", Tally::information_rate),
         ];
         for (name, measure) in optional {
-            if self.rows().iter().any(|row| measure(row.tally).is_some()) {
+            let is_due = name == "ber_of_found" && self.has_packets();
+            if is_due || self.rows().iter().any(|row| measure(row.tally).is_some()) {
                 self.append(&mut table, name, measure);
             }
         }
@@ -75,6 +80,12 @@ impl Results {
     pub fn has_messages(&self) -> bool {
         let mut tallies = self.points.iter().flat_map(|point| &point.tallies);
         tallies.any(|tally| tally.edit_rate().is_some())
+    }
+
+    /// Whether the scenario has `transmitters`, so that the summary has the packets found, and no timing.
+    pub fn has_packets(&self) -> bool {
+        let mut tallies = self.points.iter().flat_map(|point| &point.tallies);
+        tallies.any(|tally| tally.packets_found().is_some())
     }
 
     /// Whether the scenario names its levels, so that the summary has the symbol error rate too.
@@ -152,7 +163,12 @@ impl Results {
             setting.extend([row.code_rate.to_string(), row.tally.blocks().to_string()]);
             for (labels, estimates) in lines(&row) {
                 let cells = setting.iter().cloned().chain(labels);
-                table.push(cells.chain(estimates.into_iter().flat_map(numbers)).collect());
+                let shown = |(measure, estimate): (&&str, Estimate)| {
+                    let is_measured =
+                        row.tally.packets_found().is_none() || !OF_TIMING.contains(measure);
+                    if is_measured { numbers(estimate) } else { Default::default() }
+                };
+                table.push(cells.chain(measures.iter().zip(estimates).flat_map(shown)).collect());
             }
         }
         table

@@ -38,7 +38,23 @@ struct Reception {
     receptors: Option<f64>,
 }
 
-pub(super) fn resolve(lookup: &mut Lookup<'_>, channels: &mut Channels) -> Result<Links, Error> {
+/// How one of several transmitters differs from the scenario's own, to which an SNR refers.
+#[derive(Clone, Copy)]
+pub(super) struct Placement {
+    pub distance: Option<f64>,
+    /// Over the usual size of a release.
+    pub size: f64,
+}
+
+impl Placement {
+    pub const USUAL: Self = Self { distance: None, size: 1.0 };
+}
+
+pub(super) fn resolve(
+    lookup: &mut Lookup<'_>,
+    channels: &mut Channels,
+    placement: Placement,
+) -> Result<Links, Error> {
     let framework = match lookup.text("framework").as_str() {
         "1" => Framework::Independent,
         "2" => Framework::Joint,
@@ -73,11 +89,16 @@ pub(super) fn resolve(lookup: &mut Lookup<'_>, channels: &mut Channels) -> Resul
         };
         strengths.extend([given, noise]);
         sections.extend((lookup.receiver > 0).then_some(Section::Receiver(lookup.receiver)));
+        lookup.distance = placement.distance;
         let channel = channels.get(lookup, &sections, step, counts)?;
+        if lookup.distance.take().is_some() {
+            let fix = "this channel has no distance; remove distances, or choose another model";
+            return Err(Error::Setting(fix.into()));
+        }
         if channel.ends_just_before_a_sample() {
             corrected = corrected.max(revision::LATE_PULSES);
         }
-        let response = channel.unit.with_molecules_and_noise(size, noise)?;
+        let response = channel.unit.with_molecules_and_noise(size * placement.size, noise)?;
         let receptors = models::filling_receptors(lookup, &sections);
         if receptors.is_none() {
             occupancy = Occupancy::fuller(occupancy, Occupancy::of(lookup, &sections, &response));

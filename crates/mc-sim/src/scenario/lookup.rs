@@ -16,6 +16,8 @@ pub(super) struct Lookup<'a> {
     chosen_parameters: BTreeMap<&'a str, usize>,
     /// The receiver of a broadcast, from 1, or 0 without one.
     pub receiver: usize,
+    /// Takes the place of the next `distance` that is read.
+    pub distance: Option<f64>,
     pub read: BTreeSet<Place>,
     /// The user's own parts that were used.
     pub parts: BTreeSet<String>,
@@ -33,6 +35,7 @@ impl<'a> Lookup<'a> {
             chosen: scenario.swept().map(|(place, _)| *place).zip(&mut indices).collect(),
             chosen_parameters: parameters.zip(&mut indices).collect(),
             receiver: indices.next().map_or(0, |index| index + 1),
+            distance: None,
             read: BTreeSet::new(),
             parts: BTreeSet::new(),
             defaults: BTreeMap::new(),
@@ -81,7 +84,8 @@ impl<'a> Lookup<'a> {
     }
 
     pub fn number_in(&mut self, sections: &[Section], name: &str) -> f64 {
-        self.values(sections, name)[0].number().expect("the key is numeric")
+        let usual = self.values(sections, name)[0].number().expect("the key is numeric");
+        self.distance.take_if(|_| name == "distance").unwrap_or(usual)
     }
 
     pub fn number(&mut self, name: &str) -> f64 {

@@ -42,10 +42,12 @@ pub(super) enum Job {
 fn with_dependent_defaults(mut scenario: Scenario, job: Job) -> Result<Scenario, Error> {
     let chooses = |key, choice| scenario.chooses(Place::of(Section::Top, key), choice);
     let lacks_counts = sensor::may_lack_counts(&scenario);
+    let has_crowd = scenario.has_transmitters();
     let is_blind = chooses("scheme", "blind")
+        || has_crowd
         || (lacks_counts && job == Job::Run && !scenario.contains("scheme"));
     let has_words = scenario.contains("words") && !chooses("words", "none");
-    let has_length = scenario.contains("bits") || scenario.contains("starts");
+    let has_length = scenario.contains("bits") || scenario.contains("starts") || has_crowd;
     let rules = [
         (is_blind, "scheme", "blind".into()),
         (
@@ -55,6 +57,8 @@ fn with_dependent_defaults(mut scenario: Scenario, job: Job) -> Result<Scenario,
         ),
         (is_blind || lacks_counts || has_words, "framework", "ook".into()),
         (is_blind && !has_length, "symbols", "100".into()),
+        (has_crowd, "alpha", "0".into()),
+        (has_crowd, "blocks", "20".into()),
         (is_blind, "blocks", "100".into()),
         (chooses("code", "marker-ldpc"), "blocks", "200".into()),
         (is_blind || (lacks_counts && job == Job::Transmit), "silence", SILENCE.to_string()),

@@ -7,7 +7,7 @@ use mc_signal::{Alphabet, Seconds};
 
 use super::cautions::Occupancy;
 use super::channels::Channels;
-use super::link::{self, Links};
+use super::link::{self, Links, Placement};
 use super::lookup::{Lookup, TOP, unhandled};
 use super::own::Recipe;
 use super::schemes::{histories, schemes};
@@ -33,12 +33,14 @@ pub(super) fn resolve(
 ) -> Result<GridPoint, Error> {
     let name = lookup.text("framework");
     let Links { real, assumed, has_levels, setting, corrected, occupancy } =
-        link::resolve(lookup, channels)?;
+        link::resolve(lookup, channels, Placement::USUAL)?;
     let (alphabet, has_chance) = (real.alphabet().clone(), lookup.optional("one_chance").is_some());
     let bits =
         lookup.given(TOP, "bits").map_or(Vec::new(), |values| to_bits(&values[0].to_string()));
     let starts: Vec<Seconds> = lookup.series(TOP, "starts").into_iter().map(Seconds).collect();
     let symbols = match alphabet.values_of(&bits)?.len().max(starts.len()) {
+        // Their list gives the number.
+        0 if lookup.scenario.has_transmitters() => 1,
         0 => lookup.number("symbols") as usize,
         given => lookup.optional("symbols").map_or(given, |symbols| symbols as usize),
     };
@@ -61,6 +63,13 @@ pub(super) fn resolve(
     }
     if let Some(words) = words(lookup)? {
         experiment = with_words(experiment, words)?;
+    }
+    #[cfg(feature = "blind")]
+    super::crowd::add_to(&mut experiment, lookup, channels)?;
+    #[cfg(not(feature = "blind"))]
+    if lookup.scenario.has_transmitters() {
+        let fix = "transmitters are not in this build; turn on the feature `blind` of mc-sim";
+        return Err(Error::Setting(fix.into()));
     }
     // These are about the tallies, which only a run has.
     if !experiment.schemes().is_empty() {

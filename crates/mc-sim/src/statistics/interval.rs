@@ -91,6 +91,17 @@ impl Moments {
         }
     }
 
+    /// The same if only this many of all the trials could have been events. None if none could.
+    pub fn rate_among(self, possible: u64, blocks: u64, trials: u64) -> Option<Estimate> {
+        let share = possible as f64 / (blocks as f64 * trials as f64);
+        let Estimate { value, low, high } = self.rate(blocks, trials);
+        (share > 0.0).then(|| Estimate {
+            value: value / share,
+            low: low / share,
+            high: (high / share).min(1.0),
+        })
+    }
+
     /// The mean in multiples of `unit`, by Student's t. The extra block lies `reach` from the mean.
     pub fn mean(self, blocks: u64, unit: f64, reach: f64) -> Estimate {
         let count = blocks.max(1) as f64;

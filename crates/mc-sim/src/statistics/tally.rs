@@ -1,6 +1,7 @@
 mod by_bit;
 mod consistency;
 mod messages;
+mod packets;
 
 use mc_signal::{Alphabet, Release, Seconds};
 use mc_sync::Symbol;
@@ -9,6 +10,8 @@ use serde::{Deserialize, Serialize};
 use self::by_bit::ByBit;
 pub(crate) use self::consistency::require;
 use self::messages::{Messages, Verdicts};
+pub(crate) use self::packets::PacketCounts;
+use self::packets::Packets;
 use crate::statistics::interval::{Estimate, Moments};
 use crate::statistics::repeats::{Measure, RareRun, Repeat, Repeats};
 use crate::statistics::slips::{Alignment, Slip};
@@ -35,6 +38,9 @@ pub struct Tally {
     /// They are scored only in a run with the scheme `blind`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     messages: Option<Messages>,
+    /// Only in a run with several transmitters, which scores no timing.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    packets: Option<Packets>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     by_bit: Option<ByBit>,
     /// Each block's bits a symbol, in the units of a timing error. They are the same for all schemes.
@@ -90,6 +96,8 @@ pub(crate) struct Outcome<'a> {
     pub decoded_errors: Option<usize>,
     /// The verdict of a scheme that reads a whole message. All that it has found then counts.
     pub is_trusted: Option<bool>,
+    /// If the block is a log of several transmitters.
+    pub packets: Option<PacketCounts>,
 }
 
 impl Outcome<'_> {
@@ -121,6 +129,7 @@ impl Tally {
             bit_errors: Moments::default(),
             symbol_errors: None,
             messages: None,
+            packets: None,
             by_bit: None,
             information: None,
             errored_blocks: 0,
@@ -141,6 +150,11 @@ impl Tally {
 
     pub(crate) fn counting_edits(self, has_verdicts: bool) -> Self {
         Self { messages: Some(Messages::new(has_verdicts)), ..self }
+    }
+
+    #[cfg(feature = "blind")]
+    pub(crate) fn counting_packets(self, sent: usize) -> Self {
+        Self { packets: Some(Packets::new(sent as u64)), exact_timing: true, ..self }
     }
 
     pub(crate) fn counting_by_bit(self) -> Self {
@@ -165,6 +179,7 @@ impl Tally {
         let symbol_errors = self.symbol_errors.map(|_| Moments::default());
         Self {
             symbol_errors,
+            packets: self.packets.map(|packets| Packets::new(packets.sent)),
             by_bit: self.by_bit.map(|_| ByBit::default()),
             information: self.information.map(|_| Moments::default()),
             messages: self.messages.map(|messages| Messages::new(messages.verdicts.is_some())),
@@ -183,6 +198,9 @@ impl Tally {
             let sent: Vec<u8> = outcome.sent[..count].iter().map(|sent| sent.level).collect();
             let found: Vec<u8> = outcome.found.iter().take(most).map(Symbol::level).collect();
             messages.record(&sent, &found, outcome.is_trusted == Some(true));
+        }
+        if let (Some(packets), Some(counts)) = (&mut self.packets, outcome.packets) {
+            packets.record(counts);
         }
         if let Some(by_bit) = &mut self.by_bit {
             by_bit.record(outcome.levels(count));
@@ -278,6 +296,9 @@ impl Tally {
         }
         if let (Some(messages), Some(more)) = (&mut self.messages, &other.messages) {
             messages.merge(more);
+        }
+        if let (Some(packets), Some(more)) = (&mut self.packets, &other.packets) {
+            packets.merge(more);
         }
         if let (Some(by_bit), Some(more)) = (&mut self.by_bit, &other.by_bit) {
             by_bit.merge(more);
@@ -498,6 +519,7 @@ mod tests {
             interval: 2.0,
             decoded_errors: None,
             is_trusted: None,
+            packets: None,
         });
 
         let symbols = tally.by_symbol();

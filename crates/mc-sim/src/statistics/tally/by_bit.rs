@@ -32,12 +32,6 @@ impl ByBit {
 
     /// None if no such `bit` was sent.
     pub fn rate(&self, bit: bool, blocks: u64, symbols: u64) -> Option<Estimate> {
-        let share = self.sent[usize::from(bit)] as f64 / (blocks as f64 * symbols as f64);
-        let Estimate { value, low, high } = self.wrong[usize::from(bit)].rate(blocks, symbols);
-        (share > 0.0).then(|| Estimate {
-            value: value / share,
-            low: low / share,
-            high: (high / share).min(1.0),
-        })
+        self.wrong[usize::from(bit)].rate_among(self.sent[usize::from(bit)], blocks, symbols)
     }
 }

@@ -1,6 +1,6 @@
 //! Whether a stored tally could have been counted.
 
-use super::{BINS, ByBit, Messages, Moments, SymbolTally, Tally};
+use super::{BINS, ByBit, Messages, Moments, Packets, SymbolTally, Tally};
 
 pub(crate) fn require(holds: bool, otherwise: &str) -> Result<(), String> {
     if holds { Ok(()) } else { Err(otherwise.to_owned()) }
@@ -27,6 +27,7 @@ impl Tally {
             && self.symbols.len() == other.symbols.len()
             && self.counts_symbol_errors() == other.counts_symbol_errors()
             && self.messages.is_some() == other.messages.is_some()
+            && self.packets.map(|own| own.sent) == other.packets.map(|other| other.sent)
             && self.by_bit.is_some() == other.by_bit.is_some()
             && self.information.is_some() == other.information.is_some()
     }
@@ -62,6 +63,15 @@ impl Tally {
                 && edits.sum >= verdicts.wrong_but_trusted.into()
         };
         require(self.messages.is_none_or(fits), "the edits or the verdicts are impossible")?;
+        let fits = |Packets { sent, found, invented, bits, wrong_bits }| {
+            sent > 0
+                && found.fit_counts(blocks, sent)
+                && invented <= blocks
+                && i128::from(bits) <= i128::from(blocks) * i128::from(places)
+                && wrong_bits.fit_counts(blocks, places)
+                && wrong_bits.sum <= errors.sum.min(bits.into())
+        };
+        require(self.packets.is_none_or(fits), "the counts of packets are impossible")?;
         let fits = |ByBit { sent, wrong: apart }| {
             (0..2).all(|bit| {
                 apart[bit].fit_counts(blocks, places) && apart[bit].sum <= sent[bit].into()
