@@ -91,12 +91,15 @@ fn print(name: &str, cases: &[Case], attempts: &[Attempt]) {
         cases.iter().zip(attempts).filter(|(case, attempt)| test(case, attempt)).count()
     };
     println!(
-        "{} of {} recordings are within their allowed edits; {} are wrong and trusted, {} exact and flagged, {} over their upper limit\n",
+        "{} of {} recordings are within their allowed edits; {} are wrong and trusted, {} exact and flagged, {} over their upper limit. \
+         There are {} edits in {} bits\n",
         count(&|case, attempt| attempt.is_within(case)),
         cases.len(),
         count(&|_, attempt| attempt.is_confidently_wrong()),
         count(&|_, attempt| attempt.edits == 0 && attempt.outcome == Outcome::Flagged),
         count(&|_, attempt| attempt.upper_limit.is_some_and(|limit| attempt.edits > limit)),
+        attempts.iter().map(|attempt| attempt.edits).sum::<usize>(),
+        attempts.iter().map(|attempt| attempt.bits).sum::<usize>(),
     );
 }
 

@@ -17,7 +17,7 @@ mod scenario_args;
 use std::ffi::OsString;
 use std::path::Path;
 
-use clap::{CommandFactory, Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 use commands::{
     calibrate, channel, completions, decode, encode, generate, init, man, merge, plot, read, run,
     slurm,
@@ -92,10 +92,23 @@ fn dispatch(command: Command, program: Option<&Path>) -> anyhow::Result<Exit> {
     Ok(Exit::Success)
 }
 
+/// `--truth` takes several files only beside `--transmitters`. Elsewhere the recording may follow it.
+fn parse(arguments: Vec<OsString>) -> Result<Cli, clap::Error> {
+    let is_flag = |argument: &OsString| argument.as_encoded_bytes().starts_with(b"--transmitters");
+    let mut command = Cli::command();
+    if arguments.iter().any(is_flag) {
+        command = command.mut_subcommand("decode", |decode| {
+            decode.mut_arg("truth", |truth| truth.num_args(1..))
+        });
+    }
+    let matches = command.try_get_matches_from_mut(arguments)?;
+    Cli::from_arg_matches(&matches).map_err(|error| error.format(&mut command))
+}
+
 /// Runs the command, and gives its exit code. The first of the `arguments` is its name. `program` is
 /// the file that starts it, if that is not the executable of this process.
 pub fn run(arguments: impl IntoIterator<Item = OsString>, program: Option<&Path>) -> u8 {
-    let cli = match Cli::try_parse_from(arguments) {
+    let cli = match parse(arguments.into_iter().collect()) {
         Ok(cli) => cli,
         Err(usage) => {
             // A reader that has gone away is no further error.

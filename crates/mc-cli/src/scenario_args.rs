@@ -74,6 +74,7 @@ impl KeyFlags {
             outcome => outcome?,
         }
         scenario.load_pulses(|name| input::pulse(Path::new(name), console::warn))?;
+        scenario.load_transmitters(|name| input::transmitters(Path::new(name)))?;
         Ok(scenario)
     }
 }

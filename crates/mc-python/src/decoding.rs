@@ -88,8 +88,8 @@ fn digits(name: &str, text: &str, values: usize) -> Result<Vec<u8>, Error> {
 #[derive(FromPyObject)]
 pub struct Sent {
     name: String,
-    path: Option<PathBuf>,
-    digits: String,
+    pub path: Option<PathBuf>,
+    pub digits: String,
 }
 
 impl Sent {

@@ -12,6 +12,7 @@ mod failure;
 mod job;
 mod live;
 mod own_code;
+mod packets;
 mod recordings;
 mod runs;
 mod scenario;
@@ -39,6 +40,7 @@ mod _native {
         command,
         decoding::{calibrate, decode},
         live::Live,
+        packets::{decode_packets, transmit_packets},
         recordings::read,
         runs::{Results, channel, run, search},
         scenario::{resolve, seconds, template},

@@ -174,6 +174,7 @@ pub fn resolve(
         scenario
             .set_all(&Vec::from_iter(settings.iter().map(|(key, value)| (&**key, &**value))))?;
         scenario.load_pulses(|name| input::pulse(Path::new(name), warn))?;
+        scenario.load_transmitters(|name| input::transmitters(Path::new(name)))?;
         if let Some(profile) = profile.read()? {
             scenario = scenario.with_profile(&profile, warn)?;
         }

@@ -15,6 +15,13 @@ pub struct Column {
     pub values: Vec<f64>,
 }
 
+impl Column {
+    /// For a signal that was not read, such as a fit.
+    pub fn new(name: impl Into<String>, values: Vec<f64>) -> Self {
+        Self { name: name.into(), values }
+    }
+}
+
 /// The values of a column, NaN where a cell is of another kind or marks an overload.
 pub(crate) fn take_signal(table: &mut Table, column: usize) -> Result<Column, Error> {
     let (mut name, kind) = (table.label(column), table.columns[column].kind());

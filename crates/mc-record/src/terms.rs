@@ -34,6 +34,8 @@ pub const SYMBOLS: Setting = Setting("symbols");
 pub const SYMBOL_INTERVAL: Setting = Setting("symbol_interval");
 pub const TIME_COLUMN: Setting = Setting("time_column");
 pub const TIME_UNIT: Setting = Setting("time_unit");
+pub const TRANSMITTERS: Setting = Setting("transmitters");
+pub const TRUTH: Setting = Setting("truth");
 pub const VARIABLE: Setting = Setting("variable");
 pub const WORDS: Setting = Setting("words");
 

@@ -9,7 +9,19 @@ use self::quantities::{QUANTITIES, Quantity};
 use crate::Error;
 use crate::text::{PrefixedUnit, quantity};
 
-pub(crate) const NAMES: [&str; 6] = ["ber", "mae", DENSITY, "ser", "edit_rate", "information_rate"];
+pub(crate) const NAMES: [&str; 8] = [
+    "ber",
+    "mae",
+    DENSITY,
+    "ser",
+    "edit_rate",
+    "information_rate",
+    "packets_found",
+    "ber_of_found",
+];
+/// Packets have no slips, and their timing is not scored.
+const NOT_OF_PACKETS: [&str; 6] =
+    ["mae", "bias", "insertion_rate", "deletion_rate", "edit_rate", DENSITY];
 const DENSITY: &str = "timing_error";
 const BY_SYMBOL: &str = "symbol";
 const MOST_PANELS: usize = 12;
@@ -28,7 +40,8 @@ pub struct Chart {
 /// The plots of a results folder. BER and timing error are drawn against the longest numeric
 /// sweep, or without one, against the place in the block. The third is the density of the timing
 /// error. With levels, there is the symbol error rate too, and a sweep has the edit rate and the
-/// information rate if they were measured. Each has a panel for each setting of the other swept keys, up to 12.
+/// information rate if they were measured. Several transmitters have the packets found and their BER in
+/// place of the timing. Each has a panel for each setting of the other swept keys, up to 12.
 pub fn of_results(results: &Results) -> Vec<Chart> {
     usual(results, numeric_axes(results).max_by_key(|axis| axis.values.len()))
 }
@@ -77,7 +90,7 @@ fn numeric_axes(results: &Results) -> impl Iterator<Item = &Axis> {
 
 fn usual(results: &Results, axis: Option<&Axis>) -> Vec<Chart> {
     let chart = |name: &str| match QUANTITIES.iter().find(|quantity| quantity.name == name) {
-        None => Some(density(results)),
+        None => (!results.has_packets()).then(|| density(results)),
         Some(quantity) => {
             quantity.can_be_drawn(results, axis).then(|| quantity.chart(results, axis))
         }
@@ -102,7 +115,9 @@ fn is_logarithmic(axis: &Axis) -> bool {
 impl Quantity {
     fn can_be_drawn(&self, results: &Results, axis: Option<&Axis>) -> bool {
         // With two levels it is only the BER again, and has no column.
-        if self.name == "ser" && !results.has_levels() {
+        if (self.name == "ser" && !results.has_levels())
+            || (results.has_packets() && NOT_OF_PACKETS.contains(&self.name))
+        {
             return false;
         }
         let is_there = |row: &Row<'_>| (self.whole)(row.tally).is_some();

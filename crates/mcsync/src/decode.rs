@@ -1,4 +1,4 @@
-//! Finds the symbols in a recording of one molecule or of two.
+//! Finds the symbols in a recording of one molecule or of two, or the packets of several transmitters.
 
 mod calibration;
 mod channel_fit;
@@ -10,10 +10,13 @@ mod live;
 mod one_molecule;
 mod page;
 mod picture;
+mod traffic;
 mod truth;
 mod two_molecules;
 
-pub use mc_sync::blind::{Burst, ExpectedErrors, Polarity, Profile, Sensor};
+pub use mc_sync::blind::{
+    Burst, ExpectedErrors, Polarity, Profile, Sensor, Transmitter, Transmitters,
+};
 
 pub use self::calibration::{Calibration, calibrate};
 pub use self::channel_fit::{ChannelFit, Estimate};
@@ -21,8 +24,9 @@ pub use self::characters::Text;
 pub use self::doubts::Doubt;
 pub use self::finding::{Finding, write_undecoded};
 pub use self::live::Live;
+pub use self::traffic::{Packet, PacketComparison, Traffic, decode_packets};
 pub use self::truth::Comparison;
-use crate::internal::terms::COLUMN;
+use crate::internal::terms::{COLUMN, TRANSMITTERS};
 use crate::{Alphabet, Error, Recording, Scenario, Seconds};
 
 /// What is known of a recording beyond its scenario. The default knows nothing.
@@ -73,6 +77,7 @@ pub fn decode(
     scenario: &Scenario,
     options: &Options,
 ) -> Result<Finding, Error> {
+    check_one_transmitter(scenario)?;
     match recording.columns.len() {
         1 => one_molecule::decode(recording, scenario, options),
         2 => two_molecules::decode(recording, scenario, options),
@@ -80,6 +85,14 @@ pub fn decode(
             "{columns} columns are named; give {COLUMN} one, or two for molecules A and B"
         ))),
     }
+}
+
+fn check_one_transmitter(scenario: &Scenario) -> Result<(), Error> {
+    crate::error::require!(
+        !scenario.has_transmitters(),
+        "this is for one transmitter; leave out {TRANSMITTERS}, or decode the packets of a whole recording"
+    );
+    Ok(())
 }
 
 /// Whether the interval is left for the decoder to find.

@@ -1,17 +1,18 @@
 //! Simulates one recording, with its truth.
 
-use std::fmt::Write;
+mod packets;
+pub(crate) mod table;
 
 use mc_signal::{Alphabet, Link, Release, Trace};
 use mc_sim::{Experiment, Plan};
 
+pub use self::packets::{PacketLog, transmit_packets};
+use self::table::{Table, Truth};
 use crate::error::{Error, require};
-use crate::internal::terms::{CODE, FRAMEWORK, LEVELS, SAMPLE_INTERVAL, STARTS, SYMBOLS, WORDS};
+use crate::internal::terms::{CODE, FRAMEWORK, LEVELS, STARTS, SYMBOLS, WORDS};
 use crate::point::only_experiment;
 use crate::{Scenario, text};
 
-/// A start this many samples after a sample instant still counts as on it.
-const ROUNDING: f64 = 1e-6;
 /// Unless the scenario gives `symbols` or `bits`.
 const USUAL_WORDS: usize = 20;
 
@@ -117,47 +118,17 @@ impl Transmission {
         Ok(Self { alphabet: link.alphabet().clone(), link, sent, trace, warnings })
     }
 
-    /// The name and the samples of each molecule's column.
-    pub(crate) fn columns(&self) -> Vec<(&'static str, &[f32])> {
-        let names = match self.link.sensor().noise().deviation() {
-            None => ["count_a", "count_b"],
-            Some(_) => ["reading_a", "reading_b"],
-        };
-        let columns = names.into_iter().zip([self.trace.a(), self.trace.b()]);
-        columns.take(self.link.framework().molecule_kinds()).collect()
-    }
-
-    /// The name of the column with what was sent.
-    pub(crate) fn truth_name(&self) -> &'static str {
-        if self.alphabet.values() > 2 { "true_digit" } else { "true_bit" }
+    pub(crate) fn table(&self) -> Table<'_> {
+        let value_name = if self.alphabet.values() > 2 { "true_digit" } else { "true_bit" }.into();
+        let truth =
+            Truth { start_name: "true_start_s".into(), value_name, sent: self.sent.clone() };
+        Table { link: &self.link, trace: &self.trace, truths: vec![truth] }
     }
 
     /// The columns `time_s`, `count_a`, `count_b` if there are two molecules, `true_start_s` and
     /// `true_bit`, or `true_digit` for more than two values. A symbol's truth stands on the first sample at
     /// or after its start. An analogue sensor has `reading_a` and `reading_b` in place of the counts.
     pub fn to_csv(&self) -> Result<String, Error> {
-        let step = self.link.a().sample_interval().0;
-        let columns = self.columns();
-        let names = Vec::from_iter(columns.iter().map(|&(name, _)| name)).join(",");
-        let mut csv = format!("time_s,{names},true_start_s,{}\n", self.truth_name());
-        let mut sent = self.sent.iter().peekable();
-        for sample in 0..self.trace.len() {
-            let _ = write!(csv, "{},", text::number(sample as f64 * step));
-            for (_, values) in &columns {
-                let _ = write!(csv, "{},", values[sample]);
-            }
-            let _ = match sent.next_if(|symbol| symbol.start.0 <= (sample as f64 + ROUNDING) * step)
-            {
-                Some(symbol) => {
-                    writeln!(csv, "{},{}", text::number(symbol.start.0), symbol.level)
-                }
-                None => writeln!(csv, ","),
-            };
-        }
-        require!(
-            sent.next().is_none(),
-            "some symbols are shorter than a sample; shorten {SAMPLE_INTERVAL}"
-        );
-        Ok(csv)
+        self.table().to_csv()
     }
 }

@@ -12,8 +12,9 @@ use mc_record::{MOST_BYTES, Options, Recording, symbols_from_bytes, text_from_by
 
 pub use self::growing::follow;
 pub use self::reception::{Reception, reception};
-use crate::decode::Profile;
+use crate::decode::{Profile, Transmitters};
 use crate::error::{Error, require};
+use crate::internal::terms::TRUTH;
 use crate::{OwnParts, Scenario, Seconds, files, text};
 
 /// A recording in any format that [`mc_record`] reads.
@@ -56,35 +57,81 @@ pub fn measured_pulse(
 /// Bits in any form that [`mc_record::symbols_from_bytes`] reads, such as the digits 0 and 1, or the
 /// truth in a generated trace.
 pub fn bits(path: &Path) -> Result<Vec<bool>, Error> {
-    Ok(sent_values(path, None, 2)?.into_iter().map(|value| value == 1).collect())
+    bits_in(path, &files::read(path, MOST_BYTES)?)
+}
+
+fn bits_in(path: &Path, bytes: &[u8]) -> Result<Vec<bool>, Error> {
+    let values = values_in(bytes, None, 2).map_err(|cause| Error::in_file(path, cause))?;
+    Ok(values.into_iter().map(|value| value == 1).collect())
 }
 
 /// The same for levels or words, with this many `values`. The `realization` is taken from AcCoRD's output.
 pub fn sent_values(path: &Path, realization: Option<u32>, values: usize) -> Result<Vec<u8>, Error> {
+    let bytes = files::read(path, MOST_BYTES)?;
+    values_in(&bytes, realization, values).map_err(|cause| Error::in_file(path, cause))
+}
+
+fn values_in(bytes: &[u8], realization: Option<u32>, values: usize) -> Result<Vec<u8>, Error> {
     /// More digits than this that are all 0 or 1 are bits.
     const FEW_SYMBOLS: usize = 24;
     let mut options = Options::default();
     options.realization = realization;
-    let read = |bytes: &[u8]| {
-        let check = |(number, value): (usize, f64)| {
-            require!(
-                value.fract() == 0.0 && (0.0..values as f64).contains(&value),
-                "symbol {number} is {value}, which {}",
-                text::not_a_value(values)
-            );
-            Ok(value as u8)
-        };
-        let sent: Vec<u8> = (1..)
-            .zip(symbols_from_bytes(bytes, &options)?)
-            .map(check)
-            .collect::<Result<_, Error>>()?;
+    let check = |(number, value): (usize, f64)| {
         require!(
-            values == 2 || sent.len() <= FEW_SYMBOLS || sent.iter().any(|&value| value > 1),
-            "it holds only 0 and 1, and transmitters differ in how they map bits to {values} values; write one digit for each symbol"
+            value.fract() == 0.0 && (0.0..values as f64).contains(&value),
+            "symbol {number} is {value}, which {}",
+            text::not_a_value(values)
         );
-        Ok(sent)
+        Ok(value as u8)
     };
-    read(&files::read(path, MOST_BYTES)?).map_err(|cause| Error::in_file(path, cause))
+    let sent: Vec<u8> =
+        (1..).zip(symbols_from_bytes(bytes, &options)?).map(check).collect::<Result<_, Error>>()?;
+    require!(
+        values == 2 || sent.len() <= FEW_SYMBOLS || sent.iter().any(|&value| value > 1),
+        "it holds only 0 and 1, and transmitters differ in how they map bits to {values} values; write one digit for each symbol"
+    );
+    Ok(sent)
+}
+
+/// A list of transmitters.
+pub fn transmitters(path: &Path) -> Result<Transmitters, Error> {
+    let text = text_from_bytes(&files::read(path, files::SMALL_FILE)?);
+    Transmitters::from_toml(&text).map_err(|cause| Error::in_file(path, cause))
+}
+
+/// What each of these `transmitters` sent, for [`Traffic::compare`](crate::decode::Traffic::compare). Takes one
+/// file of [`bits`] for each, which is blank for a silent one, or else one generated log.
+pub fn sent_packets(
+    paths: &[impl AsRef<Path>],
+    transmitters: &Transmitters,
+) -> Result<Vec<Vec<bool>>, Error> {
+    let count = transmitters.list().len();
+    let contents = paths
+        .iter()
+        .map(|path| files::read(path.as_ref(), MOST_BYTES))
+        .collect::<Result<Vec<_>, _>>()?;
+    let generated = |bytes: &[u8], transmitter: usize| {
+        let (mut column, mut variable) = (Options::default(), Options::default());
+        column.columns = vec![text::true_bits_of(transmitter)];
+        variable.variables = column.columns.clone();
+        let values =
+            symbols_from_bytes(bytes, &column).or_else(|_| symbols_from_bytes(bytes, &variable));
+        values.unwrap_or_default().into_iter().map(|value| value == 1.0).collect::<Vec<bool>>()
+    };
+    if let [bytes] = &contents[..]
+        && !generated(bytes, 0).is_empty()
+    {
+        return Ok((0..count).map(|transmitter| generated(bytes, transmitter)).collect());
+    }
+    require!(
+        paths.len() == count,
+        "{TRUTH} has {} files for {count} transmitters; give one for each, in the order of the list, and an empty one for a silent transmitter",
+        paths.len()
+    );
+    let read = |(path, bytes): (&Path, &Vec<u8>)| {
+        if text_from_bytes(bytes).trim().is_empty() { Ok(Vec::new()) } else { bits_in(path, bytes) }
+    };
+    paths.iter().map(AsRef::as_ref).zip(&contents).map(read).collect()
 }
 
 /// A link that [`calibrate`](crate::decode::calibrate) has learnt.
@@ -93,7 +140,7 @@ pub fn profile(path: &Path) -> Result<Profile, Error> {
     Profile::from_toml(&text).map_err(|cause| Error::in_file(path, cause))
 }
 
-/// A scenario, with the pulse files that it names read from beside it.
+/// A scenario, with the files of pulses and of transmitters that it names read from beside it.
 pub fn scenario(
     path: &Path,
     parts: &OwnParts,
@@ -103,5 +150,6 @@ pub fn scenario(
     let mut scenario =
         Scenario::parse_with(&text, parts).map_err(|cause| Error::in_file(path, cause))?;
     scenario.load_pulses(|name| pulse(&path.with_file_name("").join(name), &mut warn))?;
+    scenario.load_transmitters(|name| transmitters(&path.with_file_name("").join(name)))?;
     Ok(scenario)
 }

@@ -33,7 +33,7 @@
 //! | Simulate one recording | [`generate`] |
 //! | Make training data, or put a receiver to given counts | [`batches`] |
 //! | Read users' files, and write recordings | `input`, `output` |
-//! | Find the bits in a recording | `decode` |
+//! | Find the bits or the packets in a recording | `decode` |
 //! | Send a file over a link | [`transfer`] |
 //!
 //! `input`, `output` and `decode` belong to the feature `recordings`, which is on by default. The crates

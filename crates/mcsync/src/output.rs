@@ -8,7 +8,8 @@ use std::path::Path;
 
 use mc_record::save::{self, Variable};
 
-use crate::generate::Transmission;
+use crate::generate::table::Table;
+use crate::generate::{PacketLog, Transmission};
 use crate::{Error, Recording, files, text};
 
 /// Saves the `variables` if the name asks for that, and tells whether it does.
@@ -71,16 +72,27 @@ pub fn write_csv(mut out: impl Write, recording: &Recording) -> std::io::Result<
 /// Saves what [`Transmission::to_csv`] has. As arrays, the two columns of the truth have one entry
 /// for each symbol.
 pub fn save_transmission(path: &Path, transmission: &Transmission) -> Result<(), Error> {
-    let Transmission { link, sent, trace, .. } = transmission;
-    let step = link.a().sample_interval().0;
-    let times: Vec<f64> = (0..trace.len()).map(|sample| sample as f64 * step).collect();
-    let widen = |values: &[f32]| Vec::from_iter(values.iter().copied().map(f64::from));
-    let columns = transmission.columns().into_iter().map(|(name, values)| (name, widen(values)));
-    let columns: Vec<(&str, Vec<f64>)> = columns.collect();
-    let (starts, bits): (Vec<f64>, Vec<f64>) =
-        sent.iter().map(|symbol| (symbol.start.0, f64::from(symbol.level))).unzip();
-    let mut variables: Vec<Variable<'_>> = vec![("time_s", &times)];
-    variables.extend(columns.iter().map(|(name, values)| (*name, &values[..])));
-    variables.extend([("true_start_s", &starts[..]), (transmission.truth_name(), &bits[..])]);
-    if save_arrays(path, &variables)? { Ok(()) } else { files::write(path, transmission.to_csv()?) }
+    save_table(path, &transmission.table())
+}
+
+/// The same for what [`PacketLog::to_csv`] has.
+pub fn save_packet_log(path: &Path, log: &PacketLog) -> Result<(), Error> {
+    save_table(path, &log.table())
+}
+
+fn save_table(path: &Path, table: &Table<'_>) -> Result<(), Error> {
+    let step = table.link.a().sample_interval().0;
+    let times = (0..table.trace.len()).map(|sample| sample as f64 * step);
+    let mut arrays: Vec<(&str, Vec<f64>)> = vec![("time_s", times.collect())];
+    for (name, values) in table.columns() {
+        arrays.push((name, values.iter().copied().map(f64::from).collect()));
+    }
+    for truth in &table.truths {
+        let (starts, values) =
+            truth.sent.iter().map(|symbol| (symbol.start.0, f64::from(symbol.level))).unzip();
+        arrays.extend([(&*truth.start_name, starts), (&*truth.value_name, values)]);
+    }
+    let variables: Vec<Variable<'_>> =
+        arrays.iter().map(|(name, values)| (*name, &values[..])).collect();
+    if save_arrays(path, &variables)? { Ok(()) } else { files::write(path, table.to_csv()?) }
 }

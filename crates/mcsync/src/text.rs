@@ -2,6 +2,7 @@
 
 use mc_sim::Value;
 
+use crate::Seconds;
 use crate::error::{Error, require};
 
 /// Rows as CSV. Whatever a spreadsheet would run as a formula gets a leading apostrophe, also in one
@@ -81,6 +82,25 @@ pub(crate) fn not_a_value(values: usize) -> String {
             values.saturating_sub(1)
         ),
     }
+}
+
+/// In seconds, to a microsecond, or for a shorter time, to six digits.
+pub(crate) fn rounded_time(Seconds(time): Seconds) -> String {
+    let short = || format!("{time:.5e}").parse().unwrap_or(time);
+    Value::Number(if time.abs() < 1.0 { short() } else { (time * 1e6).round() / 1e6 }).to_string()
+}
+
+pub(crate) fn packet_line(
+    name: &str,
+    start: Seconds,
+    own: impl IntoIterator<Item = bool>,
+) -> String {
+    format!("{name}\t{}\t{}\n", rounded_time(start), bits(own))
+}
+
+/// The column of a generated log that has the bits of this transmitter, counted from 0.
+pub(crate) fn true_bits_of(transmitter: usize) -> String {
+    format!("true_bit_{}", transmitter + 1)
 }
 
 /// Twelve digits, which drops the noise of binary fractions.

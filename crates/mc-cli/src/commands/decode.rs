@@ -1,4 +1,5 @@
 mod follow;
+mod packets;
 
 use std::path::PathBuf;
 
@@ -9,7 +10,7 @@ use mcsync::internal::conventions;
 use mcsync::mc_code::Code;
 use mcsync::mc_sim::parse_time;
 use mcsync::mc_sync::Symbol;
-use mcsync::{Scenario, Seconds, files, input, text, transfer};
+use mcsync::{Recording, Scenario, Seconds, files, input, text, transfer};
 
 use crate::link_args::LinkArgs;
 use crate::recording_args::RecordingArgs;
@@ -20,12 +21,14 @@ use crate::{Exit, console, finding};
 #[command(
     after_help = "One signal column needs nothing, but --symbol-interval makes it surer and quicker. A file without times needs --sample-interval.\n\
     With --levels or --words, each symbol is printed as one digit.\n\
+    With --transmitters, each packet is printed on a line: the name, the start in seconds and the bits.\n\
     Two columns, A and B, are decoded with the scenario's pulses, by one --scheme (default: sequence).\n\
     The flags of `mcsync run` for the link and for that scheme then apply too.\n\
     With --code marker-ldpc, the file that `mcsync encode` sent is written in place of the bits.\n\
     The input may then also be the bits or soft values of another receiver.\n\n\
     Examples:\n  mcsync decode log.csv --symbol-interval 2ms\n  \
-    mcsync decode log.csv --symbol-interval 2ms --truth sent.txt --json"
+    mcsync decode log.csv --symbol-interval 2ms --truth sent.txt --json\n  \
+    mcsync decode log.csv --symbol-interval 125ms --transmitters transmitters.toml"
 )]
 pub struct Args {
     /// A link that `mcsync calibrate` has learnt, to start from
@@ -34,9 +37,9 @@ pub struct Args {
     /// A scenario file that describes the link
     #[arg(long, value_name = "FILE")]
     scenario: Option<PathBuf>,
-    /// The bits or digits that were sent, or a generated trace, to count the errors; it never affects decoding
+    /// The bits or digits that were sent, or a generated trace, to count the errors; it never affects decoding. With --transmitters: one file for each
     #[arg(long, value_name = "FILE")]
-    truth: Option<PathBuf>,
+    truth: Vec<PathBuf>,
     /// Write symbols.csv, pulse.csv, the plot and the page decoded.html here, and with a code, data.bin
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
@@ -69,6 +72,21 @@ impl Args {
         Ok(scenario)
     }
 
+    fn drawn_if_refused<T>(
+        &self,
+        outcome: Result<T, mcsync::Error>,
+        recording: &Recording,
+    ) -> Result<T> {
+        if let (Err(reason), Some(folder)) = (&outcome, &self.out) {
+            mcsync::decode::write_undecoded(folder, recording, reason)?;
+            console::note(format_args!(
+                "drew the signal in {}",
+                folder.join("decoded.html").display()
+            ));
+        }
+        Ok(outcome?)
+    }
+
     fn check_flags(&self, scenario: &Scenario, columns: usize) -> Result<()> {
         Ok(conventions::check_decoding_keys(scenario, |key| self.keys.get(key).is_some(), columns)?)
     }
@@ -78,10 +96,18 @@ pub fn run(args: &Args) -> Result<Exit> {
     let scenario = args.scenario()?;
     let options =
         args.link.options(&scenario, args.profile.as_deref().map(input::profile).transpose()?)?;
+    if let Some(transmitters) = scenario.transmitters()? {
+        return packets::run(args, &transmitters, &scenario, &options);
+    }
+    ensure!(
+        args.truth.len() <= 1,
+        "--truth is given {} times; give it once, or give --transmitters",
+        args.truth.len()
+    );
     let (values, code) = (options.alphabet(&scenario)?.values(), scenario.code()?);
     let truth = args
         .truth
-        .as_ref()
+        .first()
         .map(|path| input::sent_values(path, args.recording.realization, values))
         .transpose()?;
     let sample_interval = args.keys.get("sample_interval").map(parse_time).transpose()?;
@@ -118,11 +144,7 @@ pub fn run(args: &Args) -> Result<Exit> {
     args.recording.describe(&recording);
     args.check_flags(&scenario, recording.columns.len())?;
     let outcome = mcsync::decode::decode(&recording, &scenario, &options);
-    if let (Err(reason), Some(folder)) = (&outcome, &args.out) {
-        mcsync::decode::write_undecoded(folder, &recording, reason)?;
-        console::note(format_args!("drew the signal in {}", folder.join("decoded.html").display()));
-    }
-    let mut finding = outcome?;
+    let mut finding = args.drawn_if_refused(outcome, &recording)?;
     if let Some(sent) = truth {
         finding.compare(&sent);
     }

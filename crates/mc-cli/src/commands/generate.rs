@@ -1,6 +1,6 @@
 use std::path::PathBuf;
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, bail, ensure};
 use mcsync::{generate, input, output, text};
 
 use crate::console;
@@ -8,7 +8,7 @@ use crate::scenario_args::ScenarioArgs;
 
 #[derive(clap::Args)]
 #[command(
-    after_help = "Example:\n  mcsync generate --framework ook --snr-db 15 --symbols 100 --out trace.csv"
+    after_help = "With --transmitters and --out, each packet that was sent is printed as `mcsync decode` prints it.\n\nExample:\n  mcsync generate --framework ook --snr-db 15 --symbols 100 --out trace.csv"
 )]
 pub struct Args {
     /// Write the trace to this file, in place of standard output: .mat, .npz, or else CSV
@@ -26,6 +26,22 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<()> {
     let mut scenario = args.scenario.scenario()?;
+    let out = args.out.as_ref().filter(|&path| path != "-");
+    if scenario.has_transmitters() {
+        ensure!(
+            args.bits_file.is_none() && args.preamble.is_none(),
+            "--transmitters send random bits after their own preambles; leave out --bits-file and --preamble"
+        );
+        let log = generate::transmit_packets(&scenario)?;
+        log.warnings.iter().for_each(console::warn);
+        return match out {
+            Some(path) => {
+                output::save_packet_log(path, &log)?;
+                console::print(log.to_lines())
+            }
+            None => console::print(log.to_csv()?),
+        };
+    }
     let bits = args.bits_file.as_deref().map(input::bits).transpose()?;
     let transmission = match (&scenario.words()?, bits) {
         (Some(words), bits) => {
@@ -40,7 +56,7 @@ pub fn run(args: &Args) -> Result<()> {
         (None, None) => generate::transmit(&scenario)?,
     };
     transmission.warnings.iter().for_each(console::warn);
-    match args.out.as_ref().filter(|&path| path != "-") {
+    match out {
         Some(path) => Ok(output::save_transmission(path, &transmission)?),
         None => console::print(transmission.to_csv()?),
     }

@@ -31,6 +31,7 @@ from ._findings import Burst, Calibration, Comparison, Doubt, Finding, Profile, 
 from ._link import Link
 from ._live import Live
 from ._native import __version__
+from ._packets import Packet, PacketComparison, PacketLog, SentPacket, Traffic
 from ._recordings import Recording, read
 from ._results import Results, load, merge
 from ._running import Pulses, channel, run
@@ -54,6 +55,9 @@ __all__ = [
     "Live",
     "McsyncError",
     "McsyncWarning",
+    "Packet",
+    "PacketComparison",
+    "PacketLog",
     "PartError",
     "Profile",
     "Pulses",
@@ -62,10 +66,12 @@ __all__ = [
     "Results",
     "ResultsError",
     "Scenario",
+    "SentPacket",
     "SettingError",
     "Symbols",
     "Table",
     "Text",
+    "Traffic",
     "TrainingBlocks",
     "Transmission",
     "UntrustedWarning",

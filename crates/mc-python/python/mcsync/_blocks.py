@@ -11,7 +11,8 @@ from . import _arguments, _native
 from ._arguments import FilePath, Floats, Integers
 from ._errors import SettingError
 from ._link import Link
-from ._scenario import Scenario, ScenarioLike
+from ._packets import PacketLog, to_packet_log
+from ._scenario import Scenario, ScenarioLike, TransmittersLike
 from ._symbols import Symbols, first_row, rows
 
 _MOST_BLOCKS = 10**15
@@ -58,6 +59,14 @@ class TrainingBlocks(_Counted):
 def generate(
     scenario: ScenarioLike = None,
     *,
+    transmitters: TransmittersLike,
+    out: FilePath | None = None,
+    **keys: Any,
+) -> PacketLog: ...
+@overload
+def generate(
+    scenario: ScenarioLike = None,
+    *,
     blocks: int,
     first_block: int = 0,
     threads: int | None = None,
@@ -82,7 +91,7 @@ def generate(
     preamble: ArrayLike | None = None,
     out: FilePath | None = None,
     **keys: Any,
-) -> TrainingBlocks | Transmission:
+) -> TrainingBlocks | Transmission | PacketLog:
     """Simulates counts with their truth, for a scenario that sweeps nothing.
 
     With `blocks`, it gives that many training blocks. No run reports them, whatever its seed. They
@@ -97,6 +106,12 @@ def generate(
 
     >>> generate(bits="1101").bits.tolist()
     [1, 1, 0, 1]
+
+    With `transmitters`, that recording is a log of their packets, which may collide.
+
+    >>> pump = {"name": "pump", "words": ["01", "10"], "preamble": "11110000", "symbols": 9}
+    >>> [len(packet.bits) for packet in generate(transmitters=[pump], packets=2).sent]
+    [9, 9]
     """
     scenario = Scenario(scenario, **keys)
     first = _arguments.whole("first_block", first_block, 0, _MOST_BLOCKS)
@@ -118,6 +133,10 @@ def generate(
         raise SettingError("preamble is the chips before the first word; give words too")
     chips = None if preamble is None else _arguments.digits("preamble", preamble)
     file = _arguments.optional_path("out", out)
+    if scenario._source().has_transmitters:
+        if words is not None:
+            raise SettingError("the list of transmitters says what they send; leave words out")
+        return to_packet_log(_native.transmit_packets(scenario._source(), file), scenario)
     made = _native.transmit(scenario._source(), _arguments.words(words), chips, file)
     link = Link(**made["link"])
     return Transmission(made["counts"], made["starts"][0], made["bits"][0], link, scenario)

@@ -1,7 +1,7 @@
 """Finds the bits in a recording, and learns a link from one."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, overload
 
 from numpy.typing import ArrayLike
 
@@ -10,19 +10,43 @@ from ._arguments import FilePath
 from ._channel_fit import to_channel_fit
 from ._findings import Calibration, Finding, Profile, to_finding
 from ._known import take_model, to_known
+from ._packets import Traffic, to_traffic, to_truths
 from ._recordings import RecordingLike, take_reading, to_input
-from ._scenario import ScenarioLike
+from ._scenario import ScenarioLike, TransmittersLike
 
 
+@overload
 def decode(
     source: RecordingLike,
     values: ArrayLike | None = None,
     *,
+    transmitters: TransmittersLike,
+    scenario: ScenarioLike = None,
+    truth: FilePath | Sequence[FilePath | ArrayLike | None] | None = None,
+    out: FilePath | None = None,
+    **options: Any,
+) -> Traffic: ...
+@overload
+def decode(
+    source: RecordingLike,
+    values: ArrayLike | None = None,
+    *,
+    transmitters: None = None,
     scenario: ScenarioLike = None,
     truth: FilePath | ArrayLike | None = None,
     out: FilePath | None = None,
     **options: Any,
-) -> Finding:
+) -> Finding: ...
+def decode(
+    source: RecordingLike,
+    values: ArrayLike | None = None,
+    *,
+    transmitters: TransmittersLike | None = None,
+    scenario: ScenarioLike = None,
+    truth: Any = None,
+    out: FilePath | None = None,
+    **options: Any,
+) -> Finding | Traffic:
     """Finds the bits in a recording, and how many may be wrong. Doubt is an `UntrustedWarning`.
 
     The `source` and `values` are those of `read`. One signal needs nothing more, but a
@@ -30,6 +54,9 @@ def decode(
     decoded with the scenario's pulses and timing.
 
     Args:
+        transmitters: A file that lists who may be sending, or a dictionary for each. The result
+            is then `Traffic`, with their packets, and the `truth` is a list with the bits of each.
+            The `symbol_interval` is a chip's, and must be given.
         scenario: A whole link, with the paper's settings where it is silent.
         truth: What was sent, to count the errors. It never affects decoding.
         out: A folder for the tables, the plot and the page. The last two are written even if
@@ -46,9 +73,13 @@ def decode(
     (True, 0)
     """
     recording = to_input(source, values, take_reading(options))
-    sent = None if truth is None else _arguments.sent("truth", truth)
+    known = to_known(scenario, {**options, "transmitters": transmitters})
     folder = _arguments.optional_path("out", out)
-    return to_finding(_native.decode(recording, to_known(scenario, options), sent, folder))
+    if known.source.has_transmitters:
+        truths = None if truth is None else to_truths(truth)
+        return to_traffic(_native.decode_packets(recording, known, truths, folder))
+    sent = None if truth is None else _arguments.sent("truth", truth)
+    return to_finding(_native.decode(recording, known, sent, folder))
 
 
 def calibrate(

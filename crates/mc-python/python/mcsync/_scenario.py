@@ -1,6 +1,7 @@
 """Scenarios, from keywords and from files."""
 
-from collections.abc import Iterator, Mapping
+import json
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -14,6 +15,7 @@ from ._own_codes import CodeLike, OwnCode
 from ._parts import Function, Pulse, Receiver, name_of
 
 _RECEIVER_HEADING = "\n[[receiver]]\n"
+_TRANSMITTERS_KEY = "\ntransmitter_list = "
 _MOST_DEPTH = 3
 _SWITCHES = ("information", "errors_by_bit", "receptors_fill")
 
@@ -26,6 +28,10 @@ class Source:
     receivers: list[Receiver]
     pulses: list[Pulse]
     codes: list[OwnCode]
+
+    @property
+    def has_transmitters(self) -> bool:
+        return _TRANSMITTERS_KEY in self.text
 
 
 @dataclass(frozen=True)
@@ -63,6 +69,9 @@ class Scenario:
     An object in `code` with `data_bits`, `frame_bits`, `encode(data)` and
     `decode(bits, reliabilities)` is a code. They go by the name of the function or the class.
     `own_receivers`, `own_pulses` and `own_codes` give them other names, or those that a file uses.
+
+    `transmitters` is a file, or a list with a dictionary for each: its `name`, `words`,
+    `preamble` and `symbols`.
 
     A `profile`, which is what `calibrate` gave or its file, sets all keys that are left open, so
     that the scenario simulates that testbed.
@@ -135,6 +144,7 @@ class Scenario:
 
 
 ScenarioLike: TypeAlias = Scenario | FilePath | None
+TransmittersLike: TypeAlias = FilePath | Iterable[Mapping[str, Any]]
 
 
 class _Keywords:
@@ -150,6 +160,8 @@ class _Keywords:
         self.settings = [pair for key, value in keys.items() for pair in self._flatten(key, value)]
 
     def _flatten(self, key: str, value: object) -> Iterator[tuple[str, str]]:
+        if key == "transmitters" and is_list(value):
+            key, value = "transmitter_list", _transmitter_list(value)
         if key == "receiver" and value is not None:
             sections = list(value) if is_list(value) else [None]
             if not all(isinstance(section, Mapping) for section in sections):
@@ -185,6 +197,27 @@ class _Keywords:
         if key.endswith(".model"):
             return _name_among(self.pulses, value, "own_pulses")
         raise wrong(key, value, "only scheme and a channel's model take a function")
+
+
+def _transmitter_list(transmitters: Iterable[object]) -> str:
+    """The text of a file of transmitters. JSON's strings and lists are also TOML's."""
+
+    def plain(key: str, value: Any) -> object:
+        if key == "words" and is_list(value):
+            return [_arguments.digits("a word", word) for word in value]
+        if key == "preamble":
+            return _arguments.digits(key, value)
+        return int(value) if isinstance(value, int | np.integer) else str(value)
+
+    lines = []
+    for transmitter in transmitters:
+        if not isinstance(transmitter, Mapping):
+            raise wrong("a transmitter", transmitter, "give a dictionary for each, or one file")
+        lines.append("[[transmitter]]")
+        for key, value in transmitter.items():
+            pair = (json.dumps(part, ensure_ascii=False) for part in (str(key), plain(key, value)))
+            lines.append(" = ".join(pair))
+    return "\n".join(lines)
 
 
 def _name_among(parts: dict[str, Any], part: Any, keyword: str) -> str:

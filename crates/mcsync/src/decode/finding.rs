@@ -7,13 +7,14 @@ use mc_sync::Symbol;
 
 use super::{
     Burst, Comparison, Doubt, ExpectedErrors, Options, Polarity, Sensor, Text, json, page, picture,
+    traffic,
 };
 use crate::{Alphabet, Error, Recording, Seconds, files, text};
 
-const SYMBOLS: &str = "symbols.csv";
-const PULSE: &str = "pulse.csv";
-const FIGURE: &str = "decoded";
-const PAGE: &str = "decoded.html";
+pub(super) const SYMBOLS: &str = "symbols.csv";
+pub(super) const PULSE: &str = "pulse.csv";
+pub(super) const FIGURE: &str = "decoded";
+pub(super) const PAGE: &str = "decoded.html";
 
 /// What a recording holds.
 #[derive(Clone, Debug)]
@@ -103,6 +104,7 @@ impl Finding {
     /// Writes `symbols.csv`, the figure as `decoded`, the page `decoded.html`, and a learnt pulse as `pulse.csv`.
     pub fn write(&self, folder: &Path, recording: &Recording) -> Result<(), Error> {
         files::create_folder(folder)?;
+        empty_tables(folder, &traffic::TABLES)?;
         let header = |names: &[&str]| [names.iter().map(ToString::to_string).collect()].into_iter();
         let has_deviations = self.symbols.iter().any(|symbol| symbol.start_deviation().is_some());
         let row = |(number, symbol): (u32, &Symbol)| {
@@ -132,7 +134,7 @@ impl Finding {
                 .map(|(time, value)| vec![text::number(time.0), format!("{value:.5e}")]);
             files::write(&folder.join(PULSE), text::csv(header(&["time_s", "value"]).chain(rows)))?;
         }
-        files::write(&folder.join(PAGE), page::html(recording, Ok(self)))?;
+        files::write(&folder.join(PAGE), page::html(recording, Ok(self.shown())))?;
         files::write_figure(folder, FIGURE, &self.figure(recording))
     }
 }
@@ -141,13 +143,17 @@ impl Finding {
 /// [`Finding::write`] has left in the folder are emptied, so that they do not pass for this recording's.
 pub fn write_undecoded(folder: &Path, recording: &Recording, reason: &Error) -> Result<(), Error> {
     files::create_folder(folder)?;
-    for (name, header) in [(SYMBOLS, "symbol,start_s,bit,reliability\n"), (PULSE, "time_s,value\n")]
-    {
-        let path = folder.join(name);
-        if path.exists() {
-            files::write(&path, header)?;
-        }
-    }
+    empty_tables(
+        folder,
+        &[(SYMBOLS, "symbol,start_s,bit,reliability\n"), (PULSE, "time_s,value\n")],
+    )?;
+    empty_tables(folder, &traffic::TABLES)?;
     files::write(&folder.join(PAGE), page::html(recording, Err(&reason.to_string())))?;
     files::write_figure(folder, FIGURE, &picture::signal_alone(recording))
+}
+
+/// Leaves only the header in those of the `tables` that are there.
+fn empty_tables(folder: &Path, tables: &[(&str, &str)]) -> Result<(), Error> {
+    let mut present = tables.iter().filter(|(name, _)| folder.join(name).exists());
+    present.try_for_each(|(name, header)| files::write(&folder.join(name), header))
 }

@@ -14,6 +14,16 @@ pub(super) fn symbol(symbol: &Symbol) -> Value {
     object
 }
 
+pub(super) fn doubts(doubts: &[Doubt]) -> Value {
+    doubts.iter().map(|doubt| json!({ "cause": doubt.cause, "message": doubt.message })).collect()
+}
+
+pub(super) fn pulse(points: &[(Seconds, f64)]) -> Value {
+    let (times, values): (Vec<f64>, Vec<f64>) =
+        points.iter().map(|(time, value)| (time.0, *value)).unzip();
+    json!({ "time_s": times, "value": values })
+}
+
 /// What a whole recording and a followed one both end with.
 pub(super) fn verdict(
     errors: &ExpectedErrors,
@@ -35,7 +45,7 @@ pub(super) fn verdict(
         "trusted": doubts.is_empty(),
         "expected_errors": errors.expected,
         "upper_limit": errors.upper_limit,
-        "doubts": Value::from_iter(doubts.iter().map(|doubt| json!({ "cause": doubt.cause, "message": doubt.message }))),
+        "doubts": self::doubts(doubts),
         "symbol_interval_s": interval.map(|interval| interval.0),
         "truth": truth,
     })
@@ -50,11 +60,6 @@ pub(super) fn finding(finding: &Finding) -> Value {
             "bits": text::digits(symbols.iter().map(Symbol::level)),
         })
     };
-    let pulse = finding.pulse.as_ref().map(|points| {
-        let (times, values): (Vec<f64>, Vec<f64>) =
-            points.iter().map(|(time, value)| (time.0, *value)).unzip();
-        json!({ "time_s": times, "value": values })
-    });
     let mut all = verdict(
         &finding.errors,
         &finding.doubts,
@@ -67,7 +72,7 @@ pub(super) fn finding(finding: &Finding) -> Value {
         ("symbols", finding.symbols.iter().map(symbol).collect()),
         ("interval_found", json!(finding.interval_found)),
         ("bursts", finding.bursts.iter().map(burst).collect()),
-        ("pulse", json!(pulse)),
+        ("pulse", json!(finding.pulse.as_deref().map(pulse))),
         ("sensor", json!(finding.sensor)),
         ("polarity", json!(finding.polarity)),
         ("snr_db", json!(finding.snr_db)),

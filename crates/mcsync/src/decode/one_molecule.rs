@@ -23,6 +23,7 @@ pub(super) fn decode(
 }
 
 pub(super) fn decoder(scenario: &Scenario, options: &Options) -> Result<Decoder, Error> {
+    super::check_one_transmitter(scenario)?;
     let interval = scenario.number("symbol_interval")?;
     let stated = interval.map(|interval| Decoder::new(Seconds(interval))).transpose()?;
     let mut decoder = stated.unwrap_or_default().with_preamble_levels(options.preamble.clone());

@@ -2,6 +2,8 @@
 
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
+use mc_record::Column;
+use mc_sync::Symbol;
 use serde_json::{Value, json};
 
 use super::{Finding, json};
@@ -10,8 +12,23 @@ use crate::Recording;
 const TEMPLATE: &str = include_str!("page/page.html");
 const SCRIPT: &str = include_str!("page/page.js");
 
-/// Takes the finding, or the reason why there is none.
-pub(super) fn html(recording: &Recording, outcome: Result<&Finding, &str>) -> String {
+/// What a page shows of a finding, or of packets.
+pub(super) struct Shown<'a> {
+    pub fits: &'a [Vec<f64>],
+    pub shares: &'a [Column],
+    /// In the order of their starts.
+    pub symbols: Vec<Symbol>,
+    /// The places of the wrong ones among those.
+    pub wrong: Vec<usize>,
+    /// Of a symbol, in seconds.
+    pub length: f64,
+    /// The verdict, and whatever else the script puts in words.
+    pub details: Value,
+}
+
+/// Takes what was found, or the reason why nothing was.
+pub(super) fn html(recording: &Recording, outcome: Result<Shown<'_>, &str>) -> String {
+    let shown = outcome.as_ref().ok();
     let column = |at: usize| {
         // Single precision is enough for what is left after the first value.
         let (column, offset) = (&recording.columns[at], recording.columns[at].values[0]);
@@ -22,15 +39,15 @@ pub(super) fn html(recording: &Recording, outcome: Result<&Finding, &str>) -> St
             "name": column.name,
             "offset": offset,
             "values": packed(&column.values),
-            "fit": outcome.ok().map(|finding| packed(&finding.fits[at])),
+            "fit": shown.map(|shown| packed(&shown.fits[at])),
         })
     };
     let data = json!({
         "times": pack(recording.times.iter().map(|time| time.0.to_le_bytes())),
         "columns": (0..recording.columns.len()).map(column).collect::<Value>(),
         "warnings": recording.warnings,
-        "refusal": outcome.err(),
-        "finding": outcome.ok().map(found),
+        "refusal": outcome.as_ref().err(),
+        "finding": shown.map(Shown::to_json),
     });
     // Only `<` can end a script early, and in JSON it occurs only within strings.
     let data = data.to_string().replace('<', "\\u003c");
@@ -41,19 +58,42 @@ pub(super) fn html(recording: &Recording, outcome: Result<&Finding, &str>) -> St
     TEMPLATE.replace("<!-- scripts -->", &scripts)
 }
 
-fn found(finding: &Finding) -> Value {
-    let symbols = || finding.symbols.iter();
-    let Finding { errors, doubts, symbol_interval, truth, .. } = finding;
-    json!({
-        "verdict": json::verdict(errors, doubts, Some(*symbol_interval), truth.as_ref()),
-        "method": finding.method,
-        "warnings": finding.warnings,
-        "length": symbol_interval.0 * finding.alphabet.word_length() as f64,
-        "digits": crate::text::digits(finding.values()),
-        "starts": pack(symbols().map(|symbol| symbol.start().0.to_le_bytes())),
-        "reliabilities": pack(symbols().map(|symbol| symbol.reliability().unwrap_or(f64::NAN).to_le_bytes())),
-        "wrong": truth.as_ref().map_or(&[][..], |truth| &truth.wrong),
-    })
+impl Finding {
+    pub(super) fn shown(&self) -> Shown<'_> {
+        let Self { errors, doubts, symbol_interval, truth, .. } = self;
+        Shown {
+            fits: &self.fits,
+            shares: &[],
+            symbols: self.symbols.clone(),
+            wrong: truth.as_ref().map_or(Vec::new(), |truth| truth.wrong.clone()),
+            length: symbol_interval.0 * self.alphabet.word_length() as f64,
+            details: json!({
+                "verdict": json::verdict(errors, doubts, Some(*symbol_interval), truth.as_ref()),
+                "method": self.method,
+                "warnings": self.warnings,
+            }),
+        }
+    }
+}
+
+impl Shown<'_> {
+    fn to_json(&self) -> Value {
+        let symbols = || self.symbols.iter();
+        let share = |Column { name, values, .. }: &Column| json!({ "name": name, "values": pack(values.iter().map(|&value| (value as f32).to_le_bytes())) });
+        let reliability = |symbol: &Symbol| symbol.reliability().unwrap_or(f64::NAN).to_le_bytes();
+        let mut all = self.details.clone();
+        for (key, value) in [
+            ("length", json!(self.length)),
+            ("digits", json!(crate::text::digits(symbols().map(Symbol::level)))),
+            ("starts", json!(pack(symbols().map(|symbol| symbol.start().0.to_le_bytes())))),
+            ("reliabilities", json!(pack(symbols().map(reliability)))),
+            ("wrong", json!(self.wrong)),
+            ("shares", self.shares.iter().map(share).collect()),
+        ] {
+            all[key] = value;
+        }
+        all
+    }
 }
 
 fn pack<const N: usize>(numbers: impl Iterator<Item = [u8; N]>) -> String {

@@ -17,7 +17,7 @@ const MARK_STEP: f64 = 0.12;
 const MOST_ROWS: usize = 8;
 const MOST_POINTS_A_ROW: usize = 3000;
 
-struct TimeAxis<'a> {
+pub(super) struct TimeAxis<'a> {
     times: &'a [Seconds],
     zero: f64,
     unit: PrefixedUnit,
@@ -25,22 +25,22 @@ struct TimeAxis<'a> {
 
 impl<'a> TimeAxis<'a> {
     /// For rows that last for `span`, the first of which begins at `from`.
-    fn new(times: &'a [Seconds], from: f64, span: f64) -> Self {
+    pub(super) fn new(times: &'a [Seconds], from: f64, span: f64) -> Self {
         // Times of day would leave no room for the digits that change.
         let zero = if from.abs() > 1e3 * span { times[0].0 } else { 0.0 };
         Self { times, zero, unit: PrefixedUnit::new(span, "s") }
     }
 
-    fn place(&self, time: f64) -> f64 {
+    pub(super) fn place(&self, time: f64) -> f64 {
         (time - self.zero) / self.unit.size
     }
 
-    fn label(&self) -> String {
+    pub(super) fn label(&self) -> String {
         let since = if self.zero == 0.0 { "" } else { " since the first sample" };
         format!("Time{since} ({})", self.unit.name)
     }
 
-    fn line(&self, name: &str, values: &[f64], samples: Range<usize>) -> Series {
+    pub(super) fn line(&self, name: &str, values: &[f64], samples: Range<usize>) -> Series {
         let point = |at: usize| Point::new(self.place(self.times[at].0), values[at]);
         Series::new(name, outline(values, samples).map(point)).with_stroke(Stroke::Line)
     }
@@ -159,7 +159,7 @@ pub(super) fn fit_panel(learnt: &[(Seconds, f64)], fit: &ChannelFit, name: &str)
 
 type NamedPulse<'a> = (&'a str, &'a [(Seconds, f64)]);
 
-fn pulses_panel(title: &str, name: &str, pulses: &[NamedPulse<'_>]) -> Panel {
+pub(super) fn pulses_panel(title: &str, name: &str, pulses: &[NamedPulse<'_>]) -> Panel {
     let unit = PrefixedUnit::new(pulses[0].1.last().map_or(0.0, |point| point.0.0), "s");
     let series = |&(name, points): &NamedPulse<'_>| {
         Series::new(name, points.iter().map(|&(time, value)| Point::new(time.0 / unit.size, value)))

@@ -80,6 +80,9 @@ pub fn of_results(results: &Results) -> Vec<Vec<String>> {
     let axes: Vec<_> = results.axes().iter().filter(|axis| axis.key != "framework").collect();
     let coded = rows.iter().any(|row| row.code_rate < 1.0);
     let mut header: Vec<&str> = axes.iter().map(|axis| axis.key.as_str()).collect();
+    if results.has_packets() {
+        return of_packets(results, &axes);
+    }
     header.extend(["framework", "scheme", "blocks", "BER", INTERVAL, "timing MAE / T", INTERVAL]);
     header.extend(if coded { &["code rate", "FER"][..] } else { &[] });
     header.extend(if results.has_levels() { &["SER", INTERVAL][..] } else { &[] });
@@ -115,9 +118,7 @@ pub fn of_results(results: &Results) -> Vec<Vec<String>> {
         cells.extend(row.tally.ser().filter(|_| results.has_levels()).into_iter().flat_map(rate));
         if let Some(edit_rate) = row.tally.edit_rate() {
             cells.extend(rate(edit_rate));
-            cells.extend([row.tally.flagged(), row.tally.wrong_but_trusted()].map(|share| {
-                share.map_or("-".into(), |share| format!("{:.1} %", 100.0 * share.value))
-            }));
+            cells.extend([row.tally.flagged(), row.tally.wrong_but_trusted()].map(percent));
         }
         if is_by_bit {
             let rates = [row.tally.error_rate_of_ones(), row.tally.error_rate_of_zeros()];
@@ -129,6 +130,30 @@ pub fn of_results(results: &Results) -> Vec<Vec<String>> {
             cells.extend([format!("{value:.4}"), format!("{low:.4} to {high:.4}")]);
         }
         cells.extend(row.tally.rare().map(|rare| format!("{} {}", rare.repeats, rare.status)));
+        lines.push(cells);
+    }
+    lines
+}
+
+fn percent(share: Option<Estimate>) -> String {
+    share.map_or("-".into(), |share| format!("{:.1} %", 100.0 * share.value))
+}
+
+fn of_packets(results: &Results, axes: &[&Axis]) -> Vec<Vec<String>> {
+    let mut header: Vec<&str> = axes.iter().map(|axis| axis.key.as_str()).collect();
+    header.extend(["logs", "packets found", INTERVAL, "their BER", INTERVAL]);
+    header.extend(["logs with an invented packet", "flagged", "wrong but trusted"]);
+    let mut lines = vec![header.into_iter().map(String::from).collect()];
+    for row in results.rows() {
+        let swept = axes.iter().filter_map(|axis| Some(shown(axis, row.value(&axis.key)?)));
+        let (mut cells, tally): (Vec<String>, _) = (swept.collect(), row.tally);
+        let found = tally.packets_found();
+        let limits = found.map(|at| format!("{:.1} to {:.1} %", 100.0 * at.low, 100.0 * at.high));
+        cells.extend([tally.blocks().to_string(), percent(found), limits.unwrap_or_default()]);
+        cells.extend(tally.ber_of_found().map_or(["-", "-"].map(String::from), rate));
+        cells.extend(
+            [tally.with_invented_packet(), tally.flagged(), tally.wrong_but_trusted()].map(percent),
+        );
         lines.push(cells);
     }
     lines

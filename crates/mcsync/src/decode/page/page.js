@@ -5,7 +5,7 @@ const STRETCHES = 1500;
 const MOST_LABELS = 160;
 const RELIABLE = 0.9;
 const SYMBOLS_AROUND = 12;
-const COLOURS = { signal: "#0072b2", fit: "#e69f00", residual: "#666", sure: "#009e73", doubtful: "#d55e00" };
+const COLOURS = { signal: "#0072b2", fit: "#e69f00", residual: "#666", share: "#56b4e9", sure: "#009e73", doubtful: "#d55e00" };
 
 const element = (id) => document.getElementById(id);
 const data = JSON.parse(element("data").textContent);
@@ -26,6 +26,7 @@ const columns = data.columns.map((column) => ({
 const finding = data.finding;
 const starts = finding ? unpack(finding.starts, Float64Array) : [];
 const reliabilities = finding ? unpack(finding.reliabilities, Float64Array) : [];
+const shares = (finding?.shares ?? []).map(({ name, values }) => ({ name, values: unpack(values, Float32Array) }));
 const wrong = new Set(finding?.wrong);
 const notable = [...starts.keys()].filter((at) => wrong.has(at) || reliabilities[at] < RELIABLE);
 const duration = times.at(-1) - times[0];
@@ -83,8 +84,10 @@ function line(name, panel, colour, valueAt) {
 
 function describe(at) {
   const reliability = isNaN(reliabilities[at]) ? "" : `, reliability ${reliabilities[at].toFixed(4)}`;
-  const error = wrong.has(at) ? "; wrong, extra or after a missing one" : "";
-  return `Symbol ${at + 1} is ${finding.digits[at]}${reliability}${error}`;
+  const error = wrong.has(at) ? (finding.packets ? "; wrong" : "; wrong, extra or after a missing one") : "";
+  const [packet, place] = finding.places?.[at] ?? [null, at];
+  const whose = packet === null ? "" : ` of packet ${packet + 1}`;
+  return `Symbol ${place + 1}${whose} is ${finding.digits[at]}${reliability}${error}`;
 }
 
 function symbolMarks(panel) {
@@ -127,6 +130,10 @@ function draw() {
     const below = panels.push({ title: "Residual", share: 1 });
     traces.push(line("Residual", below, COLOURS.residual, (at) => values[at] - fit[at]));
   }
+  for (const { name, values } of shares) {
+    const panel = panels.push({ title: asLabel(name), share: 1.3 });
+    traces.push({ ...line("Share of a transmitter", panel, COLOURS.share, (at) => values[at]), showlegend: values === shares[0].values });
+  }
   if (finding) traces.push(...symbolMarks(panels.push({ title: "Reliability", share: 1.3, range: [0, 1.35] })));
 
   const [first, end] = inView(starts);
@@ -151,7 +158,7 @@ function draw() {
   panels.forEach(({ title, share, range }, at) => {
     const bottom = Math.max(top - share / total, 0);
     layout[at ? `yaxis${at + 1}` : "yaxis"] = {
-      title: { text: title }, domain: [bottom, top - 0.03], fixedrange: true,
+      title: { text: title }, domain: [bottom, top - 0.16 / total], fixedrange: true,
       ...(range ? { range, tickvals: [0, 0.5, 1] } : { autorange: true }),
     };
     top = bottom;
@@ -181,6 +188,28 @@ function list(id, sentences) {
   element(id).append(...sentences.map(item));
 }
 
+function stateSymbols(verdict) {
+  element("verdict").textContent = `${starts.length} symbols, ${verdict.trusted ? "trusted" : "not to be trusted"}`;
+  element("summary").textContent =
+    `Method: ${finding.method}. Interval: ${Number(verdict.symbol_interval_s.toPrecision(5))} s. ` +
+    `Errors: ${verdict.expected_errors.toFixed(1)} expected, upper limit ${verdict.upper_limit}.` +
+    (verdict.truth ? ` Edits against the truth: ${verdict.truth.edits} in ${verdict.truth.bits_sent}.` : "");
+  element("digits").textContent = finding.digits;
+}
+
+function statePackets({ trusted, truth }) {
+  element("verdict").textContent = `${finding.packets.length} packets, ${trusted ? "trusted" : "not all to be trusted"}`;
+  element("summary").textContent = truth
+    ? `Against the truth: ${truth.missed} of ${truth.packets_sent} packets missed, ${truth.invented} invented, ` +
+      `and ${truth.wrong_bits} of ${truth.bits_compared} bits wrong.`
+    : "";
+  const sentence = (packet) =>
+    `${packet.transmitter} at ${Number((packet.start_s - origin).toPrecision(6))} s, ` +
+    `${packet.trusted ? "trusted" : "not trusted"}, ${packet.expected_errors.toFixed(1)} errors expected: ${packet.bits}`;
+  list("packets", finding.packets.map(sentence));
+  element("plot").style.minHeight = `${440 + 110 * shares.length}px`;
+}
+
 function stateVerdict() {
   const verdict = finding?.verdict;
   element("verdict").classList.toggle("alarm", !verdict?.trusted);
@@ -189,13 +218,8 @@ function stateVerdict() {
     element("verdict").textContent = "Nothing was decoded";
     return list("doubts", [data.refusal]);
   }
-  element("verdict").textContent = `${starts.length} symbols, ${verdict.trusted ? "trusted" : "not to be trusted"}`;
   list("doubts", verdict.doubts.map((doubt) => doubt.message));
-  element("summary").textContent =
-    `Method: ${finding.method}. Interval: ${Number(verdict.symbol_interval_s.toPrecision(5))} s. ` +
-    `Errors: ${verdict.expected_errors.toFixed(1)} expected, upper limit ${verdict.upper_limit}.` +
-    (verdict.truth ? ` Edits against the truth: ${verdict.truth.edits} in ${verdict.truth.bits_sent}.` : "");
-  element("digits").textContent = finding.digits;
+  (finding.packets ? statePackets : stateSymbols)(verdict);
   element("place").textContent = `Doubtful or wrong symbols: ${notable.length}`;
   element("previous").disabled = element("next").disabled = !notable.length;
 }
