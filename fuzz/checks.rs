@@ -2,16 +2,17 @@
 
 use super::mcsync::mc_record::{self, Options, Recording, Seconds, Stream};
 use super::mcsync::mc_sim::{Results, Scenario};
-use super::mcsync::mc_sync::blind::Profile;
+use super::mcsync::mc_sync::blind::{Profile, Transmitters};
 
 pub type Check = fn(&[u8]);
 
-pub const TARGETS: [(&str, Check); 5] = [
+pub const TARGETS: [(&str, Check); 6] = [
     ("text", recording),
     ("binary", recording),
     ("scenario", scenario),
     ("results", results),
     ("profile", profile),
+    ("transmitters", transmitters),
 ];
 
 fn recording(bytes: &[u8]) {
@@ -57,5 +58,11 @@ fn profile(bytes: &[u8]) {
     if let Ok(profile) = Profile::from_toml(&String::from_utf8_lossy(bytes)) {
         assert!(profile.pulse().points().len() >= 2 && !profile.to_string().is_empty());
         assert_eq!(Profile::from_toml(&profile.to_toml()), Ok(profile));
+    }
+}
+
+fn transmitters(bytes: &[u8]) {
+    if let Ok(list) = Transmitters::from_toml(&String::from_utf8_lossy(bytes)) {
+        assert_eq!(Transmitters::from_toml(&list.to_toml()), Ok(list));
     }
 }

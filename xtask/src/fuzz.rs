@@ -7,12 +7,13 @@ use anyhow::{Context, Result, ensure};
 use crate::shell::{cargo, output, root};
 
 /// Each target, and the files that it starts from.
-const SEEDS: [(&str, &str); 5] = [
+const SEEDS: [(&str, &str); 6] = [
     ("text", "fuzz/seeds"),
     ("binary", "crates/mc-record/tests/data"),
     ("scenario", "xtask/scenarios"),
     ("results", "crates/mc-cli/tests/data/format-1"),
     ("profile", "crates/mc-cli/tests/data/profile-1"),
+    ("transmitters", "crates/mc-cli/tests/data/transmitters-1"),
 ];
 
 #[derive(clap::Args)]

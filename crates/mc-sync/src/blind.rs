@@ -6,7 +6,8 @@
 //! estimates how many of its bits are wrong.
 //!
 //! [`Decoder::calibrate`] learns a [`Profile`] of the link from a run with known bits, and
-//! [`Decoder::live`] decodes samples as they arrive.
+//! [`Decoder::live`] decodes samples as they arrive. [`Decoder::decode_packets`] reads the packets of
+//! several [`Transmitters`], which may collide.
 //!
 //! ```
 //! use mc_sync::Seconds;

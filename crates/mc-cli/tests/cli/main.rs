@@ -12,6 +12,7 @@ mod lab_work;
 mod limits;
 mod long_runs;
 mod molecules;
+mod packets;
 mod running;
 #[path = "../../examples/sample_logs.rs"]
 mod sample_logs;

@@ -13,9 +13,10 @@ const PULSE_STEP: f64 = 0.02;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Medium {
-    /// Flow in a tube, with an analogue sensor. The regime says how well the flow mixes.
+    /// Flow in a tube, with an analogue sensor. The regime says how well the flow mixes, and
+    /// the mean molecule travels for this many chips.
     Duct { regime: f64, travel: f64 },
-    /// Free diffusion to a sphere that counts, with this many molecules a chip at the peak.
+    /// Free diffusion to a sphere that counts. The background is over the height of a pulse.
     Counts { peak_time: f64, background: f64 },
 }
 
@@ -94,7 +95,10 @@ impl Collision {
         let medium = if seed.is_multiple_of(2) {
             Medium::Duct { regime: between(rng, 0.03, 10.0), travel: between(rng, 2.0, 20.0) }
         } else {
-            Medium::Counts { peak_time: between(rng, 0.15, 1.5), background: between(rng, 0.01, 1.0) }
+            Medium::Counts {
+                peak_time: between(rng, 0.15, 1.5),
+                background: between(rng, 0.01, 1.0),
+            }
         };
         let length = rng.random_range(8..=24);
         let codes = [Code::Gold, Code::Manchester, Code::Random(length), Code::OnOff(length)];
@@ -135,7 +139,9 @@ impl Collision {
         };
         let zero: Vec<bool> = match self.code {
             Code::Gold | Code::Manchester => complement(&one),
-            Code::Random(length) => std::iter::repeat_with(|| random(length)).find(|word| *word != one).unwrap(),
+            Code::Random(length) => {
+                std::iter::repeat_with(|| random(length)).find(|word| *word != one).unwrap()
+            }
             Code::OnOff(length) => vec![false; length],
         };
         let preamble: Vec<bool> = match self.preamble {
@@ -203,7 +209,14 @@ impl Collision {
         let end = sent.iter().map(|sent| sent.peak + length * sent.interval).fold(length, f64::max);
         let samples = ((end + between(rng, 10.0, 200.0)) * self.samples_a_chip) as u32;
         let times = (0..samples).map(|sample| Seconds(f64::from(sample) / self.samples_a_chip));
-        let mut log = Log { list, sent, times: times.collect(), values: Vec::new(), means: Vec::new(), variances: Vec::new() };
+        let mut log = Log {
+            list,
+            sent,
+            times: times.collect(),
+            values: Vec::new(),
+            means: Vec::new(),
+            variances: Vec::new(),
+        };
         self.observe(&mut log, rng);
         log
     }
@@ -229,7 +242,10 @@ impl Collision {
             Medium::Counts { background, .. } => {
                 let level = signal.iter().sum::<f64>() / signal.len() as f64 + background;
                 let molecules = level / (deviation * deviation);
-                log.sent.iter_mut().flat_map(|sent| &mut sent.pulse).for_each(|value| *value *= molecules);
+                log.sent
+                    .iter_mut()
+                    .flat_map(|sent| &mut sent.pulse)
+                    .for_each(|value| *value *= molecules);
                 log.means = signal.iter().map(|signal| molecules * (signal + background)).collect();
                 log.variances = log.means.clone();
                 let count = |&mean: &f64| rng.sample(Poisson::new(mean).unwrap());
@@ -240,6 +256,15 @@ impl Collision {
 }
 
 impl Log {
+    /// The list with a code of another kind in the place of the first sender's.
+    pub fn without_first_sender(&self) -> Transmitters {
+        let mut list = self.list.clone();
+        let preamble = ["1", "0", "1"].map(|chip| chip.repeat(20)).concat();
+        let other = Transmitter::new("other", ["0000011111", "1111100000"], &preamble, 50);
+        list[self.sent[0].transmitter] = other.unwrap();
+        Transmitters::new(list).unwrap()
+    }
+
     pub fn transmitters(&self) -> Transmitters {
         Transmitters::new(self.list.clone()).unwrap()
     }
@@ -251,7 +276,8 @@ impl Log {
             let first = self.times.partition_point(|time| time.0 < release);
             for (sum, time) in signal[first..].iter_mut().zip(&self.times[first..]) {
                 let place = (time.0 - release) / PULSE_STEP;
-                let Some(&[before, after]) = sent.pulse.get(place as usize..place as usize + 2) else {
+                let Some(&[before, after]) = sent.pulse.get(place as usize..place as usize + 2)
+                else {
                     break;
                 };
                 *sum += size * (before + place.fract() * (after - before));
@@ -265,7 +291,8 @@ impl Log {
         let zero = self.list[sent.transmitter].chips(&bits);
         bits[symbol] = true;
         let pairs = self.list[sent.transmitter].chips(&bits).into_iter().zip(zero);
-        let sizes: Vec<f64> = pairs.map(|(one, zero)| (f64::from(one) - f64::from(zero)) / 2.0).collect();
+        let sizes: Vec<f64> =
+            pairs.map(|(one, zero)| (f64::from(one) - f64::from(zero)) / 2.0).collect();
         let mut departure = vec![0.0; self.times.len()];
         self.add(sent, &sizes, &mut departure);
         departure
@@ -278,7 +305,11 @@ impl Log {
         const SWEEPS: usize = 300;
         let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
         let scaled = |values: Vec<f64>| -> Vec<f64> {
-            values.iter().zip(&self.variances).map(|(value, variance)| value / variance.sqrt()).collect()
+            values
+                .iter()
+                .zip(&self.variances)
+                .map(|(value, variance)| value / variance.sqrt())
+                .collect()
         };
         // What each bit takes from the signal if it is turned.
         let turns = self.sent.iter().flat_map(|sent| {
@@ -288,8 +319,10 @@ impl Log {
             })
         });
         let turns: Vec<Vec<f64>> = turns.collect();
-        let noise = scaled(self.values.iter().zip(&self.means).map(|(value, mean)| value - mean).collect());
-        let mut costs: Vec<f64> = turns.iter().map(|turn| dot(turn, &noise) + dot(turn, turn) / 2.0).collect();
+        let noise =
+            scaled(self.values.iter().zip(&self.means).map(|(value, mean)| value - mean).collect());
+        let mut costs: Vec<f64> =
+            turns.iter().map(|turn| dot(turn, &noise) + dot(turn, turn) / 2.0).collect();
         let mut likeness: Vec<Option<Vec<f64>>> = vec![None; turns.len()];
         let (mut is_turned, mut turned) = (vec![false; turns.len()], vec![0; turns.len()]);
         let mut rng = Pcg64Mcg::seed_from_u64(0);
@@ -297,8 +330,12 @@ impl Log {
             if (rng.random::<f64>() < 1.0 / (1.0 + costs[bit].exp())) != is_turned[bit] {
                 is_turned[bit] ^= true;
                 let sign = if is_turned[bit] { 1.0 } else { -1.0 };
-                let row = likeness[bit].get_or_insert_with(|| turns.iter().map(|other| dot(other, &turns[bit])).collect());
-                (0..turns.len()).filter(|&other| other != bit).for_each(|other| costs[other] += sign * row[other]);
+                let row = likeness[bit].get_or_insert_with(|| {
+                    turns.iter().map(|other| dot(other, &turns[bit])).collect()
+                });
+                (0..turns.len())
+                    .filter(|&other| other != bit)
+                    .for_each(|other| costs[other] += sign * row[other]);
             }
             turned[bit] += usize::from(is_turned[bit]);
         }
@@ -311,9 +348,18 @@ impl Log {
     pub fn source(&self, packet: &Packet) -> Option<(usize, usize)> {
         let length = self.list[packet.transmitter].chips(&packet.bits()).len() as f64;
         let is_it = |sent: &Sent| {
-            sent.transmitter == packet.transmitter && (sent.peak - packet.start.0).abs() < length / 2.0
+            sent.transmitter == packet.transmitter
+                && (sent.peak - packet.start.0).abs() < length / 2.0
         };
         let at = self.sent.iter().position(is_it)?;
-        Some((at, self.sent[at].bits.iter().zip(packet.bits()).filter(|(sent, read)| **sent != *read).count()))
+        Some((
+            at,
+            self.sent[at]
+                .bits
+                .iter()
+                .zip(packet.bits())
+                .filter(|(sent, read)| **sent != *read)
+                .count(),
+        ))
     }
 }

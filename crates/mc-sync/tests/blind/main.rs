@@ -1,10 +1,12 @@
 //! The blind decoder, on simulated testbeds.
 
 mod alphabets;
+mod collision;
 mod edges;
 mod links;
 mod live;
 mod logs;
+mod packets;
 mod short;
 mod testbed;
 mod trust;

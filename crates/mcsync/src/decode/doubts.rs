@@ -3,7 +3,8 @@
 use mc_sync::blind::{self, Polarity};
 
 use crate::internal::terms::{
-    COLUMN, LEVELS, OUT, POLARITY, PREAMBLE, PROFILE, PULSE, SYMBOL_INTERVAL, Term, WORDS,
+    COLUMN, LEVELS, OUT, POLARITY, PREAMBLE, PROFILE, PULSE, SYMBOL_INTERVAL, TRANSMITTERS, Term,
+    WORDS,
 };
 use crate::text::{digits, quantity};
 use crate::{Alphabet, Seconds};
@@ -64,7 +65,7 @@ impl Doubt {
             blind::Doubt::Levels => Self::new(
                 "levels",
                 format!(
-                    "the pulses have several sizes, as from several release levels or transmitters; try {} or {}, or if this is on-off keying, {calibrate}",
+                    "the pulses have several sizes, as from several release levels or transmitters; try {} or {}, list the senders as {TRANSMITTERS}, or if this is on-off keying, {calibrate}",
                     LEVELS.to(4),
                     LEVELS.to(8)
                 ),

@@ -2,12 +2,11 @@
 
 use super::arrival::Arrival;
 use super::leads::leads;
-use super::pulse::Pulse;
 use super::rivals::{contest, tried};
 use super::scene::Scene;
 use super::tuning::{
     CLOSE_MARGIN, CLOSE_SCORE, CONTESTS, FITTED_LEADS, HOPELESS_EVIDENCE, LEAST_EVIDENCE,
-    MOST_LOSSES, PLAIN_POLARITY, RESTARTS, SECOND_TRIES, SURE_EVIDENCE, VENTURES,
+    MOST_LOSSES, PLAIN_POLARITY, SECOND_TRIES, UNRIVALLED_SUPPORT, VENTURES,
 };
 use super::verdict;
 use super::window::Window;
@@ -16,16 +15,11 @@ use super::window::Window;
 fn search<'a>(empty: Scene<'a>, firsts: Vec<Scene<'a>>) -> Scene<'a> {
     let mut passed = Vec::new();
     let mut best = completed(empty, firsts, &mut passed);
-    for attempt in 0..SECOND_TRIES + RESTARTS {
-        let other = match attempt.checked_sub(SECOND_TRIES) {
-            None => (!passed.is_empty()).then(|| passed.remove(0)),
-            Some(rank) => with_one_left(&best, rank),
-        };
-        let Some(mut other) = other else { continue };
-        if verdict::is_clear(&best) {
+    for _ in 0..SECOND_TRIES {
+        if passed.is_empty() || verdict::is_clear(&best) {
             break;
         }
-        other.refine();
+        let mut other = passed.remove(0);
         other.settle();
         let nexts = extended(&other);
         let other = completed(other, nexts, &mut passed);
@@ -34,20 +28,6 @@ fn search<'a>(empty: Scene<'a>, firsts: Vec<Scene<'a>>) -> Scene<'a> {
         }
     }
     best
-}
-
-/// The packet with this `rank` in support, alone and free to take another pulse. Its clock is now
-/// better known than when it was found. There is none if every packet is beyond doubt.
-fn with_one_left<'a>(scene: &Scene<'a>, rank: usize) -> Option<Scene<'a>> {
-    let mut arrivals: Vec<&Arrival> = scene.arrivals.iter().collect();
-    arrivals.sort_by(|a, b| b.standing.support.total_cmp(&a.standing.support));
-    let is_open =
-        arrivals.len() > 1 && arrivals.iter().any(|arrival| arrival.evidence < SURE_EVIDENCE);
-    let mut kept = (*arrivals.get(rank).filter(|_| is_open)?).clone();
-    kept.pulse = Pulse::new(&kept.pulse.taps(), scene.noise.period);
-    let mut alone = scene.clone();
-    alone.arrivals = vec![kept];
-    Some(alone)
 }
 
 /// The scene with each of the likeliest further packets. Best first.
@@ -74,8 +54,11 @@ fn completed<'a>(
         scene = grown(scene, nexts, passed);
         let mut has_changed = false;
         for at in (0..scene.arrivals.len()).rev() {
+            let (count, arrival) = (scene.arrivals.len(), &scene.arrivals[at]);
+            let has_won =
+                arrival.standing.rivals.is_empty() && arrival.standing.support > UNRIVALLED_SUPPORT;
+            let is_due = scene.window.settles(arrival) && !has_won;
             // A packet that has slipped far comes back a symbol at a time.
-            let (count, is_due) = (scene.arrivals.len(), scene.window.settles(&scene.arrivals[at]));
             for _ in 0..MOST_LOSSES {
                 if !is_due || scene.arrivals.len() < count || !contest(&mut scene, at) {
                     break;

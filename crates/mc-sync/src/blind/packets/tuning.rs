@@ -138,14 +138,14 @@ pub const CONTESTS: usize = 4;
 pub const MOST_LOSSES: usize = 6;
 /// With this evidence, a packet is not set against none at all.
 pub const SURE_EVIDENCE: f64 = 400.0;
+/// One that has met no near rival with this support is not contested again.
+pub const UNRIVALLED_SUPPORT: f64 = 1000.0;
 /// Of the rivals within this evidence of it, this many are fitted with all other packets.
 pub const NEAR_EVIDENCE: f64 = 60.0;
 pub const FITTED_RIVALS: usize = 2;
 /// Scores within this of each other are a close choice. The search goes back on this many of those.
 pub const CLOSE_SCORE: f64 = 20.0;
-pub const SECOND_TRIES: usize = 3;
-/// If doubts remain, it begins again from this many of the packets that it has found.
-pub const RESTARTS: usize = 3;
+pub const SECOND_TRIES: usize = 4;
 
 // ---- The verdict
 

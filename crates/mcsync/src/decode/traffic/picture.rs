@@ -4,12 +4,20 @@ use mc_plot::{Figure, Panel, Point, Series, Stroke};
 use mc_record::Column;
 
 use super::{Packet, Traffic};
-use crate::Recording;
 use crate::decode::picture::{TimeAxis, pulses_panel};
+use crate::{Recording, Seconds};
 
 const MOST_SHARES: usize = 16;
 /// Marks stand this far above a share, over its range.
 const MARK_HEIGHT: f64 = 0.1;
+/// A pulse is drawn until it stays under this share of its height.
+const FAINT_TAIL: f64 = 0.02;
+
+fn without_tail(pulse: &[(Seconds, f64)]) -> &[(Seconds, f64)] {
+    let least = FAINT_TAIL * pulse.iter().fold(0.0, |most, point| f64::max(most, point.1));
+    let last = pulse.iter().rposition(|point| point.1 >= least).unwrap_or(0);
+    &pulse[..pulse.len().min(last + 2)]
+}
 
 impl Traffic {
     /// The `recording` that was decoded with its fit, and below it each transmitter's share of the signal.
@@ -49,7 +57,7 @@ impl Traffic {
             let wrong = packets.iter().flat_map(|packet| {
                 packet.wrong.iter().flatten().map(|&symbol| packet.symbols[symbol].start().0)
             });
-            let series = [line("Share", &share.values)]
+            let series = [line(&share.name, &share.values)]
                 .into_iter()
                 .chain(marks("Not trusted", doubted.collect(), &share.values))
                 .chain(marks("Error", wrong.collect(), &share.values));
@@ -61,7 +69,7 @@ impl Traffic {
         }
         let pulses: Vec<_> = shown
             .iter()
-            .map(|share| (share.name.as_str(), &packets_of(share)[0].pulse[..]))
+            .map(|share| (share.name.as_str(), without_tail(&packets_of(share)[0].pulse)))
             .collect();
         panels.extend(
             (!pulses.is_empty()).then(|| {

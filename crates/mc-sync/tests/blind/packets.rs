@@ -1,0 +1,167 @@
+//! Packets of several transmitters that collide.
+
+use mc_sync::Seconds;
+use mc_sync::blind::{Decoder, PacketDoubt, Traffic, Transmitter, Transmitters};
+
+use crate::collision::{Code, Collision, Log, Medium, Preamble};
+use crate::decoder;
+
+/// An easy collision, to vary.
+const PLAIN: Collision = Collision {
+    medium: Medium::Duct { regime: 1.0, travel: 4.0 },
+    code: Code::Manchester,
+    preamble: Preamble::Stretched(4),
+    symbols: 30,
+    listed: 4,
+    senders: 2,
+    rounds: 1,
+    samples_a_chip: 4.0,
+    rate_error: 0.03,
+    weakest: 0.5,
+    clarity: 10.0,
+    seed: 1,
+};
+
+fn decode(log: &Log) -> Traffic {
+    decoder().decode_packets(&log.transmitters(), &log.times, &log.values).unwrap()
+}
+
+#[track_caller]
+fn assert_exact(log: &Log, traffic: &Traffic) {
+    let mut sources: Vec<_> = traffic.packets.iter().map(|packet| log.source(packet)).collect();
+    sources.sort();
+    assert_eq!(sources, Vec::from_iter((0..log.sent.len()).map(|at| Some((at, 0)))));
+    let doubts = Vec::from_iter(traffic.packets.iter().map(|packet| &packet.doubts));
+    assert!(traffic.is_trusted(), "{doubts:?} {:?}", traffic.unexplained);
+}
+
+#[test]
+fn random_collisions_are_read_nearly_as_if_the_links_were_told() {
+    let (mut readable, mut read) = (0, 0);
+    for seed in 0..10 {
+        let collision = Collision { symbols: 40, ..Collision::drawn(seed) };
+        let log = collision.record();
+        let (if_told, is_read) = (log.errors_if_told(), |wrong: usize| wrong <= 2);
+        for packet in decode(&log).packets {
+            let source = log.source(&packet).filter(|&(_, wrong)| is_read(wrong));
+            assert!(source.is_some() || !packet.is_trusted(), "{collision:?}");
+            read += usize::from(source.is_some_and(|(at, _)| is_read(if_told[at])));
+        }
+        readable += if_told.into_iter().filter(|&wrong| is_read(wrong)).count();
+    }
+    assert!(readable >= 20 && 3 * read >= 2 * readable, "{read} of {readable}");
+}
+
+#[test]
+fn each_packet_has_its_own_start_clock_and_share() {
+    let log = Collision { senders: 3, ..PLAIN }.record();
+    let traffic = decode(&log);
+    assert_exact(&log, &traffic);
+    let mut shares = vec![0.0; log.values.len()];
+    for packet in &traffic.packets {
+        let sent = &log.sent[log.source(packet).unwrap().0];
+        assert!(
+            (sent.start..sent.peak).contains(&packet.start.0),
+            "{:?} {}",
+            packet.start,
+            sent.peak
+        );
+        assert!((packet.symbol_interval.0 - sent.interval).abs() < 1e-3);
+        shares[packet.samples.clone()]
+            .iter_mut()
+            .zip(&packet.share)
+            .for_each(|(sum, own)| *sum += own);
+    }
+    let height = log.means.iter().fold(0.0, |most, mean| f64::max(most, mean - log.means[0]));
+    let mean_error = |values: &[f64], offset: f64| {
+        let errors =
+            values.iter().zip(&log.means).map(|(value, mean)| (value + offset - mean).abs());
+        errors.sum::<f64>() / values.len() as f64
+    };
+    assert!(mean_error(&traffic.fit, 0.0) < 0.03 * height);
+    assert!(mean_error(&shares, log.means[0]) < 0.15 * height);
+}
+
+#[test]
+fn a_log_without_noise_is_read_either_way_up() {
+    let mut log = PLAIN.record();
+    for (sign, inverted) in [(1.0, false), (-1.0, true)] {
+        log.values = log.means.iter().map(|mean| sign * mean).collect();
+        let traffic = decode(&log);
+        assert_exact(&log, &traffic);
+        assert_eq!(traffic.inverted, inverted);
+    }
+}
+
+#[test]
+fn no_packet_is_lost_or_doubled_between_the_windows_of_a_long_log() {
+    let medium = Medium::Counts { peak_time: 0.3, background: 0.1 };
+    let log = Collision { medium, rounds: 5, symbols: 20, listed: 2, ..PLAIN }.record();
+    assert_exact(&log, &decode(&log));
+}
+
+#[test]
+fn noise_alone_holds_no_packet() {
+    let mut log = PLAIN.record();
+    log.values.iter_mut().zip(&log.means).for_each(|(value, mean)| *value -= mean);
+    let traffic = decode(&log);
+    assert!(traffic.packets.is_empty() && traffic.is_trusted());
+}
+
+#[test]
+fn a_sender_that_is_not_listed_is_flagged_and_not_passed_off_as_another() {
+    let log = PLAIN.record();
+    let traffic =
+        decoder().decode_packets(&log.without_first_sender(), &log.times, &log.values).unwrap();
+    assert!(!traffic.is_trusted());
+    let mut trusted = traffic.packets.iter().filter(|packet| packet.is_trusted());
+    assert!(trusted.all(|packet| log.source(packet).is_some_and(|(_, wrong)| wrong == 0)));
+}
+
+#[test]
+fn a_packet_that_the_log_cuts_off_is_flagged() {
+    let mut log = Collision { senders: 1, ..PLAIN }.record();
+    let kept = log.times.partition_point(|time| time.0 < log.sent[0].start + 300.0);
+    log.times.truncate(kept);
+    log.values.truncate(kept);
+    let packets = decode(&log).packets;
+    assert!(packets.len() == 1 && packets[0].doubts.contains(&PacketDoubt::Gaps), "{packets:?}");
+}
+
+#[test]
+fn a_preamble_that_is_one_of_the_words_leaves_the_start_in_doubt_or_finds_it() {
+    for seed in 0..3 {
+        let log =
+            Collision { preamble: Preamble::Stretched(1), clarity: 4.0, senders: 1, seed, ..PLAIN }
+                .record();
+        let packets = decode(&log).packets;
+        assert_eq!(packets.len(), 1);
+        assert!(
+            !packets[0].is_trusted()
+                || log.source(&packets[0]).is_some_and(|(_, wrong)| wrong <= 1)
+        );
+    }
+}
+
+#[test]
+fn lists_that_cannot_work_are_refused() {
+    let one = |name, words, preamble| Transmitter::new(name, words, preamble, 10);
+    let good = one("a", ["01", "10"], "110").unwrap();
+    let beside = |other: Result<Transmitter, _>| Transmitters::new(vec![good.clone(), other?]);
+    for (list, cause) in [
+        (beside(one("a", ["00", "11"], "1")), "\"a\" is repeated"),
+        (beside(one("b", ["10", "01"], "00110")), "cannot be told apart"),
+        (beside(one("b", ["01", "100"], "1")), "2 and 3 chips"),
+        (beside(one("b", ["01", "01"], "1")), "two words are the same"),
+        (beside(one("b", ["01", "12"], "1")), "'2'"),
+        (beside(one("b", ["00", "11"], "00")), "no 1"),
+        (Transmitters::new(vec![good.clone(); 65]), "list 1 to 64"),
+        (Transmitters::from_toml("[[transmitter]]\nnam = 'a'"), "line 2"),
+    ] {
+        let message = list.unwrap_err().to_string();
+        assert!(message.contains(cause), "{message}");
+    }
+    let list = Transmitters::new(vec![good]).unwrap();
+    let unstated = Decoder::default().decode_packets(&list, &[Seconds(0.0)], &[0.0]);
+    assert!(unstated.unwrap_err().to_string().contains("length of a chip"));
+}
