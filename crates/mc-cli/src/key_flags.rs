@@ -28,7 +28,7 @@ const GROUPS: &[Group] = &[
     group("What is sent", "run slurm generate", "symbols one_chance bits starts silence seed"),
     group("Several transmitters", "run slurm generate decode", "transmitters"),
     group("Several transmitters", "run slurm generate", "senders packets distances sizes arrival_spread rate_spread"),
-    group("Several transmitters", "", "transmitter_list"),
+    group("Several transmitters", "run slurm", "transmitter_list"),
     group("The code", "run slurm generate decode", "code code_rate frame_bits"),
     group("The code", "run slurm generate", "marker marker_spacing"),
     group("The receivers", "run slurm decode", "scheme"),

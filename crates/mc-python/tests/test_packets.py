@@ -20,7 +20,7 @@ FAR = {
     "preamble": np.repeat([0, 1, 1, 0, 1, 0, 1, 1], 4),
     "symbols": np.int64(16),
 }
-LINK = {"transmitters": [NEAR, FAR], "samples_per_symbol": 4, "snr_db": 14}
+LINK = {"transmitters": [NEAR, FAR], "snr_db": 14}
 
 
 def decode(log, listed=(NEAR, FAR), **options):

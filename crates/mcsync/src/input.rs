@@ -110,18 +110,23 @@ pub fn sent_packets(
         .iter()
         .map(|path| files::read(path.as_ref(), MOST_BYTES))
         .collect::<Result<Vec<_>, _>>()?;
-    let generated = |bytes: &[u8], transmitter: usize| {
+    let named = |bytes: &[u8], name: String| {
         let (mut column, mut variable) = (Options::default(), Options::default());
-        column.columns = vec![text::true_bits_of(transmitter)];
-        variable.variables = column.columns.clone();
-        let values =
-            symbols_from_bytes(bytes, &column).or_else(|_| symbols_from_bytes(bytes, &variable));
-        values.unwrap_or_default().into_iter().map(|value| value == 1.0).collect::<Vec<bool>>()
+        (column.columns, variable.variables) = (vec![name.clone()], vec![name]);
+        let values = symbols_from_bytes(bytes, &column);
+        values.or_else(|_| symbols_from_bytes(bytes, &variable)).unwrap_or_default()
     };
+    // A file of plain digits gives those, whatever is asked for.
     if let [bytes] = &contents[..]
-        && !generated(bytes, 0).is_empty()
+        && named(bytes, text::true_bits_of(0)) != named(bytes, "true_start_s_1".into())
     {
-        return Ok((0..count).map(|transmitter| generated(bytes, transmitter)).collect());
+        let bits = |transmitter| {
+            named(bytes, text::true_bits_of(transmitter))
+                .iter()
+                .map(|&value| value == 1.0)
+                .collect()
+        };
+        return Ok((0..count).map(bits).collect());
     }
     require!(
         paths.len() == count,

@@ -27,8 +27,7 @@ use crate::{Exit, console, finding};
     With --code marker-ldpc, the file that `mcsync encode` sent is written in place of the bits.\n\
     The input may then also be the bits or soft values of another receiver.\n\n\
     Examples:\n  mcsync decode log.csv --symbol-interval 2ms\n  \
-    mcsync decode log.csv --symbol-interval 2ms --truth sent.txt --json\n  \
-    mcsync decode log.csv --symbol-interval 125ms --transmitters transmitters.toml"
+    mcsync decode log.csv --symbol-interval 2ms --truth sent.txt --json"
 )]
 pub struct Args {
     /// A link that `mcsync calibrate` has learnt, to start from

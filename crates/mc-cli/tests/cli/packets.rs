@@ -5,7 +5,7 @@ use serde_json::Value;
 use crate::*;
 
 const LIST: &str = include_str!("../data/transmitters-1/transmitters.toml");
-const GENERATE: &str = "generate --transmitters list.toml --samples-per-symbol 4 --snr-db 14";
+const GENERATE: &str = "generate --transmitters list.toml --snr-db 14";
 const DECODE: &str = "decode log.csv --transmitters list.toml --symbol-interval 2ms";
 
 fn lab_with(list: &str) -> Lab {

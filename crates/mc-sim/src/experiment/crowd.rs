@@ -3,7 +3,7 @@
 use mc_signal::internal::LinkInternals;
 use mc_signal::{Block, Link, Release, Seconds, Trace};
 use mc_sync::Symbol;
-use mc_sync::blind::{Decoder, Packet, Traffic, Transmitters};
+use mc_sync::blind::{Decoder, Packet, Transmitters};
 
 use super::MOST_SAMPLES;
 use super::message::{SILENCE, samples_of};
@@ -148,16 +148,22 @@ impl Experiment {
     ) -> Result<(), Error> {
         let (packets, trace) = self.transmit_packets(number)?;
         let (times, values) = samples_of(&trace, &self.link);
-        let traffic: Traffic = Decoder::new(self.assumed.timing().nominal())?
-            .decode_packets(&crowd.transmitters, &times, &values)
-            .map_err(|error| Error::Setting(format!("scheme blind cannot run: {error}")))?;
+        let decoder = Decoder::new(self.assumed.timing().nominal())?;
+        let (is_trusted, traffic) =
+            match decoder.decode_packets(&crowd.transmitters, &times, &values) {
+                Ok(traffic) => (traffic.is_trusted(), traffic.packets),
+                Err(mc_sync::Error::NoSignal(_)) => (false, Vec::new()),
+                Err(error) => {
+                    return Err(Error::Setting(format!("scheme blind cannot run: {error}")));
+                }
+            };
         let (mut sent, mut found) = (Vec::new(), Vec::new());
         let (mut counts, mut used) = (PacketCounts::default(), Vec::new());
         for packet in &packets {
             sent.extend(&packet.symbols);
-            match crowd.finding(packet, &traffic.packets).filter(|at| !used.contains(at)) {
+            match crowd.finding(packet, &traffic).filter(|at| !used.contains(at)) {
                 Some(at) => {
-                    let read = &traffic.packets[at].symbols;
+                    let read = &traffic[at].symbols;
                     let pairs = read.iter().zip(&packet.symbols);
                     counts.wrong_bits +=
                         pairs.filter(|(read, sent)| read.bit() != sent.bit).count();
@@ -170,7 +176,7 @@ impl Experiment {
                 }
             }
         }
-        (counts.found, counts.invented) = (used.len(), traffic.packets.len() - used.len());
+        (counts.found, counts.invented) = (used.len(), traffic.len() - used.len());
         report(&Outcome {
             sent: &sent,
             found: &found,
@@ -178,7 +184,7 @@ impl Experiment {
             end: times[times.len() - 1].0,
             interval: self.link.timing().nominal().0,
             decoded_errors: None,
-            is_trusted: Some(traffic.is_trusted()),
+            is_trusted: Some(is_trusted),
             packets: Some(counts),
         });
         Ok(())

@@ -144,6 +144,79 @@ fn a_preamble_that_is_one_of_the_words_leaves_the_start_in_doubt_or_finds_it() {
 }
 
 #[test]
+fn short_packets_that_collide_do_not_hide_each_other() {
+    for seed in 0..4 {
+        let medium = Medium::Counts { peak_time: 0.3, background: 0.1 };
+        let short =
+            Collision { code: Code::Gold, preamble: Preamble::Random(16), symbols: 8, ..PLAIN };
+        let log = Collision { medium, listed: 2, clarity: 20.0, seed, ..short }.record();
+        let traffic = decode(&log);
+        assert!(traffic.packets.len() == 2 || !traffic.is_trusted(), "seed {seed}");
+    }
+}
+
+#[test]
+fn a_list_with_another_number_of_symbols_is_flagged() {
+    let log = Collision { senders: 1, listed: 1, clarity: 20.0, ..PLAIN }.record();
+    let (mut times, mut values) = (log.times.clone(), log.values.clone());
+    // Silence after the packet, in which further words would show.
+    let (step, rest) = (log.times[1].0, log.means[log.means.len() - 1]);
+    for (value, mean) in log.values.iter().zip(&log.means).take(600) {
+        times.push(Seconds(step * times.len() as f64));
+        values.push(rest + value - mean);
+    }
+    let with = |symbols: usize| {
+        let text =
+            log.transmitters().to_toml().replace("symbols = 30", &format!("symbols = {symbols}"));
+        decoder().decode_packets(&Transmitters::from_toml(&text).unwrap(), &times, &values).unwrap()
+    };
+    assert!(with(30).is_trusted() && !with(24).is_trusted());
+    assert!(with(34).packets[0].doubts.contains(&PacketDoubt::Length));
+}
+
+/// Rectangular pulses without noise, of a fixed pair of packets with these words, this many chips apart.
+fn square_waves(words: [[&str; 2]; 2], apart: usize, drift: f64) -> (Vec<Vec<bool>>, Traffic) {
+    let preambles = [
+        "11111111000000001111111111111111000000001111",
+        "11110000111111110000000011110000000011111111",
+    ];
+    let list = Vec::from_iter(
+        (0..2).map(|at| Transmitter::new(["a", "b"][at], words[at], preambles[at], 20).unwrap()),
+    );
+    let sent = Vec::from_iter(
+        [0x8708c_u32, 0x3379e]
+            .map(|bits| (0..20).map(|at| bits >> at & 1 == 1).collect::<Vec<bool>>()),
+    );
+    let chips = [0, 1].map(|at| list[at].chips(&sent[at]));
+    let level = |sample: usize| {
+        let on = |at: usize| {
+            f64::from(chips[at].get((sample / 5).wrapping_sub(30 + at * apart)) == Some(&true))
+        };
+        on(0) + on(1) + drift * sample as f64
+    };
+    let samples = 0..5 * (chips[0].len() + apart + 90);
+    let (times, values): (Vec<_>, Vec<_>) =
+        samples.map(|at| (Seconds(at as f64 / 5.0), level(at))).unzip();
+    (sent, decoder().decode_packets(&Transmitters::new(list).unwrap(), &times, &values).unwrap())
+}
+
+#[test]
+fn square_waves_are_read_although_they_seem_to_clip_or_drift() {
+    for drift in [0.0, 1e-3] {
+        let (sent, traffic) =
+            square_waves([["1011000", "0100111"], ["1110010", "0001101"]], 41, drift);
+        assert_eq!(Vec::from_iter(traffic.packets.iter().map(|packet| packet.bits())), sent);
+        assert!(traffic.is_trusted(), "{drift}: {:?}", traffic.unexplained);
+    }
+}
+
+#[test]
+fn bits_that_could_be_either_senders_are_not_trusted() {
+    let (_, traffic) = square_waves([["01", "10"]; 2], 0, 0.0);
+    assert!(!traffic.is_trusted() && traffic.packets.iter().all(|packet| !packet.is_trusted()));
+}
+
+#[test]
 fn lists_that_cannot_work_are_refused() {
     let one = |name, words, preamble| Transmitter::new(name, words, preamble, 10);
     let good = one("a", ["01", "10"], "110").unwrap();

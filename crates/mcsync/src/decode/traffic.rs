@@ -9,7 +9,7 @@ use std::ops::Range;
 
 use mc_record::Column;
 use mc_sync::Symbol;
-use mc_sync::blind::{self, Decoder, Transmitters};
+use mc_sync::blind::{self, Decoder, Transmitter, Transmitters};
 
 pub(super) use self::files::TABLES;
 pub use self::truth::PacketComparison;
@@ -20,6 +20,9 @@ use crate::internal::terms::{
     CODE, COLUMN, LEVELS, PREAMBLE, PROFILE, PULSE, SYMBOL_INTERVAL, TRANSMITTERS, WORDS,
 };
 use crate::{Error, Recording, Scenario, Seconds};
+
+/// With fewer chips in a preamble, one packet's pulse can take up another packet.
+const AMPLE_PREAMBLE: usize = 32;
 
 /// What a recording of several transmitters holds.
 #[derive(Clone, Debug)]
@@ -136,6 +139,15 @@ pub fn decode_packets(
     let mut warnings: Vec<String> = found.repairs.iter().map(repair).collect();
     if found.packets.is_empty() && found.unexplained.is_empty() {
         warnings.push("no packet was found: nothing stands out from the noise".into());
+    }
+    let is_brief = |sender: &&Transmitter| sender.chips(&[]).len() < AMPLE_PREAMBLE;
+    if let Some(sender) =
+        transmitters.list().iter().find(is_brief).filter(|_| transmitters.list().len() > 1)
+    {
+        warnings.push(format!(
+            "the preamble of {} has under {AMPLE_PREAMBLE} chips, so a packet that collides with another may be missed without a doubt; send longer ones",
+            sender.name()
+        ));
     }
     let packet = |packet: blind::Packet| Packet {
         transmitter: transmitters.list()[packet.transmitter].name().into(),

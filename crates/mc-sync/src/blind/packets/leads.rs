@@ -6,7 +6,14 @@ use super::arrival::Arrival;
 use super::scan::{Preamble, Probe, Sighting};
 use super::scene::Scene;
 use super::signature::{Lead, Rates, Signature};
-use super::tuning::{LEARNT_RISE, TRIED_LEADS};
+use super::tuning::{JOINT_LEADS, LEARNT_RISE, TRIED_LEADS};
+
+/// Packets that have not been fitted yet, best first.
+pub(crate) struct Leads<'a> {
+    pub best: Vec<Arrival<'a>>,
+    /// The best of each of the likeliest transmitters.
+    pub of_each: Vec<Arrival<'a>>,
+}
 
 /// They begin within `starts` and differ from each other. If they are to take the place of a
 /// `holder`, they differ from that too, unless its clock wanders: a steady one may do better.
@@ -14,19 +21,24 @@ pub(crate) fn leads<'a>(
     scene: &Scene<'a>,
     starts: &Range<isize>,
     holder: Option<&Arrival>,
-) -> Vec<Arrival<'a>> {
+) -> Leads<'a> {
     let mut all = all_leads(scene, starts, holder);
     all.sort_by(|a, b| b.gain.total_cmp(&a.gain));
     let holder = holder.filter(|holder| !holder.clock.wanders);
-    let mut best: Vec<Arrival> = Vec::new();
+    let (mut best, mut of_each) = (Vec::<Arrival>::new(), Vec::<Arrival>::new());
     for Lead { arrival, .. } in all {
+        if of_each.len() < JOINT_LEADS
+            && of_each.iter().all(|better| better.sender != arrival.sender)
+        {
+            of_each.push(arrival.clone());
+        }
         if best.len() < TRIED_LEADS
             && best.iter().chain(holder).all(|better| better.differs_from(&arrival))
         {
             best.push(arrival);
         }
     }
-    best
+    Leads { best, of_each }
 }
 
 fn all_leads<'a>(

@@ -119,10 +119,17 @@ impl Noise {
     }
 }
 
+/// Whether the sensor clips a pulse in this bin. A signal that seems to clip at rest too is one
+/// without noise, which takes only a few values.
+fn is_clipped(bins: &Bins, bin: usize) -> bool {
+    let rests_at_rail = bins.frame.rails[usize::from(bins.frame.scale < 0.0)].is_some();
+    bins.railed[bin] && !rests_at_rail
+}
+
 /// 1 where a bin counts, and 0 elsewhere.
 pub(crate) fn usable(bins: &Bins) -> Strip {
-    let is_usable = |(&usable, &railed): (&bool, &bool)| f32::from(usable && !railed);
-    let values = bins.usable.iter().zip(&bins.railed).map(is_usable).collect();
+    let values =
+        (0..bins.len()).map(|bin| f32::from(bins.usable[bin] && !is_clipped(bins, bin))).collect();
     Strip { first: bins.first as isize, values }
 }
 
@@ -130,7 +137,7 @@ pub(crate) fn usable(bins: &Bins) -> Strip {
 fn bridged(residual: &Strip, bins: &Bins, mut before: f32) -> Strip {
     let mut bridged = residual.clone();
     for (bin, value) in bridged.values.iter_mut().enumerate() {
-        if bins.present[bin] && !bins.railed[bin] {
+        if bins.present[bin] && !is_clipped(bins, bin) {
             before = *value;
         }
         *value = before;

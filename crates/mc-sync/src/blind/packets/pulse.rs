@@ -1,10 +1,12 @@
 //! A packet's own pulse: straight lines between knots, with a prior that learns where it may bend.
 
+use std::ops::Range;
+
 use super::noise::Noise;
 use super::strip::Strip;
 use super::tuning::{
-    BEND_CHANGE, BEND_REACH, DENSE_CHIPS, FIRST_BEND, FIRST_LESSONS, GRAM_RIDGE, KNOT_GROWTH,
-    LEAD_CHIPS, LEAST_BEND, ONSET_SHARE, PULSE_CHIPS, UNDERSHOOT,
+    BEND_CHANGE, BEND_REACH, DENSE_CHIPS, FIRST_BEND, FIRST_LESSONS, FULL_PULSE_PACKET, GRAM_RIDGE,
+    KNOT_GROWTH, LEAD_CHIPS, LEAST_BEND, LEAST_PULSE_SHARE, ONSET_SHARE, PULSE_CHIPS, UNDERSHOOT,
 };
 use crate::blind::numeric::Cholesky;
 use crate::cholesky::product;
@@ -35,8 +37,9 @@ pub(crate) struct Step {
 
 impl Pulse {
     /// Begins at this `shape`, and may then take any other of about its height.
-    pub fn new(shape: &Strip, period: f64) -> Self {
-        let bins = |chips: f64| (chips * period).round() as isize;
+    pub fn new(shape: &Strip, period: f64, packet_chips: usize) -> Self {
+        let share = (packet_chips as f64 / FULL_PULSE_PACKET).clamp(LEAST_PULSE_SHARE, 1.0);
+        let bins = |chips: f64| (share * chips * period).round() as isize;
         let mut lags: Vec<isize> = (-bins(LEAD_CHIPS)..=bins(DENSE_CHIPS)).collect();
         let mut spacing = 1.0;
         while lags[lags.len() - 1] < bins(PULSE_CHIPS) {
@@ -69,11 +72,14 @@ impl Pulse {
         taps
     }
 
-    /// The last lag before it rises.
-    pub fn onset(&self) -> isize {
+    /// From the last lag before it rises to the first after it has fallen.
+    pub fn extent(&self) -> Range<isize> {
         let taps = self.taps();
         let least = ONSET_SHARE * taps.values.iter().fold(0.0, |most, &tap| f32::max(most, tap));
-        taps.first + taps.values.iter().take_while(|&&tap| tap < least).count() as isize - 1
+        let is_low = |&lag: &isize| taps.at(lag) < least;
+        let [before, after] =
+            [taps.span().take_while(is_low).count(), taps.span().rev().take_while(is_low).count()];
+        taps.first + before as isize - 1..taps.span().end - after as isize
     }
 
     /// All its rises together, over its height, when it is smoothed over a chip. One peak gives 1.

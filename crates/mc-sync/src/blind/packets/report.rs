@@ -43,7 +43,7 @@ impl<'a> Report<'a> {
         verdict: Verdict,
     ) -> Result<(), Error> {
         let (frame, taps, onset) =
-            (&self.prepared.frame, arrival.pulse.taps(), arrival.pulse.onset());
+            (&self.prepared.frame, arrival.pulse.taps(), arrival.pulse.extent().start);
         let time = |chip: usize| self.time(arrival.clock.position(chip) + onset as f64);
         let symbol = |(symbol, &one): (usize, &f64)| {
             Symbol::new(time(arrival.sender.chip_of(symbol)), one > 0.5)

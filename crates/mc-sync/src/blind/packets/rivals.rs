@@ -40,7 +40,7 @@ fn variants<'a>(arrival: &Arrival<'a>, period: f64) -> Vec<Arrival<'a>> {
         Arrival::new(
             arrival.sender,
             arrival.clock.slipped(slip * arrival.sender.word_length() as isize),
-            Pulse::new(&arrival.pulse.taps(), period),
+            Pulse::new(&arrival.pulse.taps(), period, arrival.sender.length()),
             (0..arrival.bits.len()).map(bit).collect(),
         )
     };
@@ -67,7 +67,7 @@ pub(crate) fn contest(scene: &mut Scene, at: usize) -> bool {
     let [from, to] =
         [-reach, reach].map(|off| ((span.start + off) as isize).clamp(open.start, open.end));
     let mut rivals = variants(&holder, without.noise.period);
-    rivals.extend(leads(&without, &(from..to), Some(&holder)));
+    rivals.extend(leads(&without, &(from..to), Some(&holder)).best);
     let mut rivals = tried(&without, rivals);
     rivals.retain(|rival| {
         rival.evidence
@@ -75,7 +75,7 @@ pub(crate) fn contest(scene: &mut Scene, at: usize) -> bool {
     });
     let (before, mut best) = (scene.score(), None);
     for rival in rivals.into_iter().take(FITTED_RIVALS) {
-        let mut other = without.with(at, rival);
+        let mut other = without.with(at, [rival]);
         if other.score() > before - CLOSE_SCORE {
             other.settle();
         }

@@ -9,11 +9,11 @@ use super::refit::refit;
 use super::strip::Strip;
 use super::transmitters::Transmitter;
 use super::tuning::{
-    FIRST_NOISE_ROUNDS, JOINT_ROUNDS, MOST_ROUNDS, OWN_OVERLAP, PACKET_PRICE, PATHS, REMNANT_DOUBT,
-    REMNANT_SHARES, STILL_SCORE,
+    DRIFT_CHIPS, FIRST_NOISE_ROUNDS, JOINT_ROUNDS, MOST_ROUNDS, OWN_OVERLAP, PACKET_PRICE, PATHS,
+    REMNANT_DOUBT, REMNANT_SHARES, STILL_SCORE,
 };
 use super::window::{Busy, Window};
-use crate::blind::numeric::mean;
+use crate::blind::numeric::{mean, quantile};
 
 #[derive(Clone)]
 pub(crate) struct Scene<'a> {
@@ -46,10 +46,23 @@ impl<'a> Scene<'a> {
         signal
     }
 
-    /// The baseline and the noise.
+    /// The baseline and the noise, without a steady drift. Most stretches of a log have its slope alone.
     pub fn residual(&self, signal: &Strip) -> Strip {
         let mut residual = self.values();
         residual.add(signal, -1.0);
+        let length = self.noise.bins(DRIFT_CHIPS);
+        let levels: Vec<f64> = residual
+            .values
+            .chunks_exact(length)
+            .map(|part| mean(part.iter().map(|&value| value.into())))
+            .collect();
+        let rises = levels.windows(2).map(|pair| pair[1] - pair[0]);
+        let slope = (quantile(rises.chain([0.0]), 0.5) / length as f64) as f32;
+        residual
+            .values
+            .iter_mut()
+            .enumerate()
+            .for_each(|(bin, value)| *value -= slope * bin as f32);
         residual
     }
 
@@ -124,10 +137,10 @@ impl<'a> Scene<'a> {
         arrival
     }
 
-    /// The scene with one more packet, after a few rounds.
-    pub fn with(&self, at: usize, arrival: Arrival<'a>) -> Self {
+    /// The scene with more packets, after a few rounds.
+    pub fn with(&self, at: usize, arrivals: impl IntoIterator<Item = Arrival<'a>>) -> Self {
         let mut scene = self.clone();
-        scene.arrivals.insert(at, arrival);
+        scene.arrivals.splice(at..at, arrivals);
         (0..JOINT_ROUNDS).for_each(|_| scene.refine());
         scene
     }

@@ -1,12 +1,12 @@
 //! Finds the packets of a window one at a time, and goes back on a close choice if that ends badly.
 
 use super::arrival::Arrival;
-use super::leads::leads;
+use super::leads::{Leads, leads};
 use super::rivals::{contest, tried};
 use super::scene::Scene;
 use super::tuning::{
     CLOSE_MARGIN, CLOSE_SCORE, CONTESTS, FITTED_LEADS, HOPELESS_EVIDENCE, LEAST_EVIDENCE,
-    MOST_LOSSES, PLAIN_POLARITY, SECOND_TRIES, UNRIVALLED_SUPPORT, VENTURES,
+    LONE_GAIN, MOST_LOSSES, PLAIN_POLARITY, SECOND_TRIES, UNRIVALLED_SUPPORT, VENTURES,
 };
 use super::verdict;
 use super::window::Window;
@@ -30,16 +30,25 @@ fn search<'a>(empty: Scene<'a>, firsts: Vec<Scene<'a>>) -> Scene<'a> {
     best
 }
 
-/// The scene with each of the likeliest further packets. Best first.
+/// The scene with each of the likeliest further packets, or with several at once. Best first.
 fn extended<'a>(scene: &Scene<'a>) -> Vec<Scene<'a>> {
     let at = scene.arrivals.len();
-    let mut found = tried(scene, leads(scene, &scene.window.starts, None));
+    let Leads { best, of_each } = leads(scene, &scene.window.starts, None);
+    let mut found = tried(scene, best);
     found.retain(|arrival| arrival.evidence > HOPELESS_EVIDENCE);
     let found = found.into_iter().take(FITTED_LEADS);
-    let mut scenes: Vec<Scene> = found.map(|arrival| scene.with(at, arrival)).collect();
-    scenes.retain(|scene| {
-        scene.arrivals[at].evidence > LEAST_EVIDENCE && !scene.is_remnant(&scene.arrivals[at])
-    });
+    let mut scenes: Vec<Scene> = found.map(|arrival| scene.with(at, [arrival])).collect();
+    let is_real = |scene: &Scene| {
+        scene.arrivals[at..]
+            .iter()
+            .all(|added| added.evidence > LEAST_EVIDENCE && !scene.is_remnant(added))
+    };
+    scenes.retain(is_real);
+    // The pulse of a packet that is fitted alone may take up another packet, which then cannot be found.
+    if !scenes.is_empty() && scenes.iter().all(|with| with.score() < scene.score() + LONE_GAIN) {
+        let together = (2..=of_each.len()).map(|count| scene.with(at, of_each[..count].to_vec()));
+        scenes.extend(together.filter(is_real));
+    }
     scenes.sort_by(|a, b| b.score().total_cmp(&a.score()));
     scenes
 }

@@ -220,7 +220,11 @@ impl<'a, 'p> Signature<'a, 'p> {
         let arrival = Arrival::new(
             self.sender,
             Clock::steady(start, line.period, self.sender.length()),
-            Pulse::new(&self.probe.shape.clone().map(|value| value * height), noise.period),
+            Pulse::new(
+                &self.probe.shape.clone().map(|value| value * height),
+                noise.period,
+                self.sender.length(),
+            ),
             starts().map(|bin| (words.size as f32 * self.departure.at(bin)).tanh()).collect(),
         );
         Lead { arrival, gain: line.gain + starts().map(|bin| words.gain(bin)).sum::<f64>() }

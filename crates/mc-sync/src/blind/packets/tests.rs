@@ -76,7 +76,7 @@ fn the_joint_detection_agrees_with_trying_every_choice_of_bits() {
             Arrival::new(
                 sender,
                 clock,
-                Pulse::new(&Strip { first: 0, values: shape }, PERIOD),
+                Pulse::new(&Strip { first: 0, values: shape }, PERIOD, sender.length()),
                 bits,
             )
         };
@@ -97,9 +97,11 @@ fn the_joint_detection_agrees_with_trying_every_choice_of_bits() {
         };
         let mut left = innovation;
         left.add(&whitened(&arrivals, bits(&arrivals).into_iter(), &noise), -1.0);
-        detect(&mut arrivals, &noise, &mut left, Detector { paths: LAST_PATHS, temper: 1.0 });
+        // The faint ends of each word's signal count with the bits of the round before.
+        for _ in 0..3 {
+            detect(&mut arrivals, &noise, &mut left, Detector { paths: LAST_PATHS, temper: 1.0 });
+        }
         for (found, plain) in bits(&arrivals).into_iter().zip(plain) {
-            // The faint ends of each word's signal are left out.
             assert!((f64::from(found) - plain).abs() < 0.06, "seed {seed}: {found} for {plain}");
             undecided += usize::from(plain.abs() < 0.9);
         }

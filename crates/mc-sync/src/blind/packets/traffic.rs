@@ -79,13 +79,15 @@ pub enum PacketDoubt {
     Slipped,
     /// It fits about as well with every bit the other way.
     Inverted,
-    /// It fits about as well as a packet of the transmitter at this place in the list.
+    /// It fits about as well as a packet of the transmitter at this place in the list, or its bits could be that one's.
     Sender(usize),
     /// It may be no packet at all, but noise or what the fit of others has left.
     Faint,
     /// The signal does not follow its preamble, or its pulse has a shape that no real one has. That is
     /// how a listed code imitates one that is not listed.
     Shape,
+    /// Its last words are not in the signal, so it has fewer symbols than are listed.
+    Length,
     /// Samples are missing where it was sent, or the recording holds only a part of it.
     Gaps,
     /// Its words are too faint, or overlap too much, for the noise.

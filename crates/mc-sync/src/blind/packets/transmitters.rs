@@ -109,13 +109,16 @@ impl Transmitter {
         pairs.map(|(&zero, &one)| of_zero * f32::from(zero) + 0.5 * f32::from(one)).collect()
     }
 
+    pub(super) fn has_words_of(&self, other: &Self) -> bool {
+        self.words.iter().all(|word| other.words.contains(word))
+    }
+
     /// Whether some packets of the two look alike. Zeros before the first release cannot be seen.
     fn resembles(&self, other: &Self) -> bool {
         let visible = |preamble: &[bool]| -> Vec<bool> {
             preamble.iter().copied().skip_while(|&chip| !chip).collect()
         };
-        self.words.iter().all(|word| other.words.contains(word))
-            && visible(&self.preamble) == visible(&other.preamble)
+        self.has_words_of(other) && visible(&self.preamble) == visible(&other.preamble)
     }
 }
 
@@ -178,7 +181,7 @@ impl Transmitters {
         let refuse = |cause: String| {
             Error::Transmitters(format!(
                 "{cause}; each [[transmitter]] table needs name = \"a\", words = [\"01\", \"10\"], \
-                 preamble = \"11110000\" and symbols = 100, with values of its own"
+                 a preamble of 0 and 1 in quotes, and symbols = 100, with values of its own"
             ))
         };
         if text.len() > MOST_BYTES {

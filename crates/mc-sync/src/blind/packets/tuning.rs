@@ -20,6 +20,8 @@ pub const PLAIN_POLARITY: f64 = 40.0;
 /// The baseline is a running mean over this length. It begins at the mean of the second figure.
 pub const BASELINE_CHIPS: f64 = 192.0;
 pub const FIRST_LEVEL_CHIPS: f64 = 6.0;
+/// A steady drift is the median rise from one stretch of this length to the next.
+pub const DRIFT_CHIPS: f64 = 16.0;
 /// What a signal leaves in that mean is followed for this many of those lengths.
 pub const TAIL_MEMORIES: f64 = 3.0;
 /// The noise is predicted from this far back. The ridge keeps the prediction from leaning on
@@ -56,6 +58,10 @@ pub const LEAD_CHIPS: f64 = 15.0;
 pub const DENSE_CHIPS: f64 = 12.0;
 pub const PULSE_CHIPS: f64 = 64.0;
 pub const KNOT_GROWTH: f64 = 1.15;
+/// A packet under this length gets that much less of all three, down to this share. A pulse as
+/// long as its packet could imitate anything.
+pub const FULL_PULSE_PACKET: f64 = 256.0;
+pub const LEAST_PULSE_SHARE: f64 = 0.3;
 /// As shares of its height: the deviation of a bend at first and at least, and that of a value below zero.
 pub const FIRST_BEND: f64 = 0.1;
 pub const LEAST_BEND: f64 = 1e-4;
@@ -69,7 +75,7 @@ pub const FIRST_LESSONS: usize = 3;
 pub const GRAM_RIDGE: f64 = 1e-5;
 /// The end of a shape is left out if it holds under this share of the energy.
 pub const FAINT_END: f64 = 1e-4;
-/// A pulse begins where it first reaches this share of its height.
+/// A pulse lasts from where it first reaches this share of its height to where it last does.
 pub const ONSET_SHARE: f32 = 0.2;
 
 // ---- The bits
@@ -118,6 +124,10 @@ pub const TRIAL_TEMPER: f64 = 2.0;
 pub const HOPELESS_EVIDENCE: f64 = -25.0;
 pub const FITTED_LEADS: usize = 2;
 pub const JOINT_ROUNDS: usize = 3;
+/// If none of them raises the score by this much, the best leads of up to this many transmitters
+/// are also added at once.
+pub const LONE_GAIN: f64 = 200.0;
+pub const JOINT_LEADS: usize = 3;
 /// A packet then needs this evidence, and must raise the score by this price.
 pub const LEAST_EVIDENCE: f64 = 5.0;
 pub const PACKET_PRICE: f64 = 10.0;
@@ -159,9 +169,16 @@ pub const CLOSE_MARGIN: f64 = 12.0;
 /// A real pulse has under this share of its energy below zero, and rises by under this many heights in all.
 pub const MOST_UNDERSHOOT: f64 = 0.15;
 pub const MOST_PEAKS: f32 = 2.6;
-/// A preamble is not there if this share of it is missing, by this many deviations of the noise.
+/// A preamble is not there if this share of it is missing, and the end of a packet if the second
+/// figure is, by the third figure of deviations. That end is looked at over these numbers of words.
 pub const MISSING_PREAMBLE: f64 = 0.3;
-pub const PREAMBLE_DEVIATIONS: f64 = 3.0;
+pub const MISSING_END: f64 = 0.5;
+pub const MISSING_DEVIATIONS: f64 = 3.0;
+pub const END_WORDS: [usize; 3] = [1, 3, 9];
+/// The words of two packets are alike if their difference has under this share of their energy,
+/// and under this much in units of the noise.
+pub const ALIKE_SHARE: f64 = 0.1;
+pub const ALIKE_ENERGY: f64 = 100.0;
 /// Errors are put down to gaps if this share of a packet's bins have no samples.
 pub const MISSING_BINS: f64 = 0.02;
 
@@ -170,10 +187,20 @@ pub const MISSING_BINS: f64 = 0.02;
 /// Swings are what lies between means over these two lengths, and a level is a mean over the third.
 pub const SWING_CHIPS: [f64; 2] = [2.0, 32.0];
 pub const LEVEL_CHIPS: f64 = 64.0;
-/// Swings are unexplained from this share of a preamble's where packets are, and from the second
-/// figure elsewhere. So is a step of the third figure of a packet's level.
-pub const BUSY_SHARE: f64 = 0.7;
-pub const QUIET_SHARE: f64 = 0.2;
+/// Swings are unexplained from this share of a preamble's, and so is a step of the second figure
+/// of a packet's level. Both must also exceed white noise by this many deviations.
+pub const SWING_SHARE: f64 = 0.7;
 pub const LEVEL_SHARE: f64 = 0.7;
-/// Both must also exceed white noise by this many deviations.
 pub const NOISE_DEVIATIONS: f64 = 6.0;
+/// A stretch of this share of a packet, and at least this length, is unexplained if it varies by this
+/// share of what a packet does, and by this many times as much as white noise.
+pub const BUSY_PACKETS: f64 = 0.5;
+pub const BUSY_CHIPS: f64 = 48.0;
+pub const BUSY_SHARE: f64 = 0.72;
+pub const LIVELY_FACTOR: f64 = 2.5;
+/// The same between packets, where the noise is that of the stretch at this quantile. A packet lasts
+/// this much longer than its pulses, at each end.
+pub const QUIET_CHIPS: f64 = 16.0;
+pub const QUIET_SHARE: f64 = 0.35;
+pub const QUIET_QUANTILE: f64 = 0.1;
+pub const PACKET_MARGIN: f64 = 4.0;

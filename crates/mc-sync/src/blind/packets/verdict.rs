@@ -7,10 +7,11 @@ use super::detect::Detector;
 use super::leftover::Leftover;
 use super::noise::usable;
 use super::scene::Scene;
+use super::strip::Strip;
 use super::traffic::PacketDoubt;
 use super::tuning::{
-    CLOSE_MARGIN, FAINT_SUPPORT, LAST_PATHS, MARGIN_TEMPER, MISSING_BINS, MOST_PEAKS,
-    MOST_UNDERSHOOT, TEMPER,
+    ALIKE_ENERGY, ALIKE_SHARE, CLOSE_MARGIN, FAINT_END, FAINT_SUPPORT, LAST_PATHS, MARGIN_TEMPER,
+    MISSING_BINS, MOST_PEAKS, MOST_UNDERSHOOT, SURE_EVIDENCE, TEMPER,
 };
 use crate::blind::judge::ExpectedErrors;
 use crate::blind::numeric::mean;
@@ -22,11 +23,13 @@ pub(crate) struct Verdict {
     pub doubts: Vec<PacketDoubt>,
 }
 
-/// Whether every packet that it settles is trusted, and they explain the window.
+/// Whether every packet that it settles is beyond doubt but for noise, and they explain the window.
 pub(crate) fn is_clear(scene: &Scene) -> bool {
     let leftover = Leftover::new(scene);
     let is_clear = |(arrival, verdict): (&Arrival, Verdict)| {
-        verdict.doubts.is_empty() || !scene.window.settles(arrival)
+        let is_only_noisy =
+            verdict.doubts == [PacketDoubt::Noise] && arrival.standing.support > SURE_EVIDENCE;
+        verdict.doubts.is_empty() || is_only_noisy || !scene.window.settles(arrival)
     };
     leftover.unexplained().is_empty()
         && scene.arrivals.iter().zip(judge(scene, &leftover)).all(is_clear)
@@ -47,6 +50,14 @@ pub(crate) fn judge(scene: &Scene, leftover: &Leftover) -> Vec<Verdict> {
         if !doubts.contains(&PacketDoubt::Shape) && leftover.belies(arrival) {
             doubts.push(PacketDoubt::Shape);
         }
+        let is_twin = |other: &&Arrival| {
+            leftover.confuses(arrival, other) || are_alike(scene, arrival, other)
+        };
+        for twin in scene.arrivals.iter().filter(is_twin) {
+            let doubt = PacketDoubt::Sender(scene.window.number_of(twin.sender));
+            doubts.extend((!doubts.contains(&doubt)).then_some(doubt));
+        }
+        doubts.extend(leftover.ends_early(arrival).then_some(PacketDoubt::Length));
         // If it is another packet, half of its bits are wrong.
         let margin =
             rivals(arrival).map(|rival| rival.margin).fold(arrival.standing.support, f64::min);
@@ -102,4 +113,28 @@ fn doubts_of_identity(scene: &Scene, arrival: &Arrival) -> Vec<PacketDoubt> {
         }
     }
     doubts
+}
+
+/// Whether a word of one looks like a word of the other at the same time, so that a bit could be either's.
+/// The bits do not show that: the pulses are fitted to them, and come to differ just enough.
+fn are_alike(scene: &Scene, own: &Arrival, other: &Arrival) -> bool {
+    if own.sender == other.sender {
+        return false;
+    }
+    let words = |arrival: &Arrival| -> Vec<Strip> {
+        let pulse = arrival.pulse.taps().convolved(&scene.noise.whitener);
+        let word = |symbol| {
+            scene.noise.scaled(&arrival.departure(symbol).convolved(&pulse).trimmed(FAINT_END))
+        };
+        (0..arrival.bits.len()).map(word).collect()
+    };
+    let is_like = |own: &Strip, other: &Strip| {
+        let shared = own.dot(other).abs();
+        shared > 0.0 && {
+            let both = own.energy() + other.energy();
+            both - 2.0 * shared < (ALIKE_SHARE * both / 2.0).min(ALIKE_ENERGY)
+        }
+    };
+    let others = words(other);
+    words(own).iter().any(|own| others.iter().any(|other| is_like(own, other)))
 }

@@ -30,7 +30,7 @@ pub(super) fn of_packet(doubt: PacketDoubt, transmitters: &Transmitters) -> Doub
         PacketDoubt::Sender(other) => Doubt::new(
             "transmitter",
             format!(
-                "it fits about as well as a packet of {}; list only those that may send, or give them preambles that differ more",
+                "it, or its bits, could as well be from {}; list only those that may send, or give them words and preambles that differ more",
                 transmitters.list()[other].name()
             ),
         ),
@@ -43,6 +43,10 @@ pub(super) fn of_packet(doubt: PacketDoubt, transmitters: &Transmitters) -> Doub
             format!(
                 "the signal does not follow its preamble, or its pulse has a shape that no real one has; a sender may be missing from {TRANSMITTERS}, or listed with other chips than it sends"
             ),
+        ),
+        PacketDoubt::Length => Doubt::new(
+            "length",
+            format!("its last words are not in the signal; check symbols in {TRANSMITTERS}"),
         ),
         PacketDoubt::Gaps => Doubt::new("gaps", "the recording lacks a part of it"),
         PacketDoubt::Noise => {
