@@ -105,15 +105,11 @@ impl<'s> Leftover<'s> {
         })
     }
 
-    /// Whether the two have the same words, and more than white noise is left where they collide. Only
-    /// their pulses tell their bits apart, which takes a fit that is exact.
-    pub fn confuses(&self, own: &Arrival, other: &Arrival) -> bool {
-        let (a, b) = (own.span(), other.span());
-        let shared = a.start.max(b.start) as isize..a.end.min(b.end) as isize;
-        own.sender != other.sender
-            && own.sender.has_words_of(other.sender)
-            && !shared.is_empty()
-            && self.excess(&shared) > 0.0
+    /// Whether the two collide, and more than white noise is left where they do.
+    pub fn is_inexact(&self, own: &Arrival, other: &Arrival) -> bool {
+        let (own, other) = (own.span(), other.span());
+        let shared = own.start.max(other.start) as isize..own.end.min(other.end) as isize;
+        !shared.is_empty() && self.excess(&shared) > 0.0
     }
 
     /// Stretches that may overlap, in no order.

@@ -88,6 +88,8 @@ pub enum PacketDoubt {
     Shape,
     /// Its last words are not in the signal, so it has fewer symbols than are listed.
     Length,
+    /// It collides with a packet that is in doubt, and the fit is not exact there.
+    Collision,
     /// Samples are missing where it was sent, or the recording holds only a part of it.
     Gaps,
     /// Its words are too faint, or overlap too much, for the noise.

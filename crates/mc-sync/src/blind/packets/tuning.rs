@@ -162,10 +162,12 @@ pub const SECOND_TRIES: usize = 4;
 /// The chance that a bit is wrong is that in a noise of this many times the variance. The chance of
 /// a rival is that of its margin over the second figure.
 pub const TEMPER: f64 = 1.6;
-pub const MARGIN_TEMPER: f64 = 3.0;
+pub const MARGIN_TEMPER: f64 = 5.0;
+/// With any doubt but the noise, the chance that it is the packet that it seems is at most this.
+pub const SURE_IN_DOUBT: f64 = 0.93;
 /// A packet is in doubt with less support than this, or with a rival within the second figure.
 pub const FAINT_SUPPORT: f64 = 20.0;
-pub const CLOSE_MARGIN: f64 = 12.0;
+pub const CLOSE_MARGIN: f64 = 20.0;
 /// A real pulse has under this share of its energy below zero, and rises by under this many heights in all.
 pub const MOST_UNDERSHOOT: f64 = 0.15;
 pub const MOST_PEAKS: f32 = 2.6;

@@ -11,7 +11,7 @@ use super::strip::Strip;
 use super::traffic::PacketDoubt;
 use super::tuning::{
     ALIKE_ENERGY, ALIKE_SHARE, CLOSE_MARGIN, FAINT_END, FAINT_SUPPORT, LAST_PATHS, MARGIN_TEMPER,
-    MISSING_BINS, MOST_PEAKS, MOST_UNDERSHOOT, SURE_EVIDENCE, TEMPER,
+    MISSING_BINS, MOST_PEAKS, MOST_UNDERSHOOT, SURE_EVIDENCE, SURE_IN_DOUBT, TEMPER,
 };
 use crate::blind::judge::ExpectedErrors;
 use crate::blind::numeric::mean;
@@ -28,7 +28,8 @@ pub(crate) fn is_clear(scene: &Scene) -> bool {
     let leftover = Leftover::new(scene);
     let is_clear = |(arrival, verdict): (&Arrival, Verdict)| {
         let is_only_noisy =
-            verdict.doubts == [PacketDoubt::Noise] && arrival.standing.support > SURE_EVIDENCE;
+            matches!(verdict.doubts[..], [PacketDoubt::Noise | PacketDoubt::Collision])
+                && arrival.standing.support > SURE_EVIDENCE;
         verdict.doubts.is_empty() || is_only_noisy || !scene.window.settles(arrival)
     };
     leftover.unexplained().is_empty()
@@ -37,48 +38,78 @@ pub(crate) fn is_clear(scene: &Scene) -> bool {
 
 /// One for each packet.
 pub(crate) fn judge(scene: &Scene, leftover: &Leftover) -> Vec<Verdict> {
-    // Pulses and clocks were fitted to these very bits, which makes them look surer than they are.
-    let mut tempered = scene.clone();
-    tempered.detect(Detector { paths: LAST_PATHS, temper: TEMPER });
-    let mut sharp = scene.clone();
-    sharp.detect(Detector { paths: LAST_PATHS, temper: 1.0 });
-    let verdict = |(arrival, tempered): (&Arrival, &Arrival)| {
-        let chance =
-            |(bit, tempered): (&f32, &f32)| (1.0 + f64::from(tempered.abs().copysign(*bit))) / 2.0;
-        let mut ones: Vec<f64> = arrival.bits.iter().zip(&tempered.bits).map(chance).collect();
-        let mut doubts = doubts_of_identity(scene, arrival);
-        if !doubts.contains(&PacketDoubt::Shape) && leftover.belies(arrival) {
-            doubts.push(PacketDoubt::Shape);
-        }
-        let is_twin = |other: &&Arrival| {
-            leftover.confuses(arrival, other) || are_alike(scene, arrival, other)
+    let [sharp, tempered] = [1.0, TEMPER].map(|temper| {
+        let mut scene = scene.clone();
+        scene.detect(Detector { paths: LAST_PATHS, temper });
+        scene.arrivals
+    });
+    let pairs = || sharp.iter().zip(&tempered);
+    let alone: Vec<Verdict> = pairs()
+        .map(|(arrival, tempered)| {
+            verdict(scene, arrival, tempered, doubts_of_fit(scene, leftover, arrival))
+        })
+        .collect();
+    // What is misread of one packet is noise to the others, of a kind that their fit takes up.
+    let among_others = |(at, (arrival, tempered)): (usize, (&Arrival, &Arrival))| {
+        let is_spoilt = |(other, verdict): (&Arrival, &Verdict)| {
+            !std::ptr::eq(other, arrival)
+                && !verdict.doubts.is_empty()
+                && scene.window.settles(other)
+                && leftover.is_inexact(arrival, other)
         };
-        for twin in scene.arrivals.iter().filter(is_twin) {
-            let doubt = PacketDoubt::Sender(scene.window.number_of(twin.sender));
-            doubts.extend((!doubts.contains(&doubt)).then_some(doubt));
-        }
-        doubts.extend(leftover.ends_early(arrival).then_some(PacketDoubt::Length));
-        // If it is another packet, half of its bits are wrong.
-        let margin =
-            rivals(arrival).map(|rival| rival.margin).fold(arrival.standing.support, f64::min);
-        let sure = 1.0 / (1.0 + (-margin / MARGIN_TEMPER).exp());
-        ones.iter_mut().for_each(|one| *one = 0.5 + (*one - 0.5) * sure);
-        let expected = ones.iter().map(|one| one.min(1.0 - one)).sum();
-        let errors = ExpectedErrors::new(
-            expected,
-            ones.len(),
-            scene.window.bins.frame.sensor,
-            &Alphabet::default(),
-        );
-        if errors.are_too_many() {
-            let span = arrival.span();
-            let seen = usable(&scene.window.bins).cut(span.start as isize..span.end as isize);
-            let is_whole = mean(seen.values.iter().map(|&is| is.into())) > 1.0 - MISSING_BINS;
-            doubts.push(if is_whole { PacketDoubt::Noise } else { PacketDoubt::Gaps });
-        }
-        Verdict { ones, errors, doubts }
+        let mut doubts = doubts_of_fit(scene, leftover, arrival);
+        let is_due = alone[at].doubts.is_empty() && sharp.iter().zip(&alone).any(is_spoilt);
+        doubts.extend(is_due.then_some(PacketDoubt::Collision));
+        verdict(scene, arrival, tempered, doubts)
     };
-    sharp.arrivals.iter().zip(&tempered.arrivals).map(verdict).collect()
+    pairs().enumerate().map(among_others).collect()
+}
+
+/// Pulses and clocks were fitted to these very bits, which makes them look surer than they are. So
+/// their chances are those of the `tempered` packet.
+fn verdict(
+    scene: &Scene,
+    arrival: &Arrival,
+    tempered: &Arrival,
+    mut doubts: Vec<PacketDoubt>,
+) -> Verdict {
+    // If it is another packet, half of its bits are wrong.
+    let margin = rivals(arrival).map(|rival| rival.margin).fold(arrival.standing.support, f64::min);
+    let most = if doubts.is_empty() { 1.0 } else { SURE_IN_DOUBT };
+    let sure = f64::min(most, 1.0 / (1.0 + (-margin / MARGIN_TEMPER).exp()));
+    let chance = |(bit, tempered): (&f32, &f32)| {
+        (1.0 + sure * f64::from(tempered.abs().copysign(*bit))) / 2.0
+    };
+    let ones: Vec<f64> = arrival.bits.iter().zip(&tempered.bits).map(chance).collect();
+    let (expected, bins) = (ones.iter().map(|one| one.min(1.0 - one)).sum(), &scene.window.bins);
+    let errors = ExpectedErrors::new(expected, ones.len(), bins.frame.sensor, &Alphabet::default());
+    let seen = usable(bins).cut(arrival.span().start as isize..arrival.span().end as isize);
+    let is_whole = mean(seen.values.iter().map(|&is| is.into())) > 1.0 - MISSING_BINS;
+    if errors.are_too_many() && (doubts.is_empty() || !is_whole) {
+        doubts.push(if is_whole { PacketDoubt::Noise } else { PacketDoubt::Gaps });
+    }
+    Verdict { ones, errors, doubts }
+}
+
+/// All doubts about the packet itself, but for the noise.
+fn doubts_of_fit(scene: &Scene, leftover: &Leftover, arrival: &Arrival) -> Vec<PacketDoubt> {
+    let mut doubts = doubts_of_identity(scene, arrival);
+    // With the same words, only their pulses tell the bits of two apart, which takes an exact fit.
+    let is_twin = |other: &&Arrival| {
+        let has_same_words =
+            other.sender != arrival.sender && other.sender.has_words_of(arrival.sender);
+        (has_same_words && leftover.is_inexact(arrival, other)) || are_alike(scene, arrival, other)
+    };
+    let twins = scene.arrivals.iter().filter(is_twin);
+    let senders = twins.map(|twin| PacketDoubt::Sender(scene.window.number_of(twin.sender)));
+    let shape = leftover.belies(arrival).then_some(PacketDoubt::Shape);
+    let length = leftover.ends_early(arrival).then_some(PacketDoubt::Length);
+    for doubt in senders.chain(shape).chain(length) {
+        if !doubts.contains(&doubt) {
+            doubts.push(doubt);
+        }
+    }
+    doubts
 }
 
 /// Those that are other packets, and not the same with a few other bits.

@@ -48,6 +48,10 @@ pub(super) fn of_packet(doubt: PacketDoubt, transmitters: &Transmitters) -> Doub
             "length",
             format!("its last words are not in the signal; check symbols in {TRANSMITTERS}"),
         ),
+        PacketDoubt::Collision => Doubt::new(
+            "collision",
+            "it collides with a packet that is in doubt, whose errors may have spread to it",
+        ),
         PacketDoubt::Gaps => Doubt::new("gaps", "the recording lacks a part of it"),
         PacketDoubt::Noise => {
             Doubt::new("noise", "its words are too faint, or overlap too much, for the noise")
