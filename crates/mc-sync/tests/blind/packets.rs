@@ -217,6 +217,33 @@ fn bits_that_could_be_either_senders_are_not_trusted() {
 }
 
 #[test]
+fn the_shortest_packets_and_logs_give_finite_results() {
+    use rand::{RngExt, SeedableRng};
+    for seed in 0..300 {
+        let rng = &mut rand_pcg::Pcg64Mcg::seed_from_u64(seed);
+        let words = [["0", "1"], ["01", "10"], ["00110", "10100"]][rng.random_range(0..3)];
+        let preamble = ["1", "111", "01"][rng.random_range(0..3)];
+        let sender = Transmitter::new("a", words, preamble, rng.random_range(1..4)).unwrap();
+        let (start, noise) = (rng.random_range(0.0..8.0), [0.0, 0.05][rng.random_range(0..2)]);
+        let times =
+            Vec::from_iter((0..rng.random_range(20..90)).map(|at| Seconds(f64::from(at) / 2.3)));
+        let pulse = |lag: f64| if lag > 0.0 { (-lag).exp() } else { 0.0 };
+        let values = Vec::from_iter(
+            times.iter().map(|time| pulse(time.0 - start) + noise * rng.random::<f64>()),
+        );
+        let list = Transmitters::new(vec![sender]).unwrap();
+        let traffic = decoder().decode_packets(&list, &times, &values).unwrap();
+        assert!(traffic.fit.iter().all(|value| value.is_finite()), "seed {seed}");
+        assert!(
+            traffic
+                .packets
+                .iter()
+                .all(|packet| (packet.start.0 + packet.errors.expected).is_finite())
+        );
+    }
+}
+
+#[test]
 fn lists_that_cannot_work_are_refused() {
     let one = |name, words, preamble| Transmitter::new(name, words, preamble, 10);
     let good = one("a", ["01", "10"], "110").unwrap();

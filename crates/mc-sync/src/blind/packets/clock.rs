@@ -1,7 +1,9 @@
 //! When each chip of a packet is sent: a steady rate of its own, and a slow random walk around that.
 
 use super::strip::Strip;
-use super::tuning::{KNOT_CHIPS, LONGEST_STEP, MOST_SPANS, STEADY_FITS, WANDER_PRICE, WANDERS};
+use super::tuning::{
+    KNOT_CHIPS, LONGEST_STEP, MOST_SPANS, SPAN_RATIOS, STEADY_FITS, WANDER_PRICE, WANDERS,
+};
 use crate::blind::numeric::Cholesky;
 use crate::cholesky::product;
 
@@ -11,6 +13,8 @@ pub(crate) struct Clock {
     knots: Vec<f64>,
     /// The chips between knots.
     spacing: f64,
+    /// The bins between knots before any fit.
+    first_span: f64,
     /// ln of how much its freedom and its wander count against the packet.
     pub cost: f64,
     pub wanders: bool,
@@ -23,7 +27,7 @@ impl Clock {
         let spans = (chips / KNOT_CHIPS).clamp(1, MOST_SPANS);
         let spacing = chips as f64 / spans as f64;
         let knots = (0..=spans).map(|knot| start + knot as f64 * spacing * period).collect();
-        Self { knots, spacing, cost: 0.0, fits: 0, wanders: false }
+        Self { knots, spacing, first_span: spacing * period, cost: 0.0, fits: 0, wanders: false }
     }
 
     /// In bins. It runs on at its mean rate beyond both ends.
@@ -79,7 +83,14 @@ impl Clock {
         if let Some(step) = steps.max_by(|a, b| (a.gain - a.cost).total_cmp(&(b.gain - b.cost))) {
             let longest = step.moves.iter().fold(0.0, |most, by| by.abs().max(most));
             let share = (LONGEST_STEP * self.period() / longest).min(1.0);
-            self.knots.iter_mut().zip(step.moves).for_each(|(knot, by)| *knot += share * by);
+            let moved: Vec<f64> =
+                self.knots.iter().zip(step.moves).map(|(knot, by)| knot + share * by).collect();
+            if moved
+                .windows(2)
+                .all(|ends| SPAN_RATIOS.contains(&((ends[1] - ends[0]) / self.first_span)))
+            {
+                self.knots = moved;
+            }
             self.cost = step.cost;
             self.wanders = step.wander > WANDERS[0];
         }

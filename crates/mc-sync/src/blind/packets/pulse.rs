@@ -101,7 +101,9 @@ impl Pulse {
         let white = self.taps().convolved(&noise.whitener);
         let moment: f64 =
             white.span().map(|lag| lag as f64 * f64::from(white.at(lag)).powi(2)).sum();
-        (moment / white.energy().max(f64::MIN_POSITIVE)).round() as isize
+        let lag = (moment / white.energy().max(f64::MIN_POSITIVE)).round() as isize;
+        // The energy of a pulse that has all but vanished is lost to rounding.
+        lag.clamp(white.first, white.span().end)
     }
 
     /// The share of a knot's height in each bin near it.

@@ -14,6 +14,8 @@ use super::transmitters::Transmitter;
 use super::tuning::LAST_PATHS;
 
 const PERIOD: f64 = 4.0;
+/// At this period the baseline, which the twin leaves out, follows too slowly to matter.
+const STILL_PERIOD: f64 = 400.0;
 const BINS: isize = 500;
 
 /// The signal of all packets with these bits, whitened.
@@ -83,7 +85,7 @@ fn the_joint_detection_agrees_with_trying_every_choice_of_bits() {
         let mut arrivals: Vec<Arrival> = senders.iter().map(arrival).collect();
         let sharpest = rng.random_range(0.5..4.0);
         let sharpness = (0..BINS).map(|_| sharpest * rng.random_range(0.5..1.0)).collect();
-        let mut noise = Noise::white(PERIOD, Strip { first: 0, values: sharpness });
+        let mut noise = Noise::white(STILL_PERIOD, Strip { first: 0, values: sharpness });
         noise.whitener.values.push(rng.random_range(-0.7..0.0));
 
         let sent = std::iter::repeat_with(|| if rng.random() { 1.0 } else { -1.0 });
@@ -96,7 +98,9 @@ fn the_joint_detection_agrees_with_trying_every_choice_of_bits() {
             arrivals.iter().flat_map(|arrival| arrival.bits.clone()).collect()
         };
         let mut left = innovation;
-        left.add(&whitened(&arrivals, bits(&arrivals).into_iter(), &noise), -1.0);
+        for arrival in &mut arrivals {
+            arrival.render(&noise, &mut left);
+        }
         // The faint ends of each word's signal count with the bits of the round before.
         for _ in 0..3 {
             detect(&mut arrivals, &noise, &mut left, Detector { paths: LAST_PATHS, temper: 1.0 });

@@ -42,6 +42,8 @@ pub const KNOT_CHIPS: usize = 48;
 pub const MOST_SPANS: usize = 64;
 /// No knot moves further in one step.
 pub const LONGEST_STEP: f64 = 0.5;
+/// No span between knots leaves these multiples of its first length.
+pub const SPAN_RATIOS: std::ops::Range<f64> = 0.5..1.5;
 /// The variances that a chip may add to the time, in squared chips. The likeliest is taken. All but
 /// the first have this price, and are tried only after this many fits.
 pub const WANDERS: [f64; 4] = [1e-7, 1e-4, 1e-3, 1e-2];

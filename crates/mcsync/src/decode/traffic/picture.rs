@@ -77,7 +77,7 @@ impl Traffic {
             }),
         );
         let title = format!(
-            "{}packets: {}, senders: {}{}; a dotted line is a packet's start",
+            "{}Packets: {}, senders: {}{}; a dotted line is a packet's start",
             if self.trusted() { "" } else { "NOT ALL TO BE TRUSTED: " },
             self.packets.len(),
             self.shares.len(),
