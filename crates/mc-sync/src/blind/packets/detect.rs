@@ -4,7 +4,10 @@ use super::arrival::Arrival;
 use super::lattice::Equations;
 use super::noise::Noise;
 use super::strip::Strip;
-use super::tuning::FAINT_END;
+use super::tuning::{FAINT_END, LAST_FAINT_END, LAST_PATHS, PATHS};
+
+/// The bins to each side among which a release is shared.
+const SPLINE_REACH: isize = 2;
 
 /// What one bit adds to the innovation if it is a 1, in units of the noise.
 struct Mark {
@@ -16,9 +19,23 @@ struct Mark {
 /// How the bits are detected.
 #[derive(Clone, Copy)]
 pub(crate) struct Detector {
-    pub paths: usize,
+    paths: usize,
+    /// The ends of a word's signal that hold under this share of its energy are left out.
+    faint_end: f64,
     /// The noise is taken to have this many times its variance, which leaves more bits undecided.
-    pub temper: f64,
+    temper: f64,
+}
+
+impl Detector {
+    /// While packets are sought.
+    pub fn quick(temper: f64) -> Self {
+        Self { paths: PATHS, faint_end: FAINT_END, temper }
+    }
+
+    /// For the bits that are reported.
+    pub fn thorough(temper: f64) -> Self {
+        Self { paths: LAST_PATHS, faint_end: LAST_FAINT_END, temper }
+    }
 }
 
 /// Sets the mean of every bit, and brings the innovation that is `left` up to date.
@@ -33,7 +50,9 @@ pub(crate) fn detect(
     for (at, arrival) in arrivals.iter().enumerate() {
         let pulse = arrival.pulse.taps().convolved(&noise.whitener);
         let usual = arrival.departure(0);
-        let span = usual.convolved(&pulse).trimmed(FAINT_END).delayed(-usual.first).span();
+        let span = usual.convolved(&pulse).trimmed(detector.faint_end).delayed(-usual.first).span();
+        // Another word lies elsewhere between two bins, and so may reach further each way.
+        let span = span.start - SPLINE_REACH..span.end + SPLINE_REACH;
         for symbol in 0..arrival.bits.len() {
             let word = arrival.departure(symbol);
             let shape = word.convolved(&pulse).cut(word.first + span.start..word.first + span.end);

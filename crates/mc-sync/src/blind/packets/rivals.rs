@@ -7,7 +7,7 @@ use super::pulse::Pulse;
 use super::refit::{fit_pulse, refit};
 use super::scene::Scene;
 use super::tuning::{
-    CLOSE_SCORE, FITTED_RIVALS, NEAR_EVIDENCE, PATHS, SURE_EVIDENCE, TRIAL_ROUNDS, TRIAL_TEMPER,
+    CLOSE_SCORE, FITTED_RIVALS, NEAR_EVIDENCE, SURE_EVIDENCE, TRIAL_ROUNDS, TRIAL_TEMPER,
 };
 
 /// Fits each as one more packet, with the noise and all others held. Best first.
@@ -20,7 +20,7 @@ pub(crate) fn tried<'a>(scene: &Scene, arrivals: Vec<Arrival<'a>>) -> Vec<Arriva
                 std::slice::from_mut(&mut arrival),
                 noise,
                 &mut left,
-                Detector { paths: PATHS, temper: TRIAL_TEMPER },
+                Detector::quick(TRIAL_TEMPER),
             );
             refit(&mut arrival, noise, &mut left);
         }

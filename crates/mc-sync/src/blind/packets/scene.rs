@@ -9,7 +9,7 @@ use super::refit::refit;
 use super::strip::Strip;
 use super::transmitters::Transmitter;
 use super::tuning::{
-    DRIFT_CHIPS, FIRST_NOISE_ROUNDS, JOINT_ROUNDS, MOST_ROUNDS, OWN_OVERLAP, PACKET_PRICE, PATHS,
+    DRIFT_CHIPS, FIRST_NOISE_ROUNDS, JOINT_ROUNDS, MOST_ROUNDS, OWN_OVERLAP, PACKET_PRICE,
     REMNANT_DOUBT, REMNANT_SHARES, STILL_SCORE,
 };
 use super::window::{Busy, Window};
@@ -79,7 +79,7 @@ impl<'a> Scene<'a> {
     /// Improves the noise, the bits, and each clock and pulse in turn.
     pub fn refine(&mut self) {
         self.fit_noise();
-        self.detect(Detector { paths: PATHS, temper: 1.0 });
+        self.detect(Detector::quick(1.0));
         for arrival in &mut self.arrivals {
             refit(arrival, &self.noise, &mut self.left);
         }

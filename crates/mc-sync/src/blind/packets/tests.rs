@@ -16,6 +16,9 @@ use super::tuning::LAST_PATHS;
 const PERIOD: f64 = 4.0;
 /// At this period the baseline, which the twin leaves out, follows too slowly to matter.
 const STILL_PERIOD: f64 = 400.0;
+/// The paths can hold every choice of this many bits. With more, and all of them faint, the paths
+/// that are dropped make the others look surer than they are.
+const BITS: usize = LAST_PATHS.ilog2() as usize;
 const BINS: isize = 500;
 
 /// The signal of all packets with these bits, whitened.
@@ -66,7 +69,8 @@ fn the_joint_detection_agrees_with_trying_every_choice_of_bits() {
     for seed in 0..40 {
         let rng = &mut Pcg64Mcg::seed_from_u64(seed);
         let count = rng.random_range(1..=4);
-        let senders: Vec<Transmitter> = (0..count).map(|_| drawn_sender(10 / count, rng)).collect();
+        let senders: Vec<Transmitter> =
+            (0..count).map(|_| drawn_sender(BITS / count, rng)).collect();
         let arrival = |sender| {
             let (height, fall) = (rng.random_range(0.3..1.0), rng.random_range(1.0..12.0));
             let shape = (0..60u8).map(|lag| height * (-f32::from(lag) / fall).exp()).collect();
@@ -101,12 +105,9 @@ fn the_joint_detection_agrees_with_trying_every_choice_of_bits() {
         for arrival in &mut arrivals {
             arrival.render(&noise, &mut left);
         }
-        // The faint ends of each word's signal count with the bits of the round before.
-        for _ in 0..3 {
-            detect(&mut arrivals, &noise, &mut left, Detector { paths: LAST_PATHS, temper: 1.0 });
-        }
+        detect(&mut arrivals, &noise, &mut left, Detector::thorough(1.0));
         for (found, plain) in bits(&arrivals).into_iter().zip(plain) {
-            assert!((f64::from(found) - plain).abs() < 0.06, "seed {seed}: {found} for {plain}");
+            assert!((f64::from(found) - plain).abs() < 0.02, "seed {seed}: {found} for {plain}");
             undecided += usize::from(plain.abs() < 0.9);
         }
     }

@@ -75,8 +75,10 @@ pub const BEND_CHANGE: f64 = 30.0;
 pub const FIRST_LESSONS: usize = 3;
 /// Covers the rounding of single precision in the equations of a pulse.
 pub const GRAM_RIDGE: f64 = 1e-5;
-/// The end of a shape is left out if it holds under this share of the energy.
+/// The end of a shape is left out if it holds under this share of the energy. Its overlap with
+/// another word is then off by the root of that, so the bits that are reported take the second figure.
 pub const FAINT_END: f64 = 1e-4;
+pub const LAST_FAINT_END: f64 = 1e-9;
 /// A pulse lasts from where it first reaches this share of its height to where it last does.
 pub const ONSET_SHARE: f32 = 0.2;
 

@@ -10,8 +10,8 @@ use super::scene::Scene;
 use super::strip::Strip;
 use super::traffic::PacketDoubt;
 use super::tuning::{
-    ALIKE_ENERGY, ALIKE_SHARE, CLOSE_MARGIN, FAINT_END, FAINT_SUPPORT, LAST_PATHS, MARGIN_TEMPER,
-    MISSING_BINS, MOST_PEAKS, MOST_UNDERSHOOT, SURE_EVIDENCE, SURE_IN_DOUBT, TEMPER,
+    ALIKE_ENERGY, ALIKE_SHARE, CLOSE_MARGIN, FAINT_END, FAINT_SUPPORT, MARGIN_TEMPER, MISSING_BINS,
+    MOST_PEAKS, MOST_UNDERSHOOT, SURE_EVIDENCE, SURE_IN_DOUBT, TEMPER,
 };
 use crate::blind::judge::ExpectedErrors;
 use crate::blind::numeric::mean;
@@ -40,7 +40,7 @@ pub(crate) fn is_clear(scene: &Scene) -> bool {
 pub(crate) fn judge(scene: &Scene, leftover: &Leftover) -> Vec<Verdict> {
     let [sharp, tempered] = [1.0, TEMPER].map(|temper| {
         let mut scene = scene.clone();
-        scene.detect(Detector { paths: LAST_PATHS, temper });
+        scene.detect(Detector::thorough(temper));
         scene.arrivals
     });
     let pairs = || sharp.iter().zip(&tempered);
