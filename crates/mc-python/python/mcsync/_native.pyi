@@ -20,6 +20,7 @@ __all__ = [
     "channel",
     "command",
     "decode",
+    "decode_packets",
     "read",
     "receive",
     "resolve",
@@ -29,6 +30,7 @@ __all__ = [
     "template",
     "training_blocks",
     "transmit",
+    "transmit_packets",
 ]
 
 __version__: str
