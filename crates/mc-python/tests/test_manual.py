@@ -33,7 +33,7 @@ def test_the_lab_log_decodes(root):
     assert found.trusted and found.truth.edits == 0 and Path("lab_log.png").exists()
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/guides/python.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/guides/python.md", "docs/guides/packets.md"])
 def test_the_python_in_the_manual_runs(root, page):
     shutil.copytree(root / "docs/sample", "docs/sample")
     code = blocks(root / page, "python")
