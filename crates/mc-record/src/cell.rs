@@ -1,5 +1,7 @@
 //! One cell of a file, as a value or a word.
 
+use std::borrow::Cow;
+
 use crate::Decimal;
 use crate::clock::{self, Clock, Day};
 use crate::unit::Unit;
@@ -54,6 +56,14 @@ pub(crate) fn trimmed(text: &str) -> &str {
     text.trim().trim_start_matches(['\'', '=']).trim_matches(['"', '\'']).trim()
 }
 
+/// The same for a name, in which CSV writes a quote twice.
+pub(crate) fn unquoted(text: &str) -> Cow<'_, str> {
+    match text.trim().strip_prefix('"').and_then(|rest| rest.strip_suffix('"')) {
+        Some(inner) if inner.contains("\"\"") => inner.trim().replace("\"\"", "\"").into(),
+        _ => trimmed(text).into(),
+    }
+}
+
 impl Cell {
     pub fn value(number: f64, kind: Kind) -> Self {
         if number.is_finite() { Self::Value(number, kind) } else { Self::Missing }
@@ -79,6 +89,7 @@ impl Cell {
             "-inf", "infinity", "–",
         ];
         const LONGEST: usize = 400;
+        let text = without_type(text);
         if text.is_empty() {
             return Self::Empty;
         }
@@ -110,6 +121,16 @@ impl Cell {
 
     pub fn number(self) -> Option<f64> {
         if let Self::Value(number, Kind::Number) = self { Some(number) } else { None }
+    }
+}
+
+/// The number in what Python prints as `np.float64(1.5)`.
+fn without_type(text: &str) -> &str {
+    let is_type =
+        |name: &str| name.starts_with("np.") || name.starts_with("numpy.") || name == "tensor";
+    match text.strip_suffix(')').and_then(|call| call.split_once('(')) {
+        Some((name, number)) if is_type(name) => number,
+        _ => text,
     }
 }
 
@@ -146,10 +167,19 @@ fn number(text: &str, decimal: Decimal) -> Option<f64> {
             return Some(number);
         }
     }
+    // Fortran marks the exponent of a double with D.
+    if let Some((digits, power)) = text.split_once(['D', 'd']) {
+        let is_exponent = digits.contains('.') && power.starts_with(['+', '-']);
+        return finite(&format!("{digits}e{power}")).filter(|_| is_exponent);
+    }
     if text.contains(|c: char| c.is_alphabetic() && !"eE".contains(c)) {
         return None;
     }
-    let text = text.replace('−', "-");
+    // A meter may put the sign at the left of a field of fixed width.
+    let text = match text.replace('−', "-") {
+        text if text.starts_with(['+', '-']) => format!("{}{}", &text[..1], text[1..].trim_start()),
+        text => text,
+    };
     let (whole, fraction) = text.split_once(mark).unwrap_or((&text, ""));
     let groups: Vec<&str> = whole.split([other, ' ', '\u{a0}', '\u{202f}', '\'', '’']).collect();
     let grouped = (1..=3).contains(&groups[0].trim_start_matches(['-', '+', '0']).len())

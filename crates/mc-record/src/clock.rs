@@ -12,6 +12,9 @@ pub(crate) const COMPACT_DIGITS: usize = 17;
 const MONTHS: [&str; 12] =
     ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"];
 const WEEKDAYS: [&str; 7] = ["mon", "tue", "wed", "thu", "fri", "sat", "sun"];
+/// A date may begin with the day, the month or the year.
+pub(crate) const DATE_ORDERS: usize = 3;
+const NO_DATE: [i32; DATE_ORDERS] = [0; DATE_ORDERS];
 /// For a date without a year. It has a 29 February.
 const ANY_YEAR: u32 = 2000;
 
@@ -30,8 +33,8 @@ pub(crate) enum Form {
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Day {
-    /// Counted from the year 1, read with the day first and with the month first; 0 where that is no date.
-    pub numbers: [i32; 2],
+    /// Counted from the year 1, in each of the [`DATE_ORDERS`]; 0 where that gives no date.
+    pub numbers: [i32; DATE_ORDERS],
     pub form: Form,
 }
 
@@ -40,9 +43,9 @@ impl Day {
         self.form == Form::DateOnly
     }
 
-    /// Its start in seconds, by either reading of the date.
-    pub fn roughly(self) -> f64 {
-        f64::from(self.numbers[0].max(self.numbers[1])) * DAY
+    /// Its start in seconds, by one of the [`DATE_ORDERS`].
+    pub fn start(self, reading: usize) -> f64 {
+        f64::from(self.numbers[reading]) * DAY
     }
 }
 
@@ -82,8 +85,11 @@ impl Clock {
             time.find(|c: char| !c.is_ascii_digit() && !":.,".contains(c)).unwrap_or(time.len()),
         );
         let suffix = Suffix::parse(suffix)?;
-        let numbers =
-            if day.is_empty() { [0; 2] } else { date(day, Some(suffix.year.unwrap_or(ANY_YEAR)))? };
+        let numbers = if day.is_empty() {
+            NO_DATE
+        } else {
+            date(day, Some(suffix.year.unwrap_or(ANY_YEAR)))?
+        };
         if day.is_empty() && suffix.year.is_some() {
             return None;
         }
@@ -142,8 +148,10 @@ impl Clock {
         // A double holds such a number to 4 ms.
         let seconds = f64::from(3600 * pair(2) + 60 * pair(1) + pair(0))
             + (100.0 * number.fract()).round() / 100.0;
-        (pair(2) < 24 && pair(1) < 60 && pair(0) <= 60)
-            .then_some(Self { day: Day { numbers: [day; 2], form: Form::Local }, seconds })
+        (pair(2) < 24 && pair(1) < 60 && pair(0) <= 60).then_some(Self {
+            day: Day { numbers: [day; DATE_ORDERS], form: Form::Local },
+            seconds,
+        })
     }
 
     /// From a spreadsheet's count of days.
@@ -152,7 +160,7 @@ impl Clock {
         const ORIGIN: i32 = 693_594;
         let number = if days >= 1.0 { ORIGIN + days.min(1e7) as i32 } else { 0 };
         Self {
-            day: Day { numbers: [number; 2], form: Form::Local },
+            day: Day { numbers: [number; DATE_ORDERS], form: Form::Local },
             seconds: (days.fract() * DAY * 1e6).round() / 1e6,
         }
     }
@@ -191,7 +199,7 @@ pub(crate) fn is_suffix(word: &str) -> bool {
 }
 
 /// `year` is for a date that names its month and has no year.
-fn date(text: &str, year: Option<u32>) -> Option<[i32; 2]> {
+fn date(text: &str, year: Option<u32>) -> Option<[i32; DATE_ORDERS]> {
     let is_among = |names: &[&str], part: &str| {
         names
             .iter()
@@ -211,34 +219,38 @@ fn date(text: &str, year: Option<u32>) -> Option<[i32; 2]> {
     let numbers = match [parts.next()?, parts.next().unwrap_or(""), parts.next().unwrap_or("")] {
         _ if parts.next().is_some() => return None,
         [all, "", ""] if all.len() == 8 && year.is_some() => {
-            number(all).map(|all| [day(all / 10_000, all / 100 % 100, all % 100); 2])?
+            number(all).map(|all| [day(all / 10_000, all / 100 % 100, all % 100); DATE_ORDERS])?
         }
         [first, second, ""] => {
             [named(first).map_or_else(
                 || Some(day(year?, named(second)?, number(first)?)),
                 |month| Some(day(year?, month, number(second)?)),
-            )?; 2]
+            )?; DATE_ORDERS]
         }
         [first, second, third] => {
             let (a, b, c) = (number(first)?, number(second)?, number(third)?);
             let year = if c < 100 { c + 2000 } else { c };
             match (named(first), named(second)) {
-                (Some(_), _) => [day(year, a, b); 2],
-                _ if first.len() == 4 => [day(a, b, c); 2],
-                (_, Some(_)) => [day(year, b, a); 2],
-                _ if matches!(third.len(), 2 | 4) => [day(year, b, a), day(year, a, b)],
+                (Some(_), _) => [day(year, a, b); DATE_ORDERS],
+                _ if first.len() == 4 => [day(a, b, c); DATE_ORDERS],
+                (_, Some(_)) => [day(year, b, a); DATE_ORDERS],
+                _ if matches!(third.len(), 2 | 4) => {
+                    let is_short = first.len() == 2 && third.len() == 2;
+                    let year_first = if is_short { day(a.saturating_add(2000), b, c) } else { 0 };
+                    [day(year, b, a), day(year, a, b), year_first]
+                }
                 _ => return None,
             }
         }
     };
-    (numbers != [0; 2]).then_some(numbers)
+    (numbers != NO_DATE).then_some(numbers)
 }
 
 /// The seconds in `0 days 00:00:01.5`, `1m2.5s` or `PT1M2.5S`.
 pub(crate) fn duration(text: &str) -> Option<f64> {
     if let Some((days, time)) = text.split_once(" day") {
         let clock = Clock::parse(time.trim_start_matches(['s', ',', ' ', '+']))
-            .filter(|clock| clock.day.numbers == [0; 2])?;
+            .filter(|clock| clock.day.numbers == NO_DATE)?;
         return Some(DAY * f64::from(days.parse::<i32>().ok()?) + clock.seconds);
     }
     let (mut rest, mut seconds, mut parts) =

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 /// Marks also turn up inside joined files, and old editors end a file with Ctrl-Z.
 const STRAY: [char; 3] = ['\u{feff}', '\u{1a}', '\0'];
@@ -31,7 +31,9 @@ pub(crate) fn decode(bytes: &[u8]) -> Cow<'_, str> {
     let text = match (bytes, Encoding::for_bom(bytes)) {
         ([0xff, 0xfe, 0, 0, ..], _) => wide(u32::from_le_bytes).into(),
         ([0, 0, 0xfe, 0xff, ..], _) => wide(u32::from_be_bytes).into(),
-        (_, Some((encoding, _))) => in_pieces(bytes, encoding),
+        (_, Some((encoding, _))) if encoding == UTF_8 || may_be_wide(head) => {
+            in_pieces(bytes, encoding)
+        }
         _ if mostly(zeros(1), zeros(0)) => in_pieces(bytes, UTF_16LE),
         _ if mostly(zeros(0), zeros(1)) => in_pieces(bytes, UTF_16BE),
         _ => std::str::from_utf8(bytes).map_or_else(|_| in_pieces(bytes, WINDOWS_1252), Into::into),
@@ -45,6 +47,11 @@ pub(crate) fn decode(bytes: &[u8]) -> Cow<'_, str> {
     text.into()
 }
 
+/// Noise may begin as the mark of UTF-16 does, but lacks the zeros in its digits and line ends.
+pub(crate) fn may_be_wide(start: &[u8]) -> bool {
+    start.iter().filter(|&&byte| byte == 0).count() >= start.len() / 16
+}
+
 /// Decoding all at once would reserve three times the size.
 fn in_pieces<'a>(bytes: &'a [u8], encoding: &'static Encoding) -> Cow<'a, str> {
     const PIECE: usize = 1 << 16;
@@ -53,7 +60,8 @@ fn in_pieces<'a>(bytes: &'a [u8], encoding: &'static Encoding) -> Cow<'a, str> {
     }
     let usual =
         if encoding == UTF_16LE || encoding == UTF_16BE { bytes.len() / 2 } else { bytes.len() };
-    let (mut decoder, mut text) = (encoding.new_decoder(), String::with_capacity(usual + PIECE));
+    let (mut decoder, mut text) =
+        (encoding.new_decoder_with_bom_removal(), String::with_capacity(usual + PIECE));
     let mut decoded = String::with_capacity(4 * PIECE);
     for piece in bytes.chunks(PIECE) {
         decoded.clear();

@@ -8,7 +8,9 @@ mod hdf5;
 mod json;
 mod keyed;
 mod list;
+mod mat4;
 pub(crate) mod mat5;
+mod numbers;
 #[cfg(feature = "numpy")]
 mod numpy;
 mod octave;
@@ -33,6 +35,7 @@ enum Format {
     /// A workbook, or NumPy's archive.
     Zip,
     Xls,
+    Mat4,
     Mat5,
     Hdf5,
     Npy,
@@ -50,6 +53,7 @@ fn format(bytes: &[u8]) -> Format {
         () if has(124, b"\0\x01IM") || has(124, b"\x01\0MI") => Format::Mat5,
         () if has(0, b"\x93NUMPY") => Format::Npy,
         () if has(0, b"RIFF") && has(8, b"WAVE") => Format::Wav,
+        () if mat4::is_file(bytes) => Format::Mat4,
         () => Format::Text,
     }
 }
@@ -60,7 +64,7 @@ pub(crate) fn is_text(bytes: &[u8]) -> bool {
 
 pub(crate) fn has_variables(bytes: &[u8]) -> bool {
     match format(bytes) {
-        Format::Mat5 | Format::Hdf5 => true,
+        Format::Mat4 | Format::Mat5 | Format::Hdf5 => true,
         Format::Zip => matches!(packed::contents(bytes), Ok(packed::Contents::Npz)),
         Format::Text | Format::Xls | Format::Npy | Format::Wav => false,
     }
@@ -69,8 +73,9 @@ pub(crate) fn has_variables(bytes: &[u8]) -> bool {
 /// A table with at least one row.
 pub(crate) fn read(bytes: &[u8], options: &Options) -> Result<Table, Error> {
     check_bytes(bytes.len() as u64, "the file is larger than")?;
-    let bytes = &*unpack(bytes)?;
-    let table = match format(bytes) {
+    let unpacked = unpack(bytes)?;
+    let bytes = &*unpacked.bytes;
+    let mut table = match format(bytes) {
         Format::Text => text::read(&encoding::decode(bytes), options),
         Format::Zip => match packed::contents(bytes)? {
             packed::Contents::Xlsx => guarded("xlsx workbook", || xlsx::read(bytes, options)),
@@ -81,6 +86,7 @@ pub(crate) fn read(bytes: &[u8], options: &Options) -> Result<Table, Error> {
             packed::Contents::Npz => Err(left_out("numpy")),
         },
         Format::Xls => guarded("xls workbook", || xls_ods::read_xls(bytes, options)),
+        Format::Mat4 => mat4::read(bytes, options),
         Format::Mat5 => mat5::read(bytes, options),
         Format::Wav => wav::read(bytes),
         #[cfg(feature = "hdf5")]
@@ -102,6 +108,9 @@ pub(crate) fn read(bytes: &[u8], options: &Options) -> Result<Table, Error> {
         return Err(Error::Unreadable(table.lack.unwrap_or(
             "there are no rows of numbers; a recording has a value on each line".into(),
         )));
+    }
+    if unpacked.is_unfinished {
+        table.warnings.push("the gzip file was not closed, so its last rows may be missing".into());
     }
     Ok(table)
 }

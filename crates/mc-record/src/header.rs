@@ -1,104 +1,26 @@
 //! Finds the header and the first row of data among the first rows of a file.
 
+mod names;
+pub(crate) mod row;
+
 use std::ops::Range;
 
+use self::names::{Data, Names};
+use self::row::Row;
 use crate::cell::{Cell, Kind};
-use crate::series::{Series, commonest};
+use crate::name::names_time;
+use crate::series::commonest;
 use crate::table::MOST_COLUMNS;
-use crate::unit::{names_time, time_unit};
 
-/// The rows above the data that are searched for a time step, and the cells of each.
+/// The rows above the data that are searched for a time step.
 pub(crate) const PREAMBLE_ROWS: usize = 200;
-const PREAMBLE_CELLS: usize = 32;
-const LONGEST_WORD: usize = 200;
-
-#[derive(Default)]
-pub(crate) struct Row {
-    pub line: u32,
-    pub values: Series,
-    /// The cells that are not plain numbers, from left to right.
-    pub words: Vec<Word>,
-}
-
-pub(crate) struct Word {
-    column: usize,
-    cell: Cell,
-    text: Box<str>,
-}
-
-impl Row {
-    /// Returns the places of values that this adds.
-    pub fn put(&mut self, column: usize, cell: Cell, text: Option<&str>) -> usize {
-        if let Some(text) =
-            text.filter(|_| self.words.last().is_none_or(|last| last.column < column))
-        {
-            self.words.push(Word {
-                column,
-                cell,
-                text: text[..text.floor_char_boundary(LONGEST_WORD)].into(),
-            });
-        }
-        if let Cell::Value(value, kind) = cell { self.values.put(column, value, kind) } else { 0 }
-    }
-
-    fn word(&self, column: usize) -> Option<&Word> {
-        self.words.binary_search_by_key(&column, |word| word.column).ok().map(|at| &self.words[at])
-    }
-
-    fn width(&self) -> usize {
-        self.values.values.len().max(self.words.last().map_or(0, |last| last.column + 1))
-    }
-
-    /// The cells that are not empty: first the words, then the values.
-    pub fn cells(&self) -> impl Iterator<Item = (usize, Cell, &str)> {
-        let words = self
-            .words
-            .iter()
-            .filter(|word| !word.cell.is_value())
-            .map(|word| (word.column, word.cell, &*word.text));
-        words.chain(
-            self.values
-                .entries()
-                .map(|(column, value, kind)| (column, Cell::Value(value, kind), "")),
-        )
-    }
-
-    fn text(&self, column: usize) -> String {
-        let number = || self.values.get(column).map(|value| value.0.to_string());
-        self.word(column).map(|word| word.text.to_string()).or_else(number).unwrap_or_default()
-    }
-
-    pub fn texts(&self) -> Vec<String> {
-        (0..self.width().min(PREAMBLE_CELLS)).map(|column| self.text(column)).collect()
-    }
-
-    fn is_text(&self, column: usize) -> bool {
-        self.word(column).is_some_and(|word| word.cell == Cell::Text)
-    }
-
-    /// Of a series that is saved as a row: where its samples begin, and its name before that.
-    pub fn first_sample(&self) -> usize {
-        self.cells().filter(|cell| cell.1 != Cell::Text).map(|cell| cell.0).min().unwrap_or(0)
-    }
-
-    pub fn name_before(&self, first: usize) -> String {
-        let words = self.words.iter().take_while(|word| word.column < first).take(PREAMBLE_CELLS);
-        words.map(|word| &*word.text).collect::<Vec<_>>().join(" ")
-    }
-
-    fn names(&self) -> Vec<String> {
-        let is_mark = ["#", "%"].contains(&&*self.text(0)) && self.width() > 2;
-        let name = |column| self.text(column).trim_start_matches(['#', '%']).trim().to_owned();
-        (usize::from(is_mark)..self.width().min(MOST_COLUMNS)).map(name).collect()
-    }
-}
 
 pub(crate) struct Layout {
     /// For each column that holds values, their kind.
     pub kinds: Vec<Option<Kind>>,
     /// The number of those columns.
     pub width: usize,
-    pub names: Vec<String>,
+    pub names: Names,
     /// Among the rows: those that give the names, and the first of the data.
     pub header_rows: Range<usize>,
     pub start: usize,
@@ -182,8 +104,8 @@ fn first_data(contents: &[Contents], width: usize) -> Option<usize> {
         .or_else(|| data().next())
 }
 
-/// None if there is no row of data.
-pub(crate) fn find(rows: &[Row]) -> Option<Layout> {
+/// None if there is no row of data. `is_spaced` says that only spaces separate the cells.
+pub(crate) fn find(rows: &[Row], is_spaced: bool) -> Option<Layout> {
     let kinds = kinds(rows);
     let width = kinds.iter().flatten().count();
     let contents: Vec<Contents> = rows.iter().map(|row| Contents::of(row, &kinds)).collect();
@@ -195,66 +117,39 @@ pub(crate) fn find(rows: &[Row]) -> Option<Layout> {
             && rows[at].width() == rows[data].width()
             && rows[at].is_text(0)
             && names_time(&rows[at].text(0));
-        (contents[at].is_words() && rows[at].words.len() >= contents[data].values.min(2))
-            || is_numbered
+        // The index of a data frame has no name.
+        let is_beside_index = at + 1 == data && rows[at].width() == rows[data].width();
+        let fewest = if is_beside_index && !is_spaced { 1 } else { contents[data].values.min(2) };
+        let is_rule = rows[at].cells().all(|cell| cell.2.chars().all(|c| "-=_:+*".contains(c)));
+        (contents[at].is_words() && rows[at].words.len() >= fewest && !is_rule) || is_numbered
     };
     let header = (0..data).rfind(is_header);
     let titled = (0..data).rfind(|&at| rows[at].is_text(0));
     let mut start = header.max(titled).map_or(0, |row| row + 1);
-    let (mut names, mut header_rows) =
-        header.map_or((Vec::new(), 0..0), |at| (rows[at].names(), at..at + 1));
 
-    // A microcontroller's functions are names, not units.
-    let is_unit = |name: &String| {
-        let is_time = time_unit(name.trim_matches(['(', ')', '[', ']'])).is_some();
-        (is_time && !["millis", "micros"].contains(&name.trim_end_matches("()")))
-            || name == "Sequence"
-    };
-    if let Some(above) = header.and_then(|header| header.checked_sub(1))
-        && contents[above].is_words()
-        && rows[above].values.values.is_empty()
-        && rows[above].words.len() >= rows[above + 1].words.len().max(2)
-        && names.iter().any(is_unit)
+    let samples = rows.iter().zip(&contents).skip(data).filter(|pair| pair.1.is_data());
+    let below = Data::of(samples.map(|pair| pair.0).collect(), is_spaced);
+    let mut header_rows = header.map_or(0..0, |at| at..at + 1);
+    let is_all_words = |at: usize| contents[at].is_words() && rows[at].values.values.is_empty();
+    while let Some(above) = header_rows.start.checked_sub(1)
+        && is_all_words(above)
+        && below.is_note_on(&rows[above + 1], &rows[above])
     {
-        let units = names.into_iter().chain(std::iter::repeat(String::new()));
-        names = rows[above]
-            .names()
-            .iter()
-            .zip(units)
-            .map(|(name, unit)| format!("{name} {unit}").trim().into())
-            .collect();
         header_rows.start = above;
     }
-    if has_row_names(&rows[data..], &names) {
-        names.insert(0, "row".into());
-    }
+    // pandas prints the name of its index on a line of its own.
+    let index_name = titled
+        .filter(|&at| at + 1 == data && Some(at) != header && rows[at].width() == 1)
+        .map(|at| rows[at].text(0))
+        .filter(|name| names_time(name) && width > 1 && (is_spaced || header.is_some()));
+    let mut names = below.names(&rows[header_rows.clone()], index_name);
     if header.is_none() && is_numbered_header(&rows[start..]) {
+        if rows[start].values.get(0).is_none() && below.is_numbering(0) {
+            names.full = vec![names::INDEX.into()];
+        }
         start += 1;
     }
     Some(Layout { kinds, width, names, header_rows, start })
-}
-
-/// R leaves the column of row names out of the header.
-fn has_row_names(data: &[Row], names: &[String]) -> bool {
-    const TESTED: usize = 20;
-    let data = &data[..data.len().min(TESTED)];
-    let number = |row: &Row, column| row.values.get(column).map(|value| value.0);
-    let rises = |column, by: fn(f64) -> bool| {
-        data.windows(2).all(|pair| {
-            number(&pair[0], column).zip(number(&pair[1], column)).is_some_and(|(a, b)| by(b - a))
-        })
-    };
-    if names.is_empty() || data.iter().any(|row| row.width() != names.len() + 1) {
-        return false;
-    }
-    let is_whole = number(&data[0], 0).is_some_and(|first| first >= 1.0 && first.fract() == 0.0)
-        && rises(0, |step| step >= 1.0 && step.fract() == 0.0);
-    let is_counter = if names_time(&names[0]) {
-        is_whole && rises(1, |step| step >= 0.0)
-    } else {
-        is_whole && number(&data[0], 0) == Some(1.0)
-    };
-    is_counter || data.iter().all(|row| row.is_text(0))
 }
 
 /// pandas names unnamed columns 0, 1, 2 and so on. Such a row is a header unless it fits the data.

@@ -1,18 +1,24 @@
 //! Turns rows of cells into a table. The first rows are held back until they show where the data
 //! begin. The others go straight into the columns.
 
-use crate::cell::{Cell, Kind, trimmed};
+use crate::cell::{Cell, Kind, trimmed, unquoted};
 use crate::error::{Error, Skipped, check_cells};
-use crate::header::{self, Layout, Row};
+use crate::header::row::Row;
+use crate::header::{self, Layout};
 use crate::table::Table;
 
 /// The rows that settle the layout: this many with values, or the second figure in all.
 const HEAD_ROWS: [usize; 2] = [1000, 20_000];
 /// The most words that are kept from them.
 const MOST_WORDS: usize = 60_000;
+pub(crate) const MOVED_COLUMNS: &str = "a second header has the columns in another order";
+/// The names that a later header is compared with.
+const MOST_COMPARED: usize = 100;
 
 #[derive(Default)]
 pub(crate) struct Builder {
+    /// Whether only spaces separate the cells.
+    is_spaced: bool,
     head: Vec<Row>,
     current: Row,
     head_values: usize,
@@ -37,12 +43,19 @@ struct Seen {
     text: bool,
     /// A comment, or the header once more.
     remark: bool,
+    /// The name of another column.
+    has_moved_name: bool,
 }
 
 impl Builder {
+    pub fn of_spaced_cells(is_spaced: bool) -> Self {
+        Self { is_spaced, ..Self::default() }
+    }
+
     /// Takes the cells of a row from left to right. `text` is the cell as it was written.
     #[inline]
     pub fn put(&mut self, column: usize, cell: Cell, text: &str) -> Result<(), Error> {
+        self.current.fields = column + 1;
         if cell == Cell::Empty {
             return Ok(());
         }
@@ -51,16 +64,29 @@ impl Builder {
             check_cells(self.head_cells + column.saturating_sub(self.current.values.values.len()))?;
             let is_word = cell.number().is_none() && self.head_words < MOST_WORDS;
             self.head_words += usize::from(is_word);
-            self.head_cells += self.current.put(column, cell, is_word.then(|| trimmed(text)));
+            self.head_cells +=
+                self.current.put(column, cell, is_word.then(|| unquoted(text)).as_deref());
             return Ok(());
         };
-        if layout.kinds.get(column).is_some_and(Option::is_some) {
+        let holds_values = layout.kinds.get(column).is_some_and(Option::is_some);
+        if holds_values {
             self.seen.value |= cell.is_value();
             self.seen.text |= cell == Cell::Text;
         }
-        if column == 0 && cell == Cell::Text {
-            self.seen.remark = trimmed(text).starts_with(['#', '%'])
-                || layout.names.first().is_some_and(|name| name == trimmed(text));
+        if cell == Cell::Text {
+            let (names, word) = (&layout.names.full, trimmed(text));
+            let is_own = names.get(column).is_some_and(|name| name == word);
+            self.seen.remark |= column == 0 && (is_own || word.starts_with(['#', '%']));
+            if holds_values {
+                self.seen.has_moved_name |=
+                    !is_own && names.iter().take(MOST_COMPARED).any(|name| name == word);
+            } else {
+                self.table.put_label(
+                    names.get(column).map_or("", String::as_str),
+                    Some(column),
+                    word,
+                );
+            }
         }
         self.table.put(column, cell)
     }
@@ -78,6 +104,12 @@ impl Builder {
             let is_full = self.head_values >= HEAD_ROWS[0] || self.head.len() >= HEAD_ROWS[1];
             return if is_full { self.settle() } else { Ok(()) };
         };
+        // A header with a mark before it, or without a name for its index, has moved as a whole.
+        if !seen.value && seen.has_moved_name && self.current.fields == layout.names.full.len() {
+            return Err(Error::Unreadable(format!(
+                "line {line}: {MOVED_COLUMNS}; split the file there"
+            )));
+        }
         // In a single column, a word marks a failed sample, which keeps its place in time.
         if seen.remark || (seen.text && !seen.value && layout.width > 1) {
             self.notes.add(line);
@@ -116,7 +148,7 @@ impl Builder {
     fn settle(&mut self) -> Result<(), Error> {
         let mut head = std::mem::take(&mut self.head);
         (self.head_values, self.head_cells, self.head_words) = (0, 0, 0);
-        let Some(layout) = header::find(&head) else {
+        let Some(layout) = header::find(&head, self.is_spaced) else {
             head.iter().for_each(|row| self.titles.add(row.line));
             return Ok(());
         };
@@ -126,12 +158,16 @@ impl Builder {
             }
             self.table.preamble.extend((place < header::PREAMBLE_ROWS).then(|| row.texts()));
         }
-        self.table.widen(layout.names.len())?;
-        self.table.names[..layout.names.len()].clone_from_slice(&layout.names);
+        let names = &layout.names;
+        self.table.widen(names.full.len())?;
+        self.table.names[..names.full.len()].clone_from_slice(&names.full);
+        self.table.bare_names.clone_from(&names.bare);
+        self.table.warnings.extend(names.doubt.clone());
+        self.table.misfit.clone_from(&names.misfit);
         self.layout = Some(layout);
         for row in head {
             row.cells().try_for_each(|(column, cell, text)| self.put(column, cell, text))?;
-            self.seen.anything = true;
+            (self.seen.anything, self.current.fields) = (true, row.fields);
             self.end_row(row.line)?;
         }
         Ok(())

@@ -24,10 +24,13 @@ mod clock;
 mod decimal;
 mod encoding;
 mod formats;
+mod noise;
 mod unit;
 // From those to a table.
 mod header;
+mod labels;
 mod layout;
+mod name;
 mod series;
 mod table;
 // From the table to what the caller wants.
@@ -39,6 +42,8 @@ mod symbols;
 mod time;
 
 mod error;
+#[doc(hidden)]
+pub mod memory;
 mod options;
 pub mod save;
 #[doc(hidden)]

@@ -5,10 +5,12 @@ use std::io::Read;
 use mc_channel::Seconds;
 
 use crate::column::{Column, take_signal};
-use crate::error::{ambiguous, not_a_log};
-use crate::select::Trend;
+use crate::error::{Skipped, ambiguous, not_a_log};
+use crate::memory::{self, Values};
+use crate::select::Selection;
+use crate::select::shape::Trend;
 use crate::table::Table;
-use crate::terms::{COLUMN, DECIMAL};
+use crate::terms::{COLUMN, DECIMAL, SAMPLE_INTERVAL};
 use crate::time::order::Samples;
 use crate::time::rows::{Extent, NOT_RISING, RowTimes};
 use crate::{Decimal, Error, MOST_BYTES, Options, formats, time};
@@ -37,26 +39,8 @@ impl Recording {
 
     /// Takes named `arrays` of one length, as if they were the variables of a file. A NaN is a missing value.
     pub fn from_arrays(arrays: Vec<(String, Vec<f64>)>, options: &Options) -> Result<Self, Error> {
-        let mut table = Table::default();
-        table.has_variables = true;
-        for (name, values) in arrays {
-            if let Some(first) = table.names.first().filter(|_| values.len() != table.rows()) {
-                let problem = format!(
-                    "{first:?} has {} numbers, but {name:?} has {}",
-                    table.rows(),
-                    values.len()
-                );
-                return Err(ambiguous(problem, "give as many of each"));
-            }
-            table.add_column(name, values.into(), |row| row + 1)?;
-        }
-        if table.rows() < 2 {
-            return Err(ambiguous(
-                format!("there are {} samples", table.rows()),
-                "a recording needs more",
-            ));
-        }
-        Parsed::of_table(table, options, Extent::Whole).map(|parsed| parsed.recording)
+        let arrays = arrays.into_iter().map(|(name, values)| (name, Values::Numbers(values)));
+        memory::recording(arrays.collect(), options)
     }
 
     /// Reads the contents of a file. The format is told from the bytes.
@@ -105,6 +89,9 @@ pub(crate) struct Parsed {
     /// For each sample: its line, and for a piece, its time before repeated times were spread.
     pub lines: Vec<u32>,
     pub written: Vec<f64>,
+    /// The first line below the header, and the lines at which the clock of a stream restarts.
+    pub first_line: u32,
+    pub restarts: Vec<u32>,
     /// The options that pick the same columns again.
     pub pinned: Options,
 }
@@ -118,25 +105,21 @@ impl Parsed {
             .map_err(|error| lack.map_or(error, Error::Unreadable))
     }
 
-    fn of_table(mut table: Table, options: &Options, extent: Extent) -> Result<Self, Error> {
-        if extent == Extent::Piece && table.has_variables {
+    pub fn of_table(mut table: Table, options: &Options, extent: Extent) -> Result<Self, Error> {
+        if extent != Extent::Whole && table.has_variables {
             return Err(not_a_log());
         }
-        let time = table.time_column(options)?;
-        let signals = table.signal_columns(time, options)?;
-        let pin = |&column: &usize| {
-            let name = &table.names[column];
-            if table.find(name, COLUMN).is_ok_and(|found| found == column) && !name.is_empty() {
-                name.clone()
-            } else {
-                (column + 1).to_string()
-            }
+        let first_line = table.lines[0];
+        let Selection { time, signals, pinned } = table.select(options, extent)?;
+        // Another run may go on for longer.
+        let used = signals.iter().chain(&time).map(|&column| table.columns[column].values.len());
+        let has_other_run = |rows: &usize| {
+            let is_longer = |column: usize| table.columns[column].values.len() > *rows;
+            time.is_some() && *rows > 0 && (0..table.columns.len()).any(is_longer)
         };
-        let pinned = Options {
-            time_column: time.as_ref().map(pin),
-            columns: signals.iter().map(pin).collect(),
-            ..options.clone()
-        };
+        if let Some(rows) = used.max().filter(has_other_run) {
+            table.truncate(rows);
+        }
         if time.is_some_and(|time| table.columns[time].trend() == Trend::Falling) {
             table.reverse();
             table.warnings.push("the newest row comes first, so the rows were turned round".into());
@@ -152,7 +135,10 @@ impl Parsed {
         let RowTimes { times, source } = time::row_times(&mut table, time, options, extent)?;
         let (rows, Table { lines, mut warnings, .. }) = (table.rows(), table);
 
-        let mut samples = Samples { times, lines, columns };
+        let mut samples = Samples { times, lines, columns, restarts: Vec::new() };
+        if extent == Extent::Whole {
+            check_times_are_read(&samples)?;
+        }
         let mut missing = samples.drop_where(|samples, row| samples.times[row].is_nan());
         // Rows without a value still show how the clock ticks, so they are dropped last.
         let written = samples.put_in_order(extent, &mut warnings)?;
@@ -166,7 +152,7 @@ impl Parsed {
             .map(|pair| pair.1)
             .collect();
         missing.join(samples.drop_where(|samples, row| !is_whole(samples, row)));
-        let Samples { times, lines, columns } = samples;
+        let Samples { times, lines, columns, restarts } = samples;
         if times.len() < 2 || missing.count > 9 * times.len() {
             let first = if missing.count > 0 {
                 format!(" (line {} does not)", missing.first_line)
@@ -187,6 +173,28 @@ impl Parsed {
             time_source: source,
             warnings,
         };
-        Ok(Self { recording, lines, written, pinned })
+        Ok(Self { recording, lines, written, first_line, restarts, pinned })
     }
+}
+
+/// Many values without a time mean that its form is not understood, not that a few cells are empty.
+fn check_times_are_read(samples: &Samples) -> Result<(), Error> {
+    const FEW: usize = 10;
+    let untimed: Skipped =
+        (samples.times.iter().zip(&samples.columns[0].values).zip(&samples.lines))
+            .filter(|((time, value), _)| time.is_nan() && !value.is_nan())
+            .map(|(_, &line)| line)
+            .collect();
+    if untimed.count <= FEW.max(samples.times.len() / 5) {
+        return Ok(());
+    }
+    Err(ambiguous(
+        format!(
+            "{} of {} rows have a value, but no time that is understood (first at line {})",
+            untimed.count,
+            samples.times.len(),
+            untimed.first_line
+        ),
+        format!("write all times in one form, or give {SAMPLE_INTERVAL} to ignore them"),
+    ))
 }

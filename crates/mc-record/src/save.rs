@@ -21,11 +21,9 @@ fn identifiers(variables: &[Variable<'_>]) -> Vec<String> {
             name = format!("signal_{name}").trim_end_matches('_').into();
         }
         name.truncate(LONGEST);
-        names.push(if names.contains(&name) {
-            format!("{name}_{}", names.len() + 1)
-        } else {
-            name
-        });
+        let numbered = (names.len() + 1..).map(|number| format!("{name}_{number}"));
+        let free = [name.clone()].into_iter().chain(numbered).find(|name| !names.contains(name));
+        names.extend(free);
     }
     names
 }

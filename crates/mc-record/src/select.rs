@@ -1,155 +1,104 @@
 //! Tells the time column from the signal columns.
 
+mod clocks;
+pub(crate) mod lookup;
+mod mixed;
+pub(crate) mod runs;
+pub(crate) mod shape;
+
+use self::clocks::Clocks;
+use self::lookup::LISTED;
+use self::shape::Trend;
 use crate::Options;
 use crate::cell::Kind;
 use crate::error::{Error, ambiguous};
-use crate::series::Series;
+use crate::name::{spells_time, words};
 use crate::table::Table;
-use crate::terms::{COLUMN, Setting, TIME_COLUMN, VARIABLE};
-use crate::unit::{names_time, words};
+use crate::terms::{COLUMN, TIME_COLUMN, VARIABLE};
+use crate::time::rows::Extent;
 
-const COUNTERS: [&str; 12] =
-    ["index", "idx", "i", "n", "no", "nr", "sample", "row", "id", "sequence", "symbol", "unnamed"];
-
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Trend {
-    Rising,
-    Falling,
-    Neither,
-}
-
-impl Series {
-    /// The values as numbers that are in the order of time.
-    pub fn instants(&self) -> impl Iterator<Item = f64> + Clone {
-        self.entries().map(
-            |(_, value, kind)| {
-                if let Kind::Clock(day) = kind { day.roughly() + value } else { value }
-            },
-        )
-    }
-
-    pub fn trend(&self) -> Trend {
-        let (mut up, mut down, mut before) = (0, 0, f64::NAN);
-        self.instants().for_each(|value| {
-            (up, down, before) =
-                (up + usize::from(value > before), down + usize::from(value < before), value)
-        });
-        let mostly = |one: usize, other: usize| one > other && other <= 1 + one / 20;
-        match (mostly(up, down), mostly(down, up)) {
-            (true, _) => Trend::Rising,
-            (_, true) => Trend::Falling,
-            _ => Trend::Neither,
-        }
-    }
-
-    pub fn counts_rows(&self) -> bool {
-        self.kind() == Kind::Number
-            && self.present().nth(2).is_some()
-            && self.present().zip(self.present().skip(1)).all(|(a, b)| b - a == 1.0)
-    }
-
-    fn varies(&self) -> bool {
-        self.present().zip(self.present().skip(1)).any(|(a, b)| a != b)
-    }
-
-    /// Whether it moves one way at a steady pace, as no signal does.
-    fn is_like_a_clock(&self) -> bool {
-        const STRAIGHT: f64 = 0.03;
-        let (count, Some(first), Some(last)) =
-            (self.present().count(), self.present().next(), self.present().next_back())
-        else {
-            return false;
-        };
-        let is_on_line = |(at, value): (usize, f64)| {
-            (value - first - (last - first) * at as f64 / (count - 1) as f64).abs()
-                < STRAIGHT * (last - first).abs()
-        };
-        count > 4
-            && self
-                .present()
-                .zip(self.present().skip(1))
-                .all(|(a, b)| (b - a) * (last - first) >= 0.0)
-            && self.present().enumerate().all(is_on_line)
-    }
+/// The columns that make a recording.
+pub(crate) struct Selection {
+    pub time: Option<usize>,
+    pub signals: Vec<usize>,
+    /// The options that pick the same rows and columns again.
+    pub pinned: Options,
 }
 
 impl Table {
-    pub fn time_column(&self, options: &Options) -> Result<Option<usize>, Error> {
-        if let Some(wanted) = &options.time_column {
-            return self.find(wanted, TIME_COLUMN).map(Some);
+    /// Finds the signals and their times, and drops the rows of other sensors.
+    pub fn select(&mut self, options: &Options, extent: Extent) -> Result<Selection, Error> {
+        let mut asked = options.columns.clone();
+        let rows_picked = self.pick_rows(&mut asked)?;
+        let mut signals =
+            if asked.is_empty() { Vec::new() } else { self.find_all(&asked, COLUMN)? };
+        let given =
+            options.time_column.as_ref().map(|name| self.find(name, TIME_COLUMN)).transpose()?;
+        let mut warning = None;
+        let time = if given.is_some() {
+            if signals.is_empty() {
+                signals = self.likely_signals(given, &mut warning)?;
+            }
+            given
+        } else {
+            let clocks = Clocks::of(self, &signals);
+            if signals.is_empty() {
+                signals = self.likely_signals(clocks.column(None)?, &mut warning)?;
+            }
+            match self.shared_time(&clocks, &signals) {
+                Err(_) if options.sample_interval.is_some() => None,
+                time => time?,
+            }
+        };
+        self.warnings.extend(warning);
+        if extent != Extent::Continuation {
+            let is_ignored = options.sample_interval.is_some();
+            self.check_one_sensor(time.filter(|_| !is_ignored), &signals, &asked)?;
         }
-        let filled = self.filled();
-        let is_chosen = |column: usize| {
-            options
-                .columns
-                .iter()
-                .any(|wanted| self.find(wanted, COLUMN).is_ok_and(|found| found == column))
+        let pinned = Options {
+            time_column: time.map(|time| self.pin(time)),
+            columns: rows_picked
+                .into_iter()
+                .chain(signals.iter().map(|&at| self.pin(at)))
+                .collect(),
+            ..options.clone()
         };
-        let ordered: Vec<usize> = filled
-            .iter()
-            .copied()
-            .filter(|&column| !is_chosen(column) && self.columns[column].trend() != Trend::Neither)
-            .collect();
-        // Of a date column and a time column, the later one has the finer steps.
-        let is_date = |column: usize| matches!(self.columns[column].kind(), Kind::Clock(day) if day.is_date_only());
-        let by_name = || {
-            ordered
-                .iter()
-                .copied()
-                .find(|&column| names_time(&self.names[column]) && !is_date(column))
-        };
-        if self.are_times_named {
-            return Ok(by_name());
-        }
-        let by_type = || {
-            ordered.iter().copied().rfind(|&column| {
-                self.columns[column].kind().is_clock()
-                    || self.columns[column].kind() == Kind::DURATION
-            })
-        };
-        let leading = || {
-            let front =
-                ordered.iter().zip(&filled).take_while(|pair| pair.0 == pair.1).map(|pair| *pair.0);
-            front.take(filled.len().saturating_sub(1)).filter(|&column| {
-                self.columns[column].trend() == Trend::Rising
-                    || self.columns[column].is_like_a_clock()
-            })
-        };
-        let by_place = || {
-            leading()
-                .find(|&column| !self.columns[column].counts_rows())
-                .or_else(|| leading().find(|&column| !self.is_named_counter(column)))
-        };
-        // Variables come in any order.
-        let by_pace = || {
-            ordered.iter().copied().find(|&column| {
-                self.has_variables
-                    && filled.len() > 1
-                    && self.columns[column].is_like_a_clock()
-                    && !self.is_named_counter(column)
-            })
-        };
-        Ok(by_name().or_else(by_type).or_else(by_place).or_else(by_pace))
+        Ok(Selection { time, signals, pinned })
     }
 
-    pub fn is_named_counter(&self, column: usize) -> bool {
-        words(&self.names[column]).iter().any(|word| COUNTERS.contains(&word.as_str()))
+    /// The time column of all `signals`.
+    fn shared_time(&self, clocks: &Clocks<'_>, signals: &[usize]) -> Result<Option<usize>, Error> {
+        let first = clocks.column(Some(signals[0]))?;
+        for &signal in &signals[1..] {
+            if let (Some(one), Some(other)) = (first, clocks.column(Some(signal))?)
+                && !self.columns[one].instants().eq(self.columns[other].instants())
+            {
+                let [a, b] = [signals[0], signal].map(|column| self.label(column));
+                return Err(ambiguous(
+                    format!("{a:?} and {b:?} have different times"),
+                    format!("read one at a time, or {}", self.choices(TIME_COLUMN, &[one, other])),
+                ));
+            }
+        }
+        Ok(first)
     }
 
-    pub fn signal_columns(
-        &mut self,
+    /// The only signal beside the `time`, or the two named A and B.
+    fn likely_signals(
+        &self,
         time: Option<usize>,
-        options: &Options,
+        warning: &mut Option<String>,
     ) -> Result<Vec<usize>, Error> {
-        if !options.columns.is_empty() {
-            return options.columns.iter().map(|wanted| self.find(wanted, COLUMN)).collect();
-        }
         let mut candidates = self.filled();
         // The truth that `mcsync generate` writes beside the counts is never a signal.
         candidates.retain(|&column| {
             Some(column) != time
                 && !self.columns[column].kind().is_clock()
                 && !self.names[column].starts_with("true_")
+                && !self.unasked.contains(&column)
+                && time
+                    .and_then(|time| self.fraction_column(time))
+                    .is_none_or(|(at, _)| at != column)
         });
         let molecule = |letter: &str| {
             candidates.iter().copied().find(|&column| {
@@ -170,9 +119,14 @@ impl Table {
             }
         };
         narrow(&mut candidates, &|&column| {
-            self.columns[column].varies() && !self.columns[column].counts_rows()
+            let series = &self.columns[column];
+            series.varies() && !series.counts_rows() && !self.is_counter(column)
         });
         narrow(&mut candidates, &|&column| self.columns[column].kind() != Kind::DURATION);
+        narrow(&mut candidates, &|&column| {
+            let is_unordered = || self.columns[column].trend() == Trend::Neither;
+            !spells_time(&self.names[column]) || (time.is_some() && is_unordered())
+        });
         let before = candidates.clone();
         narrow(&mut candidates, &|&column| !self.columns[column].is_like_a_clock());
         match candidates[..] {
@@ -182,17 +136,16 @@ impl Table {
             )),
             [only] => {
                 if let Some(&clock) = before.iter().find(|&&column| column != only) {
-                    self.warnings.push(format!("took {:?} for another clock, as it moves at a steady pace; {COLUMN} picks it", self.label(clock)));
+                    *warning = Some(format!(
+                        "took {:?} for another clock, as it moves at a steady pace; {COLUMN} picks it",
+                        self.label(clock)
+                    ));
                 }
                 Ok(candidates)
             }
-            _ if self.has_variables
-                && candidates.iter().all(|&column| {
-                    !self.names[column].is_empty() && !self.names[column].contains(':')
-                }) =>
-            {
+            _ if candidates.iter().all(|&column| self.is_own_variable(column)) => {
                 let names: Vec<&String> =
-                    candidates.iter().take(20).map(|&column| &self.names[column]).collect();
+                    candidates.iter().take(LISTED).map(|&column| &self.names[column]).collect();
                 Err(ambiguous(
                     "several variables could be the signal",
                     format!("give {VARIABLE} with one of {names:?}"),
@@ -203,66 +156,5 @@ impl Table {
                 self.choices(COLUMN, &candidates),
             )),
         }
-    }
-
-    /// Where a row is, to begin a message.
-    pub fn place(&self, row: usize) -> String {
-        if self.has_variables { String::new() } else { format!("line {}: ", self.lines[row]) }
-    }
-
-    pub fn find(&self, wanted: &str, option: Setting) -> Result<usize, Error> {
-        let wanted_words = words(wanted);
-        let columns = || 0..self.names.len();
-        let by_name = self
-            .names
-            .iter()
-            .position(|name| name == wanted)
-            .filter(|_| wanted.parse::<usize>().is_err());
-        let by_number = || {
-            wanted.parse::<usize>().ok()?.checked_sub(1).filter(|&column| column < self.names.len())
-        };
-        let by_words = || {
-            columns().find(|&column| {
-                !self.names[column].is_empty() && words(&self.names[column]) == wanted_words
-            })
-        };
-        let only = |test: fn(&[String], &[String]) -> bool| {
-            let mut matches =
-                columns().filter(|&column| test(&words(&self.names[column]), &wanted_words));
-            matches.next().filter(|_| matches.next().is_none())
-        };
-        let found = by_name
-            .or_else(by_number)
-            .or_else(by_words)
-            .or_else(|| only(<[String]>::starts_with))
-            .or_else(|| only(<[String]>::ends_with));
-        found.ok_or_else(|| {
-            ambiguous(
-                format!("there is no column {wanted:?}"),
-                self.choices(option, &self.filled()),
-            )
-        })
-    }
-
-    pub fn choices(&self, option: Setting, columns: &[usize]) -> String {
-        let describe = |&column: &usize| {
-            if self.names[column].is_empty() {
-                (column + 1).to_string()
-            } else {
-                format!("{} ({:?})", column + 1, self.names[column])
-            }
-        };
-        format!(
-            "give {option} with one of {}",
-            columns.iter().take(20).map(describe).collect::<Vec<_>>().join(", ")
-        )
-    }
-
-    /// The columns with a value in at least a tenth of the rows.
-    pub fn filled(&self) -> Vec<usize> {
-        let enough = self.rows().max(1).div_ceil(10);
-        (0..self.columns.len())
-            .filter(|&column| self.columns[column].present().nth(enough - 1).is_some())
-            .collect()
     }
 }

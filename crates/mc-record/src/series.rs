@@ -26,7 +26,6 @@ pub(crate) fn make_room<T>(list: &mut Vec<T>, length: usize) {
 }
 
 impl Series {
-    #[cfg(feature = "numpy")]
     pub fn of_kind(values: Vec<f64>, kind: Kind) -> Self {
         Self { changes: vec![(0, kind)], ..values.into() }
     }

@@ -1,25 +1,19 @@
 //! Reads a text log while it is being written.
 
-use std::collections::{HashSet, VecDeque};
+mod arrival;
+mod window;
 
-use encoding_rs::{Decoder, Encoding, UTF_8};
+use std::collections::VecDeque;
 
-use crate::error::not_a_log;
-use crate::recording::Parsed;
-use crate::terms::SAMPLE_INTERVAL;
-use crate::time::rows::Extent;
-use crate::{Error, Options, Seconds, text_from_bytes};
+use self::arrival::Arrival;
+use self::window::{LINES_AT_ONCE, Latest, MOST_FIRST_LINES, MOST_WAITING, PATIENCE_LINES};
+use crate::error::Skipped;
+use crate::layout::MOVED_COLUMNS;
+use crate::noise::{self, GARBLED};
+use crate::terms::BAUD;
+use crate::{Error, Options, Seconds};
 
-/// The samples that settle the layout, and the lines after which there is no more hope of that.
-const FIRST_SAMPLES: usize = 12;
-const MOST_FIRST_LINES: usize = 400;
-/// New lines are read together with the header and this many earlier lines, as a small file.
-const CONTEXT_LINES: usize = 60;
-const RECORD_LINES: usize = 3;
-const LINES_AT_ONCE: usize = 256;
-/// The most rows that may share a time, and the most bytes in a line.
-const MOST_WAITING: usize = 10_000;
-const LONGEST_LINE: usize = 1 << 16;
+const MOST_WARNINGS: usize = 100;
 
 /// One row of a [`Stream`].
 #[derive(Clone, Debug, PartialEq)]
@@ -29,10 +23,13 @@ pub struct Sample {
     pub time: Seconds,
     /// One for each signal column.
     pub values: Vec<f64>,
+    /// Whether the log restarted just before, so that an unknown time is missing.
+    pub follows_restart: bool,
 }
 
 /// Turns the bytes of a text log into samples as they arrive, in constant memory. It reads the same
-/// rows as [`Recording`](crate::Recording) does, one row behind the writer.
+/// rows as [`Recording`](crate::Recording) does, one row behind the writer. Where the clock restarts,
+/// as at the reset of a board, the times are counted on.
 ///
 /// ```
 /// let mut stream = mc_record::Stream::new(Default::default());
@@ -46,32 +43,24 @@ pub struct Sample {
 /// ```
 pub struct Stream {
     options: Options,
-    /// What follows the last line end.
-    unfinished: Vec<u8>,
-    /// For text with two bytes a character.
-    wide: Option<Decoder>,
+    arrival: Arrival,
     /// The lines above the first sample, once that is known.
     header: Option<Vec<String>>,
     /// Lines whose samples were given out, and lines that wait.
     given: VecDeque<String>,
     waiting: Vec<String>,
+    /// The lines that one sample takes.
+    sample_lines: usize,
     latest: Option<Latest>,
     time_source: String,
     warnings: Vec<String>,
     skipped: usize,
-}
-
-/// The time of the last sample given out: as its row has it, and as it was given.
-#[derive(Clone, Copy)]
-struct Latest {
-    written: f64,
-    given: f64,
-}
-
-/// Where a sample is, and its time as that line has it.
-struct Source {
-    line: usize,
-    time: f64,
+    /// All lines so far, and those in a row that were noise or could not be read.
+    lines: u32,
+    garbled: Skipped,
+    rejected: usize,
+    /// What ends the log. It waits while there are samples to return.
+    failure: Option<Error>,
 }
 
 impl Stream {
@@ -79,33 +68,29 @@ impl Stream {
     pub fn new(options: Options) -> Self {
         Self {
             options,
-            unfinished: Vec::new(),
-            wide: None,
+            arrival: Arrival::default(),
             header: None,
             given: VecDeque::new(),
             waiting: Vec::new(),
+            sample_lines: 1,
             latest: None,
             time_source: String::new(),
             warnings: Vec::new(),
             skipped: 0,
+            lines: 0,
+            garbled: Skipped::default(),
+            rejected: 0,
+            failure: None,
         }
     }
 
     /// Takes the next bytes, which may end anywhere, and returns the samples that they complete.
     pub fn push(&mut self, bytes: &[u8]) -> Result<Vec<Sample>, Error> {
-        self.take(bytes);
-        let ends_line = |byte: &u8| matches!(byte, b'\n' | b'\r');
-        // A carriage return at the very end may be half of a line end.
-        let whole = self.unfinished.strip_suffix(b"\r").unwrap_or(&self.unfinished);
-        let end = whole.iter().rposition(ends_line).map_or(0, |last| last + 1);
-        let text = text_from_bytes(self.unfinished.drain(..end).as_slice());
-        if self.unfinished.len() > LONGEST_LINE {
-            return Err(not_a_log());
-        }
-        let mut samples = Vec::new();
-        for lines in text.lines().collect::<Vec<_>>().chunks(LINES_AT_ONCE) {
-            self.waiting.extend(lines.iter().map(ToString::to_string));
-            samples.extend(self.read(false)?);
+        self.failure.take().map_or(Ok(()), Err)?;
+        let (lines, mut samples) = (self.arrival.push(bytes)?, Vec::new());
+        match self.take(lines, &mut samples) {
+            Err(failure) if samples.is_empty() => return Err(failure),
+            outcome => self.failure = outcome.err(),
         }
         Ok(samples)
     }
@@ -113,11 +98,14 @@ impl Stream {
     /// Ends the log, and returns the remaining samples. A last line without a line end may have been
     /// cut off, and is skipped.
     pub fn finish(&mut self) -> Result<Vec<Sample>, Error> {
-        let mut samples = Vec::new();
-        if self.unfinished.ends_with(b"\r") {
-            samples = self.push(b"\n")?;
+        self.failure.take().map_or(Ok(()), Err)?;
+        let (lines, mut samples) = (self.arrival.finish()?, Vec::new());
+        self.skipped += usize::from(self.arrival.is_cut_off());
+        self.take(lines, &mut samples)?;
+        self.report_garbled();
+        if self.waiting.is_empty() && self.header.is_none() && self.lines > 0 {
+            return Err(no_text());
         }
-        self.skipped += usize::from(!std::mem::take(&mut self.unfinished).trim_ascii().is_empty());
         samples.extend(self.read(true)?);
         Ok(samples)
     }
@@ -127,7 +115,7 @@ impl Stream {
         &self.time_source
     }
 
-    /// What was skipped or assumed in the first lines, once there is a sample.
+    /// What was skipped or assumed in the first lines, and each later restart. The list only grows.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
     }
@@ -137,110 +125,64 @@ impl Stream {
         self.skipped
     }
 
-    fn take(&mut self, bytes: &[u8]) {
-        if let Some(decoder) = &mut self.wide {
-            let mut text = String::with_capacity(2 * bytes.len() + 16);
-            // There is room for all of it, and a bad character is replaced.
-            let _ = decoder.decode_to_string(bytes, &mut text, false);
-            return self.unfinished.extend(text.as_bytes());
-        }
-        self.unfinished.extend(bytes);
-        let is_first = self.header.is_none() && self.waiting.is_empty();
-        if let Some((encoding, _)) =
-            Encoding::for_bom(&self.unfinished).filter(|found| is_first && found.0 != UTF_8)
-        {
-            self.wide = Some(encoding.new_decoder());
-            let bytes = std::mem::take(&mut self.unfinished);
-            self.take(&bytes);
-        }
+    fn warn(&mut self, warning: String) {
+        self.warnings.extend((self.warnings.len() < MOST_WARNINGS).then_some(warning));
     }
 
-    fn read(&mut self, has_ended: bool) -> Result<Vec<Sample>, Error> {
-        let header = self.header.as_deref().unwrap_or_default();
-        let known = header.len() + self.given.len();
-        let text: String = header
-            .iter()
-            .chain(&self.given)
-            .chain(&self.waiting)
-            .flat_map(|line| [line, "\n"])
-            .collect();
-        let parsed = Parsed::new(text.as_bytes(), &self.options, Extent::Piece);
-        let is_early = self.header.is_none() && !has_ended && self.waiting.len() < MOST_FIRST_LINES;
-        if is_early && !parsed.as_ref().is_ok_and(|parsed| parsed.lines.len() >= FIRST_SAMPLES) {
-            return Ok(Vec::new());
-        }
-        let Parsed { recording, lines, written, pinned } =
-            parsed.map_err(|error| match self.latest {
-                Some(latest) => Error::Unreadable(format!(
-                    "after {} s, counting only the latest lines: {error}",
-                    latest.given
-                )),
-                None => error,
-            })?;
-        let sources: Vec<Source> = lines
-            .iter()
-            .zip(written)
-            .map(|(&line, time)| Source { line: line as usize, time })
-            .collect();
-        if lines.iter().collect::<HashSet<_>>().len() < lines.len() {
-            return Err(not_a_log());
-        }
-        // Times are counted on from the last sample given out, as a clock's own count from the first row.
-        let anchor = sources
-            .iter()
-            .filter(|source| source.line <= known)
-            .map(|source| source.time)
-            .reduce(f64::max);
-        let shift = self.latest.zip(anchor).map_or(0.0, |(latest, anchor)| latest.written - anchor);
-        // Rows that share a time are spread up to the next, so they wait for it.
-        let open = if has_ended { f64::INFINITY } else { sources[sources.len() - 1].time };
-        let (mut samples, mut lines) = (Vec::new(), Vec::new());
-        for (at, source) in sources
-            .iter()
-            .enumerate()
-            .filter(|(_, source)| source.line > known && source.time < open)
-        {
-            let time = recording.times[at].0 + shift;
-            if self.latest.is_none_or(|latest| time > latest.given) {
-                self.latest = Some(Latest { written: source.time + shift, given: time });
-                samples.push(Sample {
-                    time: Seconds(time),
-                    values: recording.columns.iter().map(|column| column.values[at]).collect(),
-                });
-                lines.push(source.line - known - 1);
+    fn report_garbled(&mut self) {
+        let mut warnings = Vec::new();
+        std::mem::take(&mut self.garbled).report(GARBLED, &mut warnings);
+        warnings.into_iter().for_each(|warning| self.warn(warning));
+    }
+
+    fn take(&mut self, lines: Vec<String>, samples: &mut Vec<Sample>) -> Result<(), Error> {
+        for lines in lines.chunks(LINES_AT_ONCE) {
+            let old = self.waiting.len();
+            for line in lines.iter().map(|line| noise::without_frame(line)) {
+                self.lines = self.lines.saturating_add(1);
+                if noise::is_garbled(&line) {
+                    self.garbled.add(self.lines);
+                } else if !line.trim().is_empty() {
+                    self.waiting.push(line.into());
+                }
             }
-        }
-        if let (None, Some(&first)) = (&self.header, lines.iter().min()) {
-            (self.header, self.options, self.time_source) =
-                (Some(self.waiting.drain(..first).collect()), pinned, recording.time_source);
-            self.warnings = recording.warnings;
-            lines.iter_mut().for_each(|line| *line -= first);
-        }
-        self.retire(&lines, has_ended)?;
-        Ok(samples)
-    }
-
-    /// Moves the waiting `lines` that gave samples to the context, and drops the others above them.
-    fn retire(&mut self, lines: &[usize], has_ended: bool) -> Result<(), Error> {
-        let done = if has_ended {
-            self.waiting.len()
-        } else {
-            lines.iter().max().map_or(0, |last| last + 1)
-        };
-        self.skipped += done - lines.len();
-        // A sample may go on over the next lines.
-        let is_needed = |line: usize| {
-            line < RECORD_LINES
-                || lines.iter().any(|&first| (first..first + RECORD_LINES).contains(&line))
-        };
-        let used = self.waiting.drain(..done).enumerate().filter(|(line, _)| is_needed(*line));
-        self.given.extend(used.map(|(_, text)| text));
-        self.given.drain(..self.given.len().saturating_sub(CONTEXT_LINES));
-        if self.waiting.len() > MOST_WAITING {
-            return Err(Error::Unreadable(format!(
-                "{MOST_WAITING} lines in a row bring no new time; check the logger, or give {SAMPLE_INTERVAL}"
-            )));
+            if self.header.is_none()
+                && self.garbled.count > PATIENCE_LINES.max(self.waiting.len()) * 2
+            {
+                return Err(no_text());
+            }
+            match self.read(false) {
+                Ok(new) => samples.extend(new),
+                Err(_) if self.header.is_some() && self.waiting.len() <= MOST_WAITING => {
+                    self.read_singly(old, samples)?
+                }
+                Err(failure) => return Err(failure),
+            }
         }
         Ok(())
     }
+
+    /// Reads the waiting lines from `first` on one by one, and skips those that cannot be read.
+    fn read_singly(&mut self, first: usize, samples: &mut Vec<Sample>) -> Result<(), Error> {
+        for line in self.waiting.split_off(first) {
+            self.waiting.push(line);
+            match self.read(false) {
+                Ok(new) => samples.extend(new),
+                Err(failure) => {
+                    self.waiting.pop();
+                    (self.skipped, self.rejected) = (self.skipped + 1, self.rejected + 1);
+                    if self.rejected > MOST_FIRST_LINES
+                        || failure.to_string().contains(MOVED_COLUMNS)
+                    {
+                        return Err(failure);
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+fn no_text() -> Error {
+    Error::Unreadable(format!("what arrives is not text; for a serial port, check {BAUD}"))
 }

@@ -3,10 +3,10 @@
 use crate::encoding::{decode, lines};
 use crate::error::{Error, ambiguous};
 use crate::formats::{self, accord};
-use crate::select::Trend;
+use crate::name::words;
+use crate::select::shape::Trend;
 use crate::table::Table;
 use crate::terms::COLUMN;
-use crate::unit::words;
 use crate::{Options, error};
 
 /// The names of the column that holds the symbols, surest first.
@@ -37,7 +37,11 @@ const MOST_DIGIT_BYTES: usize = 64 << 20;
 /// # Ok::<(), mc_record::Error>(())
 /// ```
 pub fn symbols_from_bytes(bytes: &[u8], options: &Options) -> Result<Vec<f64>, Error> {
-    let bytes = formats::unpack(bytes)?;
+    let unpacked = formats::unpack(bytes)?;
+    if unpacked.is_unfinished {
+        return Err(error::damaged("gzip file", "it is cut off"));
+    }
+    let bytes = unpacked.bytes;
     let mut table = if formats::is_text(&bytes) && bytes.len() <= MOST_DIGIT_BYTES {
         let mut text = decode(&bytes).into_owned();
         if accord::is_output(&text) {

@@ -4,17 +4,25 @@ use std::collections::HashMap;
 
 use crate::cell::Cell;
 use crate::error::{Error, check_cells};
+use crate::labels::Labels;
 use crate::series::{Series, make_room};
 
 /// As in a spreadsheet.
 pub(crate) const MOST_COLUMNS: usize = 16_384;
+const MOST_LABEL_COLUMNS: usize = 16;
 
 /// Named columns of values.
 #[derive(Debug, Default)]
 pub(crate) struct Table {
     /// One for each column. It is empty where the file gives none.
     pub names: Vec<String>,
+    /// The same without their units, if those stand in a row of their own.
+    pub bare_names: Vec<String>,
     pub columns: Vec<Series>,
+    /// The columns of words.
+    pub labels: Vec<Labels>,
+    /// The variables that were added as possible times, and so are no signal.
+    pub unasked: Vec<usize>,
     /// For each row, its line in the file.
     pub lines: Vec<u32>,
     /// The cells of the rows above the data, which may state the time step.
@@ -25,6 +33,8 @@ pub(crate) struct Table {
     pub has_variables: bool,
     /// What the file lacks, with the remedy. If the table cannot be used, that is the likely cause.
     pub lack: Option<String>,
+    /// Why the names of the header are not used.
+    pub misfit: Option<String>,
     pub warnings: Vec<String>,
     cells: usize,
     by_name: HashMap<String, usize>,
@@ -42,6 +52,20 @@ impl Table {
         } else {
             self.names[column].clone()
         }
+    }
+
+    pub fn has_header(&self) -> bool {
+        self.names.iter().any(|name| !name.is_empty())
+    }
+
+    /// Whether a column is a whole variable, and not part of a matrix.
+    pub fn is_own_variable(&self, column: usize) -> bool {
+        self.has_variables && !self.names[column].is_empty() && !self.names[column].contains(':')
+    }
+
+    /// Where a row is, to begin a message.
+    pub fn place(&self, row: usize) -> String {
+        if self.has_variables { String::new() } else { format!("line {}: ", self.lines[row]) }
     }
 
     pub fn widen(&mut self, width: usize) -> Result<(), Error> {
@@ -83,6 +107,18 @@ impl Table {
         Ok(())
     }
 
+    /// Puts a word in the row that is being read, under a `name` and perhaps in a `column`.
+    pub fn put_label(&mut self, name: &str, column: Option<usize>, text: &str) {
+        let is_it =
+            |labels: &Labels| labels.column == column && (column.is_some() || labels.name == name);
+        let at = self.labels.iter().position(is_it).unwrap_or(self.labels.len());
+        if at == self.labels.len() && at < MOST_LABEL_COLUMNS {
+            self.labels.push(Labels::new(name.into(), column));
+        }
+        let row = self.rows();
+        self.labels.get_mut(at).into_iter().for_each(|labels| labels.put(row, text));
+    }
+
     #[inline]
     pub fn end_row(&mut self, line: u32) -> Result<(), Error> {
         let rows = self.rows() + 1;
@@ -96,6 +132,23 @@ impl Table {
     pub fn truncate(&mut self, rows: usize) {
         self.lines.truncate(rows);
         self.columns.iter_mut().for_each(|column| column.truncate(rows));
+        self.labels.iter_mut().for_each(|labels| labels.truncate(rows));
+    }
+
+    /// Drops the other rows, and all labels.
+    pub fn keep_rows(&mut self, is_kept: impl Fn(usize) -> bool) {
+        let kept: Vec<usize> = (0..self.rows()).filter(|&row| is_kept(row)).collect();
+        for column in &mut self.columns {
+            let all = std::mem::take(column);
+            for (place, &row) in kept.iter().take_while(|&&row| row < all.values.len()).enumerate()
+            {
+                all.get(row)
+                    .into_iter()
+                    .for_each(|(value, kind)| _ = column.put(place, value, kind));
+            }
+        }
+        self.lines = kept.iter().map(|&row| self.lines[row]).collect();
+        self.labels.clear();
     }
 
     /// Adds a whole column, for a format that stores them so. `line` gives that of each row.

@@ -13,6 +13,7 @@ pub struct Setting(pub &'static str);
 
 pub const ACTOR: Setting = Setting("actor");
 pub const ALPHA: Setting = Setting("alpha");
+pub const BAUD: Setting = Setting("baud");
 pub const CODE: Setting = Setting("code");
 pub const COLUMN: Setting = Setting("column");
 pub const DECIMAL: Setting = Setting("decimal");
@@ -26,6 +27,7 @@ pub const PROFILE: Setting = Setting("profile");
 pub const PULSE: Setting = Setting("pulse");
 pub const REALIZATION: Setting = Setting("realization");
 pub const SAMPLE_INTERVAL: Setting = Setting("sample_interval");
+pub const SAVE: Setting = Setting("save");
 pub const SCHEME: Setting = Setting("scheme");
 pub const SENSOR: Setting = Setting("sensor");
 pub const SHEET: Setting = Setting("sheet");

@@ -3,17 +3,19 @@
 mod elapsed;
 mod numeric;
 pub(crate) mod order;
-mod preamble;
+pub(crate) mod preamble;
 mod rounding;
 pub(crate) mod rows;
 
+use self::preamble::Stated;
 use self::rows::{Extent, LATEST, NOT_RISING, RowTimes};
 use crate::Options;
 use crate::cell::Kind;
 use crate::error::{Error, ambiguous};
+use crate::name::{names_counter, names_time};
 use crate::table::Table;
-use crate::terms::{SAMPLE_INTERVAL, TIME_UNIT};
-use crate::unit::{names_time, scaled};
+use crate::terms::{SAMPLE_INTERVAL, TIME_COLUMN, TIME_UNIT};
+use crate::unit::scaled;
 
 pub(crate) fn row_times(
     table: &mut Table,
@@ -31,34 +33,28 @@ pub(crate) fn row_times(
             ));
         }
     }
+    let counter = column.filter(|&column| table.is_counter(column));
     if let Some(step) = options.sample_interval {
-        if let Some(column) = column {
+        if let (Some(column), None) = (column, counter) {
             table.warnings.push(format!(
                 "ignored the times in {}, as {SAMPLE_INTERVAL} is given",
                 table.label(column)
             ));
         }
-        let times = (0..table.rows()).map(|row| row as f64 * step.0).collect();
+        let times = row_numbers(table, counter, true).into_iter().map(|row| row * step.0).collect();
         return Ok(RowTimes { times, source: format!("a row every {} s", step.0) });
     }
     let given = options.time_unit.map(|unit| unit.0);
-    let is_counter =
-        |column: usize| !names_time(&table.names[column]) && table.columns[column].counts_rows();
-    if let Some(stated) =
-        preamble::find(&table.preamble, given).filter(|_| column.is_none_or(is_counter))
-    {
-        table.warnings.extend(stated.doubt);
-        let counts = column
-            .map(|column| table.take(column))
-            .unwrap_or_else(|| (0..table.rows()).map(|row| row as f64).collect());
-        let times = counts
-            .into_iter()
-            .map(|count: f64| stated.start + scaled(count, stated.step))
-            .collect();
-        return Ok(RowTimes {
-            times,
-            source: format!("a row every {} s, as the file states", stated.step),
-        });
+    let stated = preamble::find(&table.preamble, given);
+    if column == counter {
+        match (stated, counter) {
+            (Err(conflict), _) => return Err(conflict),
+            (Ok(Some(stated)), _) => return Ok(as_stated(table, counter, stated)),
+            (Ok(None), Some(counter)) if given.is_none() && options.time_column.is_none() => {
+                doubt_counter(table, counter)?
+            }
+            (Ok(None), _) => {}
+        }
     }
     let Some(column) = column else { return Err(no_times(table)) };
 
@@ -89,21 +85,57 @@ pub(crate) fn row_times(
     Ok(found)
 }
 
+/// The number of each row. Where a `counter` skips, rows were lost, and those leave a gap.
+fn row_numbers(table: &Table, counter: Option<usize>, is_from_zero: bool) -> Vec<f64> {
+    let is_complete = |counts: &&Vec<f64>| {
+        counts.len() == table.rows() && counts.is_sorted_by(|one, next| one < next)
+    };
+    let Some(counts) = counter.map(|counter| &table.columns[counter].values).filter(is_complete)
+    else {
+        return (0..table.rows()).map(|row| row as f64).collect();
+    };
+    let origin = if is_from_zero { counts[0] } else { 0.0 };
+    counts.iter().map(|count| count - origin).collect()
+}
+
+fn as_stated(table: &mut Table, counter: Option<usize>, stated: Stated) -> RowTimes {
+    let is_named = counter.is_some_and(|counter| names_counter(&table.names[counter]));
+    let times = row_numbers(table, counter, is_named)
+        .into_iter()
+        .map(|row| stated.start + scaled(row, stated.step))
+        .collect();
+    table.warnings.extend(stated.doubt);
+    RowTimes { times, source: format!("a row every {} s, as the file states", stated.step) }
+}
+
+/// Only where no column has a name may 0, 1, 2 be the seconds of a log.
+fn doubt_counter(table: &mut Table, counter: usize) -> Result<(), Error> {
+    let fix = format!("give the time between rows with {SAMPLE_INTERVAL}");
+    let label = table.label(counter);
+    if table.has_header() {
+        let problem =
+            format!("{}no column holds times, as {label:?} only counts the rows", table.place(0));
+        return Err(ambiguous(problem, fix));
+    }
+    table.warnings.push(format!(
+        "{label} has no name and may only count the rows, but is taken as seconds; {fix}"
+    ));
+    Ok(())
+}
+
 fn no_times(table: &Table) -> Error {
     let fix = format!("give the time between rows with {SAMPLE_INTERVAL}");
-    match table
-        .filled()
-        .into_iter()
-        .find(|&column| names_time(&table.names[column]) && !table.are_times_named)
-    {
-        Some(column) => ambiguous(
-            format!(
-                "{}the {NOT_RISING} again and again in {:?}",
-                table.place(0),
-                table.label(column)
-            ),
+    let is_named = |&column: &usize| names_time(&table.names[column]) && !table.are_times_named;
+    let (place, named) = (table.place(0), table.filled().into_iter().find(is_named));
+    match named.map(|column| (column, table.label(column))) {
+        Some((column, label)) if table.may_be_temperature(column) => ambiguous(
+            format!("{place}the only name for a time is {label:?}, and that may be a temperature"),
+            format!("{fix}, or if it is the time, {}", TIME_COLUMN.to(&label)),
+        ),
+        Some((_, label)) => ambiguous(
+            format!("{place}the {NOT_RISING} again and again in {label:?}"),
             format!("{fix}, to ignore it"),
         ),
-        None => ambiguous(format!("{}no column holds rising times", table.place(0)), fix),
+        None => ambiguous(format!("{place}no column holds rising times"), fix),
     }
 }

@@ -1,7 +1,7 @@
 //! Time zones. Only a change of zone matters to a recording, so a name that several regions use
 //! needs only the right distance from its partner in summer.
 
-const ZONES: [(&str, f64); 38] = [
+const ZONES: [(&str, f64); 69] = [
     ("z", 0.0),
     ("utc", 0.0),
     ("gmt", 0.0),
@@ -9,6 +9,7 @@ const ZONES: [(&str, f64); 38] = [
     ("west", 1.0),
     ("bst", 1.0),
     ("ist", 1.0),
+    ("idt", 2.0),
     ("cet", 1.0),
     ("cest", 2.0),
     ("mez", 1.0),
@@ -40,6 +41,36 @@ const ZONES: [(&str, f64); 38] = [
     ("akst", -9.0),
     ("akdt", -8.0),
     ("hst", -10.0),
+    ("hdt", -9.0),
+    ("sst", -11.0),
+    ("nst", -3.5),
+    ("ndt", -2.5),
+    ("met", 1.0),
+    ("mest", 2.0),
+    ("wat", 1.0),
+    ("cat", 2.0),
+    ("sast", 2.0),
+    ("eat", 3.0),
+    ("trt", 3.0),
+    ("irst", 3.5),
+    ("irdt", 4.5),
+    ("gst", 4.0),
+    ("pkt", 5.0),
+    ("npt", 5.75),
+    ("ict", 7.0),
+    ("wib", 7.0),
+    ("wita", 8.0),
+    ("myt", 8.0),
+    ("pht", 8.0),
+    ("wit", 9.0),
+    ("chst", 10.0),
+    ("brt", -3.0),
+    ("brst", -2.0),
+    ("art", -3.0),
+    ("clt", -4.0),
+    ("clst", -3.0),
+    ("cot", -5.0),
+    ("pet", -5.0),
 ];
 
 /// The seconds by which a zone such as `CEST`, `+02:00` or `GMT+0200` is ahead of UTC.

@@ -1,14 +1,16 @@
-//! Makes a table of a file's named arrays: those that are asked for, or else the longest.
+//! Gathers the named arrays of a file. The dots in a name lead through its structs or groups.
+
+mod choice;
+mod scopes;
 
 use crate::Options;
-use crate::error::{Error, ambiguous, check_cells};
+use crate::error::{Error, check_cells};
+use crate::labels::Labels;
+use crate::name::names_time;
+use crate::select::lookup::LISTED;
 use crate::series::Series;
-use crate::table::{MOST_COLUMNS, Table};
-use crate::terms::VARIABLE;
-use crate::unit::names_time;
+use crate::table::MOST_COLUMNS;
 
-/// The names that a message lists, and the arrays that a file may have.
-const LISTED: usize = 20;
 const MOST_ARRAYS: usize = 100_000;
 
 pub(super) struct Array {
@@ -60,11 +62,17 @@ impl Array {
     }
 }
 
+/// A single number or a short text, which may state a rate or a unit.
+struct Setting {
+    name: String,
+    value: String,
+}
+
 pub(super) struct Arrays<'a> {
-    wanted: &'a [String],
+    options: &'a Options,
     found: Vec<Array>,
-    /// Single numbers, as settings: a name and a value.
-    settings: Vec<Vec<String>>,
+    settings: Vec<Setting>,
+    labels: Vec<Labels>,
     /// The names of what holds no plain numbers.
     unreadable: Vec<String>,
     cells: usize,
@@ -80,24 +88,22 @@ fn is_part(name: &str, wanted: &str) -> bool {
 impl<'a> Arrays<'a> {
     pub fn new(options: &'a Options) -> Self {
         Self {
-            wanted: &options.variables,
+            options,
             found: Vec::new(),
             settings: Vec::new(),
+            labels: Vec::new(),
             unreadable: Vec::new(),
             cells: 0,
         }
-    }
-
-    fn is_wanted(&self, name: &str) -> bool {
-        self.wanted.iter().any(|wanted| is_part(name, wanted))
     }
 
     /// Whether an array of this many `cells` is worth reading. It is an error if there is no room for it.
     pub fn admits(&mut self, name: &str, cells: usize) -> Result<bool, Error> {
         /// Below this size, all are read, so that a message can list them.
         const SMALL: usize = 1 << 20;
-        let is_needed =
-            self.wanted.is_empty() || self.is_wanted(name) || names_time(name) || cells < SMALL;
+        let Options { variables, time_column, .. } = self.options;
+        let is_wanted = variables.iter().chain(time_column).any(|wanted| is_part(name, wanted));
+        let is_needed = variables.is_empty() || is_wanted || names_time(name) || cells < SMALL;
         if is_needed {
             self.cells = self.cells.saturating_add(cells);
             check_cells(self.cells)?;
@@ -111,13 +117,31 @@ impl<'a> Arrays<'a> {
         }
         match array.columns[0].values[..] {
             [] => {}
-            [only] => self.settings.push(vec![
-                array.name.rsplit('.').next().unwrap_or_default().into(),
-                only.to_string(),
-            ]),
+            [only] => self.add_setting(&array.name, &only.to_string()),
             _ => self.found.push(array),
         }
         Ok(())
+    }
+
+    pub fn add_setting(&mut self, name: &str, value: &str) {
+        const LONGEST: usize = 100;
+        if value.len() <= LONGEST && self.settings.len() <= MOST_ARRAYS {
+            self.settings.push(Setting { name: name.into(), value: value.into() });
+        }
+    }
+
+    pub fn add_labels(&mut self, labels: Labels) {
+        self.labels.extend((self.labels.len() < LISTED).then_some(labels));
+    }
+
+    /// The numbers from `base` to `limit`, which Octave stores by their ends.
+    pub fn add_range(&mut self, name: &str, [base, limit, step]: [f64; 3]) -> Result<(), Error> {
+        // A limit that the steps miss by a rounding error is still reached.
+        let count = ((limit - base) / step + 1.0 + 1e-9) as usize;
+        if !self.admits(name, count)? {
+            return Ok(());
+        }
+        self.add_matrix(name, &[count], Fastest::Last, (0..count).map(|at| base + step * at as f64))
     }
 
     /// Adds a matrix, or notes that it is none.
@@ -140,142 +164,4 @@ impl<'a> Arrays<'a> {
             self.unreadable.push(name.into());
         }
     }
-
-    pub fn into_table(mut self) -> Result<Table, Error> {
-        let list = |arrays: &mut dyn Iterator<Item = &Array>| {
-            arrays
-                .take(LISTED)
-                .map(|array| format!("{:?}", array.name))
-                .collect::<Vec<_>>()
-                .join(", ")
-        };
-        let all = list(&mut self.found.iter());
-        let missing = self
-            .wanted
-            .iter()
-            .find(|wanted| !self.found.iter().any(|array| is_part(&array.name, wanted)));
-        if self.found.is_empty() || missing.is_some_and(|wanted| self.unreadable.contains(wanted)) {
-            let names = if self.unreadable.is_empty() {
-                String::new()
-            } else {
-                format!(" in {:?}", self.unreadable)
-            };
-            return Err(Error::Unreadable(format!(
-                "there is no vector or matrix of real numbers{names}; save the times and the values as plain arrays, not as a table or an object"
-            )));
-        }
-        if let Some(wanted) = missing {
-            return Err(ambiguous(
-                format!("there is no variable {wanted:?} with several numbers"),
-                format!("give {VARIABLE} with one of {all}"),
-            ));
-        }
-        let is_chosen = |array: &Array| self.wanted.is_empty() || self.is_wanted(&array.name);
-        let length = self
-            .found
-            .iter()
-            .filter(|array| is_chosen(array))
-            .map(Array::length)
-            .max()
-            .unwrap_or(0);
-        let mut is_used: Vec<bool> =
-            self.found.iter().map(|array| array.length() == length && is_chosen(array)).collect();
-        // The times need not be asked for. Those in the same struct are the likeliest.
-        let has_times = self.found.iter().zip(&is_used).any(|(array, &is_used)| {
-            is_used && (names_time(&array.name) || array.columns.len() > 1)
-        });
-        let shared = |array: &Array| {
-            self.wanted
-                .iter()
-                .map(|wanted| {
-                    wanted.bytes().zip(array.name.bytes()).take_while(|(a, b)| a == b).count()
-                })
-                .max()
-        };
-        let times = (0..self.found.len())
-            .rev()
-            .filter(|&at| self.found[at].length() == length && names_time(&self.found[at].name));
-        if let Some(at) = times
-            .max_by_key(|&at| shared(&self.found[at]))
-            .filter(|_| !has_times || self.wanted.len() == 1)
-        {
-            is_used[at] |= !self
-                .found
-                .iter()
-                .zip(&is_used)
-                .any(|(array, &is_used)| is_used && names_time(&array.name));
-        }
-
-        let mut table = Table::default();
-        let skipped = list(
-            &mut self
-                .found
-                .iter()
-                .zip(&is_used)
-                .filter(|(array, is_used)| !**is_used && !array.name.starts_with("true_"))
-                .map(|pair| pair.0),
-        );
-        if self.wanted.is_empty() && !skipped.is_empty() {
-            table.warnings.push(format!(
-                "read the longest variables, and skipped {skipped}; {VARIABLE} picks others"
-            ));
-        }
-        for (array, _) in
-            std::mem::take(&mut self.found).into_iter().zip(is_used).filter(|pair| pair.1)
-        {
-            let width = array.columns.len();
-            for (number, series) in (1..).zip(array.columns) {
-                let name = if width == 1 || array.name.is_empty() {
-                    array.name.clone()
-                } else {
-                    format!("{}:{number}", array.name)
-                };
-                table.add_column(name, series, |row| row + 1)?;
-            }
-        }
-        (table.preamble, table.has_variables) = (self.settings, true);
-        Ok(table)
-    }
-}
-
-/// How a number is stored.
-#[derive(Clone, Copy)]
-pub(super) struct Encoding {
-    /// `f`, `i` or `u`.
-    pub letter: char,
-    pub bytes: usize,
-    pub is_big_endian: bool,
-}
-
-impl Encoding {
-    #[cfg(feature = "numpy")]
-    pub fn is_known(self) -> bool {
-        matches!((self.letter, self.bytes), ('f', 4 | 8) | ('i' | 'u', 1 | 2 | 4 | 8))
-    }
-
-    /// The number in the first bytes of `stored`. The encoding must be a known one.
-    pub fn decode(self, stored: &[u8]) -> f64 {
-        let append = |bits: u64, &byte: &u8| bits << 8 | u64::from(byte);
-        let stored = &stored[..self.bytes];
-        let bits = if self.is_big_endian {
-            stored.iter().fold(0, append)
-        } else {
-            stored.iter().rev().fold(0, append)
-        };
-        let unused = 64 - 8 * self.bytes;
-        match (self.letter, self.bytes) {
-            ('f', 4) => widened(f32::from_bits(bits as u32)),
-            ('f', _) => f64::from_bits(bits),
-            ('i', _) => ((bits << unused) as i64 >> unused) as f64,
-            _ => bits as f64,
-        }
-    }
-}
-
-/// A single-precision number to the seven digits that it holds, so that 0.2 stays 0.2.
-pub(super) fn widened(number: f32) -> f64 {
-    let scale = 10f64.powi(6 - f64::from(number).abs().log10().floor().clamp(-15.0, 6.0) as i32);
-    Some((f64::from(number) * scale).round() / scale)
-        .filter(|&short| short as f32 == number)
-        .unwrap_or(number.into())
 }

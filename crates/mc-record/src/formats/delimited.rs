@@ -3,14 +3,17 @@
 mod dialect;
 mod fields;
 mod plain;
+mod spaced;
 
 use self::dialect::Dialect;
 pub(super) use self::dialect::has_own_separator;
+use self::spaced::Spaced;
 use super::terminal::{self, Line, Terminal};
 use crate::Options;
 use crate::cell::Cell;
 use crate::error::Error;
 use crate::layout::Builder;
+use crate::noise;
 use crate::table::Table;
 
 /// `sample` has some of the lines, without what the `terminal` adds.
@@ -21,14 +24,19 @@ pub(super) fn read(
     options: &Options,
 ) -> Result<Table, Error> {
     let dialect = Dialect::of(text, terminal, sample, options)?;
-    let mut builder = Builder::default();
+    let mut spaced = (dialect.separator == fields::SPACES).then(|| Spaced::of(sample));
+    let mut builder = Builder::of_spaced_cells(spaced.is_some());
     let (mut numbers, mark) = (Vec::new(), dialect.mark());
     for (number, record) in fields::records(text, dialect.separator) {
         if builder.is_settled()
             && !terminal.has_stamps()
             && plain::numbers(record, dialect.separator as u8, mark, &mut numbers)
         {
+            spaced.iter_mut().for_each(|spaced| spaced.count(number, numbers.len()));
             builder.put_row(&numbers, number)?;
+            continue;
+        }
+        if record.strip_prefix(noise::SKIPPED) == Some("") {
             continue;
         }
         let Line { stamp, rest } = terminal.split(record);
@@ -44,14 +52,27 @@ pub(super) fn read(
             builder.put(0, if is_header { Cell::Text } else { stamp }, terminal::STAMP)?;
             column = 1;
         }
-        fields::split(&rest, dialect.separator, |field| {
+        let (first, mut has_value) = (column, false);
+        let mut put = |field: &str| {
+            let cell = dialect.cell(field);
+            has_value |= column == first && cell.is_value();
             if outcome.is_ok() {
-                outcome = builder.put(column, dialect.cell(field), field);
+                outcome = builder.put(column, cell, field);
             }
             column += 1;
-        });
+        };
+        match spaced.as_ref().and_then(|spaced| spaced.regrouped(&rest)) {
+            Some(fields) => fields.iter().for_each(|field| put(field)),
+            None => fields::split(&rest, dialect.separator, put),
+        }
         outcome?;
+        spaced
+            .iter_mut()
+            .filter(|_| has_value)
+            .for_each(|spaced| spaced.count(number, column - first));
         builder.end_row(number)?;
     }
-    builder.finish()
+    let mut table = builder.finish()?;
+    table.warnings.extend(spaced.and_then(Spaced::doubt));
+    Ok(table)
 }

@@ -8,6 +8,13 @@ use crate::error::{Error, Skipped};
 use crate::table::Table;
 use crate::{Decimal, Options};
 
+/// A named value, and how it was written.
+pub(super) struct Field<'a> {
+    pub name: &'a str,
+    pub cell: Cell,
+    pub text: &'a str,
+}
+
 /// Gathers named values into rows. A row ends when a name comes again, so it may span lines.
 #[derive(Default)]
 pub(super) struct Records {
@@ -24,15 +31,15 @@ impl Records {
         &mut self,
         line: u32,
         stamp: Cell,
-        cells: impl IntoIterator<Item = (&'a str, Cell)>,
+        fields: impl IntoIterator<Item = Field<'a>>,
     ) -> Result<(), Error> {
-        let mut placed = Vec::new();
-        for (name, cell) in cells
-            .into_iter()
-            .filter(|pair| pair.1 != Cell::Text || self.table.has_column(pair.0))
-            .collect::<Vec<_>>()
-        {
-            placed.push((self.table.column_named(name)?, cell));
+        let (mut placed, mut words) = (Vec::new(), Vec::new());
+        for field in fields {
+            if field.cell == Cell::Text && !self.table.has_column(field.name) {
+                words.push(field);
+            } else {
+                placed.push((self.table.column_named(field.name)?, field.cell));
+            }
         }
         if placed.is_empty() {
             self.others.add(line);
@@ -45,6 +52,7 @@ impl Records {
             placed.push((self.table.column_named(STAMP)?, stamp));
         }
         self.open.get_or_insert(line);
+        words.iter().for_each(|word| self.table.put_label(word.name, None, word.text));
         self.filled.extend(placed.iter().map(|pair| pair.0));
         placed.into_iter().try_for_each(|(column, cell)| self.table.put(column, cell))
     }
@@ -77,7 +85,11 @@ pub(super) fn read(text: &str, terminal: Terminal, options: &Options) -> Result<
                 }),
             )
         };
-        records.add(number, stamp, pairs(&rest).map(|(name, value)| (name, cell(value))))?;
+        records.add(
+            number,
+            stamp,
+            pairs(&rest).map(|(name, text)| Field { name, cell: cell(text), text }),
+        )?;
     }
     records.finish()
 }

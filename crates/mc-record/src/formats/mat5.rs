@@ -7,7 +7,8 @@ use std::io::Read;
 
 use flate2::bufread::ZlibDecoder;
 
-use super::arrays::{Array, Arrays, Encoding, Fastest};
+use super::arrays::{Array, Arrays, Fastest};
+use super::numbers::Encoding;
 use super::packed::measure;
 use crate::error::{Error, check_bytes, damaged};
 use crate::table::Table;
@@ -173,7 +174,12 @@ fn matrix(
             matrix(data.next()?.data, Some(format!("{path}{{{cell}}}")), depth + 1, arrays)
         }),
         CLASS_STRUCT => fields(data, &path, head.count(), depth, arrays),
-        CLASS_CHAR => Ok(()),
+        CLASS_CHAR => {
+            // Units are written in ASCII, whatever the width of a character.
+            let text = data.next().map_or(&[][..], |text| text.data.rest);
+            arrays.add_setting(&path, &String::from_utf8_lossy(text).replace('\0', ""));
+            Ok(())
+        }
         _ => match head.numbers(&mut data)? {
             Some(numbers) if arrays.admits(&path, numbers.len())? => {
                 arrays.add_matrix(&path, &head.shape, Fastest::First, numbers)

@@ -4,7 +4,8 @@ use std::io::Read;
 
 use npyz::{DType, NpyHeader, Order, TypeStr};
 
-use super::arrays::{Array, Arrays, Encoding, Fastest};
+use super::arrays::{Array, Arrays, Fastest};
+use super::numbers::Encoding;
 use super::packed;
 use crate::Options;
 use crate::cell::Kind;
@@ -91,7 +92,14 @@ fn header(bytes: &[u8]) -> Result<(NpyHeader, &[u8]), Error> {
     {
         return Err(failed("its header is too intricate"));
     }
-    let parsed = std::panic::catch_unwind(|| NpyHeader::from_reader(bytes))
+    // Before version 3 the names are in Latin-1, which the library does not read.
+    let text: String = match bytes[6] {
+        ..3 => text.iter().copied().map(char::from).collect(),
+        _ => String::from_utf8_lossy(text).into(),
+    };
+    let latest =
+        [b"\x93NUMPY\x03\0", &(text.len() as u32).to_le_bytes()[..], text.as_bytes()].concat();
+    let parsed = std::panic::catch_unwind(|| NpyHeader::from_reader(&latest[..]))
         .map_err(|_| failed("its header is damaged"))?;
     Ok((parsed.map_err(failed)?, &bytes[start + length..]))
 }
@@ -104,10 +112,21 @@ fn add(name: &str, bytes: &[u8], arrays: &mut Arrays<'_>) -> Result<(), Error> {
         arrays.skip(if name.is_empty() { "an array of Python objects" } else { name });
         return Ok(());
     };
-    let data = count
+    let (data, surplus) = count
         .checked_mul(width)
-        .and_then(|size| data.get(..size))
+        .and_then(|size| data.split_at_checked(size))
         .ok_or_else(|| failed("it is cut off"))?;
+    if surplus.iter().any(|&byte| byte != 0) {
+        return Err(Error::Unreadable(
+            "more data follow the first array, as when numpy.save is called again on an open file; call numpy.load as often, and save all parts as one array".into(),
+        ));
+    }
+    if let (DType::Plain(stored), 1) = (&dtype, count)
+        && "US".contains(stored.type_char().to_str())
+    {
+        arrays.add_setting(name, &String::from_utf8_lossy(data).replace('\0', ""));
+        return Ok(());
+    }
     let fields = match dtype {
         DType::Record(fields) => fields
             .into_iter()

@@ -12,56 +12,98 @@ pub(super) fn is_saved(text: &str) -> bool {
     has("# name: ") && has("# type: ")
 }
 
+/// A struct or a cell array whose members are being read.
+struct Open {
+    path: String,
+    members: usize,
+    seen: usize,
+}
+
 pub(super) fn read(text: &str, options: &Options) -> Result<Table, Error> {
-    let mut arrays = Arrays::new(options);
+    const DEEPEST: usize = 16;
+    const LONGEST_NAME: usize = 64;
+    let (mut arrays, mut open) = (Arrays::new(options), Vec::<Open>::new());
     for variable in text.split("# name: ").skip(1) {
+        while open.pop_if(|outer| outer.seen == outer.members).is_some() {}
         let name = lines(variable).next().map_or("", |(_, name)| name.trim());
-        let setting = |key: &str| {
-            lines(variable).take(6).find_map(|(_, line)| {
-                line.strip_prefix("# ")?.strip_prefix(key)?.strip_prefix(": ")
-            })
+        let name = &name[..name.floor_char_boundary(LONGEST_NAME)];
+        let path = open.last_mut().map_or(name.into(), |outer| {
+            outer.seen += 1;
+            match (name, outer.path.rsplit_once('.')) {
+                ("<cell-element>", _) if outer.members == 1 => outer.path.clone(),
+                // The field of an array of structs is saved as a cell for each.
+                ("<cell-element>", Some((all, field))) => format!("{all}({}).{field}", outer.seen),
+                ("<cell-element>", None) => format!("{}{{{}}}", outer.path, outer.seen),
+                _ => format!("{}.{name}", outer.path),
+            }
+        });
+        let variable = Variable(variable);
+        let members = match variable.setting("type").unwrap_or_default() {
+            kind if kind.ends_with("struct") || kind.ends_with("class") => variable.count("length"),
+            kind if kind.ends_with("cell") => {
+                Some(variable.shape().0.into_iter().fold(1, usize::saturating_mul))
+            }
+            kind => {
+                variable.add(kind, &path, &mut arrays)?;
+                None
+            }
         };
-        let rows =
-            || lines(variable).skip(1).map(|line| line.1).filter(|line| !line.starts_with('#'));
-        let mut numbers =
-            rows().flat_map(str::split_whitespace).map(|word| word.parse().unwrap_or(f64::NAN));
-        let side = |key| setting(key)?.trim().parse::<usize>().ok();
-        let kind = setting("type").unwrap_or_default().trim();
-        if kind.ends_with("range") {
-            let [base, limit, step] = [(); 3].map(|()| numbers.next().unwrap_or(f64::NAN));
-            // A limit that the steps miss by a rounding error is still reached.
-            let count = ((limit - base) / step + 1.0 + 1e-9) as usize;
-            if arrays.admits(name, count)? {
-                arrays.add_matrix(
-                    name,
-                    &[count],
-                    Fastest::Last,
-                    (0..count).map(|at| base + step * at as f64),
-                )?;
-            }
-        } else if (kind.ends_with("matrix") || kind.ends_with("scalar"))
-            && !kind.contains("complex")
-            && !kind.contains("sparse")
-        {
-            // With more than rows and columns, or whole numbers, the sides come first and the order is turned.
-            let (shape, fastest) = match side("ndims") {
-                Some(sides) => (
-                    numbers.by_ref().take(sides).map(|side| side as usize).collect(),
-                    Fastest::First,
-                ),
-                None => {
-                    (vec![side("rows").unwrap_or(1), side("columns").unwrap_or(1)], Fastest::Last)
-                }
-            };
-            if arrays.admits(name, numbers.clone().count())? {
-                arrays.add_matrix(
-                    name,
-                    &shape,
-                    fastest,
-                    numbers.collect::<Vec<f64>>().into_iter(),
-                )?;
-            }
+        if open.len() > DEEPEST {
+            return Err(Error::TooLarge(format!("structs may be nested {DEEPEST} deep")));
         }
+        open.extend(members.map(|members| Open { path, members, seen: 0 }));
     }
     arrays.into_table()
+}
+
+/// Its name, the comments below that, and its numbers.
+struct Variable<'a>(&'a str);
+
+impl Variable<'_> {
+    fn setting(&self, key: &str) -> Option<&str> {
+        lines(self.0).take(7).find_map(|(_, line)| {
+            Some(line.strip_prefix("# ")?.strip_prefix(key)?.strip_prefix(": ")?.trim())
+        })
+    }
+
+    fn count(&self, key: &str) -> Option<usize> {
+        self.setting(key)?.parse().ok()
+    }
+
+    fn words(&self) -> impl Iterator<Item = &str> + Clone {
+        let rows = lines(self.0).skip(1).map(|line| line.1).filter(|line| !line.starts_with('#'));
+        rows.flat_map(str::split_whitespace)
+    }
+
+    /// With more than rows and columns, or whole numbers, the sides come first and the order is turned.
+    fn shape(&self) -> (Vec<usize>, Fastest) {
+        match self.count("ndims") {
+            Some(sides) => (
+                self.words().take(sides).map(|side| side.parse().unwrap_or(0)).collect(),
+                Fastest::First,
+            ),
+            None => (
+                vec![self.count("rows").unwrap_or(1), self.count("columns").unwrap_or(1)],
+                Fastest::Last,
+            ),
+        }
+    }
+
+    fn add(&self, kind: &str, path: &str, arrays: &mut Arrays<'_>) -> Result<(), Error> {
+        let after_sides = self.words().skip(self.count("ndims").unwrap_or(0));
+        let mut numbers = after_sides.map(|word| word.parse().unwrap_or(f64::NAN));
+        if kind.ends_with("range") {
+            arrays.add_range(path, [(); 3].map(|()| numbers.next().unwrap_or(f64::NAN)))?;
+        } else if kind.ends_with("string") {
+            arrays.add_setting(path, self.words().next().unwrap_or_default());
+        } else if kind.contains("complex") || kind.contains("sparse") {
+            arrays.skip(path);
+        } else if (kind.ends_with("matrix") || kind.ends_with("scalar"))
+            && arrays.admits(path, numbers.clone().count())?
+        {
+            let (shape, fastest) = self.shape();
+            arrays.add_matrix(path, &shape, fastest, numbers.collect::<Vec<f64>>().into_iter())?;
+        }
+        Ok(())
+    }
 }

@@ -1,7 +1,7 @@
 //! gzip and zip. What they unpack to is measured before any memory is taken for it.
 
 use std::borrow::Cow;
-use std::io::{Cursor, Read};
+use std::io::{Cursor, ErrorKind, Read};
 
 use flate2::bufread::MultiGzDecoder;
 
@@ -15,17 +15,32 @@ pub(super) fn measure(source: impl Read, limit: u64) -> std::io::Result<u64> {
     std::io::copy(&mut source.take(limit + 1), &mut std::io::sink())
 }
 
+pub(crate) struct Unpacked<'a> {
+    pub bytes: Cow<'a, [u8]>,
+    /// Whether a logger was stopped before it closed the file. The bytes then end with a whole line.
+    pub is_unfinished: bool,
+}
+
 /// What a gzip file holds. Any other file stays as it is.
-pub(crate) fn unpack(bytes: &[u8]) -> Result<Cow<'_, [u8]>, Error> {
+pub(crate) fn unpack(bytes: &[u8]) -> Result<Unpacked<'_>, Error> {
     if !bytes.starts_with(b"\x1f\x8b\x08") {
-        return Ok(bytes.into());
+        return Ok(Unpacked { bytes: bytes.into(), is_unfinished: false });
     }
     let failed = |cause| damaged("gzip file", cause);
-    let size = measure(MultiGzDecoder::new(bytes), MOST_BYTES).map_err(failed)?;
+    let mut counted = MultiGzDecoder::new(bytes).take(MOST_BYTES + 1);
+    let is_unfinished = match std::io::copy(&mut counted, &mut std::io::sink()) {
+        Err(cause) if cause.kind() != ErrorKind::UnexpectedEof => return Err(failed(cause)),
+        outcome => outcome.is_err(),
+    };
+    let size = MOST_BYTES + 1 - counted.limit();
     check_bytes(size, TOO_LARGE)?;
     let mut unpacked = vec![0; size as usize];
     MultiGzDecoder::new(bytes).read_exact(&mut unpacked).map_err(failed)?;
-    Ok(unpacked.into())
+    if is_unfinished {
+        let end = memchr::memrchr2(b'\n', b'\r', &unpacked).filter(|_| super::is_text(&unpacked));
+        unpacked.truncate(end.ok_or_else(|| damaged("gzip file", "it is cut off"))? + 1);
+    }
+    Ok(Unpacked { bytes: unpacked.into(), is_unfinished })
 }
 
 pub(super) enum Contents {

@@ -1,6 +1,6 @@
 //! What all workbooks share: picking the sheet, and turning its cells into rows.
 
-use calamine::DataRef;
+use calamine::{DataRef, ExcelDateTime, ExcelDateTimeType};
 
 use crate::cell::{Cell, Kind};
 use crate::clock::Clock;
@@ -64,6 +64,15 @@ fn text<'a>(value: &'a DataRef<'_>) -> Option<&'a str> {
     }
 }
 
+/// Workbooks from a Mac may count from 1904.
+fn days_since_1900(time: &ExcelDateTime) -> f64 {
+    const DAYS_TO_1904: f64 = 1462.0;
+    let days = time.as_f64();
+    let is_later =
+        days >= 1.0 && *time == ExcelDateTime::new(days, ExcelDateTimeType::DateTime, true);
+    if is_later { days + DAYS_TO_1904 } else { days }
+}
+
 fn sheet(
     options: &Options,
     mut visit: impl FnMut(&mut Visitor<'_>) -> Result<(), Error>,
@@ -105,7 +114,7 @@ fn table(
             DataRef::DateTime(time) if time.is_duration() => {
                 Cell::value((time.as_f64() * 86_400e6).round() / 1e6, Kind::DURATION)
             }
-            DataRef::DateTime(time) => Clock::from_serial(time.as_f64()).into(),
+            DataRef::DateTime(time) => Clock::from_serial(days_since_1900(time)).into(),
             _ => written.map_or(Cell::Missing, |text| Cell::parse(text, decimal)),
         };
         builder.put(entry.column, cell, written.unwrap_or_default())

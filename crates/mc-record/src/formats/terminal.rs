@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use super::pairs::are_pairs;
 use crate::Decimal;
-use crate::cell::Cell;
+use crate::cell::{Cell, Kind};
 
 /// The name of the column of a terminal's times.
 pub(super) const STAMP: &str = "received";
@@ -25,6 +25,8 @@ enum Stamp {
     Before(&'static str),
     /// `12:34:56.789 1000,300`
     Spaced,
+    /// `I (1310) adc: 300`, in milliseconds, as Espressif's boards log.
+    Levelled,
 }
 
 pub(super) struct Line<'a> {
@@ -33,7 +35,8 @@ pub(super) struct Line<'a> {
 }
 
 impl Stamp {
-    const ALL: [Self; 6] = [
+    const ALL: [Self; 7] = [
+        Self::Levelled,
         Self::Bracketed,
         Self::Before("->"),
         Self::Before(">"),
@@ -57,6 +60,16 @@ impl Stamp {
                     .find(|cell| cell.is_value())?;
                 Some((cell, rest.trim_start_matches([':', ' '])))
                     .filter(|split| !split.1.is_empty() && !split.1.starts_with([',', ']']))
+            }
+            Self::Levelled => {
+                let (stamp, rest) = line
+                    .strip_prefix(['E', 'W', 'I', 'D', 'V'])?
+                    .strip_prefix(" (")?
+                    .split_once(") ")?;
+                Some((
+                    Cell::value(f64::from(stamp.parse::<u32>().ok()?) / 1e3, Kind::DURATION),
+                    rest,
+                ))
             }
             Self::Before(mark) => line.split_once(mark).and_then(clock),
             Self::Spaced => {

@@ -4,6 +4,7 @@ use super::terminal::Terminal;
 use super::{accord, delimited, json, keyed, list, octave, pairs};
 use crate::encoding::lines;
 use crate::error::{Error, check_cells};
+use crate::noise::{self, Cleaned};
 use crate::table::Table;
 use crate::{MOST_CELLS, Options};
 
@@ -11,15 +12,13 @@ const SAMPLE_LINES: usize = 400;
 const SAMPLE_BYTES: usize = 4000;
 
 pub(super) fn read(text: &str, options: &Options) -> Result<Table, Error> {
-    if text
-        .chars()
-        .take(SAMPLE_BYTES)
-        .filter(|&c| c.is_control() && !c.is_whitespace() && c != '\x1b')
-        .count()
-        > 20
-    {
-        return Err(Error::Unreadable("this is not text, nor a workbook, MATLAB, NumPy or WAV file; save the recording as CSV".into()));
-    }
+    let Cleaned { text, garbled } = noise::clean(text)?;
+    let mut table = read_clean(&text, options)?;
+    garbled.report(noise::GARBLED, &mut table.warnings);
+    Ok(table)
+}
+
+fn read_clean(text: &str, options: &Options) -> Result<Table, Error> {
     check_numbers(text)?;
     accord::refuse_summary(text)?;
     if accord::is_output(text) {

@@ -6,25 +6,24 @@ use super::rows::{FAR_STEPS, RowTimes, usual_step};
 use crate::cell::Kind;
 use crate::clock::{DAY, Day, Form};
 use crate::error::{Error, ambiguous};
-use crate::series::Series;
+use crate::name::words;
 use crate::table::Table;
 use crate::terms::TIME_UNIT;
+use crate::unit::{scaled, time_unit};
 
 const HOUR: f64 = 3600.0;
 
-fn days(series: &Series) -> impl Iterator<Item = Day> + Clone {
-    series.runs().filter_map(|(_, kind)| if let Kind::Clock(day) = kind { Some(day) } else { None })
-}
-
-/// Whether the day or the month comes first: the reading with the smaller jumps. None without dates.
-fn reading(series: &Series) -> Option<usize> {
-    let jumps = |reading: &usize| {
-        days(series)
-            .zip(days(series).skip(1))
-            .map(|(a, b)| u64::from(a.numbers[*reading].abs_diff(b.numbers[*reading])))
-            .sum::<u64>()
-    };
-    (0..2).filter(|&reading| days(series).all(|day| day.numbers[reading] != 0)).min_by_key(jumps)
+impl Table {
+    /// Some loggers put the milliseconds of a clock in the next column. This is that, with its unit.
+    pub fn fraction_column(&self, clock: usize) -> Option<(usize, f64)> {
+        let (clocks, next) = (&self.columns[clock], self.columns.get(clock + 1)?);
+        let unit = time_unit(words(&self.names[clock + 1]).first()?).filter(|&unit| unit < 1.0)?;
+        let is_fraction = clocks.kind().is_clock()
+            && next.kind() == Kind::Number
+            && next.present().all(|value| (0.0..1.0).contains(&scaled(value, unit)))
+            && clocks.present().all(|seconds| seconds.fract() == 0.0);
+        is_fraction.then_some((clock + 1, unit))
+    }
 }
 
 pub(super) fn of_clocks(
@@ -33,7 +32,7 @@ pub(super) fn of_clocks(
     given: Option<f64>,
 ) -> Result<RowTimes, Error> {
     let clocks = &table.columns[column];
-    let all_are = |forms: &[Form]| days(clocks).all(|day| forms.contains(&day.form));
+    let all_are = |forms: &[Form]| clocks.days().all(|day| forms.contains(&day.form));
     if given.is_none() && all_are(&[Form::Short]) {
         let problem =
             format!("{}times such as 12:30 may end in minutes or in seconds", table.place(0));
@@ -45,23 +44,39 @@ pub(super) fn of_clocks(
         .columns
         .iter()
         .filter(|other| other.kind().is_clock() && other.present().all(|seconds| seconds == 0.0));
-    let dates =
-        [clocks].into_iter().chain(beside).find_map(|series| Some((series, reading(series)?)));
-    let day_at = |row: usize| match dates.map(|(series, reading)| (series.get(row), reading)) {
+    let dates = [clocks]
+        .into_iter()
+        .chain(beside)
+        .map(|series| (series, series.date_readings()))
+        .find(|(_, readings)| !readings.is_empty());
+    let day_at = |row: usize| match dates
+        .as_ref()
+        .map(|(series, readings)| (series.get(row), readings[0]))
+    {
         None => Some(0),
         Some((Some((_, Kind::Clock(day))), reading)) => Some(day.numbers[reading]),
         Some(_) => None,
     };
+    let fraction = table.fraction_column(column);
+    let fraction_at =
+        |row: usize| Some(scaled(table.columns[fraction?.0].get(row)?.0, fraction?.1));
     let first_day = (0..table.rows()).find_map(day_at).unwrap_or(0);
     let mut times = vec![f64::NAN; table.rows()];
     for (row, seconds, kind) in clocks.entries() {
         let is_short = matches!(kind, Kind::Clock(Day { form: Form::Short, .. }));
-        let of_day = seconds * if is_short { given.unwrap_or(1.0) } else { 1.0 };
+        let of_day = seconds * if is_short { given.unwrap_or(1.0) } else { 1.0 }
+            + fraction_at(row).unwrap_or(0.0);
         times[row] = day_at(row).map_or(f64::NAN, |day| f64::from(day - first_day) * DAY + of_day);
     }
     let has_hours = !all_are(&[Form::Short, Form::Minutes]) || given.is_some_and(|unit| unit > 1.0);
     let dial = Dial {
-        first_day: dates.map(|_| first_day),
+        first_days: dates.map_or(Vec::new(), |(series, readings)| {
+            let first = series.days().next();
+            first
+                .iter()
+                .flat_map(|day| readings.iter().map(|&reading| day.numbers[reading]))
+                .collect()
+        }),
         has_hours,
         is_local: !all_are(&[Form::Zoned]),
         usual: usual_step(&times).unwrap_or(0.0),
@@ -84,8 +99,8 @@ pub(super) fn of_clocks(
 
 /// How a clock may jump without any time passing.
 struct Dial {
-    /// If there are dates.
-    first_day: Option<i32>,
+    /// If there are dates: the first, in each way that it may be read.
+    first_days: Vec<i32>,
     has_hours: bool,
     is_local: bool,
     usual: f64,
@@ -100,7 +115,7 @@ impl Dial {
         match (now < before, self.has_hours) {
             (true, true) if closes(DAY / 2.0) => DAY / 2.0,
             (true, true)
-                if self.first_day.is_none()
+                if self.first_days.is_empty()
                     && (closes(DAY) || (before - now > DAY / 2.0 && !is_stopwatch)) =>
             {
                 DAY
@@ -113,17 +128,26 @@ impl Dial {
     /// The jump, if the clock is put forward or back between two rows: by an hour, on the hour, in
     /// the small hours, and on a Sunday if there are dates.
     fn daylight_saving(&self, before: f64, now: f64) -> Option<f64> {
-        let near = 3.0 * self.usual;
-        let shift = [HOUR, -HOUR]
-            .into_iter()
-            .find(|shift| (0.0..=near).contains(&(now - before - shift)) && near < HOUR / 2.0)?;
+        // With steps this long, a few lost rows look the same, so the month must fit too.
+        const COARSE: f64 = HOUR / 6.0;
+        const MONTHS: [u32; 5] = [3, 4, 9, 10, 11];
+        let is_coarse = self.usual >= COARSE;
+        let steps =
+            if is_coarse { 0.5 * self.usual..=1.5 * self.usual } else { 0.0..=3.0 * self.usual };
+        let shift =
+            [HOUR, -HOUR].into_iter().find(|shift| steps.contains(&(now - before - shift)))?;
         let (day, of_day) = ((before / DAY).floor(), before.rem_euclid(DAY));
-        let is_sunday = |first: i32| {
-            NaiveDate::from_num_days_from_ce_opt(first.saturating_add(day as i32))
-                .is_some_and(|date| date.weekday() == Weekday::Sun)
+        let is_day = |first: &i32| {
+            NaiveDate::from_num_days_from_ce_opt(first.saturating_add(day as i32)).is_some_and(
+                |date| {
+                    date.weekday() == Weekday::Sun && (!is_coarse || MONTHS.contains(&date.month()))
+                },
+            )
         };
-        let is_on_the_hour = HOUR - of_day % HOUR <= near && of_day < 4.0 * HOUR;
-        (self.is_local && self.has_hours && is_on_the_hour && self.first_day.is_none_or(is_sunday))
+        let may_be_day =
+            self.first_days.iter().any(is_day) || (self.first_days.is_empty() && !is_coarse);
+        let is_on_the_hour = HOUR - of_day % HOUR <= *steps.end() && of_day < 4.0 * HOUR;
+        (self.is_local && self.has_hours && self.usual <= HOUR && is_on_the_hour && may_be_day)
             .then_some(shift)
     }
 }

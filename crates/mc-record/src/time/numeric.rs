@@ -1,16 +1,16 @@
 //! Times that are plain numbers: their unit, their epoch, and counters that overflow.
 
-use super::rows::{Extent, FAR_STEPS, LATEST, RowTimes, usual_step};
-use super::{elapsed, rounding};
+use super::rows::{Extent, FAR_STEPS, LATEST, RowTimes, UNITS, usual_step};
+use super::{elapsed, preamble, rounding};
 use crate::cell::Kind;
-use crate::clock::Clock;
+use crate::clock::{Clock, DAY};
 use crate::error::{Error, ambiguous};
+use crate::name::{NamedUnit, unit_in_name};
 use crate::series::Series;
 use crate::table::Table;
-use crate::terms::TIME_UNIT;
-use crate::unit::{NamedUnit, scaling, unit_in_name};
+use crate::terms::{SAMPLE_INTERVAL, TIME_UNIT};
+use crate::unit::scaling;
 
-const UNITS: [f64; 4] = [1.0, 1e-3, 1e-6, 1e-9];
 /// The seconds since 1970 in the years 2001 to 2096, and a spreadsheet's days in 2000 to 2099.
 const EPOCH: std::ops::Range<f64> = 1e9..4e9;
 const SPREADSHEET_DAYS: std::ops::Range<f64> = 36_526.0..73_050.0;
@@ -39,11 +39,15 @@ pub(super) fn of_numbers(
             table.lines[row]
         ));
     }
-    let unit = match (given, named) {
+    let mut unit = match (given, named) {
         (Some(unit), _) | (None, NamedUnit::Seconds(unit)) => Some(unit),
-        _ => unit_by_clock(table, &times)
+        _ => preamble::time_unit_of(&table.preamble)
+            .or_else(|| unit_by_clock(table, &times))
             .or_else(|| unit_by_epoch(&times).filter(|_| overflowed.is_none())),
     };
+    if unit.is_none() {
+        unit = unit_by_step(table, &label, &times)?;
+    }
     if unit.is_none() {
         check_for_days(table, &times)?;
         // A microcontroller counts in whole milliseconds or microseconds.
@@ -109,17 +113,39 @@ fn unwrap(times: &mut [f64]) -> Option<usize> {
 fn unit_by_clock(table: &Table, times: &[f64]) -> Option<f64> {
     let clock = table.columns.iter().rfind(|column| column.kind().is_clock())?;
     let ([first, last], span) = (ends(times)?, clock.instants().last()? - clock.instants().next()?);
-    UNITS
-        .into_iter()
-        .chain([60.0, 3600.0, 86_400.0])
-        .find(|unit| (0.5..2.0).contains(&((last - first) * unit / span)))
+    UNITS.into_iter().find(|unit| (0.5..2.0).contains(&((last - first) * unit / span)))
+}
+
+/// The unit in which the times advance as the file states. It is a doubt if there is none.
+fn unit_by_step(table: &mut Table, label: &str, times: &[f64]) -> Result<Option<f64>, Error> {
+    const NEAR: std::ops::Range<f64> = 0.8..1.25;
+    let stated = preamble::find(&table.preamble, None).ok().flatten();
+    let (Some(stated), Some(step)) =
+        (stated.filter(|stated| stated.doubt.is_none()), usual_step(times))
+    else {
+        return Ok(None);
+    };
+    if let Some(unit) = UNITS[..4].iter().find(|&unit| NEAR.contains(&(step * unit / stated.step)))
+    {
+        return Ok(Some(*unit));
+    }
+    let problem = format!(
+        "the file states a row every {} s, but {label:?} advances by {step:.6}",
+        stated.step
+    );
+    let fix = format!("give {}, or {TIME_UNIT} for that column", SAMPLE_INTERVAL.to(stated.step));
+    if times.windows(2).all(|pair| pair[1] - pair[0] == 1.0) {
+        return Err(ambiguous(problem, fix));
+    }
+    table.warnings.push(format!("{problem}, which is taken as seconds; otherwise {fix}"));
+    Ok(None)
 }
 
 /// The unit in which the times are those of today, counted from 1970.
 fn unit_by_epoch(times: &[f64]) -> Option<f64> {
     const LONGEST_STEP: f64 = 3600.0;
     let ([_, last], step) = (ends(times)?, usual_step(times)?);
-    UNITS.into_iter().find(|unit| {
+    UNITS[..4].iter().copied().find(|unit| {
         EPOCH.contains(&(last * unit))
             && step * unit <= LONGEST_STEP
             && (*unit < 1.0 || step < 100.0)
@@ -128,8 +154,15 @@ fn unit_by_epoch(times: &[f64]) -> Option<f64> {
 
 fn check_for_days(table: &Table, times: &[f64]) -> Result<(), Error> {
     let Some([first, last]) = ends(times) else { return Ok(()) };
+    // Minutes are no round share of a day, while steps in seconds mostly are round.
+    let is_round = |step: f64, quantum: f64, slack: f64| {
+        (step - quantum * (step / quantum).round()).abs() < slack
+    };
+    let is_minutes =
+        |step: f64| step < 1.0 && is_round(step * DAY, 30.0, 0.1) && !is_round(step, 1e-3, 1e-7);
+    let mean_step = (last - first) / (times.len() - 1) as f64;
     if (SPREADSHEET_DAYS.contains(&first) || MATLAB_DAYS.contains(&first))
-        && last - first < 1e-3 * times.len() as f64
+        && (mean_step < 1e-3 || is_minutes(mean_step) || usual_step(times).is_some_and(is_minutes))
     {
         let problem = format!(
             "{}the times may be day numbers, as a spreadsheet and MATLAB count them",

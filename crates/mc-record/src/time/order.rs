@@ -6,14 +6,21 @@ use crate::error::{Error, Skipped, ambiguous};
 use crate::terms::{SAMPLE_INTERVAL, TIME_COLUMN};
 
 /// The words of the warnings about rows that are out of order.
-pub(crate) const OUT_OF_ORDER: [&str; 2] =
-    ["with a time far from those around it", "the time steps back"];
+pub(crate) const OUT_OF_ORDER: [&str; 3] = [
+    "with a time far from those around it",
+    "the time steps back",
+    "from before the clock restarts",
+];
+/// A port's buffer may still hold this many rows from before a board was reset.
+const MOST_STALE_ROWS: usize = 64;
 
 /// Each has one entry for each row.
 pub(crate) struct Samples {
     pub times: Vec<f64>,
     pub lines: Vec<u32>,
     pub columns: Vec<Column>,
+    /// For some lines of a stream: those at which the clock restarts, and is counted on.
+    pub restarts: Vec<u32>,
 }
 
 impl Samples {
@@ -64,7 +71,7 @@ impl Samples {
         })?;
         let far = FAR_STEPS * usual;
         let written = |samples: &Self| {
-            if extent == Extent::Piece { samples.times.clone() } else { Vec::new() }
+            if extent == Extent::Whole { Vec::new() } else { samples.times.clone() }
         };
         if self.steps().all(|(_, step)| step > 0.0 && step <= far) {
             return Ok(written(self));
@@ -78,7 +85,20 @@ impl Samples {
             };
         self.drop_where(is_stray).report(OUT_OF_ORDER[0], warnings);
 
-        if let Some((row, _)) = self.steps().find(|&(_, step)| step < -far) {
+        let restart =
+            |samples: &Self| samples.steps().find(|&(_, step)| step < -far).map(|found| found.0);
+        let is_stale = |&rows: &usize| match extent {
+            Extent::Whole => rows <= MOST_STALE_ROWS && 10 * rows <= self.times.len(),
+            Extent::Beginning => rows <= MOST_STALE_ROWS,
+            Extent::Continuation => false,
+        };
+        if let Some(rows) = restart(self).filter(is_stale) {
+            self.drop_where(|_, row| row < rows).report(OUT_OF_ORDER[2], warnings);
+        }
+        if extent != Extent::Whole {
+            self.count_on(usual, far);
+        }
+        if let Some(row) = restart(self) {
             let problem = format!(
                 "line {}: the {NOT_RISING} from {} s to {} s",
                 self.lines[row],
@@ -128,6 +148,19 @@ impl Samples {
             .collect();
         self.drop_where(is_merged).report("with the time of the row before", warnings);
         Ok(written)
+    }
+
+    /// Nobody knows how long a restart takes, so it is taken as one `usual` step.
+    fn count_on(&mut self, usual: f64, far: f64) {
+        let mut added = 0.0;
+        for row in 1..self.times.len() {
+            let step = self.times[row] + added - self.times[row - 1];
+            if step < -far {
+                added += usual - step;
+                self.restarts.push(self.lines[row]);
+            }
+            self.times[row] += added;
+        }
     }
 
     /// A clock coarser than the sampling repeats its value; those rows share the tick evenly.

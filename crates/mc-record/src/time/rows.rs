@@ -3,14 +3,18 @@
 /// Every message about times out of order has these words.
 pub(crate) const NOT_RISING: &str = "time goes back";
 /// A step of over this many usual steps is a gap, or a restart if it is backwards.
-pub(super) const FAR_STEPS: f64 = 20.0;
+pub(crate) const FAR_STEPS: f64 = 20.0;
 pub(super) const LATEST: f64 = 1e18;
+/// The seconds in the units that times come in. The first four are those of times since 1970.
+pub(crate) const UNITS: [f64; 7] = [1.0, 1e-3, 1e-6, 1e-9, 60.0, 3600.0, 86_400.0];
 
 /// Whether the bytes are all of a file, or some lines of a stream.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Extent {
     Whole,
-    Piece,
+    /// The lines before any sample has been given out.
+    Beginning,
+    Continuation,
 }
 
 pub(crate) struct RowTimes {
@@ -21,7 +25,7 @@ pub(crate) struct RowTimes {
 }
 
 /// The median of the steps forwards, or of an even sample of them.
-pub(super) fn usual_step(times: &[f64]) -> Option<f64> {
+pub(crate) fn usual_step(times: &[f64]) -> Option<f64> {
     const SAMPLE: usize = 100_000;
     let sampled = |stride: usize| -> Vec<f64> {
         let step = |row: usize| {

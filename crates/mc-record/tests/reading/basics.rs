@@ -30,6 +30,10 @@ fn lines(line: impl Fn(f64, f64) -> String) -> String {
 }
 
 fn workbook(sheets: &[&str]) -> Vec<u8> {
+    workbook_with("", sheets)
+}
+
+fn workbook_with(settings: &str, sheets: &[&str]) -> Vec<u8> {
     let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
     let mut add = |name: &str, content: String| {
         archive.start_file(name, zip::write::SimpleFileOptions::default()).unwrap();
@@ -46,14 +50,14 @@ fn workbook(sheets: &[&str]) -> Vec<u8> {
     let list = each(|n| format!(r#"<sheet name="S{n}" sheetId="{n}" r:id="r{n}"/>"#));
     add(
         "xl/workbook.xml",
-        format!(r#"<workbook xmlns:r="{kind}"><sheets>{list}</sheets></workbook>"#),
+        format!(r#"<workbook xmlns:r="{kind}">{settings}<sheets>{list}</sheets></workbook>"#),
     );
     let links = each(|n| {
         format!(r#"<Relationship Id="r{n}" Type="KIND/worksheet" Target="worksheets/s{n}.xml"/>"#)
     })
     .replace("KIND", kind);
     add("xl/_rels/workbook.xml.rels", format!("<Relationships>{links}</Relationships>"));
-    let styles = r#"<numFmts><numFmt numFmtId="164" formatCode="0 &quot;ms&quot;"/></numFmts><cellXfs><xf numFmtId="0"/><xf numFmtId="164"/></cellXfs>"#;
+    let styles = r#"<numFmts><numFmt numFmtId="164" formatCode="0 &quot;ms&quot;"/></numFmts><cellXfs><xf numFmtId="0"/><xf numFmtId="164"/><xf numFmtId="22"/></cellXfs>"#;
     add("xl/styles.xml", format!("<styleSheet>{styles}</styleSheet>"));
     for (n, rows) in (1..).zip(sheets) {
         add(
@@ -217,6 +221,15 @@ fn a_unit_in_a_cells_format_counts() {
     let rows =
         lines(|t, v| format!(r#"<row><c s="1"><v>{}</v></c><c><v>{v}</v></c></row>"#, t * 1e3));
     assert_clean(workbook(&[&rows]), &Options::default());
+}
+
+#[test]
+fn a_workbook_may_count_its_days_from_1904() {
+    // The clocks go forward on Sunday, 29 March 2026.
+    let day = |t: f64| 44_648.0 + (7190.0 + t + if t < 10.0 { 0.0 } else { 3600.0 }) / 86_400.0;
+    let sheet =
+        rows(|t, v| format!(r#"<row><c s="2"><v>{}</v></c><c><v>{v}</v></c></row>"#, day(t)));
+    assert_series(workbook_with(r#"<workbookPr date1904="1"/>"#, &[&sheet]), &Options::default());
 }
 
 #[test]

@@ -4,6 +4,9 @@ mod arrays;
 mod basics;
 mod combinations;
 mod limits;
+mod names;
+mod runs;
+mod sensors;
 mod stream;
 mod suggestions;
 mod text;
@@ -65,6 +68,10 @@ fn with(change: impl FnOnce(&mut Options)) -> Options {
     let mut options = Options::default();
     change(&mut options);
     options
+}
+
+fn column(name: &str) -> Options {
+    with(|options| options.columns = name.split(',').map(String::from).collect())
 }
 
 fn every_half_second() -> Options {

@@ -102,3 +102,57 @@ fn what_is_no_log_is_refused() {
             .contains("--sample-interval")
     );
 }
+
+#[test]
+fn a_board_may_boot_and_be_reset() {
+    let run = |first: u32, rows: u32| {
+        String::from_iter((first..first + rows).map(|row| format!("{},{}\r\n", 20 * row, row % 7)))
+    };
+    let boot = [
+        &b"\xff\xfe\x1c\x03".repeat(50)[..],
+        b"\r\nrst:0x1 (POWERON_RESET),boot:0x13\r\nload:0x3fff0030,len:1344\r\nmillis,level\r\n",
+    ]
+    .concat();
+    let bytes =
+        [&boot, run(9000, 5).as_bytes(), run(0, 300).as_bytes(), &boot, run(0, 300).as_bytes()]
+            .concat();
+    for size in [1, 37, 100_000] {
+        let mut stream = Stream::new(Options::default());
+        let mut samples =
+            Vec::from_iter(bytes.chunks(size).flat_map(|piece| stream.push(piece).unwrap()));
+        samples.extend(stream.finish().unwrap());
+        assert_eq!(samples.len(), 600, "{size}");
+        for (row, sample) in (0..).zip(&samples) {
+            assert!((sample.time.0 - 0.02 * f64::from(row)).abs() < 1e-9, "{size} {row}");
+            assert_eq!(
+                (sample.values[0], sample.follows_restart),
+                (f64::from(row % 300 % 7), row == 300)
+            );
+        }
+        let warnings = stream.warnings().join("\n");
+        for words in ["no text", "5 rows from before", "restarts at 6.000 s"] {
+            assert!(warnings.contains(words), "{warnings}");
+        }
+    }
+}
+
+#[test]
+fn the_wrong_speed_is_named() {
+    let noise = b"\x1c\xe0\x03\n".repeat(500);
+    assert!(in_pieces(&noise, 50, &Options::default()).unwrap_err().to_string().contains("--baud"));
+}
+
+#[test]
+fn one_sensor_of_several_is_followed() {
+    let log = String::from_iter(
+        (0..200).map(|row| format!("{row},a,{}\n{row},b,{}\n", row % 7, 50 + row % 3)),
+    );
+    let samples =
+        in_pieces(format!("time,id,v\n{log}").as_bytes(), 37, &crate::column("id=b")).unwrap();
+    assert!(
+        samples
+            .iter()
+            .map(|sample| sample.values[0])
+            .eq((0..200).map(|row| f64::from(50 + row % 3)))
+    );
+}

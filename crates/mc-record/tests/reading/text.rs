@@ -156,3 +156,64 @@ fn one_row_with_more_columns_is_not_a_series() {
     let options = with(|options| options.columns = vec!["v".into()]);
     assert_series(format!("time_s,v,dose,valve\n{text}"), &options);
 }
+
+#[test]
+fn numbers_are_read_as_programs_and_boards_print_them() {
+    for text in [
+        rows(|t, v| format!("{t},np.float64({v})")),
+        rows(|t, v| format!("  {t:.6}D+00  {:.6}D-01", 10.0 * v)),
+        rows(|t, v| format!("{t},+ {v}")),
+        rows(|t, v| format!("\x1b[0;32mI ({}) adc: raw: {v}\x1b[0m", 1310.0 + t * 1e3)),
+        rows(|t, v| format!(r#"{{"t": {t}, "NaN \"x": NaN, "y": -Infinity, "v": {v}}}"#)),
+    ] {
+        assert_series(text, &Options::default());
+    }
+    let shift_jis = rows(|t, v| format!("{t},{v},@")).into_bytes().into_iter();
+    assert_series(
+        Vec::from_iter(shift_jis.map(|byte| if byte == b'@' { 0x8f } else { byte })),
+        &Options::default(),
+    );
+}
+
+#[test]
+fn json_may_have_an_index_as_pandas_writes_it() {
+    let object = |entry: &dyn Fn(f64, f64) -> String| {
+        format!("{{{}}}", rows(entry).trim().replace('\n', ","))
+    };
+    let gappy = |t: f64| 2.0 * t + if t < 5.0 { 0.0 } else { 9.0 };
+    let stamp = |t: f64| 1_772_714_096_000.0 + t * 1e3;
+    for text in [
+        format!(
+            r#"{{"time":{},"v":{}}}"#,
+            object(&|t, _| format!(r#""{}":{t}"#, gappy(t))),
+            object(&|t, v| format!(r#""{}":{v}"#, gappy(t)))
+        ),
+        format!(r#"{{"v":{}}}"#, object(&|t, v| format!(r#""{}":{v}"#, stamp(t)))),
+        object(&|t, v| format!(r#""2026-03-05T{}":{{"v":{v}}}"#, clock(t))),
+        format!(
+            r#"{{"columns":["v","time"],"data":[{}]}}"#,
+            rows(|t, v| format!("[{v},{t}]")).trim().replace('\n', ",")
+        ),
+    ] {
+        assert_series(&text, &Options::default());
+        assert_series(&text, &column("v"));
+    }
+}
+
+#[test]
+fn what_a_board_sent_before_its_log_is_skipped() {
+    let log = rows(|t, v| format!("{t},{v}"));
+    let noise =
+        [b"\xff\xfe\x1c\x03\xe0\x02".repeat(20), b"\r\n".into(), log.clone().into()].concat();
+    assert_eq!(
+        assert_series(noise, &Options::default()),
+        "skipped 1 row of bytes that are no text, as a board sends at boot (line 1)"
+    );
+    assert!(
+        assert_series(format!("912,1\n912.5,2\n913,1\n{log}"), &Options::default())
+            .contains("3 rows from before the clock restarts")
+    );
+    let binary =
+        Vec::from_iter((0..9000u32).map(|at| (at.wrapping_mul(2_654_435_761) >> 13) as u8));
+    assert!(refusal(binary, &Options::default()).contains("not text"));
+}

@@ -163,3 +163,84 @@ fn rounded_times_become_even_but_uneven_ones_stay() {
     );
     assert_eq!(times(&|row| format!("{:.3}", 0.1 * row + 0.004 * (row % 3.0)))[2].0, 0.208);
 }
+
+#[test]
+fn a_row_counter_is_no_time() {
+    let counted = |t: f64| (2.0 * t).to_string();
+    for name in ["Sample", "", "x", "Time (samples)"] {
+        let text = timed(name, counted);
+        assert!(refusal(&text, &Options::default()).contains("only counts the rows"), "{name}");
+        assert_eq!(assert_series(&text, &every_half_second()), "");
+        assert_series(format!("# {{\"sampling rate\": 2}}\n{text}"), &Options::default());
+    }
+    let nameless = read(rows(|t, v| format!("{},{v}", counted(t))), &Options::default());
+    assert!(nameless.warnings[0].contains("may only count the rows"));
+    // Rows that were lost leave a gap.
+    let skipping = timed("index", |t| (2.0 * t + if t < 10.0 { 7.0 } else { 10.0 }).to_string());
+    assert_eq!(read(skipping, &every_half_second()).times[20].0, 11.5);
+}
+
+#[test]
+fn a_stated_unit_or_rate_is_used_and_two_that_differ_are_refused() {
+    let in_ms = timed("time", |t| (t * 1e3).to_string());
+    let (times, values): (Vec<f64>, Vec<f64>) =
+        (0..ROWS).map(|row| (500.0 * f64::from(row), value(row))).unzip();
+    for text in [
+        format!("Time unit: ms\n{in_ms}"),
+        format!("Sample rate: 2 Hz\n{in_ms}"),
+        format!(r#"{{"time_unit": "ms", "time": {times:?}, "v": {values:?}}}"#),
+        format!(r#"{{"units": {{"t": "ms", "v": "V"}}, "t": {times:?}, "v": {values:?}}}"#),
+        format!(r#"{{"time": {{"unit": "ms", "values": {times:?}}}, "v": {values:?}}}"#),
+        format!(
+            "Date&Time,ms,v\n{}",
+            rows(|t, v| format!("{},{},{v}", &clock(t + 0.5)[..8], (t + 0.5).fract() * 1e3))
+        ),
+    ] {
+        assert!(!assert_series(text, &Options::default()).contains("seconds"));
+    }
+    let twice =
+        format!("Sample rate: 2 Hz\nSample interval: 20 ms\n{}", rows(|_, v| v.to_string()));
+    assert!(
+        refusal(twice, &Options::default())
+            .contains("0.02 s as \"sample interval\", but one every 0.5 s")
+    );
+    let counted = format!("Sample rate: 2 Hz\n{}", timed("time", |t| (2.0 * t).to_string()));
+    assert!(refusal(counted, &Options::default()).contains("--sample-interval 0.5"));
+}
+
+#[test]
+fn dates_may_begin_with_a_short_year_and_have_any_zone() {
+    let after = |t: f64| usize::from(t >= 10.0);
+    let forms: [&dyn Fn(f64) -> String; 3] = [
+        &|t| format!("26/03/0{} {}", 5 + after(t), clock(86_390.0 + t)),
+        &|t| format!("2026-03-05 {} SAST", clock(t)),
+        &|t| {
+            format!(
+                "2026-03-27 {} {}",
+                clock([7190.0, 10_790.0][after(t)] + t),
+                ["IST", "IDT"][after(t)]
+            )
+        },
+    ];
+    for form in forms {
+        assert_eq!(assert_series(timed("time", form), &Options::default()), "");
+    }
+    let unknown =
+        timed("time", |t| format!("2026-03-05 {} {}", clock(t), ["CET", "QQQ"][after(t)]));
+    assert!(
+        refusal(unknown, &Options::default()).contains("20 of 40 rows have a value, but no time")
+    );
+}
+
+#[test]
+fn long_steps_may_be_day_numbers_or_cross_daylight_saving() {
+    let days = timed("Timestamp", |t| format!("{:.10}", 46_086.5 + t / 360.0));
+    assert!(refusal(days, &Options::default()).contains("--time-unit d"));
+    // Month first, 8 March 2026 is a Sunday.
+    for date in ["2026-03-29", "03/08/2026"] {
+        let text = timed("time", |t| {
+            format!("{date} {}", clock(1800.0 * t + if t < 4.0 { 0.0 } else { 3600.0 }))
+        });
+        assert_eq!(read(text, &Options::default()).times[39].0, 39.0 * 900.0);
+    }
+}

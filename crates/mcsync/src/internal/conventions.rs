@@ -94,7 +94,7 @@ pub fn check_not_input(file: &Path, out: &Path) -> Result<(), Error> {
 
 /// These libraries may panic on a damaged file. The reader catches that, and reports it as an error.
 pub fn quieten_readers() {
-    const READERS: [&str; 3] = ["calamine", "hdf5-pure", "npyz"];
+    const READERS: [&str; 3] = ["calamine", "hdf5-reader", "npyz"];
     let report = std::panic::take_hook();
     std::panic::set_hook(Box::new(move |panic| {
         if !panic
