@@ -2,7 +2,7 @@
 //!
 //! Where a function takes `warn`, that gets a sentence for each thing skipped or repaired.
 
-mod growing;
+mod feed;
 mod pulse;
 mod reception;
 
@@ -10,17 +10,26 @@ use std::path::Path;
 
 use mc_record::{MOST_BYTES, Options, Recording, symbols_from_bytes, text_from_bytes};
 
-pub use self::growing::follow;
+pub use self::feed::{Feed, FeedOptions, follow};
 pub use self::reception::{Reception, reception};
 use crate::decode::{Profile, Transmitters};
 use crate::error::{Error, require};
-use crate::internal::terms::TRUTH;
+use crate::internal::terms::{BAUD, FOLLOW, TRUTH};
 use crate::{OwnParts, Scenario, Seconds, files, text};
 
 /// A recording in any format that [`mc_record`] reads.
 pub fn recording(path: &Path, options: &Options) -> Result<Recording, Error> {
-    Recording::from_bytes(&files::read(path, MOST_BYTES)?, options)
-        .map_err(|cause| Error::in_file(path, cause))
+    Recording::from_bytes(&whole(path)?, options).map_err(|cause| Error::in_file(path, cause))
+}
+
+/// The bytes of a recording. A port has no end to wait for.
+fn whole(path: &Path) -> Result<Vec<u8>, Error> {
+    require!(
+        !feed::is_terminal(path),
+        "{} is a serial port or a terminal; decode it as it arrives, with {FOLLOW} and {BAUD}",
+        path.display()
+    );
+    files::read(path, MOST_BYTES)
 }
 
 /// A pulse, from a table of times and one column of values. A measured one is moved to start at

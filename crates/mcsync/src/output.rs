@@ -1,5 +1,5 @@
 //! Writes recordings and generated traces: for MATLAB if the name ends in `.mat`, for NumPy if it
-//! ends in `.npz`, and otherwise as CSV.
+//! ends in `.npz`, and otherwise as CSV. An ending that promises another format is refused.
 
 mod digits;
 
@@ -10,7 +10,15 @@ use mc_record::save::{self, Variable};
 
 use crate::generate::table::Table;
 use crate::generate::{PacketLog, Transmission};
+use crate::internal::terms::OUT;
 use crate::{Error, Recording, files, text};
+
+/// Whether an `ending` promises another format than text. That of `run0.5` or of a temporary file is none.
+fn is_other_format(ending: &str) -> bool {
+    const TEXT: [&str; 6] = ["csv", "txt", "dat", "log", "out", "tmp"];
+    const LONGEST: usize = 7;
+    ending.starts_with(char::is_alphabetic) && ending.len() <= LONGEST && !TEXT.contains(&ending)
+}
 
 /// Saves the `variables` if the name asks for that, and tells whether it does.
 fn save_arrays(path: &Path, variables: &[Variable<'_>]) -> Result<bool, Error> {
@@ -22,6 +30,12 @@ fn save_arrays(path: &Path, variables: &[Variable<'_>]) -> Result<bool, Error> {
     {
         Some("mat") => files::write_with(path, |file| save::mat(BufWriter::new(file), variables))?,
         Some("npz") => files::write_with(path, |file| save::npz(BufWriter::new(file), variables))?,
+        Some(ending) if is_other_format(ending) => {
+            return Err(Error::Refused(format!(
+                "{} would not be a .{ending} file; give {OUT} a name that ends in .csv, .mat or .npz",
+                path.display()
+            )));
+        }
         _ => return Ok(false),
     }
     Ok(true)

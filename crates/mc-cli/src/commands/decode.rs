@@ -48,12 +48,18 @@ pub struct Args {
     /// Print the bits as characters, and say how they were aligned
     #[arg(long, conflicts_with_all = ["json", "follow"])]
     text: bool,
-    /// Decode a pipe or a growing file live, until the pipe closes or Ctrl-C
+    /// Decode a serial port, a pipe or a growing file live, until it closes or Ctrl-C
     #[arg(long, conflicts_with = "out")]
     follow: bool,
     /// With --follow, end once nothing has arrived for this long
     #[arg(long, value_name = "TIME", requires = "follow", value_parser = parse_time)]
     idle: Option<Seconds>,
+    /// With --follow, the speed of a serial port, such as 115200
+    #[arg(long, value_name = "RATE", requires = "follow")]
+    baud: Option<u32>,
+    /// With --follow, keep the raw lines in this new file as they arrive
+    #[arg(long, value_name = "FILE", requires = "follow")]
+    save: Option<PathBuf>,
     #[command(flatten)]
     recording: RecordingArgs,
     #[command(flatten)]

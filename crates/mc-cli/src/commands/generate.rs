@@ -11,7 +11,7 @@ use crate::scenario_args::ScenarioArgs;
     after_help = "With --transmitters and --out, each packet that was sent is printed as `mcsync decode` prints it.\n\nExample:\n  mcsync generate --framework ook --snr-db 15 --symbols 100 --out trace.csv"
 )]
 pub struct Args {
-    /// Write the trace to this file, in place of standard output: .mat, .npz, or else CSV
+    /// Write the trace to this file, in place of standard output: .csv, .mat or .npz
     #[arg(long, value_name = "FILE")]
     out: Option<PathBuf>,
     /// Send the bits in this file, such as the output of `mcsync encode`

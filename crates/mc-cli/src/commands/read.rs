@@ -13,7 +13,7 @@ pub struct Args {
     /// The time between rows, for a file without times
     #[arg(long, value_name = "TIME", value_parser = mc_sim::parse_time)]
     sample_interval: Option<Seconds>,
-    /// Write to this file, in place of standard output: .mat, .npz, or else CSV
+    /// Write to this file, in place of standard output: .csv, .mat or .npz
     #[arg(long, value_name = "FILE")]
     out: Option<PathBuf>,
     #[command(flatten)]

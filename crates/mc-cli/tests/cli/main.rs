@@ -2,6 +2,8 @@
 
 mod alphabets;
 mod bad_input;
+#[cfg(unix)]
+mod bench;
 mod decoding;
 #[cfg(unix)]
 mod docs;

@@ -1,5 +1,7 @@
 //! Decodes a log of one molecule while it is being written.
 
+use std::collections::VecDeque;
+
 use mc_record::{Sample, Stream};
 use mc_sync::Symbol;
 use mc_sync::blind;
@@ -10,13 +12,43 @@ use crate::internal::terms::COLUMN;
 use crate::{Alphabet, Scenario, Seconds};
 
 /// Takes samples, or the text of a log, as they arrive, and gives out symbols, in constant memory.
-/// [`blind::Live`] says when. [`crate::input::follow`] supplies the text of a growing file.
+/// [`blind::Live`] says when. A [`Feed`](crate::input::Feed) supplies the text of a growing file or a port.
 pub struct Live {
     stream: Stream,
     live: blind::Live,
     alphabet: Alphabet,
     /// Whether it is given samples in place of bytes.
     has_samples: bool,
+    /// Settled before a failure, and not yet given out.
+    pending: Vec<Symbol>,
+    restarts: Restarts,
+}
+
+/// Where the log has restarted. Nobody knows how many symbols went by then.
+#[derive(Default)]
+struct Restarts {
+    /// Those after the start of the latest release that was given out.
+    ahead: VecDeque<Seconds>,
+    has_release: bool,
+    first_in_message: Option<Seconds>,
+}
+
+impl Restarts {
+    const MOST_AHEAD: usize = 1000;
+
+    fn add(&mut self, time: Seconds) {
+        self.ahead.extend((self.ahead.len() < Self::MOST_AHEAD).then_some(time));
+    }
+
+    fn pass(&mut self, symbols: &[Symbol]) {
+        for release in symbols.iter().filter(|symbol| symbol.level() > 0) {
+            while let Some(&time) = self.ahead.front().filter(|&&time| time < release.start()) {
+                self.first_in_message = self.first_in_message.or(self.has_release.then_some(time));
+                self.ahead.pop_front();
+            }
+            self.has_release = true;
+        }
+    }
 }
 
 impl Live {
@@ -32,6 +64,8 @@ impl Live {
             live: decoder.live(),
             alphabet: decoder.alphabet(),
             has_samples: false,
+            pending: Vec::new(),
+            restarts: Restarts::default(),
         })
     }
 
@@ -42,27 +76,40 @@ impl Live {
     }
 
     /// The same for the next bytes of a log, which may end anywhere. Use either this or [`Live::push`].
+    /// After an error, [`Live::finish`] still gives the symbols up to there.
     pub fn push_text(&mut self, bytes: &[u8]) -> Result<Vec<Symbol>, Error> {
         let samples = self.stream.push(bytes)?;
-        self.decode(&samples)
+        self.decode(&samples)?;
+        Ok(self.give())
     }
 
     /// Ends the log, and returns the remaining symbols. It is an error if there never were any.
     pub fn finish(&mut self) -> Result<Vec<Symbol>, Error> {
-        let samples = if self.has_samples { Vec::new() } else { self.stream.finish()? };
-        Ok([self.decode(&samples)?, self.live.finish()?].concat())
+        let last_rows = if self.has_samples { Ok(Vec::new()) } else { self.stream.finish() };
+        let read = last_rows.map_err(Error::from).and_then(|samples| self.decode(&samples));
+        // A fault in the last rows matters only if it explains why there are no symbols.
+        let last = self.live.finish().map_err(|silence| read.err().unwrap_or(silence.into()))?;
+        self.pending.extend(last);
+        Ok(self.give())
     }
 
-    fn decode(&mut self, samples: &[Sample]) -> Result<Vec<Symbol>, Error> {
-        let mut symbols = Vec::new();
+    fn decode(&mut self, samples: &[Sample]) -> Result<(), Error> {
         for sample in samples {
             require!(
                 sample.values.len() == 1,
                 "live decoding is for one molecule; pick one {COLUMN}, or decode the whole file"
             );
-            symbols.extend(self.live.push(sample.time, sample.values[0])?);
+            if sample.follows_restart {
+                self.restarts.add(sample.time);
+            }
+            self.pending.extend(self.live.push(sample.time, sample.values[0])?);
         }
-        Ok(symbols)
+        Ok(())
+    }
+
+    fn give(&mut self) -> Vec<Symbol> {
+        self.restarts.pass(&self.pending);
+        std::mem::take(&mut self.pending)
     }
 
     /// The reader, which knows where the times come from and what was skipped.
@@ -84,7 +131,11 @@ impl Live {
     pub fn doubts(&self) -> Vec<Doubt> {
         let describe =
             |doubt| Some(Doubt::of(doubt, self.symbol_interval()?, None, &self.alphabet));
-        self.live.doubts().iter().filter_map(describe).collect()
+        let restart = self.restarts.first_in_message.map(|time| {
+            let cause = format!("the log restarts inside the message, at {:.3} s", time.0);
+            Doubt::new("gaps", format!("{cause}, so symbols may be missing there; send it again"))
+        });
+        restart.into_iter().chain(self.live.doubts().iter().filter_map(describe)).collect()
     }
 
     /// Compares all the values that were `found` with those `sent`, as [`Finding::compare`](super::Finding::compare) does.

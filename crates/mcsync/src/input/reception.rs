@@ -2,10 +2,10 @@
 
 use std::path::Path;
 
-use mc_record::{MOST_BYTES, Options, Recording, symbols_from_bytes};
+use mc_record::{Options, Recording, symbols_from_bytes};
 use mc_sync::Symbol;
 
-use crate::{Error, Seconds, files};
+use crate::{Error, Seconds};
 
 /// What a file that was sent with a code may arrive as.
 #[derive(Clone, Debug)]
@@ -20,7 +20,7 @@ pub enum Reception {
 /// A recording, or else a list without times of bits, of probabilities of a 1, or of log-likelihood
 /// ratios. A column `reliability` beside the bits is used too. The symbols' starts only count them.
 pub fn reception(path: &Path, options: &Options) -> Result<Reception, Error> {
-    let bytes = files::read(path, MOST_BYTES)?;
+    let bytes = super::whole(path)?;
     let recording =
         Recording::from_bytes(&bytes, options).map_err(|cause| Error::in_file(path, cause));
     // Numbered bits would pass for samples.
