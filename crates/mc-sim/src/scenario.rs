@@ -163,7 +163,7 @@ impl Scenario {
     /// The values given for `key`; none if it is left at its default.
     pub fn values(&self, key: &str) -> Result<&[Value], Error> {
         let given = if own::is_parameter(key) {
-            self.parts.check_parameter(key).map_err(Error::Setting)?;
+            self.parts.parameter(key).map_err(Error::Setting)?;
             self.own.get(key)
         } else {
             self.entries.get(&Place::find(key).map_err(Error::Setting)?)
@@ -279,8 +279,8 @@ impl Scenario {
     }
 
     fn set_parameter(&mut self, key: &str, items: &[String]) -> Result<(), String> {
-        self.parts.check_parameter(key)?;
-        self.own.insert(key.to_owned(), keys::PARAMETER.parse(key, items, &[])?);
+        let values = self.parts.parameter(key)?.parse(items)?;
+        self.own.insert(key.to_owned(), values);
         Ok(())
     }
 

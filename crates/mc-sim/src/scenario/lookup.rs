@@ -43,14 +43,14 @@ impl<'a> Lookup<'a> {
     }
 
     /// The parameters of one of the user's own parts, by name.
-    pub fn parameters(&mut self, part: &str) -> BTreeMap<String, f64> {
+    pub fn parameters(&mut self, part: &str) -> BTreeMap<String, Value> {
         self.parts.insert(part.to_owned());
         let value = |Parameter { name, key, default }| {
             let index = self.chosen_parameters.get(key.as_str()).copied().unwrap_or(0);
-            let given = self.scenario.own.get(&key).and_then(|values| values[index].number());
-            (name.to_owned(), given.unwrap_or(default))
+            let given = self.scenario.own.get(&key).map(|values| values[index].clone());
+            Some((name.to_owned(), given.or(default.map(Value::Number))?))
         };
-        self.scenario.parts.parameters(part).into_iter().map(value).collect()
+        self.scenario.parts.parameters(part).into_iter().filter_map(value).collect()
     }
 
     pub fn has(&self, section: Section, name: &str) -> bool {

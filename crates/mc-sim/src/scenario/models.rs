@@ -8,6 +8,7 @@ use mc_channel::{
 };
 use mc_signal::Seconds;
 
+use super::Value;
 use super::keys::{CHANNEL, Kind};
 use super::lookup::{Lookup, unhandled};
 use super::own::Recipe;
@@ -99,12 +100,19 @@ fn own_pulse(
     let keys = numeric.map(|key| key.name).filter(|name| !parameters.contains_key(*name));
     // Only the keys that the pulse asks for count as read, so the values come from a copy.
     let (mut numbers, mut copy) = (parameters.clone(), lookup.clone());
-    numbers.extend(keys.clone().map(|name| (name.to_owned(), copy.number_in(sections, name))));
+    numbers.extend(
+        keys.clone().map(|name| (name.to_owned(), Value::Number(copy.number_in(sections, name)))),
+    );
     let settings = Settings::new(numbers);
     let pulse = build(&settings).map_err(|error| Error::own_part(model, &*error))?;
     let read = keys.filter(|name| settings.was_read(name));
     let read: Vec<_> = read.map(|name| (name, lookup.number_in(sections, name))).collect();
-    let description = format!("{model} {parameters:?} {read:?}");
+    let shown =
+        |value: &Value| value.number().map_or(value.to_string(), |number| format!("{number:?}"));
+    let parameters = Vec::from_iter(
+        parameters.iter().map(|(name, value)| format!("{name:?}: {}", shown(value))),
+    );
+    let description = format!("{model} {{{}}} {read:?}", parameters.join(", "));
     Ok(Some(Described { pulse: pulse.into(), description, is_own: true }))
 }
 

@@ -10,6 +10,8 @@ use mc_code::Code;
 use mc_signal::Link;
 use mc_sync::{Receiver, Symbol};
 
+use super::Value;
+use super::keys::PARAMETER;
 use crate::{Error, Traces};
 
 /// The section of a part is `[own.NAME]`.
@@ -49,14 +51,15 @@ impl Recipe {
 #[derive(Clone)]
 struct Part {
     recipe: Recipe,
-    defaults: BTreeMap<String, f64>,
+    /// An option has no default.
+    defaults: BTreeMap<String, Option<f64>>,
 }
 
 pub(super) struct Parameter<'a> {
     pub name: &'a str,
     /// `own.PART.NAME`.
     pub key: String,
-    pub default: f64,
+    pub default: Option<f64>,
 }
 
 /// Receivers, pulses and codes of your own, for a [`Scenario`](crate::Scenario) to name in its
@@ -85,7 +88,7 @@ pub(super) struct Parameter<'a> {
 /// # Ok::<(), mc_sim::Error>(())
 /// ```
 ///
-/// A name begins with a letter, and holds only lower-case letters, digits, `_` and `-`. Stored
+/// A name begins with a letter, and holds only the letters a to z in either case, digits, `_` and `-`. Stored
 /// results record the name and the parameters of each part, and cannot be resumed or rerun without
 /// it. They cannot tell whether its code has changed, so give a changed part a new name.
 ///
@@ -140,20 +143,34 @@ impl OwnParts {
     }
 
     /// Gives a `part` a number that a scenario can set or sweep, as the key `own.PART.NAME`.
-    pub fn with_parameter(mut self, part: &str, name: &str, default: f64) -> Result<Self, Error> {
-        check_name(name)?;
-        let refuse = |fix: &str| Error::Setting(format!("the parameter {name} of {part:?} {fix}"));
+    pub fn with_parameter(self, part: &str, name: &str, default: f64) -> Result<Self, Error> {
         if !default.is_finite() {
-            return Err(refuse(&format!("has the default {default}; give a finite number")));
+            return Err(Error::Setting(format!(
+                "the parameter {name} of {part:?} has the default {default}; give a finite number"
+            )));
         }
-        let part = self.0.get_mut(part).ok_or_else(|| refuse("has no part; add that first"))?;
-        part.defaults.insert(name.to_owned(), default);
+        self.with_key(part, name, Some(default))
+    }
+
+    /// The same for a key without a default, which takes numbers or words. [`Settings::option`] has it.
+    pub fn with_option(self, part: &str, name: &str) -> Result<Self, Error> {
+        self.with_key(part, name, None)
+    }
+
+    fn with_key(mut self, part: &str, name: &str, default: Option<f64>) -> Result<Self, Error> {
+        check_name(name)?;
+        let missing = || {
+            Error::Setting(format!("the parameter {name} of {part:?} has no part; add that first"))
+        };
+        self.0.get_mut(part).ok_or_else(missing)?.defaults.insert(name.to_owned(), default);
         Ok(self)
     }
 
     fn with(mut self, name: &str, recipe: Recipe) -> Result<Self, Error> {
         check_name(name)?;
-        if TAKEN.contains(&name) || self.0.contains_key(name) {
+        // A scenario may spell a choice in either case.
+        let is_same = |other: &str| other.eq_ignore_ascii_case(name);
+        if TAKEN.into_iter().chain(self.0.keys().map(String::as_str)).any(is_same) {
             return Err(Error::Setting(format!("the name {name} is taken; choose another")));
         }
         self.0.insert(name.to_owned(), Part { recipe, defaults: BTreeMap::new() });
@@ -184,14 +201,27 @@ impl OwnParts {
         ))
     }
 
-    pub(super) fn check_parameter(&self, key: &str) -> Result<(), String> {
+    pub(super) fn parameter(&self, key: &str) -> Result<Parameter<'_>, String> {
         self.check_part(part_of(key))?;
-        let known: Vec<String> =
-            self.parameters(part_of(key)).into_iter().map(|parameter| parameter.key).collect();
-        if known.iter().any(|known| known == key) {
-            return Ok(());
+        let mut known = self.parameters(part_of(key));
+        match known.iter().position(|known| known.key == key) {
+            Some(at) => Ok(known.swap_remove(at)),
+            None => {
+                let keys = Vec::from_iter(known.into_iter().map(|known| known.key));
+                Err(format!("unknown key {key:?}; the parameters of that part are {keys:?}"))
+            }
         }
-        Err(format!("unknown key {key:?}; the parameters of that part are {known:?}"))
+    }
+}
+
+impl Parameter<'_> {
+    pub fn parse(&self, items: &[String]) -> Result<Vec<Value>, String> {
+        let words = || items.iter().flat_map(|item| item.split(',')).map(str::trim);
+        let is_word = |word: &str| !word.contains(':') && !word.parse().is_ok_and(f64::is_finite);
+        if self.default.is_some() || !words().any(is_word) {
+            return PARAMETER.parse(&self.key, items, &[]);
+        }
+        Ok(words().map(|word| Value::Text(word.into())).collect())
     }
 }
 
@@ -211,8 +241,8 @@ pub(super) fn part_of(key: &str) -> &str {
 }
 
 fn check_name(name: &str) -> Result<(), Error> {
-    let allowed = |c: char| matches!(c, 'a'..='z' | '0'..='9' | '_' | '-');
-    if name.starts_with(|c: char| c.is_ascii_lowercase()) && name.chars().all(allowed) {
+    let allowed = |c: char| c.is_ascii_alphanumeric() || c == '_' || c == '-';
+    if name.starts_with(|c: char| c.is_ascii_alphabetic()) && name.chars().all(allowed) {
         return Ok(());
     }
     Err(Error::Setting(format!(
@@ -220,27 +250,32 @@ fn check_name(name: &str) -> Result<(), Error> {
     )))
 }
 
-/// The numbers that one of your [`OwnParts`] is built from, at one point of a scenario.
+/// The values that one of your [`OwnParts`] is built from, at one point of a scenario.
 #[derive(Debug)]
 pub struct Settings {
-    numbers: BTreeMap<String, f64>,
+    values: BTreeMap<String, Value>,
     read: RefCell<BTreeSet<String>>,
 }
 
 impl Settings {
-    pub(super) fn new(numbers: BTreeMap<String, f64>) -> Self {
-        Self { numbers, read: RefCell::default() }
+    pub(super) fn new(values: BTreeMap<String, Value>) -> Self {
+        Self { values, read: RefCell::default() }
     }
 
     /// A parameter of the part. For a pulse, it may also be a key of the channel, in SI units.
     pub fn number(&self, name: &str) -> Result<f64, Error> {
         self.read.borrow_mut().insert(name.to_owned());
-        self.numbers.get(name).copied().ok_or_else(|| {
-            let known: Vec<&String> = self.numbers.keys().collect();
+        self.option(name).and_then(Value::number).ok_or_else(|| {
+            let known: Vec<&String> = self.values.keys().collect();
             Error::Setting(format!(
                 "there is no setting {name:?}, only {known:?}; add it with OwnParts::with_parameter"
             ))
         })
+    }
+
+    /// What the scenario gives for one of [`OwnParts::with_option`], if anything.
+    pub fn option(&self, name: &str) -> Option<&Value> {
+        self.values.get(name)
     }
 
     pub(super) fn was_read(&self, name: &str) -> bool {

@@ -43,7 +43,7 @@ fn scheme(lookup: &mut Lookup<'_>, name: &str) -> Result<Scheme, Error> {
 fn own_scheme(
     name: &str,
     recipe: Recipe,
-    parameters: BTreeMap<String, f64>,
+    parameters: BTreeMap<String, super::Value>,
 ) -> Result<Scheme, Error> {
     let part = name.to_owned();
     let settings = move || Settings::new(parameters.clone());

@@ -194,8 +194,10 @@ pub(super) fn write_parts(scenario: &Scenario, parts: &BTreeSet<String>) -> Stri
     for part in parts {
         let _ = writeln!(text, "\n[{}.{part}]", own::SECTION);
         for parameter in scenario.parts.parameters(part) {
-            let default = [Value::Number(parameter.default)];
-            let values = scenario.own.get(&parameter.key).map_or(&default[..], Vec::as_slice);
+            let default = parameter.default.map(|default| vec![Value::Number(default)]);
+            let Some(values) = scenario.own.get(&parameter.key).or(default.as_ref()) else {
+                continue;
+            };
             let items: Vec<String> = values.iter().map(Value::to_string).collect();
             let _ = writeln!(text, "{} = {}", parameter.name, literal(&PARAMETER, &items));
         }
