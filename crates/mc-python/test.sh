@@ -20,7 +20,7 @@ ruff check
 mypy
 
 rm -rf "$wheels"
-maturin build --profile dev --out "$wheels"
+MATURIN_PEP517_ARGS="--profile dev" pip wheel --quiet --disable-pip-version-check --no-build-isolation --no-deps --wheel-dir "$wheels" .
 pip install --quiet --disable-pip-version-check --force-reinstall --no-deps "$wheels"/*.whl
 python -m mypy.stubtest mcsync._native
 pytest --quiet --config-file pyproject.toml --doctest-modules --pyargs mcsync ./tests "$@"

@@ -83,5 +83,8 @@ fn write_generated_files(program: &Path, folder: &Path) -> Result<()> {
         fs::create_dir_all(path.with_file_name(""))?;
         fs::write(path, output(Command::new(program).args(["completions", shell]))?)?;
     }
-    Ok(fs::write(folder.join("LICENSES-THIRD-PARTY"), licences::of_dependencies()?)?)
+    Ok(fs::write(
+        folder.join("LICENSES-THIRD-PARTY"),
+        licences::of_dependencies(root(), "mc-cli")?,
+    )?)
 }

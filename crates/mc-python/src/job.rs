@@ -20,7 +20,7 @@ use pyo3::exceptions::PyException;
 use pyo3::prelude::*;
 
 use crate::failure::{class_of, exception};
-use crate::spelling;
+use crate::{exit, spelling};
 
 /// How often signals are looked for.
 const POLL: Duration = Duration::from_millis(20);
@@ -143,7 +143,7 @@ fn serve(py: Python<'_>, inbox: &mut Receiver<Message>, is_stopped: &AtomicBool)
         let inbox = &mut *inbox;
         let served = match py.detach(move || inbox.recv_timeout(POLL)) {
             Ok(Message::Done) | Err(RecvTimeoutError::Disconnected) => break,
-            Ok(Message::Errand(errand)) if raised.is_none() => errand(py),
+            Ok(Message::Errand(errand)) if raised.is_none() => exit::guarded(py, errand),
             Ok(Message::Errand(_)) | Err(RecvTimeoutError::Timeout) => Ok(()),
         };
         if let Err(error) = served.and_then(|()| py.check_signals()) {

@@ -8,6 +8,7 @@ mod blocks;
 mod channel_fit;
 mod codes;
 mod decoding;
+mod exit;
 mod failure;
 mod job;
 mod live;
@@ -39,7 +40,8 @@ mod _native {
         codes::Code,
         command,
         decoding::{calibrate, decode},
-        live::Live,
+        exit::begin_exit,
+        live::{Feed, Live},
         packets::{decode_packets, transmit_packets},
         recordings::read,
         runs::{Results, channel, run, search},

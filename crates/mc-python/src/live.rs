@@ -1,11 +1,12 @@
 //! Decoding while a log is being written.
 
-use std::sync::{Arc, Mutex};
+use std::path::PathBuf;
+use std::sync::{Arc, Mutex, PoisonError};
+use std::time::Duration;
 
-use mcsync::decode;
 use mcsync::internal::terms::CODE;
 use mcsync::mc_sync::Symbol;
-use mcsync::{Error, Seconds};
+use mcsync::{Error, Seconds, decode, input};
 use numpy::PyReadonlyArray1;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
@@ -19,7 +20,8 @@ struct State {
     decoder: decode::Live,
     /// Settled, but not yet handed over. A push that fails leaves its symbols for the next call.
     symbols: Vec<Symbol>,
-    has_warned: bool,
+    /// The reader's warnings that were issued.
+    warnings: usize,
 }
 
 /// A live decoder. Each call returns the symbols that are new, and the verdict so far.
@@ -37,14 +39,14 @@ impl Live {
             let broken =
                 |_| Error::Refused("this decoder has failed before; make a new one".into());
             let mut state = state.lock().map_err(broken)?;
-            step(&mut state, caller)?;
-            let warnings = state.decoder.stream().warnings().to_vec();
-            let is_first =
-                !state.symbols.is_empty() && !std::mem::replace(&mut state.has_warned, true);
+            let outcome = step(&mut state, caller);
+            let warnings = state.decoder.stream().warnings()[state.warnings..].to_vec();
+            state.warnings += warnings.len();
             let verdict = state.decoder.verdict_to_json(None);
             let doubts = decoding::doubts(&state.decoder.doubts());
             drop(state);
-            warnings.iter().filter(|_| is_first).for_each(|warning| caller.warn(warning));
+            warnings.iter().for_each(|warning| caller.warn(warning));
+            outcome?;
             Ok((verdict, doubts))
         })?;
         let (symbols, skipped_lines) = py.detach(|| {
@@ -76,11 +78,7 @@ impl Live {
             }
             let decoder =
                 decode::Live::new(reading.options()?, &knowledge.scenario, &knowledge.options)?;
-            Ok(Self(Arc::new(Mutex::new(State {
-                decoder,
-                symbols: Vec::new(),
-                has_warned: false,
-            }))))
+            Ok(Self(Arc::new(Mutex::new(State { decoder, symbols: Vec::new(), warnings: 0 }))))
         })
     }
 
@@ -108,5 +106,38 @@ impl Live {
 
     fn finish<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
         self.advance(py, |state, _| state.decoder.finish().map(|new| state.symbols.extend(new)))
+    }
+}
+
+/// The bytes of a file, a pipe or a port, as they arrive.
+#[pyclass(frozen, module = "mcsync._native")]
+pub struct Feed(Arc<Mutex<input::Feed>>);
+
+#[pymethods]
+impl Feed {
+    #[new]
+    fn new(
+        py: Python<'_>,
+        path: PathBuf,
+        idle: Option<f64>,
+        baud: Option<u32>,
+        save: Option<PathBuf>,
+    ) -> PyResult<Self> {
+        job::run_on(py, Some(1), move |_| {
+            let mut options = input::FeedOptions::default();
+            options.idle = idle
+                .map(|idle| Duration::try_from_secs_f64(idle.max(0.0)).unwrap_or(Duration::MAX));
+            (options.baud, options.save) = (baud, save);
+            Ok(Self(Arc::new(Mutex::new(input::Feed::open(&path, &options)?))))
+        })
+    }
+
+    /// None at the end.
+    fn next_bytes(&self, py: Python<'_>) -> PyResult<Option<Vec<u8>>> {
+        let feed = self.0.clone();
+        job::run_on(py, Some(1), move |caller| {
+            let mut feed = feed.lock().unwrap_or_else(PoisonError::into_inner);
+            feed.next_bytes(|| caller.check().is_err(), |warning| caller.warn(warning))
+        })
     }
 }

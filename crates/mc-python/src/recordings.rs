@@ -4,10 +4,12 @@ use std::path::PathBuf;
 
 use mcsync::internal::conventions::{self, DECIMALS};
 use mcsync::mc_record::Options;
+use mcsync::mc_record::memory::{self, Values};
 use mcsync::mc_sim::parse_time;
-use mcsync::{Error, Recording, input, output};
+use mcsync::{Error, Recording, Seconds, input, output};
 use numpy::{IntoPyArray, PyReadonlyArray1};
 use pyo3::prelude::*;
+use pyo3::pybacked::PyBackedBytes;
 use pyo3::types::PyDict;
 
 use crate::arrays;
@@ -46,27 +48,49 @@ impl Reading {
     }
 }
 
-/// `_recordings.Input`: a file, or else named arrays.
+/// `_recordings.Input`: a file, its contents, or else named columns.
 #[derive(FromPyObject)]
 pub struct Input {
     pub path: Option<PathBuf>,
-    #[pyo3(from_py_with = copy_arrays)]
-    arrays: Vec<(String, Vec<f64>)>,
+    contents: Option<PyBackedBytes>,
+    #[pyo3(from_py_with = copy_columns)]
+    columns: Vec<(String, Values)>,
+    /// Whether the first column was given as the times, which are then seconds unless they show otherwise.
+    are_times_first: bool,
     pub reading: Reading,
 }
 
-fn copy_arrays(arrays: &Bound<'_, PyAny>) -> PyResult<Vec<(String, Vec<f64>)>> {
-    let arrays: Vec<(String, PyReadonlyArray1<'_, f64>)> = arrays.extract()?;
-    Ok(arrays.into_iter().map(|(name, array)| (name, array.as_array().to_vec())).collect())
+/// `_containers.Column`.
+#[derive(FromPyObject)]
+struct Column<'py> {
+    name: String,
+    numbers: PyReadonlyArray1<'py, f64>,
+    are_seconds: bool,
+    texts: Option<Vec<String>>,
+}
+
+fn copy_columns(columns: &Bound<'_, PyAny>) -> PyResult<Vec<(String, Values)>> {
+    let copy = |Column { name, numbers, are_seconds, texts }| {
+        let kind = if are_seconds { Values::Seconds } else { Values::Numbers };
+        (name, texts.map_or_else(|| kind(numbers.as_array().to_vec()), Values::Texts))
+    };
+    Ok(columns.extract::<Vec<Column<'_>>>()?.into_iter().map(copy).collect())
 }
 
 impl Input {
     /// The recording, after its warnings are issued.
     pub fn recording(self, caller: &Caller) -> Result<Recording, Error> {
-        let options = self.reading.options()?;
-        let recording = match &self.path {
-            Some(path) => input::recording(path, &options)?,
-            None => Recording::from_arrays(self.arrays, &options)?,
+        let mut options = self.reading.options()?;
+        if let Some((name, Values::Numbers(times))) = self.columns.first()
+            && self.are_times_first
+            && !memory::shows_unit(name, times)
+        {
+            options.time_unit.get_or_insert(Seconds(1.0));
+        }
+        let recording = match (&self.path, &self.contents) {
+            (Some(path), _) => input::recording(path, &options)?,
+            (_, Some(contents)) => Recording::from_bytes(contents, &options)?,
+            _ => memory::recording(self.columns, &options)?,
         };
         let place = self.path.map_or(String::new(), |path| format!("{}: ", path.display()));
         recording.warnings.iter().for_each(|warning| caller.warn(format_args!("{place}{warning}")));

@@ -16,7 +16,14 @@ use crate::arrays::{self, Rows};
 use crate::job::{self, Caller};
 use crate::own_code::{self, PythonCode};
 
-type Numbers = BTreeMap<String, f64>;
+/// The keywords of a call.
+type Keywords = BTreeMap<String, Argument>;
+
+#[derive(Clone, Debug, IntoPyObject)]
+enum Argument {
+    Number(f64),
+    Text(String),
+}
 
 /// `_scenario.Source`: all that a scenario is made of.
 #[derive(FromPyObject)]
@@ -48,7 +55,9 @@ impl GivenProfile {
 struct Part {
     name: String,
     /// With their defaults.
-    parameters: Numbers,
+    parameters: BTreeMap<String, f64>,
+    /// These are passed only if the scenario gives them.
+    options: Vec<String>,
     /// The parameters, and the keys of the channel that a pulse asks for.
     arguments: Vec<String>,
     /// Calls the user's function, and checks its answer.
@@ -64,14 +73,21 @@ impl Source {
     fn parts(self, caller: &Caller) -> Result<OwnParts, Error> {
         let mut parts = OwnParts::default();
         let receivers = self.receivers.into_iter().map(|part| (part, false));
-        for (Part { name, parameters, arguments, call }, is_pulse) in
+        for (Part { name, parameters, options, arguments, call }, is_pulse) in
             receivers.chain(self.pulses.into_iter().map(|part| (part, true)))
         {
-            let function = Function { caller: caller.clone(), call: Arc::new(call), arguments };
+            let function = Function {
+                caller: caller.clone(),
+                call: Arc::new(call),
+                arguments,
+                options: options.clone(),
+            };
             parts = if is_pulse {
                 parts.with_pulse(&name, move |settings| {
-                    let shape =
-                        Shape { numbers: function.numbers(settings)?, function: function.clone() };
+                    let shape = Shape {
+                        keywords: function.keywords(settings)?,
+                        function: function.clone(),
+                    };
                     Ok(Box::new(PythonPulse { shape, peak: OnceLock::new() }))
                 })
             } else {
@@ -81,6 +97,9 @@ impl Source {
             }?;
             for (parameter, default) in parameters {
                 parts = parts.with_parameter(&name, &parameter, default)?;
+            }
+            for option in options {
+                parts = parts.with_option(&name, &option)?;
             }
         }
         for given in self.codes {
@@ -97,18 +116,30 @@ struct Function {
     caller: Caller,
     call: Arc<Py<PyAny>>,
     arguments: Vec<String>,
+    options: Vec<String>,
 }
 
 impl Function {
-    fn numbers(&self, settings: &Settings) -> Result<Numbers, Error> {
-        self.arguments.iter().map(|name| Ok((name.clone(), settings.number(name)?))).collect()
+    fn keywords(&self, settings: &Settings) -> Result<Keywords, Error> {
+        let numbers = self
+            .arguments
+            .iter()
+            .map(|name| Ok((name.clone(), Argument::Number(settings.number(name)?))));
+        let options = self.options.iter().filter_map(|name| {
+            let value = settings.option(name)?;
+            Some(Ok((
+                name.clone(),
+                value.number().map_or(Argument::Text(value.to_string()), Argument::Number),
+            )))
+        });
+        numbers.chain(options).collect()
     }
 
     fn receive(&self, traces: Traces, settings: &Settings) -> Result<Vec<Vec<Symbol>>, Error> {
-        let (call, numbers) = (self.call.clone(), self.numbers(settings)?);
+        let (call, keywords) = (self.call.clone(), self.keywords(settings)?);
         self.caller.ask(move |py| {
             let link = arrays::link(py, &traces.link, traces.symbols, traces.wanted_symbols)?;
-            let found = call.bind(py).call1((traces.counts.into_pyarray(py), link, numbers))?;
+            let found = call.bind(py).call1((traces.counts.into_pyarray(py), link, keywords))?;
             Ok(found.extract::<Rows<'_>>()?.symbols())
         })
     }
@@ -116,12 +147,12 @@ impl Function {
 
 struct Shape {
     function: Function,
-    numbers: Numbers,
+    keywords: Keywords,
 }
 
 impl std::fmt::Debug for Shape {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        self.numbers.fmt(f)
+        self.keywords.fmt(f)
     }
 }
 
@@ -131,9 +162,9 @@ impl Pulse for Shape {
         if time <= 0.0 {
             return 0.0;
         }
-        let (Function { caller, call, .. }, numbers) = (&self.function, self.numbers.clone());
+        let (Function { caller, call, .. }, keywords) = (&self.function, self.keywords.clone());
         let call = call.clone();
-        let ask = |()| caller.ask(move |py| call.bind(py).call1((time, numbers))?.extract());
+        let ask = |()| caller.ask(move |py| call.bind(py).call1((time, keywords))?.extract());
         caller.check().and_then(ask).unwrap_or(f64::NAN)
     }
 }

@@ -238,3 +238,23 @@ def test_a_faulty_code_is_named():
         mcsync.run(scheme="ml", code=Wrong(), blocks=2, training_symbols=100)
     with pytest.raises(mcsync.SettingError, match="data_bits, frame_bits"):
         mcsync.run(code=Thrice)
+
+
+def test_capitals_text_and_truth_values_are_swept():
+    calls = set()
+
+    def DFE(counts, link, D=2, mode="hard", soft=False, limit=None, level=1.5):
+        calls.add((D, mode, soft, limit))
+        starts = np.tile(link.symbol_interval * np.arange(1, link.symbols + 1), (len(counts), 1))
+        return starts, np.zeros_like(starts)
+
+    sweep = {"D": [1, 3], "mode": ["hard", "soft"], "soft": [True, False], "limit": 4}
+    results = mcsync.run(scheme=DFE, own={"DFE": sweep}, blocks=5, out="swept")
+    assert len(calls) == 8 and "(3, 'soft', False, 4)" in map(repr, calls)
+    assert set(mcsync.load("swept")["own.dfe.mode"]) == {"hard", "soft"}
+    assert len(results.plot()[0].legends[0].get_texts()) >= 2
+    named = mcsync.Scenario(scheme="DFE", own_receivers={"DFE": DFE}, own={"DFE": {"level": 2}})
+    # Runs that were stored without these keys still resume.
+    assert named.to_toml().endswith("[own.DFE]\nlevel = 2\n")
+    with pytest.raises(mcsync.SettingError, match="True or False"):
+        mcsync.run(scheme=DFE, own={"dfe": {"soft": "maybe"}}, blocks=5)

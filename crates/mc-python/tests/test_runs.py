@@ -171,3 +171,16 @@ def test_a_plot_takes_its_axes_by_name():
     _, axes = results.plot("fer", x="noise")
     assert len(axes) == 3 and axes[0].get_xlabel() == "noise"
     assert mcsync.run(words=[[0, 1], [1, 0]], alpha=0, blocks=5)["code_rate"][0] == 0.5
+
+
+def test_a_second_plot_adds_to_the_axes():
+    first = mcsync.run(scheme="ml", snr_db=[-4, -2], blocks=300)
+    second = mcsync.run(scheme="po", snr_db=[0, 2], blocks=300)
+    figure, ax = first.plot()
+    low, high = ax.get_xlim()[0], ax.get_ylim()[1]
+    second.plot(ax=ax)
+    first.plot(ax=ax)
+    assert ax.get_xlim()[0] == low and ax.get_xlim()[1] >= 2 and ax.get_ylim()[1] >= high
+    curves = ax.get_legend_handles_labels()[0]
+    assert len({curve.get_color() for curve in curves}) == len(ax.get_legend().get_texts()) == 3
+    assert not figure.legends

@@ -1,27 +1,37 @@
-//! The licences of the libraries and fonts that are built into the command.
+//! The licences of the libraries and fonts that are built into a package. The wheel's build script uses this too.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::path::Path;
+use std::process::Command;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use serde_json::Value;
-
-use crate::shell::{cargo, output, root};
 
 /// Where a package may keep them. The plotting library's font has its own.
 const FOLDERS: [&str; 2] = ["", "assets/fonts"];
 
 /// A list of the packages, then each distinct text once, under the packages that carry it.
-pub fn of_dependencies() -> Result<String> {
-    let run = |arguments: &str| output(cargo().current_dir(root()).args(arguments.split(' ')));
-    let tree = run("tree --locked --package mc-cli --edges normal,no-proc-macro --prefix none")?;
+pub fn of_dependencies(workspace: &Path, package: &str) -> Result<String> {
+    let run = |arguments: &str| {
+        let mut cargo = Command::new(std::env::var_os("CARGO").unwrap_or("cargo".into()));
+        let done = cargo.current_dir(workspace).args(arguments.split(' ')).output()?;
+        ensure!(
+            done.status.success(),
+            "cargo {arguments}: {}",
+            String::from_utf8_lossy(&done.stderr)
+        );
+        Ok(String::from_utf8(done.stdout)?)
+    };
+    let tree = run(&format!(
+        "tree --locked --package {package} --edges normal,no-proc-macro --prefix none --color never"
+    ))?;
     let linked: BTreeSet<&str> = tree.lines().map(|line| line.trim_end_matches(" (*)")).collect();
     let metadata: Value = serde_json::from_str(&run(
         "metadata --locked --format-version 1 --filter-platform host-tuple",
     )?)?;
 
-    let mut page = String::from("The mcsync command contains these libraries.\n\n");
+    let mut page = String::from("mcsync contains these libraries.\n\n");
     let mut carriers: BTreeMap<String, Vec<String>> = BTreeMap::new();
     for package in metadata["packages"].as_array().context("cargo lists no packages")? {
         let field = |name: &str| package[name].as_str().unwrap_or_default();

@@ -12,6 +12,9 @@ for the codes. Keywords have the names of the command's options. Times are numbe
 text with a unit, such as "2ms".
 """
 
+import atexit as _atexit
+
+from . import _exit
 from ._blocks import TrainingBlocks, Transmission, generate, receive
 from ._channel_fit import ChannelFit, Estimate
 from ._codes import Code, Frame, encode
@@ -93,3 +96,5 @@ for _name in __all__:
     if isinstance(globals()[_name], type):
         globals()[_name].__module__ = __name__
 del _name
+
+_atexit.register(_exit.leave_errands)

@@ -80,7 +80,11 @@ def text(name: str, value: object) -> str:
     if isinstance(value, np.timedelta64):
         value = value / np.timedelta64(1, "s")
     if is_path(value):
-        return os.fsdecode(value).encode(errors="replace").decode()
+        typed = os.fsdecode(value)
+        is_at_home = typed.startswith(("~/", "~" + os.sep))
+        return (
+            (os.path.expanduser(typed) if is_at_home else typed).encode(errors="replace").decode()
+        )
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         raise wrong(name, value, "give a number or text")
     if isinstance(value, numbers.Integral | np.floating):
@@ -103,7 +107,9 @@ def texts(name: str, value: object) -> list[str]:
 def floats(name: str, value: object, error: type[McsyncError] = SettingError) -> Floats:
     """An array of real numbers. A masked one is NaN."""
     try:
-        array = np.asanyarray(value)
+        # NumPy drops the masks of the arrays in a list.
+        has_masks = isinstance(value, list | tuple) and any(map(np.ma.isMaskedArray, value[:2]))
+        array = np.ma.asarray(value) if has_masks else np.asanyarray(value)
         if array.dtype.kind not in "biufO":
             raise TypeError(f"its type is {array.dtype}")
         return np.asarray(np.ma.filled(array.astype(np.float64), np.nan))

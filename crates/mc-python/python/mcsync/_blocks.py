@@ -162,8 +162,13 @@ def receive(
     >>> receive(sent.counts, sent.scenario, scheme="ml").bits.tolist()
     [1, 1, 0, 1, 0, 0]
     """
-    is_ready = isinstance(counts, np.ndarray) and counts.dtype == np.float32
+    is_ready = type(counts) is np.ndarray and counts.dtype == np.float32
     array = np.asarray(counts) if is_ready else _arguments.floats("counts", counts)
+    if np.isnan(array).any():
+        raise SettingError(
+            "counts has NaN or masked values, but a receiver needs every sample; "
+            "fill them in, or use decode"
+        )
     if not 1 <= array.ndim <= 3:
         raise SettingError(
             f"counts has the shape {array.shape}; give (molecules, samples), "
@@ -176,7 +181,10 @@ def receive(
     if not (truth is None or (isinstance(truth, tuple | list) and len(truth) == 2)):
         raise _arguments.wrong("truth", truth, "give what generate gave, or (starts, bits)")
     with np.errstate(over="ignore"):
-        batch = array.astype(np.float32, copy=False).reshape((1,) * (3 - array.ndim) + array.shape)
+        # The field of a packed record is not aligned, and Rust would misread it.
+        batch = np.require(array, np.float32, ["C", "A"]).reshape(
+            (1,) * (3 - array.ndim) + array.shape
+        )
     found = _native.receive(
         Scenario(scenario, **keys)._source(),
         batch,

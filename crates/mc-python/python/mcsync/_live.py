@@ -1,27 +1,26 @@
 """Decodes while a recording is being made."""
 
+import contextlib
+import datetime as dt
 import json
-import math
-import os
-import stat
-import time
 from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _arguments, _native
-from ._arguments import FilePath
-from ._errors import FileError, RecordingError, SettingError, warn
+from . import _arguments, _containers, _native
+from ._arguments import FilePath, Floats
+from ._errors import McsyncError, RecordingError, SettingError, warn
 from ._findings import Doubt, doubts_of, warn_of
 from ._known import to_known
 from ._recordings import take_reading
 from ._scenario import ScenarioLike
 from ._symbols import Symbols, first_row
 
-_POLL_SECONDS = 0.02
-_CHUNK_BYTES = 1 << 14
+_MOST_BAUD = 2**32 - 1
+_EPOCH_SECONDS = (1e9, 4e9)
+"""The seconds since 1970 in the years 2001 to 2096."""
 
 
 class Live:
@@ -44,6 +43,7 @@ class Live:
         self._reading = take_reading(options)
         self._native = _native.Live(self._reading, to_known(scenario, options))
         self._input: str | None = None
+        self._origin: Any = None
         self._has_warned = False
         self.expected_errors: float = 0.0
         """Among the symbols so far."""
@@ -60,12 +60,15 @@ class Live:
         return not self.doubts
 
     def push(self, times: ArrayLike, values: ArrayLike) -> Symbols:
-        """Takes one sample or several, with times in seconds. A value that is NaN is skipped."""
+        """Takes one sample or several. A value that is NaN is skipped.
+
+        The times are seconds, durations, or dates, which are counted from the first.
+        """
         if self._reading.time_unit or self._reading.sample_interval:
             raise SettingError(
                 "push takes times in seconds; leave out time_unit and sample_interval"
             )
-        when, what = _arguments.floats("times", times), _arguments.floats("values", values)
+        when, what = self._seconds(times), _arguments.floats("values", values)
         if when.size != what.size or max(when.squeeze().ndim, what.squeeze().ndim) > 1:
             shapes = f"times has the shape {when.shape}, and values {what.shape}"
             raise RecordingError(f"{shapes}; give one value for each time")
@@ -90,17 +93,63 @@ class Live:
             warn(f"skipped lines without a new sample: {made['skipped_lines']}")
         return self._take(made)
 
-    def follow(self, path: FilePath, *, idle: float | str | None = None) -> Iterator[Symbols]:
-        """Yields the symbols of a growing file or of a pipe, and finishes.
+    def follow(
+        self,
+        path: FilePath,
+        *,
+        idle: float | str | None = None,
+        baud: int | None = None,
+        save: FilePath | None = None,
+    ) -> Iterator[Symbols]:
+        """Yields the symbols of a growing file, a pipe or a serial port, and finishes.
 
-        It ends when the pipe closes, or once a file has not grown for the time `idle`.
+        It ends when the pipe or the port closes, or once nothing has come for the time `idle`.
+        `baud` is the speed of a port, and `save` is a new file for the raw lines. After an error
+        or Ctrl-C, the last symbols are yielded before that is raised.
         """
-        patience = math.inf if idle is None else _native.seconds(_arguments.text("idle", idle))
-        for chunk in _chunks(_arguments.path("path", path), patience):
-            symbols = self.push_text(chunk)
-            if symbols.bits.size:
-                yield symbols
+        feed = _native.Feed(
+            _arguments.path("path", path),
+            None if idle is None else _native.seconds(_arguments.text("idle", idle)),
+            None if baud is None else _arguments.whole("baud", baud, 1, _MOST_BAUD),
+            _arguments.optional_path("save", save),
+        )
+        try:
+            while (chunk := feed.next_bytes()) is not None:
+                symbols = self.push_text(chunk)
+                if symbols.bits.size:
+                    yield symbols
+        except (McsyncError, KeyboardInterrupt):
+            with contextlib.suppress(McsyncError):
+                yield self.finish()
+            raise
+        finally:
+            # A traceback would keep the port open.
+            del feed
         yield self.finish()
+
+    def _seconds(self, times: object) -> Floats:
+        try:
+            array = _containers.to_array(times)
+            if array.size and isinstance(array.flat[0], str):
+                dates = [
+                    dt.datetime.fromisoformat(text.replace("Z", "+00:00")) for text in array.flat
+                ]
+                array = _containers.to_array(dates)
+        except (TypeError, ValueError, AttributeError):
+            fix = 'give seconds, or dates such as "2026-03-05 12:34:56.789"'
+            raise _arguments.wrong("times", times, fix) from None
+        if array.dtype.kind == "M" and self._origin is None:
+            self._origin = _containers.first_date(array.ravel())
+        if array.dtype.kind in "Mm":
+            return _containers.seconds(array, self._origin)
+        numbers = _arguments.floats("times", array)
+        low, high = _EPOCH_SECONDS
+        ticks = (
+            rate
+            for rate in (1e3, 1e6, 1e9)
+            if np.all((low < numbers / rate) & (numbers / rate < high))
+        )
+        return numbers / next(ticks, 1.0)
 
     def _begin(self, kind: str) -> None:
         if self._input == "ended":
@@ -117,22 +166,3 @@ class Live:
             self._has_warned = True
             warn_of(self.doubts)
         return Symbols(**first_row(made["symbols"]))
-
-
-def _chunks(path: str, patience: float) -> Iterator[bytes]:
-    try:
-        with open(path, "rb", buffering=0) as log:
-            latest = time.monotonic()
-            while True:
-                if chunk := log.read(_CHUNK_BYTES):
-                    yield chunk
-                    latest = time.monotonic()
-                    continue
-                status = os.fstat(log.fileno())
-                if not stat.S_ISREG(status.st_mode) or time.monotonic() - latest >= patience:
-                    return
-                if status.st_size < log.tell():
-                    raise OSError("it has become shorter; start again to follow the new log")
-                time.sleep(_POLL_SECONDS)
-    except (OSError, ValueError) as cause:
-        raise FileError(f"cannot read {path}: {cause}") from cause

@@ -13,9 +13,11 @@ from ._symbols import Rows
 
 __all__ = [
     "Code",
+    "Feed",
     "Live",
     "Results",
     "__version__",
+    "begin_exit",
     "calibrate",
     "channel",
     "command",
@@ -35,6 +37,7 @@ __all__ = [
 
 __version__: str
 
+def begin_exit() -> list[int]: ...
 def command(arguments: Sequence[str], program: FilePath) -> int: ...
 def resolve(
     source: Source, path: str | None, settings: Sequence[tuple[str, str]], profile: GivenProfile
@@ -77,6 +80,11 @@ class Results:
     def timing_error(self) -> str: ...
     def figure(self, y: str, x: str | None) -> str: ...
     def save(self, path: str) -> None: ...
+
+@final
+class Feed:
+    def __new__(cls, path: str, idle: float | None, baud: int | None, save: str | None) -> Feed: ...
+    def next_bytes(self) -> bytes | None: ...
 
 @final
 class Live:

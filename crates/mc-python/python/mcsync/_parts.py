@@ -18,10 +18,11 @@ from ._symbols import Rows, Symbols, rows
 Function = Callable[..., Any]
 
 _NAME = re.compile(r"[a-z][a-z0-9_]*")
+_TRUTHS = {"true": True, "false": False}
 
 
 def name_of(function: Function) -> str:
-    """What a scenario calls a function that was given without a name."""
+    """What a scenario calls a function that was given without a name. It is in lower case."""
     while isinstance(function, functools.partial):
         function = function.func
     name = getattr(function, "__name__", type(function).__name__).lower().lstrip("_")
@@ -29,7 +30,7 @@ def name_of(function: Function) -> str:
 
 
 class Part:
-    """A function, and the numbers that a scenario gives it by keyword."""
+    """A function, and the values that a scenario gives it by keyword."""
 
     def __init__(self, name: str, function: Function, most_inputs: int) -> None:
         if not (isinstance(name, str) and callable(function)):
@@ -42,13 +43,30 @@ class Part:
         }
         self.required = [key for key in defaults if defaults[key] is inspect.Parameter.empty]
         self.arguments = [*self.parameters, *self.required]
-        self._whole = {key for key in defaults if isinstance(defaults[key], numbers.Integral)}
+        self.options = [
+            key for key in defaults if key not in self.arguments and _is_option(key, defaults[key])
+        ]
+        self._defaults = defaults
 
-    def _apply(self, inputs: tuple[Any, ...], settings: Mapping[str, float]) -> Any:
-        keywords = {
-            key: int(value) if key in self._whole and value.is_integer() else value
-            for key, value in settings.items()
-        }
+    def _typed(self, key: str, value: float | str) -> object:
+        """The value of a key, with the type of its default."""
+        default = self._defaults[key]
+        if isinstance(value, float):
+            is_whole = value.is_integer() and isinstance(default, numbers.Integral | str | None)
+            value = int(value) if is_whole else value
+        word = str(value).lower()
+        if isinstance(default, str):
+            return str(value)
+        if isinstance(default, bool):
+            if word not in (*_TRUTHS, "0", "1"):
+                raise wrong(f"own.{self.name}.{key}", value, "give True or False")
+            return word in ("true", "1")
+        if isinstance(value, str) and default is not None:
+            raise wrong(f"own.{self.name}.{key}", value, "give a number")
+        return _TRUTHS.get(word, value)
+
+    def _apply(self, inputs: tuple[Any, ...], settings: Mapping[str, float | str]) -> Any:
+        keywords = {key: self._typed(key, value) for key, value in settings.items()}
         return self.function(*inputs[: self.inputs], **keywords)
 
 
@@ -71,6 +89,11 @@ def _split_signature(function: Function, most_inputs: int) -> tuple[int, list[in
 def _is_parameter(name: str, default: object) -> bool:
     is_number = isinstance(default, numbers.Real) and math.isfinite(default)
     return is_number and not isinstance(default, bool) and bool(_NAME.fullmatch(name))
+
+
+def _is_option(name: str, default: object) -> bool:
+    is_plain = isinstance(default, numbers.Real | str | None)
+    return is_plain and bool(_NAME.fullmatch(name.lower()))
 
 
 class Receiver(Part):

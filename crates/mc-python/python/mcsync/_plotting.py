@@ -51,31 +51,40 @@ def draw(description: str, ax: "Axes | None" = None) -> Plot:
     legend: dict[str, Any] = {}
     for panel, each in zip(panels, axes, strict=True):
         legend |= _draw_panel(each, panel, chart["variants"])
-    labels = sorted(legend, key=lambda label: label == _BOUND)
-    entries = [legend[label] for label in labels], [_literal(label) for label in labels]
     if ax is None:
+        labels = sorted(legend, key=lambda label: label == _BOUND)
+        entries = [legend[label] for label in labels], [_literal(label) for label in labels]
         figure.legend(*entries, loc="outside right center", frameon=False)
         if chart["title"]:
             figure.suptitle(_literal(chart["title"]))
     else:
-        ax.legend(*entries)
+        # The legend of a figure that was drawn before would lack the new curves.
+        for earlier in list(figure.legends) if len(figure.axes) == 1 else []:
+            earlier.remove()
+        ax.legend()
     return figure, axes[0] if len(axes) == 1 else np.array(axes)
 
 
 def _draw_panel(ax: "Axes", panel: Mapping[str, Any], variants: list[str]) -> dict[str, Any]:
     """Returns what each label of the legend stands for."""
+    earlier = {"x": ax.get_xlim(), "y": ax.get_ylim()} if ax.has_data() else {}
+    colours = _free_colours(ax, [series["colour"] for series in panel["series"]])
     x_label, y_label = map(_literal, panel["labels"])
     ax.set(title=_literal(panel["title"]), xlabel=x_label, ylabel=y_label)
     ax.set(xscale="log" if panel["log_x"] else "linear")
     ax.set(yscale="log" if panel["log_y"] else "linear")
-    ax.set(xlim=panel["x_range"], ylim=panel["y_range"])
+    for axis in "xy":
+        ends = [*panel[f"{axis}_range"], *earlier.get(axis, ())]
+        ends = [end for end in ends if end > 0 or not panel[f"log_{axis}"]]
+        ax.set(**{f"{axis}lim": (min(ends), max(ends))})
     if panel["verticals"]:
         across = ax.get_xaxis_transform()
         ax.vlines(panel["verticals"], 0, 1, transform=across, color=_GREY, ls=":", lw=0.7)
     else:
         ax.grid(alpha=0.3)
     legend = {}
-    for series in panel["series"]:
+    for given in panel["series"]:
+        series = {**given, "colour": colours[given["colour"]]}
         variant = variants.index(series["variant"]) if series["variant"] else 0
         label = f"{series['name']}, {series['variant']}" if variants[1:] else series["name"]
         x, y, low, high = (np.array(series[key], float) for key in ("x", "y", "low", "high"))
@@ -85,8 +94,24 @@ def _draw_panel(ax: "Axes", panel: Mapping[str, Any], variants: list[str]) -> di
             ax.vlines(x, low, high, color=series["colour"], lw=0.8)
         if series["bound"]:
             ax.plot(*series["bound"], "v", color=series["colour"])
-            legend[_BOUND] = ax.plot([], [], "v", color=_GREY)[0]
+            if _BOUND not in ax.get_legend_handles_labels()[1]:
+                legend[_BOUND] = ax.plot([], [], "v", color=_GREY, label=_BOUND)[0]
     return legend
+
+
+def _free_colours(ax: "Axes", wanted: list[str]) -> dict[str, str]:
+    """For each colour, itself, or another if the axes already have a curve in it."""
+    to_hex = need("matplotlib.colors").to_hex
+    used = {to_hex(line.get_color()) for line in ax.get_lines()}
+    taken = used | set(map(to_hex, wanted))
+    palette = need("matplotlib").colormaps["tab20"].colors
+    # Its strong colours alternate with pale ones.
+    ordered = map(to_hex, [*palette[2::2], *palette[1::2]])
+    spare = (colour for colour in ordered if colour not in taken)
+    return {
+        colour: next(spare, colour) if to_hex(colour) in used else colour
+        for colour in dict.fromkeys(wanted)
+    }
 
 
 def _style(series: Mapping[str, Any], variant: int) -> dict[str, Any]:

@@ -4,17 +4,17 @@ import contextlib
 import dataclasses
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, TypeAlias
+from typing import IO, Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _arguments, _native
 from ._arguments import FilePath, Floats
-from ._errors import RecordingError, SettingError, warn
+from ._containers import Column, named_columns, to_column
+from ._errors import FileError, RecordingError, SettingError, warn
 
 _MOST_NUMBER = 2**32 - 1
-_SECOND = np.timedelta64(1, "s")
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +33,7 @@ class Recording:
     """Everything that was skipped or repaired."""
 
 
-RecordingLike: TypeAlias = FilePath | Recording | ArrayLike | Mapping[str, ArrayLike]
+RecordingLike: TypeAlias = FilePath | IO[Any] | Recording | ArrayLike | Mapping[str, ArrayLike]
 
 
 def one_or_rows(rows: Floats) -> Floats:
@@ -89,11 +89,13 @@ def take_reading(keys: dict[str, Any]) -> Reading:
 
 @dataclass(frozen=True, eq=False)
 class Input:
-    """A file or else named arrays, and how to read them."""
+    """A file, its contents, or else named columns, and how to read them."""
 
     reading: Reading
     path: str | None = None
-    arrays: list[tuple[str, Floats]] = field(default_factory=list)
+    contents: bytes | None = None
+    columns: list[Column] = field(default_factory=list)
+    are_times_first: bool = False
 
 
 def to_input(source: Any, values: object, reading: Reading) -> Input:
@@ -102,68 +104,58 @@ def to_input(source: Any, values: object, reading: Reading) -> Input:
     if _arguments.is_path(source):
         return Input(reading, path=_arguments.path("source", source))
     if isinstance(source, Recording):
-        signals = zip(source.names, np.atleast_2d(source.values), strict=True)
+        signals = map(Column, source.names, np.atleast_2d(source.values))
         return _of_arrays(source.times, list(signals), reading)
-    if isinstance(source, Mapping) or hasattr(source, "columns"):
-        return Input(reading, arrays=_columns(source, reading))
+    if (named := named_columns(source)) is not None:
+        return Input(reading, columns=_columns(named, reading))
+    if isinstance(source, bytes | bytearray) or hasattr(source, "read"):
+        return Input(reading, contents=_contents(source))
     signals_alone = _signals(source)
     if reading.sample_interval is None:
         raise SettingError("the values have no times; give those first, or give sample_interval")
     return _of_arrays(None, signals_alone, reading)
 
 
-def _of_arrays(times: object, signals: list[tuple[str, Floats]], reading: Reading) -> Input:
+def _contents(file: Any) -> bytes:
+    try:
+        contents = file.read() if hasattr(file, "read") else file
+    except (OSError, ValueError) as cause:
+        raise FileError(
+            f"cannot read the file ({cause}); give its name, or open it with 'rb'"
+        ) from cause
+    return contents.encode(errors="replace") if isinstance(contents, str) else bytes(contents)
+
+
+def _of_arrays(times: object, signals: list[Column], reading: Reading) -> Input:
     """Names the columns in the options, so that the reader has nothing to guess."""
     first = 1 if times is None else 2
-    columns = reading.column or [str(first + place) for place in range(len(signals))]
+    columns = reading.column or [f"number:{first + place}" for place in range(len(signals))]
     if times is None:
-        return Input(dataclasses.replace(reading, column=columns), arrays=signals)
-    seconds = clock_seconds(times)
-    unit = reading.time_unit if seconds is None else None
-    numbers = _arguments.floats("times", times) if seconds is None else seconds
-    if numbers.ndim != 1:
-        raise RecordingError(f"times has the shape {numbers.shape}; give one for each sample")
-    reading = dataclasses.replace(reading, time_column="1", column=columns, time_unit=unit or "s")
-    return Input(reading, arrays=[("times", numbers), *signals])
+        return Input(dataclasses.replace(reading, column=columns), columns=signals)
+    name = getattr(times, "name", None)
+    clock = to_column(name if name and isinstance(name, str) else "times", times)
+    if clock.numbers.ndim != 1:
+        raise RecordingError(f"times has the shape {clock.numbers.shape}; give one for each sample")
+    reading = dataclasses.replace(reading, time_column="number:1", column=columns)
+    return Input(reading, columns=[clock, *signals], are_times_first=True)
 
 
-def _signals(values: object) -> list[tuple[str, Floats]]:
+def _signals(values: object) -> list[Column]:
     array = _arguments.floats("values", values)
     if array.ndim not in (1, 2) or (array.ndim == 2 and min(array.shape) not in (1, 2)):
         raise RecordingError(f"values has the shape {array.shape}; give one signal, or A and B")
     rows = np.atleast_2d(array.T if array.ndim == 2 and array.shape[0] > array.shape[1] else array)
-    return list(zip(["value"] if len(rows) == 1 else ["A", "B"], rows, strict=True))
+    return list(map(Column, ["value"] if len(rows) == 1 else ["A", "B"], rows))
 
 
-def clock_seconds(times: Any) -> Floats | None:
-    """Dates, counted from the first, or durations. None for anything else."""
-    # pandas keeps dates with a time zone as objects, unless it is asked for their numbers.
-    if getattr(getattr(times, "dtype", None), "tz", None) is not None:
-        times = times.to_numpy(dtype="datetime64[ns]")
-    if getattr(getattr(times, "dtype", None), "kind", "") not in ("M", "m"):
-        return None
-    array = np.asarray(times)
-    if array.dtype.kind == "M":
-        # Months and years have no fixed length, so they become days.
-        array = array.astype(np.promote_types(array.dtype, "datetime64[D]"))
-        known = array[~np.isnat(array)]
-        array = array - (known.min() if known.size else array)
-    return np.asarray(array / _SECOND, dtype=np.float64)
-
-
-def _columns(table: Any, reading: Reading) -> list[tuple[str, Floats]]:
-    """The columns of numbers in a dictionary or a data frame."""
-    index = getattr(table, "index", None)
-    if index is not None and (index.name is not None or clock_seconds(index) is not None):
-        table = table.reset_index(allow_duplicates=True)
+def _columns(named: list[tuple[object, object]], reading: Reading) -> list[Column]:
     columns = []
-    for name, column in table.items():
-        numbers = clock_seconds(column)
-        label = _arguments.text("a column", str(name)) if numbers is None else f"{name} time [s]"
+    for name, values in named:
+        column = None
         with contextlib.suppress(SettingError):
-            numbers = _arguments.floats(label, column) if numbers is None else numbers
-        if numbers is not None and numbers.ndim == 1:
-            columns.append((label, numbers))
+            column = to_column(name, values)
+        if column is not None and column.numbers.ndim == 1:
+            columns.append(column)
         elif not reading.column:
             warn(f"left out {name!r}, which is not a list of numbers or of dates")
     return columns
@@ -176,10 +168,12 @@ def read(
     out: FilePath | None = None,
     **options: Any,
 ) -> Recording:
-    """Reads a recording as `decode` does, and saves it in `out`: .mat, .npz, or else CSV.
+    """Reads a recording as `decode` does, and saves it in `out`: .csv, .mat or .npz.
 
-    The `source` is a file, a dictionary or data frame of columns, or the times that go with the
-    `values`. Values alone need a `sample_interval`. A NaN is a missing sample.
+    The `source` is a file, by its name or open, or a table: a dictionary of columns, an array of
+    records, a series with an index, or a data frame of pandas, polars or Arrow. Or it is the times
+    that go with the `values`: seconds, dates or durations, also as text. Values alone need a
+    `sample_interval`. A NaN or a masked value is a missing sample.
 
     The `options` settle what a file leaves unclear: `sample_interval`, `time_unit`, `time_column`,
     `column`, `decimal`, `sheet`, `variable`, `actor` and `realization`. As in the command, columns

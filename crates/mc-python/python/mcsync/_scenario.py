@@ -100,7 +100,8 @@ class Scenario:
             self._codes = scenario._codes | given.codes
         elif scenario is not None:
             path = _arguments.path("scenario", scenario)
-        self._text = _native.resolve(self._source(), path, given.settings, GivenProfile.of(profile))
+        settings = [(self._spelt(key), value) for key, value in given.settings]
+        self._text = _native.resolve(self._source(), path, settings, GivenProfile.of(profile))
         # A receiver of a broadcast needs no key of its own.
         missing = given.broadcast_receivers - self._text.count(_RECEIVER_HEADING)
         self._text += _RECEIVER_HEADING * missing
@@ -122,6 +123,14 @@ class Scenario:
     def to_toml(self) -> str:
         """The keys that have been given, as the text of a scenario file."""
         return self._text
+
+    def _spelt(self, key: str) -> str:
+        """The function `DFE` is called `dfe` in a scenario, and a key may name it in either way."""
+        section, _, rest = key.partition(".")
+        part, dot, parameter = rest.partition(".")
+        names = [*self._receivers, *self._pulses]
+        is_folded = section == "own" and part not in names and part.lower() in names
+        return f"own.{part.lower()}{dot}{parameter}" if is_folded else key
 
     def _source(self) -> Source:
         receivers = [Receiver(*entry) for entry in self._receivers.items()]
@@ -186,7 +195,8 @@ class _Keywords:
         return ",".join(self._value(key, item) for item in items)
 
     def _value(self, key: str, value: object) -> str:
-        if isinstance(value, bool | np.bool_) and key.rpartition(".")[2] in _SWITCHES:
+        is_own = key.startswith("own.")
+        if isinstance(value, bool | np.bool_) and (is_own or key.rpartition(".")[2] in _SWITCHES):
             return str(value).lower()
         if key == "code" and not isinstance(value, str):
             return _name_among(self.codes, value, "own_codes")
