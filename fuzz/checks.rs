@@ -18,6 +18,9 @@ pub const TARGETS: [(&str, Check); 6] = [
 fn recording(bytes: &[u8]) {
     let mut options = Options::default();
     options.sample_interval = bytes.len().is_multiple_of(2).then_some(Seconds(0.5));
+    options.columns.extend(
+        bytes.len().is_multiple_of(3).then(|| ["2", "v", "sensor=a"][bytes.len() / 3 % 3].into()),
+    );
     if let Ok(Recording { times, columns, .. }) = Recording::from_bytes(bytes, &options) {
         assert!(
             times.len() >= 2

@@ -17,6 +17,7 @@ pub struct Column {
 
 impl Column {
     /// For a signal that was not read, such as a fit.
+    #[doc(hidden)]
     pub fn new(name: impl Into<String>, values: Vec<f64>) -> Self {
         Self { name: name.into(), values }
     }

@@ -136,7 +136,7 @@ impl Parsed {
         let (rows, Table { lines, mut warnings, .. }) = (table.rows(), table);
 
         let mut samples = Samples { times, lines, columns, restarts: Vec::new() };
-        if extent == Extent::Whole {
+        if extent == Extent::Whole && samples.times.iter().any(|time| time.is_nan()) {
             check_times_are_read(&samples)?;
         }
         let mut missing = samples.drop_where(|samples, row| samples.times[row].is_nan());

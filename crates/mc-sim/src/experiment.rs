@@ -108,6 +108,7 @@ impl Experiment {
 
     /// Puts another link in place of the true one and of the assumed one, such as one that was fitted
     /// to a recording. The blocks are those of a scenario that gives its molecules and its noise.
+    #[doc(hidden)]
     pub fn with_link(self, link: Link) -> Self {
         let responses = link.responses().iter();
         let strengths = responses.flat_map(|response| [response.molecules(), response.noise()]);
@@ -191,6 +192,7 @@ impl Experiment {
 
     /// This many values of an `alphabet` to send in block `number`, such as those of words: the ones
     /// `given`, and then random ones.
+    #[doc(hidden)]
     pub fn values(&self, number: u64, alphabet: &Alphabet, given: &[u8], count: usize) -> Vec<u8> {
         let mut block = Block::new(&self.link, 0);
         block.restart(self.block_seed(number), self.receiver);

@@ -151,6 +151,7 @@ impl Scenario {
     }
 
     /// Whether it has several transmitters, from a file or as a list.
+    #[doc(hidden)]
     pub fn has_transmitters(&self) -> bool {
         self.contains("transmitters") || self.contains("transmitter_list")
     }
@@ -264,6 +265,7 @@ impl Scenario {
     }
 
     /// The same without any receiver, to transmit only. The schemes and their keys then do not matter.
+    #[doc(hidden)]
     pub fn plan_to_transmit(&self) -> Result<Plan, Error> {
         Plan::new(self, Job::Transmit)
     }

@@ -41,8 +41,7 @@ impl Tally {
         let mut is_wrong = false;
         for packet in &traffic.packets {
             let source = log.source(packet);
-            is_wrong |=
-                packet.is_trusted() && !source.is_some_and(|(at, wrong)| is_read(at, wrong));
+            is_wrong |= packet.trusted() && !source.is_some_and(|(at, wrong)| is_read(at, wrong));
             let Some((at, wrong)) = source else {
                 self.invented += 1;
                 continue;
@@ -53,7 +52,7 @@ impl Tally {
             self.over_upper_limit += usize::from(wrong > packet.errors.upper_limit);
         }
         self.logs += 1;
-        self.flagged_logs += usize::from(!traffic.is_trusted());
+        self.flagged_logs += usize::from(!traffic.trusted());
         self.wrong_but_trusted_logs += usize::from(is_wrong);
         self.packets += log.sent.len();
         self.read_if_told += (0..if_told.len()).filter(|&at| is_read(at, if_told[at])).count();

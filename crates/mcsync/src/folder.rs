@@ -156,6 +156,7 @@ impl Folder {
     }
 
     /// The same for these `charts` of them, such as [`charts::chosen`] gives.
+    #[doc(hidden)]
     pub fn draw_charts(&self, results: &Results, charts: &[Chart]) -> Result<(), Error> {
         let is_foreign = |other: Results| other.scenario_text() != results.scenario_text();
         self.check_room(!Self::load(&self.path).is_ok_and(is_foreign))?;

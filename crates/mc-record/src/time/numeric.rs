@@ -120,11 +120,8 @@ fn unit_by_clock(table: &Table, times: &[f64]) -> Option<f64> {
 fn unit_by_step(table: &mut Table, label: &str, times: &[f64]) -> Result<Option<f64>, Error> {
     const NEAR: std::ops::Range<f64> = 0.8..1.25;
     let stated = preamble::find(&table.preamble, None).ok().flatten();
-    let (Some(stated), Some(step)) =
-        (stated.filter(|stated| stated.doubt.is_none()), usual_step(times))
-    else {
-        return Ok(None);
-    };
+    let Some(stated) = stated.filter(|stated| stated.doubt.is_none()) else { return Ok(None) };
+    let Some(step) = usual_step(times) else { return Ok(None) };
     if let Some(unit) = UNITS[..4].iter().find(|&unit| NEAR.contains(&(step * unit / stated.step)))
     {
         return Ok(Some(*unit));

@@ -151,7 +151,7 @@ impl Experiment {
         let decoder = Decoder::new(self.assumed.timing().nominal())?;
         let (is_trusted, traffic) =
             match decoder.decode_packets(&crowd.transmitters, &times, &values) {
-                Ok(traffic) => (traffic.is_trusted(), traffic.packets),
+                Ok(traffic) => (traffic.trusted(), traffic.packets),
                 Err(mc_sync::Error::NoSignal(_)) => (false, Vec::new()),
                 Err(error) => {
                     return Err(Error::Setting(format!("scheme blind cannot run: {error}")));

@@ -218,6 +218,7 @@ impl Scheme {
     }
 
     /// Whether it reads slots of the nominal clock, counted from time zero.
+    #[doc(hidden)]
     pub fn trusts_clock(&self) -> bool {
         self.trusts_clock
     }

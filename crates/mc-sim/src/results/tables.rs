@@ -77,12 +77,14 @@ impl Results {
     }
 
     /// Whether `blind` is among the schemes, so that the summary has the edit rate and its verdicts too.
+    #[doc(hidden)]
     pub fn has_messages(&self) -> bool {
         let mut tallies = self.points.iter().flat_map(|point| &point.tallies);
         tallies.any(|tally| tally.edit_rate().is_some())
     }
 
     /// Whether the scenario has `transmitters`, so that the summary has the packets found, and no timing.
+    #[doc(hidden)]
     pub fn has_packets(&self) -> bool {
         let mut tallies = self.points.iter().flat_map(|point| &point.tallies);
         tallies.any(|tally| tally.packets_found().is_some())

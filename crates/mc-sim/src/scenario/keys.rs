@@ -237,6 +237,7 @@ impl Key {
     }
 
     /// Whether it is either `true` or `false`.
+    #[doc(hidden)]
     pub fn is_switch(&self) -> bool {
         matches!(self.kind, Choice(SWITCH))
     }

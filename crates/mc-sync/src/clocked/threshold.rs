@@ -68,6 +68,7 @@ impl FixedThreshold {
     }
 
     /// How many bits of its training it gets wrong. If none, another threshold may be far better.
+    #[doc(hidden)]
     pub fn training_errors(&self) -> Option<usize> {
         self.cut.errors
     }

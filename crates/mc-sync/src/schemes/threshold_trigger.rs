@@ -81,6 +81,7 @@ impl ThresholdTrigger {
 
     /// Waits for the pulses of this `link` to arrive, and takes their flight off each start. A trigger knows
     /// nothing of the pulse, so it needs this unless the pulse peaks early in its own symbol.
+    #[doc(hidden)]
     pub fn with_flights_of(mut self, link: &Link) -> Self {
         if self.0.flights == [0; 2] {
             let on_arrival = |detector: Detector| detector.on_arrival(link.timing().nominal()).0;

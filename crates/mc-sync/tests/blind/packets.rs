@@ -32,7 +32,7 @@ fn assert_exact(log: &Log, traffic: &Traffic) {
     sources.sort();
     assert_eq!(sources, Vec::from_iter((0..log.sent.len()).map(|at| Some((at, 0)))));
     let doubts = Vec::from_iter(traffic.packets.iter().map(|packet| &packet.doubts));
-    assert!(traffic.is_trusted(), "{doubts:?} {:?}", traffic.unexplained);
+    assert!(traffic.trusted(), "{doubts:?} {:?}", traffic.unexplained);
 }
 
 #[test]
@@ -44,7 +44,7 @@ fn random_collisions_are_read_nearly_as_if_the_links_were_told() {
         let (if_told, is_read) = (log.errors_if_told(), |wrong: usize| wrong <= 2);
         for packet in decode(&log).packets {
             let source = log.source(&packet).filter(|&(_, wrong)| is_read(wrong));
-            assert!(source.is_some() || !packet.is_trusted(), "{collision:?}");
+            assert!(source.is_some() || !packet.trusted(), "{collision:?}");
             read += usize::from(source.is_some_and(|(at, _)| is_read(if_told[at])));
         }
         readable += if_told.into_iter().filter(|&wrong| is_read(wrong)).count();
@@ -105,7 +105,7 @@ fn noise_alone_holds_no_packet() {
     let mut log = PLAIN.record();
     log.values.iter_mut().zip(&log.means).for_each(|(value, mean)| *value -= mean);
     let traffic = decode(&log);
-    assert!(traffic.packets.is_empty() && traffic.is_trusted());
+    assert!(traffic.packets.is_empty() && traffic.trusted());
 }
 
 #[test]
@@ -113,8 +113,8 @@ fn a_sender_that_is_not_listed_is_flagged_and_not_passed_off_as_another() {
     let log = PLAIN.record();
     let traffic =
         decoder().decode_packets(&log.without_first_sender(), &log.times, &log.values).unwrap();
-    assert!(!traffic.is_trusted());
-    let mut trusted = traffic.packets.iter().filter(|packet| packet.is_trusted());
+    assert!(!traffic.trusted());
+    let mut trusted = traffic.packets.iter().filter(|packet| packet.trusted());
     assert!(trusted.all(|packet| log.source(packet).is_some_and(|(_, wrong)| wrong == 0)));
 }
 
@@ -137,8 +137,7 @@ fn a_preamble_that_is_one_of_the_words_leaves_the_start_in_doubt_or_finds_it() {
         let packets = decode(&log).packets;
         assert_eq!(packets.len(), 1);
         assert!(
-            !packets[0].is_trusted()
-                || log.source(&packets[0]).is_some_and(|(_, wrong)| wrong <= 1)
+            !packets[0].trusted() || log.source(&packets[0]).is_some_and(|(_, wrong)| wrong <= 1)
         );
     }
 }
@@ -151,7 +150,7 @@ fn short_packets_that_collide_do_not_hide_each_other() {
             Collision { code: Code::Gold, preamble: Preamble::Random(16), symbols: 8, ..PLAIN };
         let log = Collision { medium, listed: 2, clarity: 20.0, seed, ..short }.record();
         let traffic = decode(&log);
-        assert!(traffic.packets.len() == 2 || !traffic.is_trusted(), "seed {seed}");
+        assert!(traffic.packets.len() == 2 || !traffic.trusted(), "seed {seed}");
     }
 }
 
@@ -170,7 +169,7 @@ fn a_list_with_another_number_of_symbols_is_flagged() {
             log.transmitters().to_toml().replace("symbols = 30", &format!("symbols = {symbols}"));
         decoder().decode_packets(&Transmitters::from_toml(&text).unwrap(), &times, &values).unwrap()
     };
-    assert!(with(30).is_trusted() && !with(24).is_trusted());
+    assert!(with(30).trusted() && !with(24).trusted());
     assert!(with(34).packets[0].doubts.contains(&PacketDoubt::Length));
 }
 
@@ -206,14 +205,14 @@ fn square_waves_are_read_although_they_seem_to_clip_or_drift() {
         let (sent, traffic) =
             square_waves([["1011000", "0100111"], ["1110010", "0001101"]], 41, drift);
         assert_eq!(Vec::from_iter(traffic.packets.iter().map(|packet| packet.bits())), sent);
-        assert!(traffic.is_trusted(), "{drift}: {:?}", traffic.unexplained);
+        assert!(traffic.trusted(), "{drift}: {:?}", traffic.unexplained);
     }
 }
 
 #[test]
 fn bits_that_could_be_either_senders_are_not_trusted() {
     let (_, traffic) = square_waves([["01", "10"]; 2], 0, 0.0);
-    assert!(!traffic.is_trusted() && traffic.packets.iter().all(|packet| !packet.is_trusted()));
+    assert!(!traffic.trusted() && traffic.packets.iter().all(|packet| !packet.trusted()));
 }
 
 #[test]

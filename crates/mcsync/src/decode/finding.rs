@@ -141,6 +141,7 @@ impl Finding {
 
 /// Writes the figure and the page of a `recording` that could not be decoded, with the `reason`. Tables that
 /// [`Finding::write`] has left in the folder are emptied, so that they do not pass for this recording's.
+#[doc(hidden)]
 pub fn write_undecoded(folder: &Path, recording: &Recording, reason: &Error) -> Result<(), Error> {
     files::create_folder(folder)?;
     empty_tables(

@@ -68,7 +68,7 @@ pub struct Packet {
     /// The pulse of one chip, in the recording's units and made positive.
     pub pulse: Vec<(Seconds, f64)>,
     /// The places of its wrong bits, after [`Traffic::compare`]. There are none at all for a packet that was not sent.
-    pub wrong: Option<Vec<usize>>,
+    pub wrong_places: Option<Vec<usize>>,
 }
 
 impl Packet {
@@ -157,7 +157,7 @@ pub fn decode_packets(
         pulse: packet.pulse.points().to_vec(),
         symbols: packet.symbols,
         errors: packet.errors,
-        wrong: None,
+        wrong_places: None,
     };
     Ok(Traffic {
         doubts: Vec::from_iter(doubts::of_unexplained(&found.unexplained)),

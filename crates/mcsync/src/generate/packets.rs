@@ -49,6 +49,7 @@ impl PacketLog {
     }
 
     /// One line for each packet: the name, the start in seconds and the bits, with tabs between them.
+    #[doc(hidden)]
     pub fn to_lines(&self) -> String {
         let line = |packet: &SentPacket| {
             let name = self.transmitters.list()[packet.transmitter].name();

@@ -48,7 +48,7 @@ fn report(traffic: &Traffic) {
     traffic.warnings.iter().for_each(console::warn);
     for packet in &traffic.packets {
         let Packet { transmitter, symbol_interval, errors, .. } = packet;
-        let truth = match (&traffic.truth, &packet.wrong) {
+        let truth = match (&traffic.truth, &packet.wrong_places) {
             (None, _) => String::new(),
             (_, None) => "; it was not sent".into(),
             (_, Some(wrong)) => format!("; {} made", wrong.len()),

@@ -30,8 +30,8 @@ pub struct Traffic {
 
 impl Traffic {
     /// Whether every packet is trusted, and they explain the whole recording.
-    pub fn is_trusted(&self) -> bool {
-        self.unexplained.is_empty() && self.packets.iter().all(Packet::is_trusted)
+    pub fn trusted(&self) -> bool {
+        self.unexplained.is_empty() && self.packets.iter().all(Packet::trusted)
     }
 }
 
@@ -66,7 +66,7 @@ impl Packet {
     }
 
     /// Whether it has no doubts.
-    pub fn is_trusted(&self) -> bool {
+    pub fn trusted(&self) -> bool {
         self.doubts.is_empty()
     }
 }
@@ -80,7 +80,7 @@ pub enum PacketDoubt {
     /// It fits about as well with every bit the other way.
     Inverted,
     /// It fits about as well as a packet of the transmitter at this place in the list, or its bits could be that one's.
-    Sender(usize),
+    Transmitter(usize),
     /// It may be no packet at all, but noise or what the fit of others has left.
     Faint,
     /// The signal does not follow its preamble, or its pulse has a shape that no real one has. That is

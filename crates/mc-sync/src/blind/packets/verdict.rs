@@ -44,10 +44,11 @@ pub(crate) fn judge(scene: &Scene, leftover: &Leftover) -> Vec<Verdict> {
         scene.arrivals
     });
     let pairs = || sharp.iter().zip(&tempered);
+    let of_fit =
+        Vec::from_iter(sharp.iter().map(|arrival| doubts_of_fit(scene, leftover, arrival)));
     let alone: Vec<Verdict> = pairs()
-        .map(|(arrival, tempered)| {
-            verdict(scene, arrival, tempered, doubts_of_fit(scene, leftover, arrival))
-        })
+        .zip(&of_fit)
+        .map(|((arrival, tempered), doubts)| verdict(scene, arrival, tempered, doubts.clone()))
         .collect();
     // What is misread of one packet is noise to the others, of a kind that their fit takes up.
     let among_others = |(at, (arrival, tempered)): (usize, (&Arrival, &Arrival))| {
@@ -57,7 +58,7 @@ pub(crate) fn judge(scene: &Scene, leftover: &Leftover) -> Vec<Verdict> {
                 && scene.window.settles(other)
                 && leftover.is_inexact(arrival, other)
         };
-        let mut doubts = doubts_of_fit(scene, leftover, arrival);
+        let mut doubts = of_fit[at].clone();
         let is_due = alone[at].doubts.is_empty() && sharp.iter().zip(&alone).any(is_spoilt);
         doubts.extend(is_due.then_some(PacketDoubt::Collision));
         verdict(scene, arrival, tempered, doubts)
@@ -101,7 +102,7 @@ fn doubts_of_fit(scene: &Scene, leftover: &Leftover, arrival: &Arrival) -> Vec<P
         (has_same_words && leftover.is_inexact(arrival, other)) || are_alike(scene, arrival, other)
     };
     let twins = scene.arrivals.iter().filter(is_twin);
-    let senders = twins.map(|twin| PacketDoubt::Sender(scene.window.number_of(twin.sender)));
+    let senders = twins.map(|twin| PacketDoubt::Transmitter(scene.window.number_of(twin.sender)));
     let shape = leftover.belies(arrival).then_some(PacketDoubt::Shape);
     let length = leftover.ends_early(arrival).then_some(PacketDoubt::Length);
     for doubt in senders.chain(shape).chain(length) {
@@ -133,7 +134,7 @@ fn doubts_of_identity(scene: &Scene, arrival: &Arrival) -> Vec<PacketDoubt> {
     for rival in close {
         let opposite: Vec<f32> = rival.bits.iter().map(|bit| -bit).collect();
         let doubt = if !std::ptr::eq(rival.sender, arrival.sender) {
-            PacketDoubt::Sender(scene.window.number_of(rival.sender))
+            PacketDoubt::Transmitter(scene.window.number_of(rival.sender))
         } else if arrival.reads_as(rival.sender, &opposite) {
             PacketDoubt::Inverted
         } else {

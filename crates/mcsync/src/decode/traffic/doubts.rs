@@ -27,7 +27,7 @@ pub(super) fn of_packet(doubt: PacketDoubt, transmitters: &Transmitters) -> Doub
                 "it fits about as well with its bits or its pulse the other way; give {POLARITY}, or send a longer preamble"
             ),
         ),
-        PacketDoubt::Sender(other) => Doubt::new(
+        PacketDoubt::Transmitter(other) => Doubt::new(
             "transmitter",
             format!(
                 "it, or its bits, could as well be from {}; list only those that may send, or give them words and preambles that differ more",

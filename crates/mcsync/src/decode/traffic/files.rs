@@ -32,7 +32,7 @@ fn packet(packet: &Packet) -> Value {
         "symbol_interval_s": packet.symbol_interval.0,
         "symbols": Value::from_iter(packet.symbols.iter().map(json::symbol)),
         "pulse": json::pulse(&packet.pulse),
-        "wrong_bits": packet.wrong.as_ref().map(Vec::len),
+        "wrong_bits": packet.wrong_places.as_ref().map(Vec::len),
     })
 }
 
@@ -49,6 +49,7 @@ fn truth(truth: &PacketComparison) -> Value {
 
 impl Traffic {
     /// One line for each packet: the name, the start in seconds and the bits, with tabs between them.
+    #[doc(hidden)]
     pub fn to_lines(&self) -> String {
         let line =
             |packet: &Packet| text::packet_line(&packet.transmitter, packet.start, packet.bits());
@@ -128,7 +129,7 @@ impl Traffic {
         places.sort_by(|a, b| symbol(a).start().0.total_cmp(&symbol(b).start().0));
         let is_wrong = |&at: &usize| {
             let [packet, symbol] = places[at];
-            self.packets[packet].wrong.as_ref().is_some_and(|wrong| wrong.contains(&symbol))
+            self.packets[packet].wrong_places.as_ref().is_some_and(|wrong| wrong.contains(&symbol))
         };
         let brief = |own: &Packet| {
             let mut brief = packet(own);

@@ -55,7 +55,7 @@ impl Traffic {
             let doubted =
                 packets.iter().filter(|packet| !packet.trusted()).map(|packet| packet.start.0);
             let wrong = packets.iter().flat_map(|packet| {
-                packet.wrong.iter().flatten().map(|&symbol| packet.symbols[symbol].start().0)
+                packet.wrong_places.iter().flatten().map(|&symbol| packet.symbols[symbol].start().0)
             });
             let series = [line(&share.name, &share.values)]
                 .into_iter()

@@ -49,13 +49,13 @@ impl Traffic {
             let sent: Vec<&[bool]> = bits.chunks(sender.symbols()).collect();
             let own = self.packets.iter_mut().filter(|packet| packet.transmitter == sender.name());
             let mut found: Vec<&mut Packet> = own.collect();
-            found.iter_mut().for_each(|packet| packet.wrong = None);
+            found.iter_mut().for_each(|packet| packet.wrong_places = None);
             let pairs =
                 paired([found.len(), sent.len()], |[own, due]| wrong(found[own], sent[due]).len());
             for &[own, due] in &pairs {
                 let wrong = wrong(found[own], sent[due]);
                 all.wrong_bits += wrong.len();
-                found[own].wrong = Some(wrong);
+                found[own].wrong_places = Some(wrong);
             }
             all.packets_sent += sent.len();
             all.missed += sent.len() - pairs.len();
