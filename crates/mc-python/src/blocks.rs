@@ -93,7 +93,7 @@ pub fn receive<'py>(
                 (1, true) => Ok(Trace::single(&row(0))?),
                 (2, false) => Ok(Trace::new(&row(0), &row(1))?),
                 (molecules, _) => Err(Error::Refused(format!(
-                    "the counts have {molecules} along the axis of the molecules; framework ook has 1 there, and the others have 2"
+                    "the counts have {molecules} along the axis of the molecules; framework ook has 1 there, and the others have 2; transpose a table that has the molecules as columns"
                 ))),
             }
         };

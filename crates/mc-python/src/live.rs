@@ -132,12 +132,12 @@ impl Feed {
         })
     }
 
-    /// None at the end.
-    fn next_bytes(&self, py: Python<'_>) -> PyResult<Option<Vec<u8>>> {
+    /// None at the end. With `stop`, that comes after what has arrived so far.
+    fn next_bytes(&self, py: Python<'_>, stop: bool) -> PyResult<Option<Vec<u8>>> {
         let feed = self.0.clone();
         job::run_on(py, Some(1), move |caller| {
             let mut feed = feed.lock().unwrap_or_else(PoisonError::into_inner);
-            feed.next_bytes(|| caller.check().is_err(), |warning| caller.warn(warning))
+            feed.next_bytes(|| stop || caller.check().is_err(), |warning| caller.warn(warning))
         })
     }
 }

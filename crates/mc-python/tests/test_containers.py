@@ -48,6 +48,8 @@ def digits(*parts):
         pa.record_batch({"time": TEXTS, "v": VALUES}),
         np.rec.fromarrays([TIMES, VALUES.astype("f4")], names="t,v"),
         [{"t": time, "v": value} for time, value in zip(TIMES, VALUES, strict=True)],
+        pd.DataFrame({"time": TIMES, "v": VALUES}).to_dict(),
+        np.c_[TIMES, VALUES],
         io.StringIO(CSV),
         io.BytesIO(CSV.encode("utf-16")),
     ],

@@ -248,9 +248,10 @@ def test_capitals_text_and_truth_values_are_swept():
         starts = np.tile(link.symbol_interval * np.arange(1, link.symbols + 1), (len(counts), 1))
         return starts, np.zeros_like(starts)
 
-    sweep = {"D": [1, 3], "mode": ["hard", "soft"], "soft": [True, False], "limit": 4}
+    sweep = {"D": [1, 3], "mode": ["hard", "soft"], "soft": [True, False], "limit": [None, 4]}
     results = mcsync.run(scheme=DFE, own={"DFE": sweep}, blocks=5, out="swept")
-    assert len(calls) == 8 and "(3, 'soft', False, 4)" in map(repr, calls)
+    assert len(calls) == 16 and (1, "hard", True, None) in calls
+    assert "(3, 'soft', False, 4)" in map(repr, calls)
     assert set(mcsync.load("swept")["own.dfe.mode"]) == {"hard", "soft"}
     assert len(results.plot()[0].legends[0].get_texts()) >= 2
     named = mcsync.Scenario(scheme="DFE", own_receivers={"DFE": DFE}, own={"DFE": {"level": 2}})

@@ -184,3 +184,12 @@ def test_a_second_plot_adds_to_the_axes():
     curves = ax.get_legend_handles_labels()[0]
     assert len({curve.get_color() for curve in curves}) == len(ax.get_legend().get_texts()) == 3
     assert not figure.legends
+
+
+def test_a_second_plot_takes_the_unit_of_the_axes_and_a_label_of_its_own():
+    keys = {"scheme": "ml", "snr_db": -3, "blocks": 100}
+    ax = mcsync.run(symbol_interval=["0.5ms", "0.8ms"], **keys).plot()[1]
+    mcsync.run(symbol_interval=["2ms", "4ms"], **keys).plot(ax=ax)
+    curves, labels = ax.get_legend_handles_labels()
+    assert labels == ["ML", "ML (2)"] and ax.get_xlabel().endswith("(µs)")
+    assert curves[1].get_xdata() == pytest.approx([2000, 4000])

@@ -6,6 +6,7 @@ use chrono::{Datelike, NaiveDate};
 
 use crate::unit::time_unit;
 
+pub(crate) const HOUR: f64 = 3600.0;
 pub(crate) const DAY: f64 = 86_400.0;
 /// A date and a time to the millisecond, without separators. A double cannot hold so many digits.
 pub(crate) const COMPACT_DIGITS: usize = 17;

@@ -2,8 +2,12 @@
 
 use crate::cell::Kind;
 use crate::error::{Error, Skipped, ambiguous};
+use crate::labels::Labels;
+use crate::name::words;
+use crate::series::Series;
 use crate::table::Table;
 use crate::terms::COLUMN;
+use crate::unit::{Unit, time_unit};
 
 /// One signal of a recording.
 #[derive(Clone, Debug, PartialEq)]
@@ -20,6 +24,48 @@ impl Column {
     #[doc(hidden)]
     pub fn new(name: impl Into<String>, values: Vec<f64>) -> Self {
         Self { name: name.into(), values }
+    }
+}
+
+impl Table {
+    /// A meter that changes its range writes the unit of each reading in the next column.
+    pub(crate) fn apply_unit_column(&mut self, column: usize, is_time: bool, is_piece: bool) {
+        let is_beside = |labels: &&Labels| match labels.column {
+            Some(place) => place == column + 1,
+            None => {
+                !is_time && words(&labels.name).last().is_some_and(|word| word.starts_with("unit"))
+            }
+        };
+        let Some(labels) = self.labels.iter().find(is_beside) else { return };
+        let units =
+            Vec::from_iter(labels.words().map(|text| text.split(' ').next().unwrap_or(text)));
+        let fits =
+            |unit: &&str| if is_time { time_unit(unit).is_some() } else { Unit::is_known(unit) };
+        // A piece of a stream may have one range only, so even one unit is converted.
+        let is_needed = !units.is_empty()
+            && (is_time || is_piece || units.iter().any(|unit| *unit != units[0]));
+        // Letters such as A and H may be the names of states.
+        let base = |unit: &str| Unit::convert(1.0, unit).map(|converted| converted.1);
+        let are_units = labels.name.to_lowercase().contains("unit")
+            || units.iter().all(|unit| base(unit) == base(units[0]));
+        if !(is_needed
+            && are_units
+            && units.iter().all(fits)
+            && self.columns[column].kind() == Kind::Number)
+        {
+            return;
+        }
+        let mut converted = Series::default();
+        for (row, value, _) in self.columns[column].entries() {
+            let unit = labels
+                .rows
+                .get(row)
+                .and_then(|&label| units.get(usize::from(label).checked_sub(1)?));
+            if let Some((value, unit)) = unit.and_then(|unit| Unit::convert(value, unit)) {
+                converted.put(row, value, Kind::Quantity(unit));
+            }
+        }
+        self.columns[column] = converted;
     }
 }
 

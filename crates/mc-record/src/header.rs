@@ -11,6 +11,7 @@ use crate::cell::{Cell, Kind};
 use crate::name::names_time;
 use crate::series::commonest;
 use crate::table::MOST_COLUMNS;
+use crate::time::order::MOST_STALE_ROWS;
 
 /// The rows above the data that are searched for a time step.
 pub(crate) const PREAMBLE_ROWS: usize = 200;
@@ -109,7 +110,21 @@ pub(crate) fn find(rows: &[Row], is_spaced: bool) -> Option<Layout> {
     let kinds = kinds(rows);
     let width = kinds.iter().flatten().count();
     let contents: Vec<Contents> = rows.iter().map(|row| Contents::of(row, &kinds)).collect();
-    let data = first_data(&contents, width)?;
+    let mut data = first_data(&contents, width)?;
+    // A board prints its header after the lines that were left from before its reset.
+    let is_late_header = |&at: &usize| {
+        contents[at].is_words()
+            && rows[at].width() == rows[data].width()
+            && rows[at].texts().iter().any(|name| names_time(name))
+    };
+    if !(0..data).any(|at| is_late_header(&at))
+        && let Some(header) = (data..rows.len()).take(MOST_STALE_ROWS).find(is_late_header)
+        && let Some(later) = first_data(&contents[header..], width)
+        && rows[header + later].values.get(0).map(|first| first.0)
+            < rows[data].values.get(0).map(|first| first.0)
+    {
+        data = header + later;
+    }
 
     // The header is the last row of words above the data. A column of times may stand beside numbers as names.
     let is_header = |&at: &usize| {
@@ -125,24 +140,44 @@ pub(crate) fn find(rows: &[Row], is_spaced: bool) -> Option<Layout> {
     };
     let header = (0..data).rfind(is_header);
     let titled = (0..data).rfind(|&at| rows[at].is_text(0));
-    let mut start = header.max(titled).map_or(0, |row| row + 1);
+    // A remark may follow the very first samples.
+    let first_time = |at: usize| rows[at].values.get(0).map(|first| first.0);
+    let is_above_data = |&at: &usize| {
+        rows[at + 1].width() == rows[data].width()
+            && contents[at + 1].is_data()
+            && first_time(at + 1).is_some_and(|time| Some(time) < first_time(data))
+    };
+    let mut start = header.filter(is_above_data).or(header.max(titled)).map_or(0, |row| row + 1);
 
     let samples = rows.iter().zip(&contents).skip(data).filter(|pair| pair.1.is_data());
     let below = Data::of(samples.map(|pair| pair.0).collect(), is_spaced);
     let mut header_rows = header.map_or(0..0, |at| at..at + 1);
-    let is_all_words = |at: usize| contents[at].is_words() && rows[at].values.values.is_empty();
-    while let Some(above) = header_rows.start.checked_sub(1)
-        && is_all_words(above)
-        && below.is_note_on(&rows[above + 1], &rows[above])
+    // An oscilloscope names its channels by numbers.
+    let is_all_words = |at: usize| {
+        let has_channels =
+            ["x-axis", "time"].iter().any(|name| rows[at].text(0).eq_ignore_ascii_case(name))
+                && rows[at].width() == rows[data].width()
+                && rows[at].values.present().all(|number| number.fract() == 0.0);
+        has_channels || (contents[at].is_words() && rows[at].values.values.is_empty())
+    };
+    let above = |row: usize| row.checked_sub(1).filter(|&above| is_all_words(above));
+    while let Some(upper) =
+        above(header_rows.start).filter(|&at| below.is_note_on(&rows[at + 1], &rows[at]))
     {
-        header_rows.start = above;
+        header_rows.start = upper;
     }
+    let groups = above(header_rows.start)
+        .filter(|&at| !is_spaced && names::are_groups_of(&rows[at], &rows[at + 1]));
     // pandas prints the name of its index on a line of its own.
     let index_name = titled
         .filter(|&at| at + 1 == data && Some(at) != header && rows[at].width() == 1)
         .map(|at| rows[at].text(0))
         .filter(|name| names_time(name) && width > 1 && (is_spaced || header.is_some()));
     let mut names = below.names(&rows[header_rows.clone()], index_name);
+    if let Some(at) = groups {
+        names.put_in_groups(&rows[at]);
+        header_rows.start = at;
+    }
     if header.is_none() && is_numbered_header(&rows[start..]) {
         if rows[start].values.get(0).is_none() && below.is_numbering(0) {
             names.full = vec![names::INDEX.into()];

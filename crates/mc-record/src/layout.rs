@@ -5,13 +5,14 @@ use crate::cell::{Cell, Kind, trimmed, unquoted};
 use crate::error::{Error, Skipped, check_cells};
 use crate::header::row::Row;
 use crate::header::{self, Layout};
-use crate::table::Table;
+use crate::table::{MOST_COLUMNS, Table};
 
 /// The rows that settle the layout: this many with values, or the second figure in all.
 const HEAD_ROWS: [usize; 2] = [1000, 20_000];
 /// The most words that are kept from them.
 const MOST_WORDS: usize = 60_000;
-pub(crate) const MOVED_COLUMNS: &str = "a second header has the columns in another order";
+pub(crate) const MOVED_COLUMNS: &str =
+    "a second header has other columns, or has them in another order";
 /// The names that a later header is compared with.
 const MOST_COMPARED: usize = 100;
 
@@ -43,7 +44,10 @@ struct Seen {
     text: bool,
     /// A comment, or the header once more.
     remark: bool,
-    /// The name of another column.
+    /// The name of the first column in its place, another word in place of a name, and the name of
+    /// another column there.
+    has_first_name: bool,
+    has_new_name: bool,
     has_moved_name: bool,
 }
 
@@ -74,15 +78,19 @@ impl Builder {
             self.seen.text |= cell == Cell::Text;
         }
         if cell == Cell::Text {
-            let (names, word) = (&layout.names.full, trimmed(text));
-            let is_own = names.get(column).is_some_and(|name| name == word);
+            let (names, word) = (&layout.names, trimmed(text));
+            let written = if names.bare.is_empty() { &names.full } else { &names.bare };
+            let is_own = written.get(column).is_some_and(|name| *name == unquoted(text));
+            self.seen.has_first_name |= column == 0 && is_own;
             self.seen.remark |= column == 0 && (is_own || word.starts_with(['#', '%']));
-            if holds_values {
+            if holds_values && !is_own {
+                self.seen.has_new_name |= column < written.len() && !self.is_spaced;
                 self.seen.has_moved_name |=
-                    !is_own && names.iter().take(MOST_COMPARED).any(|name| name == word);
-            } else {
+                    written.iter().take(MOST_COMPARED).any(|name| name == word);
+            } else if !holds_values && column < MOST_COLUMNS {
+                self.table.widen(column + 1)?;
                 self.table.put_label(
-                    names.get(column).map_or("", String::as_str),
+                    names.full.get(column).map_or("", String::as_str),
                     Some(column),
                     word,
                 );
@@ -105,7 +113,9 @@ impl Builder {
             return if is_full { self.settle() } else { Ok(()) };
         };
         // A header with a mark before it, or without a name for its index, has moved as a whole.
-        if !seen.value && seen.has_moved_name && self.current.fields == layout.names.full.len() {
+        let is_reordered = seen.has_moved_name
+            && (seen.has_first_name || self.current.fields == layout.names.full.len());
+        if !seen.value && (is_reordered || (seen.has_first_name && seen.has_new_name)) {
             return Err(Error::Unreadable(format!(
                 "line {line}: {MOVED_COLUMNS}; split the file there"
             )));

@@ -3,13 +3,13 @@
 use std::borrow::Cow;
 
 use crate::encoding::lines;
-use crate::error::{Error, Skipped};
+use crate::error::Error;
 
 pub(crate) const GARBLED: &str = "of bytes that are no text, as a board sends at boot";
 const ESCAPE: char = '\x1b';
 /// Stands alone in a line that was noise. No reader counts that line again.
 pub(crate) const SKIPPED: char = '\x0c';
-/// Noise further on is skipped as any other line without numbers.
+/// This much shows whether a file is text at all.
 const SEARCHED_BYTES: usize = 1 << 16;
 
 pub(crate) fn is_garbled(line: &str) -> bool {
@@ -17,20 +17,21 @@ pub(crate) fn is_garbled(line: &str) -> bool {
 }
 
 fn is_noise(byte: u8) -> bool {
-    byte.is_ascii_control() && !b"\t\n\x0b\x0c\r\x1b".contains(&byte)
+    byte.is_ascii_control() & !(b'\t'..=b'\r').contains(&byte) & (byte != ESCAPE as u8)
 }
 
 pub(crate) struct Cleaned<'a> {
     /// With as many lines as before.
     pub text: Cow<'a, str>,
-    pub garbled: Skipped,
+    pub garbled: Vec<u32>,
 }
 
 /// It is an error if there is more noise than text.
 pub(crate) fn clean(text: &str) -> Result<Cleaned<'_>, Error> {
     let start = &text[..text.floor_char_boundary(SEARCHED_BYTES)];
-    if !start.contains(ESCAPE) && !is_garbled(start) {
-        return Ok(Cleaned { text: text.into(), garbled: Skipped::default() });
+    // Without an early exit, this compiles to vector instructions.
+    if !text.bytes().fold(false, |found, byte| found | is_noise(byte) | (byte == ESCAPE as u8)) {
+        return Ok(Cleaned { text: text.into(), garbled: Vec::new() });
     }
     let has_number = |line: &&str| line.contains(|c: char| c.is_ascii_digit()) && line.is_ascii();
     let (noisy, others): (Vec<&str>, Vec<&str>) =
@@ -38,11 +39,11 @@ pub(crate) fn clean(text: &str) -> Result<Cleaned<'_>, Error> {
     if !noisy.is_empty() && others.into_iter().filter(has_number).count() <= noisy.len() {
         return Err(Error::Unreadable("this is not text, nor a workbook, MATLAB, NumPy or WAV file; save the recording as CSV".into()));
     }
-    let (mut cleaned, mut garbled) = (String::with_capacity(text.len()), Skipped::default());
+    let (mut cleaned, mut garbled) = (String::with_capacity(text.len()), Vec::new());
     for (number, line) in lines(text) {
         let line = without_frame(line);
         if is_garbled(&line) {
-            garbled.add(number);
+            garbled.push(number);
             cleaned.push(SKIPPED);
         } else {
             cleaned += &line;

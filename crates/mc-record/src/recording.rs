@@ -133,7 +133,7 @@ impl Parsed {
             table.columns[signal] = kept.unwrap_or_default();
         }
         let RowTimes { times, source } = time::row_times(&mut table, time, options, extent)?;
-        let (rows, Table { lines, mut warnings, .. }) = (table.rows(), table);
+        let (rows, Table { lines, mut warnings, noise, .. }) = (table.rows(), table);
 
         let mut samples = Samples { times, lines, columns, restarts: Vec::new() };
         if extent == Extent::Whole && samples.times.iter().any(|time| time.is_nan()) {
@@ -153,6 +153,9 @@ impl Parsed {
             .collect();
         missing.join(samples.drop_where(|samples, row| !is_whole(samples, row)));
         let Samples { times, lines, columns, restarts } = samples;
+        if time.is_none() && !noise.is_empty() {
+            check_for_boots(&lines, &noise)?;
+        }
         if times.len() < 2 || missing.count > 9 * times.len() {
             let first = if missing.count > 0 {
                 format!(" (line {} does not)", missing.first_line)
@@ -197,4 +200,23 @@ fn check_times_are_read(samples: &Samples) -> Result<(), Error> {
         ),
         format!("write all times in one form, or give {SAMPLE_INTERVAL} to ignore them"),
     ))
+}
+
+/// Without a clock, only noise among other lines that are no samples shows that a board was reset.
+fn check_for_boots(samples: &[u32], noise: &[u32]) -> Result<(), Error> {
+    let Some(usual) = samples.windows(2).take(100).map(|pair| pair[0].abs_diff(pair[1])).min()
+    else {
+        return Ok(());
+    };
+    let is_boot = |&&line: &&u32| {
+        let after = samples.partition_point(|&sample| sample < line);
+        (2..samples.len()).contains(&after)
+            && samples[after].abs_diff(samples[after - 1]) > 2 * usual + 1
+    };
+    noise.iter().find(is_boot).map_or(Ok(()), |line| {
+        Err(ambiguous(
+            format!("line {line}: the board restarts, and nobody knows how long that took"),
+            "split the file there",
+        ))
+    })
 }

@@ -34,6 +34,7 @@ impl Table {
             if asked.is_empty() { Vec::new() } else { self.find_all(&asked, COLUMN)? };
         let given =
             options.time_column.as_ref().map(|name| self.find(name, TIME_COLUMN)).transpose()?;
+        self.join_time_parts(&Vec::from_iter(signals.iter().copied().chain(given)));
         let mut warning = None;
         let time = if given.is_some() {
             if signals.is_empty() {
@@ -55,6 +56,9 @@ impl Table {
             let is_ignored = options.sample_interval.is_some();
             self.check_one_sensor(time.filter(|_| !is_ignored), &signals, &asked)?;
         }
+        signals.iter().chain(&time).for_each(|&column| {
+            self.apply_unit_column(column, Some(column) == time, extent != Extent::Whole)
+        });
         let pinned = Options {
             time_column: time.map(|time| self.pin(time)),
             columns: rows_picked
@@ -96,9 +100,6 @@ impl Table {
                 && !self.columns[column].kind().is_clock()
                 && !self.names[column].starts_with("true_")
                 && !self.unasked.contains(&column)
-                && time
-                    .and_then(|time| self.fraction_column(time))
-                    .is_none_or(|(at, _)| at != column)
         });
         let molecule = |letter: &str| {
             candidates.iter().copied().find(|&column| {

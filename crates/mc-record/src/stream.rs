@@ -6,7 +6,7 @@ mod window;
 use std::collections::VecDeque;
 
 use self::arrival::Arrival;
-use self::window::{LINES_AT_ONCE, Latest, MOST_FIRST_LINES, MOST_WAITING, PATIENCE_LINES};
+use self::window::{Given, LINES_AT_ONCE, Latest, MOST_FIRST_LINES, MOST_WAITING, PATIENCE_LINES};
 use crate::error::Skipped;
 use crate::layout::MOVED_COLUMNS;
 use crate::noise::{self, GARBLED};
@@ -47,7 +47,7 @@ pub struct Stream {
     /// The lines above the first sample, once that is known.
     header: Option<Vec<String>>,
     /// Lines whose samples were given out, and lines that wait.
-    given: VecDeque<String>,
+    given: VecDeque<Given>,
     waiting: Vec<String>,
     /// The lines that one sample takes.
     sample_lines: usize,

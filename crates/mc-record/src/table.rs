@@ -33,6 +33,8 @@ pub(crate) struct Table {
     pub has_variables: bool,
     /// What the file lacks, with the remedy. If the table cannot be used, that is the likely cause.
     pub lack: Option<String>,
+    /// The lines that were noise.
+    pub noise: Vec<u32>,
     /// Why the names of the header are not used.
     pub misfit: Option<String>,
     pub warnings: Vec<String>,
@@ -65,7 +67,8 @@ impl Table {
 
     /// Where a row is, to begin a message.
     pub fn place(&self, row: usize) -> String {
-        if self.has_variables { String::new() } else { format!("line {}: ", self.lines[row]) }
+        let line = self.lines.get(row).filter(|_| !self.has_variables);
+        line.map_or(String::new(), |line| format!("line {line}: "))
     }
 
     pub fn widen(&mut self, width: usize) -> Result<(), Error> {
@@ -135,7 +138,7 @@ impl Table {
         self.labels.iter_mut().for_each(|labels| labels.truncate(rows));
     }
 
-    /// Drops the other rows, and all labels.
+    /// Drops the other rows.
     pub fn keep_rows(&mut self, is_kept: impl Fn(usize) -> bool) {
         let kept: Vec<usize> = (0..self.rows()).filter(|&row| is_kept(row)).collect();
         for column in &mut self.columns {
@@ -148,7 +151,9 @@ impl Table {
             }
         }
         self.lines = kept.iter().map(|&row| self.lines[row]).collect();
-        self.labels.clear();
+        for labels in &mut self.labels {
+            labels.rows = kept.iter().map_while(|&row| labels.rows.get(row).copied()).collect();
+        }
     }
 
     /// Adds a whole column, for a format that stores them so. `line` gives that of each row.

@@ -3,6 +3,7 @@
 mod elapsed;
 mod numeric;
 pub(crate) mod order;
+mod parts;
 pub(crate) mod preamble;
 mod rounding;
 pub(crate) mod rows;

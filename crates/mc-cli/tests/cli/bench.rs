@@ -168,3 +168,38 @@ fn an_ending_that_is_not_written_is_refused() {
     lab.refuses("generate --symbols 5 --out trace.H5", &["trace.H5"]);
     assert_eq!(lab.files(".").len(), 1);
 }
+
+#[test]
+fn ctrl_c_decodes_all_that_has_arrived() {
+    let lab = Lab::new();
+    let log = log(&lab);
+    let mut command = lab.command(&format!("decode - {FOLLOW} --save raw.log"));
+    let mut child = command
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap();
+    let mut pipe = child.stdin.take().unwrap();
+    pipe.write_all(log.as_bytes()).unwrap();
+    wait_until_saved(&lab, log.len());
+    assert!(
+        Command::new("kill").args(["-INT", &child.id().to_string()]).status().unwrap().success()
+    );
+    assert_no_edits(child);
+}
+
+#[test]
+fn a_file_that_keeps_only_its_latest_rows_is_read_once() {
+    let lab = Lab::new();
+    let log = log(&lab);
+    let lines: Vec<&str> = log.split_inclusive('\n').collect();
+    let first = lines[..lines.len() / 2].concat();
+    lab.write("log.csv", &first);
+    let child = start(&lab, "log.csv --idle 3s --save raw.log");
+    wait_until_saved(&lab, first.len());
+    lab.write("later.csv", lines[0].to_owned() + &lines[lines.len() / 4..].concat());
+    std::fs::rename(lab.path("later.csv"), lab.path("log.csv")).unwrap();
+    assert_no_edits(child);
+    assert_eq!(lab.read("raw.log"), log);
+}

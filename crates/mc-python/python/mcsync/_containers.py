@@ -52,6 +52,14 @@ def to_array(values: Any) -> NDArray[Any]:
     return np.fromiter(items, object, len(items)).reshape(array.shape)
 
 
+def without_pandas_na(values: object) -> object:
+    """NumPy takes None for a NaN, but not the NA of pandas."""
+    try:
+        return to_array(values)
+    except ValueError:
+        return values
+
+
 def first_date(dates: NDArray[Any]) -> Any:
     known = dates[~np.isnat(dates)]
     return known.min() if known.size else None
@@ -97,8 +105,10 @@ def named_columns(source: Any) -> list[tuple[object, object]] | None:
         source = source.collect()
     if hasattr(source, "coords") and hasattr(source, "to_series"):
         source = source.to_series()
+    if hasattr(source, "data_vars"):
+        source = source.to_dataframe()
     if isinstance(source, Mapping):
-        return list(source.items())
+        return _of_mapping(source)
     if isinstance(source, list) and source and all(isinstance(row, Mapping) for row in source):
         names: Iterable[Any] = dict.fromkeys(name for row in source for name in row)
         return [(name, [row.get(name) for row in source]) for name in names]
@@ -113,6 +123,14 @@ def named_columns(source: Any) -> list[tuple[object, object]] | None:
         return list(zip(source.column_names, source.columns, strict=True))
     names = getattr(getattr(source, "dtype", None), "names", None) or getattr(source, "columns", ())
     return [(name, source[name]) for name in names] or None
+
+
+def _of_mapping(table: Mapping[Any, Any]) -> list[tuple[object, object]]:
+    """In what `DataFrame.to_dict` gives, each value is under the key of its row."""
+    if not all(isinstance(column, Mapping) for column in table.values()):
+        return list(table.items())
+    rows: Iterable[Any] = dict.fromkeys(row for column in table.values() for row in column)
+    return [(name, [column.get(row) for row in rows]) for name, column in table.items()]
 
 
 def _index_columns(index: Any) -> list[tuple[object, object]]:

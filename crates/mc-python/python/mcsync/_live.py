@@ -66,9 +66,13 @@ class Live:
         """
         if self._reading.time_unit or self._reading.sample_interval:
             raise SettingError(
-                "push takes times in seconds; leave out time_unit and sample_interval"
+                "push takes times in seconds; leave out time_unit and sample_interval, "
+                "which are for push_text and follow"
             )
-        when, what = self._seconds(times), _arguments.floats("values", values)
+        when, what = (
+            self._seconds(times),
+            _arguments.floats("values", _containers.without_pandas_na(values)),
+        )
         if when.size != what.size or max(when.squeeze().ndim, what.squeeze().ndim) > 1:
             shapes = f"times has the shape {when.shape}, and values {what.shape}"
             raise RecordingError(f"{shapes}; give one value for each time")
@@ -114,18 +118,20 @@ class Live:
             _arguments.optional_path("save", save),
         )
         try:
-            while (chunk := feed.next_bytes()) is not None:
-                symbols = self.push_text(chunk)
-                if symbols.bits.size:
-                    yield symbols
+            yield from self._decode(feed, stop=False)
         except (McsyncError, KeyboardInterrupt):
+            with contextlib.suppress(McsyncError):
+                yield from self._decode(feed, stop=True)
             with contextlib.suppress(McsyncError):
                 yield self.finish()
             raise
-        finally:
-            # A traceback would keep the port open.
-            del feed
         yield self.finish()
+
+    def _decode(self, feed: _native.Feed, stop: bool) -> Iterator[Symbols]:
+        while (chunk := feed.next_bytes(stop)) is not None:
+            symbols = self.push_text(chunk)
+            if symbols.bits.size:
+                yield symbols
 
     def _seconds(self, times: object) -> Floats:
         try:

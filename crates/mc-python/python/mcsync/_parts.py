@@ -63,7 +63,7 @@ class Part:
             return word in ("true", "1")
         if isinstance(value, str) and default is not None:
             raise wrong(f"own.{self.name}.{key}", value, "give a number")
-        return _TRUTHS.get(word, value)
+        return None if value == "None" else _TRUTHS.get(word, value)
 
     def _apply(self, inputs: tuple[Any, ...], settings: Mapping[str, float | str]) -> Any:
         keywords = {key: self._typed(key, value) for key, value in settings.items()}

@@ -1,7 +1,10 @@
 """Draws the command's figures with matplotlib, from their description."""
 
+import itertools
 import json
 import math
+import os
+import re
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -30,6 +33,7 @@ _MARKERS = {
     "Star": "*",
     "Triangle": "^",
 }
+_PREFIXES = {"p": 1e-12, "n": 1e-9, "µ": 1e-6, "m": 1e-3, "": 1.0, "k": 1e3, "M": 1e6, "G": 1e9}
 _DASHES = ("-", "--", ":", "-.")
 
 
@@ -68,6 +72,9 @@ def draw(description: str, ax: "Axes | None" = None) -> Plot:
 def _draw_panel(ax: "Axes", panel: Mapping[str, Any], variants: list[str]) -> dict[str, Any]:
     """Returns what each label of the legend stands for."""
     earlier = {"x": ax.get_xlim(), "y": ax.get_ylim()} if ax.has_data() else {}
+    if earlier:
+        panel = _in_units_of(ax, panel)
+    labels = set(ax.get_legend_handles_labels()[1])
     colours = _free_colours(ax, [series["colour"] for series in panel["series"]])
     x_label, y_label = map(_literal, panel["labels"])
     ax.set(title=_literal(panel["title"]), xlabel=x_label, ylabel=y_label)
@@ -89,7 +96,9 @@ def _draw_panel(ax: "Axes", panel: Mapping[str, Any], variants: list[str]) -> di
         label = f"{series['name']}, {series['variant']}" if variants[1:] else series["name"]
         x, y, low, high = (np.array(series[key], float) for key in ("x", "y", "low", "high"))
         style = _style(series, variant)
-        (legend[label],) = ax.plot(x, y, label=_literal(label), **style)
+        numbered = (f"{label} ({number})" if number > 1 else label for number in itertools.count(1))
+        free = next(_literal(name) for name in numbered if _literal(name) not in labels)
+        (legend[label],) = ax.plot(x, y, label=free, **style)
         if not np.isnan(low).all():
             ax.vlines(x, low, high, color=series["colour"], lw=0.8)
         if series["bound"]:
@@ -97,6 +106,33 @@ def _draw_panel(ax: "Axes", panel: Mapping[str, Any], variants: list[str]) -> di
             if _BOUND not in ax.get_legend_handles_labels()[1]:
                 legend[_BOUND] = ax.plot([], [], "v", color=_GREY, label=_BOUND)[0]
     return legend
+
+
+def _in_units_of(ax: "Axes", panel: Mapping[str, Any]) -> Mapping[str, Any]:
+    """The panel with its x in the unit that the axes have, such as µs in place of ms."""
+    labels = (panel["labels"][0], ax.get_xlabel())
+    own, given = (re.fullmatch(r"(.*) \((.+)\)", label) for label in labels)
+    if not (own and given and own[1] == given[1]):
+        return panel
+    base = os.path.commonprefix([own[2][::-1], given[2][::-1]])[::-1]
+    sizes = [_PREFIXES.get(unit.removesuffix(base)) for unit in (own[2], given[2])]
+    if not (base and sizes[0] and sizes[1]):
+        raise SettingError(f"ax is for {labels[1]}, but this is {labels[0]}; draw it in other axes")
+    factor = sizes[0] / sizes[1]
+
+    def scaled(values: list[float]) -> list[float]:
+        return [factor * value for value in values]
+
+    series = [
+        {
+            **each,
+            "x": scaled(each["x"]),
+            "bound": each["bound"] and [factor * each["bound"][0], each["bound"][1]],
+        }
+        for each in panel["series"]
+    ]
+    places = {key: scaled(panel[key]) for key in ("x_range", "verticals")}
+    return {**panel, **places, "labels": [labels[1], panel["labels"][1]], "series": series}
 
 
 def _free_colours(ax: "Axes", wanted: list[str]) -> dict[str, str]:

@@ -110,6 +110,14 @@ def to_input(source: Any, values: object, reading: Reading) -> Input:
         return Input(reading, columns=_columns(named, reading))
     if isinstance(source, bytes | bytearray) or hasattr(source, "read"):
         return Input(reading, contents=_contents(source))
+    if (
+        reading.sample_interval is None
+        and getattr(source, "ndim", 1) == 2
+        and min(source.shape) > 1
+    ):
+        # A matrix as `numpy.loadtxt` gives it, with the times in one of its columns.
+        columns = source.T if source.shape[0] > source.shape[1] else source
+        return Input(reading, columns=[to_column("", column) for column in columns])
     signals_alone = _signals(source)
     if reading.sample_interval is None:
         raise SettingError("the values have no times; give those first, or give sample_interval")

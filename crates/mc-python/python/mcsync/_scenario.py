@@ -198,6 +198,8 @@ class _Keywords:
         is_own = key.startswith("own.")
         if isinstance(value, bool | np.bool_) and (is_own or key.rpartition(".")[2] in _SWITCHES):
             return str(value).lower()
+        if value is None and is_own:
+            return "None"
         if key == "code" and not isinstance(value, str):
             return _name_among(self.codes, value, "own_codes")
         if not callable(value):

@@ -102,7 +102,10 @@ impl<'a> Arrays<'a> {
         /// Below this size, all are read, so that a message can list them.
         const SMALL: usize = 1 << 20;
         let Options { variables, time_column, .. } = self.options;
-        let is_wanted = variables.iter().chain(time_column).any(|wanted| is_part(name, wanted));
+        let is_wanted = variables
+            .iter()
+            .chain(time_column)
+            .any(|wanted| is_part(name, wanted) || wanted.contains('/'));
         let is_needed = variables.is_empty() || is_wanted || names_time(name) || cells < SMALL;
         if is_needed {
             self.cells = self.cells.saturating_add(cells);

@@ -1,6 +1,6 @@
 //! Lines of `name:value` or `name=value`, as a microcontroller prints them.
 
-use super::pairs::pairs;
+use super::pairs::{self, pairs};
 use super::terminal::{Line, STAMP, Terminal};
 use crate::cell::Cell;
 use crate::encoding::lines;
@@ -76,7 +76,7 @@ pub(super) fn read(text: &str, terminal: Terminal, options: &Options) -> Result<
         let Line { stamp, rest } = terminal.split(line);
         // A comma that does not end a pair is a decimal one.
         let cell = |value: &str| {
-            Cell::parse(
+            pairs::value(
                 value,
                 options.decimal.unwrap_or(if value.contains('.') {
                     Decimal::Point

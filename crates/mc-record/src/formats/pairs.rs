@@ -61,8 +61,18 @@ pub(super) fn pairs(line: &str) -> impl Iterator<Item = (&str, &str)> {
     })
 }
 
+/// The value of a pair. Of `404  2.02V`, it is the first.
+pub(super) fn value(text: &str, decimal: Decimal) -> Cell {
+    match (Cell::parse(text, decimal), text.split_once(' ')) {
+        (Cell::Text, Some((first, rest))) if Cell::parse(rest, decimal).is_value() => {
+            Cell::parse(first, decimal)
+        }
+        (cell, _) => cell,
+    }
+}
+
 pub(super) fn has_pair(line: &str) -> bool {
-    pairs(line).any(|(_, value)| Cell::parse(value, Decimal::Comma).is_value())
+    pairs(line).any(|(_, text)| value(text, Decimal::Comma).is_value())
 }
 
 /// Whether most of the later lines begin with a pair. The first ones may be settings above a table.

@@ -3,7 +3,7 @@
 use super::terminal::Terminal;
 use super::{accord, delimited, json, keyed, list, octave, pairs};
 use crate::encoding::lines;
-use crate::error::{Error, check_cells};
+use crate::error::{Error, Skipped, check_cells};
 use crate::noise::{self, Cleaned};
 use crate::table::Table;
 use crate::{MOST_CELLS, Options};
@@ -12,9 +12,15 @@ const SAMPLE_LINES: usize = 400;
 const SAMPLE_BYTES: usize = 4000;
 
 pub(super) fn read(text: &str, options: &Options) -> Result<Table, Error> {
+    if text.starts_with("Octave-1-") {
+        return Err(Error::Unreadable(
+            "this is Octave's own binary format; save it with -v7".into(),
+        ));
+    }
     let Cleaned { text, garbled } = noise::clean(text)?;
     let mut table = read_clean(&text, options)?;
-    garbled.report(noise::GARBLED, &mut table.warnings);
+    Skipped::from_iter(garbled.iter().copied()).report(noise::GARBLED, &mut table.warnings);
+    table.noise = garbled;
     Ok(table)
 }
 

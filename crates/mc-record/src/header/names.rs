@@ -1,5 +1,7 @@
 //! Puts each name of a header on its own column.
 
+use std::collections::HashSet;
+
 use super::row::Row;
 use crate::cell::Kind;
 use crate::name::{names_counter, names_time, words};
@@ -34,6 +36,21 @@ impl Names {
         }
     }
 
+    /// Puts the name of its group before each. A group goes on up to the next.
+    pub(super) fn put_in_groups(&mut self, groups: &Row) {
+        let mut group = String::new();
+        for (column, name) in self.full.iter_mut().enumerate() {
+            group = Some(groups.text(column)).filter(|own| !own.is_empty()).unwrap_or(group);
+            let role = if time_unit(name).is_some() && !groups.text(column).is_empty() {
+                "time "
+            } else {
+                ""
+            };
+            *name = format!("{group} {role}{name}").trim().into();
+        }
+        self.bare.clear();
+    }
+
     /// Whether the first name is one for a column that rises.
     fn is_first_ordered(&self) -> bool {
         self.is_time(0) || names_counter(&self.full[0]) || self.full[0].eq_ignore_ascii_case("x")
@@ -42,6 +59,15 @@ impl Names {
     fn is_time(&self, column: usize) -> bool {
         self.full.get(column).is_some_and(|name| names_time(name))
     }
+}
+
+/// Whether the `upper` row tells apart the names that the `lower` one repeats, as `Run 1,,Run 2,` does.
+pub(super) fn are_groups_of(upper: &Row, lower: &Row) -> bool {
+    let names = lower.names();
+    let named = || names.iter().filter(|name| !name.is_empty());
+    upper.words.len() > 1
+        && upper.width() <= names.len()
+        && HashSet::<&String>::from_iter(named()).len() < named().count()
 }
 
 /// The first rows below a header.
@@ -109,7 +135,8 @@ impl<'a> Data<'a> {
         };
         let is_unit = |note: &String| note.starts_with(['(', '[']) || Unit::is_known(note);
         let filled = || notes.iter().filter(|note| !note.is_empty());
-        let has_fewer = upper.words.len() >= lower.words.len().max(2);
+        let has_fewer =
+            names.iter().filter(|name| !name.is_empty()).count() >= lower.words.len().max(2);
         let names_each_column = (self.width..=self.widest.max(self.rows[0].fields))
             .contains(&names.len())
             && names.iter().all(|name| !name.is_empty());

@@ -13,6 +13,8 @@ use crate::terms::TIME_COLUMN;
 use crate::time::preamble::states_step;
 use crate::time::rows::{FAR_STEPS, UNITS, usual_step};
 
+const FEWEST_TIMES: usize = 8;
+
 /// The columns of a table that may hold times.
 pub(super) struct Clocks<'a> {
     table: &'a Table,
@@ -91,6 +93,22 @@ impl<'a> Clocks<'a> {
             return self.settle(signal, &timed, Some(timed.last().copied().unwrap_or(last)));
         }
         let Some(guess) = self.by_place() else { return Ok(None) };
+        let stem = |column: usize| {
+            names[column].trim_end_matches(|c: char| c.is_ascii_digit() || "._ ".contains(c))
+        };
+        let twins = Vec::from_iter(
+            self.ordered.iter().copied().filter(|&other| stem(other) == stem(guess)),
+        );
+        if twins.len() > 1
+            && !stem(guess).is_empty()
+            && !self.table.has_variables
+            && !twins.contains(&(guess + 1))
+        {
+            return Ok(twins
+                .into_iter()
+                .rfind(|&time| signal.is_some_and(|signal| time < signal))
+                .or(Some(guess)));
+        }
         let is_rival = |&other: &usize| {
             let series = &self.table.columns[other];
             let is_even =
@@ -220,7 +238,9 @@ impl<'a> Clocks<'a> {
         let Table { columns, .. } = self.table;
         let front = self.filled.iter().copied().take_while(|&column| self.is_ordered(column));
         let mut leading = front.take(self.filled.len().saturating_sub(1)).filter(|&column| {
-            columns[column].trend() == Trend::Rising || columns[column].is_like_a_clock()
+            // A few numbers in a board's greeting may rise too.
+            columns[column].present().nth(FEWEST_TIMES.min(self.table.rows() / 2)).is_some()
+                && (columns[column].trend() == Trend::Rising || columns[column].is_like_a_clock())
         });
         let is_guess_needed = !(self.table.has_variables && states_step(&self.table.preamble));
         leading.clone().find(|&column| is_guess_needed && !self.table.is_counter(column)).or_else(

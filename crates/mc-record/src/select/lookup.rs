@@ -1,9 +1,9 @@
 //! Finds the column that a user asks for.
 
 use crate::error::{Error, ambiguous};
-use crate::name::{without_brackets, words};
+use crate::name::{spells_time, without_brackets, words};
 use crate::table::Table;
-use crate::terms::Setting;
+use crate::terms::{Setting, TIME_COLUMN};
 
 /// Before a number, these say whether it is a column's place or its name.
 pub(crate) const BY_NUMBER: &str = "number:";
@@ -42,8 +42,12 @@ impl Table {
             return Ok(column);
         }
         if let Some(column) = placed(wanted) {
-            let Some(named) =
-                self.names.iter().position(|name| name == wanted).filter(|&at| at != column)
+            let Some(named) = self
+                .names
+                .iter()
+                .position(|name| name == wanted)
+                .or(self.bare_names.iter().position(|name| name == wanted))
+                .filter(|&at| at != column)
             else {
                 return Ok(column);
             };
@@ -62,7 +66,14 @@ impl Table {
             .strip_prefix(BY_NAME)
             .filter(|_| !self.names.iter().any(|name| name == wanted))
             .unwrap_or(wanted);
-        match best_named(&self.names, &self.bare_names, name)[..] {
+        let mut found = best_named(&self.names, &self.bare_names, name);
+        // The name of a run is also in that of its times.
+        let suits =
+            |&column: &usize| spells_time(&self.names[column]) == (option.0 == TIME_COLUMN.0);
+        if found.iter().any(suits) {
+            found.retain(suits);
+        }
+        match found[..] {
             [only] => Ok(only),
             [] => Err(ambiguous(
                 self.misfit.clone().unwrap_or(format!("there is no column {wanted:?}")),

@@ -119,7 +119,8 @@ impl Turns {
             (false, true) => self.are_short && are_separate,
             (false, false) => false,
         };
-        ((are_words || is_key) && (are_in_blocks || are_simultaneous))
+        (self.restarts > 0 && self.restarts == self.changes)
+            || ((are_words || is_key) && (are_in_blocks || are_simultaneous))
             || take_turns
             || self.are_in_a_cycle()
     }
@@ -200,7 +201,7 @@ impl Table {
                 COLUMN.to(pick.collect::<Vec<_>>().join(",")).to_string()
             };
             return Err(ambiguous(
-                format!("the rows are those of several sensors, which {key:?} tells apart"),
+                format!("the rows are those of several sensors or runs, which {key:?} tells apart"),
                 format!(
                     "give {}",
                     Vec::from_iter(labels.words().take(LISTED).map(choice)).join(" or ")

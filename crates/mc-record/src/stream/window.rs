@@ -28,6 +28,11 @@ pub(super) struct Latest {
     given: f64,
 }
 
+pub(super) struct Given {
+    text: String,
+    begins_sample: bool,
+}
+
 /// Where a sample is, and its time as that line has it.
 struct Source {
     line: usize,
@@ -40,7 +45,7 @@ impl Stream {
         let known = header.len() + self.given.len();
         let text: String = header
             .iter()
-            .chain(&self.given)
+            .chain(self.given.iter().map(|line| &line.text))
             .chain(&self.waiting)
             .flat_map(|line| [line, "\n"])
             .collect();
@@ -60,7 +65,7 @@ impl Stream {
         let Parsed { recording, lines, written, first_line, restarts, pinned } =
             parsed.map_err(|error| match self.latest {
                 Some(latest) => Error::Unreadable(format!(
-                    "after {} s, counting only the latest lines: {error}",
+                    "after {:.3} s, counting only the latest lines: {error}",
                     latest.given
                 )),
                 None => error,
@@ -139,8 +144,13 @@ impl Stream {
             line + 1 < span || lines.iter().any(|&first| (first..first + span).contains(&line))
         };
         let used = self.waiting.drain(..done).enumerate().filter(|(line, _)| is_needed(*line));
-        self.given.extend(used.map(|(_, text)| text));
-        self.given.drain(..self.given.len().saturating_sub(CONTEXT_LINES.next_multiple_of(span)));
+        self.given
+            .extend(used.map(|(line, text)| Given { text, begins_sample: lines.contains(&line) }));
+        while self.given.len() > CONTEXT_LINES
+            || self.given.front().is_some_and(|line| !line.begins_sample)
+        {
+            self.given.pop_front();
+        }
         if self.waiting.len() > MOST_WAITING {
             return Err(Error::Unreadable(format!(
                 "{MOST_WAITING} lines in a row bring no new time; check the logger, or give {SAMPLE_INTERVAL}"

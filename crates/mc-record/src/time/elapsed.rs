@@ -4,27 +4,10 @@ use chrono::{Datelike, NaiveDate, Weekday};
 
 use super::rows::{FAR_STEPS, RowTimes, usual_step};
 use crate::cell::Kind;
-use crate::clock::{DAY, Day, Form};
+use crate::clock::{DAY, Day, Form, HOUR};
 use crate::error::{Error, ambiguous};
-use crate::name::words;
 use crate::table::Table;
 use crate::terms::TIME_UNIT;
-use crate::unit::{scaled, time_unit};
-
-const HOUR: f64 = 3600.0;
-
-impl Table {
-    /// Some loggers put the milliseconds of a clock in the next column. This is that, with its unit.
-    pub fn fraction_column(&self, clock: usize) -> Option<(usize, f64)> {
-        let (clocks, next) = (&self.columns[clock], self.columns.get(clock + 1)?);
-        let unit = time_unit(words(&self.names[clock + 1]).first()?).filter(|&unit| unit < 1.0)?;
-        let is_fraction = clocks.kind().is_clock()
-            && next.kind() == Kind::Number
-            && next.present().all(|value| (0.0..1.0).contains(&scaled(value, unit)))
-            && clocks.present().all(|seconds| seconds.fract() == 0.0);
-        is_fraction.then_some((clock + 1, unit))
-    }
-}
 
 pub(super) fn of_clocks(
     table: &mut Table,
@@ -57,15 +40,11 @@ pub(super) fn of_clocks(
         Some((Some((_, Kind::Clock(day))), reading)) => Some(day.numbers[reading]),
         Some(_) => None,
     };
-    let fraction = table.fraction_column(column);
-    let fraction_at =
-        |row: usize| Some(scaled(table.columns[fraction?.0].get(row)?.0, fraction?.1));
     let first_day = (0..table.rows()).find_map(day_at).unwrap_or(0);
     let mut times = vec![f64::NAN; table.rows()];
     for (row, seconds, kind) in clocks.entries() {
         let is_short = matches!(kind, Kind::Clock(Day { form: Form::Short, .. }));
-        let of_day = seconds * if is_short { given.unwrap_or(1.0) } else { 1.0 }
-            + fraction_at(row).unwrap_or(0.0);
+        let of_day = seconds * if is_short { given.unwrap_or(1.0) } else { 1.0 };
         times[row] = day_at(row).map_or(f64::NAN, |day| f64::from(day - first_day) * DAY + of_day);
     }
     let has_hours = !all_are(&[Form::Short, Form::Minutes]) || given.is_some_and(|unit| unit > 1.0);

@@ -121,7 +121,9 @@ fn unit_by_step(table: &mut Table, label: &str, times: &[f64]) -> Result<Option<
     const NEAR: std::ops::Range<f64> = 0.8..1.25;
     let stated = preamble::find(&table.preamble, None).ok().flatten();
     let Some(stated) = stated.filter(|stated| stated.doubt.is_none()) else { return Ok(None) };
-    let Some(step) = usual_step(times) else { return Ok(None) };
+    // What is stated may be for another run.
+    let is_one_of_several = table.names.iter().filter(|name| *name == label).count() > 1;
+    let Some(step) = usual_step(times).filter(|_| !is_one_of_several) else { return Ok(None) };
     if let Some(unit) = UNITS[..4].iter().find(|&unit| NEAR.contains(&(step * unit / stated.step)))
     {
         return Ok(Some(*unit));

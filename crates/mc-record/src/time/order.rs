@@ -12,7 +12,7 @@ pub(crate) const OUT_OF_ORDER: [&str; 3] = [
     "from before the clock restarts",
 ];
 /// A port's buffer may still hold this many rows from before a board was reset.
-const MOST_STALE_ROWS: usize = 64;
+pub(crate) const MOST_STALE_ROWS: usize = 64;
 
 /// Each has one entry for each row.
 pub(crate) struct Samples {
@@ -163,15 +163,29 @@ impl Samples {
         }
     }
 
-    /// A clock coarser than the sampling repeats its value; those rows share the tick evenly.
+    /// A clock coarser than the sampling repeats its value; those rows share the tick evenly. The first and
+    /// the last tick are only partly recorded, so they take the pace of their neighbours.
     fn spread(&mut self, usual: f64) -> usize {
-        let (mut repeats, mut start) = (0, 0);
+        let length_at = |times: &[f64], start: usize| {
+            times[start..].iter().take_while(|&&other| other == times[start]).count()
+        };
+        let (mut repeats, mut start, mut before) = (0, 0, 0);
         while let Some(&time) = self.times.get(start) {
-            let length = self.times[start..].iter().take_while(|&&other| other == time).count();
-            let tick = self.times.get(start + length).map_or(usual, |next| usual.min(next - time));
-            (1..length)
-                .for_each(|index| self.times[start + index] += tick * index as f64 / length as f64);
-            (repeats, start) = (repeats + length - 1, start + length);
+            let length = length_at(&self.times, start);
+            let next = self.times.get(start + length);
+            let tick = next.map_or(usual, |next| usual.min(next - time));
+            let places = match next {
+                None => length.max(before),
+                Some(next) if start == 0 && next - time < 1.5 * usual => {
+                    length.max(length_at(&self.times, length))
+                }
+                Some(_) => length,
+            };
+            let unused = if start == 0 { places - length } else { 0 };
+            (0..length).for_each(|index| {
+                self.times[start + index] += tick * (unused + index) as f64 / places as f64
+            });
+            (repeats, start, before) = (repeats + length - 1, start + length, length);
         }
         repeats
     }

@@ -83,3 +83,21 @@ fn a_name_may_have_commas_and_quotes() {
     assert!(is_the_series(&recording) && recording.columns.len() == 1);
     assert_eq!(recording.columns[0].name, "1/4\" tube, mS");
 }
+
+#[test]
+fn a_header_may_follow_stale_rows_or_have_numbers_as_names() {
+    let log = rows(|t, v| format!("{},{v}", t * 1e3));
+    assert_series(
+        format!("90000,3\n90100,3\n90200,3\n90300,3\nmillis,level\n{log}"),
+        &column("level"),
+    );
+    assert_series(
+        format!("millis,level\n{}", log.replacen('\n', "\nBattery: 3.9 V\n", 1)),
+        &column("level"),
+    );
+    let scope = table("x-axis,1,2\nsecond,Volt,Volt", ",", |_, _| String::new());
+    assert!(refusal(&scope, &column("2")).contains("name:2"));
+    assert_series(scope, &column("name:1"));
+    let widened = format!("millis,level\n{log}millis,temp,level\n20000,21,3\n");
+    assert!(refusal(widened, &column("level")).contains("line 42: a second header"));
+}

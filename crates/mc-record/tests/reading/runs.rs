@@ -237,7 +237,7 @@ fn a_name_gives_its_own_values_and_times_or_a_refusal() {
 #[test]
 fn times_that_may_be_another_runs_are_refused_with_both() {
     let two = rows(|t, v| format!("{},{},{t},{v}", 3.0 * t, -v));
-    for header in ["", "x1,y1,x2,y2\n", "timestamp,temp,time,cond\n"] {
+    for header in ["", "timestamp,temp,time,cond\n"] {
         let text = format!("{header}{two}");
         let message = refusal(&text, &column("4"));
         assert!(
@@ -272,4 +272,27 @@ fn a_temperature_or_a_pump_time_is_not_the_time() {
         ),
         &column("pump rate"),
     );
+}
+
+#[test]
+fn a_run_may_show_in_a_row_above_in_its_block_or_in_its_rate() {
+    let two = rows(|t, v| format!("{},{},{t},{v}", 3.0 * t, -v));
+    for (header, name) in [
+        ("Run 1,,Run 2,\nTime (s),pH,Time (s),pH", "Run 2"),
+        ("UV,,Cond,\ns,mAU,s,mS/cm", "Cond"),
+        ("X_Value,Voltage_0,X_Value,Voltage_1", "Voltage_1"),
+        ("x1,y1,x2,y2", "y2"),
+    ] {
+        assert_series(format!("{header}\n{two}"), &column(name));
+    }
+    let values = Vec::from_iter((0..ROWS).map(value));
+    let rates = format!(r#"{{"fs": 5, "y": {values:?}, "fs2": 2, "y2": {values:?}}}"#);
+    assert_series(rates, &column("y2"));
+    let stacked = format!(
+        "time,v,run\n{}{}",
+        rows(|t, v| format!("{t},{},1", -v)),
+        rows(|t, v| format!("{t},{v},2"))
+    );
+    assert!(refusal(&stacked, &column("v")).contains("--column run=2,v"));
+    assert_series(stacked, &column("run=2,v"));
 }

@@ -156,3 +156,23 @@ fn one_sensor_of_several_is_followed() {
             .eq((0..200).map(|row| f64::from(50 + row % 3)))
     );
 }
+
+#[test]
+fn a_sample_may_take_several_lines_after_a_greeting() {
+    let mut options = crate::column("level");
+    options.sample_interval = Some(Seconds(0.5));
+    let log = String::from_iter(
+        (0..200).map(|row| format!("level:{}\ntemp:{}\n", row % 7, 20 + row % 3)),
+    );
+    let text = format!("load:0x3fff0018,len:4\nload:0x3fff001c,len:1044\n{log}");
+    for size in [1, 37] {
+        let samples = in_pieces(text.as_bytes(), size, &options).unwrap();
+        assert!(
+            samples
+                .iter()
+                .map(|sample| sample.values[0])
+                .eq((0..200).map(|row| f64::from(row % 7)))
+        );
+        assert!(samples.windows(2).all(|pair| pair[1].time.0 - pair[0].time.0 == 0.5), "{size}");
+    }
+}

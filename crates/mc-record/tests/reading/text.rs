@@ -217,3 +217,20 @@ fn what_a_board_sent_before_its_log_is_skipped() {
         Vec::from_iter((0..9000u32).map(|at| (at.wrapping_mul(2_654_435_761) >> 13) as u8));
     assert!(refusal(binary, &Options::default()).contains("not text"));
 }
+
+#[test]
+fn a_unit_may_have_a_column_of_its_own() {
+    let ranged = |v: f64| if v < 2.0 { format!("{},mV DC", v * 1e3) } else { format!("{v},V DC") };
+    assert_series(
+        format!("time,Value,Unit\n{}", rows(|t, v| format!("{t},{}", ranged(v)))),
+        &Options::default(),
+    );
+    assert_series(rows(|_, v| format!("AIN0: {v}  2.02V\n-----")), &every_half_second());
+}
+
+#[test]
+fn a_reset_in_a_log_without_times_is_refused() {
+    let log = rows(|_, v| v.to_string());
+    let reset = format!("{log}\x1c\x03\nrst:0x1\nmode:DIO\nentry 0x4008\n{log}");
+    assert!(refusal(reset, &every_half_second()).contains("line 41: the board restarts"));
+}

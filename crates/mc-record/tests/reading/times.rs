@@ -244,3 +244,29 @@ fn long_steps_may_be_day_numbers_or_cross_daylight_saving() {
         assert_eq!(read(text, &Options::default()).times[39].0, 39.0 * 900.0);
     }
 }
+
+#[test]
+fn a_time_may_be_spread_over_several_columns() {
+    let parts = |t: f64| clock(46_790.0 + t).replace(':', ",");
+    let forms: [(&str, &dyn Fn(f64) -> String); 5] = [
+        ("Hour,Minute,Second", &parts),
+        ("Year,Month,Day,h,min,s", &|t| format!("2026,3,5,{}", parts(t))),
+        ("stamp.sec,stamp.nanosec", &|t| {
+            format!("{},{}", 1_772_714_096.0 + t.floor(), t.fract() * 1e9)
+        }),
+        ("Time,Fractional Seconds", &|t| format!("{},{}", &clock(t)[..8], t.fract())),
+        ("Time,Unit", &|t| format!("{},ms", t * 1e3)),
+    ];
+    for (header, form) in forms {
+        assert_eq!(assert_series(timed(header, form), &Options::default()), "", "{header}");
+    }
+}
+
+#[test]
+fn a_coarse_clock_keeps_its_pace_in_its_first_and_last_tick() {
+    let minutes = String::from_iter(
+        (56..256).map(|second| format!("05/03/2026 12:{:02},{}\n", second / 60, value(second))),
+    );
+    let times = read(minutes, &Options::default()).times;
+    assert!(times.windows(2).all(|pair| (pair[1].0 - pair[0].0 - 1.0).abs() < 1e-9), "{times:?}");
+}

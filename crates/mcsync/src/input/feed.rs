@@ -6,6 +6,8 @@ mod port;
 use std::fs::File;
 use std::io::{self, ErrorKind, Read, Write};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, SyncSender, sync_channel};
 use std::time::{Duration, Instant};
 
@@ -40,8 +42,8 @@ pub struct Feed {
     path: PathBuf,
     idle: Option<Duration>,
     events: Receiver<io::Result<Event>>,
-    /// When the caller asked to stop. What had come by then is still given out.
-    stopped: Option<Instant>,
+    /// Tells the reading thread to end. What it has read by then is still given out.
+    is_stopped: Arc<AtomicBool>,
 }
 
 enum Event {
@@ -93,24 +95,23 @@ impl Feed {
             |copy: &PathBuf| File::create(copy).map_err(|cause| Error::io("write", copy, cause));
         let copy = options.save.as_ref().map(create).transpose()?;
         // A pipe blocks its reader, so that is a thread of its own.
-        let (sender, events) = sync_channel(QUEUED_CHUNKS);
-        std::thread::spawn(move || supply(source, copy, &sender));
-        Ok(Self { path: path.to_owned(), idle: options.idle, events, stopped: None })
+        let (sender, events) = sync_channel(if path.is_file() { 1 } else { QUEUED_CHUNKS });
+        let is_stopped = Arc::<AtomicBool>::default();
+        let should_stop = is_stopped.clone();
+        std::thread::spawn(move || supply(source, copy, &sender, &should_stop));
+        Ok(Self { path: path.to_owned(), idle: options.idle, events, is_stopped })
     }
 
-    /// Waits for the next bytes. There are none once the input has ended, or `should_stop` says so.
+    /// Waits for the next bytes. There are none once the input has ended, or once `should_stop` has
+    /// said so and all that had come is given out.
     pub fn next_bytes(
         &mut self,
         should_stop: impl Fn() -> bool,
         mut warn: impl FnMut(String),
     ) -> Result<Option<Vec<u8>>, Error> {
-        const GRACE: Duration = Duration::from_millis(300);
         let began = Instant::now();
         loop {
-            self.stopped = should_stop().then(|| self.stopped.unwrap_or_else(Instant::now));
-            if self.stopped.is_some_and(|stopped| stopped.elapsed() > GRACE) {
-                return Ok(None);
-            }
+            let is_stopped = self.is_stopped.fetch_or(should_stop(), Ordering::Relaxed);
             match self.events.recv_timeout(POLL) {
                 Ok(Ok(Event::Bytes(bytes))) => return Ok(Some(bytes)),
                 Ok(Ok(Event::Warning(warning) | Event::Break(warning))) => {
@@ -118,14 +119,18 @@ impl Feed {
                 }
                 Ok(Err(cause)) => return Err(Error::io("read", &self.path, cause)),
                 Ok(Ok(Event::End)) | Err(RecvTimeoutError::Disconnected) => return Ok(None),
-                _ if self.stopped.is_some()
-                    || self.idle.is_some_and(|idle| began.elapsed() > idle) =>
-                {
+                _ if is_stopped || self.idle.is_some_and(|idle| began.elapsed() > idle) => {
                     return Ok(None);
                 }
                 _ => {}
             }
         }
+    }
+}
+
+impl Drop for Feed {
+    fn drop(&mut self) {
+        self.is_stopped.store(true, Ordering::Relaxed);
     }
 }
 
@@ -157,14 +162,15 @@ fn source(path: &Path, baud: Option<u32>) -> Result<Box<dyn Source>, Error> {
     Ok(if path.is_file() { Box::new(Growing::new(path, file)) } else { Box::new(Pipe(file)) })
 }
 
-/// Passes on what the source gives, until that ends or nobody listens.
+/// Passes on what the source gives, until that ends or it should stop.
 fn supply(
     mut source: Box<dyn Source>,
     mut copy: Option<File>,
     sender: &SyncSender<io::Result<Event>>,
+    should_stop: &AtomicBool,
 ) {
     let mut is_inside_line = false;
-    loop {
+    while !should_stop.load(Ordering::Relaxed) {
         let (bytes, event) = match source.next() {
             Ok(Event::Bytes(bytes)) => (bytes, Ok(Event::Nothing)),
             Ok(cut @ Event::Break(_)) if is_inside_line => (CANCEL_LINE.to_vec(), Ok(cut)),
@@ -181,9 +187,7 @@ fn supply(
             events.push(Ok(Event::Bytes(bytes)));
         }
         let has_ended = matches!(event, Ok(Event::End) | Err(_));
-        if events.is_empty() || !matches!(event, Ok(Event::Nothing)) {
-            events.push(event);
-        }
+        events.extend((!matches!(event, Ok(Event::Nothing))).then_some(event));
         if events.into_iter().any(|event| sender.send(event).is_err()) || has_ended {
             return;
         }

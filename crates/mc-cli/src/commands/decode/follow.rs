@@ -24,13 +24,13 @@ pub fn run(args: &Args, live: Live, truth: Option<&[u8]>) -> Result<Exit> {
         .transpose()
         .context("--idle must be a time such as 10s")?;
     (options.baud, options.save) = (args.baud, args.save.clone());
-    let mut feed = Feed::open(&args.recording.file, &options)?;
     // The first Ctrl-C ends the log, so that the last bits and the verdict still come.
     ctrlc::set_handler(|| {
         if SHOULD_STOP.swap(true, Ordering::Relaxed) {
             std::process::exit(INTERRUPTED);
         }
     })?;
+    let mut feed = Feed::open(&args.recording.file, &options)?;
     let mut next = || feed.next_bytes(|| SHOULD_STOP.load(Ordering::Relaxed), console::warn);
 
     let mut session =

@@ -85,8 +85,10 @@ impl Arrays<'_> {
 
     /// The array of this name, or else those in a struct of this name, or else the fields of this name.
     fn named(&self, wanted: &str) -> Vec<usize> {
-        let tests: [&dyn Fn(&str) -> bool; 3] = [
+        let dotted = wanted.trim_start_matches('/').replace('/', ".");
+        let tests: [&dyn Fn(&str) -> bool; 4] = [
             &|name| name == wanted,
+            &|name| dotted != wanted && name.starts_with(&dotted) && is_part(name, &dotted),
             &|name| name.starts_with(wanted) && is_part(name, wanted),
             &|name| is_part(name, wanted),
         ];
@@ -106,7 +108,8 @@ impl Arrays<'_> {
         let mut asked = Vec::new();
         for wanted in &self.options.variables {
             let named = self.named(wanted);
-            let is_field = |&at: &usize| !self.found[at].name.starts_with(wanted);
+            let is_field =
+                |&at: &usize| !self.found[at].name.starts_with(wanted) && !wanted.contains('/');
             if named.len() > 1 && named.iter().all(is_field) {
                 let fix = format!("give {VARIABLE} with one of {}", self.list(named));
                 return Err(ambiguous(format!("several variables are called {wanted:?}"), fix));

@@ -3,8 +3,10 @@
 use std::collections::{HashMap, HashSet};
 
 use super::{Array, Arrays};
-use crate::name::{names_time, spells_time, words};
+use crate::name::{RunLabel, names_time, spells_time, words};
+use crate::select::lookup::LISTED;
 use crate::select::shape::Trend;
+use crate::table::MOST_COLUMNS;
 use crate::time::preamble;
 use crate::unit::time_unit;
 
@@ -67,7 +69,27 @@ impl<'a> Scopes<'a> {
             };
             times.entry(outwards(own).find(has_signal).unwrap_or(own)).or_default().push(at);
         }
+        let signals = arrays.found.iter().zip(are_times).filter(|pair| !pair.1).take(MOST_COLUMNS);
+        let signals = Vec::from_iter(
+            signals.map(|(array, _)| (&*array.name, RunLabel::of_signal(leaf(&array.name)))),
+        );
         for setting in &arrays.settings {
+            // `fs2` is for `y2`, and `dt_cond` for `cond`.
+            if let Some((key, rest)) = leaf(&setting.name).split_at_checked(2)
+                && ["fs", "dt"].contains(&key.to_lowercase().as_str())
+                && rest.starts_with(|c: char| c.is_ascii_digit() || c == '_')
+            {
+                let label = RunLabel::of_time(rest);
+                let is_marked = |(name, own): &&(&str, RunLabel)| {
+                    parent(name) == parent(&setting.name) && label.marks(own)
+                };
+                for (name, _) in signals.iter().filter(is_marked).take(LISTED) {
+                    settings
+                        .entry(*name)
+                        .or_default()
+                        .push(vec![key.into(), setting.value.clone()]);
+                }
+            }
             let scope = outwards(parent(&setting.name)).find(|scope| with_signals.contains(scope));
             let row = vec![leaf(&setting.name).into(), setting.value.clone()];
             settings.entry(scope.unwrap_or_default()).or_default().push(row);

@@ -9,6 +9,8 @@ use super::{Event, POLL, Source, chunk};
 /// The bytes that are remembered from the start of the log, and from the end of what was read.
 const HEAD_BYTES: usize = 1 << 16;
 const TAIL_BYTES: usize = 256;
+/// How far a new file is searched for that end.
+const WINDOW_BYTES: usize = 16 << 20;
 
 pub(super) struct Growing {
     path: PathBuf,
@@ -85,6 +87,15 @@ impl Source for Growing {
         let start = bytes_at(&present, 0, self.head.len())?;
         // So far it may be the same log, written anew.
         if self.head.starts_with(&start) && present.metadata()?.len() < self.offset {
+            return Ok(Event::Nothing);
+        }
+        // A logger may keep only its latest rows.
+        let window = bytes_at(&present, 0, WINDOW_BYTES)?;
+        let mut places =
+            window.windows(TAIL_BYTES).enumerate().filter(|(_, bytes)| *bytes == self.tail);
+        if let (Some((start, _)), None) = (places.next(), places.next()) {
+            (self.file, self.offset) = (present, (start + TAIL_BYTES) as u64);
+            self.head = window[..HEAD_BYTES.min(start + TAIL_BYTES)].into();
             return Ok(Event::Nothing);
         }
         *self = Self::new(&self.path, present);
