@@ -19,7 +19,7 @@ fn log(lab: &Lab) -> String {
 
 fn start(lab: &Lab, arguments: &str) -> Child {
     let mut command = lab.command(&format!("decode {arguments} {FOLLOW}"));
-    command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap()
+    command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap()
 }
 
 fn wait_for(condition: impl Fn() -> bool) {
@@ -136,9 +136,7 @@ fn a_reset_inside_the_message_is_a_doubt_and_decoding_goes_on() {
 fn a_failure_loses_neither_the_bits_nor_the_lines() {
     let lab = Lab::new();
     let text = log(&lab) + "count_a,time_s\n" + &"1,2\n".repeat(5000);
-    let mut command = lab.command(&format!("decode - {FOLLOW} --save raw.log"));
-    let mut child =
-        command.stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap();
+    let mut child = start(&lab, "- --save raw.log");
     child.stdin.take().unwrap().write_all(text.as_bytes()).unwrap();
     let mut messages = String::new();
     child.stderr.take().unwrap().read_to_string(&mut messages).unwrap();
@@ -173,13 +171,7 @@ fn an_ending_that_is_not_written_is_refused() {
 fn ctrl_c_decodes_all_that_has_arrived() {
     let lab = Lab::new();
     let log = log(&lab);
-    let mut command = lab.command(&format!("decode - {FOLLOW} --save raw.log"));
-    let mut child = command
-        .stdin(Stdio::piped())
-        .stdout(Stdio::piped())
-        .stderr(Stdio::piped())
-        .spawn()
-        .unwrap();
+    let mut child = start(&lab, "- --save raw.log");
     let mut pipe = child.stdin.take().unwrap();
     pipe.write_all(log.as_bytes()).unwrap();
     wait_until_saved(&lab, log.len());

@@ -3,7 +3,6 @@
 import itertools
 import json
 import math
-import os
 import re
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, TypeAlias
@@ -114,7 +113,7 @@ def _in_units_of(ax: "Axes", panel: Mapping[str, Any]) -> Mapping[str, Any]:
     own, given = (re.fullmatch(r"(.*) \((.+)\)", label) for label in labels)
     if not (own and given and own[1] == given[1]):
         return panel
-    base = os.path.commonprefix([own[2][::-1], given[2][::-1]])[::-1]
+    base = next((own[2][at:] for at in (0, 1) if given[2].endswith(own[2][at:])), "")
     sizes = [_PREFIXES.get(unit.removesuffix(base)) for unit in (own[2], given[2])]
     if not (base and sizes[0] and sizes[1]):
         raise SettingError(f"ax is for {labels[1]}, but this is {labels[0]}; draw it in other axes")

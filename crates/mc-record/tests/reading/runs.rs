@@ -41,6 +41,8 @@ const NAMINGS: [Naming; 7] = [
     |_, name| name.into(),
 ];
 
+type Named = (String, Vec<f64>);
+
 struct Written {
     bytes: Vec<u8>,
     /// What asks for a sensor of a run.
@@ -62,7 +64,7 @@ struct Layout {
 }
 
 impl Layout {
-    fn columns(&self) -> Vec<(String, Vec<f64>)> {
+    fn columns(&self) -> Vec<Named> {
         let name = NAMINGS[self.naming];
         let mut placed = Vec::new();
         for (at, run) in self.runs.iter().enumerate() {
@@ -78,7 +80,7 @@ impl Layout {
 
     fn text(&self, separator: &str) -> String {
         let columns = self.columns();
-        let line = |lead: Option<String>, cell: &dyn Fn(&(String, Vec<f64>)) -> String| {
+        let line = |lead: Option<String>, cell: &dyn Fn(&Named) -> String| {
             Vec::from_iter(lead.into_iter().chain(columns.iter().map(cell))).join(separator) + "\n"
         };
         let lead = |text: &str| (self.index > 0).then(|| text.to_owned());
@@ -150,10 +152,8 @@ impl Layout {
             _ => {
                 let mut lines = Vec::new();
                 for (at, run) in self.runs.iter().enumerate() {
-                    for sensor in 0..self.sensors {
-                        let line = |(time, value)| {
-                            (time, format!("{time},{}{at},{value}\n", SENSORS[sensor]))
-                        };
+                    for (sensor, name) in SENSORS.iter().enumerate().take(self.sensors) {
+                        let line = |(time, value)| (time, format!("{time},{name}{at},{value}\n"));
                         lines.extend(run.times().into_iter().zip(run.values(at, sensor)).map(line));
                     }
                 }
