@@ -253,7 +253,7 @@ def test_capitals_text_and_truth_values_are_swept():
     assert len(calls) == 16 and (1, "hard", True, None) in calls
     assert "(3, 'soft', False, 4)" in map(repr, calls)
     assert set(mcsync.load("swept")["own.dfe.mode"]) == {"hard", "soft"}
-    assert len(results.plot()[0].legends[0].get_texts()) >= 2
+    assert sum(len(ax.get_legend_handles_labels()[0]) for ax in results.plot()[0].axes) == 8
     named = mcsync.Scenario(scheme="DFE", own_receivers={"DFE": DFE}, own={"DFE": {"level": 2}})
     # Runs that were stored without these keys still resume.
     assert named.to_toml().endswith("[own.DFE]\nlevel = 2\n")

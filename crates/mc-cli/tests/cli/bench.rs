@@ -90,6 +90,7 @@ fn a_port_is_read_without_echo_saved_and_followed_until_it_is_unplugged() {
         lab.both("decode raw.log --symbol-interval 2ms --truth sent.csv").1.contains(" 0 edits")
     );
     lab.refuses("decode sent.csv --follow --save raw.log", &["raw.log exists"]);
+    lab.refuses("decode sent.csv --follow --save ./sent.csv", &["the log itself"]);
     lab.refuses("decode sent.csv --follow --baud 9600", &["no serial port"]);
 }
 

@@ -1,5 +1,6 @@
 """Receivers and pulses that are Python functions."""
 
+import contextlib
 import functools
 import inspect
 import math
@@ -51,6 +52,10 @@ class Part:
     def _typed(self, key: str, value: float | str) -> object:
         """The value of a key, with the type of its default."""
         default = self._defaults[key]
+        # In a list with words, such as None, the numbers are text too.
+        if isinstance(value, str) and not isinstance(default, str):
+            with contextlib.suppress(ValueError):
+                value = float(value)
         if isinstance(value, float):
             is_whole = value.is_integer() and isinstance(default, numbers.Integral | str | None)
             value = int(value) if is_whole else value

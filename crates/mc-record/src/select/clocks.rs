@@ -13,6 +13,7 @@ use crate::terms::TIME_COLUMN;
 use crate::time::preamble::states_step;
 use crate::time::rows::{FAR_STEPS, UNITS, usual_step};
 
+/// A column needs more values than this to be taken for the time by its place.
 const FEWEST_TIMES: usize = 8;
 
 /// The columns of a table that may hold times.
@@ -92,22 +93,22 @@ impl<'a> Clocks<'a> {
             let timed: Vec<usize> = typed.into_iter().filter(|&time| !self.is_date(time)).collect();
             return self.settle(signal, &timed, Some(timed.last().copied().unwrap_or(last)));
         }
-        let Some(guess) = self.by_place() else { return Ok(None) };
+        self.by_place().map(|guess| self.check_guess(guess, signal)).transpose()
+    }
+
+    /// A column that is taken for the time by its place may be another run's.
+    fn check_guess(&self, guess: usize, signal: Option<usize>) -> Result<usize, Error> {
+        let Table { names, has_variables, .. } = self.table;
         let stem = |column: usize| {
             names[column].trim_end_matches(|c: char| c.is_ascii_digit() || "._ ".contains(c))
         };
-        let twins = Vec::from_iter(
-            self.ordered.iter().copied().filter(|&other| stem(other) == stem(guess)),
-        );
-        if twins.len() > 1
-            && !stem(guess).is_empty()
-            && !self.table.has_variables
-            && !twins.contains(&(guess + 1))
+        // The name comes again at the head of each block, as in x1, y1, x2, y2.
+        let is_twin = |column: usize| stem(column) == stem(guess);
+        if let Some(signal) =
+            signal.filter(|_| !has_variables && !is_twin(guess + 1) && !stem(guess).is_empty())
+            && let Some(own) = (guess + 1..signal).rfind(|&column| is_twin(column))
         {
-            return Ok(twins
-                .into_iter()
-                .rfind(|&time| signal.is_some_and(|signal| time < signal))
-                .or(Some(guess)));
+            return Ok(own);
         }
         let is_rival = |&other: &usize| {
             let series = &self.table.columns[other];
@@ -122,7 +123,7 @@ impl<'a> Clocks<'a> {
         };
         match self.ordered.iter().copied().find(is_rival) {
             Some(rival) => Err(self.unclear(signal, &[guess, rival])),
-            None => Ok(Some(guess)),
+            None => Ok(guess),
         }
     }
 

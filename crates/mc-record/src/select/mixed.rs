@@ -1,10 +1,15 @@
 //! Tables in which the rows of several sensors take turns, and a label tells whose each is.
 
+use std::cell::LazyCell;
+
 use super::lookup::{LISTED, best_named};
+use super::shape::Trend;
 use crate::cell::Kind;
+use crate::clock::{DAY, HOUR};
 use crate::error::{Error, ambiguous};
 use crate::labels::{Labels, NO_LABEL};
 use crate::name::words;
+use crate::series::Series;
 use crate::table::Table;
 use crate::terms::{COLUMN, SAMPLE_INTERVAL};
 
@@ -56,7 +61,8 @@ struct Turns {
 }
 
 impl Turns {
-    fn of(labels: &[u8], times: &[f64], values: &[f64]) -> Self {
+    /// `step` gives the time from one row to another.
+    fn of(labels: &[u8], values: &[f64], step: impl Fn(usize, usize) -> f64) -> Self {
         #[derive(Clone, Copy, Default)]
         struct Seen {
             rows: usize,
@@ -71,7 +77,7 @@ impl Turns {
         {
             let own = &mut seen[usize::from(label)];
             if let Some(before) = before {
-                let step = times.get(row).map_or(f64::NAN, |time| time - times[before]);
+                let step = step(before, row);
                 if label == labels[before] {
                     turns.repeats += usize::from(step == 0.0);
                 } else {
@@ -182,11 +188,12 @@ impl Table {
     ) -> Result<(), Error> {
         let times = time.map_or(&[][..], |time| &self.columns[time].values);
         let values = &self.columns[signals[0]].values;
+        let step = LazyCell::new(|| steps_of(time.map(|time| &self.columns[time])));
         let numbered = (0..self.columns.len())
             .filter(|column| Some(*column) != time && !signals.contains(column))
             .filter_map(|column| self.numbers_as_labels(column));
         let is_key = |labels: &Labels| {
-            let turns = Turns::of(&labels.rows, times, values);
+            let turns = Turns::of(&labels.rows, values, &*step);
             let samples = values.iter().filter(|value| !value.is_nan()).count();
             10 * turns.rows >= 9 * samples && turns.are_of_sensors(&labels.name, labels.are_words)
         };
@@ -209,7 +216,7 @@ impl Table {
             ));
         }
         if times.windows(2).take(FEWEST_CHANGES).any(|pair| pair[0] == pair[1])
-            && Turns::of(&places_in_ticks(times), &[], values).are_in_a_cycle()
+            && Turns::of(&places_in_ticks(times), values, |_, _| f64::NAN).are_in_a_cycle()
         {
             return Err(ambiguous(
                 "the rows that share a time seem to be those of different sensors",
@@ -219,6 +226,24 @@ impl Table {
             ));
         }
         Ok(())
+    }
+}
+
+/// The time from one row to another, in the way that the file runs. It is NaN if that is not known, or if
+/// a clock is only put back or goes round its dial.
+fn steps_of(times: Option<&Series>) -> impl Fn(usize, usize) -> f64 {
+    const NEAR: f64 = HOUR / 4.0;
+    let way = if times.is_some_and(|times| times.trend() == Trend::Falling) { -1.0 } else { 1.0 };
+    let reading = times.and_then(|times| times.date_readings().first().copied()).unwrap_or(0);
+    move |from, to| match [from, to].map(|row| times.and_then(|times| times.get(row))) {
+        [Some((before, Kind::Clock(first))), Some((after, Kind::Clock(second)))] => {
+            let step = way * (second.start(reading) - first.start(reading) + after - before);
+            let is_turn =
+                [HOUR, DAY / 2.0, DAY].iter().any(|dial| (0.0..NEAR).contains(&(step + dial)));
+            if is_turn { f64::NAN } else { step }
+        }
+        [Some((before, _)), Some((after, _))] => way * (after - before),
+        _ => f64::NAN,
     }
 }
 

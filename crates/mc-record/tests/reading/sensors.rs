@@ -65,3 +65,16 @@ fn a_state_or_a_counter_is_no_sensor() {
         assert_series(text, &column("value"));
     }
 }
+
+#[test]
+fn a_label_may_change_at_midnight_or_with_the_newest_row_first() {
+    let night = rows(|t, v| {
+        format!("{},{},{v}", if t < 10.0 { "Mon" } else { "Tue" }, clock(86_390.0 + t))
+    });
+    let reversed = String::from_iter(night.lines().rev().flat_map(|line| [line, "\n"]));
+    let numbered = rows(|t, v| format!("{},{},{v}", (t / 5.0).floor(), 19.5 - t));
+    for text in [night, reversed] {
+        assert_series(format!("weekday,time,v\n{text}"), &Options::default());
+    }
+    assert_eq!(read(format!("valve,time,v\n{numbered}"), &column("v")).times.len(), ROWS as usize);
+}

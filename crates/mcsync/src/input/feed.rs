@@ -42,6 +42,8 @@ pub struct Feed {
     path: PathBuf,
     idle: Option<Duration>,
     events: Receiver<io::Result<Event>>,
+    /// Taken from the queue, and not yet given out.
+    held: Option<io::Result<Event>>,
     /// Tells the reading thread to end. What it has read by then is still given out.
     is_stopped: Arc<AtomicBool>,
 }
@@ -85,6 +87,11 @@ impl Feed {
     pub fn open(path: &Path, options: &FeedOptions) -> Result<Self, Error> {
         if let Some(copy) = &options.save {
             require!(
+                copy.canonicalize().ok().is_none_or(|copy| path.canonicalize().ok() != Some(copy)),
+                "{} is the log itself; give {SAVE} a new file",
+                copy.display()
+            );
+            require!(
                 !copy.metadata().is_ok_and(|found| found.is_file() && found.len() > 0),
                 "{} exists already, and would be lost; give {SAVE} a new file",
                 copy.display()
@@ -99,7 +106,7 @@ impl Feed {
         let is_stopped = Arc::<AtomicBool>::default();
         let should_stop = is_stopped.clone();
         std::thread::spawn(move || supply(source, copy, &sender, &should_stop));
-        Ok(Self { path: path.to_owned(), idle: options.idle, events, is_stopped })
+        Ok(Self { path: path.to_owned(), idle: options.idle, events, held: None, is_stopped })
     }
 
     /// Waits for the next bytes. There are none once the input has ended, or once `should_stop` has
@@ -112,8 +119,8 @@ impl Feed {
         let began = Instant::now();
         loop {
             let is_stopped = self.is_stopped.fetch_or(should_stop(), Ordering::Relaxed);
-            match self.events.recv_timeout(POLL) {
-                Ok(Ok(Event::Bytes(bytes))) => return Ok(Some(bytes)),
+            match self.held.take().map_or_else(|| self.events.recv_timeout(POLL), Ok) {
+                Ok(Ok(Event::Bytes(bytes))) => return Ok(Some(self.with_queued(bytes))),
                 Ok(Ok(Event::Warning(warning) | Event::Break(warning))) => {
                     warn(format!("{}: {warning}", self.path.display()))
                 }
@@ -125,6 +132,18 @@ impl Feed {
                 _ => {}
             }
         }
+    }
+
+    /// A fast port gives a line at a time, and lines are read sooner together.
+    fn with_queued(&mut self, mut bytes: Vec<u8>) -> Vec<u8> {
+        while bytes.len() < CHUNK_BYTES && self.held.is_none() {
+            match self.events.try_recv() {
+                Ok(Ok(Event::Bytes(more))) => bytes.extend(more),
+                Ok(other) => self.held = Some(other),
+                Err(_) => break,
+            }
+        }
+        bytes
     }
 }
 

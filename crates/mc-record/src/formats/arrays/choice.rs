@@ -6,7 +6,7 @@ use crate::error::{Error, ambiguous};
 use crate::select::lookup::{LISTED, best_named};
 use crate::select::runs;
 use crate::table::Table;
-use crate::terms::VARIABLE;
+use crate::terms::{SAMPLE_INTERVAL, VARIABLE};
 
 const NO_NUMBERS: &str = "save the times and the values as plain arrays of real numbers, not as a table, an object or a sparse matrix";
 
@@ -42,8 +42,7 @@ impl Arrays<'_> {
             let Array { name, .. } = &self.found[at];
             let count = self.found[at].length();
             table.lack = Some(format!(
-                "{name:?} has {count} numbers, but {signal:?} has {length}, so those are not its times; save as many of each, or give {}",
-                crate::terms::SAMPLE_INTERVAL
+                "{name:?} has {count} numbers, but {signal:?} has {length}, so those are not its times; save as many of each, or give {SAMPLE_INTERVAL}"
             ));
         }
         times = fitting;
