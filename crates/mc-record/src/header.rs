@@ -105,26 +105,32 @@ fn first_data(contents: &[Contents], width: usize) -> Option<usize> {
         .or_else(|| data().next())
 }
 
+/// A board prints its header after the lines that were left from before its reset. If those begin at the
+/// `first` row of data, this is the one below that header.
+fn after_stale_rows(
+    rows: &[Row],
+    contents: &[Contents],
+    first: usize,
+    width: usize,
+) -> Option<usize> {
+    let is_header = |&at: &usize| {
+        contents[at].is_words()
+            && rows[at].width() == rows[first].width()
+            && rows[at].texts().iter().any(|name| names_time(name))
+    };
+    let header =
+        (0..rows.len().min(first + MOST_STALE_ROWS)).find(is_header).filter(|&at| at > first)?;
+    let later = header + first_data(&contents[header..], width)?;
+    (rows[later].first_value() < rows[first].first_value()).then_some(later)
+}
+
 /// None if there is no row of data. `is_spaced` says that only spaces separate the cells.
 pub(crate) fn find(rows: &[Row], is_spaced: bool) -> Option<Layout> {
     let kinds = kinds(rows);
     let width = kinds.iter().flatten().count();
     let contents: Vec<Contents> = rows.iter().map(|row| Contents::of(row, &kinds)).collect();
-    let mut data = first_data(&contents, width)?;
-    // A board prints its header after the lines that were left from before its reset.
-    let is_late_header = |&at: &usize| {
-        contents[at].is_words()
-            && rows[at].width() == rows[data].width()
-            && rows[at].texts().iter().any(|name| names_time(name))
-    };
-    if !(0..data).any(|at| is_late_header(&at))
-        && let Some(header) = (data..rows.len()).take(MOST_STALE_ROWS).find(is_late_header)
-        && let Some(later) = first_data(&contents[header..], width)
-        && rows[header + later].values.get(0).map(|first| first.0)
-            < rows[data].values.get(0).map(|first| first.0)
-    {
-        data = header + later;
-    }
+    let first = first_data(&contents, width)?;
+    let data = after_stale_rows(rows, &contents, first, width).unwrap_or(first);
 
     // The header is the last row of words above the data. A column of times may stand beside numbers as names.
     let is_header = |&at: &usize| {
@@ -141,11 +147,10 @@ pub(crate) fn find(rows: &[Row], is_spaced: bool) -> Option<Layout> {
     let header = (0..data).rfind(is_header);
     let titled = (0..data).rfind(|&at| rows[at].is_text(0));
     // A remark may follow the very first samples.
-    let first_time = |at: usize| rows[at].values.get(0).map(|first| first.0);
     let is_above_data = |&at: &usize| {
         rows[at + 1].width() == rows[data].width()
             && contents[at + 1].is_data()
-            && first_time(at + 1).is_some_and(|time| Some(time) < first_time(data))
+            && rows[at + 1].first_value().is_some_and(|time| Some(time) < rows[data].first_value())
     };
     let mut start = header.filter(is_above_data).or(header.max(titled)).map_or(0, |row| row + 1);
 

@@ -59,8 +59,8 @@ pub struct Stream {
     lines: u32,
     garbled: Skipped,
     rejected: usize,
-    /// What ends the log. It waits while there are samples to return.
-    failure: Option<Error>,
+    /// What ends the log. It waits while there are samples to return, as text, so that a stream may cross `catch_unwind`.
+    failure: Option<String>,
 }
 
 impl Stream {
@@ -86,11 +86,11 @@ impl Stream {
 
     /// Takes the next bytes, which may end anywhere, and returns the samples that they complete.
     pub fn push(&mut self, bytes: &[u8]) -> Result<Vec<Sample>, Error> {
-        self.failure.take().map_or(Ok(()), Err)?;
+        self.failure.take().map(Error::Unreadable).map_or(Ok(()), Err)?;
         let (lines, mut samples) = (self.arrival.push(bytes)?, Vec::new());
         match self.take(lines, &mut samples) {
             Err(failure) if samples.is_empty() => return Err(failure),
-            outcome => self.failure = outcome.err(),
+            outcome => self.failure = outcome.err().map(|failure| failure.to_string()),
         }
         Ok(samples)
     }
@@ -98,7 +98,7 @@ impl Stream {
     /// Ends the log, and returns the remaining samples. A last line without a line end may have been
     /// cut off, and is skipped.
     pub fn finish(&mut self) -> Result<Vec<Sample>, Error> {
-        self.failure.take().map_or(Ok(()), Err)?;
+        self.failure.take().map(Error::Unreadable).map_or(Ok(()), Err)?;
         let (lines, mut samples) = (self.arrival.finish()?, Vec::new());
         self.skipped += usize::from(self.arrival.is_cut_off());
         self.take(lines, &mut samples)?;

@@ -129,6 +129,10 @@ impl Walk<'_> {
             return Ok(());
         }
         self.groups += 1;
+        if group.attribute("MATLAB_sparse").is_ok() {
+            self.arrays.skip(path);
+            return Ok(());
+        }
         self.open.push(group.address());
         self.attributes(path, &group.attributes().unwrap_or_default());
         let (groups, datasets) = group.members().map_err(failed)?;

@@ -70,6 +70,10 @@ impl Row {
         (0..self.width().min(PREAMBLE_CELLS)).map(|column| self.text(column)).collect()
     }
 
+    pub fn first_value(&self) -> Option<f64> {
+        self.values.get(0).map(|first| first.0)
+    }
+
     pub fn is_text(&self, column: usize) -> bool {
         self.word(column).is_some_and(|word| word.cell == Cell::Text)
     }
