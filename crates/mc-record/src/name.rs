@@ -80,6 +80,11 @@ pub(crate) fn without_brackets(name: &str) -> &str {
     name.find(['(', '[']).filter(|_| name.ends_with([')', ']'])).map_or(name, |open| &name[..open])
 }
 
+/// That unit or remark, with its brackets.
+pub(crate) fn bracketed(name: &str) -> &str {
+    &name[without_brackets(name).len()..]
+}
+
 /// Whether a column's name says that it holds times, or may do so.
 pub(crate) fn names_time(name: &str) -> bool {
     let is_unit_alone = matches!(&words(name)[..], [only] if time_unit(only).is_some());
@@ -105,7 +110,7 @@ pub(crate) fn may_name_temperature(name: &str) -> bool {
 /// Whether it names a temperature, or has the unit of something else than a time.
 pub(crate) fn names_other_quantity(name: &str) -> bool {
     const WORDS: [&str; 6] = ["temp", "temperature", "temperatur", "degc", "celsius", "kelvin"];
-    let unit = name[without_brackets(name).len()..].trim_matches(['(', ')', '[', ']', ' ']);
+    let unit = bracketed(name).trim_matches(['(', ')', '[', ']', ' ']);
     // Some write m for minutes.
     let is_other =
         (Unit::is_known(unit) || unit == "C") && time_unit(unit).is_none() && unit != "m";
@@ -169,7 +174,7 @@ pub(crate) enum NamedUnit {
 }
 
 pub(crate) fn unit_in_name(name: &str) -> NamedUnit {
-    let bracketed = &name[without_brackets(name).len()..];
+    let bracketed = bracketed(name);
     // A factor, as in "Time (10 ms)", changes the unit.
     if bracketed.contains(|c: char| c.is_ascii_digit()) {
         return NamedUnit::NotUnderstood;

@@ -46,15 +46,13 @@ pub(crate) fn row_times(
         return Ok(RowTimes { times, source: format!("a row every {} s", step.0) });
     }
     let given = options.time_unit.map(|unit| unit.0);
-    let stated = preamble::find(&table.preamble, given);
     if column == counter {
-        match (stated, counter) {
-            (Err(conflict), _) => return Err(conflict),
-            (Ok(Some(stated)), _) => return Ok(as_stated(table, counter, stated)),
-            (Ok(None), Some(counter)) if given.is_none() && options.time_column.is_none() => {
-                doubt_counter(table, counter)?
-            }
-            (Ok(None), _) => {}
+        if let Some(stated) = preamble::find(&table.preamble, given)? {
+            return Ok(as_stated(table, counter, stated));
+        }
+        if let Some(counter) = counter.filter(|_| given.is_none() && options.time_column.is_none())
+        {
+            doubt_counter(table, counter)?;
         }
     }
     let Some(column) = column else { return Err(no_times(table)) };

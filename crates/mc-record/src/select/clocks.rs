@@ -5,8 +5,8 @@ use super::shape::Trend;
 use crate::cell::Kind;
 use crate::error::{Error, ambiguous};
 use crate::name::{
-    NamedUnit, RunLabel, are_alike, may_name_temperature, names_counter, names_other_quantity,
-    names_time, spells_time, unit_in_name, without_brackets,
+    NamedUnit, RunLabel, are_alike, bracketed, may_name_temperature, names_counter,
+    names_other_quantity, names_time, spells_time, unit_in_name,
 };
 use crate::table::Table;
 use crate::terms::TIME_COLUMN;
@@ -29,8 +29,7 @@ impl Table {
     pub fn is_counter(&self, column: usize) -> bool {
         let (name, series) = (&self.names[column], &self.columns[column]);
         let is_index = names_counter(name) || (name.is_empty() && self.has_header());
-        let is_in_rows =
-            names_counter(name[without_brackets(name).len()..].trim_end_matches(['s', ')', ']']));
+        let is_in_rows = names_counter(bracketed(name).trim_end_matches(['s', ')', ']']));
         (is_in_rows || !names_time(name))
             && !matches!(unit_in_name(name), NamedUnit::Seconds(_))
             && (series.counts_rows() || (is_index && series.counts_most_rows()))
