@@ -176,7 +176,12 @@ pub(crate) enum NamedUnit {
 pub(crate) fn unit_in_name(name: &str) -> NamedUnit {
     let bracketed = bracketed(name);
     // A factor, as in "Time (10 ms)", changes the unit.
-    if bracketed.contains(|c: char| c.is_ascii_digit()) {
+    let has_digit = |text: &str| text.contains(|c: char| c.is_ascii_digit());
+    let mut groups =
+        name.split(['(', '[']).skip(1).filter_map(|rest| rest.split([')', ']']).next());
+    if has_digit(bracketed)
+        || groups.any(|group| has_digit(group) && group.contains(char::is_alphabetic))
+    {
         return NamedUnit::NotUnderstood;
     }
     // The name of a struct stands before a dot.

@@ -31,7 +31,7 @@ fn units_in_names_and_epochs_are_understood() {
         };
         assert_series(timed("timestamp", stamp), &Options::default());
     }
-    for name in ["Time (frames)", "Time (10 ms)", "Dauer"] {
+    for name in ["Time (frames)", "Time (10 ms)", "Time (10 ms) Run #1", "Dauer"] {
         assert!(
             assert_series(timed(name, |t| t.to_string()), &Options::default())
                 .contains("--time-unit"),
