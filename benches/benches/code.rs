@@ -20,7 +20,7 @@ fn frame_errors(
     let data = random_bits(FRAMES * code.data_bits(), seed)?;
     let received: Vec<SoftBit> =
         channel.transmit(&code.encode(&data)?, seed).into_iter().map(SoftBit::from).collect();
-    let frames = code.decode(&received, channel);
+    let frames = code.decode(&received, channel)?;
     Ok(FRAMES
         - frames
             .iter()
@@ -56,7 +56,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let mut group = criterion.benchmark_group("marker_ldpc");
     group.throughput(Throughput::Elements((FRAMES * code.data_bits()) as u64));
     for (name, received, rates) in &inputs {
-        assert!(code.decode(received, *rates).iter().all(|frame| !frame.failed), "{name}");
+        assert!(code.decode(received, *rates)?.iter().all(|frame| !frame.failed), "{name}");
         group.bench_function(*name, |bencher| bencher.iter(|| code.decode(received, *rates)));
     }
     group.finish();

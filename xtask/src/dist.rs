@@ -83,6 +83,7 @@ fn write_generated_files(program: &Path, folder: &Path) -> Result<()> {
         fs::create_dir_all(path.with_file_name(""))?;
         fs::write(path, output(Command::new(program).args(["completions", shell]))?)?;
     }
+    fs::remove_file(share.join("man/man1/.mcsync-written"))?;
     Ok(fs::write(
         folder.join("LICENSES-THIRD-PARTY"),
         licences::of_dependencies(root(), "mc-cli")?,

@@ -8,21 +8,23 @@ mod example;
 mod page;
 mod verdict;
 
-use std::fs;
 use std::ops::ControlFlow;
 use std::path::PathBuf;
 use std::time::Instant;
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use indicatif::{HumanDuration, ProgressBar, ProgressStyle};
+use mcsync::files::{Claim, Output};
 use mcsync::mc_plot::Format;
-use mcsync::{Scenario, files, text};
+use mcsync::{Destination, Scenario, text};
 
 use self::catalogue::{Entry, FIGURES, SLOW_FIGURE, Source};
 use self::data::Runs;
 
 const FULL_BLOCKS: u64 = 1_000_000;
 const USUAL_TRAINING_SYMBOLS: u64 = 80_000;
+const PAGE: &str = "index.html";
+const CLAIMS: &str = "claims.csv";
 const BAR_STEPS: f64 = 1e6;
 
 #[derive(clap::Args)]
@@ -42,12 +44,13 @@ pub struct Args {
     /// Where the files go
     #[arg(long, value_name = "DIR", default_value = "figures")]
     out: PathBuf,
+    /// Replace files there that this task did not write, or that were changed since
+    #[arg(long)]
+    force: bool,
 }
 
 pub fn run(args: &Args) -> Result<()> {
     let (began, instructions) = (Instant::now(), mcsync::mc_sim::instruction_set()?);
-    fs::create_dir_all(&args.out)
-        .with_context(|| format!("cannot create {}", args.out.display()))?;
     let figures: Vec<&Entry> = FIGURES
         .iter()
         .filter(|figure| match &args.only[..] {
@@ -55,24 +58,34 @@ pub fn run(args: &Args) -> Result<()> {
             names => names.iter().any(|name| name == figure.name),
         })
         .collect();
+    let claim = Claim::folder(Destination::from(&args.out).with_force(args.force), None);
+    let own = |entry: &&Entry| Output::figure_names(entry.name).chain([table_name(entry).into()]);
+    claim.check(&Vec::from_iter(
+        figures.iter().flat_map(own).chain([PAGE, CLAIMS].map(Into::into)),
+    ))?;
     let runs = simulate(&figures, if args.full { FULL_BLOCKS } else { args.blocks }, args.seed)?;
 
-    let mut drawings = Vec::new();
+    let (mut drawings, mut outputs) = (Vec::new(), Vec::new());
     for entry in &figures {
         let (figure, table) = (entry.draw)(&runs)?;
-        files::write(&args.out.join(format!("{}.csv", entry.name)), text::csv(table))?;
-        files::write_figure(&args.out, entry.name, &figure)?;
+        outputs.push(Output::new(table_name(entry), text::csv(table)));
+        outputs.extend(Output::of_figure(entry.name, &figure)?);
         drawings.push((*entry, figure.render(Format::Svg)?));
     }
     let claims = claims::judge(&runs, &figures);
-    files::write(&args.out.join("index.html"), page::render(&runs, &drawings, &claims))?;
-    files::write(&args.out.join("claims.csv"), text::csv(claims))?;
+    outputs.push(Output::new(PAGE, page::render(&runs, &drawings, &claims)));
+    outputs.push(Output::new(CLAIMS, text::csv(claims)));
+    claim.add(outputs)?;
     eprintln!(
         "done in {:.0} s with {instructions}; open {}",
         began.elapsed().as_secs_f64(),
-        args.out.join("index.html").display()
+        args.out.join(PAGE).display()
     );
     Ok(())
+}
+
+fn table_name(entry: &Entry) -> String {
+    format!("{}.csv", entry.name)
 }
 
 fn simulate(figures: &[&Entry], blocks: u64, seed: u64) -> Result<Runs> {

@@ -2,11 +2,11 @@
 
 use std::fmt::Display;
 use std::io::{ErrorKind, Write};
-use std::path::Path;
+use std::sync::Mutex;
 
 use anyhow::{Context, Result};
 use mcsync::internal::summary;
-use mcsync::{Folder, Results, text};
+use mcsync::{Results, text};
 
 /// A reader that has gone away, as `head` does, is no error.
 pub fn print(bytes: impl AsRef<[u8]>) -> Result<()> {
@@ -36,24 +36,21 @@ pub fn warn(message: impl Display) {
     note(format_args!("warning: {message}"));
 }
 
-/// To the file if there is one, and otherwise to standard output.
-pub fn deliver(path: Option<&Path>, bytes: impl AsRef<[u8]>) -> Result<()> {
-    match path.filter(|&path| path != "-") {
-        Some(path) => Ok(mcsync::files::write(path, bytes)?),
-        None => print(bytes),
+/// Results keep their warnings, and some of those were given before the run.
+pub fn warn_once(message: impl Display) {
+    static GIVEN: Mutex<Vec<String>> = Mutex::new(Vec::new());
+    let message = message.to_string();
+    if let Ok(mut given) = GIVEN.lock()
+        && !given.contains(&message)
+    {
+        warn(&message);
+        given.push(message);
     }
 }
 
 /// Prints the results as CSV or as a table, after their warnings.
 pub fn print_results(results: &Results, csv: bool) -> Result<()> {
-    results.warnings().iter().for_each(warn);
+    results.warnings().iter().for_each(warn_once);
     let table = || summary::aligned(&summary::of_results(results));
     print(if csv { text::csv(results.summary_table()) } else { table() })
-}
-
-/// Opens a results folder, and warns if it could not be locked.
-pub fn open_folder(path: &Path) -> Result<Folder> {
-    let folder = Folder::open(path)?;
-    folder.warning().into_iter().for_each(warn);
-    Ok(folder)
 }

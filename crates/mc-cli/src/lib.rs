@@ -9,6 +9,7 @@ mod choices;
 mod commands;
 mod console;
 mod finding;
+mod force;
 mod key_flags;
 mod link_args;
 mod recording_args;
@@ -74,6 +75,7 @@ enum Exit {
 
 fn dispatch(command: Command, program: Option<&Path>) -> anyhow::Result<Exit> {
     mcsync::mc_sim::instruction_set()?;
+    mcsync::files::begin_job(Vec::new());
     match command {
         Command::Decode(args) => return decode::run(&args),
         Command::Calibrate(args) => return calibrate::run(&args),

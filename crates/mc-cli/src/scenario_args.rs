@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
 use clap::{ArgMatches, Command, FromArgMatches};
+use mcsync::internal::keys;
 use mcsync::internal::terms::Setting;
 use mcsync::{OwnParts, Plan, Scenario, input, mc_sim};
 
@@ -37,7 +38,7 @@ impl clap::Args for KeyFlags {
 impl FromArgMatches for KeyFlags {
     fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
         let named = Scenario::keys().iter().filter_map(|key| {
-            Some((key.name().to_owned(), matches.get_one::<String>(key.name())?.clone()))
+            Some((key.name().to_owned(), matches.try_get_one::<String>(key.name()).ok()??.clone()))
         });
         let mut pairs: Vec<_> = named.collect();
         for setting in matches.get_many::<String>("set").into_iter().flatten() {
@@ -60,9 +61,14 @@ impl KeyFlags {
         self.0.iter().rfind(|pair| pair.0 == key).map(|pair| pair.1.as_str())
     }
 
-    /// The file, or Table III, with these flags applied.
-    pub fn apply_to(&self, file: Option<&Path>) -> Result<Scenario> {
-        let read = |path| input::scenario(path, &OwnParts::default(), console::warn);
+    pub fn names(&self) -> Vec<String> {
+        self.0.iter().map(|(key, _)| key.clone()).collect()
+    }
+
+    /// The file, or Table III, with these flags of a `command` applied.
+    pub fn apply_to(&self, command: &'static str, file: Option<&Path>) -> Result<Scenario> {
+        self.0.iter().try_for_each(|(key, _)| keys::check(command, key))?;
+        let read = |path| input::scenario(path, &OwnParts::default(), console::warn_once);
         let mut scenario = file.map(read).transpose()?.unwrap_or_default();
         let flags: Vec<_> =
             self.0.iter().map(|(key, value)| (key.as_str(), value.as_str())).collect();
@@ -73,25 +79,24 @@ impl KeyFlags {
             }
             outcome => outcome?,
         }
-        scenario.load_pulses(|name| input::pulse(Path::new(name), console::warn))?;
-        scenario.load_transmitters(|name| input::transmitters(Path::new(name)))?;
+        input::named_files(&mut scenario, Path::new(""), console::warn_once)?;
         Ok(scenario)
     }
 }
 
 impl ScenarioArgs {
-    pub fn scenario(&self) -> Result<Scenario> {
-        let scenario = self.keys.apply_to(self.scenario.as_deref())?;
+    pub fn scenario(&self, command: &'static str) -> Result<Scenario> {
+        let scenario = self.keys.apply_to(command, self.scenario.as_deref())?;
         Ok(match &self.profile {
-            Some(path) => scenario.with_profile(&input::profile(path)?, console::warn)?,
+            Some(path) => scenario.with_profile(&input::profile(path)?, console::warn_once)?,
             None => scenario,
         })
     }
 
     /// The checked plan, after its warnings are shown.
     pub fn plan(&self) -> Result<Plan> {
-        let plan = self.scenario()?.plan()?;
-        plan.warnings().iter().for_each(console::warn);
+        let plan = self.scenario("run")?.plan()?;
+        plan.warnings().iter().for_each(console::warn_once);
         Ok(plan)
     }
 }

@@ -65,14 +65,10 @@ pub trait Code: std::fmt::Debug + Send + Sync {
     fn encode(&self, data: &[bool]) -> Result<Vec<bool>, Error>;
 
     /// The frames of a stream, in the order sent. The decoder finds where each ends.
-    fn decode(&self, received: &[SoftBit], rates: ErrorRates) -> Vec<Frame>;
-
-    /// The same for a decoder that can fail outright, such as one that calls another program.
-    /// Simulations call this, and stop with its error. A frame with too many errors is no such
-    /// failure: mark it as [failed](Frame::failed).
-    fn try_decode(&self, received: &[SoftBit], rates: ErrorRates) -> Result<Vec<Frame>, Error> {
-        Ok(self.decode(received, rates))
-    }
+    ///
+    /// An error ends a simulation, so it is for a decoder that fails outright, such as one that calls another
+    /// program. A frame with too many errors is marked as [failed](Frame::failed).
+    fn decode(&self, received: &[SoftBit], rates: ErrorRates) -> Result<Vec<Frame>, Error>;
 
     /// Whether [`Code::decode`] reads the reliabilities or the `rates`, so that they are worth
     /// working out.

@@ -9,7 +9,7 @@
 //! let received = channel.transmit(&code.encode(&data)?, 1);
 //!
 //! let received: Vec<SoftBit> = received.into_iter().map(SoftBit::from).collect();
-//! let frames = code.decode(&received, channel);
+//! let frames = code.decode(&received, channel)?;
 //! assert!(frames.iter().all(|frame| !frame.failed));
 //! assert_eq!(frames.into_iter().flat_map(|frame| frame.data).collect::<Vec<_>>(), data);
 //! # Ok::<(), mc_code::Error>(())

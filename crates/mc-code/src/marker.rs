@@ -72,7 +72,7 @@ impl Code for MarkerCode {
             .collect())
     }
 
-    fn decode(&self, mut received: &[SoftBit], _: ErrorRates) -> Vec<Frame> {
+    fn decode(&self, mut received: &[SoftBit], _: ErrorRates) -> Result<Vec<Frame>, Error> {
         let mut frames = Vec::new();
         while received.len() >= self.data_bits {
             let seen = &received[self.data_bits..self.frame_bits().min(received.len())];
@@ -90,7 +90,7 @@ impl Code for MarkerCode {
             received =
                 received.get(self.frame_bits().saturating_add_signed(slip)..).unwrap_or_default();
         }
-        frames
+        Ok(frames)
     }
 
     fn is_soft(&self) -> bool {

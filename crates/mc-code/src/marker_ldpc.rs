@@ -176,7 +176,7 @@ impl Code for MarkerLdpcCode {
         self.markers.insert_markers(&bits)
     }
 
-    fn decode(&self, received: &[SoftBit], rates: ErrorRates) -> Vec<Frame> {
+    fn decode(&self, received: &[SoftBit], rates: ErrorRates) -> Result<Vec<Frame>, Error> {
         // A rate of zero would make one such error fatal.
         let allow = |rate: f64| rate.clamp(1e-4, 0.3);
         let rates = ErrorRates {
@@ -199,6 +199,6 @@ impl Code for MarkerLdpcCode {
             frames.push(Frame::new(attempt.data, attempt.number.is_none()));
             position = attempt.end.max(position + self.frame_bits / 4);
         }
-        frames
+        Ok(frames)
     }
 }

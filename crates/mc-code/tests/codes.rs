@@ -58,7 +58,7 @@ fn table_two_holds_row_by_row() {
         let mut received = bits(&format!("111111 {marker} 1 010111"));
         received.truncate(next + 6);
         received.extend(bits("100"));
-        let frames = code.decode(&soft(&received), ErrorRates::default());
+        let frames = code.decode(&soft(&received), ErrorRates::default()).unwrap();
         assert_eq!(frames[0].data, bits(if next == 8 { "111110" } else { "111111" }), "{marker}");
         assert_eq!(frames[0].failed, marker != "100");
         assert_eq!(frames[1], Frame::new(received[next..next + 6].to_vec(), false), "{marker}");
@@ -74,14 +74,14 @@ proptest! {
         prop_assert_eq!(code.largest_slip(), size);
         let data = random_bits(4 * length, seed);
         let mut sent = code.encode(&data).unwrap();
-        prop_assert_eq!(&data_of(&code.decode(&soft(&sent), slips())), &data);
+        prop_assert_eq!(&data_of(&code.decode(&soft(&sent), slips()).unwrap()), &data);
         let at = code.frame_bits() + place.index(length - size + 1);
         if delete {
             sent.drain(at..at + size);
         } else {
             sent.splice(at..at, random_bits(size, !seed));
         }
-        let frames = code.decode(&soft(&sent), slips());
+        let frames = code.decode(&soft(&sent), slips()).unwrap();
         prop_assert_eq!(frames.iter().map(|frame| frame.failed).collect::<Vec<_>>(), [false, true, false, false]);
         prop_assert_eq!(&data_of(&frames[2..]), &data[2 * length..]);
     }
@@ -152,8 +152,9 @@ fn each_rate_corrects_a_stream_of_frames() {
         assert!((code.rate() - rate).abs() < 1e-9);
         let channel = ErrorRates::new(slip, slip, slip).unwrap();
         let data = random_bits(10 * code.data_bits(), 2);
-        let frames =
-            code.decode(&soft(&channel.transmit(&code.encode(&data).unwrap(), 3)), channel);
+        let frames = code
+            .decode(&soft(&channel.transmit(&code.encode(&data).unwrap(), 3)), channel)
+            .unwrap();
         assert!(frames.iter().all(|frame| !frame.failed) && data_of(&frames) == data, "{rate}");
     }
 }
@@ -167,7 +168,7 @@ fn lost_frames_are_named_and_the_rest_recovered() {
     sent.drain(20_000..25_000);
     sent.drain(6000..9100);
     sent.splice(0..0, random_bits(7777, 6));
-    let frames = code.decode(&soft(&slips().transmit(&sent, 7)), slips());
+    let frames = code.decode(&soft(&slips().transmit(&sent, 7)), slips()).unwrap();
     assert_eq!(frames.len(), 8);
     for (index, (frame, data)) in frames.iter().zip(data.chunks(code.data_bits())).enumerate() {
         assert_eq!(frame.failed, [1, 4, 6].contains(&index), "{index}");
@@ -179,10 +180,13 @@ fn lost_frames_are_named_and_the_rest_recovered() {
 fn noise_and_silence_fail() {
     let code = MarkerLdpcCode::with_frame_bits(0.5, 1000).unwrap();
     for received in [random_bits(3000, 8), vec![false; 3000], vec![true; 3000]] {
-        let frames = code.decode(&soft(&received), slips());
+        let frames = code.decode(&soft(&received), slips()).unwrap();
         assert!(!frames.is_empty() && frames.iter().all(|frame| frame.failed));
     }
-    assert_eq!(decode_bytes(&code, &code.decode(&[], slips())), Err(Error::FailedFrames(vec![0])));
+    assert_eq!(
+        decode_bytes(&code, &code.decode(&[], slips()).unwrap()),
+        Err(Error::FailedFrames(vec![0]))
+    );
 }
 
 #[test]
@@ -193,7 +197,8 @@ fn bytes_come_back_or_the_missing_frames_are_listed() {
     ];
     for code in codes {
         for bytes in [&[][..], &[0; 100], b"any bytes \xff at all"] {
-            let frames = code.decode(&soft(&encode_bytes(&*code, bytes).unwrap()), slips());
+            let frames =
+                code.decode(&soft(&encode_bytes(&*code, bytes).unwrap()), slips()).unwrap();
             assert_eq!(decode_bytes(&*code, &frames).unwrap(), bytes);
             let last = frames.len() - 1;
             assert_eq!(decode_bytes(&*code, &frames[..last]), Err(Error::FailedFrames(vec![last])));

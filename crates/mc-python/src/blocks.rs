@@ -1,7 +1,5 @@
 //! Simulated counts out, and given counts in.
 
-use std::path::PathBuf;
-
 use mcsync::mc_signal::Trace;
 use mcsync::{Alphabet, Error, batches, generate, output, text};
 use numpy::ndarray::{Array3, ArrayView2};
@@ -11,6 +9,7 @@ use pyo3::types::PyDict;
 
 use crate::arrays::{self, Rows};
 use crate::job;
+use crate::out::Out;
 use crate::scenario::Source;
 
 /// The one recording of `mcsync generate`.
@@ -20,10 +19,12 @@ pub fn transmit(
     source: Source,
     words: Option<String>,
     preamble: Option<String>,
-    out: Option<PathBuf>,
+    out: Out,
 ) -> PyResult<Bound<'_, PyDict>> {
     let transmission = job::run_on(py, Some(1), move |caller| {
         let scenario = source.scenario(caller)?;
+        let out = out.destination(caller);
+        out.iter().try_for_each(output::check)?;
         let transmission = match words {
             Some(words) => {
                 let preamble = preamble.as_deref().map(text::parse_bits).transpose()?;
@@ -37,7 +38,7 @@ pub fn transmit(
         };
         transmission.warnings.iter().for_each(|warning| caller.warn(warning));
         caller.check()?;
-        out.iter().try_for_each(|path| output::save_transmission(path, &transmission))?;
+        out.iter().try_for_each(|to| output::save_transmission(to, &transmission))?;
         Ok(transmission)
     })?;
     let (link, trace, symbols) = (&transmission.link, &transmission.trace, transmission.sent.len());

@@ -76,7 +76,7 @@ impl Code {
             let soft =
                 |symbol: &Symbol| SoftBit::new(symbol.bit(), symbol.reliability().unwrap_or(1.0));
             let received = symbols.iter().map(soft).collect::<Result<Vec<_>, _>>()?;
-            Ok(code.try_decode(&received, ErrorRates::new(insertion, deletion, substitution)?)?)
+            Ok(code.decode(&received, ErrorRates::new(insertion, deletion, substitution)?)?)
         })?;
         Ok(frames.into_iter().map(|frame| (to_array(py, frame.data), frame.failed)).collect())
     }

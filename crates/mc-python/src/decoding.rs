@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use mcsync::decode::{self as decoder, Doubt, Finding, Options, Text};
 use mcsync::internal::conventions::{self, POLARITIES, SENSORS};
 use mcsync::mc_plot::internal::describe;
-use mcsync::{Error, Recording, Scenario, Seconds, files, input, text, transfer};
+use mcsync::{Error, Recording, Scenario, Seconds, input, text, transfer};
 use numpy::IntoPyArray;
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyDict};
@@ -13,6 +13,7 @@ use pyo3::types::{PyBytes, PyDict};
 use crate::arrays;
 use crate::channel_fit::{self, Model};
 use crate::job::{self, Caller};
+use crate::out::Out;
 use crate::recordings::{self, Input};
 use crate::scenario::{GivenProfile, Source};
 use crate::spelling::{in_command, in_python};
@@ -71,8 +72,7 @@ impl Known {
 
 impl Knowledge {
     pub fn check(&self, columns: usize) -> Result<(), Error> {
-        let is_keyword = |key: &str| self.keywords.iter().any(|keyword| keyword == key);
-        conventions::check_decoding_keys(&self.scenario, is_keyword, columns)
+        conventions::check_decoding_keys(&self.scenario, &self.keywords, columns)
     }
 
     fn values(&self) -> Result<usize, Error> {
@@ -147,9 +147,10 @@ pub fn decode(
     source: Input,
     known: Known,
     truth: Option<Sent>,
-    out: Option<PathBuf>,
+    out: Out,
 ) -> PyResult<Bound<'_, PyDict>> {
     let (decoded, data) = job::run(py, move |caller| {
+        let mut report = decoder::Report::new(out.destination(caller), source.path.as_deref());
         let knowledge = known.resolve(caller)?;
         let (values, code) = (knowledge.values()?, knowledge.scenario.code()?);
         if code.is_some() {
@@ -157,23 +158,20 @@ pub fn decode(
         }
         let sent =
             truth.map(|truth| truth.values(source.reading.realization, values)).transpose()?;
+        report.check(&knowledge.scenario)?;
         let recording = source.recording(caller)?;
         knowledge.check(recording.columns.len())?;
         let outcome = decoder::decode(&recording, &knowledge.scenario, &knowledge.options);
-        if let (Err(reason), Some(folder)) = (&outcome, &out) {
-            decoder::write_undecoded(folder, &recording, reason)?;
-        }
-        let mut finding = outcome?;
+        let mut finding = report.decoded(outcome, &recording)?;
         if let Some(sent) = sent {
             finding.compare(&sent);
         }
         finding.warnings.iter().for_each(|warning| caller.warn(warning));
         caller.check()?;
-        out.iter().try_for_each(|folder| finding.write(folder, &recording))?;
-        let data = code.map(|code| transfer::receive(&*code, &finding.symbols)).transpose()?;
-        if let (Some(folder), Some(data)) = (out, &data) {
-            files::write(&folder.join("data.bin"), data)?;
-        }
+        let data = match code.map(|code| transfer::receive(&*code, &finding.symbols)) {
+            Some(data) => Some(report.received(data, Some((&finding, &recording)))?),
+            None => report.write(|folder| finding.write(folder, &recording)).map(|()| None)?,
+        };
         Ok((Decoded::new(recording, finding, &knowledge.options), data))
     })?;
     let fields = decoded.fields(py)?;
@@ -189,7 +187,7 @@ pub fn calibrate(
     source: Input,
     known: Known,
     bits: Sent,
-    out: Option<PathBuf>,
+    out: Out,
     model: Option<Model>,
 ) -> PyResult<Bound<'_, PyDict>> {
     let (decoded, profile, figure, fit) = job::run(py, move |caller| {
@@ -197,12 +195,14 @@ pub fn calibrate(
         knowledge.check(1)?;
         let sent = bits.values(source.reading.realization, knowledge.values()?)?;
         let recording = source.recording(caller)?;
+        let out = out.destination(caller);
+        out.iter().try_for_each(|to| decoder::Calibration::check_destination(to, &recording))?;
         let mut calibration =
             decoder::calibrate(&recording, &sent, &knowledge.scenario, &knowledge.options)?;
         calibration.check.warnings.iter().for_each(|warning| caller.warn(warning));
         caller.check()?;
         let fitted = model.map_or(Ok(()), |model| model.fit(&mut calibration, caller));
-        out.iter().try_for_each(|path| calibration.write(path, &recording))?;
+        out.iter().try_for_each(|to| calibration.write(to, &recording))?;
         fitted?;
         let with_pulse = describe(&calibration.figure(&recording));
         Ok((

@@ -73,6 +73,14 @@ impl Caller {
         );
     }
 
+    /// Prints a line on standard error.
+    pub fn note(&self, message: String) {
+        let message = spelling::in_python(message);
+        drop(
+            self.ask(|py| py.import("mcsync._errors")?.call_method1("note", (message,)).map(drop)),
+        );
+    }
+
     /// Passes the `share` of the work that is done to `progress`, and tells whether to go on.
     pub fn report(&self, progress: Option<&Arc<Py<PyAny>>>, share: f64) -> ControlFlow<()> {
         if let Some(progress) = progress.cloned() {
@@ -106,6 +114,7 @@ pub fn run_on<T: Send + 'static>(
     let work = move || {
         let checked_job = || {
             mcsync::mc_sim::instruction_set()?;
+            mcsync::files::begin_job(Vec::new());
             job(&caller)
         };
         let pool = rayon::ThreadPoolBuilder::new()

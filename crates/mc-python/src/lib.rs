@@ -12,6 +12,7 @@ mod exit;
 mod failure;
 mod job;
 mod live;
+mod out;
 mod own_code;
 mod packets;
 mod recordings;

@@ -14,6 +14,7 @@ use pyo3::types::PyDict;
 use crate::arrays;
 use crate::decoding::{self, Known};
 use crate::job::{self, Caller};
+use crate::out::Out;
 use crate::recordings::Reading;
 
 struct State {
@@ -121,14 +122,28 @@ impl Feed {
         path: PathBuf,
         idle: Option<f64>,
         baud: Option<u32>,
-        save: Option<PathBuf>,
+        save: Out,
     ) -> PyResult<Self> {
-        job::run_on(py, Some(1), move |_| {
+        job::run_on(py, Some(1), move |caller| {
             let mut options = input::FeedOptions::default();
             options.idle = idle
                 .map(|idle| Duration::try_from_secs_f64(idle.max(0.0)).unwrap_or(Duration::MAX));
-            (options.baud, options.save) = (baud, save);
+            (options.baud, options.save) = (baud, save.destination(caller));
             Ok(Self(Arc::new(Mutex::new(input::Feed::open(&path, &options)?))))
+        })
+    }
+
+    #[getter]
+    fn saved_in(&self) -> Option<PathBuf> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).saved_in().map(PathBuf::from)
+    }
+
+    /// After decoding has stopped for this `cause`. It issues no warnings, as one that is raised would end the saving.
+    fn save_the_rest(&self, py: Python<'_>, cause: String) -> PyResult<()> {
+        let feed = self.0.clone();
+        job::run_on(py, Some(1), move |caller| {
+            let mut feed = feed.lock().unwrap_or_else(PoisonError::into_inner);
+            feed.save_the_rest(&cause, || caller.check().is_err(), |warning| caller.note(warning))
         })
     }
 

@@ -51,15 +51,7 @@ impl Code for PythonCode {
             .map_err(failure)
     }
 
-    fn decode(&self, received: &[SoftBit], rates: ErrorRates) -> Vec<Frame> {
-        self.try_decode(received, rates).unwrap_or_default()
-    }
-
-    fn try_decode(
-        &self,
-        received: &[SoftBit],
-        _: ErrorRates,
-    ) -> Result<Vec<Frame>, mc_code::Error> {
+    fn decode(&self, received: &[SoftBit], _: ErrorRates) -> Result<Vec<Frame>, mc_code::Error> {
         let (bits, reliabilities): (Vec<i64>, Vec<f64>) =
             received.iter().map(|soft| (i64::from(soft.bit()), soft.reliability())).unzip();
         let (given, frames) = (self.given.clone(), received.len() / self.frame_bits());

@@ -1,7 +1,5 @@
 //! The packets of several transmitters: decoding them, and simulating them.
 
-use std::path::PathBuf;
-
 use mcsync::decode::{self as decoder, Transmitters};
 use mcsync::mc_plot::internal::describe;
 use mcsync::{Error, generate, input, output};
@@ -12,6 +10,7 @@ use pyo3::types::PyDict;
 use crate::arrays;
 use crate::decoding::{Known, Sent, doubts};
 use crate::job;
+use crate::out::Out;
 use crate::recordings::{self, Input};
 use crate::scenario::Source;
 use crate::spelling::{in_command, in_python};
@@ -35,14 +34,16 @@ pub fn decode_packets(
     source: Input,
     known: Known,
     truth: Option<Vec<Sent>>,
-    out: Option<PathBuf>,
+    out: Out,
 ) -> PyResult<Bound<'_, PyDict>> {
     let (traffic, recording, json, figure) = job::run(py, move |caller| {
+        let mut report = decoder::Report::new(out.destination(caller), source.path.as_deref());
         let knowledge = known.resolve(caller)?;
         knowledge.check(1)?;
         let none = || Error::Refused("packets need a list of transmitters".into());
         let transmitters = knowledge.scenario.transmitters()?.ok_or_else(none)?;
         let sent = truth.map(|truth| sent_packets(&truth, &transmitters)).transpose()?;
+        report.check(&knowledge.scenario)?;
         let recording = source.recording(caller)?;
         let outcome = decoder::decode_packets(
             &recording,
@@ -50,14 +51,11 @@ pub fn decode_packets(
             &knowledge.scenario,
             &knowledge.options,
         );
-        if let (Err(reason), Some(folder)) = (&outcome, &out) {
-            decoder::write_undecoded(folder, &recording, reason)?;
-        }
-        let mut traffic = outcome?;
+        let mut traffic = report.decoded(outcome, &recording)?;
         sent.map(|sent| traffic.compare(&sent).map(drop)).transpose()?;
         traffic.warnings.iter().for_each(|warning| caller.warn(warning));
         caller.check()?;
-        out.iter().try_for_each(|folder| traffic.write(folder, &recording))?;
+        report.write(|folder| traffic.write(folder, &recording))?;
         traffic.warnings.splice(0..0, recording.warnings.clone());
         let (json, figure) = (in_command(traffic.to_json()), describe(&traffic.figure(&recording)));
         Ok((traffic, recording, json, figure))
@@ -86,16 +84,14 @@ pub fn decode_packets(
 
 /// The fields of `PacketLog`.
 #[pyfunction]
-pub fn transmit_packets(
-    py: Python<'_>,
-    source: Source,
-    out: Option<PathBuf>,
-) -> PyResult<Bound<'_, PyDict>> {
+pub fn transmit_packets(py: Python<'_>, source: Source, out: Out) -> PyResult<Bound<'_, PyDict>> {
     let log = job::run(py, move |caller| {
-        let log = generate::transmit_packets(&source.scenario(caller)?)?;
+        let (scenario, out) = (source.scenario(caller)?, out.destination(caller));
+        out.iter().try_for_each(output::check)?;
+        let log = generate::transmit_packets(&scenario)?;
         log.warnings.iter().for_each(|warning| caller.warn(warning));
         caller.check()?;
-        out.iter().try_for_each(|path| output::save_packet_log(path, &log))?;
+        out.iter().try_for_each(|to| output::save_packet_log(to, &log))?;
         Ok(log)
     })?;
     let names = Vec::from_iter(log.transmitters.list().iter().map(|sender| sender.name()));

@@ -6,7 +6,7 @@ use mcsync::internal::conventions::{self, DECIMALS};
 use mcsync::mc_record::Options;
 use mcsync::mc_record::memory::{self, Values};
 use mcsync::mc_sim::parse_time;
-use mcsync::{Error, Recording, Seconds, input, output};
+use mcsync::{Destination, Error, Recording, Seconds, input, output};
 use numpy::{IntoPyArray, PyReadonlyArray1};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
@@ -14,6 +14,7 @@ use pyo3::types::PyDict;
 
 use crate::arrays;
 use crate::job::{self, Caller};
+use crate::out::Out;
 use crate::spelling::in_python;
 
 /// `_recordings.Reading`: the options of `mcsync read`.
@@ -48,7 +49,7 @@ impl Reading {
     }
 }
 
-/// `_recordings.Input`: a file, its contents, or else named columns.
+/// `_recordings.Input`: a file, or the contents of an open one, or else named columns.
 #[derive(FromPyObject)]
 pub struct Input {
     pub path: Option<PathBuf>,
@@ -87,11 +88,12 @@ impl Input {
         {
             options.time_unit.get_or_insert(Seconds(1.0));
         }
-        let recording = match (&self.path, &self.contents) {
-            (Some(path), _) => input::recording(path, &options)?,
+        let mut recording = match (&self.path, &self.contents) {
             (_, Some(contents)) => Recording::from_bytes(contents, &options)?,
+            (Some(path), _) => input::recording(path, &options)?,
             _ => memory::recording(self.columns, &options)?,
         };
+        recording.file.clone_from(&self.path);
         let place = self.path.map_or(String::new(), |path| format!("{}: ", path.display()));
         recording.warnings.iter().for_each(|warning| caller.warn(format_args!("{place}{warning}")));
         caller.check().map(|()| recording)
@@ -117,13 +119,13 @@ pub fn fields(py: Python<'_>, recording: Recording) -> PyResult<Bound<'_, PyDict
 
 /// Reads a recording, and perhaps saves it.
 #[pyfunction]
-pub fn read(py: Python<'_>, source: Input, out: Option<PathBuf>) -> PyResult<Bound<'_, PyDict>> {
+pub fn read(py: Python<'_>, source: Input, out: Out) -> PyResult<Bound<'_, PyDict>> {
     let recording = job::run_on(py, Some(1), move |caller| {
-        if let (Some(file), Some(out)) = (&source.path, &out) {
-            conventions::check_not_input(file, out)?;
-        }
+        let out =
+            out.destination(caller).map(|to| source.path.iter().fold(to, Destination::with_input));
+        out.iter().try_for_each(output::check)?;
         let recording = source.recording(caller)?;
-        out.iter().try_for_each(|path| output::save_recording(path, &recording))?;
+        out.iter().try_for_each(|to| output::save_recording(to, &recording))?;
         Ok(recording)
     })?;
     fields(py, recording)

@@ -1,16 +1,16 @@
 //! Runs, their results, and the pulses of a scenario.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use mcsync::internal::summary;
-use mcsync::internal::terms::OUT;
 use mcsync::mc_plot::internal::describe;
 use mcsync::pulses::Pulses;
 use mcsync::{Error, Folder, Plan, Shard, Target, charts, text};
 use pyo3::prelude::*;
 
 use crate::job::{self, Caller};
+use crate::out::Out;
 use crate::scenario::Source;
 
 /// A table as CSV, and as the cells and the text that a terminal shows.
@@ -117,15 +117,20 @@ impl Results {
         })
     }
 
-    fn save(&self, py: Python<'_>, path: PathBuf) -> PyResult<()> {
-        self.with(py, move |results, caller| open_folder(&path, caller)?.save(results))
+    fn save(&self, py: Python<'_>, out: Out) -> PyResult<()> {
+        self.with(py, move |results, caller| {
+            out.destination(caller).map_or(Ok(()), |to| Folder::open(to)?.save(results))
+        })
+    }
+
+    fn equals(&self, other: &Self) -> bool {
+        self.0 == other.0
     }
 }
 
-fn open_folder(path: &Path, caller: &Caller) -> Result<Folder, Error> {
-    let folder = Folder::open(path)?;
-    folder.warning().into_iter().for_each(|warning| caller.warn(warning));
-    Ok(folder)
+/// Results keep their `warnings`, and some of those were `given` before the run.
+fn warn_of_new(warnings: Vec<String>, given: &[String], caller: &Caller) {
+    warnings.into_iter().filter(|own| !given.contains(own)).for_each(|own| caller.warn(own));
 }
 
 /// Issues the warnings of a `plan`. Its pulses or its warnings may have raised an exception.
@@ -137,7 +142,7 @@ fn announce(plan: &Plan, caller: &Caller) -> Result<(), Error> {
 /// `_running.Execution`: how a run is carried out.
 #[derive(FromPyObject)]
 pub struct Execution {
-    out: Option<PathBuf>,
+    out: Out,
     threads: Option<usize>,
     progress: Option<Py<PyAny>>,
 }
@@ -156,23 +161,15 @@ pub fn run(
         let plan = source.scenario(caller)?.plan()?;
         announce(&plan, caller)?;
         let mut results = plan.begin(shard);
+        let given = results.warnings();
         let watch =
             |results: &mcsync::Results| caller.report(progress.as_ref(), results.progress());
-        let Some(path) = how.out else {
-            plan.advance(&mut results, watch)?;
-            return Ok(Results(Arc::new(results)));
-        };
-        let folder = open_folder(&path, caller)?;
-        let has_own_parts = results.scenario_text().contains("\n[own.");
-        if has_own_parts
-            && Folder::load(&path).is_ok_and(|saved| plan.owns(&saved) && saved.progress() > 0.0)
-        {
-            caller.warn(format_args!(
-                "{} holds blocks from an earlier run, which are kept; if your own receiver, pulse or code has changed since, give another {OUT}",
-                path.display()
-            ));
+        match how.out.destination(caller) {
+            Some(to) => results = Folder::open(to)?.run(&plan, shard, watch)?,
+            None => plan.advance(&mut results, watch)?,
         }
-        Ok(Results(Arc::new(folder.run(&plan, shard, watch)?)))
+        warn_of_new(results.warnings(), &given, caller);
+        Ok(Results(Arc::new(results)))
     })
 }
 
@@ -184,24 +181,24 @@ pub fn search(py: Python<'_>, source: Source, how: Execution, ber: f64) -> PyRes
         let target = Target::new(&source.scenario(caller)?, ber)?;
         announce(target.plan(), caller)?;
         let watch = |share| caller.report(progress.as_ref(), share);
-        let needs = match how.out {
-            Some(path) => open_folder(&path, caller)?.search(&target, watch)?,
+        let needs = match how.out.destination(caller) {
+            Some(to) => Folder::open(to)?.search(&target, watch)?,
             None => target.search(watch)?,
         };
-        summary::warnings_of(&needs).into_iter().for_each(|warning| caller.warn(warning));
+        warn_of_new(target.warnings(&needs), &target.warnings(&[]), caller);
         Ok(Table::new(target.table(&needs), summary::of_needs(&target, &needs)))
     })
 }
 
 /// The pulses of a scenario.
 #[pyfunction]
-pub fn channel(py: Python<'_>, source: Source, out: Option<PathBuf>) -> PyResult<Channel> {
+pub fn channel(py: Python<'_>, source: Source, out: Out) -> PyResult<Channel> {
     job::run_on(py, Some(1), move |caller| {
         let plan = source.scenario(caller)?.plan_to_transmit()?;
         plan.warnings().iter().for_each(|warning| caller.warn(warning.clone()));
         let pulses = Pulses::new(&plan)?;
         caller.check()?;
-        out.iter().try_for_each(|folder| pulses.write(folder))?;
+        out.destination(caller).iter().try_for_each(|folder| pulses.write(folder))?;
         Ok(Channel {
             csv: pulses.to_csv(),
             text: pulses.summary(),

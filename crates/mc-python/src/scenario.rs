@@ -8,13 +8,14 @@ use mcsync::decode::Profile;
 use mcsync::mc_channel::{self, Peak, Pulse};
 use mcsync::mc_sim::{Settings, Traces};
 use mcsync::mc_sync::Symbol;
-use mcsync::{Error, OwnParts, Scenario, Seconds, input};
+use mcsync::{Error, OwnParts, Scenario, Seconds, files, input};
 use numpy::IntoPyArray;
 use pyo3::prelude::*;
 
 use crate::arrays::{self, Rows};
 use crate::job::{self, Caller};
 use crate::own_code::{self, PythonCode};
+use crate::spelling::in_command;
 
 /// The keywords of a call.
 type Keywords = BTreeMap<String, Argument>;
@@ -32,6 +33,11 @@ pub struct Source {
     receivers: Vec<Part>,
     pulses: Vec<Part>,
     codes: Vec<own_code::Given>,
+    /// Of those parts, by name, if the results are to be stored or merged.
+    versions: BTreeMap<String, String>,
+    /// What the text was read from, and what was remarked then.
+    files: Vec<PathBuf>,
+    warnings: Vec<String>,
 }
 
 /// `_scenario.GivenProfile`.
@@ -66,8 +72,11 @@ struct Part {
 
 impl Source {
     pub fn scenario(self, caller: &Caller) -> Result<Scenario, Error> {
-        let text = self.text.clone();
-        Ok(Scenario::parse_with(&text, &self.parts(caller)?)?)
+        files::begin_job(self.files.clone());
+        let (text, warnings) = (self.text.clone(), self.warnings.clone());
+        let mut scenario = Scenario::parse_with(&text, &self.parts(caller)?)?;
+        warnings.into_iter().for_each(|warning| scenario.keep_warning(warning));
+        Ok(scenario)
     }
 
     fn parts(self, caller: &Caller) -> Result<OwnParts, Error> {
@@ -106,6 +115,9 @@ impl Source {
             let code = PythonCode { given: Arc::new(given), caller: caller.clone() };
             parts =
                 parts.with_code(&code.given.name.clone(), move |_| Ok(Box::new(code.clone())))?;
+        }
+        for (name, version) in self.versions {
+            parts = parts.with_version(&name, &version)?;
         }
         Ok(parts)
     }
@@ -187,7 +199,7 @@ impl Pulse for PythonPulse {
 }
 
 /// The text of the `source`, or of the file at `path`, with these `settings` and its pulse files read.
-/// A `profile` gives the keys that these leave open.
+/// A `profile` gives the keys that these leave open. It comes with the source's `files` and `warnings`.
 #[pyfunction]
 pub fn resolve(
     py: Python<'_>,
@@ -195,7 +207,7 @@ pub fn resolve(
     path: Option<PathBuf>,
     settings: Vec<(String, String)>,
     profile: GivenProfile,
-) -> PyResult<String> {
+) -> PyResult<(String, Vec<PathBuf>, Vec<String>)> {
     job::run_on(py, Some(1), move |caller| {
         let warn = |message| caller.warn(message);
         let mut scenario = match path {
@@ -204,12 +216,12 @@ pub fn resolve(
         };
         scenario
             .set_all(&Vec::from_iter(settings.iter().map(|(key, value)| (&**key, &**value))))?;
-        scenario.load_pulses(|name| input::pulse(Path::new(name), warn))?;
-        scenario.load_transmitters(|name| input::transmitters(Path::new(name)))?;
+        input::named_files(&mut scenario, Path::new(""), warn)?;
         if let Some(profile) = profile.read()? {
             scenario = scenario.with_profile(&profile, warn)?;
         }
-        Ok(scenario.to_toml())
+        let files = files::inputs_of_job().into_iter().flat_map(std::path::absolute).collect();
+        Ok((scenario.to_toml(), files, scenario.kept_warnings().iter().map(in_command).collect()))
     })
 }
 

@@ -11,6 +11,7 @@ const MARK: char = '\u{FDD0}';
 /// The spelling for the threads of a job.
 pub fn both(term: &Term) -> String {
     let in_python = match term {
+        Term::Setting(Setting("force"), None) => "force=True".into(),
         Term::Setting(Setting(name), None) => format!("{name}="),
         Term::Setting(Setting(name), Some(value)) if value.parse::<u64>().is_ok() => {
             format!("{name}={value}")

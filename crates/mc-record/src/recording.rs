@@ -1,6 +1,7 @@
 //! From a table to times and signals.
 
 use std::io::Read;
+use std::path::PathBuf;
 
 use mc_channel::Seconds;
 
@@ -27,6 +28,8 @@ pub struct Recording {
     pub time_source: String,
     /// Everything that was skipped or repaired.
     pub warnings: Vec<String>,
+    /// Its file, if whoever read that has noted it here. mcsync never writes over that file.
+    pub file: Option<PathBuf>,
 }
 
 impl Recording {
@@ -171,6 +174,7 @@ impl Parsed {
         }
         missing.report("with a missing value", &mut warnings);
         let recording = Recording {
+            file: None,
             times: times.into_iter().map(Seconds).collect(),
             columns,
             time_source: source,

@@ -18,6 +18,7 @@ pub const CODE: Setting = Setting("code");
 pub const COLUMN: Setting = Setting("column");
 pub const DECIMAL: Setting = Setting("decimal");
 pub const FOLLOW: Setting = Setting("follow");
+pub const FORCE: Setting = Setting("force");
 pub const FRAMEWORK: Setting = Setting("framework");
 pub const LEVELS: Setting = Setting("levels");
 pub const OUT: Setting = Setting("out");

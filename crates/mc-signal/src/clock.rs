@@ -76,7 +76,7 @@ impl Ticking {
     #[inline]
     pub fn next(&mut self, clock: &Clock, timing: &Timing, last: f64, rng: &mut Pcg64Mcg) -> f64 {
         let interval = timing.quantile(rng.random()).0;
-        // The paper's clock draws nothing more, which stored seeds depend on.
+        // The paper's clock needs no normal numbers, which are slow to draw.
         if *clock == Clock::default() {
             self.tick += interval;
             return self.tick;

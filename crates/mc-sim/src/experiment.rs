@@ -9,7 +9,6 @@ pub(crate) mod crowd;
 mod given;
 pub(crate) mod information;
 pub(crate) mod message;
-pub(crate) mod revision;
 pub(crate) mod scheme;
 pub(crate) mod station;
 pub(crate) mod streams;
@@ -49,8 +48,6 @@ pub struct Experiment {
     /// Whether they count wrong ones and wrong zeros apart.
     pub(crate) counts_by_bit: bool,
     pub(crate) information: Option<Measuring>,
-    /// The latest [`revision`] that changed one of its pulses, or 0.
-    pub(crate) pulse_revision: u32,
     pub(crate) starts: Vec<Seconds>,
     /// The nominal intervals before and after a message.
     pub(crate) silence: Option<f64>,
@@ -72,7 +69,6 @@ impl Experiment {
             counts_symbol_errors: link.alphabet().values() > 2,
             counts_by_bit: false,
             information: None,
-            pulse_revision: 0,
             link,
             schemes: schemes.into_iter().collect(),
             code: None,

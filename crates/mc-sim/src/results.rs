@@ -2,8 +2,8 @@
 
 mod consistency;
 mod curve;
+mod fingerprint;
 mod merge;
-mod outdated;
 mod stored;
 mod tables;
 mod warnings;
@@ -13,10 +13,12 @@ use ndarray::ArrayD;
 use serde::{Deserialize, Serialize};
 
 pub(crate) use self::curve::{curve_axis, skipped};
-pub(crate) use self::outdated::KnownOutdated;
+pub(crate) use self::fingerprint::Fingerprint;
 pub(crate) use self::warnings::blind_tuning;
 use crate::run::stop::Stop;
 use crate::{Experiment, Shard, Tally, Value};
+
+pub(crate) const VERSION: &str = env!("CARGO_PKG_VERSION");
 
 /// A key that a scenario sweeps.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -63,13 +65,6 @@ pub(crate) struct Point {
     /// Those whose threshold was tuned without seeing an error.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub tuned_blindly: Vec<usize>,
-    /// The latest [revision](crate::experiment::revision) that changed its numbers.
-    #[serde(default, skip_serializing_if = "is_zero")]
-    pub revision: u32,
-}
-
-fn is_zero(number: &u32) -> bool {
-    *number == 0
 }
 
 impl Point {
@@ -85,12 +80,6 @@ impl Point {
             finished: false,
             skipped: Vec::new(),
             tuned_blindly: Vec::new(),
-            revision: experiment
-                .corrected(stop.rare.is_some())
-                .iter()
-                .map(|correction| correction.revision)
-                .max()
-                .unwrap_or(0),
         }
     }
 
@@ -123,6 +112,7 @@ impl Point {
 /// The tallies of a scenario, finished or part-way.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Results {
+    /// Of the release whose random numbers and receivers made them.
     pub(crate) version: String,
     pub(crate) scenario: String,
     pub(crate) shard: Option<Shard>,
@@ -130,7 +120,9 @@ pub struct Results {
     pub(crate) schemes: Vec<String>,
     /// Those begun so far.
     pub(crate) points: Vec<Point>,
-    pub(crate) known_outdated: KnownOutdated,
+    /// Those that were known before any block.
+    pub(crate) warnings: Vec<String>,
+    pub(crate) fingerprint: Fingerprint,
 }
 
 /// One scheme at one setting.
@@ -162,6 +154,11 @@ impl Results {
     /// The scenario with every value in use spelt out, its seed and the version that ran it.
     pub fn scenario_text(&self) -> String {
         format!("version = {:?}\n{}", self.version, self.scenario)
+    }
+
+    /// The release that made them, if it is not this one. They then cannot be resumed, and merge only with its shards.
+    pub fn other_release(&self) -> Option<&str> {
+        (self.version != VERSION).then_some(&self.version)
     }
 
     /// The share of the blocks that these results hold, if not all.

@@ -7,7 +7,7 @@ use std::ops::ControlFlow;
 use std::time::{Duration, Instant};
 
 use self::stop::Stop;
-use crate::results::{KnownOutdated, Point, skipped};
+use crate::results::{Fingerprint, Point, VERSION, skipped};
 use crate::scenario::GridPoint;
 use crate::{Error, Experiment, Plan, Results, Scenario, Shard, Tally, Value, rare};
 
@@ -25,38 +25,32 @@ impl Plan {
     /// Empty results for all blocks, or for one shard of them.
     pub fn begin(&self, shard: Option<Shard>) -> Results {
         Results {
-            version: env!("CARGO_PKG_VERSION").into(),
+            version: VERSION.into(),
             scenario: self.resolved.clone(),
             shard,
             axes: self.axes.clone(),
             schemes: self.schemes.clone(),
             points: Vec::new(),
-            known_outdated: KnownOutdated(Some(None)),
+            warnings: self.all_warnings(),
+            fingerprint: Fingerprint::of_versions(self),
         }
     }
 
-    /// Whether `results` come from this scenario and seed.
-    pub fn owns(&self, results: &Results) -> bool {
-        // A later release may spell out more keys, so the stored text is resolved again.
-        let resolves_alike = || {
-            Scenario::parse_with(&results.scenario, self.parts())
-                .and_then(|stored| stored.plan())
-                .is_ok_and(|plan| plan.resolved == self.resolved)
-        };
-        results.axes == self.axes
+    /// Checks that `results` come from this scenario and seed. The error names any part of a user's own
+    /// that they need and this plan lacks.
+    pub fn check_owns(&self, results: &Results) -> Result<(), Error> {
+        // Another release may spell out other keys, so the stored text is resolved again.
+        let stored = || Scenario::parse_with(&results.scenario, self.parts());
+        let resolves_alike =
+            || stored().and_then(|own| own.plan()).is_ok_and(|plan| plan.resolved == self.resolved);
+        if results.axes == self.axes
             && results.points.iter().zip(&self.stops).all(|(point, stop)| point.stop == *stop)
             && results.schemes == self.schemes
             && (results.scenario == self.resolved || resolves_alike())
-    }
-
-    /// The same as an error, which names any part of a user's own that `results` need and this
-    /// plan lacks.
-    pub fn check_owns(&self, results: &Results) -> Result<(), Error> {
-        if self.owns(results) {
+        {
             return Ok(());
         }
-        let cause = Scenario::parse_with(&results.scenario, self.parts()).err();
-        let cause = cause.map_or(String::new(), |cause| format!(" ({cause})"));
+        let cause = stored().err().map_or(String::new(), |cause| format!(" ({cause})"));
         Err(Error::Results(format!("these results belong to another scenario or seed{cause}")))
     }
 
@@ -68,11 +62,16 @@ impl Plan {
         mut watch: impl FnMut(&Results) -> ControlFlow<()>,
     ) -> Result<(), Error> {
         self.check_owns(results)?;
-        results.known_outdated.0 = Some(self.outdated(results));
-        if let (Some(Some(remark)), false) = (&results.known_outdated.0, results.is_complete()) {
+        if let Some(version) = results.other_release().filter(|_| !results.is_complete()) {
             return Err(Error::Results(format!(
-                "{remark}, so they cannot be resumed; they can still be plotted, but run the scenario again in a new folder"
+                "mcsync {version} began these results, so this release cannot resume them; begin again"
             )));
+        }
+        if !results.has_parts_of(&self.begin(None)) {
+            return Err(Error::Results(
+                "these results were begun with another version of your own parts; begin again"
+                    .into(),
+            ));
         }
         for number in
             results.points.iter().take_while(|point| point.finished).count()..self.point_count()
@@ -138,7 +137,8 @@ pub(crate) fn one_point(
         axes: Vec::new(),
         schemes: Vec::new(),
         points: vec![Point::new(experiment, stop, Value::Text(String::new()))],
-        known_outdated: KnownOutdated::default(),
+        warnings: Vec::new(),
+        fingerprint: Fingerprint::default(),
     };
     let is_stopped = run_blocks(experiment, &mut results, &mut |_| watch())?.is_break()
         || run_repeats(experiment, &mut results, &mut |_| watch())?.is_break();

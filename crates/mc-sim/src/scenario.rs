@@ -79,6 +79,7 @@ pub struct Scenario {
     parts: OwnParts,
     /// The values given for parameters of those parts, by `own.PART.PARAMETER`.
     own: BTreeMap<String, Vec<Value>>,
+    warnings: Vec<String>,
 }
 
 impl Scenario {
@@ -138,6 +139,16 @@ impl Scenario {
         }
         link::check_one_sampling(is_given)?;
         settings.iter().try_for_each(|(key, values)| self.set(key, values))
+    }
+
+    /// Adds a warning for its results to keep, such as that a pulse was repaired when it was read.
+    pub fn keep_warning(&mut self, warning: String) {
+        self.warnings.push(warning);
+    }
+
+    /// Those that have been added.
+    pub fn kept_warnings(&self) -> &[String] {
+        &self.warnings
     }
 
     /// Whether `key` has been given.

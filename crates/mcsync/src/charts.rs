@@ -49,7 +49,6 @@ pub fn of_results(results: &Results) -> Vec<Chart> {
 /// The same with the swept key `x` along the horizontal axis, or with `symbol` for the place in the block.
 /// If a quantity `y` is named, there is only its plot. It is any column of the results that has an
 /// interval, such as `fer` or `information_rate`, or else `timing_error`.
-#[doc(hidden)]
 pub fn chosen(results: &Results, x: Option<&str>, y: Option<&str>) -> Result<Vec<Chart>, Error> {
     let axis = match x {
         None => numeric_axes(results).max_by_key(|axis| axis.values.len()),

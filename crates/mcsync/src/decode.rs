@@ -5,6 +5,7 @@ mod channel_fit;
 mod characters;
 mod doubts;
 mod finding;
+mod folder;
 mod json;
 mod live;
 mod one_molecule;
@@ -22,7 +23,9 @@ pub use self::calibration::{Calibration, calibrate};
 pub use self::channel_fit::{ChannelFit, Estimate};
 pub use self::characters::Text;
 pub use self::doubts::Doubt;
-pub use self::finding::{Finding, write_undecoded};
+pub use self::finding::Finding;
+#[doc(hidden)]
+pub use self::folder::Report;
 pub use self::live::Live;
 pub use self::traffic::{Packet, PacketComparison, Traffic, decode_packets};
 pub use self::truth::Comparison;

@@ -1,11 +1,47 @@
-//! Reading within a limit, and writing all or nothing.
+//! Reading within a limit, and the one place where files are written.
+//!
+//! A job never replaces a file that it has read. It replaces only what mcsync wrote and can write again, unless its
+//! [`Destination`] is forced. The hidden file `.mcsync-written` in each folder lists those files.
+//!
+//! ```
+//! use mcsync::files::{self, Destination};
+//!
+//! let folder = tempfile::tempdir()?;
+//! let path = folder.path().join("bits.txt");
+//! files::write(&path, "1101")?;
+//! files::write(&path, "0110")?;
+//!
+//! // Once it is edited, the file is the user's.
+//! std::fs::write(&path, "0110, as sent on Monday")?;
+//! assert!(files::write(&path, "1101").is_err());
+//! files::write(Destination::from(&path).with_force(true), "1101")?;
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod claim;
+mod destination;
+mod ledger;
+#[cfg(feature = "recordings")]
+mod log;
+mod origin;
+mod staging;
 
 use std::fs::{self, File};
-use std::io::{Read, Write};
+use std::io::Read;
 use std::path::Path;
 
-use mc_plot::{Figure, Format};
-
+pub(crate) use self::claim::Fate;
+pub use self::destination::Destination;
+pub(crate) use self::ledger::Digest;
+#[cfg(feature = "recordings")]
+pub(crate) use self::log::Log;
+#[doc(hidden)]
+pub use self::{
+    claim::Claim,
+    destination::{begin_job, inputs_of_job},
+    origin::Origin,
+    staging::Output,
+};
 use crate::error::{Error, require};
 
 /// The limit for scenarios and for files to send.
@@ -22,6 +58,7 @@ pub(crate) fn read(path: &Path, limit: u64) -> Result<Vec<u8>, Error> {
         );
         Ok(())
     };
+    destination::note_input(path);
     let mut bytes = Vec::new();
     let source: Box<dyn Read> = if path == "-" {
         Box::new(std::io::stdin())
@@ -46,36 +83,7 @@ pub fn create_folder(path: &Path) -> Result<(), Error> {
 }
 
 /// Writes a file. Whatever stops the write, the file is then the old one or the new one.
-pub fn write(path: &Path, bytes: impl AsRef<[u8]>) -> Result<(), Error> {
-    write_with(path, |file| file.write_all(bytes.as_ref()))
-}
-
-/// The same for what `fill` writes.
-pub(crate) fn write_with(
-    path: &Path,
-    fill: impl FnOnce(&mut File) -> std::io::Result<()>,
-) -> Result<(), Error> {
-    let failed = |cause| Error::io("write", path, cause);
-    // Renaming would replace a link, a device or a pipe in place of writing to it.
-    if fs::symlink_metadata(path).is_ok_and(|metadata| !metadata.is_file()) {
-        return File::create(path).and_then(|mut file| fill(&mut file)).map_err(failed);
-    }
-    let partial =
-        path.with_file_name(format!(".{}.partial", path.file_name().unwrap_or_default().display()));
-    let written = File::create(&partial).and_then(|mut file| {
-        fill(&mut file)?;
-        file.sync_all()?;
-        fs::rename(&partial, path)
-    });
-    if written.is_err() {
-        let _ = fs::remove_file(&partial);
-    }
-    written.map_err(failed)
-}
-
-/// Writes `name.svg`, `name.png` and `name.pdf` in `folder`.
-pub fn write_figure(folder: &Path, name: &str, figure: &Figure) -> Result<(), Error> {
-    Format::ALL.iter().try_for_each(|&format| {
-        write(&folder.join(format!("{name}.{}", format.extension())), figure.render(format)?)
-    })
+pub fn write(to: impl Into<Destination>, bytes: impl AsRef<[u8]>) -> Result<(), Error> {
+    let (claim, name) = Claim::file(to.into())?;
+    claim.add(vec![Output::new(name, bytes)])
 }

@@ -1,19 +1,21 @@
-use std::fs::{File, TryLockError};
+use std::ffi::OsString;
+use std::fs::{self, File, TryLockError};
 use std::ops::ControlFlow;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::time::{Duration, Instant};
 
-use mc_plot::Format;
 use mc_sim::Need;
 
 use crate::charts::Chart;
 use crate::error::{Error, require};
-use crate::internal::terms::{OUT, Term};
-use crate::{Plan, Results, Shard, Target, charts, files, text};
+use crate::files::{Claim, Digest, Fate, Origin, Output};
+use crate::internal::terms::{FORCE, OUT, Term};
+use crate::{Destination, Plan, Results, Shard, Target, charts, files, text};
 
 const RESULTS: &str = "results.json";
 const TARGET: &str = "target.csv";
 const SCENARIO: &str = "scenario.toml";
+const WARNINGS: &str = "warnings.txt";
 type Tabulate = fn(&Results) -> Vec<Vec<String>>;
 const TABLES: [(&str, Tabulate); 3] = [
     ("results.csv", Results::summary_table),
@@ -31,15 +33,23 @@ const WORK_PER_SAVE: u32 = 20;
 /// however the process ends.
 #[derive(Debug)]
 pub struct Folder {
-    path: PathBuf,
+    to: Destination,
     _lock: File,
-    warning: Option<String>,
+}
+
+/// What a run finds in its folder.
+enum Found {
+    Nothing,
+    Own(Results),
+    /// They stay until the run has something to put in their place.
+    Other(Fate),
 }
 
 impl Folder {
     /// Creates the folder if need be, and locks it.
-    pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
-        let (path, name) = (path.as_ref(), path.as_ref().display());
+    pub fn open(to: impl Into<Destination>) -> Result<Self, Error> {
+        let to = to.into();
+        let (path, name) = (&to.path, to.path.display());
         files::create_folder(path)?;
         // Windows cannot lock a file that is open only for appending.
         let lock = File::options()
@@ -49,23 +59,18 @@ impl Folder {
             .truncate(false)
             .open(path.join(".lock"))
             .map_err(|cause| Error::io("write in", path, cause))?;
-        let warning = match lock.try_lock() {
-            Ok(()) => None,
+        match lock.try_lock() {
+            Ok(()) => {}
             Err(TryLockError::WouldBlock) => {
                 return Err(Error::Refused(format!(
                     "another mcsync is using {name}; wait for it, or choose another {OUT}"
                 )));
             }
             Err(TryLockError::Error(error)) => {
-                Some(format!("cannot lock {name} ({error}); do not start a second run there"))
+                to.warn(format!("cannot lock {name} ({error}); do not start a second run there"));
             }
-        };
-        Ok(Self { path: path.to_owned(), _lock: lock, warning })
-    }
-
-    /// What to tell the user if the file system has no locks, as some network drives do not.
-    pub fn warning(&self) -> Option<&str> {
-        self.warning.as_deref()
+        }
+        Ok(Self { to, _lock: lock })
     }
 
     /// Reads the results in a folder, or a results file itself. It takes no lock, so a run may be
@@ -79,8 +84,7 @@ impl Folder {
             path.display(),
             Term::Job("run", Some(OUT))
         );
-        Results::from_json(&String::from_utf8_lossy(&files::read(&file, LARGEST_RESULTS)?))
-            .map_err(|cause| Error::in_file(&file, cause))
+        parse(&file, &files::read(&file, LARGEST_RESULTS)?)
     }
 
     /// Joins the shards in these folders into what an unsharded run gives.
@@ -94,139 +98,238 @@ impl Folder {
     ///
     /// `watch` sees the results before any work, and then a few times a second. If it breaks, the
     /// unfinished results are saved and returned. A finished run also writes its tables and plots.
-    /// A folder that holds anything of another run is refused.
+    ///
+    /// A folder that holds another job's results is refused. The run starts again if another release has left it
+    /// unfinished, or if a part of your own has changed. The earlier checkpoint is then kept under another name.
     pub fn run(
         &self,
         plan: &Plan,
         shard: Option<Shard>,
         mut watch: impl FnMut(&Results) -> ControlFlow<()>,
     ) -> Result<Results, Error> {
-        let mut results = self.begin(plan, shard)?;
+        let mut results = plan.begin(shard);
+        plan.probe_parts(&mut results)?;
+        let (is_new, mut earlier) = match self.find(plan, &results)? {
+            Found::Nothing => (true, None),
+            Found::Other(fate) => (false, Some(fate)),
+            Found::Own(saved) => {
+                results = saved;
+                (false, Some(Fate::Replaced))
+            }
+        };
+        let was_complete = results.is_complete();
+        let claim = self.claim(&results, earlier.clone())?;
+        claim.check_for(&names(shard), was_complete)?;
+        if was_complete {
+            let _ = watch(&results);
+            return claim.add(tables_and_plots(&results)?).map(|()| results);
+        }
+        if is_new {
+            claim.replace(checkpoint(&results))?;
+            earlier = Some(Fate::Replaced);
+        }
         if watch(&results).is_break() {
             return Ok(results);
         }
+        let mut save = |results: &Results| {
+            if results.progress() == 0.0 {
+                return Ok(());
+            }
+            let claim = self.claim(results, earlier.replace(Fate::Replaced))?;
+            claim.replace(checkpoint(results)).map_err(with_comfort)
+        };
         let (mut next_save, mut saved) = (Instant::now() + SAVE_EVERY, Ok(()));
         let advanced = plan.advance(&mut results, |results| {
             let began = Instant::now();
             if began >= next_save {
-                saved = self.save_checkpoint(results);
+                saved = save(results);
                 next_save = Instant::now() + SAVE_EVERY.max(WORK_PER_SAVE * began.elapsed());
             }
             if saved.is_ok() { watch(results) } else { ControlFlow::Break(()) }
         });
-        // The blocks before a receiver's error are sound, so they are kept too.
-        saved.and_then(|()| self.save_checkpoint(&results))?;
+        // The blocks before a receiver's error are sound, so they are kept too, but not at another run's cost.
+        let holds_other =
+            || self.saved().ok().flatten().is_none_or(|own| !is_same_run(&own, &results));
+        if advanced.is_ok() || !holds_other() {
+            saved.and_then(|()| save(&results))?;
+        }
         advanced?;
         if results.is_complete() {
-            self.write_tables_and_plots(&results)?;
+            self.claim(&results, Some(Fate::Replaced))?.add(tables_and_plots(&results)?)?;
         }
         Ok(results)
     }
 
-    /// Searches for a `target`, and writes what is found as `target.csv`. A search does not resume, so a
-    /// folder that has that file is refused, and a search that `watch` breaks off writes nothing.
+    /// Searches for a `target`, and writes what is found as `target.csv`, beside its scenario. A search does not
+    /// resume, and one that `watch` breaks off writes nothing.
     pub fn search(
         &self,
         target: &Target,
         mut watch: impl FnMut(f64) -> ControlFlow<()>,
     ) -> Result<Vec<Need>, Error> {
-        let file = self.path.join(TARGET);
-        require!(!file.exists(), "{} would be overwritten; choose another {OUT}", file.display());
+        let scenario = target.scenario_text();
+        let origin = Origin::of_text(&scenario, "is from another search".into());
+        let claim = Claim::folder(self.to.clone(), Some("search")).with_origin(Some(origin));
+        let claim = self.sparing(claim, &scenario);
+        claim.check(&[TARGET, SCENARIO, WARNINGS].map(OsString::from))?;
         let mut flow = ControlFlow::Continue(());
         let needs = target.search(|progress| {
             flow = watch(progress);
             flow
         })?;
         if flow.is_continue() {
-            files::write(&file, text::csv(target.table(&needs)))?;
+            let table = Output::new(TARGET, text::csv(target.table(&needs)));
+            let outputs = [table, Output::new(SCENARIO, scenario)].into_iter();
+            claim.replace(outputs.chain(warnings(&target.warnings(&needs))).collect())?;
         }
         Ok(needs)
     }
 
     /// Writes what [`Folder::run`] would have, for results from elsewhere, such as a merge.
     pub fn save(&self, results: &Results) -> Result<(), Error> {
-        self.check_room(self.saved()?.is_none_or(|saved| saved == *results))?;
-        self.save_checkpoint(results)?;
-        self.write_tables_and_plots(results)
+        let is_saved = self.holds(|saved| saved == results)?;
+        let claim =
+            self.claim(results, self.to.path.join(RESULTS).exists().then_some(Fate::Replaced))?;
+        let mut outputs = tables_and_plots(results)?;
+        outputs.extend((!is_saved).then(|| Output::new(RESULTS, results.to_json())));
+        if is_saved { claim.add(outputs) } else { claim.replace(outputs) }
     }
 
-    /// Writes only the plots. The results may be unfinished, or a shard.
-    pub fn draw(&self, results: &Results) -> Result<(), Error> {
-        self.draw_charts(results, &charts::of_results(results))
-    }
-
-    /// The same for these `charts` of them, such as [`charts::chosen`] gives.
-    #[doc(hidden)]
-    pub fn draw_charts(&self, results: &Results, charts: &[Chart]) -> Result<(), Error> {
-        let is_foreign = |other: Results| other.scenario_text() != results.scenario_text();
-        self.check_room(!Self::load(&self.path).is_ok_and(is_foreign))?;
-        self.write_plots(charts)
-    }
-
-    fn check_room(&self, is_free: bool) -> Result<(), Error> {
-        require!(is_free, "{} holds other results; choose another {OUT}", self.path.display());
-        Ok(())
-    }
-
-    fn begin(&self, plan: &Plan, shard: Option<Shard>) -> Result<Results, Error> {
-        let Some(saved) = self.saved()? else {
-            let results = plan.begin(shard);
-            return self.save_checkpoint(&results).map(|()| results);
-        };
-        let name = self.path.display();
-        plan.check_owns(&saved)
-            .map_err(|cause| Error::Refused(format!("{name}: {cause}; choose another {OUT}")))?;
-        let share = saved.shard().map_or("a whole run".into(), |shard| format!("shard {shard}"));
-        require!(saved.shard() == shard, "{name} holds {share}; choose another {OUT}");
-        Ok(saved)
-    }
-
-    /// The results saved here. Without any, the folder must hold nothing that a run would replace.
-    fn saved(&self) -> Result<Option<Results>, Error> {
-        if self.path.join(RESULTS).exists() {
-            return Self::load(&self.path).map(Some);
-        }
-        let plots = charts::NAMES.iter().flat_map(|name| {
-            Format::ALL.iter().map(move |format| format!("{name}.{}", format.extension()))
-        });
-        let tables =
-            TABLES.iter().map(|(name, _)| name).chain([&SCENARIO]).map(ToString::to_string);
-        for file in tables.chain(plots).map(|name| self.path.join(name)) {
-            require!(
-                !file.exists(),
-                "{} would be overwritten; choose another {OUT}",
-                file.display()
-            );
-        }
-        Ok(None)
-    }
-
-    fn save_checkpoint(&self, results: &Results) -> Result<(), Error> {
-        files::write(&self.path.join(RESULTS), results.to_json()).map_err(|error| match error {
-            Error::Io { action, cause } => {
-                let comfort =
-                    "the last saved progress is intact; run the same command again to resume";
-                Error::Io { action: format!("{comfort}: {action}"), cause }
+    /// Writes only these `charts` of the `results`, which may be unfinished, or a shard.
+    pub fn draw(&self, results: &Results, charts: &[Chart]) -> Result<(), Error> {
+        let claim = match self.holds(|saved| is_same_run(saved, results))? {
+            true => self.claim(results, Some(Fate::Replaced))?,
+            false => {
+                let job = format!("plot {}", Digest::of(results.to_json()));
+                Claim::folder(self.to.clone(), Some(&job))
             }
-            error => error,
-        })
+        };
+        claim.add(plots(charts)?)
     }
 
-    /// A shard's numbers mean little before the merge, so it gets only its scenario.
-    fn write_tables_and_plots(&self, results: &Results) -> Result<(), Error> {
-        files::write(&self.path.join(SCENARIO), results.scenario_text())?;
-        if results.shard().is_some() {
-            return Ok(());
-        }
-        for (name, table) in TABLES {
-            files::write(&self.path.join(name), text::csv(table(results)))?;
-        }
-        self.write_plots(&charts::of_results(results))
+    /// The results here. They are no input, as they are read only to learn whether they may be replaced.
+    fn saved(&self) -> Result<Option<Results>, Error> {
+        let file = self.to.path.join(RESULTS);
+        let read = || fs::read(&file).map_err(|cause| Error::io("read", &file, cause));
+        let saved = file.is_file().then(|| parse(&file, &read()?)).transpose();
+        saved.or_else(|damage| if self.to.is_forced { Ok(None) } else { Err(damage) })
     }
 
-    fn write_plots(&self, charts: &[Chart]) -> Result<(), Error> {
-        charts
-            .iter()
-            .try_for_each(|chart| files::write_figure(&self.path, chart.name, &chart.figure))
+    /// Whether results that pass this `test` are here. Any others are an error, unless the folder is forced.
+    fn holds(&self, test: impl Fn(&Results) -> bool) -> Result<bool, Error> {
+        let passes = self.saved()?.map(|saved| test(&saved));
+        if passes == Some(false) {
+            self.give_way("holds other results")?;
+        }
+        Ok(passes == Some(true))
     }
+
+    fn give_way(&self, reason: &str) -> Result<Found, Error> {
+        require!(
+            self.to.is_forced,
+            "{} {reason}; choose another {OUT}, or give {FORCE} to replace them",
+            self.to.path.display()
+        );
+        Ok(Found::Other(Fate::Replaced))
+    }
+
+    fn find(&self, plan: &Plan, fresh: &Results) -> Result<Found, Error> {
+        let Some(saved) = self.saved()? else { return Ok(Found::Nothing) };
+        if let Err(cause) = plan.check_owns(&saved) {
+            return self.give_way(&format!("is taken: {cause}"));
+        }
+        if saved.shard() != fresh.shard() {
+            let share =
+                saved.shard().map_or("a whole run".into(), |shard| format!("shard {shard}"));
+            return self.give_way(&format!("holds the results of {share}"));
+        }
+        let (cause, label) = match saved.other_release() {
+            Some(version)
+                if self.to.is_forced || !saved.is_complete() || !saved.has_parts_of(fresh) =>
+            {
+                (format!("mcsync {version} made the results"), version)
+            }
+            None if !saved.has_parts_of(fresh) => {
+                ("your own receiver, pulse or code has changed since the run".into(), "earlier")
+            }
+            _ => return Ok(Found::Own(saved)),
+        };
+        self.to.warn(format!("{cause} in {}, so it starts again", self.to.path.display()));
+        // The version is from a file, and becomes part of a name.
+        Ok(Found::Other(Fate::Kept(label.replace(|c: char| !c.is_alphanumeric() && c != '.', "-"))))
+    }
+
+    /// For the files of these `results`. The checkpoint that is there, if any, meets the `earlier` fate.
+    fn claim(&self, results: &Results, earlier: Option<Fate>) -> Result<Claim, Error> {
+        let mut claim = Claim::folder(self.to.clone(), Some("run"));
+        if let Some(fate) = earlier {
+            // An earlier release, or a copy without hidden files, leaves no record of what was edited since.
+            if !claim.has_written(RESULTS)? {
+                for name in names(None) {
+                    if !claim.holds(&name.to_string_lossy()) {
+                        claim = claim.with_fate(name, Fate::Kept("earlier".into()));
+                    }
+                }
+            }
+            claim = claim.with_fate(RESULTS, fate);
+        }
+        Ok(self.sparing(claim, &results.scenario_text()))
+    }
+
+    /// A folder's own scenario may be run again into that folder.
+    fn sparing(&self, claim: Claim, scenario: &str) -> Claim {
+        let is_there = Digest::of_file(&self.to.path.join(SCENARIO)) == Some(Digest::of(scenario));
+        if is_there { claim.with_fate(SCENARIO, Fate::Untouched) } else { claim }
+    }
+}
+
+fn parse(file: &Path, bytes: &[u8]) -> Result<Results, Error> {
+    Results::from_json(&String::from_utf8_lossy(bytes)).map_err(|cause| Error::in_file(file, cause))
+}
+
+fn is_same_run(one: &Results, other: &Results) -> bool {
+    one.scenario_text() == other.scenario_text()
+        && one.shard() == other.shard()
+        && one.has_parts_of(other)
+}
+
+fn with_comfort(error: Error) -> Error {
+    let Error::Io { action, cause } = error else { return error };
+    let comfort = "the last saved progress is intact; run the same command again to resume";
+    Error::Io { action: format!("{comfort}: {action}"), cause }
+}
+
+/// Of all that a run, or a `shard`, may write.
+fn names(shard: Option<Shard>) -> Vec<OsString> {
+    let tables = TABLES.iter().map(|&(name, _)| name).chain([WARNINGS]).map(OsString::from);
+    let finished = tables.chain(charts::NAMES.into_iter().flat_map(Output::figure_names));
+    [RESULTS, SCENARIO]
+        .map(OsString::from)
+        .into_iter()
+        .chain(finished.filter(|_| shard.is_none()))
+        .collect()
+}
+
+fn checkpoint(results: &Results) -> Vec<Output<'static>> {
+    vec![Output::new(RESULTS, results.to_json()), Output::new(SCENARIO, results.scenario_text())]
+}
+
+/// A shard's numbers mean little before the merge, so it gets only its scenario.
+fn tables_and_plots(results: &Results) -> Result<Vec<Output<'static>>, Error> {
+    let mut outputs = vec![Output::new(SCENARIO, results.scenario_text())];
+    if results.shard().is_none() {
+        outputs.extend(TABLES.map(|(name, table)| Output::new(name, text::csv(table(results)))));
+        outputs.extend(warnings(&results.warnings()));
+        outputs.extend(plots(&charts::of_results(results))?);
+    }
+    Ok(outputs)
+}
+
+fn plots(charts: &[Chart]) -> Result<Vec<Output<'static>>, Error> {
+    let figures = charts.iter().map(|chart| Output::of_figure(chart.name, &chart.figure));
+    Ok(figures.collect::<Result<Vec<_>, _>>()?.into_iter().flatten().collect())
+}
+
+fn warnings(warnings: &[String]) -> Option<Output<'static>> {
+    (!warnings.is_empty()).then(|| Output::new(WARNINGS, warnings.join("\n") + "\n"))
 }

@@ -10,7 +10,7 @@ use std::path::Path;
 
 use mc_record::{MOST_BYTES, Options, Recording, symbols_from_bytes, text_from_bytes};
 
-pub use self::feed::{Feed, FeedOptions, follow};
+pub use self::feed::{Feed, FeedOptions};
 pub use self::reception::{Reception, reception};
 use crate::decode::{Profile, Transmitters};
 use crate::error::{Error, require};
@@ -19,7 +19,14 @@ use crate::{OwnParts, Scenario, Seconds, files, text};
 
 /// A recording in any format that [`mc_record`] reads.
 pub fn recording(path: &Path, options: &Options) -> Result<Recording, Error> {
-    Recording::from_bytes(&whole(path)?, options).map_err(|cause| Error::in_file(path, cause))
+    recording_in(path, &whole(path)?, options)
+}
+
+fn recording_in(path: &Path, bytes: &[u8], options: &Options) -> Result<Recording, Error> {
+    let mut recording =
+        Recording::from_bytes(bytes, options).map_err(|cause| Error::in_file(path, cause))?;
+    recording.file = Some(path.to_owned());
+    Ok(recording)
 }
 
 /// The bytes of a recording. A port has no end to wait for.
@@ -158,12 +165,28 @@ pub fn profile(path: &Path) -> Result<Profile, Error> {
 pub fn scenario(
     path: &Path,
     parts: &OwnParts,
-    mut warn: impl FnMut(String),
+    warn: impl FnMut(String),
 ) -> Result<Scenario, Error> {
     let text = text_from_bytes(&files::read(path, files::SMALL_FILE)?);
     let mut scenario =
         Scenario::parse_with(&text, parts).map_err(|cause| Error::in_file(path, cause))?;
-    scenario.load_pulses(|name| pulse(&path.with_file_name("").join(name), &mut warn))?;
-    scenario.load_transmitters(|name| transmitters(&path.with_file_name("").join(name)))?;
+    named_files(&mut scenario, &path.with_file_name(""), warn)?;
     Ok(scenario)
+}
+
+/// Reads the files of pulses and of transmitters that a `scenario` names, from this `folder`. Its results keep the warnings.
+pub fn named_files(
+    scenario: &mut Scenario,
+    folder: &Path,
+    mut warn: impl FnMut(String),
+) -> Result<(), Error> {
+    let mut warnings = Vec::new();
+    scenario.load_pulses(|name| {
+        pulse(&folder.join(name), |warning| {
+            warnings.push(warning.clone());
+            warn(warning);
+        })
+    })?;
+    warnings.into_iter().for_each(|warning| scenario.keep_warning(warning));
+    scenario.load_transmitters(|name| transmitters(&folder.join(name)))
 }

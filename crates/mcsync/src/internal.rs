@@ -2,6 +2,7 @@
 
 #[cfg(feature = "recordings")]
 pub mod conventions;
+pub mod keys;
 pub mod summary;
 // The messages of both crates need one spelling, and without the reader there are only ours.
 #[cfg(not(feature = "recordings"))]

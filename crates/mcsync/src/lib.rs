@@ -34,6 +34,7 @@
 //! | Make training data, or put a receiver to given counts | [`batches`] |
 //! | Read users' files, and write recordings | `input`, `output` |
 //! | Find the bits or the packets in a recording | `decode` |
+//! | Say what a job may replace | [`Destination`], [`files`] |
 //! | Send a file over a link | [`transfer`] |
 //!
 //! `input`, `output` and `decode` belong to the feature `recordings`, which is on by default. The crates
@@ -60,6 +61,7 @@ pub mod text;
 pub mod transfer;
 
 pub use error::Error;
+pub use files::Destination;
 pub use folder::Folder;
 pub use mc_channel::Seconds;
 #[cfg(feature = "recordings")]

@@ -1,15 +1,14 @@
 //! The pulses of a scenario: the expected count against the time after one release.
 
-use std::path::Path;
-
 use mc_plot::{Figure, Panel, Point, Series, Stroke};
 use mc_signal::internal::{LinkInternals, ResponseInternals};
 use mc_signal::{Link, Response, Sensor};
 
 use crate::error::{Error, require};
+use crate::files::{Claim, Output};
 use crate::internal::terms::Term;
 use crate::text::{self, PrefixedUnit, quantity};
-use crate::{Plan, Seconds, files};
+use crate::{Destination, Plan, Seconds};
 
 const POINTS: u32 = 400;
 const MOST_SETTINGS: usize = 12;
@@ -142,10 +141,10 @@ impl Pulses {
     }
 
     /// Writes `channel.csv` and the figure in `folder`.
-    pub fn write(&self, folder: &Path) -> Result<(), Error> {
-        files::create_folder(folder)?;
-        files::write(&folder.join("channel.csv"), self.to_csv())?;
-        files::write_figure(folder, "channel", &self.figure())
+    pub fn write(&self, folder: impl Into<Destination>) -> Result<(), Error> {
+        let mut outputs = vec![Output::new("channel.csv", self.to_csv())];
+        outputs.extend(Output::of_figure("channel", &self.figure())?);
+        Claim::folder(folder.into(), Some("channel")).replace(outputs)
     }
 }
 

@@ -33,7 +33,7 @@ pub fn receive(code: &dyn Code, symbols: &[Symbol]) -> Result<Vec<u8>, Error> {
     let whole = |frames: &[Frame]| frames.iter().filter(|frame| !frame.failed).count();
     let mut best: Vec<Frame> = Vec::new();
     for (slips, substitutions) in TRIED_RATES {
-        let frames = code.try_decode(&received, ErrorRates::new(slips, slips, substitutions)?)?;
+        let frames = code.decode(&received, ErrorRates::new(slips, slips, substitutions)?)?;
         if whole(&frames) >= whole(&best) {
             best = frames;
         }

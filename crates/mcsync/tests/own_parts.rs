@@ -66,20 +66,12 @@ impl Code for Thrice {
         Ok(data.iter().flat_map(|&bit| [bit; 3]).skip(usize::from(self.fault == 2.0)).collect())
     }
 
-    fn decode(&self, received: &[SoftBit], _: ErrorRates) -> Vec<Frame> {
-        let majority = |three: &[SoftBit]| three.iter().filter(|bit| bit.bit()).count() >= 2;
-        received.chunks_exact(3).map(|three| Frame::new(vec![majority(three)], false)).collect()
-    }
-
-    fn try_decode(
-        &self,
-        received: &[SoftBit],
-        rates: ErrorRates,
-    ) -> Result<Vec<Frame>, mc_code::Error> {
+    fn decode(&self, received: &[SoftBit], _: ErrorRates) -> Result<Vec<Frame>, mc_code::Error> {
         if self.fault == 1.0 {
             return Err(mc_code::Error::Other("no licence".into()));
         }
-        Ok(self.decode(received, rates))
+        let majority = |three: &[SoftBit]| three.iter().filter(|bit| bit.bit()).count() >= 2;
+        Ok(received.chunks_exact(3).map(|three| Frame::new(vec![majority(three)], false)).collect())
     }
 
     fn is_soft(&self) -> bool {

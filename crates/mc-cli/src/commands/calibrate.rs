@@ -4,6 +4,7 @@ use anyhow::{Context, Result};
 use mcsync::mc_sim::parse_time;
 use mcsync::{Scenario, Seconds, decode, input, text};
 
+use crate::force::Force;
 use crate::link_args::LinkArgs;
 use crate::recording_args::RecordingArgs;
 use crate::{Exit, console, finding, key_flags};
@@ -23,6 +24,8 @@ pub struct Args {
     /// The profile to write; the plot of the fit goes beside it
     #[arg(long, value_name = "FILE", default_value = "link.toml")]
     out: PathBuf,
+    #[command(flatten)]
+    force: Force,
     /// Roughly how long a symbol lasts [default: found in the recording]
     #[arg(long, value_name = "TIME")]
     symbol_interval: Option<String>,
@@ -78,6 +81,8 @@ pub fn run(args: &Args) -> Result<Exit> {
         input::sent_values(args.bits.as_ref(), args.recording.realization, values)?
     };
     let recording = args.recording.read(args.sample_interval)?;
+    let out = args.force.to(&args.out);
+    decode::Calibration::check_destination(&out, &recording)?;
     let mut calibration = decode::calibrate(&recording, &sent, &scenario, &options)?;
     let further: Vec<&str> =
         args.also_fit.iter().map(|key| key.trim_start_matches("channel.")).collect();
@@ -86,7 +91,7 @@ pub fn run(args: &Args) -> Result<Exit> {
         .fit
         .iter()
         .try_for_each(|model| calibration.fit_channel(model, &known, &further).map(drop));
-    calibration.write(&args.out, &recording)?;
+    calibration.write(out, &recording)?;
     finding::report(&calibration.check);
     console::note(&calibration.profile);
     console::note(format_args!(

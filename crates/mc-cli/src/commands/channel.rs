@@ -4,6 +4,7 @@ use anyhow::Result;
 use mcsync::pulses::Pulses;
 
 use crate::console;
+use crate::force::Force;
 use crate::scenario_args::ScenarioArgs;
 
 #[derive(clap::Args)]
@@ -16,15 +17,17 @@ pub struct Args {
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
     #[command(flatten)]
+    force: Force,
+    #[command(flatten)]
     scenario: ScenarioArgs,
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    let plan = args.scenario.scenario()?.plan_to_transmit()?;
+    let plan = args.scenario.scenario("channel")?.plan_to_transmit()?;
     plan.warnings().iter().for_each(console::warn);
     let pulses = Pulses::new(&plan)?;
     if let Some(folder) = &args.out {
-        pulses.write(folder)?;
+        pulses.write(args.force.to(folder))?;
     }
     console::print(if args.csv { pulses.to_csv() } else { pulses.summary() })
 }

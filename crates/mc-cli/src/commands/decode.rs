@@ -4,14 +4,13 @@ mod packets;
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, ensure};
-use mcsync::decode::{Finding, Options};
+use mcsync::decode::{Finding, Options, Report};
 use mcsync::input::Reception;
 use mcsync::internal::conventions;
-use mcsync::mc_code::Code;
 use mcsync::mc_sim::parse_time;
-use mcsync::mc_sync::Symbol;
-use mcsync::{Recording, Scenario, Seconds, files, input, text, transfer};
+use mcsync::{Scenario, Seconds, input, text, transfer};
 
+use crate::force::Force;
 use crate::link_args::LinkArgs;
 use crate::recording_args::RecordingArgs;
 use crate::scenario_args::KeyFlags;
@@ -23,7 +22,6 @@ use crate::{Exit, console, finding};
     With --levels or --words, each symbol is printed as one digit.\n\
     With --transmitters, each packet is printed on a line: the name, the start in seconds and the bits.\n\
     Two columns, A and B, are decoded with the scenario's pulses, by one --scheme (default: sequence).\n\
-    The flags of `mcsync run` for the link and for that scheme then apply too.\n\
     With --code marker-ldpc, the file that `mcsync encode` sent is written in place of the bits.\n\
     The input may then also be the bits or soft values of another receiver.\n\n\
     Examples:\n  mcsync decode log.csv --symbol-interval 2ms\n  \
@@ -57,9 +55,11 @@ pub struct Args {
     /// With --follow, the speed of a serial port, such as 115200
     #[arg(long, value_name = "RATE", requires = "follow")]
     baud: Option<u32>,
-    /// With --follow, keep the raw lines in this new file as they arrive
+    /// With --follow, keep the raw lines in this new file as they arrive [default: for a serial port, a file named by the date]
     #[arg(long, value_name = "FILE", requires = "follow")]
     save: Option<PathBuf>,
+    #[command(flatten)]
+    force: Force,
     #[command(flatten)]
     recording: RecordingArgs,
     #[command(flatten)]
@@ -70,39 +70,26 @@ pub struct Args {
 
 impl Args {
     fn scenario(&self) -> Result<Scenario> {
-        let mut scenario = self.keys.apply_to(self.scenario.as_deref())?;
+        let mut scenario = self.keys.apply_to("decode", self.scenario.as_deref())?;
         if self.scenario.is_some() && self.profile.is_none() {
             conventions::take_as_whole_link(&mut scenario)?;
         }
         Ok(scenario)
     }
 
-    fn drawn_if_refused<T>(
-        &self,
-        outcome: Result<T, mcsync::Error>,
-        recording: &Recording,
-    ) -> Result<T> {
-        if let (Err(reason), Some(folder)) = (&outcome, &self.out) {
-            mcsync::decode::write_undecoded(folder, recording, reason)?;
-            console::note(format_args!(
-                "drew the signal in {}",
-                folder.join("decoded.html").display()
-            ));
-        }
-        Ok(outcome?)
-    }
-
     fn check_flags(&self, scenario: &Scenario, columns: usize) -> Result<()> {
-        Ok(conventions::check_decoding_keys(scenario, |key| self.keys.get(key).is_some(), columns)?)
+        Ok(conventions::check_decoding_keys(scenario, &self.keys.names(), columns)?)
     }
 }
 
 pub fn run(args: &Args) -> Result<Exit> {
+    let out = args.out.as_deref().map(|path| args.force.to(path));
+    let mut report = Report::new(out, Some(&args.recording.file));
     let scenario = args.scenario()?;
     let options =
         args.link.options(&scenario, args.profile.as_deref().map(input::profile).transpose()?)?;
     if let Some(transmitters) = scenario.transmitters()? {
-        return packets::run(args, &transmitters, &scenario, &options);
+        return packets::run(args, report, &transmitters, &scenario, &options);
     }
     ensure!(
         args.truth.len() <= 1,
@@ -133,6 +120,7 @@ pub fn run(args: &Args) -> Result<Exit> {
         return follow::run(args, live, truth.as_deref());
     }
     let reading = args.recording.options(sample_interval)?;
+    report.check(&scenario)?;
     let recording = match &code {
         None => input::recording(&args.recording.file, &reading)?,
         Some(code) => match input::reception(&args.recording.file, &reading)? {
@@ -142,25 +130,25 @@ pub fn run(args: &Args) -> Result<Exit> {
                     "symbols:  {} from another receiver, as the file has no times",
                     readings[0].len()
                 ));
-                return deliver_file(args, &**code, &readings);
+                return deliver_file(
+                    report.received(transfer::receive_any(&**code, &readings), None),
+                );
             }
         },
     };
     args.recording.describe(&recording);
     args.check_flags(&scenario, recording.columns.len())?;
     let outcome = mcsync::decode::decode(&recording, &scenario, &options);
-    let mut finding = args.drawn_if_refused(outcome, &recording)?;
+    let mut finding = report.decoded(outcome, &recording)?;
     if let Some(sent) = truth {
         finding.compare(&sent);
     }
     finding::report(&finding);
-    if let Some(folder) = &args.out {
-        finding.write(folder, &recording)?;
-    }
-
     if let Some(code) = code {
-        return deliver_file(args, &*code, &[finding.symbols]);
+        let data = transfer::receive(&*code, &finding.symbols);
+        return deliver_file(report.received(data, Some((&finding, &recording))));
     }
+    report.write(|folder| finding.write(folder, &recording))?;
     finding.warnings.splice(0..0, recording.warnings);
     let printed = match (args.json, args.text) {
         (true, _) => finding.to_json(),
@@ -190,14 +178,9 @@ fn characters(finding: &Finding, options: &Options) -> String {
     text.characters
 }
 
-/// Writes the file that the first good one of these `readings` holds.
-fn deliver_file(args: &Args, code: &dyn Code, readings: &[Vec<Symbol>]) -> Result<Exit> {
-    let bytes = transfer::receive_any(code, readings).context("the file did not come through")?;
+fn deliver_file(received: Result<Vec<u8>, mcsync::Error>) -> Result<Exit> {
+    let bytes = received.context("the file did not come through")?;
     console::note(format_args!("file:     {} bytes, every frame's checksum holds", bytes.len()));
-    if let Some(folder) = &args.out {
-        files::create_folder(folder)?;
-        files::write(&folder.join("data.bin"), &bytes)?;
-    }
     console::print(bytes)?;
     Ok(Exit::Success)
 }

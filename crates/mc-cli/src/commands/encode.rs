@@ -1,10 +1,12 @@
 use std::path::PathBuf;
 
-use anyhow::{Result, bail};
+use anyhow::Result;
+use mcsync::files::{Claim, Origin, Output};
 use mcsync::mc_code::{Code, MarkerLdpcCode};
-use mcsync::{text, transfer};
+use mcsync::{Destination, text, transfer};
 
 use crate::console;
+use crate::force::Force;
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  mcsync encode message.txt --out bits.txt")]
@@ -23,15 +25,19 @@ pub struct Args {
     /// Write the bits to this file, in place of standard output
     #[arg(long, value_name = "FILE")]
     out: Option<PathBuf>,
+    #[command(flatten)]
+    force: Force,
 }
 
 pub fn run(args: &Args) -> Result<()> {
     let code = MarkerLdpcCode::with_frame_bits(args.code_rate, args.frame_bits)?;
-    if args.out.as_ref().is_some_and(|out| out == &args.file && out != "-") {
-        bail!("--out would overwrite {}; name another file", args.file.display());
-    }
+    let out = args.force.to_file(args.out.as_deref()).map(|to| to.with_input(&args.file));
+    out.iter().try_for_each(Destination::check_file)?;
     let bits = transfer::encode_file(&code, &args.file)?;
     let frames = bits.len() / code.frame_bits();
     console::note(format_args!("{} bits; {} frames: {frames}", bits.len(), args.code));
-    console::deliver(args.out.as_deref(), text::bits(bits) + "\n")
+    let line = text::bits(bits) + "\n";
+    let Some(to) = out else { return console::print(line) };
+    let (claim, name) = Claim::file(to)?;
+    Ok(claim.with_origin(Some(Origin::of_input(&args.file))).add(vec![Output::new(name, line)])?)
 }

@@ -4,6 +4,7 @@ use anyhow::{Context, Result, bail, ensure};
 use mcsync::{generate, input, output, text};
 
 use crate::console;
+use crate::force::Force;
 use crate::scenario_args::ScenarioArgs;
 
 #[derive(clap::Args)]
@@ -14,6 +15,8 @@ pub struct Args {
     /// Write the trace to this file, in place of standard output: .csv, .mat or .npz
     #[arg(long, value_name = "FILE")]
     out: Option<PathBuf>,
+    #[command(flatten)]
+    force: Force,
     /// Send the bits in this file, such as the output of `mcsync encode`
     #[arg(long, value_name = "FILE", conflicts_with = "bits")]
     bits_file: Option<PathBuf>,
@@ -25,8 +28,10 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    let mut scenario = args.scenario.scenario()?;
-    let out = args.out.as_ref().filter(|&path| path != "-");
+    let mut scenario = args.scenario.scenario("generate")?;
+    let bits = args.bits_file.as_deref().map(input::bits).transpose()?;
+    let out = args.force.to_file(args.out.as_deref());
+    out.iter().try_for_each(output::check)?;
     if scenario.has_transmitters() {
         ensure!(
             args.bits_file.is_none() && args.preamble.is_none(),
@@ -35,14 +40,13 @@ pub fn run(args: &Args) -> Result<()> {
         let log = generate::transmit_packets(&scenario)?;
         log.warnings.iter().for_each(console::warn);
         return match out {
-            Some(path) => {
-                output::save_packet_log(path, &log)?;
+            Some(to) => {
+                output::save_packet_log(to, &log)?;
                 console::print(log.to_lines())
             }
             None => console::print(log.to_csv()?),
         };
     }
-    let bits = args.bits_file.as_deref().map(input::bits).transpose()?;
     let transmission = match (&scenario.words()?, bits) {
         (Some(words), bits) => {
             bits.map(|bits| scenario.set_all(&[("bits", &text::bits(bits)), ("code", "none")]))
@@ -57,7 +61,7 @@ pub fn run(args: &Args) -> Result<()> {
     };
     transmission.warnings.iter().for_each(console::warn);
     match out {
-        Some(path) => Ok(output::save_transmission(path, &transmission)?),
+        Some(to) => Ok(output::save_transmission(to, &transmission)?),
         None => console::print(transmission.to_csv()?),
     }
 }

@@ -1,8 +1,10 @@
 use std::path::PathBuf;
 
-use anyhow::{Result, ensure};
+use anyhow::Result;
+use mcsync::{Scenario, files};
 
 use crate::console;
+use crate::force::Force;
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  mcsync init scenario.toml")]
@@ -10,18 +12,13 @@ pub struct Args {
     /// The file to write; - for standard output
     #[arg(default_value = "scenario.toml")]
     file: PathBuf,
+    #[command(flatten)]
+    force: Force,
 }
 
-pub fn run(Args { file }: &Args) -> Result<()> {
-    // An empty file is what `mcsync init > scenario.toml` has just made.
-    ensure!(
-        !file.metadata().is_ok_and(|metadata| metadata.len() > 0),
-        "{} exists; name another file",
-        file.display()
-    );
-    console::deliver(Some(file), mcsync::Scenario::template())?;
-    if file != "-" {
-        console::note(format_args!("wrote {0}; edit it, then: mcsync run {0}", file.display()));
-    }
+pub fn run(Args { file, force }: &Args) -> Result<()> {
+    let Some(to) = force.to_file(Some(file)) else { return console::print(Scenario::template()) };
+    files::write(to, Scenario::template())?;
+    console::note(format_args!("wrote {0}; edit it, then: mcsync run {0}", file.display()));
     Ok(())
 }

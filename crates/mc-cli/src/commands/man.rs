@@ -1,6 +1,9 @@
 use std::path::PathBuf;
 
-use anyhow::{Context, Result};
+use anyhow::Result;
+use mcsync::files::{Claim, Output};
+
+use crate::force::Force;
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  mcsync man --out man")]
@@ -8,10 +11,18 @@ pub struct Args {
     /// The folder for mcsync.1, and for a page on each subcommand
     #[arg(long, value_name = "DIR")]
     out: PathBuf,
+    #[command(flatten)]
+    force: Force,
 }
 
-pub fn run(Args { out }: &Args, command: clap::Command) -> Result<()> {
-    std::fs::create_dir_all(out)
-        .and_then(|()| clap_mangen::generate_to(command, out))
-        .with_context(|| format!("cannot write in {}", out.display()))
+pub fn run(Args { out, force }: &Args, command: clap::Command) -> Result<()> {
+    let mut command = command.disable_help_subcommand(true);
+    command.build();
+    let mut pages = Vec::new();
+    for command in command.get_subcommands().chain([&command]) {
+        let (page, mut text) = (clap_mangen::Man::new(command.clone()), Vec::new());
+        page.render(&mut text)?;
+        pages.push(Output::new(page.get_filename(), text));
+    }
+    Ok(Claim::folder(force.to(out), None).add(pages)?)
 }

@@ -4,6 +4,7 @@ use anyhow::Result;
 use mcsync::Folder;
 
 use crate::console;
+use crate::force::Force;
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  mcsync merge shards/0 shards/1 --csv")]
@@ -17,12 +18,14 @@ pub struct Args {
     /// Write here what an unsharded run would
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
+    #[command(flatten)]
+    force: Force,
 }
 
 pub fn run(args: &Args) -> Result<()> {
     let results = Folder::merge(&args.shards)?;
     if let Some(path) = &args.out {
-        console::open_folder(path)?.save(&results)?;
+        Folder::open(args.force.to(path))?.save(&results)?;
     }
     console::print_results(&results, args.csv)
 }

@@ -4,6 +4,7 @@ use anyhow::{Result, ensure};
 use mcsync::{Folder, charts};
 
 use crate::console;
+use crate::force::Force;
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  mcsync plot results\n  mcsync plot results --y mae")]
@@ -14,6 +15,8 @@ pub struct Args {
     /// Put the plots here, in place of beside the results
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
+    #[command(flatten)]
+    force: Force,
     /// The swept key along the horizontal axis, or `symbol` for the place in the block [default: the longest sweep]
     #[arg(long, value_name = "KEY")]
     x: Option<String>,
@@ -37,7 +40,7 @@ pub fn run(args: &Args) -> Result<()> {
         if args.results.is_dir() { args.results.clone() } else { args.results.with_file_name(".") };
     let path = args.out.as_ref().unwrap_or(&beside);
     let charts = charts::chosen(&results, args.x.as_deref(), args.y.as_deref())?;
-    console::open_folder(path)?.draw_charts(&results, &charts)?;
+    Folder::open(args.force.to(path))?.draw(&results, &charts)?;
     console::note(format_args!("wrote the plots in {}", path.display()));
     Ok(())
 }

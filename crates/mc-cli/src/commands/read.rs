@@ -1,10 +1,10 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
-use mcsync::internal::conventions;
 use mcsync::{Seconds, mc_sim, output};
 
 use crate::console;
+use crate::force::Force;
 use crate::recording_args::RecordingArgs;
 
 #[derive(clap::Args)]
@@ -17,14 +17,17 @@ pub struct Args {
     #[arg(long, value_name = "FILE")]
     out: Option<PathBuf>,
     #[command(flatten)]
+    force: Force,
+    #[command(flatten)]
     recording: RecordingArgs,
 }
 
 pub fn run(args: &Args) -> Result<()> {
+    let out = args.force.to_file(args.out.as_deref()).map(|to| to.with_input(&args.recording.file));
+    out.iter().try_for_each(output::check)?;
     let recording = args.recording.read(args.sample_interval)?;
-    let Some(path) = args.out.as_ref().filter(|&path| path != "-") else {
-        return console::print_with(|out| output::write_csv(out, &recording)).map(drop);
-    };
-    conventions::check_not_input(&args.recording.file, path)?;
-    Ok(output::save_recording(path, &recording)?)
+    match out {
+        Some(to) => Ok(output::save_recording(to, &recording)?),
+        None => console::print_with(|out| output::write_csv(out, &recording)).map(drop),
+    }
 }

@@ -4,9 +4,10 @@ use std::path::PathBuf;
 use anyhow::Result;
 use indicatif::{ProgressBar, ProgressStyle};
 use mcsync::internal::summary;
-use mcsync::{Results, Shard, Target, text};
+use mcsync::{Folder, Results, Shard, Target, text};
 
 use crate::console;
+use crate::force::Force;
 use crate::scenario_args::ScenarioArgs;
 
 const BAR_STEPS: f64 = 1e6;
@@ -24,13 +25,15 @@ pub struct Args {
     /// Save progress, tables and plots here; the same command resumes
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
+    #[command(flatten)]
+    force: Force,
     /// The number of threads, which never changes the result [default: all]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     threads: Option<u16>,
     /// Do only share I, from 0, of N of the blocks, for `mcsync merge`
     #[arg(long, value_name = "I/N", requires = "out")]
     shard: Option<Shard>,
-    /// Find the SNR and the molecules at which each scheme has this BER; --out then gets target.csv
+    /// Find the SNR and the molecules at which each scheme has this BER; --out then gets target.csv and its scenario
     #[arg(long, value_name = "BER", conflicts_with = "shard")]
     target_ber: Option<f64>,
     #[command(flatten)]
@@ -51,9 +54,9 @@ pub fn run(args: &Args) -> Result<()> {
 }
 
 fn search(args: &Args, ber: f64, bar: &ProgressBar) -> Result<()> {
-    let target = Target::new(&args.scenario.scenario()?, ber)?;
-    target.plan().warnings().iter().for_each(console::warn);
-    let folder = args.out.as_deref().map(console::open_folder).transpose()?;
+    let target = Target::new(&args.scenario.scenario("run")?, ber)?;
+    target.plan().warnings().iter().for_each(console::warn_once);
+    let folder = args.out.as_deref().map(|path| Folder::open(args.force.to(path))).transpose()?;
     let show = |progress| {
         bar.set_position((progress * BAR_STEPS) as u64);
         ControlFlow::Continue(())
@@ -64,7 +67,7 @@ fn search(args: &Args, ber: f64, bar: &ProgressBar) -> Result<()> {
     };
     bar.finish_and_clear();
     let needs = needs?;
-    summary::warnings_of(&needs).into_iter().for_each(console::warn);
+    target.warnings(&needs).into_iter().for_each(console::warn_once);
     let table = || summary::aligned(&summary::of_needs(&target, &needs));
     console::print(if args.csv { text::csv(target.table(&needs)) } else { table() })
 }
@@ -84,7 +87,7 @@ fn sweep(args: &Args, bar: &ProgressBar) -> Result<()> {
         ControlFlow::Continue(())
     };
     let outcome = match &args.out {
-        Some(path) => console::open_folder(path)?.run(&plan, args.shard, show),
+        Some(path) => Folder::open(args.force.to(path))?.run(&plan, args.shard, show),
         None => {
             let mut results = plan.begin(args.shard);
             plan.advance(&mut results, show).map(|()| results).map_err(Into::into)

@@ -1,14 +1,13 @@
-use std::fs;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, ensure};
-use mcsync::files;
+use anyhow::Result;
+use mcsync::files::{self, Claim, Origin, Output};
 
 use crate::console;
+use crate::force::Force;
 use crate::scenario_args::ScenarioArgs;
 
 const SUBMIT: &str = include_str!("slurm/submit.sh");
-const FIRST_ARRAY: &str = "array.sbatch";
 
 #[derive(clap::Args)]
 #[command(after_help = "A list such as 1,2,3 or a range such as from:step:to sweeps a key.\n\n\
@@ -23,6 +22,8 @@ pub struct Args {
     /// The folder for the scripts, the shards and the merged results
     #[arg(long, value_name = "DIR", default_value = "slurm")]
     out: PathBuf,
+    #[command(flatten)]
+    force: Force,
     /// The processors for each task, unless sbatch is given --cpus-per-task
     #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u16).range(1..=1024))]
     threads: u16,
@@ -53,29 +54,8 @@ exec "$MCSYNC" run scenario.toml --threads "${{SLURM_CPUS_PER_TASK:-{threads}}}"
     )
 }
 
-/// The number of shards that the jobs in `folder` were written for.
-fn earlier_shards(folder: &Path) -> Option<u32> {
-    let script = fs::read_to_string(folder.join(FIRST_ARRAY)).ok()?;
-    let (shard, _) = script.split_once("--shard \"")?.1.split_once('"')?;
-    shard.split_once('/')?.1.parse().ok()
-}
-
 pub fn run(args: &Args, program: Option<&Path>) -> Result<()> {
     let scenario = args.scenario.plan()?.begin(None).scenario_text();
-    let kept = args.out.join("scenario.toml");
-    ensure!(
-        !kept.exists() || fs::read_to_string(&kept).is_ok_and(|kept| kept == scenario),
-        "{} is another scenario; choose another --out",
-        kept.display()
-    );
-    let earlier = earlier_shards(&args.out).unwrap_or(args.shards);
-    ensure!(
-        earlier == args.shards,
-        "{} holds jobs for {earlier} shards, which cannot merge with {}; give --shards {earlier}, or choose another --out",
-        args.out.display(),
-        args.shards
-    );
-
     let program = program.map_or_else(std::env::current_exe, std::path::absolute)?;
     let program = program.display().to_string().replace('\'', r"'\''");
     let locate = format!(
@@ -84,17 +64,20 @@ pub fn run(args: &Args, program: Option<&Path>) -> Result<()> {
     let merge = format!(
         "#!/bin/sh\n#SBATCH --job-name=mcsync-merge\n#SBATCH --output=logs/merge.log\n{locate}\nexec \"$MCSYNC\" merge shards/* --out merged\n"
     );
-    fs::create_dir_all(args.out.join("logs"))
-        .with_context(|| format!("cannot create the folder {}", args.out.display()))?;
-    files::write(&kept, scenario)?;
+    let refusal = format!("is for another scenario, or for --shards {}", args.shards);
+    let origin = Origin::of_text(&format!("{} shards of {scenario}", args.shards), refusal);
+    let mut outputs =
+        vec![Output::new("scenario.toml", scenario), Output::new("merge.sbatch", merge)];
     let mut arrays = Vec::new();
     for first in (0..args.shards).step_by(args.array_size as usize) {
-        let name = if first == 0 { FIRST_ARRAY.into() } else { format!("array-{first}.sbatch") };
-        files::write(&args.out.join(&name), array_script(args, first, &locate))?;
+        let name = if first == 0 { "array.sbatch".into() } else { format!("array-{first}.sbatch") };
+        outputs.push(Output::new(&name, array_script(args, first, &locate)));
         arrays.push(name);
     }
-    files::write(&args.out.join("merge.sbatch"), merge)?;
-    files::write(&args.out.join("submit.sh"), SUBMIT.replace("@ARRAYS@", &arrays.join(" ")))?;
+    outputs.push(Output::new("submit.sh", SUBMIT.replace("@ARRAYS@", &arrays.join(" "))));
+    let claim = Claim::folder(args.force.to(&args.out), Some("slurm"));
+    claim.with_origin(Some(origin)).replace(outputs)?;
+    files::create_folder(&args.out.join("logs"))?;
     console::note(format_args!(
         "wrote the jobs; submit them with: sh {}",
         args.out.join("submit.sh").display()

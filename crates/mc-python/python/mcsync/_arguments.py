@@ -44,6 +44,20 @@ def optional_path(name: str, value: object) -> str | None:
     return None if value is None else path(name, value)
 
 
+@dataclass(frozen=True)
+class Out:
+    """Where to write, if anywhere, and whether the user's files may be replaced."""
+
+    path: str | None
+    force: bool
+
+
+def out(value: object, force: object, name: str = "out") -> Out:
+    if not isinstance(force, bool | np.bool_):
+        raise wrong("force", force, "give True or False")
+    return Out(optional_path(name, value), bool(force))
+
+
 def whole(name: str, value: object, low: int, high: int) -> int:
     is_number = isinstance(value, numbers.Real) and not isinstance(value, bool)
     number: Any = value

@@ -61,6 +61,7 @@ def generate(
     *,
     transmitters: TransmittersLike,
     out: FilePath | None = None,
+    force: bool = False,
     **keys: Any,
 ) -> PacketLog: ...
 @overload
@@ -79,6 +80,7 @@ def generate(
     words: str | Sequence[ArrayLike] | None = None,
     preamble: ArrayLike | None = None,
     out: FilePath | None = None,
+    force: bool = False,
     **keys: Any,
 ) -> Transmission: ...
 def generate(
@@ -90,6 +92,7 @@ def generate(
     words: str | Sequence[ArrayLike] | None = None,
     preamble: ArrayLike | None = None,
     out: FilePath | None = None,
+    force: bool = False,
     **keys: Any,
 ) -> TrainingBlocks | Transmission | PacketLog:
     """Simulates counts with their truth, for a scenario that sweeps nothing.
@@ -132,7 +135,7 @@ def generate(
     if preamble is not None and words is None:
         raise SettingError("preamble is the chips before the first word; give words too")
     chips = None if preamble is None else _arguments.digits("preamble", preamble)
-    file = _arguments.optional_path("out", out)
+    file = _arguments.out(out, force)
     if scenario._source().has_transmitters:
         if words is not None:
             raise SettingError("the list of transmitters says what they send; leave words out")

@@ -24,6 +24,7 @@ def decode(
     scenario: ScenarioLike = None,
     truth: FilePath | Sequence[FilePath | ArrayLike | None] | None = None,
     out: FilePath | None = None,
+    force: bool = False,
     **options: Any,
 ) -> Traffic: ...
 @overload
@@ -35,6 +36,7 @@ def decode(
     scenario: ScenarioLike = None,
     truth: FilePath | ArrayLike | None = None,
     out: FilePath | None = None,
+    force: bool = False,
     **options: Any,
 ) -> Finding: ...
 def decode(
@@ -45,6 +47,7 @@ def decode(
     scenario: ScenarioLike = None,
     truth: Any = None,
     out: FilePath | None = None,
+    force: bool = False,
     **options: Any,
 ) -> Finding | Traffic:
     """Finds the bits in a recording, and how many may be wrong. Doubt is an `UntrustedWarning`.
@@ -60,7 +63,8 @@ def decode(
         scenario: A whole link, with the paper's settings where it is silent.
         truth: What was sent, to count the errors. It never affects decoding.
         out: A folder for the tables, the plot and the page. The last two are written even if
-            nothing is found.
+            nothing is found, unless the folder has earlier results.
+        force: Replaces what mcsync did not write there, or cannot write again.
         options: Those of `read`, any key of a scenario, and what is known of one signal:
             `profile` (from `calibrate`, or its file), `preamble` (the first digits), `words`
             ("manchester", "ppm4" or a list), `pulse` (a file, or times and values), `sensor`
@@ -74,7 +78,7 @@ def decode(
     """
     recording = to_input(source, values, take_reading(options))
     known = to_known(scenario, {**options, "transmitters": transmitters})
-    folder = _arguments.optional_path("out", out)
+    folder = _arguments.out(out, force)
     if known.source.has_transmitters:
         truths = None if truth is None else to_truths(truth)
         return to_traffic(_native.decode_packets(recording, known, truths, folder))
@@ -88,14 +92,15 @@ def calibrate(
     *,
     bits: FilePath | ArrayLike,
     out: FilePath | None = None,
+    force: bool = False,
     fit: str | None = None,
     also_fit: str | Sequence[str] | None = None,
     **options: Any,
 ) -> Calibration:
     """Learns a link from one signal and the `bits` that were sent: a hundred or more random ones.
 
-    The profile is saved in the file `out`, with its plot beside it. The other arguments are those
-    of `decode`.
+    The profile is saved in the file `out`, with its plot beside it. That of another log is replaced
+    only with `force`. The other arguments are those of `decode`.
 
     `fit` names a channel model, such as "duct", whose keys are then fitted to the pulse. Those in
     `channel` are kept as they are. `also_fit` names keys that are otherwise zero, such as
@@ -111,7 +116,7 @@ def calibrate(
     recording = to_input(source, values, take_reading(options))
     model = take_model(fit, also_fit, options)
     known = to_known(options.pop("scenario", None), options)
-    file = _arguments.optional_path("out", out)
+    file = _arguments.out(out, force)
     made = _native.calibrate(recording, known, _arguments.sent("bits", bits), file, model)
     profile = Profile(made["profile"], made["summary"])
     fitted = to_channel_fit(made["channel_fit"])

@@ -1,5 +1,6 @@
 """Exceptions and warnings."""
 
+import contextlib
 import os
 import sys
 import warnings
@@ -50,3 +51,9 @@ def warn(message: str, category: type[McsyncWarning] = McsyncWarning) -> None:
     while frame is not None and frame.f_code.co_filename.startswith(package):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, category, stacklevel=level)
+
+
+def note(message: str) -> None:
+    """Prints on standard error what must be neither filtered out nor raised."""
+    with contextlib.suppress(OSError, ValueError):
+        print(f"mcsync: {message}", file=sys.stderr, flush=True)

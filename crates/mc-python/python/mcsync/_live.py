@@ -4,6 +4,7 @@ import contextlib
 import datetime as dt
 import json
 from collections.abc import Iterator, Mapping
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from . import _arguments, _containers, _native
 from ._arguments import FilePath, Floats
-from ._errors import McsyncError, RecordingError, SettingError, warn
+from ._errors import McsyncError, McsyncWarning, RecordingError, SettingError, note, warn
 from ._findings import Doubt, doubts_of, warn_of
 from ._known import to_known
 from ._recordings import take_reading
@@ -53,6 +54,8 @@ class Live:
         """Why the symbols so far are not to be trusted."""
         self.symbol_interval: float | None = None
         """Of the latest symbols, once it is known."""
+        self.saved_in: Path | None = None
+        """The file in which `follow` saves the input, if it does."""
 
     @property
     def trusted(self) -> bool:
@@ -104,26 +107,41 @@ class Live:
         idle: float | str | None = None,
         baud: int | None = None,
         save: FilePath | None = None,
+        force: bool = False,
     ) -> Iterator[Symbols]:
         """Yields the symbols of a growing file, a pipe or a serial port, and finishes.
 
         It ends when the pipe or the port closes, or once nothing has come for the time `idle`.
-        `baud` is the speed of a port, and `save` is a new file for the raw lines. After an error
-        or Ctrl-C, the last symbols are yielded before that is raised.
+        `baud` is the speed of a port. `save` is a new file for the raw lines; without it, a port
+        is saved in a file that is named by the date, and `saved_in` has that name.
+
+        After an error or Ctrl-C, the last symbols are yielded before that is raised. An error does
+        not end the saving, so it is raised only when the input has ended.
         """
+        self._begin("text")
         feed = _native.Feed(
             _arguments.path("path", path),
             None if idle is None else _native.seconds(_arguments.text("idle", idle)),
             None if baud is None else _arguments.whole("baud", baud, 1, _MOST_BAUD),
-            _arguments.optional_path("save", save),
+            _arguments.out(save, force, "save"),
         )
+        self.saved_in = feed.saved_in
+        if save is None and self.saved_in:
+            note(f"saving {path} in {self.saved_in}")
         try:
             yield from self._decode(feed, stop=False)
-        except (McsyncError, KeyboardInterrupt):
+        except KeyboardInterrupt:
             with contextlib.suppress(McsyncError):
                 yield from self._decode(feed, stop=True)
             with contextlib.suppress(McsyncError):
                 yield self.finish()
+            feed.save_the_rest("Ctrl-C")
+            raise
+        except Exception as error:
+            # A warning that the user has made an error comes here too.
+            with contextlib.suppress(McsyncError, McsyncWarning):
+                yield self.finish()
+            feed.save_the_rest(str(error))
             raise
         yield self.finish()
 

@@ -2,6 +2,7 @@
 
 import contextlib
 import dataclasses
+import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import IO, Any, TypeAlias
@@ -89,7 +90,7 @@ def take_reading(keys: dict[str, Any]) -> Reading:
 
 @dataclass(frozen=True, eq=False)
 class Input:
-    """A file, its contents, or else named columns, and how to read them."""
+    """A file, or the contents of an open one, or else named columns, and how to read them."""
 
     reading: Reading
     path: str | None = None
@@ -109,7 +110,9 @@ def to_input(source: Any, values: object, reading: Reading) -> Input:
     if (named := named_columns(source)) is not None:
         return Input(reading, columns=_columns(named, reading))
     if isinstance(source, bytes | bytearray) or hasattr(source, "read"):
-        return Input(reading, contents=_contents(source))
+        name = getattr(source, "name", None)
+        file = os.fsdecode(name) if _arguments.is_path(name) and os.path.isfile(name) else None
+        return Input(reading, file, _contents(source))
     if (
         reading.sample_interval is None
         and getattr(source, "ndim", 1) == 2
@@ -174,6 +177,7 @@ def read(
     values: ArrayLike | None = None,
     *,
     out: FilePath | None = None,
+    force: bool = False,
     **options: Any,
 ) -> Recording:
     """Reads a recording as `decode` does, and saves it in `out`: .csv, .mat or .npz.
@@ -193,6 +197,6 @@ def read(
     reading = take_reading(options)
     for unknown in options.keys() - {"sample_interval"}:
         known = ", ".join(each.name for each in dataclasses.fields(Reading))
-        raise SettingError(f"unknown option {unknown!r}; those of read are out, {known}")
-    file = _arguments.optional_path("out", out)
+        raise SettingError(f"unknown option {unknown!r}; those of read are out, force, {known}")
+    file = _arguments.out(out, force)
     return to_recording(_native.read(to_input(source, values, reading), file))

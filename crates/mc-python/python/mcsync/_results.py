@@ -59,12 +59,12 @@ class Results(Table):
         key = None if x is None else _arguments.text("x", x)
         return draw(self._native.figure(_arguments.text("name", name), key), ax)
 
-    def save(self, out: FilePath) -> None:
+    def save(self, out: FilePath, *, force: bool = False) -> None:
         """Writes the folder that `run` with this `out` would have, with its tables and plots."""
-        self._native.save(_arguments.path("out", out))
+        self._native.save(_arguments.out(_arguments.path("out", out), force))
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Results) and self._native.to_json() == other._native.to_json()
+        return isinstance(other, Results) and self._native.equals(other._native)
 
     # A pickle holds the stored format, so later releases open it.
     def __getstate__(self) -> dict[str, Any]:
@@ -74,7 +74,7 @@ class Results(Table):
         Results.__init__(self, _native.Results.from_json(state["json"]))
 
 
-def announced(native: _native.Results) -> Results:
+def _announced(native: _native.Results) -> Results:
     """The results, after their warnings are issued."""
     results = Results(native)
     for warning in results.warnings:
@@ -84,7 +84,7 @@ def announced(native: _native.Results) -> Results:
 
 def load(path: FilePath) -> Results:
     """Reads the results in a folder that `run` or the command wrote."""
-    results = announced(_native.Results.load(_arguments.path("path", path)))
+    results = _announced(_native.Results.load(_arguments.path("path", path)))
     if not results.is_complete:
         warn(f"the run in {path} is unfinished; run it again to resume")
     elif results.shard:
@@ -92,7 +92,7 @@ def load(path: FilePath) -> Results:
     return results
 
 
-def merge(shards: Iterable[Results | FilePath], *, out: FilePath | None = None) -> Results:
+def merge(shards: Iterable[Results | FilePath], *, out: FilePath | None = None, force: bool = False) -> Results:
     """Joins the shards of a run, or their folders, into what an unsharded run gives.
 
     >>> import mcsync
@@ -109,7 +109,7 @@ def merge(shards: Iterable[Results | FilePath], *, out: FilePath | None = None) 
         else:
             folder = _arguments.path("a shard", shard)
             named.append((folder, _native.Results.load(folder)))
-    results = announced(_native.Results.merge(named))
+    results = _announced(_native.Results.merge(named))
     if out is not None:
-        results.save(out)
+        results.save(out, force=force)
     return results

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, overload
 
 from . import _arguments, _native
-from ._arguments import FilePath
+from ._arguments import FilePath, Out
 from ._errors import SettingError
 from ._plotting import Plot, draw
 from ._progress import Report, reporter
-from ._results import Results, announced
+from ._results import Results
 from ._scenario import Scenario, ScenarioLike
 from ._tables import Table
 
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 class Execution:
     """How a run is carried out."""
 
-    out: str | None
+    out: Out
     threads: int | None
     progress: Report | None
 
@@ -30,6 +30,7 @@ def run(
     scenario: ScenarioLike = None,
     *,
     out: FilePath | None = None,
+    force: bool = False,
     shard: str | tuple[int, int] | None = None,
     threads: int | None = None,
     progress: bool | Report | None = None,
@@ -41,6 +42,7 @@ def run(
     scenario: ScenarioLike = None,
     *,
     out: FilePath | None = None,
+    force: bool = False,
     threads: int | None = None,
     progress: bool | Report | None = None,
     target_ber: float,
@@ -50,6 +52,7 @@ def run(
     scenario: ScenarioLike = None,
     *,
     out: FilePath | None = None,
+    force: bool = False,
     shard: str | tuple[int, int] | None = None,
     threads: int | None = None,
     progress: bool | Report | None = None,
@@ -59,7 +62,9 @@ def run(
     """Runs a Monte Carlo experiment. The `scenario` and the `keys` are those of `Scenario`.
 
     Args:
-        out: A folder for the checkpoint, the tables and the plots. The same call resumes.
+        out: A folder for the checkpoint, the tables and the plots. The same call resumes, unless
+            a function of your own has changed.
+        force: Replaces what mcsync did not write there, or cannot write again.
         shard: `(i, n)` does only share i, from 0, of n of the blocks, for `merge`.
         threads: How many to use, which never changes the result. The default is all.
         progress: Whether to show a bar, or a function that gets the share that is done. The
@@ -80,12 +85,12 @@ def run(
     >>> results["scheme"].tolist(), results["ber"].round(1).tolist()
     (['ml', 'guess'], [0.0, 0.5])
     """
-    source = Scenario(scenario, **keys)._source()
+    source = Scenario(scenario, **keys)._source(is_kept=out is not None or shard is not None)
     share = "/".join(_arguments.texts("shard", shard)) if shard is not None else None
     with reporter(progress) as report:
-        how = Execution(_arguments.optional_path("out", out), _arguments.threads(threads), report)
+        how = Execution(_arguments.out(out, force), _arguments.threads(threads), report)
         if target_ber is None:
-            return announced(_native.run(source, how, share))
+            return Results(_native.run(source, how, share))
         if share is not None:
             raise SettingError("a search for target_ber has no shards; leave one of them out")
         return Table(**_native.search(source, how, _arguments.real("target_ber", target_ber)))
@@ -109,7 +114,7 @@ class Pulses(Table):
         return None
 
 
-def channel(scenario: ScenarioLike = None, *, out: FilePath | None = None, **keys: Any) -> Pulses:
+def channel(scenario: ScenarioLike = None, *, out: FilePath | None = None, force: bool = False, **keys: Any) -> Pulses:
     """The pulses of a scenario. `out` is a folder for their table and their plot.
 
     A pulse of your own is a function from one time in seconds to the share of a release that is
@@ -122,4 +127,4 @@ def channel(scenario: ScenarioLike = None, *, out: FilePath | None = None, **key
     A: 1000 molecules peak at a count of 10 after 100 µs; ...
     """
     source = Scenario(scenario, **keys)._source()
-    return Pulses(**_native.channel(source, _arguments.optional_path("out", out)))
+    return Pulses(**_native.channel(source, _arguments.out(out, force)))

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -11,6 +12,7 @@ from . import _arguments, _native
 from ._arguments import FilePath, is_list, wrong
 from ._errors import SettingError
 from ._findings import Calibration, Profile
+from ._fingerprint import fingerprint
 from ._own_codes import CodeLike, OwnCode
 from ._parts import Function, Pulse, Receiver, name_of
 
@@ -28,6 +30,9 @@ class Source:
     receivers: list[Receiver]
     pulses: list[Pulse]
     codes: list[OwnCode]
+    versions: dict[str, str]
+    files: list[Path]
+    warnings: list[str]
 
     @property
     def has_transmitters(self) -> bool:
@@ -92,16 +97,19 @@ class Scenario:
         self._receivers: dict[str, Function] = given.receivers
         self._pulses: dict[str, Function] = given.pulses
         self._codes = given.codes
+        self._files: list[Path] = []
+        self._warnings: list[str] = []
         path = None
         if isinstance(scenario, Scenario):
             self._text = scenario._text
+            self._files, self._warnings = scenario._files, scenario._warnings
             self._receivers = scenario._receivers | given.receivers
             self._pulses = scenario._pulses | given.pulses
             self._codes = scenario._codes | given.codes
         elif scenario is not None:
             path = _arguments.path("scenario", scenario)
         settings = [(self._spelt(key), value) for key, value in given.settings]
-        self._text = _native.resolve(self._source(), path, settings, GivenProfile.of(profile))
+        self._text, self._files, self._warnings = _native.resolve(self._source(), path, settings, GivenProfile.of(profile))
         # A receiver of a broadcast needs no key of its own.
         missing = given.broadcast_receivers - self._text.count(_RECEIVER_HEADING)
         self._text += _RECEIVER_HEADING * missing
@@ -132,18 +140,20 @@ class Scenario:
         is_folded = section == "own" and part not in names and part.lower() in names
         return f"own.{part.lower()}{dot}{parameter}" if is_folded else key
 
-    def _source(self) -> Source:
+    def _source(self, is_kept: bool = False) -> Source:
+        """Results that are kept, to resume or to merge, record the versions of the user's parts."""
         receivers = [Receiver(*entry) for entry in self._receivers.items()]
         pulses = [Pulse(*entry) for entry in self._pulses.items()]
         codes = [OwnCode(*entry) for entry in self._codes.items()]
-        return Source(self._text, receivers, pulses, codes)
+        parts = self._receivers | self._pulses | self._codes if is_kept else {}
+        versions = {name: fingerprint(part) for name, part in parts.items()}
+        return Source(self._text, receivers, pulses, codes, versions, self._files, self._warnings)
 
-    def __setstate__(self, state: Mapping[str, Any]) -> None:
-        # A pickle from an earlier release has no codes.
-        vars(self).update({"_codes": {}, **state})
+    def _identity(self) -> tuple[object, ...]:
+        return self._text, self._receivers, self._pulses, self._codes
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Scenario) and vars(self) == vars(other)
+        return isinstance(other, Scenario) and self._identity() == other._identity()
 
     def __hash__(self) -> int:
         return hash(self._text)

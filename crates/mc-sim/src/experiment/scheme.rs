@@ -59,7 +59,6 @@ pub struct Scheme {
     pub(crate) kind: Kind,
     pub(crate) needs_counts: bool,
     pub(crate) trusts_clock: bool,
-    pub(crate) is_sequence: bool,
     /// That of the scheme `threshold`, once it is known.
     pub(crate) slot_threshold: Option<f64>,
     overlap: bool,
@@ -79,7 +78,6 @@ impl Scheme {
                 Kind::Blind | Kind::Clocked(_) | Kind::Custom(_) | Kind::Batch(_)
             ),
             trusts_clock: matches!(kind, Kind::Clocked(_)),
-            is_sequence: false,
             slot_threshold: None,
             kind,
             overlap: false,
@@ -178,7 +176,7 @@ impl Scheme {
     }
 
     pub(crate) fn of_sequences(self) -> Self {
-        Self { needs_counts: true, is_sequence: true, ..self }
+        Self { needs_counts: true, ..self }
     }
 
     /// A receiver of your own. `build` is called for each thread. To name it in a scenario, see

@@ -209,8 +209,7 @@ fn decoded_errors(
             *bit = SoftBit::new(symbol.bit(), symbol.reliability().unwrap_or(1.0))?;
         }
     }
-    let frames =
-        code.try_decode(&received, rates).map_err(|error| Error::own_part(name, &error))?;
+    let frames = code.decode(&received, rates).map_err(|error| Error::own_part(name, &error))?;
     let frame_errors = |(index, sent): (usize, &[bool])| {
         let decoded = frames.get(index).map_or(&[][..], |frame| &frame.data);
         let decoded = decoded.iter().chain(std::iter::repeat(&false));

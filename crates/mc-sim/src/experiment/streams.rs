@@ -13,7 +13,7 @@ pub(crate) enum Purpose {
     Training,
 }
 
-/// Folds `value` into a hash with the finalizer of SplitMix64. Stored seeds depend on it.
+/// Folds `value` into a hash with the finalizer of SplitMix64.
 pub(crate) fn mix(hash: u64, value: u64) -> u64 {
     let mut bits = (hash ^ value).wrapping_add(0x9e37_79b9_7f4a_7c15);
     bits = (bits ^ bits >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
@@ -22,7 +22,8 @@ pub(crate) fn mix(hash: u64, value: u64) -> u64 {
 }
 
 /// What picks the streams of a point, so that it gives one result alone or in any grid. The `strengths`
-/// are each molecule's release size or SNR, as it was given, and its noise. Stored seeds depend on it.
+/// are each molecule's release size or SNR, as it was given, and its noise. A size that is computed
+/// could differ in its last bit from one system to the next.
 pub(crate) fn setting(
     framework: Framework,
     timing: &Timing,

@@ -49,7 +49,7 @@ impl Code for Words {
     }
 
     /// Takes the word that overrules the least log-odds. The first wins a tie.
-    fn decode(&self, received: &[SoftBit], _: ErrorRates) -> Vec<Frame> {
+    fn decode(&self, received: &[SoftBit], _: ErrorRates) -> Result<Vec<Frame>, mc_code::Error> {
         /// The log-odds of a chip that is given as sure.
         const SURE: f64 = 40.0;
         let odds =
@@ -69,6 +69,6 @@ impl Code for Words {
                 false,
             )
         };
-        received.chunks_exact(self.frame_bits()).map(word).collect()
+        Ok(received.chunks_exact(self.frame_bits()).map(word).collect())
     }
 }

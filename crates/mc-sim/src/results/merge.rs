@@ -1,8 +1,10 @@
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
-use crate::results::{Point, skipped};
+use crate::results::{Fingerprint, Point, skipped};
 use crate::statistics::tally::merge_all;
 use crate::{Error, Results, Shard};
+
+const CHANGED_PARTS: &str = "your own receiver, pulse or code, or data that it uses, was not the same in all shards; if you have changed it, run them again";
 
 impl Results {
     /// Joins all the finished shards of one run into exactly what an unsharded run gives. The
@@ -19,11 +21,17 @@ impl Results {
         else {
             return refuse("there are no shards to merge".into());
         };
-        let mut names = BTreeMap::new();
+        let (mut names, mut warnings) = (BTreeMap::new(), Vec::new());
         for (name, results) in shards {
             let Some(shard) = results.shard else {
                 return refuse(format!("{name} is a whole run, not a shard; leave it out"));
             };
+            if results.version != first.version {
+                return refuse(format!(
+                    "{name} is from mcsync {}, and {first_name} from {}; run the older shards again with --force, or in new folders",
+                    results.version, first.version
+                ));
+            }
             if results.scenario != first.scenario
                 || results.axes != first.axes
                 || results.schemes != first.schemes
@@ -42,6 +50,17 @@ impl Results {
                     "{name} repeats shard {shard}, which {earlier} holds; leave one out"
                 ));
             }
+            // Either sign alone may be harmless: code can count its calls, or answer at random.
+            match results.fingerprint.differences(first.fingerprint) {
+                [true, true] => {
+                    return refuse(format!(
+                        "your own receiver, pulse or code has changed between {name} and {first_name}; run the earlier shards again"
+                    ));
+                }
+                [false, false] => {}
+                _ => warnings.push(CHANGED_PARTS.into()),
+            }
+            warnings.extend(results.warnings.iter().cloned());
             if !results.is_complete() {
                 return refuse(format!(
                     "{name} (shard {shard}) is unfinished; run its command again to resume it"
@@ -70,13 +89,6 @@ impl Results {
             let parts: Vec<&Point> =
                 shards.iter().map(|(_, results)| &results.points[number]).collect();
             let mut point = Point { checkpoints: Vec::new(), ..parts[0].clone() };
-            if let Some(odd) = parts.iter().position(|part| part.revision != point.revision) {
-                let older = if parts[odd].revision < point.revision { odd } else { 0 };
-                return Err(Error::Results(format!(
-                    "{} is from an earlier release, whose numbers on this link have been corrected since; run that shard again in a new folder",
-                    shards[older].0
-                )));
-            }
             if let Some(odd) = parts.iter().position(|part| part.thresholds != point.thresholds) {
                 return Err(Error::Results(format!(
                     "{} tuned another threshold than {}; run both with one build",
@@ -115,6 +127,10 @@ impl Results {
         for _ in &first.points {
             points.push(join(&points)?);
         }
-        Ok(Self { shard: None, points, ..first.clone() })
+        let is_mixed = warnings.iter().any(|warning| warning == CHANGED_PARTS);
+        let fingerprint = if is_mixed { Fingerprint::default() } else { first.fingerprint };
+        let mut seen = BTreeSet::new();
+        warnings.retain(|warning| seen.insert(warning.clone()));
+        Ok(Self { shard: None, points, warnings, fingerprint, ..first.clone() })
     }
 }

@@ -2,11 +2,11 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::results::{KnownOutdated, Point};
+use crate::results::{Fingerprint, Point};
 use crate::{Axis, Error, Results, Shard};
 
-/// Format 2 is format 1 with a checksum.
-const FORMAT: u32 = 2;
+/// Format 2 is format 1 with a checksum, and format 3 adds the warnings and the fingerprint.
+const FORMAT: u32 = 3;
 const BLANK_CHECKSUM: &str = "________";
 
 /// Private, so that no results are read without their version and the checks.
@@ -19,8 +19,10 @@ struct Form {
     axes: Vec<Axis>,
     schemes: Vec<String>,
     points: Vec<Point>,
-    #[serde(skip)]
-    known_outdated: KnownOutdated,
+    #[serde(default)]
+    warnings: Vec<String>,
+    #[serde(default)]
+    fingerprint: Fingerprint,
 }
 
 #[derive(Deserialize)]
@@ -55,7 +57,7 @@ impl Results {
         Ok(results)
     }
 
-    /// The stored form: JSON with a format version and a checksum. Equal results give equal bytes.
+    /// The stored form: JSON with a format version and a checksum.
     pub fn to_json(&self) -> String {
         #[derive(Serialize)]
         struct Versioned<'a> {

@@ -1,6 +1,6 @@
 //! What may mislead in results that are there.
 
-use crate::results::describe;
+use crate::results::{VERSION, describe};
 use crate::{RareStatus, Results};
 
 /// The points that a warning names.
@@ -18,10 +18,12 @@ pub(crate) fn blind_tuning(scheme: &str, place: &str) -> String {
 }
 
 impl Results {
-    /// Why some of the numbers may mislead. [`Plan::warnings`](crate::Plan::warnings) has the reasons
-    /// that are known beforehand.
+    /// Why some of the numbers may mislead. They include the [`Plan::warnings`](crate::Plan::warnings).
     pub fn warnings(&self) -> Vec<String> {
-        let mut warnings = Vec::from_iter(self.outdated());
+        let mut warnings = Vec::from_iter(self.other_release().map(|version| {
+            format!("mcsync {version} made these results; this is {VERSION}, which may give other numbers for the same scenario and seed")
+        }));
+        warnings.extend(self.warnings.iter().cloned());
         if self.rows().iter().any(|row| row.tally.missing_symbols() > 0) {
             warnings.push("a receiver found too few symbols in some blocks; each missing one counts as a deletion, and as a 0 at the end of its block, which raises the timing error too".into());
         }

@@ -26,17 +26,6 @@ pub(super) struct Channel {
     pub unit: Response,
 }
 
-impl Channel {
-    /// Whether a sample lies a rounding error after the pulse's last point, and that point is not zero.
-    pub fn ends_just_before_a_sample(&self) -> bool {
-        let Seconds(step) = self.unit.sample_interval();
-        self.pulse.end().is_some_and(|Seconds(end)| {
-            let nearest = (end / step).round() * step;
-            nearest > end && self.pulse.fraction(Seconds(nearest)) > 0.0
-        })
-    }
-}
-
 /// Tabulating a pulse takes milliseconds, and most points of a grid share one.
 #[derive(Debug, Default)]
 pub(super) struct Channels(HashMap<String, Channel>);

@@ -10,7 +10,7 @@ use super::lookup::{Lookup, TOP, unhandled};
 use super::point::words;
 use super::{Section, models, sensor};
 use crate::Error;
-use crate::experiment::{revision, streams};
+use crate::experiment::streams;
 
 /// How the size of one molecule's release is set.
 #[derive(Clone, Copy)]
@@ -26,8 +26,6 @@ pub(super) struct Links {
     pub has_levels: bool,
     /// What the random numbers depend on.
     pub setting: u64,
-    /// The latest [`revision`] that changed one of the pulses, or 0.
-    pub corrected: u32,
     pub occupancy: Option<Occupancy>,
 }
 
@@ -68,7 +66,7 @@ pub(super) fn resolve(
 
     let (sensor, [counts, assumed_counts]) = (sensor::resolve(lookup)?, counts(lookup)?);
     let is_analogue = sensor.noise().deviation().is_some();
-    let (mut strengths, mut corrected) = (Vec::new(), 0);
+    let mut strengths = Vec::new();
     let (mut real, mut assumed, mut occupancy) = (Vec::new(), Vec::new(), None);
     let molecules = [("a", Section::ChannelA), ("b", Section::ChannelB)];
     for (index, (letter, own)) in molecules.into_iter().enumerate().take(framework.molecule_kinds())
@@ -95,9 +93,6 @@ pub(super) fn resolve(
             let fix = "this channel has no distance; remove distances, or choose another model";
             return Err(Error::Setting(fix.into()));
         }
-        if channel.ends_just_before_a_sample() {
-            corrected = corrected.max(revision::LATE_PULSES);
-        }
         let response = channel.unit.with_molecules_and_noise(size * placement.size, noise)?;
         let receptors = models::filling_receptors(lookup, &sections);
         if receptors.is_none() {
@@ -105,9 +100,6 @@ pub(super) fn resolve(
         }
         real.push(Reception { response, receptors });
         sections.push(Section::Assumed);
-        if (2..=sections.len()).any(|count| models::absorbs_in_a_flow(lookup, &sections[..count])) {
-            corrected = revision::ABSORBING_FLOW;
-        }
         let noise = lookup.optional("assumed_noise").unwrap_or(noise);
         let response = channels
             .get(lookup, &sections, step, assumed_counts)?
@@ -135,22 +127,15 @@ pub(super) fn resolve(
         .with_clock(clock(lookup)?)?
         .with_reservoir(reservoir(lookup)?);
     let setting = streams::setting(framework, &timing, strengths);
-    Ok(Links {
-        real,
-        assumed: assumed?,
-        has_levels: levels.is_some(),
-        setting,
-        corrected,
-        occupancy,
-    })
+    Ok(Links { real, assumed: assumed?, has_levels: levels.is_some(), setting, occupancy })
 }
 
-/// Those of the real link and of the assumed one. The key is stored only if it is given.
+/// Those of the real link and of the assumed one.
 fn counts(lookup: &mut Lookup<'_>) -> Result<[Counts; 2], Error> {
-    match lookup.optional_text("counts").as_deref() {
-        None | Some("independent") => Ok([Counts::Independent; 2]),
-        Some("molecules") => Ok([Counts::Molecules, Counts::MoleculesIfKnown]),
-        Some(other) => Err(unhandled("counts", other)),
+    match lookup.text("counts").as_str() {
+        "independent" => Ok([Counts::Independent; 2]),
+        "molecules" => Ok([Counts::Molecules, Counts::MoleculesIfKnown]),
+        other => Err(unhandled("counts", other)),
     }
 }
 
@@ -196,19 +181,15 @@ fn timing(lookup: &mut Lookup<'_>) -> Result<Timing, Error> {
     })
 }
 
-/// These keys and the reservoir's are stored only if they are given.
 fn clock(lookup: &mut Lookup<'_>) -> Result<Clock, Error> {
-    let mut number = |name| lookup.optional(name).unwrap_or(0.0);
     Ok(Clock::default()
-        .with_drift(number("clock_drift"))?
-        .with_trend(number("clock_trend"))?
-        .with_jitter(Seconds(number("arrival_jitter")))?)
+        .with_drift(lookup.number("clock_drift"))?
+        .with_trend(lookup.number("clock_trend"))?
+        .with_jitter(Seconds(lookup.number("arrival_jitter")))?)
 }
 
 fn reservoir(lookup: &mut Lookup<'_>) -> Result<Reservoir, Error> {
-    let Some(depletion) = lookup.optional("release_depletion") else {
-        return Ok(Reservoir::default());
-    };
+    let depletion = lookup.number("release_depletion");
     match lookup.optional("refill_time") {
         Some(time) => Ok(Reservoir::new(depletion, Seconds(time))?),
         None if depletion == 0.0 => Ok(Reservoir::default()),

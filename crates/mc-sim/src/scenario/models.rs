@@ -36,7 +36,7 @@ pub(super) fn pulse(
             Described { description: format!("{pulse:?}"), pulse, is_own: false }
         }
     };
-    let duration = Keys { lookup, sections }.given("release_duration");
+    let duration = lookup.number_in(sections, "release_duration");
     if duration > 0.0 {
         described.pulse = Arc::new(Prolonged::new(described.pulse, Seconds(duration))?);
         described.description += &format!(" over {duration:?}");
@@ -72,18 +72,8 @@ pub(super) fn shapes_pulse(model: &str, key: &str) -> bool {
 /// The receptors of a reactive receiver, if they fill.
 pub(super) fn filling_receptors(lookup: &mut Lookup<'_>, sections: &[Section]) -> Option<f64> {
     let fills = model(lookup, sections) == "reactive"
-        && lookup
-            .given(sections, "receptors_fill")
-            .is_some_and(|values| values[0].to_string() == "true");
+        && lookup.values(sections, "receptors_fill")[0].to_string() == "true";
     fills.then(|| lookup.number_in(sections, "receptors"))
-}
-
-/// Whether an absorbing sphere is in a flow, which an earlier release ignored.
-pub(super) fn absorbs_in_a_flow(lookup: &mut Lookup<'_>, sections: &[Section]) -> bool {
-    let is_built_in = lookup.scenario.parts.recipe("model", "absorbing").is_none();
-    let is_absorbing = is_built_in && model(lookup, sections) == "absorbing";
-    let mut keys = Keys { lookup, sections };
-    is_absorbing && ["flow", "cross_flow"].into_iter().any(|name| keys.given(name) != 0.0)
 }
 
 /// The description has the settings that it was built from, as its `Debug` need not show them.
@@ -130,7 +120,7 @@ fn built_in(
     Ok(match model {
         "absorbing" => {
             let still = AbsorbingSphere::new(keys.geometry()?, degradation, sample_interval)?;
-            Arc::new(still.with_flow(keys.given("flow"), keys.given("cross_flow"))?)
+            Arc::new(still.with_flow(keys.number("flow"), keys.number("cross_flow"))?)
         }
         "passive" => {
             let still = PassiveSphere::new(keys.geometry()?, degradation)?;
@@ -180,11 +170,6 @@ struct Keys<'l, 'a> {
 impl Keys<'_, '_> {
     fn number(&mut self, name: &str) -> f64 {
         self.lookup.number_in(self.sections, name)
-    }
-
-    /// For a key whose default is zero, and is left out of a stored scenario.
-    fn given(&mut self, name: &str) -> f64 {
-        self.lookup.optional_in(self.sections, name).unwrap_or(0.0)
     }
 
     fn geometry(&mut self) -> Result<Geometry, Error> {

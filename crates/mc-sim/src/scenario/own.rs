@@ -16,7 +16,7 @@ use crate::{Error, Traces};
 
 /// The section of a part is `[own.NAME]`.
 pub(super) const SECTION: &str = "own";
-/// This list never grows. If a later release takes a name that a user has, the user's part wins.
+/// The names of the paper and of the defaults. A user's part may have any other, such as `threshold`, and then wins.
 #[rustfmt::skip]
 const TAKEN: [&str; 13] = [
     "perfect", "ml", "lf", "po", "tt", "sequence",
@@ -53,6 +53,7 @@ struct Part {
     recipe: Recipe,
     /// An option has no default.
     defaults: BTreeMap<String, Option<f64>>,
+    version: String,
 }
 
 pub(super) struct Parameter<'a> {
@@ -90,10 +91,11 @@ pub(super) struct Parameter<'a> {
 ///
 /// A name begins with a letter, and holds only the letters a to z in either case, digits, `_` and `-`. Stored
 /// results record the name and the parameters of each part, and cannot be resumed or rerun without
-/// it. They cannot tell whether its code has changed, so give a changed part a new name.
+/// it. A run into a folder also records what the parts answer for a few blocks, and starts again if that has
+/// changed. To be sure that any change is noticed, give the part a [version](OwnParts::with_version).
 ///
 /// An error from `build` ends the run. So does one from [`Receiver::take_error`],
-/// [`Code::encode`] or [`Code::try_decode`].
+/// [`Code::encode`] or [`Code::decode`].
 #[derive(Clone, Default)]
 pub struct OwnParts(BTreeMap<String, Part>);
 
@@ -157,13 +159,28 @@ impl OwnParts {
         self.with_key(part, name, None)
     }
 
+    /// Gives a `part` a text that changes whenever its code does, such as a hash of its source. Results of
+    /// another version are not resumed.
+    pub fn with_version(mut self, part: &str, version: &str) -> Result<Self, Error> {
+        self.part_for(part, "the version")?.version = version.into();
+        Ok(self)
+    }
+
     fn with_key(mut self, part: &str, name: &str, default: Option<f64>) -> Result<Self, Error> {
         check_name(name)?;
-        let missing = || {
-            Error::Setting(format!("the parameter {name} of {part:?} has no part; add that first"))
-        };
-        self.0.get_mut(part).ok_or_else(missing)?.defaults.insert(name.to_owned(), default);
+        self.part_for(part, &format!("the parameter {name}"))?
+            .defaults
+            .insert(name.into(), default);
         Ok(self)
+    }
+
+    fn part_for(&mut self, part: &str, what: &str) -> Result<&mut Part, Error> {
+        let missing = || Error::Setting(format!("{what} of {part:?} has no part; add that first"));
+        self.0.get_mut(part).ok_or_else(missing)
+    }
+
+    pub(crate) fn version(&self, part: &str) -> &str {
+        self.0.get(part).map_or("", |part| &part.version)
     }
 
     fn with(mut self, name: &str, recipe: Recipe) -> Result<Self, Error> {
@@ -173,7 +190,10 @@ impl OwnParts {
         if TAKEN.into_iter().chain(self.0.keys().map(String::as_str)).any(is_same) {
             return Err(Error::Setting(format!("the name {name} is taken; choose another")));
         }
-        self.0.insert(name.to_owned(), Part { recipe, defaults: BTreeMap::new() });
+        self.0.insert(
+            name.to_owned(),
+            Part { recipe, defaults: BTreeMap::new(), version: String::new() },
+        );
         Ok(self)
     }
 

@@ -10,7 +10,6 @@ use super::{
     GridPoint, MOST_POINTS, OwnParts, Place, Scenario, Section, Value, own, point, sensor, text,
 };
 use crate::experiment::message::SILENCE;
-use crate::experiment::revision::Correction;
 use crate::results::{coordinates, curve_axis, describe};
 use crate::run::stop::Stop;
 use crate::{Axis, Error, Experiment};
@@ -26,8 +25,8 @@ pub struct Plan {
     pub(crate) schemes: Vec<String>,
     pub(crate) resolved: String,
     pub(crate) stops: Vec<Stop>,
-    /// For each point, the schemes whose results an earlier release had wrong.
-    pub(crate) corrected: Vec<Vec<Correction>>,
+    /// The user's own parts that it uses.
+    pub(crate) own_parts: BTreeSet<String>,
     warnings: Vec<String>,
     channels: Mutex<Channels>,
 }
@@ -108,7 +107,7 @@ impl Plan {
             schemes: Vec::new(),
             resolved: String::new(),
             stops: Vec::new(),
-            corrected: Vec::new(),
+            own_parts: BTreeSet::new(),
             warnings: Vec::new(),
             channels: Mutex::default(),
         };
@@ -132,7 +131,6 @@ impl Plan {
             parts.extend(lookup.parts);
             entries.extend(lookup.defaults);
             self.stops.push(stop);
-            self.corrected.push(experiment.corrected(stop.rare.is_some()));
             tallies += experiment.block_symbols() * experiment.schemes().len();
             if tallies > MOST_SYMBOL_TALLIES {
                 return Err(Error::Setting(format!(
@@ -178,6 +176,7 @@ impl Plan {
         parts.extend(self.scenario.swept_parameters().map(|(key, _)| own::part_of(key).to_owned()));
         self.resolved = text::write(&entries, self.scenario.receivers)
             + &text::write_parts(&self.scenario, &parts);
+        self.own_parts = parts;
         Ok(())
     }
 
@@ -214,6 +213,11 @@ impl Plan {
     /// What will run, but is probably not meant.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
+    }
+
+    /// Those, after the ones that arose when the scenario was read.
+    pub(crate) fn all_warnings(&self) -> Vec<String> {
+        [&self.scenario.warnings[..], &self.warnings].concat()
     }
 
     /// The experiment at point `number`, from 0.

@@ -32,7 +32,7 @@ pub(super) fn resolve(
     channels: &mut Channels,
 ) -> Result<GridPoint, Error> {
     let name = lookup.text("framework");
-    let Links { real, assumed, has_levels, setting, corrected, occupancy } =
+    let Links { real, assumed, has_levels, setting, occupancy } =
         link::resolve(lookup, channels, Placement::USUAL)?;
     let (alphabet, has_chance) = (real.alphabet().clone(), lookup.optional("one_chance").is_some());
     let bits =
@@ -55,7 +55,7 @@ pub(super) fn resolve(
         experiment.silence = lookup.optional("silence");
     }
     experiment.counts_symbol_errors |= has_levels;
-    (experiment.setting, experiment.pulse_revision) = (setting, corrected);
+    experiment.setting = setting;
     (experiment.code, experiment.code_name) = (code(lookup)?, lookup.text("code"));
     let estimates_rates = experiment.code().is_some_and(Code::is_soft);
     if estimates_rates || experiment.schemes().iter().any(Scheme::needs_training) {
@@ -73,7 +73,7 @@ pub(super) fn resolve(
     }
     // These are about the tallies, which only a run has.
     if !experiment.schemes().is_empty() {
-        experiment.information = (lookup.switch("information") == Some(true))
+        experiment.information = (lookup.text("information") == "true")
             .then(|| Measuring { histories: histories(lookup) });
         let is_implied = experiment.information.is_some() || has_chance;
         experiment.counts_by_bit =
@@ -111,8 +111,6 @@ fn with_words(mut experiment: Experiment, words: Alphabet) -> Result<Experiment,
 }
 
 fn stop(lookup: &mut Lookup<'_>) -> Result<Stop, Error> {
-    // The default is not looked up, so that a plain run is stored without this key.
-    let method = lookup.optional_text("method").unwrap_or("plain".into());
     let mut stop = Stop {
         most_blocks: lookup.number("blocks") as u64,
         errored_blocks: None,
@@ -120,7 +118,7 @@ fn stop(lookup: &mut Lookup<'_>) -> Result<Stop, Error> {
         below_ber: lookup.optional("stop_below_ber"),
         rare: None,
     };
-    match method.as_str() {
+    match lookup.text("method").as_str() {
         "plain" => {
             stop.errored_blocks = lookup.optional("stop_errored_blocks").map(|count| count as u64);
         }

@@ -28,13 +28,16 @@ impl Scenario {
         profile: &Profile,
         mut warn: impl FnMut(String),
     ) -> Result<Self, Error> {
-        let mut keys = Keys { scenario: &mut self, warn: &mut warn };
+        let mut warnings = Vec::new();
+        let mut keys = Keys { scenario: &mut self, warn: &mut |warning| warnings.push(warning) };
         keys.text("framework", "ook")?;
         keys.text("scheme", "blind")?;
         keys.transmitter(profile)?;
         let height = keys.pulse(profile)?;
         keys.sensor(profile, height)?;
         keys.log(profile, height)?;
+        warnings.iter().cloned().for_each(&mut warn);
+        self.warnings.extend(warnings);
         Ok(self)
     }
 }

@@ -21,7 +21,6 @@ fn implies_analogue(scenario: &Scenario) -> bool {
     !has("kind") && ANALOGUE_KEYS.into_iter().any(has)
 }
 
-/// Only the keys that are given are read, so that the paper's sensor leaves no trace in a stored run.
 pub(super) fn resolve(lookup: &mut Lookup<'_>) -> Result<Sensor, Error> {
     let mut keys = Keys(lookup);
     let noise = keys.noise()?;
@@ -39,17 +38,20 @@ pub(super) fn resolve(lookup: &mut Lookup<'_>) -> Result<Sensor, Error> {
     if let Some(height) = keys.number("ripple") {
         sensor = sensor.with_ripple(height, keys.time_for("ripple", "ripple_period")?)?;
     }
-    sensor = keys.number("gain").into_iter().try_fold(sensor, Sensor::with_gain)?;
-    sensor = keys.number("gain_drift").into_iter().try_fold(sensor, Sensor::with_gain_drift)?;
-    sensor = keys.number("drift").into_iter().try_fold(sensor, Sensor::with_drift)?;
-    sensor = keys.number("clips_at").into_iter().try_fold(sensor, Sensor::with_clipping)?;
-    if noise.deviation().is_some() {
-        sensor = keys.number("baseline").into_iter().try_fold(sensor, Sensor::with_baseline)?;
+    sensor = sensor
+        .with_gain(lookup.number_in(SENSOR, "gain"))?
+        .with_gain_drift(lookup.number_in(SENSOR, "gain_drift"))?
+        .with_drift(lookup.number_in(SENSOR, "drift"))?;
+    if let Some(reading) = lookup.optional_in(SENSOR, "clips_at") {
+        sensor = sensor.with_clipping(reading)?;
     }
-    match keys.choice("output").as_deref() {
-        None | Some("each") => Ok(sensor),
-        Some("total") => Ok(sensor.with_running_total()),
-        Some(other) => Err(unhandled("sensor.output", other)),
+    if noise.deviation().is_some() {
+        sensor = sensor.with_baseline(lookup.number_in(SENSOR, "baseline"))?;
+    }
+    match lookup.values(SENSOR, "output")[0].to_string().as_str() {
+        "each" => Ok(sensor),
+        "total" => Ok(sensor.with_running_total()),
+        other => Err(unhandled("sensor.output", other)),
     }
 }
 
@@ -98,7 +100,7 @@ impl Keys<'_, '_> {
     }
 
     fn counting_noise(&mut self) -> Result<Noise, Error> {
-        let dispersion = self.number("dispersion").unwrap_or(1.0);
+        let dispersion = self.0.number_in(SENSOR, "dispersion");
         match self.number("stay_time") {
             None => Ok(Noise::dispersed_counts(dispersion)?),
             Some(time) if dispersion == 1.0 => Ok(Noise::staying_counts(Seconds(time))?),

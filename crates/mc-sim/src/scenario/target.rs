@@ -2,6 +2,7 @@
 
 mod crossing;
 
+use std::collections::BTreeSet;
 use std::ops::ControlFlow;
 
 use mc_signal::internal::LinkInternals;
@@ -65,6 +66,8 @@ pub struct Target {
     key: &'static str,
     first: f64,
     ber: f64,
+    /// Whether a sweep has said which key to vary.
+    is_swept: bool,
 }
 
 impl Target {
@@ -85,6 +88,7 @@ impl Target {
             .filter_map(Value::number)
             .filter(|&value| usual == 0.0 || value > 0.0);
         let first = given.reduce(f64::min).unwrap_or(usual);
+        let is_swept = scenario.values(key)?.len() > 1;
         scenario.entries.insert(Place::of(Section::Top, key), vec![Value::Number(first)]);
         if !scenario.contains("method") {
             let experiment = scenario.plan()?.experiment(0)?;
@@ -97,7 +101,24 @@ impl Target {
                 "{key} has no effect with the other settings; give the key to vary as a list, such as snr_a_db = [0, 10]"
             )));
         }
-        Ok(Self { plan, key, first, ber })
+        Ok(Self { plan, key, first, ber, is_swept })
+    }
+
+    /// The scenario with every value in use spelt out, its seed and the version. A search of it finds the same.
+    pub fn scenario_text(&self) -> String {
+        let (key, first) = (self.key, Value::Number(self.first));
+        let mut text = self.plan.begin(None).scenario_text();
+        if self.is_swept {
+            let sweep = format!("\n{key} = [{first}, {}]\n", Value::Number(self.first + 1.0));
+            text = text.replacen(&format!("\n{key} = {first}\n"), &sweep, 1);
+        }
+        format!("# Searched with --target-ber {:e}\n{text}", self.ber)
+    }
+
+    /// Why the `needs` that were found may mislead, each reason once. They include those of the [plan](Target::plan).
+    pub fn warnings(&self, needs: &[Need]) -> Vec<String> {
+        let found = BTreeSet::from_iter(needs.iter().flat_map(|need| &need.warnings));
+        self.plan.all_warnings().into_iter().chain(found.into_iter().cloned()).collect()
     }
 
     /// The key that is varied.
@@ -126,7 +147,7 @@ impl Target {
             let found = crossing::find(self.ber, self.decibels(self.first), measure);
             let mut warnings = Vec::new();
             let found = found.and_then(|found| {
-                warnings = self.warnings(number, scheme, found.value, &mut watch)?;
+                warnings = self.warnings_at(number, scheme, found.value, &mut watch)?;
                 Ok(found)
             });
             let strength = match found {
@@ -220,7 +241,7 @@ impl Target {
     }
 
     /// Those at the strength that was found, which the plan does not have already.
-    fn warnings(
+    fn warnings_at(
         &self,
         number: usize,
         scheme: usize,

@@ -50,12 +50,16 @@ impl Code for Thrice {
         Ok(data.iter().flat_map(|&bit| [bit; 3]).collect())
     }
 
-    fn decode(&self, received: &[SoftBit], rates: ErrorRates) -> Vec<Frame> {
+    fn decode(
+        &self,
+        received: &[SoftBit],
+        rates: ErrorRates,
+    ) -> Result<Vec<Frame>, mc_code::Error> {
         assert!(rates.insertion().max(rates.deletion()) < 1e-4 && rates.substitution() > 0.05);
         let vote = |bit: &SoftBit| if bit.bit() { bit.reliability() } else { -bit.reliability() };
         let frame =
             |three: &[SoftBit]| Frame::new(vec![three.iter().map(vote).sum::<f64>() > 0.0], false);
-        received.chunks_exact(3).map(frame).collect()
+        Ok(received.chunks_exact(3).map(frame).collect())
     }
 }
 

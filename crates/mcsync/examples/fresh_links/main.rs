@@ -94,8 +94,8 @@ fn save(Case { recording, sent, .. }: &Case, stem: &Path) -> Result<(), mcsync::
     };
     let header = ["time_s".into()].into_iter().chain(names).collect();
     let rows = [header].into_iter().chain(recording.times.iter().enumerate().map(row));
-    mcsync::files::write(&stem.with_extension("csv"), text::csv(rows))?;
-    mcsync::files::write(&stem.with_extension("bits"), text::digits(sent.iter().copied()))
+    mcsync::files::write(stem.with_extension("csv"), text::csv(rows))?;
+    mcsync::files::write(stem.with_extension("bits"), text::digits(sent.iter().copied()))
 }
 
 fn main() -> Result<(), Box<dyn Error>> {

@@ -1,15 +1,18 @@
 //! Learns a link from a recording whose bits are known.
 
+use std::borrow::Cow;
+use std::ffi::{OsStr, OsString};
 use std::path::Path;
 
-use mc_plot::{Figure, Format};
+use mc_plot::Figure;
 
 use super::{
     ChannelFit, Finding, Options, Profile, channel_fit, lacks_interval, one_molecule, picture,
 };
 use crate::error::{Error, require};
-use crate::internal::terms::{COLUMN, OUT};
-use crate::{Recording, Scenario, files, input};
+use crate::files::{Claim, Output};
+use crate::internal::terms::COLUMN;
+use crate::{Destination, Recording, Scenario, output};
 
 /// A link, and how well it decodes the recording that it was learnt from.
 #[derive(Clone, Debug)]
@@ -76,25 +79,34 @@ impl Calibration {
         picture::figure(recording, &self.check, Some(pulse))
     }
 
-    /// Writes the profile to `path`, and the figure beside it with the same stem. Only a profile is overwritten.
-    pub fn write(&self, path: &Path, recording: &Recording) -> Result<(), Error> {
-        let is_picture = Format::ALL
-            .iter()
-            .any(|format| path.extension().is_some_and(|ending| ending == format.extension()));
-        require!(
-            !is_picture,
-            "{} would be overwritten by the plot; give a name that ends in .toml",
-            path.display()
-        );
-        let is_other_file = path.metadata().is_ok_and(|file| file.is_file() && file.len() > 0)
-            && input::profile(path).is_err();
-        require!(
-            !is_other_file,
-            "{} exists and is not a profile; give another {OUT}",
-            path.display()
-        );
-        files::write(path, self.profile.to_toml())?;
-        let (folder, stem) = (path.with_file_name(""), path.file_stem().unwrap_or_default());
-        files::write_figure(&folder, &stem.to_string_lossy(), &self.figure(recording))
+    /// Writes the profile, and the figure beside it with the same stem. The profile of another recording is not replaced.
+    pub fn write(&self, to: impl Into<Destination>, recording: &Recording) -> Result<(), Error> {
+        let (claim, names) = claim(to.into(), recording)?;
+        let mut outputs = vec![Output::new(&names[0], self.profile.to_toml())];
+        outputs.extend(Output::of_figure(&stem(&names[0]), &self.figure(recording))?);
+        claim.add(outputs)
     }
+
+    /// Fails, before any work, as [`Calibration::write`] would.
+    pub fn check_destination(to: &Destination, recording: &Recording) -> Result<(), Error> {
+        let (claim, names) = claim(to.clone(), recording)?;
+        claim.check(&names)
+    }
+}
+
+/// With the names of the profile and of its figures.
+fn claim(to: Destination, recording: &Recording) -> Result<(Claim, Vec<OsString>), Error> {
+    let (claim, name) = Claim::file(output::sparing(to, recording))?;
+    let figures = Vec::from_iter(Output::figure_names(&stem(&name)));
+    require!(
+        !figures.iter().any(|figure| figure.eq_ignore_ascii_case(&name)),
+        "{} would be overwritten by the plot; give a name that ends in .toml",
+        name.display()
+    );
+    let origin = output::samples_as_origin(recording, "is from the calibration of another log");
+    Ok((claim.with_origin(Some(origin)), [vec![name], figures].concat()))
+}
+
+fn stem(name: &OsStr) -> Cow<'_, str> {
+    Path::new(name).file_stem().unwrap_or_default().to_string_lossy()
 }

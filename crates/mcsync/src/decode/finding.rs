@@ -1,20 +1,14 @@
 //! What a recording holds, and its files.
 
-use std::path::Path;
-
 use mc_plot::Figure;
 use mc_sync::Symbol;
 
+use super::folder::{self, FIGURE, PAGE, PULSE, SYMBOLS};
 use super::{
     Burst, Comparison, Doubt, ExpectedErrors, Options, Polarity, Sensor, Text, json, page, picture,
-    traffic,
 };
-use crate::{Alphabet, Error, Recording, Seconds, files, text};
-
-pub(super) const SYMBOLS: &str = "symbols.csv";
-pub(super) const PULSE: &str = "pulse.csv";
-pub(super) const FIGURE: &str = "decoded";
-pub(super) const PAGE: &str = "decoded.html";
+use crate::files::Output;
+use crate::{Alphabet, Destination, Error, Recording, Seconds, text};
 
 /// What a recording holds.
 #[derive(Clone, Debug)]
@@ -102,9 +96,16 @@ impl Finding {
     }
 
     /// Writes `symbols.csv`, the figure as `decoded`, the page `decoded.html`, and a learnt pulse as `pulse.csv`.
-    pub fn write(&self, folder: &Path, recording: &Recording) -> Result<(), Error> {
-        files::create_folder(folder)?;
-        empty_tables(folder, &traffic::TABLES)?;
+    /// They take the place of all that an earlier decoding has left in the `folder`.
+    pub fn write(
+        &self,
+        folder: impl Into<Destination>,
+        recording: &Recording,
+    ) -> Result<(), Error> {
+        folder::claim(folder, recording.file.as_deref()).replace(self.outputs(recording)?)
+    }
+
+    pub(super) fn outputs(&self, recording: &Recording) -> Result<Vec<Output<'static>>, Error> {
         let header = |names: &[&str]| [names.iter().map(ToString::to_string).collect()].into_iter();
         let has_deviations = self.symbols.iter().any(|symbol| symbol.start_deviation().is_some());
         let row = |(number, symbol): (u32, &Symbol)| {
@@ -127,34 +128,15 @@ impl Finding {
         let mut names = vec!["symbol", "start_s", value, "reliability"];
         names.extend(has_deviations.then_some("start_deviation_s"));
         let table = header(&names).chain((1..).zip(&self.symbols).map(row));
-        files::write(&folder.join(SYMBOLS), text::csv(table))?;
+        let mut outputs = vec![Output::new(SYMBOLS, text::csv(table))];
         if let Some(pulse) = &self.pulse {
             let rows = pulse
                 .iter()
                 .map(|(time, value)| vec![text::number(time.0), format!("{value:.5e}")]);
-            files::write(&folder.join(PULSE), text::csv(header(&["time_s", "value"]).chain(rows)))?;
+            outputs.push(Output::new(PULSE, text::csv(header(&["time_s", "value"]).chain(rows))));
         }
-        files::write(&folder.join(PAGE), page::html(recording, Ok(self.shown())))?;
-        files::write_figure(folder, FIGURE, &self.figure(recording))
+        outputs.push(Output::new(PAGE, page::html(recording, Ok(self.shown()))));
+        outputs.extend(Output::of_figure(FIGURE, &self.figure(recording))?);
+        Ok(outputs)
     }
-}
-
-/// Writes the figure and the page of a `recording` that could not be decoded, with the `reason`. Tables that
-/// [`Finding::write`] has left in the folder are emptied, so that they do not pass for this recording's.
-#[doc(hidden)]
-pub fn write_undecoded(folder: &Path, recording: &Recording, reason: &Error) -> Result<(), Error> {
-    files::create_folder(folder)?;
-    empty_tables(
-        folder,
-        &[(SYMBOLS, "symbol,start_s,bit,reliability\n"), (PULSE, "time_s,value\n")],
-    )?;
-    empty_tables(folder, &traffic::TABLES)?;
-    files::write(&folder.join(PAGE), page::html(recording, Err(&reason.to_string())))?;
-    files::write_figure(folder, FIGURE, &picture::signal_alone(recording))
-}
-
-/// Leaves only the header in those of the `tables` that are there.
-fn empty_tables(folder: &Path, tables: &[(&str, &str)]) -> Result<(), Error> {
-    let mut present = tables.iter().filter(|(name, _)| folder.join(name).exists());
-    present.try_for_each(|(name, header)| files::write(&folder.join(name), header))
 }

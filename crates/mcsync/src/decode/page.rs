@@ -1,5 +1,8 @@
 //! A recording and what was found in it, as one page that a browser shows without a network.
 
+use std::ffi::OsStr;
+use std::path::Path;
+
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 use mc_record::Column;
@@ -45,6 +48,7 @@ pub(super) fn html(recording: &Recording, outcome: Result<Shown<'_>, &str>) -> S
     let data = json!({
         "times": pack(recording.times.iter().map(|time| time.0.to_le_bytes())),
         "columns": (0..recording.columns.len()).map(column).collect::<Value>(),
+        "file": recording.file.as_deref().filter(|&file| file != "-").and_then(Path::file_name).map(OsStr::to_string_lossy),
         "warnings": recording.warnings,
         "refusal": outcome.as_ref().err(),
         "finding": shown.map(Shown::to_json),

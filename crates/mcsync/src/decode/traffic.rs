@@ -11,7 +11,6 @@ use mc_record::Column;
 use mc_sync::Symbol;
 use mc_sync::blind::{self, Decoder, Transmitter, Transmitters};
 
-pub(super) use self::files::TABLES;
 pub use self::truth::PacketComparison;
 use super::one_molecule::repair;
 use super::{Doubt, ExpectedErrors, Options, Polarity, Sensor, states_levels};

@@ -4,22 +4,24 @@ mod growing;
 mod port;
 
 use std::fs::File;
-use std::io::{self, ErrorKind, Read, Write};
+use std::io::{self, ErrorKind, Read};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::mpsc::{Receiver, RecvTimeoutError, SyncSender, sync_channel};
+use std::sync::mpsc::{Receiver, RecvTimeoutError, channel, sync_channel};
 use std::time::{Duration, Instant};
 
 use self::growing::Growing;
 use self::port::Port;
 pub(crate) use self::port::is_terminal;
+use crate::Destination;
 use crate::error::{Error, require};
-use crate::internal::terms::{BAUD, SAVE};
+use crate::files::Log;
+use crate::internal::terms::BAUD;
 
 const POLL: Duration = Duration::from_millis(20);
 const CHUNK_BYTES: usize = 1 << 12;
-/// A port's own buffer is small, so it is read on while the decoder is busy.
+/// A pipe's writer should not have to wait whenever the decoder is busy.
 const QUEUED_CHUNKS: usize = 1 << 12;
 /// Ends a line that was cut off, with a byte that makes the reader skip it.
 const CANCEL_LINE: &[u8] = b"\x18\n";
@@ -32,8 +34,9 @@ pub struct FeedOptions {
     pub idle: Option<Duration>,
     /// The speed of a serial port. Otherwise the port keeps the speed that it has.
     pub baud: Option<u32>,
-    /// A new file, which gets all bytes as they arrive.
-    pub save: Option<PathBuf>,
+    /// The file that gets all bytes as they arrive. Without one, a serial port is saved in a new file in the
+    /// working folder, which is named by the date.
+    pub save: Option<Destination>,
 }
 
 /// A log that is being written: a file, a serial port, or standard input for `-`. A file is followed when
@@ -46,6 +49,8 @@ pub struct Feed {
     held: Option<io::Result<Event>>,
     /// Tells the reading thread to end. What it has read by then is still given out.
     is_stopped: Arc<AtomicBool>,
+    has_ended: bool,
+    copy: Option<Arc<Log>>,
 }
 
 enum Event {
@@ -56,6 +61,9 @@ enum Event {
     Nothing,
     End,
 }
+
+/// Passes on an event, and tells whether anyone still listens.
+type Sender = Box<dyn Fn(io::Result<Event>) -> bool + Send>;
 
 /// Waits for a moment at most, unless it is a pipe.
 trait Source: Send {
@@ -85,53 +93,79 @@ fn chunk(source: &mut impl Read) -> io::Result<Vec<u8>> {
 impl Feed {
     /// Begins to read.
     pub fn open(path: &Path, options: &FeedOptions) -> Result<Self, Error> {
-        if let Some(copy) = &options.save {
-            require!(
-                copy.canonicalize().ok().is_none_or(|copy| path.canonicalize().ok() != Some(copy)),
-                "{} is the log itself; give {SAVE} a new file",
-                copy.display()
-            );
-            require!(
-                !copy.metadata().is_ok_and(|found| found.is_file() && found.len() > 0),
-                "{} exists already, and would be lost; give {SAVE} a new file",
-                copy.display()
-            );
-        }
-        let source = source(path, options.baud)?;
-        let create =
-            |copy: &PathBuf| File::create(copy).map_err(|cause| Error::io("write", copy, cause));
-        let copy = options.save.as_ref().map(create).transpose()?;
-        // A pipe blocks its reader, so that is a thread of its own.
-        let (sender, events) = sync_channel(if path.is_file() { 1 } else { QUEUED_CHUNKS });
+        let save = options.save.clone().map(|to| to.with_input(path));
+        // Opening a port may reset its board, so a refusal comes first.
+        save.iter().try_for_each(Log::check)?;
+        let (source, is_port) = source(path, options.baud)?;
+        let copy = save.map(|to| Log::create(&to)).or_else(|| is_port.then(Log::dated));
+        let copy = copy.transpose()?.map(Arc::new);
+        let (send, events): (Sender, _) = if is_port {
+            // A board does not wait, so a port is read and saved however far the decoder falls behind.
+            let (sender, events) = channel();
+            (Box::new(move |event| sender.send(event).is_ok()), events)
+        } else {
+            let (sender, events) = sync_channel(if path.is_file() { 1 } else { QUEUED_CHUNKS });
+            (Box::new(move |event| sender.send(event).is_ok()), events)
+        };
         let is_stopped = Arc::<AtomicBool>::default();
-        let should_stop = is_stopped.clone();
-        std::thread::spawn(move || supply(source, copy, &sender, &should_stop));
-        Ok(Self { path: path.to_owned(), idle: options.idle, events, held: None, is_stopped })
+        let (should_stop, log) = (is_stopped.clone(), copy.clone());
+        // A pipe blocks its reader, so that is a thread of its own.
+        std::thread::spawn(move || supply(source, log.as_deref(), &send, &should_stop));
+        let (path, idle) = (path.to_owned(), options.idle);
+        Ok(Self { path, idle, events, held: None, is_stopped, has_ended: false, copy })
+    }
+
+    /// The file in which the input is saved, if it is.
+    pub fn saved_in(&self) -> Option<&Path> {
+        self.copy.as_ref().map(|copy| copy.path.as_path())
     }
 
     /// Waits for the next bytes. There are none once the input has ended, or once `should_stop` has
-    /// said so and all that had come is given out.
+    /// said so and all that had come is given out. If some could not be saved, the end is an error.
     pub fn next_bytes(
         &mut self,
         should_stop: impl Fn() -> bool,
         mut warn: impl FnMut(String),
     ) -> Result<Option<Vec<u8>>, Error> {
         let began = Instant::now();
-        loop {
+        while !self.has_ended {
             let is_stopped = self.is_stopped.fetch_or(should_stop(), Ordering::Relaxed);
             match self.held.take().map_or_else(|| self.events.recv_timeout(POLL), Ok) {
                 Ok(Ok(Event::Bytes(bytes))) => return Ok(Some(self.with_queued(bytes))),
                 Ok(Ok(Event::Warning(warning) | Event::Break(warning))) => {
                     warn(format!("{}: {warning}", self.path.display()))
                 }
-                Ok(Err(cause)) => return Err(Error::io("read", &self.path, cause)),
-                Ok(Ok(Event::End)) | Err(RecvTimeoutError::Disconnected) => return Ok(None),
-                _ if is_stopped || self.idle.is_some_and(|idle| began.elapsed() > idle) => {
-                    return Ok(None);
+                Ok(Err(cause)) => {
+                    self.has_ended = true;
+                    return Err(Error::io("read", &self.path, cause));
                 }
-                _ => {}
+                Ok(Ok(Event::End)) | Err(RecvTimeoutError::Disconnected) => self.has_ended = true,
+                _ => {
+                    self.has_ended =
+                        is_stopped || self.idle.is_some_and(|idle| began.elapsed() > idle);
+                }
             }
         }
+        self.copy.iter().try_for_each(|copy| copy.finish()).map(|()| None)
+    }
+
+    /// Call this when decoding has stopped, for whatever `cause`. An experiment cannot be repeated, so an
+    /// input that is being saved is read on to its end.
+    pub fn save_the_rest(
+        &mut self,
+        cause: &str,
+        should_stop: impl Fn() -> bool,
+        mut warn: impl FnMut(String),
+    ) -> Result<(), Error> {
+        let Some(copy) = self.copy.clone() else { return Ok(()) };
+        if !self.has_ended && copy.is_saving() {
+            warn(format!(
+                "decoding has stopped ({cause}), but the input is still saved in {}, until it ends or Ctrl-C",
+                copy.path.display()
+            ));
+        }
+        while copy.is_saving() && self.next_bytes(&should_stop, &mut warn)?.is_some() {}
+        copy.finish()
     }
 
     /// A fast port gives a line at a time, and lines are read sooner together.
@@ -153,18 +187,8 @@ impl Drop for Feed {
     }
 }
 
-/// Yields the bytes of a [`Feed`], without its warnings. It ends when a pipe is closed, when nothing has
-/// come for the time `idle`, or once `should_stop` says so.
-pub fn follow(
-    path: &Path,
-    idle: Option<Duration>,
-    should_stop: impl Fn() -> bool,
-) -> Result<impl Iterator<Item = Result<Vec<u8>, Error>>, Error> {
-    let mut feed = Feed::open(path, &FeedOptions { idle, ..FeedOptions::default() })?;
-    Ok(std::iter::from_fn(move || feed.next_bytes(&should_stop, drop).transpose()))
-}
-
-fn source(path: &Path, baud: Option<u32>) -> Result<Box<dyn Source>, Error> {
+/// Also tells whether it is a port.
+fn source(path: &Path, baud: Option<u32>) -> Result<(Box<dyn Source>, bool), Error> {
     let is_stdin = path == "-";
     require!(
         baud.is_none() || !(is_stdin || path.is_file()),
@@ -172,20 +196,23 @@ fn source(path: &Path, baud: Option<u32>) -> Result<Box<dyn Source>, Error> {
         path.display()
     );
     if is_stdin {
-        return Ok(Box::new(Pipe(io::stdin())));
+        return Ok((Box::new(Pipe(io::stdin())), false));
     }
     if baud.is_some() || is_terminal(path) {
-        return Ok(Box::new(Port::open(path, baud)?));
+        return Ok((Box::new(Port::open(path, baud)?), true));
     }
     let file = File::open(path).map_err(|cause| Error::io("read", path, cause))?;
-    Ok(if path.is_file() { Box::new(Growing::new(path, file)) } else { Box::new(Pipe(file)) })
+    Ok((
+        if path.is_file() { Box::new(Growing::new(path, file)) } else { Box::new(Pipe(file)) },
+        false,
+    ))
 }
 
 /// Passes on what the source gives, until that ends or it should stop.
 fn supply(
     mut source: Box<dyn Source>,
-    mut copy: Option<File>,
-    sender: &SyncSender<io::Result<Event>>,
+    copy: Option<&Log>,
+    send: &Sender,
     should_stop: &AtomicBool,
 ) {
     let mut is_inside_line = false;
@@ -199,15 +226,14 @@ fn supply(
         if let Some(last) = bytes.last() {
             // In UTF-16 a zero follows the line end.
             is_inside_line = !b"\r\n\0".contains(last);
-            if let Some(Err(cause)) = copy.as_mut().map(|file| file.write_all(&bytes)) {
-                copy = None;
+            if let Some(cause) = copy.and_then(|copy| copy.append(&bytes)) {
                 events.push(Ok(Event::Warning(format!("from here on nothing is saved: {cause}"))));
             }
             events.push(Ok(Event::Bytes(bytes)));
         }
         let has_ended = matches!(event, Ok(Event::End) | Err(_));
         events.extend((!matches!(event, Ok(Event::Nothing))).then_some(event));
-        if events.into_iter().any(|event| sender.send(event).is_err()) || has_ended {
+        if events.into_iter().any(|event| !send(event)) || has_ended {
             return;
         }
     }

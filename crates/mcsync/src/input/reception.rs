@@ -21,8 +21,7 @@ pub enum Reception {
 /// ratios. A column `reliability` beside the bits is used too. The symbols' starts only count them.
 pub fn reception(path: &Path, options: &Options) -> Result<Reception, Error> {
     let bytes = super::whole(path)?;
-    let recording =
-        Recording::from_bytes(&bytes, options).map_err(|cause| Error::in_file(path, cause));
+    let recording = super::recording_in(path, &bytes, options);
     // Numbered bits would pass for samples.
     let is_bits = |recording: &Recording| {
         is_hard(&recording.columns[0].values) && !is_sparse(&recording.columns[0].values)

@@ -1,12 +1,11 @@
 //! What options mean, where the command and the Python package must agree.
 
-use std::path::Path;
-
 use mc_record::Decimal;
 
 use crate::decode::{Polarity, Sensor};
 use crate::error::{Error, require};
-use crate::internal::terms::{CODE, COLUMN, FRAMEWORK, LEVELS, OUT, SCHEME, WORDS};
+use crate::internal::keys;
+use crate::internal::terms::{CODE, COLUMN, FRAMEWORK, LEVELS, SCHEME, WORDS};
 use crate::{Scenario, Seconds};
 
 /// The names that the values of an option go by. A value's first name is its usual one.
@@ -51,13 +50,14 @@ pub fn take_as_whole_link(scenario: &mut Scenario) -> Result<(), Error> {
     Ok(())
 }
 
-/// A scenario file may list schemes for its runs, but a key that `is_override` and that decoding cannot
-/// meet is a mistake.
+/// A scenario file may have keys for its runs, but one of the `overrides` that decoding cannot use is a mistake.
 pub fn check_decoding_keys(
     scenario: &Scenario,
-    is_override: impl Fn(&str) -> bool,
+    overrides: &[String],
     columns: usize,
 ) -> Result<(), Error> {
+    let is_override = |key: &str| overrides.iter().any(|given| given == key);
+    overrides.iter().try_for_each(|key| keys::check("decode", key))?;
     if columns > 1 {
         let has_one = !is_override("scheme") || scenario.values("scheme")?.len() <= 1;
         require!(has_one, "{SCHEME} lists several; decode with one");
@@ -72,7 +72,7 @@ pub fn check_decoding_keys(
             COLUMN.to("A,B")
         );
     }
-    Ok(())
+    overrides.iter().try_for_each(|key| keys::check_for_one_molecule(key))
 }
 
 /// A code takes bits, not symbols with more `values`.
@@ -81,14 +81,6 @@ pub fn check_coded_values(values: usize) -> Result<(), Error> {
         values == 2,
         "a code is for two values, not for {values}; leave out either {CODE}, or {LEVELS} and {WORDS}"
     );
-    Ok(())
-}
-
-/// Saving a recording must not replace the `file` that it was read from.
-pub fn check_not_input(file: &Path, out: &Path) -> Result<(), Error> {
-    let is_same =
-        out.canonicalize().is_ok_and(|out| file.canonicalize().is_ok_and(|file| file == out));
-    require!(!is_same, "{} is the recording itself; give another {OUT}", out.display());
     Ok(())
 }
 

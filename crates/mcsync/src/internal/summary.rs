@@ -1,17 +1,10 @@
 //! Results for reading on a terminal.
 
-use std::collections::BTreeSet;
-
 use mc_sim::{Axis, Estimate, Need, Results, Target, Value};
 
 use crate::text::quantity;
 
 const INTERVAL: &str = "95 % interval";
-
-/// The warnings of all `needs`, each once.
-pub fn warnings_of(needs: &[Need]) -> BTreeSet<&String> {
-    needs.iter().flat_map(|need| &need.warnings).collect()
-}
 
 /// The cells of the table of needs, with its header.
 pub fn of_needs(target: &Target, needs: &[Need]) -> Vec<Vec<String>> {

@@ -1,20 +1,23 @@
 //! `mcsync decode --follow`.
 
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, anyhow};
 use mcsync::decode::Live;
 use mcsync::input::{Feed, FeedOptions};
 use mcsync::mc_sync::Symbol;
 use mcsync::text;
+use signal_hook::consts::{SIGINT, SIGTERM};
+use signal_hook::flag;
 
 use super::Args;
 use crate::{Exit, console, finding};
 
 /// The shell's code for a program that was interrupted.
 const INTERRUPTED: i32 = 130;
-static SHOULD_STOP: AtomicBool = AtomicBool::new(false);
 
 pub fn run(args: &Args, live: Live, truth: Option<&[u8]>) -> Result<Exit> {
     let mut options = FeedOptions::default();
@@ -23,30 +26,34 @@ pub fn run(args: &Args, live: Live, truth: Option<&[u8]>) -> Result<Exit> {
         .map(|idle| Duration::try_from_secs_f64(idle.0))
         .transpose()
         .context("--idle must be a time such as 10s")?;
-    (options.baud, options.save) = (args.baud, args.save.clone());
-    // The first Ctrl-C ends the log, so that the last bits and the verdict still come.
-    ctrlc::set_handler(|| {
-        if SHOULD_STOP.swap(true, Ordering::Relaxed) {
-            std::process::exit(INTERRUPTED);
-        }
-    })?;
+    (options.baud, options.save) =
+        (args.baud, args.save.as_deref().map(|path| args.force.to(path)));
+    // The first Ctrl-C ends the log, so that the last bits and the verdict still come. A hang-up is left
+    // as it is, so that `nohup` holds.
+    let is_stopped = Arc::<AtomicBool>::default();
+    for signal in [SIGINT, SIGTERM] {
+        flag::register_conditional_shutdown(signal, INTERRUPTED, is_stopped.clone())?;
+        flag::register(signal, is_stopped.clone())?;
+    }
+    let should_stop = || is_stopped.load(Ordering::Relaxed);
     let mut feed = Feed::open(&args.recording.file, &options)?;
-    let mut next = || feed.next_bytes(|| SHOULD_STOP.load(Ordering::Relaxed), console::warn);
+    if let Some(copy) = feed.saved_in() {
+        console::note(format_args!("saving:   {}", copy.display()));
+    }
 
     let mut session =
         Session { args, live, truth, found: Vec::new(), shown: Shown::default(), is_heard: true };
-    let outcome = session.decode(&mut next);
-    let has_ended = outcome.is_ok() && session.is_heard;
-    let concluded = session.conclude();
-    if let Some(copy) = args.save.as_ref().filter(|_| !has_ended) {
-        let cause = outcome.as_ref().err().map_or(String::new(), |cause| format!(" ({cause:#})"));
-        console::warn(format_args!(
-            "decoding has stopped{cause}, but the input is still saved in {}, until it ends or Ctrl-C",
-            copy.display()
-        ));
-        while next()?.is_some() {}
-    }
-    outcome.and(concluded)
+    // Not even a defect of the decoder may end the saving.
+    let outcome = catch_unwind(AssertUnwindSafe(|| {
+        let decoded = session.decode(|| feed.next_bytes(should_stop, console::warn));
+        let concluded = session.conclude();
+        decoded.and(concluded)
+    }));
+    let outcome = outcome.unwrap_or_else(|_| Err(anyhow!("mcsync has a defect; please report it")));
+    let cause =
+        outcome.as_ref().err().map_or("nobody reads the bits".into(), |cause| format!("{cause:#}"));
+    feed.save_the_rest(&cause, should_stop, console::warn)?;
+    outcome
 }
 
 struct Session<'a> {

@@ -1,7 +1,7 @@
 //! Decodes the packets of several transmitters.
 
 use anyhow::{Result, ensure};
-use mcsync::decode::{Options, Packet, Traffic, Transmitters, decode_packets};
+use mcsync::decode::{Options, Packet, Report, Traffic, Transmitters, decode_packets};
 use mcsync::mc_sim::parse_time;
 use mcsync::text::quantity;
 use mcsync::{Scenario, input};
@@ -12,6 +12,7 @@ use crate::console::{self, note};
 
 pub(super) fn run(
     args: &Args,
+    mut files: Report,
     transmitters: &Transmitters,
     scenario: &Scenario,
     options: &Options,
@@ -23,18 +24,17 @@ pub(super) fn run(
         .then(|| input::sent_packets(&args.truth, transmitters))
         .transpose()?;
     let sample_interval = args.keys.get("sample_interval").map(parse_time).transpose()?;
+    files.check(scenario)?;
     let recording =
         input::recording(&args.recording.file, &args.recording.options(sample_interval)?)?;
     args.recording.describe(&recording);
     let outcome = decode_packets(&recording, transmitters, scenario, options);
-    let mut traffic = args.drawn_if_refused(outcome, &recording)?;
+    let mut traffic = files.decoded(outcome, &recording)?;
     if let Some(sent) = truth {
         traffic.compare(&sent)?;
     }
     report(&traffic);
-    if let Some(folder) = &args.out {
-        traffic.write(folder, &recording)?;
-    }
+    files.write(|folder| traffic.write(folder, &recording))?;
     for doubt in traffic.all_doubts() {
         let lead = if doubt.cause == "unexplained" { "" } else { "do not trust " };
         console::warn(format_args!("{lead}{}", doubt.message));

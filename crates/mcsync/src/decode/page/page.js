@@ -213,6 +213,7 @@ function statePackets({ trusted, truth }) {
 function stateVerdict() {
   const verdict = finding?.verdict;
   element("verdict").classList.toggle("alarm", !verdict?.trusted);
+  if (data.file) element("file").textContent = `Recording: ${data.file}`;
   list("warnings", [...data.warnings, ...(finding?.warnings ?? [])]);
   if (!finding) {
     element("verdict").textContent = "Nothing was decoded";

@@ -1,24 +1,20 @@
 //! Packets as lines, as JSON and as the files of a folder. `docs/reference/packets.md` lists the keys, which stay.
 
 use std::ops::Range;
-use std::path::Path;
 
 use mc_record::Column;
 use serde_json::{Value, json};
 
 use super::{Packet, PacketComparison, Traffic};
-use crate::decode::finding::{FIGURE, PAGE, PULSE, SYMBOLS};
+use crate::decode::folder::{self, FIGURE, PACKETS, PAGE, PULSE, SHARES, SYMBOLS};
 use crate::decode::json;
 use crate::decode::page::{self, Shown};
+use crate::files::Output;
 use crate::text::{self, number};
-use crate::{Error, Recording, Seconds, files, output};
+use crate::{Destination, Error, Recording, Seconds, output};
 
-const PACKETS: &str = "packets.csv";
-const SHARES: &str = "shares.csv";
 const PACKET_COLUMNS: &str =
     "packet,transmitter,start_s,bits,trusted,expected_errors,upper_limit\n";
-/// The tables that only packets have, each with the header of an empty one.
-pub(crate) const TABLES: [(&str, &str); 2] = [(PACKETS, PACKET_COLUMNS), (SHARES, "time_s\n")];
 
 fn packet(packet: &Packet) -> Value {
     json!({
@@ -74,14 +70,18 @@ impl Traffic {
     }
 
     /// Writes `packets.csv`, `symbols.csv`, `pulse.csv`, `shares.csv`, the figure as `decoded`, and the page `decoded.html`.
-    pub fn write(&self, folder: &Path, recording: &Recording) -> Result<(), Error> {
-        files::create_folder(folder)?;
-        let table = |name: &str, header: &str, rows: &dyn Fn(&Packet) -> Vec<Vec<String>>| {
+    pub fn write(
+        &self,
+        folder: impl Into<Destination>,
+        recording: &Recording,
+    ) -> Result<(), Error> {
+        let mut outputs = Vec::new();
+        let mut table = |name: &str, header: &str, rows: &dyn Fn(&Packet) -> Vec<Vec<String>>| {
             let rows = (1u32..).zip(&self.packets).flat_map(|(place, packet)| {
                 let whose = [place.to_string(), packet.transmitter.clone()];
                 rows(packet).into_iter().map(move |row| [&whose[..], &row].concat())
             });
-            files::write(&folder.join(name), header.to_owned() + &text::csv(rows))
+            outputs.push(Output::new(name, header.to_owned() + &text::csv(rows)));
         };
         table(PACKETS, PACKET_COLUMNS, &|packet| {
             vec![vec![
@@ -91,7 +91,7 @@ impl Traffic {
                 format!("{:.3}", packet.errors.expected),
                 packet.errors.upper_limit.to_string(),
             ]]
-        })?;
+        });
         table(SYMBOLS, "packet,transmitter,symbol,start_s,bit,reliability\n", &|packet| {
             let row = |(place, symbol): (u32, &mc_sync::Symbol)| {
                 let reliability = format!("{:.6}", symbol.reliability().unwrap_or_default());
@@ -103,20 +103,21 @@ impl Traffic {
                 ]
             };
             (1..).zip(&packet.symbols).map(row).collect()
-        })?;
+        });
         table(PULSE, "packet,transmitter,time_s,value\n", &|packet| {
             packet
                 .pulse
                 .iter()
                 .map(|(time, value)| vec![number(time.0), format!("{value:.5e}")])
                 .collect()
-        })?;
+        });
         let mut shares = recording.clone();
         shares.columns =
             [Column::new("fit", self.fit.clone())].into_iter().chain(self.shares.clone()).collect();
-        output::save_recording(&folder.join(SHARES), &shares)?;
-        files::write(&folder.join(PAGE), page::html(recording, Ok(self.shown())))?;
-        files::write_figure(folder, FIGURE, &self.figure(recording))
+        outputs.push(Output::filled_by(SHARES, move |file| output::write_csv(file, &shares)));
+        outputs.push(Output::new(PAGE, page::html(recording, Ok(self.shown()))));
+        outputs.extend(Output::of_figure(FIGURE, &self.figure(recording))?);
+        folder::claim(folder, recording.file.as_deref()).replace(outputs)
     }
 
     fn shown(&self) -> Shown<'_> {
