@@ -13,6 +13,7 @@
 mod figure;
 #[doc(hidden)]
 pub mod internal;
+mod pdf;
 mod render;
 mod style;
 

@@ -1,8 +1,8 @@
-//! Everything that knows the plotting library.
+//! Lays a figure out with the plotting library.
 
 use std::sync::Arc;
 
-use kuva::backend::{pdf::PdfBackend, png::PngBackend, svg::SvgBackend};
+use kuva::backend::{png::PngBackend, svg::SvgBackend};
 use kuva::plot::legend::{LegendEntry, LegendShape};
 use kuva::plot::scatter::{MarkerShape, ScatterPlot};
 use kuva::plot::{LinePlot, LineStyle};
@@ -75,7 +75,7 @@ impl Figure {
         match format {
             Format::Svg => Ok(SvgBackend::default().render_scene(&scene).into_bytes()),
             Format::Png => PngBackend::new().with_scale(2.0).render_scene(&scene).map_err(Error),
-            Format::Pdf => PdfBackend::default().render_scene(&scene).map_err(Error),
+            Format::Pdf => crate::pdf::render(&scene).map_err(Error),
         }
     }
 
