@@ -17,6 +17,7 @@ fn figures(out: &Path, arguments: &str) -> bool {
 }
 
 #[test]
+#[ignore = "slow"]
 fn every_figure_is_written_and_few_blocks_settle_little() {
     let folder = tempfile::tempdir().unwrap();
     assert!(figures(folder.path(), "--blocks 3"));
@@ -54,6 +55,7 @@ fn one_figure_gets_its_own_claims_and_a_wrong_name_is_refused() {
             && claims.contains("PO bias from k = 5\",differs"),
         "{claims}"
     );
+    assert!(fs::read(folder.path().join("fig6.pdf")).unwrap().starts_with(b"%PDF"));
     assert!(!folder.path().join("fig8.csv").exists());
     assert!(!figures(folder.path(), "--only fig4"));
 }

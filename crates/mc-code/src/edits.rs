@@ -16,13 +16,8 @@ pub struct Edits {
 }
 
 impl Edits {
-    /// Takes time in proportion to the length plus the square of the distance.
-    pub fn between(sent: &[bool], received: &[bool]) -> Self {
-        Self::between_symbols(sent, received)
-    }
-
-    /// The same for symbols of any kind, such as levels.
-    pub fn between_symbols<T: PartialEq>(sent: &[T], received: &[T]) -> Self {
+    /// For bits, or symbols of any kind. Takes time in proportion to the length plus the square of the distance.
+    pub fn between<T: PartialEq>(sent: &[T], received: &[T]) -> Self {
         search(sent, received, |_| {})
     }
 
@@ -33,7 +28,7 @@ impl Edits {
 }
 
 /// For each symbol received, the place of the one that was sent for it, rightly or wrongly, or `None` if
-/// it is extra. These are the edits that [`Edits::between_symbols`] counts. It takes a byte of memory
+/// it is extra. These are the edits that [`Edits::between`] counts. It takes a byte of memory
 /// for the square of their number.
 ///
 /// ```

@@ -26,7 +26,6 @@ pub struct Known {
     is_whole_link: bool,
     keywords: Vec<String>,
     preamble: Option<String>,
-    words: Option<String>,
     pulse_file: Option<PathBuf>,
     pulse_points: Option<Vec<(f64, f64)>>,
     sensor: Option<String>,
@@ -47,7 +46,6 @@ impl Known {
         if self.is_whole_link && options.profile.is_none() {
             conventions::take_as_whole_link(&mut scenario)?;
         }
-        options.words = self.words.map(|words| words.parse()).transpose()?;
         if let Some(preamble) = self.preamble {
             options.preamble =
                 digits("preamble", &preamble, options.alphabet(&scenario)?.sizes().len())?;

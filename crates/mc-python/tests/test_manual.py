@@ -1,5 +1,7 @@
 """The examples, and the code in the manual."""
 
+import ast
+import doctest
 import os
 import re
 import runpy
@@ -9,11 +11,29 @@ from pathlib import Path
 
 import pytest
 
+import mcsync
+
 # The sample logs have a title and rounded times.
 pytestmark = pytest.mark.filterwarnings("ignore:.*log.csv:mcsync.McsyncWarning")
 
+TODAY = Path(__file__).resolve().parents[3]
+# `.ci/release` puts the latest release here, and empties the pages whose code is still today's.
+RELEASE = os.environ.get("MCSYNC_RELEASE")
+
+
+@pytest.fixture
+def root():
+    return Path(RELEASE or TODAY)
+
+
+def skip_if_unchanged(root, name):
+    is_same = (TODAY / name).exists() and (root / name).read_text() == (TODAY / name).read_text()
+    if RELEASE and (is_same or not (root / name).read_text()):
+        pytest.skip("today's docs have the same")
+
 
 def example(root, name):
+    skip_if_unchanged(root, f"crates/mc-python/examples/{name}")
     return runpy.run_path(root / "crates/mc-python/examples" / name)["main"]()
 
 
@@ -35,6 +55,7 @@ def test_the_lab_log_decodes(root):
 
 @pytest.mark.parametrize("page", ["README.md", "docs/guides/python.md", "docs/guides/packets.md"])
 def test_the_python_in_the_manual_runs(root, page):
+    skip_if_unchanged(root, page)
     shutil.copytree(root / "docs/sample", "docs/sample")
     code = blocks(root / page, "python")
     assert code
@@ -43,6 +64,7 @@ def test_the_python_in_the_manual_runs(root, page):
 
 @pytest.mark.skipif(not shutil.which("octave-cli"), reason="Octave is not installed")
 def test_the_matlab_in_the_manual_runs_in_octave(root, program):
+    skip_if_unchanged(root, "docs/guides/matlab.md")
     shutil.copytree(root / "docs/sample", "docs/sample")
     checks = """
         assert(isequal(snr_db(is_ml), [0; 2; 4]) && issorted(-ber(is_ml)));
@@ -53,3 +75,17 @@ def test_the_matlab_in_the_manual_runs_in_octave(root, program):
     )
     path = f"{program.parent}{os.pathsep}{os.environ['PATH']}"
     subprocess.run(["octave-cli", "manual.m"], check=True, env=os.environ | {"PATH": path})
+
+
+@pytest.mark.skipif(not RELEASE, reason="today's docstrings are run as doctests")
+def test_the_examples_in_the_docstrings_of_the_release_run(root):
+    excused, count = (root / "excused").read_text().splitlines(), 0
+    for file in (root / "crates/mc-python/python/mcsync").glob("*.py"):
+        for node in ast.walk(ast.parse(file.read_text())):
+            if isinstance(node, ast.Module | ast.ClassDef | ast.FunctionDef):
+                names = dict(vars(mcsync))
+                for each in doctest.DocTestParser().get_examples(ast.get_docstring(node) or ""):
+                    if each.source.strip() not in excused:
+                        exec(each.source, names)
+                        count += 1
+    assert count > 20

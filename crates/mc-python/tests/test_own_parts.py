@@ -53,8 +53,7 @@ def test_defaults_can_be_swept_and_a_stored_run_needs_its_receiver():
     assert results["ber"][0] < 0.05 and results["ber"][1] > 0.4
     with pytest.raises(mcsync.SettingError, match="threshold"):
         mcsync.run("run/scenario.toml")
-    with pytest.warns(mcsync.McsyncWarning, match="earlier run"):
-        again = mcsync.run("run/scenario.toml", own_receivers={"threshold": threshold}, out="run")
+    again = mcsync.run("run/scenario.toml", own_receivers={"threshold": threshold}, out="run")
     assert again == results
     strict = mcsync.run(scheme=functools.partial(threshold, level=99), alpha=0, blocks=200)
     assert strict["ber"][0] == results["ber"][1]

@@ -31,7 +31,7 @@ def opened(browser):
 
     def open_page(folder):
         page.goto(Path(folder, "decoded.html").resolve().as_uri())
-        page.wait_for_selector(".scatterlayer .trace")
+        page.wait_for_selector(".trace", state="attached")
         return page
 
     yield open_page
@@ -40,11 +40,12 @@ def opened(browser):
 
 
 def in_view(page):
-    return page.evaluate("document.getElementById('plot').layout.xaxis.range")
+    return page.evaluate("plot.figure.range")
 
 
 def drawn(page, name):
-    return page.evaluate("name => plot.data.find(trace => trace.name === name)", name)
+    traces = page.evaluate("plot.figure.panels.flatMap(panel => panel.traces)")
+    return next(trace for trace in traces if trace["name"] == name)
 
 
 def test_a_name_stays_text_when_nothing_is_found(opened):

@@ -123,9 +123,9 @@ def test_a_calibration_serves_the_command_and_python(sent, command):
 
 def test_nothing_overwrites_a_recording(sent):
     before = Path("log.csv").read_text()
-    with pytest.raises(mcsync.SettingError, match="not a profile"):
+    with pytest.raises(mcsync.SettingError, match="is an input"):
         mcsync.calibrate("log.csv", bits=sent.bits, out="log.csv")
-    with pytest.raises(mcsync.SettingError, match="the recording itself"):
+    with pytest.raises(mcsync.SettingError, match="is an input"):
         mcsync.read("log.csv", out="./log.csv")
     assert Path("log.csv").read_text() == before
 

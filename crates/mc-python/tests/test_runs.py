@@ -100,16 +100,16 @@ def test_shards_of_python_and_of_the_command_merge(command):
         mcsync.merge(["first", last])
 
 
-def test_the_first_stored_format_resumes(root):
+def test_an_unfinished_older_run_opens_and_then_starts_again(root):
     stored = root / "crates/mc-cli/tests/data/format-1"
     Path("old").mkdir()
     shutil.copy(stored / "checkpoint.json", "old/results.json")
-    with pytest.warns(mcsync.McsyncWarning, match="unfinished"):
+    with pytest.warns(mcsync.McsyncWarning, match="unfinished|mcsync 0.1.0 made"):
         assert not mcsync.load("old").is_complete
-    scenario = mcsync.Scenario(stored / "scenario.toml")
-    shards = [mcsync.run(scenario, shard="0/2", out="old"), mcsync.run(scenario, shard="1/2")]
-    expected = pd.read_csv(stored / "results.csv")
-    pd.testing.assert_frame_equal(mcsync.merge(shards).to_pandas()[expected.columns], expected)
+    with pytest.warns(mcsync.McsyncWarning, match="starts again|kept the earlier"):
+        again = mcsync.run(stored / "scenario.toml", shard="0/2", out="old")
+    assert again == mcsync.run(stored / "scenario.toml", shard="0/2")
+    assert Path("old/results-0.1.0.json").read_bytes() == (stored / "checkpoint.json").read_bytes()
 
 
 def test_results_and_scenarios_pickle():

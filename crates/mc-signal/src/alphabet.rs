@@ -40,7 +40,7 @@ impl Alphabet {
     /// The most values, levels or words.
     pub const MOST_VALUES: usize = 8;
     /// The most chips in a word.
-    pub const LONGEST_WORD: usize = 64;
+    pub(crate) const LONGEST_WORD: usize = 64;
 
     /// 2, 4 or 8 evenly spaced release sizes, from nothing up.
     pub fn levels(count: usize) -> Result<Self, Error> {

@@ -96,7 +96,7 @@ pub struct Moments {
 
 impl Moments {
     /// From each value with its chance.
-    pub fn of(values: impl Iterator<Item = (f64, f64)> + Clone) -> Self {
+    pub(crate) fn of(values: impl Iterator<Item = (f64, f64)> + Clone) -> Self {
         let mean: f64 = values.clone().map(|(value, chance)| chance * value).sum();
         Self { mean, variance: values.map(|(value, chance)| chance * (value - mean).powi(2)).sum() }
     }

@@ -138,12 +138,6 @@ impl Response {
         Ok(Self { peak_count, noise, ..self.clone() })
     }
 
-    /// The same, under a name that suggests the levels of an [`Alphabet`](crate::Alphabet).
-    #[deprecated(note = "use `with_molecules_and_noise`")]
-    pub fn with_levels(&self, molecules: f64, noise: f64) -> Result<Self, Error> {
-        self.with_molecules_and_noise(molecules, noise)
-    }
-
     /// The time between samples.
     #[inline]
     pub fn sample_interval(&self) -> Seconds {

@@ -123,35 +123,19 @@ impl Experiment {
     }
 
     /// Begins every block with these starts, in place of random ones.
-    pub fn with_starts(self, starts: Vec<Seconds>) -> Self {
+    pub(crate) fn with_starts(self, starts: Vec<Seconds>) -> Self {
         Self { starts, ..self }
-    }
-
-    /// Puts this many nominal intervals of silence before and after the symbols, for
-    /// [`Experiment::transmit`] and for [`Scheme::blind`], which otherwise gets ten.
-    pub fn with_silence(self, intervals: f64) -> Self {
-        Self { silence: Some(intervals), ..self }
     }
 
     /// Makes this one receiver of a broadcast: experiments with one seed and different numbers
     /// share their release times. Each has its own bits, noise, and variation of the release size.
-    pub fn with_receiver_number(self, receiver: u64) -> Self {
+    pub(crate) fn with_receiver_number(self, receiver: u64) -> Self {
         Self { receiver, ..self }
     }
 
     /// Sets how many symbols the best thresholds are compared on. The default is 80,000.
-    pub fn with_training_symbols(self, training_symbols: u64) -> Self {
+    pub(crate) fn with_training_symbols(self, training_symbols: u64) -> Self {
         Self { training_symbols, ..self }
-    }
-
-    /// Also measures the link's [information rate](crate::Tally::information_rate).
-    pub fn with_information(self) -> Self {
-        Self { information: Some(Measuring::default()), ..self }
-    }
-
-    /// Also counts the errors of [ones](crate::Tally::error_rate_of_ones) and of zeros apart.
-    pub fn with_errors_by_bit(self) -> Self {
-        Self { counts_by_bit: true, ..self }
     }
 
     /// The true link.
@@ -170,7 +154,7 @@ impl Experiment {
     }
 
     /// The code, if there is one.
-    pub fn code(&self) -> Option<&dyn Code> {
+    pub(crate) fn code(&self) -> Option<&dyn Code> {
         self.code.as_deref()
     }
 

@@ -76,10 +76,7 @@ pub use self::calibrate::Calibration;
 pub use self::judge::{Doubt, ExpectedErrors};
 pub use self::live::Live;
 #[doc(hidden)]
-pub use self::molecules::{Assessment, Course, EvenCounts};
-pub use self::molecules::{FittedLink, fit_link};
-#[allow(deprecated)]
-pub use self::molecules::{Levels, fit_levels};
+pub use self::molecules::{Assessment, Course, EvenCounts, FittedLink, fit_link};
 pub use self::packets::{Packet, PacketDoubt, Traffic, Transmitter, Transmitters};
 pub use self::prepare::{Polarity, Sensor};
 pub use self::profile::Profile;
@@ -118,15 +115,10 @@ impl Decoder {
         Ok(Self(Stated { alphabet: Some(alphabet), ..self.0 }))
     }
 
-    /// States the first bits of the transmission. With words they are chips before the first word,
+    /// States the first bits or levels of the transmission. With words they are chips before the first word,
     /// and are not among the symbols that are found.
-    pub fn with_preamble(self, preamble: Vec<bool>) -> Self {
-        self.with_preamble_levels(preamble.into_iter().map(u8::from).collect())
-    }
-
-    /// The same for more than two levels.
-    pub fn with_preamble_levels(self, preamble: Vec<u8>) -> Self {
-        Self(Stated { preamble, ..self.0 })
+    pub fn with_preamble<T: Into<u8>>(self, preamble: Vec<T>) -> Self {
+        Self(Stated { preamble: preamble.into_iter().map(Into::into).collect(), ..self.0 })
     }
 
     /// Starts from this pulse shape in place of the guesses. Its height does not matter.

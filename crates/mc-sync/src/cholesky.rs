@@ -57,7 +57,7 @@ impl Cholesky {
 
     /// The rows of L⁻¹.
     #[cfg(feature = "blind")]
-    pub fn inverse_factor(&self) -> Vec<Vec<f64>> {
+    pub(crate) fn inverse_factor(&self) -> Vec<Vec<f64>> {
         let mut inverse: Vec<Vec<f64>> = Vec::with_capacity(self.0.len());
         for (at, row) in self.0.iter().enumerate() {
             let mut own = vec![0.0; at + 1];
@@ -75,7 +75,7 @@ impl Cholesky {
 
     /// Half the logarithm of the determinant.
     #[cfg(feature = "blind")]
-    pub fn ln_root(&self) -> f64 {
+    pub(crate) fn ln_root(&self) -> f64 {
         self.0.iter().enumerate().map(|(at, row)| row[at].ln()).sum()
     }
 }

@@ -71,7 +71,7 @@ impl Detector {
     }
 
     /// Forgets the earlier decisions.
-    pub fn reset(&mut self) {
+    pub(crate) fn reset(&mut self) {
         self.ones.sent.reset();
         self.zeros.iter_mut().for_each(|zeros| zeros.sent.reset());
         self.previous = 0.0;

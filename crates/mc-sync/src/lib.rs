@@ -78,7 +78,6 @@ pub use stream::Stream;
 pub mod internal {
     pub use crate::cholesky::{Cholesky, product};
     pub use crate::flight::flights;
-    pub use crate::sequence::{counts_symbols, keeps_histories};
 }
 
 /// Likelihoods take a smaller mean as this one, so that a count without noise is very unlikely

@@ -1,5 +1,5 @@
 use mc_signal::internal::ResponseInternals;
-use mc_signal::{Framework, Link, Response, Seconds};
+use mc_signal::{Framework, Link, Seconds};
 
 use crate::detector::Span;
 use crate::error::{Error, require};
@@ -16,8 +16,6 @@ pub struct PerfectSync {
     detector: Detector,
     /// The samples by which it looks late at A and at B.
     flights: [usize; 2],
-    /// The detector as it was given, if the flights must be found from the starts.
-    given: Option<Detector>,
     spans: Vec<Span>,
     next: usize,
 }
@@ -30,18 +28,7 @@ impl PerfectSync {
             _ => Detector::new(link.a()).with_levels(link.alphabet()),
         };
         let (detector, flights) = detector.on_arrival(link.timing().nominal());
-        Ok(Self { detector, flights, given: None, spans: Vec::new(), next: 0 })
-    }
-
-    /// The receiver for Framework 1 and for on-off keying.
-    pub fn independent(detector: Detector) -> Self {
-        let given = Some(detector.clone());
-        Self { detector, flights: [0; 2], given, spans: Vec::new(), next: 0 }
-    }
-
-    /// The receiver for Framework 2.
-    pub fn joint(a: &Response, b: &Response) -> Result<Self, Error> {
-        Ok(Self::independent(Detector::joint(a, b)?))
+        Ok(Self { detector, flights, spans: Vec::new(), next: 0 })
     }
 
     /// Resets, and takes the true starts in rising order. The last symbol lasts until the samples end.
@@ -61,10 +48,6 @@ impl PerfectSync {
                 before.end = instant.sample_after() as usize;
             }
             self.spans.push(Span { start, instant, end: usize::MAX, bit: false });
-        }
-        if let (Some(given), [first, .., last]) = (&self.given, &self.spans[..]) {
-            let interval = (last.start.0 - first.start.0) / (self.spans.len() - 1) as f64;
-            (self.detector, self.flights) = given.clone().on_arrival(Seconds(interval));
         }
         Ok(())
     }

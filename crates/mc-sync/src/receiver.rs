@@ -34,7 +34,7 @@ impl Symbol {
     }
 
     /// Adds the standard deviation of the start's error. It is kept to within 0.4 %.
-    pub fn with_start_deviation(self, deviation: Seconds) -> Self {
+    pub(crate) fn with_start_deviation(self, deviation: Seconds) -> Self {
         let bits = (deviation.0.abs().min(1e38) as f32).to_bits();
         Self { deviation: ((bits + (1 << 15)) >> 16) as u16, ..self }
     }

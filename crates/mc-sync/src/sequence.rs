@@ -120,7 +120,7 @@ impl Clone for Box<dyn Pass> {
 
 /// Whether a link calls for rival histories. One history for each start on the sample grid is enough if
 /// the pulse is over early in its symbol, and the samples are fine enough to follow the clock.
-pub fn keeps_histories(link: &Link) -> bool {
+fn keeps_histories(link: &Link) -> bool {
     const PERIODS: std::ops::RangeInclusive<f64> = 16.0..=2000.0;
     const FEWEST_CHOICES: f64 = 1.5;
     /// The share of a symbol within which the pulse peaks, and the share of its peak that is left after one.
@@ -142,7 +142,7 @@ pub fn keeps_histories(link: &Link) -> bool {
 
 /// Whether runs of zeros are often miscounted, so that decisions must follow the count of the symbols even where
 /// one history is enough.
-pub fn counts_symbols(link: &Link) -> bool {
+fn counts_symbols(link: &Link) -> bool {
     /// T_max over T_min at an alpha of a quarter, with room for rounding.
     const LOOSE: f64 = 1.67;
     let [shortest, longest] = link.timing().support();

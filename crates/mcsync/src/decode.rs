@@ -36,11 +36,9 @@ use crate::{Alphabet, Error, Recording, Scenario, Seconds};
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Options {
-    /// The first bits or levels that were sent. It is for one molecule.
+    /// The first bits or levels that were sent. It is for one molecule. With words it is in chips,
+    /// and is not among the symbols found.
     pub preamble: Vec<u8>,
-    /// The words that the values were sent as. It is for one molecule. The symbol interval is then a
-    /// chip's, and the preamble is in chips and is not among the symbols found.
-    pub words: Option<Alphabet>,
     /// A measured pulse, as times and values.
     pub pulse: Option<Vec<(Seconds, f64)>>,
     /// What the samples are. It is for one molecule.
@@ -52,25 +50,18 @@ pub struct Options {
 }
 
 impl Options {
-    /// What the symbols are: the words, the words or levels that the `scenario` states, or else those of the profile.
+    /// What the symbols are: the words or levels that the `scenario` states, or else those of the profile.
     pub fn alphabet(&self, scenario: &Scenario) -> Result<Alphabet, Error> {
         let calibrated =
             self.profile.as_ref().filter(|_| !states_levels(scenario)).map(Profile::alphabet);
-        Ok(self
-            .words_or_those_of(scenario)?
-            .or(calibrated)
-            .map_or_else(|| scenario.alphabet(), Ok)?)
-    }
-
-    fn words_or_those_of(&self, scenario: &Scenario) -> Result<Option<Alphabet>, Error> {
-        Ok(self.words.clone().or(scenario.words()?))
+        Ok(scenario.words()?.or(calibrated).map_or_else(|| scenario.alphabet(), Ok)?)
     }
 }
 
 /// Decodes a recording.
 ///
 /// One column is on-off keying, levels or words, and everything else is learnt from the recording. The
-/// scenario may give `symbol_interval`, `alpha`, `levels` and a channel to start from.
+/// scenario may give `symbol_interval`, `alpha`, `levels`, `words` and a channel to start from.
 ///
 /// Two columns are the counts of A and B. They are decoded with the scenario's pulses and timing,
 /// by its scheme if it names exactly one, and otherwise by `sequence`. The framework, the release

@@ -5,7 +5,7 @@ use std::ops::ControlFlow::{Break, Continue};
 use mcsync::mc_channel::Pulse;
 use mcsync::mc_code::{self, Code, ErrorRates, Frame, SoftBit};
 use mcsync::mc_sync::{Receiver, Samples, Symbol};
-use mcsync::{Folder, OwnParts, Plan, Scenario, Seconds, Shard};
+use mcsync::{Destination, Folder, OwnParts, Plan, Scenario, Seconds, Shard};
 
 /// A spike one sample after the release. Its `Debug` hides its height, as a user's may.
 struct Spike(f64);
@@ -199,15 +199,47 @@ fn a_name_must_be_plain_and_free() {
     }
 }
 
-/// These files were saved by a release. They must keep opening; never regenerate them.
 #[test]
-fn a_format_2_checkpoint_ends_as_its_run_did() {
-    let checkpoint = include_str!("../../mc-cli/tests/data/format-2/checkpoint.json");
-    let finished = include_str!("../../mc-cli/tests/data/format-2/results.json");
-    let [mut results, finished] =
-        [checkpoint, finished].map(|text| mcsync::Results::from_json(text).unwrap());
-    assert!(!results.is_complete());
-    let scenario = Scenario::parse_with(&results.scenario_text(), &parts().unwrap()).unwrap();
-    scenario.plan().unwrap().advance(&mut results, |_| Continue(())).unwrap();
-    assert_eq!(results, finished);
+fn a_changed_part_never_gets_the_results_of_the_one_before() {
+    let scratch = tempfile::tempdir().unwrap();
+    let run = |level: f32, version: &str, shard: Option<Shard>, folder: &str| {
+        let build =
+            move |_: &_, _: &_| Ok(Box::new(Metronome { level, fault: 0.0, sample: 0 }) as _);
+        let parts = OwnParts::default().with_receiver("metronome", build).unwrap();
+        let parts = parts.with_pulse("spike", |_| Ok(Box::new(Spike(0.5)))).unwrap();
+        let parts = parts.with_version("metronome", version).unwrap();
+        let plan =
+            Scenario::parse_with(&format!("{LINK}blocks = 50"), &parts).unwrap().plan().unwrap();
+        let (folder, mut found) = (Folder::open(scratch.path().join(folder)).unwrap(), None);
+        let watch = |results: &mcsync::Results| {
+            found.get_or_insert(results.progress());
+            Continue(())
+        };
+        let results = folder.run(&plan, shard, watch).unwrap();
+        (results, found == Some(1.0))
+    };
+    let shard = |index| Shard::new(index, 2).ok();
+    let (first, _) = run(1.0, "a", shard(0), "a");
+    assert_eq!(run(1.0, "a", shard(0), "a"), (first.clone(), true));
+    assert_eq!(run(1.0, "b", shard(0), "a"), (first.clone(), false));
+    assert_eq!(run(2.0, "b", shard(0), "a"), run(2.0, "b", shard(0), "new"));
+    assert_eq!(Folder::load(scratch.path().join("a/results-earlier-2.json")).unwrap(), first);
+
+    let merged = |other: &str| Folder::merge(&["a", other].map(|name| scratch.path().join(name)));
+    run(1.0, "a", shard(1), "changed");
+    assert!(merged("changed").unwrap_err().to_string().contains("has changed"));
+    run(2.0, "c", shard(1), "renamed");
+    assert!(merged("renamed").unwrap().warnings()[0].contains("not the same in all shards"));
+}
+
+#[test]
+fn a_run_that_fails_leaves_the_results_that_it_would_replace() {
+    let scratch = tempfile::tempdir().unwrap();
+    let folder = Folder::open(Destination::from(scratch.path()).with_force(true)).unwrap();
+    let first = folder.run(&plan("blocks = 5").unwrap(), None, |_| Continue(())).unwrap();
+    let failing = plan("blocks = 5\nown.metronome.fault = [0, 1, 0]").unwrap();
+    assert!(folder.run(&failing, None, |_| Continue(())).is_err());
+    assert!(
+        Folder::load(scratch.path()).unwrap() == first && scratch.path().join("ber.svg").exists()
+    );
 }

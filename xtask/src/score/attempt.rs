@@ -101,7 +101,7 @@ impl Attempt {
         Ok(Self {
             outcome,
             bits: sent.len(),
-            edits: Edits::between_symbols(&sent, &found).total(),
+            edits: Edits::between(&sent, &found).total(),
             upper_limit: finding["upper_limit"].as_u64().map(|limit| limit as usize),
             seconds,
             remark: match outcome {

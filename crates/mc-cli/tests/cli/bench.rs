@@ -1,6 +1,6 @@
 //! Following a serial port, and a file that is rotated or replaced.
 
-use std::io::{ErrorKind, Read, Write};
+use std::io::{BufRead, BufReader, ErrorKind, Read, Write};
 use std::process::Child;
 use std::time::Duration;
 
@@ -90,7 +90,7 @@ fn a_port_is_read_without_echo_saved_and_followed_until_it_is_unplugged() {
         lab.both("decode raw.log --symbol-interval 2ms --truth sent.csv").1.contains(" 0 edits")
     );
     lab.refuses("decode sent.csv --follow --save raw.log", &["raw.log exists"]);
-    lab.refuses("decode sent.csv --follow --save ./sent.csv", &["the log itself"]);
+    lab.refuses("decode sent.csv --follow --save ./sent.csv", &["is an input"]);
     lab.refuses("decode sent.csv --follow --baud 9600", &["no serial port"]);
 }
 
@@ -165,7 +165,7 @@ fn an_ending_that_is_not_written_is_refused() {
     lab.ok("generate --symbols 5 --out trace.txt");
     lab.refuses("read trace.txt --out clean.xlsx", &["clean.xlsx", ".csv, .mat or .npz"]);
     lab.refuses("generate --symbols 5 --out trace.H5", &["trace.H5"]);
-    assert_eq!(lab.files(".").len(), 1);
+    assert_eq!(Vec::from_iter(lab.files(".").into_keys()), [".mcsync-written", "trace.txt"]);
 }
 
 #[test]
@@ -195,4 +195,40 @@ fn a_file_that_keeps_only_its_latest_rows_is_read_once() {
     std::fs::rename(lab.path("later.csv"), lab.path("log.csv")).unwrap();
     assert_no_edits(child);
     assert_eq!(lab.read("raw.log"), log);
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_port_is_saved_unasked_and_through_a_hang_up_under_nohup() {
+    let lab = Lab::new();
+    let log = log(&lab);
+    let (first, rest) = log.as_bytes().split_at(log.len() / 2);
+    let (board, _port) = plug_in(&lab);
+    let mut command = lab.after("trap '' HUP", &format!("decode port --baud 115200 {FOLLOW}"));
+    let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    let mut line = String::new();
+    BufReader::new(child.stderr.as_mut().unwrap()).read_line(&mut line).unwrap();
+    let saved = line.strip_prefix("saving:").expect(&line).trim();
+    assert!(saved.starts_with("mcsync-20") && saved.ends_with(".log"), "{saved}");
+    let signal =
+        |name: &str| Command::new("kill").args([name, &child.id().to_string()]).status().unwrap();
+    board.write_all(first).unwrap();
+    wait_for(|| lab.read(saved).len() == first.len());
+    signal("-HUP");
+    std::thread::sleep(Duration::from_millis(200));
+    board.write_all(rest).unwrap();
+    wait_for(|| lab.read(saved) == log);
+    signal("-TERM");
+    assert_no_edits(child);
+}
+
+#[test]
+fn a_save_that_fails_is_a_failure_and_the_bits_still_come() {
+    let lab = Lab::new();
+    lab.write("log.csv", log(&lab));
+    let mut command = lab.with_room(20, &format!("decode - {FOLLOW} --save raw.log <log.csv"));
+    let output = command.output().unwrap();
+    let messages = errors(&output);
+    assert_eq!(output.status.code(), Some(1), "{messages}");
+    assert!(messages.contains(" 0 edits") && messages.contains("cannot save all"), "{messages}");
 }

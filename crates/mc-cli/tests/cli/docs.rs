@@ -31,18 +31,29 @@ const STAND_INS: [(&str, &str); 6] = [
     ),
 ];
 
+/// Their commands fit, search or decode at length, as other tests do on less data.
+const SLOW_PAGES: [&str; 7] = [
+    "alphabets.md",
+    "channels.md",
+    "codes.md",
+    "decoding.md",
+    "packets.md",
+    "rare-errors.md",
+    "your-testbed.md",
+];
+
 fn root() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("../..").canonicalize().unwrap()
 }
 
 /// The README, and the pages in each folder of `docs`.
-fn pages() -> Vec<PathBuf> {
+fn pages(root: &Path) -> Vec<PathBuf> {
     let entries = |folder: PathBuf| {
         std::fs::read_dir(folder).into_iter().flatten().map(|entry| entry.unwrap().path())
     };
-    let files = entries(root().join("docs")).flat_map(|path| entries(path.clone()).chain([path]));
+    let files = entries(root.join("docs")).flat_map(|path| entries(path.clone()).chain([path]));
     files
-        .chain([root().join("README.md")])
+        .chain([root.join("README.md")])
         .filter(|page| page.extension().is_some_and(|ending| ending == "md"))
         .collect()
 }
@@ -62,9 +73,9 @@ fn anchor(line: &str) -> Option<String> {
 #[test]
 fn every_link_resolves_and_the_readme_leads_to_every_page() {
     let (readme, docs) = (root().join("README.md"), root().join("docs"));
-    let mut unlisted = pages();
+    let mut unlisted = pages(&root());
     unlisted.retain(|page| *page != readme);
-    for page in pages() {
+    for page in pages(&root()) {
         for rest in prose(&page).split("](").skip(1) {
             let link = rest.split(')').next().unwrap();
             if link.contains("://") {
@@ -91,8 +102,11 @@ fn every_link_resolves_and_the_readme_leads_to_every_page() {
 
 #[test]
 fn every_command_in_the_docs_runs() {
-    let (root, mut commands) = (root(), 0);
-    for page in pages() {
+    // `.ci/release` puts the latest release here, with only those pages whose commands have changed since.
+    let released = std::env::var_os("MCSYNC_RELEASE").map(PathBuf::from);
+    let (root, mut commands) = (released.clone().unwrap_or_else(root), 0);
+    let is_quick = |page: &PathBuf| SLOW_PAGES.iter().all(|slow| !page.ends_with(slow));
+    for page in pages(&root).into_iter().filter(|page| effort::size(is_quick(page), true)) {
         let lab = Lab::new();
         std::fs::create_dir(lab.path("bin")).unwrap();
         for (name, script) in STAND_INS {
@@ -127,7 +141,7 @@ fn every_command_in_the_docs_runs() {
             commands += script.lines().count();
         }
     }
-    assert!(commands > 30, "{commands}");
+    assert!(commands > 30 || released.is_some(), "{commands}");
 }
 
 #[test]

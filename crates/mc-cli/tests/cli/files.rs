@@ -21,7 +21,7 @@ fn traces_go_to_matlab_and_numpy_and_come_back() {
         );
     }
     assert_eq!(column(&lab.ok("read trace.mat --variable count_b"), "count_b"), counts);
-    lab.refuses("read trace.csv --out ./trace.csv", &["itself"]);
+    lab.refuses("read trace.csv --out ./trace.csv", &["is an input"]);
 }
 
 #[test]

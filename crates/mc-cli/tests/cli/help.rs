@@ -34,11 +34,16 @@ fn every_command_has_examples_that_run() {
             assert!(example.starts_with(&format!("mcsync {name} ")), "{example}");
             lab.ok(&example["mcsync".len()..]);
         }
+        // `.ci/release` lists those that the latest release had, and today's help lacks.
+        let released = std::env::var("MCSYNC_RELEASED_EXAMPLES").unwrap_or_default();
+        for example in released.lines().filter(|line| line.split(' ').nth(1) == Some(name)) {
+            lab.ok(&example["mcsync".len()..]);
+        }
     }
 }
 
 #[test]
-fn a_help_shows_the_keys_that_apply_and_the_others_still_work() {
+fn a_help_shows_the_keys_that_apply_and_the_others_are_refused() {
     let lab = Lab::new();
     let run = lab.ok("run --help");
     for key in Scenario::keys() {
@@ -47,17 +52,27 @@ fn a_help_shows_the_keys_that_apply_and_the_others_still_work() {
             key.name().replace('_', "-"),
             if key.is_switch() { "[<" } else { "<" }
         );
-        assert!(run.contains(&flag), "add {} to a group in key_flags.rs", key.name());
+        assert!(run.contains(&flag), "add {} to a group in mcsync::internal::keys", key.name());
     }
     lab.ok("man --out man");
-    for (name, shown, hidden) in
-        [("decode", "alpha", "beta"), ("generate", "seed", "blocks"), ("channel", "noise", "seed")]
-    {
+    for (name, shown, hidden) in [
+        ("decode", "alpha", "blocks"),
+        ("generate", "seed", "blocks"),
+        ("channel", "noise", "seed"),
+    ] {
         let page = lab.read(&format!("man/mcsync-{name}.1")).replace(r"\-", "-");
         for text in [lab.ok(&format!("{name} --help")), page] {
             let has = |flag| text.contains(&format!("--{flag}"));
             assert!(has(shown) && !has(hidden) && !has("rare-moves"), "{text}");
         }
     }
-    assert_eq!(lab.ok("channel --rare-moves 3"), lab.ok("channel"));
+    lab.ok("generate --framework ook --out log.csv");
+    for (command, key) in [
+        ("channel --rare-moves 3", "--rare-moves"),
+        ("generate --set blocks=5", "blocks has no effect"),
+        ("decode log.csv --blocks 5", "--blocks"),
+        ("decode log.csv --snr-db 3", "snr_db is for two molecules"),
+    ] {
+        lab.refuses(command, &[key]);
+    }
 }

@@ -20,7 +20,7 @@ fn a_calibrated_link_decodes_a_short_message() {
     assert!(lab.read("link.svg").contains("The learnt pulse"));
     assert_eq!(lab.ok("decode short.csv --profile link.toml").trim(), short);
 
-    lab.refuses("calibrate known.csv --bits known.csv --out short.csv", &["not a profile"]);
+    lab.refuses("calibrate known.csv --bits short.csv --out short.csv", &["short.csv is an input"]);
     record(&lab, "other", 3, 100);
     lab.refuses("calibrate known.csv --bits other.csv --symbol-interval 2ms", &["do not fit"]);
     lab.refuses("decode short.csv --profile short.csv", &["short.csv", "line 1"]);

@@ -24,7 +24,7 @@ fn refined_decodes_two_molecules_with_the_deviation_of_each_start() {
 }
 
 #[test]
-fn a_target_is_printed_and_saved_and_never_overwritten() {
+fn a_target_is_printed_and_saved_and_not_replaced_by_another() {
     let lab = Lab::new();
     let command = "run --scheme perfect --target-ber 1e-2 --rare-population 40 --out found --csv";
     let table = lab.ok(command);
@@ -32,7 +32,7 @@ fn a_target_is_printed_and_saved_and_never_overwritten() {
         table == lab.read("found/target.csv")
             && column(&table, "needed") == column(&table, "needed_snr_db")
     );
-    lab.refuses(command, &["target.csv", "overwritten"]);
+    lab.refuses(&format!("{command} --seed 2"), &["target.csv", "another search"]);
     lab.refuses("run --target-ber 0", &["1e-18"]);
     lab.refuses("run --target-ber 1e-3 --snr-a-db 0,1 --snr-b-db 0,1", &["snr_a_db and snr_b_db"]);
     lab.refuses("run --target-ber 1e-3 --snr-a-db 0 --snr-b-db 0", &["no effect"]);

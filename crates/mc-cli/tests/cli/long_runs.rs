@@ -42,7 +42,6 @@ fn a_killed_run_resumes_to_the_same_bytes() {
     for _ in 0..2 {
         kill(start(&lab, LONG, "broken", progress(&lab, "broken").unwrap_or(0.0)));
     }
-    lab.write("broken/.results.json.partial", "{\"format\":1,\"vers");
     let (resumed, remarks) = lab.both(&format!("{LONG} broken --threads 2"));
     assert!(remarks.contains("resuming"));
     assert_eq!(resumed, lab.ok(&format!("{LONG} whole --threads 2")));
@@ -58,11 +57,11 @@ fn a_folder_in_use_or_with_other_results_is_left_alone() {
     kill(running);
     let before = lab.files("busy");
     lab.refuses(&format!("{endless} busy --seed 2"), &["another scenario or seed"]);
-    lab.refuses(&format!("{endless} busy --shard 0/2"), &["a whole run"]);
+    lab.refuses(&format!("{endless} busy --shard 0/2"), &["a whole run", "--force"]);
     assert_eq!(lab.files("busy"), before);
 
     lab.write("scenario.toml", "blocks = 5");
-    lab.refuses("run scenario.toml --out .", &["scenario.toml would be overwritten"]);
+    lab.refuses("run scenario.toml --out .", &["scenario.toml is an input"]);
     assert_eq!(lab.read("scenario.toml"), "blocks = 5");
 }
 
@@ -71,11 +70,11 @@ fn a_folder_in_use_or_with_other_results_is_left_alone() {
 fn a_full_disk_loses_nothing() {
     let lab = Lab::new();
     let run = "run --scheme po --blocks 200 --out";
-    std::fs::create_dir(lab.path("full")).unwrap();
-    for name in ["results.json", "results.csv"] {
-        std::os::unix::fs::symlink("/dev/full", lab.path(&format!("full/.{name}.partial")))
-            .unwrap();
-        lab.refuses(&format!("{run} full"), &[name, "No space left"]);
+    // The first limit stops the checkpoint, and the second the plots.
+    for (blocks, name) in [(4, "results.json"), (60, "ber.png")] {
+        let output = lab.with_room(blocks, &format!("{run} full")).output().unwrap();
+        let message = errors(&output);
+        assert!(output.status.code() == Some(1) && message.contains(name), "{message}");
     }
     assert_eq!(lab.ok(&format!("{run} full")), lab.ok(&format!("{run} whole")));
     assert_eq!(lab.files("full"), lab.files("whole"));

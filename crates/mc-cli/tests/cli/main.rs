@@ -7,6 +7,8 @@ mod bench;
 mod decoding;
 #[cfg(unix)]
 mod docs;
+#[path = "../../../../xtask/tests/effort/mod.rs"]
+mod effort;
 mod files;
 mod fuzzed;
 mod help;
@@ -23,6 +25,8 @@ mod slurm;
 mod stored;
 mod testbeds;
 mod two_molecules;
+#[cfg(unix)]
+mod user_files;
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;
@@ -61,6 +65,23 @@ impl Lab {
         let mut command = Command::new(env!("CARGO_BIN_EXE_mcsync"));
         command.current_dir(self.0.path()).args(arguments.split_whitespace()).stdin(Stdio::null());
         command
+    }
+
+    /// The same after a line of the shell.
+    fn after(&self, line: &str, arguments: &str) -> Command {
+        let mut shell = Command::new("sh");
+        shell.args([
+            "-c",
+            &format!("{line}; exec \"$0\" {arguments}"),
+            env!("CARGO_BIN_EXE_mcsync"),
+        ]);
+        shell.current_dir(self.0.path()).stdin(Stdio::null());
+        shell
+    }
+
+    /// The same on a disk that is full once a file has this many `blocks` of 512 bytes.
+    fn with_room(&self, blocks: u32, arguments: &str) -> Command {
+        self.after(&format!("trap '' XFSZ; ulimit -f {blocks}"), arguments)
     }
 
     /// Standard output and standard error of a command that must succeed.

@@ -104,11 +104,14 @@ fn threads_and_shards_give_one_result_with_molecules() {
 fn every_new_channel_works_with_every_scheme() {
     let lab = Lab::new();
     let schemes = "perfect,ml,lf,po,tt,sequence,refined,threshold,adaptive,difference,linear";
-    for channel in [
-        &format!("{TUBE} --symbol-interval 20 --sample-interval 1"),
-        "--set channel.model=line --set channel.flow=1cm/s",
-        "--set channel.model=absorbing --set channel.flow=2cm/s --set channel.release_duration=0.2ms",
-    ] {
+    for channel in crate::effort::one_in(
+        3,
+        [
+            "--set channel.model=line --set channel.flow=1cm/s",
+            &format!("{TUBE} --symbol-interval 20 --sample-interval 1"),
+            "--set channel.model=absorbing --set channel.flow=2cm/s --set channel.release_duration=0.2ms",
+        ],
+    ) {
         for (counts, bounds) in [("independent", ",genie,limit"), ("molecules", "")] {
             let flags =
                 "--alpha 0.01 --snr-db 12 --blocks 4 --symbols 10 --training-symbols 200 --csv";
@@ -138,12 +141,16 @@ fn a_fit_finds_the_keys_of_a_pulse_or_says_that_it_cannot() {
         let numbers: Vec<f64> = line.split(' ').filter_map(|word| word.parse().ok()).collect();
         assert!(numbers[1] < truth && truth < numbers[2], "{report}");
     };
-    let report = lab.ok(&format!("{calibrate} --fit line --set channel.distance=10cm"));
+    let known = crate::effort::size("--set channel.flow=1cm/s", "");
+    let report = lab.ok(&format!("{calibrate} --fit line --set channel.distance=10cm {known}"));
     holds(&report, "diffusion", 1e-4);
     assert!(
         !report.contains("apart") && lab.read("link.svg").contains("the model line"),
         "{report}"
     );
+    if crate::effort::size(true, false) {
+        return;
+    }
     let report = lab.ok(&format!("{calibrate} --fit line"));
     holds(&report, "distance / flow", 10.0);
     assert!(report.contains("cannot tell diffusion, distance and flow apart"), "{report}");
@@ -158,6 +165,7 @@ fn a_fit_finds_the_keys_of_a_pulse_or_says_that_it_cannot() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_straight_sensor_on_a_tube_is_calibrated_as_straight() {
     let (lab, tube) = (Lab::new(), TUBE.replace("1e-8", "1e-9"));
     lab.ok(&format!("generate {tube} --symbol-interval 20 --sample-interval 0.25 --alpha 0.02 --symbols 150 --snr-db 30 --set sensor.noise=1 --out log.csv"));

@@ -23,7 +23,8 @@ fn threads_instruction_sets_grids_and_other_schemes_change_no_number() {
 fn the_template_is_the_default_and_a_resolved_scenario_reruns() {
     let lab = Lab::new();
     lab.ok("init");
-    lab.refuses("init", &["scenario.toml exists"]);
+    lab.write("edited.toml", "blocks = 5");
+    lab.refuses("init edited.toml", &["edited.toml exists"]);
     let table = lab.ok("run scenario.toml --blocks 100 --out results");
     assert_eq!(lab.ok("run --blocks 100"), table);
     let flawless = lab.ok("run --blocks 100 --scheme ml --snr-db 20");
@@ -71,14 +72,17 @@ fn each_setting_moves_the_error_rate_the_right_way() {
         numbers(&lab.ok(&format!("run --scheme sequence --blocks 600 --csv {flags}")), "ber")
     };
     let plain = ber("--molecules 700")[0];
-    for worse in [
-        "--release-variation 0.5",
-        "--set assumed_channel.distance=3um",
-        "--assumed-noise 2",
-        "--noise-a 9",
-        "--set channel_a.degradation_rate=5000/s",
-        "--framework ook",
-    ] {
+    for worse in crate::effort::one_in(
+        3,
+        [
+            "--release-variation 0.5",
+            "--set assumed_channel.distance=3um",
+            "--assumed-noise 2",
+            "--noise-a 9",
+            "--set channel_a.degradation_rate=5000/s",
+            "--framework ook",
+        ],
+    ) {
         assert!(ber(&format!("--molecules 700 {worse}"))[0] > 2.0 * plain, "{worse}");
     }
     let laws = ber("--molecules 700 --alpha 0.7 --interval-law uniform,normal,gamma,fixed");

@@ -82,7 +82,7 @@ fn another_number_of_shards_in_a_used_folder_is_refused() {
     let lab = Lab::new();
     lab.ok(&format!("{JOBS} 4"));
     let before = lab.read("jobs/array.sbatch");
-    lab.refuses(&format!("{JOBS} 5"), &["4 shards", "--shards 4"]);
+    lab.refuses(&format!("{JOBS} 5"), &["--shards 4", "--force"]);
     assert_eq!(lab.read("jobs/array.sbatch"), before);
     lab.ok(&format!("{JOBS} 4 --threads 2"));
 }

@@ -1,17 +1,25 @@
 //! Files saved by released versions. They must keep opening; never regenerate them.
 
+use std::path::Path;
+
+use serde_json::Value;
+
 use crate::*;
 
-const SCENARIO: &str = include_str!("../data/format-1/scenario.toml");
-const CHECKPOINT: &str = include_str!("../data/format-1/checkpoint.json");
 const RESULTS: &str = include_str!("../data/format-1/results.json");
-const TABLE: &str = include_str!("../data/format-1/results.csv");
 
-fn resume(lab: &Lab, saved: &str, flags: &str) -> String {
-    lab.write("scenario.toml", SCENARIO);
+fn fixture(name: &str) -> String {
+    std::fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data").join(name))
+        .unwrap()
+}
+
+/// With the scenario of a `folder` of fixtures, and its `file` as the results in `saved`.
+fn lab_with(folder: &str, file: &str) -> Lab {
+    let lab = Lab::new();
+    lab.write("scenario.toml", fixture(&format!("{folder}/scenario.toml")));
     std::fs::create_dir(lab.path("saved")).unwrap();
-    lab.write("saved/results.json", saved);
-    lab.ok(&format!("run scenario.toml --out saved --csv {flags}"))
+    lab.write("saved/results.json", fixture(&format!("{folder}/{file}")));
+    lab
 }
 
 fn assert_has_the_columns_of(stored: &str, csv: &str) {
@@ -20,18 +28,96 @@ fn assert_has_the_columns_of(stored: &str, csv: &str) {
     }
 }
 
-#[test]
-fn format_1_results_open_whole() {
-    assert_has_the_columns_of(TABLE, &resume(&Lab::new(), RESULTS, ""));
+fn assert_holds(now: &Value, stored: &Value, place: &str) {
+    match stored {
+        Value::Object(fields) => fields
+            .iter()
+            .filter(|(key, _)| !["format", "checksum", "revision"].contains(&key.as_str()))
+            .for_each(|(key, field)| assert_holds(&now[key], field, &format!("{place}.{key}"))),
+        Value::Array(items) => {
+            assert_eq!(now.as_array().map(Vec::len), Some(items.len()), "{place}");
+            (0..items.len()).for_each(|at| assert_holds(&now[at], &items[at], place));
+        }
+        _ => assert_eq!(now, stored, "{place}"),
+    }
 }
 
 #[test]
-fn a_format_1_shard_resumes_and_merges_to_the_stored_numbers() {
+fn results_of_every_format_open_whole() {
     let lab = Lab::new();
-    assert!(!mcsync::Results::from_json(CHECKPOINT).unwrap().is_complete());
-    resume(&lab, CHECKPOINT, "--shard 0/2");
-    lab.ok("run scenario.toml --shard 1/2 --out other");
-    assert_has_the_columns_of(TABLE, &lab.ok("merge saved other --csv"));
+    let mut waiting = vec![Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data")];
+    let mut count = 0;
+    while let Some(path) = waiting.pop() {
+        waiting
+            .extend(std::fs::read_dir(&path).into_iter().flatten().map(|own| own.unwrap().path()));
+        if path.extension().is_some_and(|ending| ending == "json") {
+            let [now, stored] =
+                [mcsync::Folder::load(&path).unwrap().to_json(), lab.read(path.to_str().unwrap())]
+                    .map(|text| serde_json::from_str::<Value>(&text).unwrap());
+            assert_holds(&now, &stored, &path.display().to_string());
+            count += 1;
+        }
+    }
+    assert!(count >= 17, "{count}");
+}
+
+#[test]
+fn a_finished_older_run_gives_its_numbers_with_one_note_and_is_not_changed() {
+    let folders =
+        ["blind", "information", "outdated", "rare"].map(|name| format!("format-2/{name}"));
+    for folder in effort::one_in(3, folders).chain(["format-1".into()]) {
+        let lab = lab_with(&folder, "results.json");
+        lab.write("saved/ber.svg", "edited");
+        let (table, warnings) = lab.both("run scenario.toml --out saved --csv");
+        assert_has_the_columns_of(&fixture(&format!("{folder}/results.csv")), &table);
+        for warnings in [warnings, lab.both("plot saved --y ber").1] {
+            assert_eq!(
+                warnings.matches("mcsync 0.1.0 made these results").count(),
+                1,
+                "{warnings}"
+            );
+        }
+        assert_eq!(lab.read("saved/results.json"), fixture(&format!("{folder}/results.json")));
+        assert_eq!(lab.read("saved/ber-earlier.svg"), "edited");
+    }
+}
+
+#[test]
+fn an_unfinished_older_run_starts_again_and_its_file_is_kept() {
+    let lab = lab_with("format-1", "checkpoint.json");
+    let (table, warnings) = lab.both("run scenario.toml --shard 0/2 --out saved");
+    assert!(
+        warnings.contains("starts again") && warnings.contains("results-0.1.0.json"),
+        "{warnings}"
+    );
+    assert_eq!(lab.read("saved/results-0.1.0.json"), fixture("format-1/checkpoint.json"));
+    assert_eq!(table, lab.ok("run scenario.toml --shard 0/2 --out new"));
+    assert_eq!(lab.read("saved/results.json"), lab.read("new/results.json"));
+}
+
+#[test]
+fn older_shards_merge_among_themselves_only() {
+    let lab = lab_with("format-2/shards", "0.json");
+    lab.write("other.json", fixture("format-2/shards/1.json"));
+    let (table, warnings) = lab.both("merge saved other.json --csv --out all");
+    assert_has_the_columns_of(&fixture("format-2/shards/results.csv"), &table);
+    assert!(warnings.lines().count() == 1 && lab.read("all/scenario.toml").contains("0.1.0"));
+    lab.ok("run scenario.toml --shard 1/2 --out new");
+    lab.refuses("merge saved new", &["0.1.0", "--force"]);
+    lab.ok("run scenario.toml --shard 0/2 --out saved --force");
+    lab.ok("merge saved new");
+    assert_eq!(lab.read("saved/results-0.1.0.json"), fixture("format-2/shards/0.json"));
+}
+
+#[test]
+fn a_stored_list_of_written_files_still_tells_ours_from_the_users() {
+    let lab = Lab::new();
+    lab.write(".mcsync-written", fixture("written-1/list.txt"));
+    for name in ["clean.csv", "trace.csv"] {
+        lab.write(name, fixture(&format!("written-1/{name}")));
+    }
+    lab.refuses("generate --out clean.csv", &["made from log.csv, which is gone"]);
+    lab.ok("generate --out trace.csv");
 }
 
 #[test]
@@ -73,102 +159,9 @@ fn a_profile_of_each_format_opens_whole_decodes_and_is_simulated() {
 }
 
 #[test]
-fn results_of_the_scheme_blind_open_whole() {
-    let lab = Lab::new();
-    lab.write("scenario.toml", include_str!("../data/format-2/blind/scenario.toml"));
-    std::fs::create_dir(lab.path("saved")).unwrap();
-    lab.write("saved/results.json", include_str!("../data/format-2/blind/results.json"));
-    assert_has_the_columns_of(
-        include_str!("../data/format-2/blind/results.csv"),
-        &lab.ok("run scenario.toml --out saved --csv"),
-    );
-}
-
-#[test]
-fn results_and_a_profile_with_levels_open_whole() {
-    let lab = Lab::new();
-    lab.write("scenario.toml", include_str!("../data/format-2/levels/scenario.toml"));
-    std::fs::create_dir(lab.path("saved")).unwrap();
-    lab.write("saved/results.json", include_str!("../data/format-2/levels/shard.json"));
-    lab.ok("run scenario.toml --shard 0/2 --out saved");
-    lab.ok("run scenario.toml --shard 1/2 --out other");
-    assert_has_the_columns_of(
-        include_str!("../data/format-2/levels/results.csv"),
-        &lab.ok("merge saved other --csv"),
-    );
-
-    const PROFILE: &str = include_str!("../data/profile-1/levels.toml");
-    lab.write("link.toml", PROFILE);
+fn a_profile_with_levels_opens_whole() {
+    let (lab, stored) = (Lab::new(), fixture("profile-1/levels.toml"));
+    lab.write("link.toml", &stored);
     let profile = mcsync::input::profile(&lab.path("link.toml")).unwrap();
-    assert_eq!((profile.to_toml().as_str(), profile.alphabet().values()), (PROFILE, 4));
-}
-
-#[test]
-fn rare_results_open_whole_and_their_checkpoint_ends_the_same() {
-    for saved in [
-        include_str!("../data/format-2/rare/results.json"),
-        include_str!("../data/format-2/rare/checkpoint.json"),
-    ] {
-        let lab = Lab::new();
-        lab.write("scenario.toml", include_str!("../data/format-2/rare/scenario.toml"));
-        std::fs::create_dir(lab.path("saved")).unwrap();
-        lab.write("saved/results.json", saved);
-        assert_has_the_columns_of(
-            include_str!("../data/format-2/rare/results.csv"),
-            &lab.ok("run scenario.toml --out saved --csv"),
-        );
-    }
-}
-
-fn saved_as(lab: &Lab, folder: &str, results: &str) {
-    std::fs::create_dir(lab.path(folder)).unwrap();
-    lab.write(&format!("{folder}/results.json"), results);
-}
-
-#[test]
-fn results_that_have_been_corrected_open_with_a_warning_and_mix_with_nothing() {
-    const CHECKPOINT: &str = include_str!("../data/format-2/outdated/checkpoint.json");
-    let lab = Lab::new();
-    lab.write("scenario.toml", include_str!("../data/format-2/outdated/scenario.toml"));
-    saved_as(&lab, "whole", include_str!("../data/format-2/outdated/results.json"));
-    let (table, warnings) = lab.both("run scenario.toml --out whole --csv");
-    assert_has_the_columns_of(include_str!("../data/format-2/outdated/results.csv"), &table);
-    for warnings in [warnings, lab.both("plot whole").1] {
-        assert!(
-            warnings.contains("perfect, sequence on this link have been corrected"),
-            "{warnings}"
-        );
-    }
-
-    saved_as(&lab, "begun", CHECKPOINT);
-    lab.refuses("run scenario.toml --blocks 100000000 --out begun", &["corrected", "new folder"]);
-    assert_eq!(lab.read("begun/results.json"), CHECKPOINT);
-
-    saved_as(&lab, "old", include_str!("../data/format-2/outdated/shard.json"));
-    let warnings = lab.both("run scenario.toml --shard 1/2 --out new").1;
-    assert!(!warnings.contains("corrected"), "{warnings}");
-    lab.refuses("merge new old", &["old is from an earlier release"]);
-}
-
-#[test]
-fn results_with_an_information_rate_open_whole() {
-    let lab = Lab::new();
-    lab.write("scenario.toml", include_str!("../data/format-2/information/scenario.toml"));
-    saved_as(&lab, "saved", include_str!("../data/format-2/information/results.json"));
-    let (table, warnings) = lab.both("run scenario.toml --out saved --csv");
-    assert_has_the_columns_of(include_str!("../data/format-2/information/results.csv"), &table);
-    assert!(!warnings.contains("corrected"), "{warnings}");
-}
-
-#[test]
-fn results_that_ignored_the_flow_past_an_absorbing_sphere_open_with_a_warning() {
-    let lab = Lab::new();
-    lab.write("scenario.toml", include_str!("../data/format-2/still/scenario.toml"));
-    saved_as(&lab, "saved", include_str!("../data/format-2/still/results.json"));
-    for command in ["plot saved", "run scenario.toml --out saved"] {
-        let warnings = lab.both(command).1;
-        assert!(warnings.contains("perfect on this link have been corrected"), "{warnings}");
-    }
-    assert!(!lab.both("run scenario.toml --out new").1.contains("corrected"));
-    assert!(!lab.both("plot new").1.contains("corrected"));
+    assert_eq!((profile.to_toml(), profile.alphabet().values()), (stored, 4));
 }

@@ -26,7 +26,7 @@ fn lab() -> Lab {
 /// Calibrates on a log of 250 symbols, and gives the scenario that the profile makes.
 fn calibrated(lab: &Lab, flags: &str, told: &str) -> mcsync::Scenario {
     lab.ok(&format!("generate {flags} --symbols 250 --out log.csv"));
-    lab.ok(&format!("calibrate log.csv --bits log.csv {told}"));
+    lab.ok(&format!("calibrate log.csv --bits log.csv --force {told}"));
     let profile = mcsync::input::profile(&lab.path("link.toml")).unwrap();
     mcsync::Scenario::default().with_profile(&profile, |warning| panic!("{warning}")).unwrap()
 }
@@ -71,7 +71,7 @@ fn what_needs_counts_refuses_an_analogue_sensor_by_name() {
 #[test]
 fn blind_is_exact_on_a_clean_link_and_flags_a_hopeless_one() {
     let lab = lab();
-    let run = "run gas.toml --set sensor.noise=0.02,5 --symbols 40 --blocks 3";
+    let run = "run gas.toml --set sensor.noise=0.02,5 --symbols 40 --blocks 2";
     let csv = lab.ok(&format!("{run} --csv --threads 1"));
     let edits = numbers(&csv, "edit_rate");
     assert!(edits[0] == 0.0 && edits[1] > 0.2, "{csv}");
@@ -129,6 +129,7 @@ fn a_profile_gives_back_the_analogue_link_that_it_was_learnt_from() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_profile_gives_back_slow_noise_and_counts() {
     let lab = lab();
     let flags = "gas.toml --set sensor.slow_noise=0.03 --set sensor.slow_noise_time=1s";
@@ -151,6 +152,7 @@ fn a_profile_gives_back_slow_noise_and_counts() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_pulse_that_is_shorter_than_the_decoders_bins_is_not_taken_for_noise() {
     let lab = lab();
     let flags = "gas.toml --sample-interval 10ms --set channel.pulse_times=0,0.04,0.1,0.25";

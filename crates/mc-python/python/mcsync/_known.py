@@ -15,7 +15,6 @@ class Known:
     is_whole_link: bool
     keywords: list[str]
     preamble: str | None
-    words: str | None
     pulse_file: str | None
     pulse_points: list[tuple[float, float]] | None
     sensor: str | None
@@ -26,9 +25,8 @@ class Known:
 def to_known(scenario: ScenarioLike, options: dict[str, Any]) -> Known:
     """All `options` that are none of those are keys of the scenario."""
     keys = dict(options)
-    preamble, words, pulse, sensor, polarity, profile = (
-        keys.pop(name, None)
-        for name in ("preamble", "words", "pulse", "sensor", "polarity", "profile")
+    preamble, pulse, sensor, polarity, profile = (
+        keys.pop(name, None) for name in ("preamble", "pulse", "sensor", "polarity", "profile")
     )
     is_file = _arguments.is_path(pulse)
     return Known(
@@ -36,7 +34,6 @@ def to_known(scenario: ScenarioLike, options: dict[str, Any]) -> Known:
         is_whole_link=scenario is not None,
         keywords=[key for key, value in keys.items() if value is not None],
         preamble=None if preamble is None else _arguments.digits("preamble", preamble),
-        words=_arguments.words(words),
         pulse_file=_arguments.path("pulse", pulse) if is_file else None,
         pulse_points=None if is_file or pulse is None else _points(pulse),
         sensor=_arguments.optional_text("sensor", sensor),

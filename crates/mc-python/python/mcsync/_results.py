@@ -92,7 +92,9 @@ def load(path: FilePath) -> Results:
     return results
 
 
-def merge(shards: Iterable[Results | FilePath], *, out: FilePath | None = None, force: bool = False) -> Results:
+def merge(
+    shards: Iterable[Results | FilePath], *, out: FilePath | None = None, force: bool = False
+) -> Results:
     """Joins the shards of a run, or their folders, into what an unsharded run gives.
 
     >>> import mcsync

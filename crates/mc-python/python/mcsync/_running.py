@@ -114,7 +114,9 @@ class Pulses(Table):
         return None
 
 
-def channel(scenario: ScenarioLike = None, *, out: FilePath | None = None, force: bool = False, **keys: Any) -> Pulses:
+def channel(
+    scenario: ScenarioLike = None, *, out: FilePath | None = None, force: bool = False, **keys: Any
+) -> Pulses:
     """The pulses of a scenario. `out` is a folder for their table and their plot.
 
     A pulse of your own is a function from one time in seconds to the share of a release that is

@@ -109,7 +109,9 @@ class Scenario:
         elif scenario is not None:
             path = _arguments.path("scenario", scenario)
         settings = [(self._spelt(key), value) for key, value in given.settings]
-        self._text, self._files, self._warnings = _native.resolve(self._source(), path, settings, GivenProfile.of(profile))
+        self._text, self._files, self._warnings = _native.resolve(
+            self._source(), path, settings, GivenProfile.of(profile)
+        )
         # A receiver of a broadcast needs no key of its own.
         missing = given.broadcast_receivers - self._text.count(_RECEIVER_HEADING)
         self._text += _RECEIVER_HEADING * missing

@@ -274,7 +274,7 @@ fn assert_sound(bytes: &[u8]) {
 }
 
 proptest! {
-    #![proptest_config(Config { cases: 1000, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
+    #![proptest_config(Config { cases: crate::effort::size(150, 1000), rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
 
     #[test]
     fn no_bytes_cause_a_panic(

@@ -3,6 +3,8 @@
 mod arrays;
 mod basics;
 mod combinations;
+#[path = "../../../../xtask/tests/effort/mod.rs"]
+mod effort;
 mod limits;
 mod names;
 mod runs;

@@ -200,7 +200,7 @@ fn layouts() -> impl Strategy<Value = Layout> {
 #[test]
 fn a_name_gives_its_own_values_and_times_or_a_refusal() {
     let config = Config {
-        cases: 700,
+        cases: crate::effort::size(100, 700),
         rng_seed: RngSeed::Fixed(1),
         failure_persistence: None,
         ..Config::default()

@@ -65,7 +65,7 @@ fn pieces_of_any_size_give_the_same_samples() {
     ];
     for (case, (bytes, options)) in cases.iter().enumerate() {
         let whole = Recording::from_bytes(bytes, options).unwrap();
-        for size in [1, 37, 100_000] {
+        for size in [crate::effort::size(7, 1), 37, 100_000] {
             let samples = in_pieces(bytes, size, options).unwrap();
             assert_eq!(
                 samples.iter().map(|sample| sample.values[0]).collect::<Vec<_>>(),
@@ -116,7 +116,7 @@ fn a_board_may_boot_and_be_reset() {
     let bytes =
         [&boot, run(9000, 5).as_bytes(), run(0, 300).as_bytes(), &boot, run(0, 300).as_bytes()]
             .concat();
-    for size in [1, 37, 100_000] {
+    for size in [crate::effort::size(7, 1), 37, 100_000] {
         let mut stream = Stream::new(Options::default());
         let mut samples =
             Vec::from_iter(bytes.chunks(size).flat_map(|piece| stream.push(piece).unwrap()));

@@ -25,7 +25,7 @@ pub enum Curve {
 
 impl Curve {
     /// The response to a `signal`.
-    pub fn at(self, signal: f64) -> f64 {
+    pub(crate) fn at(self, signal: f64) -> f64 {
         match self {
             _ if signal <= 0.0 => signal,
             Self::Straight => signal,

@@ -81,12 +81,7 @@ impl Caution {
 }
 
 impl Experiment {
-    /// Why some of its schemes do not suit its link.
-    pub fn warnings(&self) -> Vec<String> {
-        self.cautions().into_iter().map(Caution::message).collect()
-    }
-
-    /// Those that also hold where nothing is simulated.
+    /// Why some of its schemes do not suit its link, as far as that also holds where nothing is simulated.
     #[doc(hidden)]
     pub fn warnings_for_a_recording(&self) -> Vec<String> {
         self.cautions()

@@ -189,12 +189,12 @@ impl Scheme {
     }
 
     /// Lets ML or LF run with T_max above 2 T_min.
-    pub fn allowing_overlap(self) -> Self {
+    pub(crate) fn allowing_overlap(self) -> Self {
         Self { overlap: true, ..self }
     }
 
     /// Sets the threshold trigger's T_dw, which is otherwise T_min.
-    pub fn with_dwell(self, dwell: Seconds) -> Self {
+    pub(crate) fn with_dwell(self, dwell: Seconds) -> Self {
         Self { dwell: Some(dwell), ..self }
     }
 

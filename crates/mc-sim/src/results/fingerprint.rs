@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::{Error, Plan, Results};
 
-/// A probe is this many symbols, or one block, at each end of the grid.
+/// A probe is this many symbols, or one block, at the first point.
 const PROBED_SYMBOLS: usize = 640;
 
 /// Checksums of the parts. It is empty without any.
@@ -48,12 +48,8 @@ impl Plan {
         if self.own_parts.is_empty() {
             return Ok(());
         }
-        let mut tallies = Vec::new();
-        for number in std::collections::BTreeSet::from([0, self.point_count() - 1]) {
-            let experiment = self.experiment(number)?.with_training_symbols(PROBED_SYMBOLS as u64);
-            let blocks = PROBED_SYMBOLS.div_ceil(experiment.block_symbols());
-            tallies.push(experiment.run(blocks as u64)?);
-        }
+        let experiment = self.experiment(0)?.with_training_symbols(PROBED_SYMBOLS as u64);
+        let tallies = experiment.run(PROBED_SYMBOLS.div_ceil(experiment.block_symbols()) as u64)?;
         results.fingerprint.answers = Some(checksum(&tallies));
         Ok(())
     }

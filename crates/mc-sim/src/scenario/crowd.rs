@@ -27,7 +27,7 @@ const RIVALS: [&str; 9] = [
 
 impl Scenario {
     /// Lets these transmitters send packets. It is the key `transmitters` without a file.
-    pub fn set_transmitters(&mut self, transmitters: &Transmitters) {
+    pub(crate) fn set_transmitters(&mut self, transmitters: &Transmitters) {
         self.entries.remove(&Place::of(Section::Top, "transmitters"));
         let text = Value::Text(transmitters.to_toml().trim().into());
         self.entries.insert(Place::of(Section::Top, "transmitter_list"), vec![text]);

@@ -1,6 +1,8 @@
 //! Whole runs. They share one program, as each would take seconds to build.
 
 mod batches;
+#[path = "../../../../xtask/tests/effort/mod.rs"]
+mod effort;
 mod levels;
 mod own_types;
 mod random_link;

@@ -27,7 +27,7 @@ fn merged(plan: &Plan, count: u32) -> Results {
 #[test]
 fn the_intervals_cover_plain_runs_of_every_scheme() {
     let (mut misses, mut ratios) = (Vec::new(), Vec::new());
-    for line in include_str!("../data/plain-runs.csv").lines().skip(1) {
+    for line in crate::effort::one_in(7, include_str!("../data/plain-runs.csv").lines().skip(1)) {
         let cells: Vec<&str> = line.split(',').collect();
         let number = |column: usize| cells[column].parse::<f64>().unwrap();
         let threshold = if cells[3].is_empty() {
@@ -49,10 +49,14 @@ fn the_intervals_cover_plain_runs_of_every_scheme() {
         ratios.extend(has_result.then(|| tally.ber().value / number(5)));
     }
     let mean = ratios.iter().sum::<f64>() / ratios.len() as f64;
-    assert!(misses.len() <= 2 && (0.8..1.25).contains(&mean), "{misses:?} {ratios:?}");
+    assert!(
+        misses.len() <= crate::effort::size(0, 2) && (0.8..1.25).contains(&mean),
+        "{misses:?} {ratios:?}"
+    );
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_ber_of_six_in_1e19_agrees_with_importance_sampling() {
     let results = run(
         "method = 'rare'\nblocks = 50\nrare_population = 200\nrare_repeats = 6\nframework = 2\nscheme = 'perfect'\nsnr_db = 6",
@@ -63,18 +67,21 @@ fn a_ber_of_six_in_1e19_agrees_with_importance_sampling() {
 
 #[test]
 fn levels_codes_and_other_laws_agree_with_plain_runs() {
-    for setting in [
-        "scheme = 'ml'\nlevels = 4\nsnr_db = 11\nrelease_variation = 0.03",
-        "scheme = 'ml'\nnoise = 0.5\nsnr_db = 10.5\ninterval_law = 'gamma'",
-        // In each of the next four, one source of chance other than the noise causes the errors.
-        "scheme = 'perfect'\nsnr_db = 15\nrelease_variation = 0.28",
-        "framework = 2\nscheme = 'tt'\ntt_threshold = 0.5\ntt_dwell = '1.3ms'\nsnr_db = 15\ninterval_law = 'normal'\nalpha = 0.6\ninterval_deviation = 0.115",
-        "framework = 'ook'\nalpha = 0\nscheme = 'threshold'\nthreshold = 300\nsnr_db = 12\none_chance = 0.02\nsymbol_interval = '0.5ms'",
-        "framework = 'ook'\nalpha = 0\nscheme = 'perfect'\nmolecules = 140\nnoise = 1\nsymbol_interval = '8ms'\nsample_interval = '2ms'\n\
+    for setting in crate::effort::one_in(
+        4,
+        [
+            "scheme = 'ml'\nlevels = 4\nsnr_db = 11\nrelease_variation = 0.03",
+            "scheme = 'ml'\nnoise = 0.5\nsnr_db = 10.5\ninterval_law = 'gamma'",
+            // In each of the next four, one source of chance other than the noise causes the errors.
+            "scheme = 'perfect'\nsnr_db = 15\nrelease_variation = 0.28",
+            "framework = 2\nscheme = 'tt'\ntt_threshold = 0.5\ntt_dwell = '1.3ms'\nsnr_db = 15\ninterval_law = 'normal'\nalpha = 0.6\ninterval_deviation = 0.115",
+            "framework = 'ook'\nalpha = 0\nscheme = 'threshold'\nthreshold = 300\nsnr_db = 12\none_chance = 0.02\nsymbol_interval = '0.5ms'",
+            "framework = 'ook'\nalpha = 0\nscheme = 'perfect'\nmolecules = 140\nnoise = 1\nsymbol_interval = '8ms'\nsample_interval = '2ms'\n\
          channel = { model = 'passive', diffusion = 1e-10, radius = '5um', distance = '100um', flow = 1e-3 }",
-        "scheme = 'po'\ncode = 'marker'\nsnr_db = 7.3",
-        "scheme = 'limit'\nframework = 'ook'\ninterval_law = 'fixed'\nsnr_db = 2\nsymbols = 3\nbits = '1'",
-    ] {
+            "scheme = 'po'\ncode = 'marker'\nsnr_db = 7.3",
+            "scheme = 'limit'\nframework = 'ook'\ninterval_law = 'fixed'\nsnr_db = 2\nsymbols = 3\nbits = '1'",
+        ],
+    ) {
         let [plain, rare] =
             ["blocks = 30000", QUICK].map(|method| run(&format!("{setting}\n{method}")));
         let [plain, rare] = [&plain, &rare].map(|results| results.rows()[0].tally);

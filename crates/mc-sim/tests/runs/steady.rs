@@ -131,7 +131,7 @@ fn every_scheme_waits_for_a_pulse_however_late() {
             table("channel_b", flight + 0.5)
         )
     };
-    for flight in [0.3, 2.0, 19.6, 70.0] {
+    for flight in crate::effort::one_in(4, [2.0, 0.3, 19.6, 70.0]) {
         for row in run(&link(flight)).rows() {
             let (ber, mae) = (row.tally.ber().value, row.tally.mae().value);
             assert!(
@@ -236,7 +236,7 @@ fn what_cannot_be_right_is_refused_by_name() {
 
 #[test]
 fn sequence_holds_its_own_on_random_links() {
-    for seed in 0..10 {
+    for seed in 0..crate::effort::size(3, 10) {
         let scenario = random_link::scenario(seed);
         let verdict = random_link::judge(&scenario, 25).unwrap();
         assert!(verdict.faults.is_empty(), "{:?} {:?} {scenario}", verdict.faults, verdict.rates);

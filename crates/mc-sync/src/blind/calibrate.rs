@@ -105,8 +105,7 @@ fn is_misread(sent: &[u8], found: &[u8]) -> bool {
         &rest[..rest.len() - silent(&mut rest.iter().rev())]
     });
     let length = sent.len().min(found.len());
-    Edits::between_symbols(&sent[..length], &found[..length]).total() as f64
-        > TRUSTED_SHARE * length as f64
+    Edits::between(&sent[..length], &found[..length]).total() as f64 > TRUSTED_SHARE * length as f64
 }
 
 /// What is stored of a model.

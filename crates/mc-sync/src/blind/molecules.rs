@@ -10,6 +10,4 @@ mod verdict;
 pub use self::course::Course;
 pub use self::even::EvenCounts;
 pub use self::link::{FittedLink, fit_link};
-#[allow(deprecated)]
-pub use self::link::{Levels, fit_levels};
 pub use self::verdict::Assessment;

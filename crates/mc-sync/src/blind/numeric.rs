@@ -72,11 +72,17 @@ pub(crate) fn quick_ln(value: f32) -> f32 {
 
 pub(crate) fn dot(a: &[f32], b: &[f32]) -> f64 {
     const LANES: usize = 16;
-    let ((a, rest_a), (b, rest_b)) = (a.as_chunks::<LANES>(), b.as_chunks::<LANES>());
-    let mut sums = [0.0f32; LANES];
-    for (a, b) in a.iter().zip(b) {
-        sums.iter_mut().zip(a).zip(b).for_each(|((sum, a), b)| *sum += a * b);
+    /// If it is inlined, the compiler orders its lanes for the last sum, and shuffles them at every step.
+    #[inline(never)]
+    fn lane_sums(a: &[[f32; LANES]], b: &[[f32; LANES]]) -> [f32; LANES] {
+        let mut sums = [0.0; LANES];
+        for (a, b) in a.iter().zip(b) {
+            sums.iter_mut().zip(a).zip(b).for_each(|((sum, a), b)| *sum += a * b);
+        }
+        sums
     }
+    let ((a, rest_a), (b, rest_b)) = (a.as_chunks::<LANES>(), b.as_chunks::<LANES>());
+    let sums = lane_sums(a, b);
     let mut rest = [0.0f32; LANES];
     rest.iter_mut().zip(rest_a).zip(rest_b).for_each(|((rest, a), b)| *rest = a * b);
     // In pairs, as one long chain of additions takes longer than the products.

@@ -64,6 +64,7 @@ fn uneven_heights_are_learnt_and_kept_in_a_profile() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn levels_keep_their_scale_while_the_gain_falls() {
     let recording = Testbed { symbols: 900, gain: [1.0, 0.5], ..FOUR }.record();
     assert_reads(&of(Alphabet::levels(4).unwrap()), &recording, &recording.levels);
@@ -85,7 +86,7 @@ fn noisy_levels_are_doubted_and_not_cut_short() {
 
 #[test]
 fn the_wrong_number_of_levels_is_doubted() {
-    for sent in [2, 8] {
+    for sent in crate::effort::one_in(2, [2, 8]) {
         let recording = Testbed { levels: sent, symbols: 200, ..FOUR }.record();
         let decoding = of(Alphabet::levels(4).unwrap()).decode(&recording.times, &recording.values);
         assert!(!decoding.unwrap().doubts.is_empty(), "{sent}");
@@ -94,10 +95,12 @@ fn the_wrong_number_of_levels_is_doubted() {
 
 #[test]
 fn words_give_their_values_with_the_zeros_at_both_ends() {
-    for (words, preamble) in [("manchester", &[][..]), ("ppm4", &[0, 1, 1, 1, 0, 0])] {
+    for (words, preamble) in
+        crate::effort::one_in(2, [("manchester", &[][..]), ("ppm4", &[0, 1, 1, 1, 0, 0])])
+    {
         let words: Alphabet = words.parse().unwrap();
         let (sent, recording) = send_words(Testbed { symbols: 50, ..PLAIN }, &words, preamble);
-        let decoder = of(words).with_preamble_levels(preamble.into());
+        let decoder = of(words).with_preamble(preamble.into());
         assert_reads(&decoder, &recording, &sent);
         // That helper drops the last zero.
         assert_eq!(values(&follow(&mut decoder.live(), &recording).0), sent[..sent.len() - 1]);
@@ -106,6 +109,7 @@ fn words_give_their_values_with_the_zeros_at_both_ends() {
 
 /// From a noise of about 0.55 on, no transmission is found with the words either.
 #[test]
+#[ignore = "slow"]
 fn words_are_read_where_their_chips_are_not() {
     let words: Alphabet = "1110010,0001101".parse().unwrap();
     for seed in 1..=2 {

@@ -7,7 +7,7 @@ use proptest::test_runner::{Config, RngSeed};
 use crate::*;
 
 proptest! {
-    #![proptest_config(Config { cases: 80, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
+    #![proptest_config(Config { cases: crate::effort::size(5, 80), rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
 
     #[test]
     fn no_recording_causes_a_panic_or_a_nan(

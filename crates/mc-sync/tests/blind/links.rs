@@ -17,20 +17,23 @@ fn hard_pulses_and_clocks_are_read() {
     let rippled =
         Reading::Analogue { noise: 0.03, ripple: 0.35, curve: Curve::Linear, inverted: false };
     let quiet = analogue(0.02, Curve::Linear);
-    for testbed in [
-        Testbed { reading: rippled, ..PLAIN },
-        Testbed { shape: Shape::Diffusive, rise: 1.5, reading: quiet, symbols: 200, ..PLAIN },
-        Testbed { shape: Shape::Valve, crosstalk: 0.3, ..PLAIN },
-        Testbed { interval: [1.1, 0.9], symbols: 200, ..PLAIN },
-        Testbed { alpha: 0.12, ..PLAIN },
-        Testbed { jitter: 0.1, symbols: 150, ..PLAIN },
-        Testbed {
-            reading: Reading::Counts { peak: 25.0, background: 0.02, stay: 3.0 },
-            samples_a_symbol: 40.0,
-            rise: 0.2,
-            ..PLAIN
-        },
-    ] {
+    for testbed in crate::effort::one_in(
+        2,
+        [
+            Testbed { reading: rippled, ..PLAIN },
+            Testbed { shape: Shape::Diffusive, rise: 1.5, reading: quiet, symbols: 200, ..PLAIN },
+            Testbed { shape: Shape::Valve, crosstalk: 0.3, ..PLAIN },
+            Testbed { interval: [1.1, 0.9], symbols: 200, ..PLAIN },
+            Testbed { alpha: 0.12, ..PLAIN },
+            Testbed { jitter: 0.1, symbols: 150, ..PLAIN },
+            Testbed {
+                reading: Reading::Counts { peak: 25.0, background: 0.02, stay: 3.0 },
+                samples_a_symbol: 40.0,
+                rise: 0.2,
+                ..PLAIN
+            },
+        ],
+    ) {
         let recording = testbed.record();
         assert_exact(&recording, &decode(&recording), testbed);
     }
@@ -46,7 +49,7 @@ fn a_long_recording_from_a_falling_sensor_that_loses_gain_is_read_whole() {
         interval: [0.94; 2],
         alpha: 0.03,
         drift: 1.0,
-        symbols: 3000,
+        symbols: crate::effort::size(1000, 3000),
         ..PLAIN
     }
     .record();
@@ -66,16 +69,19 @@ fn a_stated_polarity_is_obeyed() {
 
 #[test]
 fn the_interval_is_found() {
-    for testbed in [
-        Testbed { samples_a_symbol: 23.0, symbols: 120, ..PLAIN },
-        Testbed { shape: Shape::Valve, samples_a_symbol: 13.0, symbols: 120, ..PLAIN },
-        Testbed {
-            reading: Reading::Counts { peak: 30.0, background: 0.05, stay: 1.0 },
-            rise: 0.1,
-            samples_a_symbol: 40.0,
-            ..PLAIN
-        },
-    ] {
+    for testbed in crate::effort::one_in(
+        3,
+        [
+            Testbed { samples_a_symbol: 23.0, symbols: 120, ..PLAIN },
+            Testbed { shape: Shape::Valve, samples_a_symbol: 13.0, symbols: 120, ..PLAIN },
+            Testbed {
+                reading: Reading::Counts { peak: 30.0, background: 0.05, stay: 1.0 },
+                rise: 0.1,
+                samples_a_symbol: 40.0,
+                ..PLAIN
+            },
+        ],
+    ) {
         let recording = testbed.record();
         let decoding = Decoder::default().decode(&recording.times, &recording.values).unwrap();
         assert_exact(&recording, &decoding, testbed);

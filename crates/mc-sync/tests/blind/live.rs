@@ -13,6 +13,11 @@ const SLOW: Testbed = Testbed {
 };
 
 fn calibrated() -> Profile {
+    static PROFILE: std::sync::LazyLock<Profile> = std::sync::LazyLock::new(calibrate);
+    PROFILE.clone()
+}
+
+fn calibrate() -> Profile {
     let known = SLOW.record();
     let calibration = decoder().calibrate(&known.times, &known.values, &known.bits).unwrap();
     assert_exact(&known, &calibration.check, ());
@@ -60,6 +65,7 @@ fn a_profile_needs_no_learning_also_at_another_gain() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn live_decoding_doubts_what_it_should_and_keeps_no_history() {
     let mut live = decoder().live();
     follow(&mut live, &Testbed { levels: 4, ..PLAIN }.record());
@@ -94,6 +100,7 @@ fn wrong_bits_and_damaged_profiles_are_refused() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_profile_from_a_flagged_calibration_keeps_that_doubt() {
     let known = Testbed { reading: analogue(0.42, Curve::Linear), symbols: 200, ..PLAIN }.record();
     let calibration = decoder().calibrate(&known.times, &known.values, &known.bits).unwrap();
@@ -107,7 +114,7 @@ fn a_profile_from_a_flagged_calibration_keeps_that_doubt() {
 #[test]
 fn pulses_of_many_sizes_are_followed() {
     let reading = analogue(0.005, Curve::Linear);
-    for symbols in [15, 200] {
+    for symbols in crate::effort::one_in(2, [15, 200]) {
         let recording =
             Testbed { rise: 0.2, size_scatter: 0.3, reading, symbols, ..PLAIN }.record();
         let (found, _) = follow(&mut decoder().live(), &recording);

@@ -3,6 +3,8 @@
 mod alphabets;
 mod collision;
 mod edges;
+#[path = "../../../../xtask/tests/effort/mod.rs"]
+mod effort;
 mod links;
 mod live;
 mod logs;

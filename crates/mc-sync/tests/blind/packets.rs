@@ -38,7 +38,7 @@ fn assert_exact(log: &Log, traffic: &Traffic) {
 #[test]
 fn random_collisions_are_read_nearly_as_if_the_links_were_told() {
     let (mut readable, mut read) = (0, 0);
-    for seed in 0..10 {
+    for seed in 0..crate::effort::size(3, 10) {
         let collision = Collision { symbols: 40, ..Collision::drawn(seed) };
         let log = collision.record();
         let (if_told, is_read) = (log.errors_if_told(), |wrong: usize| wrong <= 2);
@@ -49,7 +49,10 @@ fn random_collisions_are_read_nearly_as_if_the_links_were_told() {
         }
         readable += if_told.into_iter().filter(|&wrong| is_read(wrong)).count();
     }
-    assert!(readable >= 20 && 3 * read >= 2 * readable, "{read} of {readable}");
+    assert!(
+        readable >= crate::effort::size(6, 20) && 6 * read >= crate::effort::size(3, 4) * readable,
+        "{read} of {readable}"
+    );
 }
 
 #[test]

@@ -27,7 +27,7 @@ fn first_experiment(seed: u64) -> Testbed {
 #[test]
 fn short_messages_are_read_with_their_starts_and_mostly_trusted() {
     let mut trusted = 0;
-    for testbed in (0..24).map(first_experiment) {
+    for testbed in (0..crate::effort::size(6, 24)).map(first_experiment) {
         let recording = testbed.record();
         let decoding = decode(&recording);
         assert_eq!(bits(&decoding.symbols), recording.bits, "{testbed:?}");
@@ -39,25 +39,25 @@ fn short_messages_are_read_with_their_starts_and_mostly_trusted() {
         assert!(lags.clone().all(|lag| lag.abs() < 0.4), "{:?} {testbed:?}", Vec::from_iter(lags));
         trusted += usize::from(decoding.doubts.is_empty());
     }
-    assert!(trusted >= 20, "{trusted}");
+    assert!(trusted >= crate::effort::size(5, 20), "{trusted}");
 }
 
 #[test]
 fn their_interval_is_found_or_else_they_are_flagged() {
     let mut exact = 0;
-    for testbed in (0..12).map(first_experiment) {
+    for testbed in (0..crate::effort::size(2, 12)).map(first_experiment) {
         let recording = Testbed { symbols: testbed.symbols + 8, ..testbed }.record();
         let decoding = Decoder::default().decode(&recording.times, &recording.values).unwrap();
         let is_exact = bits(&decoding.symbols) == recording.bits;
         assert!(is_exact || !decoding.doubts.is_empty(), "{testbed:?}");
         exact += usize::from(is_exact);
     }
-    assert!(exact >= 10, "{exact}");
+    assert!(exact >= crate::effort::size(2, 10), "{exact}");
 }
 
 #[test]
 fn a_short_message_calibrates_the_right_way_up() {
-    for testbed in (0..6).map(first_experiment) {
+    for testbed in crate::effort::one_in(3, (0..6).map(first_experiment)) {
         let recording = Testbed { symbols: 20, ..testbed }.record();
         let calibration = decoder().calibrate(&recording.times, &recording.values, &recording.bits);
         let check = calibration.unwrap().check;
@@ -70,7 +70,7 @@ fn a_short_message_calibrates_the_right_way_up() {
 
 #[test]
 fn one_pulse_is_a_single_flagged_bit_and_a_drift_adds_no_trusted_ones() {
-    for testbed in (0..6).map(first_experiment) {
+    for testbed in crate::effort::one_in(3, (0..6).map(first_experiment)) {
         let decoding = decode(&Testbed { symbols: 1, drift: 0.0, rise: 0.3, ..testbed }.record());
         assert_eq!(bits(&decoding.symbols), [true], "{testbed:?}");
         assert!(decoding.doubts.contains(&Doubt::FewPulses), "{testbed:?}");
@@ -100,17 +100,17 @@ fn no_start_lies_before_the_first_sample() {
 fn short_messages_of_four_levels_are_right_or_flagged() {
     let levels = decoder().with_alphabet(mc_signal::Alphabet::levels(4).unwrap()).unwrap();
     let mut exact = 0;
-    for testbed in (0..12).map(first_experiment) {
+    for testbed in (0..crate::effort::size(2, 12)).map(first_experiment) {
         let symbols = testbed.symbols + 10;
         let recording = Testbed { levels: 4, size_scatter: 0.04, jitter: 0.06, symbols, ..testbed }
             .send(&[3, 1, 2]);
         let decoding = levels.decode(&recording.times, &recording.values).unwrap();
         let found: Vec<u8> = decoding.symbols.iter().map(Symbol::level).collect();
-        let edits = Edits::between_symbols(&recording.levels, &found).total();
+        let edits = Edits::between(&recording.levels, &found).total();
         assert!(edits <= 1 || !decoding.doubts.is_empty(), "{edits} {testbed:?}");
         exact += usize::from(edits == 0);
     }
-    assert!(exact >= 6, "{exact}");
+    assert!(exact >= crate::effort::size(1, 6), "{exact}");
 }
 
 /// A valve that is open for each whole symbol, with this many silent symbols before and after.
@@ -144,7 +144,7 @@ fn square_waves_are_read_and_without_silence_are_right_or_flagged() {
         trusted += usize::from(decoding.doubts.is_empty());
         let found = Decoder::default().decode(&resting.times, &resting.values).unwrap();
         assert_eq!(bits(&found.symbols), resting.bits, "{sent}");
-        for silence in [[0.0, 0.0], [3.0, 0.0], [0.3, 1.0]] {
+        for silence in crate::effort::one_in(3, [[0.0, 0.0], [3.0, 0.0], [0.3, 1.0]]) {
             let cut = square_wave(sent, silence);
             let decoding = decode(&cut);
             let is_exact = bits(&decoding.symbols) == cut.bits;

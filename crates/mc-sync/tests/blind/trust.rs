@@ -5,7 +5,7 @@ use crate::*;
 #[test]
 fn a_fit_that_barely_beats_a_slow_noise_is_not_trusted_when_wrong() {
     // Short messages of slow pulses: with a wrong interval, with four levels, and with drift taken for ones.
-    for testbed in [1040, 1066, 1133].map(Testbed::random) {
+    for testbed in crate::effort::one_in(3, [1040, 1066, 1133].map(Testbed::random)) {
         let recording = testbed.record();
         let decoding = decoder().decode(&recording.times, &recording.values).unwrap();
         let is_exact = testbed.levels == 2 && edits(&recording, &decoding.symbols) == 0;
@@ -16,7 +16,7 @@ fn a_fit_that_barely_beats_a_slow_noise_is_not_trusted_when_wrong() {
 #[test]
 fn no_random_testbed_is_wrong_and_trusted() {
     let (mut trusted, mut over_limit) = (0, 0);
-    for seed in 0..20 {
+    for seed in 0..crate::effort::size(4, 20) {
         let testbed = Testbed::random(seed);
         let recording = Testbed { symbols: testbed.symbols.min(120), ..testbed }.record();
         let Ok(decoding) = decoder().decode(&recording.times, &recording.values) else { continue };
@@ -30,7 +30,10 @@ fn no_random_testbed_is_wrong_and_trusted() {
             trusted += 1;
         }
     }
-    assert!(trusted >= 10 && over_limit <= 2, "{trusted} {over_limit}");
+    assert!(
+        trusted >= crate::effort::size(1, 10) && over_limit <= crate::effort::size(1, 2),
+        "{trusted} {over_limit}"
+    );
 }
 
 #[test]
@@ -63,6 +66,7 @@ fn levels_that_a_sensor_squeezes_are_not_taken_for_two() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_second_transmitter_that_starts_late_is_noticed() {
     let mut recording = Testbed { symbols: 1100, ..PLAIN }.record();
     let other = Testbed { symbols: 1100, rise: 0.6, gain: [0.5; 2], seed: 2, ..PLAIN }.record();
@@ -82,9 +86,12 @@ fn a_hum_and_a_repeating_pattern_are_not_trusted() {
             (-2.0 * (time % 4.0)).exp()
         }
     };
-    for wave in [&square as &dyn Fn(f64) -> f64, &|time| (5.7 * time).sin(), &|time| {
-        (std::f64::consts::TAU * time).sin()
-    }] {
+    for wave in crate::effort::one_in(
+        3,
+        [&square as &dyn Fn(f64) -> f64, &|time| (5.7 * time).sin(), &|time| {
+            (std::f64::consts::TAU * time).sin()
+        }],
+    ) {
         recording.values =
             recording.times.iter().zip(&noise).map(|(time, noise)| wave(time.0) + noise).collect();
         let decoding = decoder().decode(&recording.times, &recording.values);
@@ -129,6 +136,7 @@ fn a_blip_before_each_pulse_is_not_taken_for_a_release() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_beat_and_a_drifting_converter_are_not_trusted_with_or_without_an_interval() {
     let times: Vec<Seconds> = (0..500).map(|sample| Seconds(0.1 * f64::from(sample))).collect();
     let noise = Testbed { gain: [1e-9; 2], ..PLAIN }.record().values;

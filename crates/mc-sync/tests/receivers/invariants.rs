@@ -91,7 +91,7 @@ proptest! {
     fn the_size_of_the_pieces_changes_nothing(framework in frameworks(), alpha in 0.0..0.7, piece in 1..300usize, seed: u64) {
         let link = link(framework, 23.4, alpha, 10.0, 5.0);
         let (sent, trace) = transmit(&link, 250, seed);
-        let mut perfect = PerfectSync::joint(link.a(), link.b()).unwrap();
+        let mut perfect = PerfectSync::new(&link).unwrap();
         perfect.set_starts(sent.iter().map(Symbol::start)).unwrap();
         for mut receiver in receivers(&link).into_iter().chain([Box::new(perfect) as Box<dyn Receiver>]) {
             let whole = receiver.decode(&trace);

@@ -1,6 +1,8 @@
 //! The receivers, through their public interface.
 
 mod edges;
+#[path = "../../../../xtask/tests/effort/mod.rs"]
+mod effort;
 mod invariants;
 mod memory;
 mod oracles;
@@ -19,6 +21,7 @@ const DT: f64 = 50e-6;
 const BOTH: [Framework; 2] = [Framework::Independent, Framework::Joint];
 
 fn config(cases: u32) -> Config {
+    let cases = effort::size(cases.div_ceil(12), cases);
     Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
 }
 

@@ -267,7 +267,7 @@ proptest! {
         let (mut detector, samples) = (case.detector(), Samples::complete(&case.trace));
         let singly = windows.iter().map(|window| detector.detect(&samples, window.from, window.to));
         assert_same_detection(&singly.collect::<Result<Vec<_>, _>>()?, &expected);
-        let mut perfect = PerfectSync::independent(case.detector());
+        let mut perfect = PerfectSync::new(&case.link).unwrap();
         perfect.set_starts(case.sent.iter().map(Symbol::start))?;
         assert_same_detection(&perfect.decode(&case.trace)[..windows.len()], &expected);
     }

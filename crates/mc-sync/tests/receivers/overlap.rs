@@ -120,12 +120,3 @@ fn sequence_finds_an_unknown_start_of_late_and_overlapping_pulses() {
         }
     }
 }
-
-#[test]
-fn the_older_constructor_of_perfect_finds_the_flight_from_the_starts() {
-    let link = late_link(Framework::OnOff, &triangle(55.0, 6.0), 10.0, 0.2, 60.0);
-    let (sent, trace) = transmit(&link, 40, 1);
-    let mut perfect = PerfectSync::independent(Detector::new(link.a()));
-    perfect.set_starts(sent.iter().map(Symbol::start)).unwrap();
-    assert_eq!(bits(&perfect.decode(&trace)), bits(&sent));
-}

@@ -49,7 +49,7 @@ impl Outcome {
         let outcome = Self {
             verdict,
             bits: case.sent.len(),
-            edits: Edits::between_symbols(&case.sent, &found).total(),
+            edits: Edits::between(&case.sent, &found).total(),
             is_rival_exact: case.by_rises.as_ref() == Some(&case.sent),
         };
         let fault = if outcome.is_trusted() && outcome.edits > 0 && outcome.is_short() {

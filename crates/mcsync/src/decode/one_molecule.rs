@@ -26,9 +26,9 @@ pub(super) fn decoder(scenario: &Scenario, options: &Options) -> Result<Decoder,
     super::check_one_transmitter(scenario)?;
     let interval = scenario.number("symbol_interval")?;
     let stated = interval.map(|interval| Decoder::new(Seconds(interval))).transpose()?;
-    let mut decoder = stated.unwrap_or_default().with_preamble_levels(options.preamble.clone());
+    let mut decoder = stated.unwrap_or_default().with_preamble(options.preamble.clone());
     let levels = scenario.alphabet()?;
-    if let Some(words) = options.words_or_those_of(scenario)? {
+    if let Some(words) = scenario.words()? {
         require!(
             levels.is_binary(),
             "{WORDS} are made of on-off chips; leave out either {WORDS} or {LEVELS}"

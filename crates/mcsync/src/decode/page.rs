@@ -13,7 +13,7 @@ use super::{Finding, json};
 use crate::Recording;
 
 const TEMPLATE: &str = include_str!("page/page.html");
-const SCRIPT: &str = include_str!("page/page.js");
+const SCRIPT: &str = concat!(include_str!("page/plot.js"), include_str!("page/page.js"));
 
 /// What a page shows of a finding, or of packets.
 pub(super) struct Shown<'a> {
@@ -56,8 +56,7 @@ pub(super) fn html(recording: &Recording, outcome: Result<Shown<'_>, &str>) -> S
     // Only `<` can end a script early, and in JSON it occurs only within strings.
     let data = data.to_string().replace('<', "\\u003c");
     let scripts = format!(
-        "<script type=\"application/json\" id=\"data\">{data}</script>\n{}\n<script>{SCRIPT}</script>",
-        plotting_library()
+        "<script type=\"application/json\" id=\"data\">{data}</script>\n<script>{SCRIPT}</script>"
     );
     TEMPLATE.replace("<!-- scripts -->", &scripts)
 }
@@ -102,10 +101,4 @@ impl Shown<'_> {
 
 fn pack<const N: usize>(numbers: impl Iterator<Item = [u8; N]>) -> String {
     STANDARD.encode(numbers.flatten().collect::<Vec<u8>>())
-}
-
-/// The crate's second script typesets formulas, and would take a name between dollar signs for one.
-fn plotting_library() -> String {
-    let scripts = plotly::Plot::offline_js_sources();
-    scripts.split_inclusive("</script>").next().unwrap_or_default().into()
 }

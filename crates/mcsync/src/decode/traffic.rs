@@ -175,7 +175,7 @@ pub fn decode_packets(
 fn decoder(scenario: &Scenario, options: &Options) -> Result<Decoder, Error> {
     let rivals = [
         (PREAMBLE, !options.preamble.is_empty()),
-        (WORDS, options.words_or_those_of(scenario)?.is_some()),
+        (WORDS, scenario.words()?.is_some()),
         (LEVELS, states_levels(scenario)),
         (CODE, scenario.code()?.is_some()),
     ];

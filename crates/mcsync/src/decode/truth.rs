@@ -23,7 +23,7 @@ impl Comparison {
     /// Of all the bits, levels or words.
     pub(super) fn whole<T: Copy + Default + PartialEq>(sent: &[T], found: &[T]) -> Self {
         Self {
-            edits: Edits::between_symbols(sent, found),
+            edits: Edits::between(sent, found),
             bits_sent: sent.len(),
             wrong: places(sent, found),
         }

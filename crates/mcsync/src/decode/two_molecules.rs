@@ -58,7 +58,7 @@ fn attempt(
 ) -> Result<Attempt, Error> {
     require!(
         options.preamble.is_empty()
-            && options.words_or_those_of(scenario)?.is_none()
+            && scenario.words()?.is_none()
             && options.sensor.is_none()
             && options.polarity.is_none()
             && options.profile.is_none(),

@@ -54,7 +54,7 @@ impl Destination {
     }
 
     /// The file or the folder.
-    pub fn path(&self) -> &Path {
+    pub(crate) fn path(&self) -> &Path {
         &self.path
     }
 

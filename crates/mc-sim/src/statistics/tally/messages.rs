@@ -29,7 +29,7 @@ impl Messages {
 
     /// A block has at most as many edits as it has symbols.
     pub fn record(&mut self, sent: &[u8], found: &[u8], is_trusted: bool) {
-        let edits = Edits::between_symbols(visible(sent), visible(found)).total().min(sent.len());
+        let edits = Edits::between(visible(sent), visible(found)).total().min(sent.len());
         self.edits.add(edits as i64);
         if let Some(verdicts) = &mut self.verdicts {
             let is_wrong = edits as f64 > TRUSTED_SHARE * sent.len() as f64;

@@ -41,7 +41,7 @@ impl ExpectedErrors {
     }
 
     /// Whether more than about 5 % of the bits may be wrong, or in a message of under 40 single bits, any of them.
-    pub fn are_too_many(&self) -> bool {
+    pub(crate) fn are_too_many(&self) -> bool {
         match (self.bits < SHORT_BITS, self.carried) {
             (true, 1) => self.expected > SHORT_ERRORS,
             // A level is mistaken for its neighbour, which costs one of its bits.

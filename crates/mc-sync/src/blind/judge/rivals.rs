@@ -120,7 +120,7 @@ fn other_sizes(stated: &Stated, best: &Model) -> Option<Rival> {
     }
     let [ours, theirs] = [best, &relevelled(best, stated.alpha)?]
         .map(|model| model.without_unseen().decisions.levels());
-    let share = Edits::between_symbols(&ours, &theirs).total() as f64 / ours.len().max(1) as f64;
+    let share = Edits::between(&ours, &theirs).total() as f64 / ours.len().max(1) as f64;
     Some(Rival { doubt: Doubt::Sizes, share })
 }
 
@@ -135,8 +135,7 @@ fn other_chips(stated: &Stated, best: &Rated) -> Option<Rival> {
     let learner = Learner { preamble: &[], freedom: Freedom::full(stated.alpha) };
     let free = learner.on_grid(best.model.with(|link| link.grammar = None), VARIANT_ROUNDS, MEDIUM);
     let (ours, theirs) = (best.model.decisions.levels(), free.model.decisions.levels());
-    let differing =
-        Edits::between_symbols(&ours, &theirs).total() as f64 / ours.len().max(1) as f64;
+    let differing = Edits::between(&ours, &theirs).total() as f64 / ours.len().max(1) as f64;
     // One wrong chip in a word shows that it is not the word that was sent.
     let grammar = best.model.link.grammar.as_ref()?;
     let in_words = |share: f64| (share * grammar.word_length() as f64).min(UNRELATED);
@@ -169,8 +168,7 @@ fn other_fits(field: &[Rated], preamble: &[u8]) -> Option<Rival> {
     let (best, ours) = (&field[0], message(&field[0]));
     let rival = |other: &Rated| {
         let (theirs, frame) = (message(other), other.model.bins().frame);
-        let differing =
-            Edits::between_symbols(&ours, &theirs).total() as f64 / ours.len().max(1) as f64;
+        let differing = Edits::between(&ours, &theirs).total() as f64 / ours.len().max(1) as f64;
         let polarity = if frame.scale < 0.0 { Polarity::Down } else { Polarity::Up };
         Rival {
             share: differing.min(1.0) * chance(best.lead_over(other), ours.len()),

@@ -59,7 +59,7 @@ fn errors_from_noise_and_from_gaps_are_named_and_about_as_many_as_expected() {
         let broken = truth(sensor, 2, |model| drawn::lose(model, 1000..2000));
         for (truth, cause) in [(noisy, Doubt::Noise), (broken, Doubt::Gaps)] {
             let (Verdict { errors, doubts }, read) = judged(&[&truth], None);
-            let edits = Edits::between_symbols(&truth.decisions.levels(), &read).total() as f64;
+            let edits = Edits::between(&truth.decisions.levels(), &read).total() as f64;
             assert_eq!(doubts, [cause]);
             let plausible = errors.expected / 2.0..=errors.upper_limit as f64;
             assert!(plausible.contains(&edits), "{sensor:?} {doubts:?}: {edits} {errors:?}");

@@ -112,7 +112,7 @@ impl Audit {
             let (present, mut field) =
                 (Rated::new(model.clone()), learn(&upright, bins, &[], Effort::Thorough)?);
             let (ours, theirs) = (model.decisions.levels(), field[0].model.decisions.levels());
-            let differing = Edits::between_symbols(&ours, &theirs).total() as f64;
+            let differing = Edits::between(&ours, &theirs).total() as f64;
             if field[0].clearly_beats(&present) && differing > REVIEW_EDITS {
                 share = (differing / theirs.len().max(1) as f64).min(UNRELATED);
                 tracker.replace(field[0].model.clone());

@@ -25,16 +25,6 @@ pub struct FittedLink {
     pub dispersion: f64,
 }
 
-/// The same, under a name that suggests the levels of an [`Alphabet`](mc_signal::Alphabet).
-#[deprecated(note = "use `FittedLink`")]
-pub type Levels = FittedLink;
-
-/// [`fit_link`], under a name that suggests the levels of an [`Alphabet`](mc_signal::Alphabet).
-#[deprecated(note = "use `fit_link`")]
-pub fn fit_levels(link: &Link, trace: &Trace) -> Result<FittedLink, Error> {
-    fit_link(link, trace)
-}
-
 /// How much some counts scatter about their means.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Scatter {

@@ -5,15 +5,15 @@ use mc_signal::{Seconds, Trace};
 
 use super::course::Course;
 use super::even::{Absence, EvenCounts};
-use super::link::{FittedLink, Scatter};
+use super::link::Scatter;
 use super::tuning::{
     CHANGE_ERRORS, LOST_SYMBOLS, MEMORY_DEVIATIONS, POOR_DISPERSION, SHOWING_PEAKS,
 };
+use crate::Symbol;
 use crate::blind::judge::tuning::{POOR_RELIABILITY, TRUSTED_SHARE, UNRELATED};
 use crate::blind::judge::{Doubt, ExpectedErrors};
 use crate::blind::prepare::Sensor;
 use crate::blind::read::Burst;
-use crate::{Error, Symbol};
 
 /// The verdict on the symbols of two molecules.
 #[derive(Clone, Debug)]
@@ -30,27 +30,10 @@ pub struct Assessment {
     pub shows_memory: bool,
 }
 
-impl FittedLink {
-    /// Takes the `symbols` that any receiver found in `trace`. Returns those that do not lie in
-    /// silence, and how many of them are wrong.
-    pub fn assess(
-        &self,
-        trace: &Trace,
-        symbols: &[Symbol],
-    ) -> Result<(Vec<Symbol>, ExpectedErrors), Error> {
-        let Assessment { symbols, errors, .. } =
-            Course::new(self, trace)?.judge(trace, &[], symbols);
-        Ok((symbols, errors))
-    }
-}
-
 impl Course {
-    /// Takes the `symbols` that any receiver found in the trace of these `counts`.
-    pub fn assess(&self, counts: &EvenCounts, symbols: &[Symbol]) -> Assessment {
-        self.judge(&counts.trace, &counts.gaps, symbols)
-    }
-
-    fn judge(&self, trace: &Trace, gaps: &[Absence], found: &[Symbol]) -> Assessment {
+    /// Takes the symbols that any receiver has `found` in the trace of these `counts`.
+    pub fn assess(&self, counts: &EvenCounts, found: &[Symbol]) -> Assessment {
+        let (trace, gaps) = (&counts.trace, &counts.gaps[..]);
         let is_seen = |symbol: &Symbol| self.is_seen(gaps, symbol);
         let best: Vec<Symbol> = self.best.iter().copied().filter(is_seen).collect();
         let kept: Vec<Symbol> = found
@@ -60,7 +43,7 @@ impl Course {
             .collect();
         let levels = |symbols: &[Symbol]| symbols.iter().map(Symbol::level).collect::<Vec<_>>();
         // Where another receiver differs from the best, it is the other that is likely wrong.
-        let differing = Edits::between_symbols(&levels(&best), &levels(&kept)).total() as f64;
+        let differing = Edits::between(&levels(&best), &levels(&kept)).total() as f64;
         let sampled = self.sampled(trace, gaps);
         let means = self.means(&self.link, &self.best);
         let dispersion = self.dispersion(trace, &means, &sampled);

@@ -35,6 +35,10 @@ const origin = Math.abs(times[0]) > 1e3 * duration ? times[0] : 0;
 const whole = [times[0] - origin, times.at(-1) - origin];
 let view = whole;
 let chosen = null;
+const plot = new Plot(element("plot"), element("legend"), (range) => {
+  chosen = null;
+  show(range);
+});
 
 // The number of the rising `values` that are under `limit`.
 function countUnder(values, limit) {
@@ -68,18 +72,9 @@ function outline([first, end], valueAt) {
   return places;
 }
 
-function line(name, panel, colour, valueAt) {
+function line(name, colour, valueAt) {
   const places = outline(inView(times), valueAt);
-  return {
-    name,
-    x: places.map((at) => times[at] - origin),
-    y: places.map(valueAt),
-    yaxis: `y${panel}`,
-    mode: "lines",
-    line: { color: colour, width: 1.2 },
-    legendgroup: name,
-    showlegend: panel <= 2,
-  };
+  return { name, colour, x: places.map((at) => times[at] - origin), y: places.map(valueAt) };
 }
 
 function describe(at) {
@@ -90,86 +85,50 @@ function describe(at) {
   return `Symbol ${place + 1}${whose} is ${finding.digits[at]}${reliability}${error}`;
 }
 
-function symbolMarks(panel) {
+function symbolMarks() {
   const height = (at) => (isNaN(reliabilities[at]) ? 1 : reliabilities[at]);
   // A wrong symbol must outlast the thinning.
   const places = outline(inView(starts), (at) => (wrong.has(at) ? -1 : height(at)));
-  const marks = (name, marker, isOne) => {
+  const marks = (name, colour, marker, isOne) => {
     const own = places.filter(isOne);
     return {
       name,
+      colour,
+      marker,
       x: own.map((at) => starts[at] - origin),
       y: own.map(height),
-      yaxis: `y${panel}`,
-      mode: places.length <= MOST_LABELS ? "markers+text" : "markers",
-      text: own.map((at) => finding.digits[at]),
-      textposition: "top right",
-      hovertext: own.map(describe),
-      hoverinfo: "text",
-      marker: { size: own.map((at) => (at === chosen ? 14 : 7)), line: { width: 0 }, opacity: 1, ...marker },
+      sizes: own.map((at) => (at === chosen ? 14 : 7)),
+      notes: own.map(describe),
+      labels: places.length <= MOST_LABELS && own.map((at) => finding.digits[at]),
     };
   };
   const isDoubtful = (at) => reliabilities[at] < RELIABLE;
   return [
-    marks("Start of a symbol", { color: COLOURS.sure }, (at) => !wrong.has(at) && !isDoubtful(at)),
-    marks("Doubtful", { color: COLOURS.doubtful, symbol: "diamond" }, (at) => !wrong.has(at) && isDoubtful(at)),
-    marks("Wrong", { color: "#000", symbol: "x" }, (at) => wrong.has(at)),
+    marks("Start of a symbol", COLOURS.sure, "circle", (at) => !wrong.has(at) && !isDoubtful(at)),
+    marks("Doubtful", COLOURS.doubtful, "diamond", (at) => !wrong.has(at) && isDoubtful(at)),
+    marks("Wrong", "#000", "cross", (at) => wrong.has(at)),
   ];
 }
 
-// The library reads tags and entities in its labels.
-const asLabel = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
-
-function draw() {
-  const [traces, panels] = [[], []];
+function show(range) {
+  view = range ?? whole;
+  const panels = [];
   for (const { name, offset, values, fit } of columns) {
-    const panel = panels.push({ title: asLabel(name), share: 3 });
-    traces.push(line("Signal", panel, COLOURS.signal, (at) => offset + values[at]));
+    const traces = [line("Signal", COLOURS.signal, (at) => offset + values[at])];
+    panels.push({ title: name, share: 3, traces });
     if (!fit) continue;
-    traces.push(line("Fit", panel, COLOURS.fit, (at) => offset + fit[at]));
-    const below = panels.push({ title: "Residual", share: 1 });
-    traces.push(line("Residual", below, COLOURS.residual, (at) => values[at] - fit[at]));
+    traces.push(line("Fit", COLOURS.fit, (at) => offset + fit[at]));
+    panels.push({ title: "Residual", share: 1, traces: [line("Residual", COLOURS.residual, (at) => values[at] - fit[at])] });
   }
   for (const { name, values } of shares) {
-    const panel = panels.push({ title: asLabel(name), share: 1.3 });
-    traces.push({ ...line("Share of a transmitter", panel, COLOURS.share, (at) => values[at]), showlegend: values === shares[0].values });
+    panels.push({ title: name, share: 1.3, traces: [line("Share of a transmitter", COLOURS.share, (at) => values[at])] });
   }
-  if (finding) traces.push(...symbolMarks(panels.push({ title: "Reliability", share: 1.3, range: [0, 1.35] })));
+  if (finding) panels.push({ title: "Reliability", share: 1.3, range: [0, 1.35], levels: [0, 0.5, 1], traces: symbolMarks() });
 
   const [first, end] = inView(starts);
-  const border = (start) => ({
-    type: "line", yref: "paper", layer: "below", line: { color: "#ddd", width: 1 },
-    x0: start - origin, x1: start - origin, y0: 0, y1: 1,
-  });
-  const layout = {
-    margin: { t: 30, r: 10 },
-    dragmode: "pan",
-    legend: { orientation: "h", y: 1, yanchor: "bottom" },
-    uirevision: "kept",
-    shapes: end - first <= MOST_LABELS ? [...starts.slice(first, end)].map(border) : [],
-    xaxis: {
-      title: { text: origin ? "Time since the first sample (s)" : "Time (s)" },
-      range: [...view], uirevision: String(view), anchor: `y${panels.length}`,
-      showgrid: !finding, zeroline: false, exponentformat: "none",
-    },
-  };
-  const total = panels.reduce((sum, panel) => sum + panel.share, 0);
-  let top = 1;
-  panels.forEach(({ title, share, range }, at) => {
-    const bottom = Math.max(top - share / total, 0);
-    layout[at ? `yaxis${at + 1}` : "yaxis"] = {
-      title: { text: title }, domain: [bottom, top - 0.16 / total], fixedrange: true,
-      ...(range ? { range, tickvals: [0, 0.5, 1] } : { autorange: true }),
-    };
-    top = bottom;
-  });
-  const controls = { scrollZoom: true, responsive: true, displayModeBar: false, doubleClick: false };
-  return Plotly.react("plot", traces, layout, controls);
-}
-
-function show(range) {
-  view = range;
-  return draw();
+  const borders = end - first <= MOST_LABELS ? [...starts.slice(first, end)].map((start) => start - origin) : [];
+  const title = origin ? "Time since the first sample (s)" : "Time (s)";
+  plot.draw({ title, range: view, borders: finding && borders, panels });
 }
 
 // Goes one `step` on among the notable symbols, and round at the ends.
@@ -233,11 +192,4 @@ document.onkeydown = (event) => {
   const step = { p: -1, n: 1 }[event.key.toLowerCase()];
   if (step && !event.ctrlKey && !event.metaKey) jump(step);
 };
-draw().then((plot) => {
-  plot.on("plotly_relayout", (change) => {
-    if (!("xaxis.range[0]" in change || "xaxis.range" in change)) return;
-    chosen = null;
-    show([...plot.layout.xaxis.range]);
-  });
-  plot.on("plotly_doubleclick", () => show(whole));
-});
+show(whole);
