@@ -46,8 +46,8 @@ pub fn run(args: &Args) -> Result<()> {
     archive.append_path_with_name(&program, top.join(format!("bin/mcsync{EXE_SUFFIX}")))?;
     archive
         .append_path_with_name(root().join("xtask/src/dist/README.md"), top.join("README.md"))?;
-    for licence in ["LICENSE-MIT", "LICENSE-APACHE"] {
-        archive.append_path_with_name(root().join(licence), top.join(licence))?;
+    for file in ["CHANGELOG.md", "LICENSE-MIT", "LICENSE-APACHE"] {
+        archive.append_path_with_name(root().join(file), top.join(file))?;
     }
     archive.append_dir_all(top.join("docs"), root().join("docs"))?;
     archive.append_dir_all(top.join("scenarios"), root().join("xtask/scenarios"))?;

@@ -148,7 +148,7 @@ pub fn decode(
     out: Out,
 ) -> PyResult<Bound<'_, PyDict>> {
     let (decoded, data) = job::run(py, move |caller| {
-        let mut report = decoder::Report::new(out.destination(caller), source.path.as_deref());
+        let mut report = out.report(source.path.as_deref(), caller);
         let knowledge = known.resolve(caller)?;
         let (values, code) = (knowledge.values()?, knowledge.scenario.code()?);
         if code.is_some() {

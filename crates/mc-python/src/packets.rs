@@ -37,7 +37,7 @@ pub fn decode_packets(
     out: Out,
 ) -> PyResult<Bound<'_, PyDict>> {
     let (traffic, recording, json, figure) = job::run(py, move |caller| {
-        let mut report = decoder::Report::new(out.destination(caller), source.path.as_deref());
+        let mut report = out.report(source.path.as_deref(), caller);
         let knowledge = known.resolve(caller)?;
         knowledge.check(1)?;
         let none = || Error::Refused("packets need a list of transmitters".into());

@@ -38,11 +38,22 @@ pub struct Folder {
 }
 
 /// What a run finds in its folder.
-enum Found {
+enum Earlier {
     Nothing,
-    Own(Results),
-    /// They stay until the run has something to put in their place.
+    Own,
+    /// Results that stay until the run has something to put in their place.
     Other(Fate),
+}
+
+impl Earlier {
+    /// Of the checkpoint that is there.
+    fn fate(&self) -> Option<Fate> {
+        match self {
+            Self::Nothing => None,
+            Self::Own => Some(Fate::Replaced),
+            Self::Other(fate) => Some(fate.clone()),
+        }
+    }
 }
 
 impl Folder {
@@ -108,56 +119,54 @@ impl Folder {
         mut watch: impl FnMut(&Results) -> ControlFlow<()>,
     ) -> Result<Results, Error> {
         let mut results = plan.begin(shard);
-        plan.probe_parts(&mut results)?;
-        let (is_new, mut earlier) = match self.find(plan, &results)? {
-            Found::Nothing => (true, None),
-            Found::Other(fate) => (false, Some(fate)),
-            Found::Own(saved) => {
-                results = saved;
-                (false, Some(Fate::Replaced))
-            }
-        };
-        let was_complete = results.is_complete();
-        let claim = self.claim(&results, earlier.clone())?;
-        claim.check_for(&names(shard), was_complete)?;
-        if was_complete {
-            let _ = watch(&results);
-            return claim.add(tables_and_plots(&results)?).map(|()| results);
-        }
-        if is_new {
+        let earlier = self.earlier(plan, &mut results)?;
+        let claim = self.claim(&results, earlier.fate())?;
+        claim.check_for(&names(shard), results.is_complete())?;
+        if matches!(earlier, Earlier::Nothing) {
             claim.replace(checkpoint(&results))?;
-            earlier = Some(Fate::Replaced);
         }
-        if watch(&results).is_break() {
+        if watch(&results).is_break() && !results.is_complete() {
             return Ok(results);
         }
-        let mut save = |results: &Results| {
-            if results.progress() == 0.0 {
+        if results.is_complete() {
+            return claim.add(tables_and_plots(&results)?).map(|()| results);
+        }
+        plan.probe_parts(&mut results)?;
+        self.advance(plan, &mut results, earlier, watch)?;
+        if results.is_complete() {
+            self.claim(&results, Earlier::Own.fate())?.add(tables_and_plots(&results)?)?;
+        }
+        Ok(results)
+    }
+
+    /// Saves the `results` as they grow.
+    fn advance(
+        &self,
+        plan: &Plan,
+        results: &mut Results,
+        earlier: Earlier,
+        mut watch: impl FnMut(&Results) -> ControlFlow<()>,
+    ) -> Result<(), Error> {
+        let mut other = if let Earlier::Other(fate) = earlier { Some(fate) } else { None };
+        let mut save = |results: &Results, is_sound: bool| {
+            if other.is_some() && !(is_sound && results.progress() > 0.0) {
                 return Ok(());
             }
-            let claim = self.claim(results, earlier.replace(Fate::Replaced))?;
+            let claim = self.claim(results, other.take().or(Earlier::Own.fate()))?;
             claim.replace(checkpoint(results)).map_err(with_comfort)
         };
         let (mut next_save, mut saved) = (Instant::now() + SAVE_EVERY, Ok(()));
-        let advanced = plan.advance(&mut results, |results| {
+        let advanced = plan.advance(results, |results| {
             let began = Instant::now();
             if began >= next_save {
-                saved = save(results);
+                saved = save(results, true);
                 next_save = Instant::now() + SAVE_EVERY.max(WORK_PER_SAVE * began.elapsed());
             }
             if saved.is_ok() { watch(results) } else { ControlFlow::Break(()) }
         });
-        // The blocks before a receiver's error are sound, so they are kept too, but not at another run's cost.
-        let holds_other =
-            || self.saved().ok().flatten().is_none_or(|own| !is_same_run(&own, &results));
-        if advanced.is_ok() || !holds_other() {
-            saved.and_then(|()| save(&results))?;
-        }
-        advanced?;
-        if results.is_complete() {
-            self.claim(&results, Some(Fate::Replaced))?.add(tables_and_plots(&results)?)?;
-        }
-        Ok(results)
+        // The blocks before a receiver's error are kept too, but not at the cost of another run's.
+        saved.and_then(|()| save(results, advanced.is_ok()))?;
+        Ok(advanced?)
     }
 
     /// Searches for a `target`, and writes what is found as `target.csv`, beside its scenario. A search does not
@@ -224,17 +233,18 @@ impl Folder {
         Ok(passes == Some(true))
     }
 
-    fn give_way(&self, reason: &str) -> Result<Found, Error> {
+    fn give_way(&self, reason: &str) -> Result<Earlier, Error> {
         require!(
             self.to.is_forced,
             "{} {reason}; choose another {OUT}, or give {FORCE} to replace them",
             self.to.path.display()
         );
-        Ok(Found::Other(Fate::Replaced))
+        Ok(Earlier::Other(Fate::Replaced))
     }
 
-    fn find(&self, plan: &Plan, fresh: &Results) -> Result<Found, Error> {
-        let Some(saved) = self.saved()? else { return Ok(Found::Nothing) };
+    /// If the folder has the run's own results, they take the place of the `fresh` ones.
+    fn earlier(&self, plan: &Plan, fresh: &mut Results) -> Result<Earlier, Error> {
+        let Some(saved) = self.saved()? else { return Ok(Earlier::Nothing) };
         if let Err(cause) = plan.check_owns(&saved) {
             return self.give_way(&format!("is taken: {cause}"));
         }
@@ -243,20 +253,27 @@ impl Folder {
                 saved.shard().map_or("a whole run".into(), |shard| format!("shard {shard}"));
             return self.give_way(&format!("holds the results of {share}"));
         }
+        plan.probe_parts(fresh)?;
         let (cause, label) = match saved.other_release() {
             Some(version)
                 if self.to.is_forced || !saved.is_complete() || !saved.has_parts_of(fresh) =>
             {
                 (format!("mcsync {version} made the results"), version)
             }
+            None if saved.progress() == 0.0 => return Ok(Earlier::Other(Fate::Replaced)),
             None if !saved.has_parts_of(fresh) => {
                 ("your own receiver, pulse or code has changed since the run".into(), "earlier")
             }
-            _ => return Ok(Found::Own(saved)),
+            _ => {
+                *fresh = saved;
+                return Ok(Earlier::Own);
+            }
         };
         self.to.warn(format!("{cause} in {}, so it starts again", self.to.path.display()));
         // The version is from a file, and becomes part of a name.
-        Ok(Found::Other(Fate::Kept(label.replace(|c: char| !c.is_alphanumeric() && c != '.', "-"))))
+        Ok(Earlier::Other(Fate::Kept(
+            label.replace(|c: char| !c.is_alphanumeric() && c != '.', "-"),
+        )))
     }
 
     /// For the files of these `results`. The checkpoint that is there, if any, meets the `earlier` fate.

@@ -42,10 +42,10 @@ fn checksum(value: &impl Serialize) -> u32 {
 }
 
 impl Plan {
-    /// Puts the user's own parts, if there are any, to a few blocks, and records in the `results` how they answer.
+    /// Puts the user's own parts, if there are any, to a few blocks, unless the `results` already record how they answer.
     #[doc(hidden)]
     pub fn probe_parts(&self, results: &mut Results) -> Result<(), Error> {
-        if self.own_parts.is_empty() {
+        if self.own_parts.is_empty() || results.fingerprint.answers.is_some() {
             return Ok(());
         }
         let experiment = self.experiment(0)?.with_training_symbols(PROBED_SYMBOLS as u64);
