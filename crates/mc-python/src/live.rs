@@ -1,6 +1,7 @@
 //! Decoding while a log is being written.
 
 use std::path::PathBuf;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
@@ -105,6 +106,29 @@ impl Live {
         })
     }
 
+    /// Takes the next bytes of a `feed`, in one step, so that Ctrl-C cannot drop any on their way. With `stop`, the feed
+    /// ends after what has arrived so far.
+    fn push_from<'py>(
+        &self,
+        py: Python<'py>,
+        feed: &Feed,
+        stop: bool,
+    ) -> PyResult<Bound<'py, PyDict>> {
+        let (feed, has_ended) = (feed.0.clone(), Arc::new(AtomicBool::new(true)));
+        let ended = has_ended.clone();
+        let fields = self.advance(py, move |state, caller| {
+            let mut feed = feed.lock().unwrap_or_else(PoisonError::into_inner);
+            let should_stop = || stop || caller.check().is_err();
+            let Some(text) = feed.next_bytes(should_stop, |warning| caller.warn(warning))? else {
+                return Ok(());
+            };
+            ended.store(false, Ordering::Relaxed);
+            state.decoder.push_text(&text).map(|new| state.symbols.extend(new))
+        })?;
+        fields.set_item("has_ended", has_ended.load(Ordering::Relaxed))?;
+        Ok(fields)
+    }
+
     fn finish<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
         self.advance(py, |state, _| state.decoder.finish().map(|new| state.symbols.extend(new)))
     }
@@ -144,15 +168,6 @@ impl Feed {
         job::run_on(py, Some(1), move |caller| {
             let mut feed = feed.lock().unwrap_or_else(PoisonError::into_inner);
             feed.save_the_rest(&cause, || caller.check().is_err(), |warning| caller.note(warning))
-        })
-    }
-
-    /// None at the end. With `stop`, that comes after what has arrived so far.
-    fn next_bytes(&self, py: Python<'_>, stop: bool) -> PyResult<Option<Vec<u8>>> {
-        let feed = self.0.clone();
-        job::run_on(py, Some(1), move |caller| {
-            let mut feed = feed.lock().unwrap_or_else(PoisonError::into_inner);
-            feed.next_bytes(|| stop || caller.check().is_err(), |warning| caller.warn(warning))
         })
     }
 }

@@ -82,6 +82,7 @@ def test_a_million_samples_zoom_pan_and_jump_to_the_wrong_bit(opened):
     box = page.locator("#plot").bounding_box()
     x, y = box["x"] + box["width"] / 2, box["y"] + 80
     page.mouse.move(x, y)
+    expect(page.locator("#readout")).to_contain_text("s: Signal ")
     page.mouse.wheel(0, -300)
     page.wait_for_function("width => view[1] - view[0] < 0.95 * width", arg=last - first)
     zoomed = in_view(page)

@@ -88,11 +88,12 @@ def test_a_receiver_resumes_in_another_process_until_it_changes():
 def test_a_change_that_no_code_shows_is_found_by_its_answers():
     def from_file(counts, link):
         starts = np.tile(link.symbol_interval * np.arange(1, 21), (len(counts), 1))
-        return starts, counts[:, 0, 42::40][:, :20] > float(Path("level").read_text())
+        level = Path(f"level{link.framework}").read_text() if link.noise[0] > 5 else 8
+        return starts, counts[:, 0, 42::40][:, :20] > float(level)
 
     def run(level, **to):
-        Path("level").write_text(level)
-        return mcsync.run(scheme=from_file, alpha=0, blocks=50, **to)
+        Path("level1").write_text(level)
+        return mcsync.run(scheme=from_file, noise=[5, 6], alpha=0, blocks=50, **to)
 
     first = run("8", out="run")
     with pytest.warns(mcsync.McsyncWarning, match="has changed|kept the earlier"):
@@ -108,6 +109,24 @@ def test_a_fingerprint_sees_all_that_a_function_reaches():
 
     assert made() == made()
     assert len({made(), made(level=2), made(scale=2), made(body="x - k"), made(weight=2.0)}) == 5
+
+
+def test_a_fingerprint_sees_late_imports_files_and_the_environment(monkeypatch):
+    def late():
+        import helper_of_late
+
+        return helper_of_late.LEVEL, os.environ["LEVEL"], np.load("weights.npy")
+
+    def made(level="1", variable="1", weights=1):
+        Path("helper_of_late.py").write_text(f"LEVEL = {level}")
+        sys.modules.pop("helper_of_late", None)
+        monkeypatch.syspath_prepend(Path.cwd())
+        monkeypatch.setenv("LEVEL", variable)
+        np.save("weights.npy", weights)
+        return fingerprint(late)
+
+    assert made() == made()
+    assert len({made(), made(level="22"), made(variable="2"), made(weights=2)}) == 4
 
 
 def test_a_port_is_saved_unasked_and_to_its_end_when_decoding_fails(capsys):

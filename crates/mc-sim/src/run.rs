@@ -79,6 +79,7 @@ impl Plan {
             let Some(experiment) = self.open_point(results, number, &mut watch)? else {
                 return Ok(());
             };
+            self.probe_points(results, number + 1)?;
             if run_blocks(&experiment, results, &mut watch)?.is_break()
                 || run_repeats(&experiment, results, &mut watch)?.is_break()
             {

@@ -35,6 +35,7 @@ pub use self::destination::Destination;
 pub(crate) use self::ledger::Digest;
 #[cfg(feature = "recordings")]
 pub(crate) use self::log::Log;
+pub(crate) use self::staging::WARNINGS;
 #[doc(hidden)]
 pub use self::{
     claim::Claim,

@@ -8,14 +8,13 @@ use mc_sim::Need;
 
 use crate::charts::Chart;
 use crate::error::{Error, require};
-use crate::files::{Claim, Digest, Fate, Origin, Output};
+use crate::files::{Claim, Digest, Fate, Origin, Output, WARNINGS};
 use crate::internal::terms::{FORCE, OUT, Term};
 use crate::{Destination, Plan, Results, Shard, Target, charts, files, text};
 
 const RESULTS: &str = "results.json";
 const TARGET: &str = "target.csv";
 const SCENARIO: &str = "scenario.toml";
-const WARNINGS: &str = "warnings.txt";
 type Tabulate = fn(&Results) -> Vec<Vec<String>>;
 const TABLES: [(&str, Tabulate); 3] = [
     ("results.csv", Results::summary_table),
@@ -131,7 +130,7 @@ impl Folder {
         if results.is_complete() {
             return claim.add(tables_and_plots(&results)?).map(|()| results);
         }
-        plan.probe_parts(&mut results)?;
+        plan.probe_parts(&mut results, None)?;
         self.advance(plan, &mut results, earlier, watch)?;
         if results.is_complete() {
             self.claim(&results, Earlier::Own.fate())?.add(tables_and_plots(&results)?)?;
@@ -189,16 +188,21 @@ impl Folder {
         if flow.is_continue() {
             let table = Output::new(TARGET, text::csv(target.table(&needs)));
             let outputs = [table, Output::new(SCENARIO, scenario)].into_iter();
-            claim.replace(outputs.chain(warnings(&target.warnings(&needs))).collect())?;
+            claim
+                .replace(outputs.chain(Output::of_warnings(&target.warnings(&needs))).collect())?;
         }
         Ok(needs)
     }
 
     /// Writes what [`Folder::run`] would have, for results from elsewhere, such as a merge.
     pub fn save(&self, results: &Results) -> Result<(), Error> {
-        let is_saved = self.holds(|saved| saved == results)?;
-        let claim =
-            self.claim(results, self.to.path.join(RESULTS).exists().then_some(Fate::Replaced))?;
+        let earlier = match self.saved()? {
+            None => Earlier::Nothing,
+            Some(saved) if saved == *results => Earlier::Own,
+            Some(_) => self.give_way("holds other results")?,
+        };
+        let is_saved = matches!(earlier, Earlier::Own);
+        let claim = self.claim(results, earlier.fate())?;
         let mut outputs = tables_and_plots(results)?;
         outputs.extend((!is_saved).then(|| Output::new(RESULTS, results.to_json())));
         if is_saved { claim.add(outputs) } else { claim.replace(outputs) }
@@ -206,9 +210,16 @@ impl Folder {
 
     /// Writes only these `charts` of the `results`, which may be unfinished, or a shard.
     pub fn draw(&self, results: &Results, charts: &[Chart]) -> Result<(), Error> {
-        let claim = match self.holds(|saved| is_same_run(saved, results))? {
-            true => self.claim(results, Some(Fate::Replaced))?,
-            false => {
+        let claim = match self.saved()? {
+            Some(saved) => {
+                let folder = self.to.path.display();
+                require!(
+                    is_same_run(&saved, results),
+                    "{folder} holds other results; choose another {OUT}"
+                );
+                self.claim(results, Earlier::Own.fate())?
+            }
+            None => {
                 let job = format!("plot {}", Digest::of(results.to_json()));
                 Claim::folder(self.to.clone(), Some(&job))
             }
@@ -222,15 +233,6 @@ impl Folder {
         let read = || fs::read(&file).map_err(|cause| Error::io("read", &file, cause));
         let saved = file.is_file().then(|| parse(&file, &read()?)).transpose();
         saved.or_else(|damage| if self.to.is_forced { Ok(None) } else { Err(damage) })
-    }
-
-    /// Whether results that pass this `test` are here. Any others are an error, unless the folder is forced.
-    fn holds(&self, test: impl Fn(&Results) -> bool) -> Result<bool, Error> {
-        let passes = self.saved()?.map(|saved| test(&saved));
-        if passes == Some(false) {
-            self.give_way("holds other results")?;
-        }
-        Ok(passes == Some(true))
     }
 
     fn give_way(&self, reason: &str) -> Result<Earlier, Error> {
@@ -253,7 +255,7 @@ impl Folder {
                 saved.shard().map_or("a whole run".into(), |shard| format!("shard {shard}"));
             return self.give_way(&format!("holds the results of {share}"));
         }
-        plan.probe_parts(fresh)?;
+        plan.probe_parts(fresh, Some(&saved))?;
         let (cause, label) = match saved.other_release() {
             Some(version)
                 if self.to.is_forced || !saved.is_complete() || !saved.has_parts_of(fresh) =>
@@ -336,7 +338,7 @@ fn tables_and_plots(results: &Results) -> Result<Vec<Output<'static>>, Error> {
     let mut outputs = vec![Output::new(SCENARIO, results.scenario_text())];
     if results.shard().is_none() {
         outputs.extend(TABLES.map(|(name, table)| Output::new(name, text::csv(table(results)))));
-        outputs.extend(warnings(&results.warnings()));
+        outputs.extend(Output::of_warnings(&results.warnings()));
         outputs.extend(plots(&charts::of_results(results))?);
     }
     Ok(outputs)
@@ -345,8 +347,4 @@ fn tables_and_plots(results: &Results) -> Result<Vec<Output<'static>>, Error> {
 fn plots(charts: &[Chart]) -> Result<Vec<Output<'static>>, Error> {
     let figures = charts.iter().map(|chart| Output::of_figure(chart.name, &chart.figure));
     Ok(figures.collect::<Result<Vec<_>, _>>()?.into_iter().flatten().collect())
-}
-
-fn warnings(warnings: &[String]) -> Option<Output<'static>> {
-    (!warnings.is_empty()).then(|| Output::new(WARNINGS, warnings.join("\n") + "\n"))
 }

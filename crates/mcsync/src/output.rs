@@ -42,7 +42,7 @@ fn format_of(path: &Path) -> Result<Option<SaveArrays>, Error> {
 
 /// Fails, before any work, if these functions would refuse the name or the file that has it.
 pub fn check(to: &Destination) -> Result<(), Error> {
-    format_of(to.path())?;
+    format_of(&to.path)?;
     to.check_file()
 }
 
@@ -52,7 +52,7 @@ fn save(
     variables: &[Variable<'_>],
     as_csv: impl FnOnce(&mut File) -> io::Result<()>,
 ) -> Result<(), Error> {
-    let format = format_of(to.path())?;
+    let format = format_of(&to.path)?;
     let (claim, name) = Claim::file(to)?;
     let fill = |file: &mut File| match format {
         Some(save_arrays) => save_arrays(file, variables),
@@ -68,6 +68,10 @@ pub(crate) fn sparing(to: impl Into<Destination>, recording: &Recording) -> Dest
 
 /// For what only these very samples can make again.
 pub(crate) fn samples_as_origin(recording: &Recording, refusal: &str) -> Origin {
+    Origin::Data { digest: digest_of(recording), refusal: refusal.into() }
+}
+
+pub(crate) fn digest_of(recording: &Recording) -> Digest {
     let mut digest = Digest::default();
     let times = Vec::from_iter(recording.times.iter().map(|time| time.0));
     for numbers in recording.columns.iter().map(|column| &column.values).chain([&times]) {
@@ -76,7 +80,7 @@ pub(crate) fn samples_as_origin(recording: &Recording, refusal: &str) -> Origin 
                 digest.and(&Vec::from_iter(piece.iter().flat_map(|number| number.to_le_bytes())));
         }
     }
-    Origin::Data { digest, refusal: refusal.into() }
+    digest
 }
 
 /// Saves `time_s` and each column.
@@ -152,6 +156,6 @@ fn save_table(to: Destination, table: &Table<'_>) -> Result<(), Error> {
     }
     let variables: Vec<Variable<'_>> =
         arrays.iter().map(|(name, values)| (*name, &values[..])).collect();
-    let csv = if format_of(to.path())?.is_none() { table.to_csv()? } else { String::new() };
+    let csv = if format_of(&to.path)?.is_none() { table.to_csv()? } else { String::new() };
     save(to, None, &variables, |file| file.write_all(csv.as_bytes()))
 }

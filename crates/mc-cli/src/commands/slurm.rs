@@ -1,6 +1,7 @@
 use std::path::{Path, PathBuf};
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
+use mcsync::Folder;
 use mcsync::files::{self, Claim, Origin, Output};
 
 use crate::console;
@@ -55,7 +56,22 @@ exec "$MCSYNC" run scenario.toml --threads "${{SLURM_CPUS_PER_TASK:-{threads}}}"
 }
 
 pub fn run(args: &Args, program: Option<&Path>) -> Result<()> {
-    let scenario = args.scenario.plan()?.begin(None).scenario_text();
+    let plan = args.scenario.plan()?;
+    // The merge would take them for this job's, and they are too costly to remove.
+    let shards = args.out.join("shards");
+    let mut earlier = shards.read_dir().into_iter().flatten().flatten();
+    if let Some(results) = earlier.find_map(|shard| Folder::load(shard.path()).ok()) {
+        let is_same_split = results
+            .shard()
+            .is_some_and(|own| own.to_string().ends_with(&format!("/{}", args.shards)));
+        ensure!(
+            is_same_split && plan.check_owns(&results).is_ok(),
+            "{} holds the results of other jobs; move it and `merged` away, or choose another --out",
+            shards.display()
+        );
+    }
+    let begun = plan.begin(None);
+    let scenario = begun.scenario_text();
     let program = program.map_or_else(std::env::current_exe, std::path::absolute)?;
     let program = program.display().to_string().replace('\'', r"'\''");
     let locate = format!(
@@ -75,6 +91,7 @@ pub fn run(args: &Args, program: Option<&Path>) -> Result<()> {
         arrays.push(name);
     }
     outputs.push(Output::new("submit.sh", SUBMIT.replace("@ARRAYS@", &arrays.join(" "))));
+    outputs.extend(Output::of_warnings(&begun.warnings()));
     let claim = Claim::folder(args.force.to(&args.out), Some("slurm"));
     claim.with_origin(Some(origin)).replace(outputs)?;
     files::create_folder(&args.out.join("logs"))?;

@@ -218,8 +218,11 @@ fn a_port_is_saved_unasked_and_through_a_hang_up_under_nohup() {
     std::thread::sleep(Duration::from_millis(200));
     board.write_all(rest).unwrap();
     wait_for(|| lab.read(saved) == log);
+    // Not even deleting the log loses it.
+    std::fs::remove_file(lab.path(saved)).unwrap();
     signal("-TERM");
     assert_no_edits(child);
+    assert_eq!(lab.read(saved), log);
 }
 
 #[test]

@@ -71,6 +71,7 @@ fn a_help_shows_the_keys_that_apply_and_the_others_are_refused() {
         ("channel --rare-moves 3", "--rare-moves"),
         ("generate --set blocks=5", "blocks has no effect"),
         ("decode log.csv --blocks 5", "--blocks"),
+        ("decode log.csv --code-rate 0.5", "code_rate is for a code"),
         ("decode log.csv --snr-db 3", "snr_db is for two molecules"),
     ] {
         lab.refuses(command, &[key]);

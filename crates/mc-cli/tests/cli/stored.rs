@@ -165,3 +165,13 @@ fn a_profile_with_levels_opens_whole() {
     let profile = mcsync::input::profile(&lab.path("link.toml")).unwrap();
     assert_eq!((profile.to_toml(), profile.alphabet().values()), (stored, 4));
 }
+
+#[test]
+fn results_of_format_3_keep_their_warnings() {
+    let lab = lab_with("format-3", "results.json");
+    let (table, warnings) = lab.both("run scenario.toml --out saved --csv");
+    assert_has_the_columns_of(&fixture("format-3/results.csv"), &table);
+    assert!(
+        warnings.contains("alpha is above") && lab.read("saved/warnings.txt").contains("alpha")
+    );
+}

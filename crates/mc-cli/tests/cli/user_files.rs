@@ -182,6 +182,8 @@ fn the_profile_of_another_log_is_the_users() {
     lab.refuses("calibrate other.csv --bits bits.txt", &["link.toml", "another log"]);
     lab.refuses("init link.toml", &["link.toml", "another log"]);
     assert_eq!(snapshot(&lab.path("")), before);
+    fs::rename(lab.path("link.toml"), lab.path("first.toml")).unwrap();
+    lab.ok(&format!("calibrate other.csv --bits bits.txt {TOLD}"));
 }
 
 #[test]
@@ -245,4 +247,34 @@ fn a_search_keeps_a_scenario_that_finds_the_same() {
     }
     lab.refuses(&format!("run {flags} --seed 8 {search} first"), &["another search"]);
     lab.refuses(&format!("{RUN} --out first"), &["another job"]);
+}
+
+#[test]
+fn results_that_cannot_be_removed_whole_never_pass_for_the_new_jobs() {
+    let lab = lab();
+    lab.ok(&format!("{RUN} --shard 0/2 --out jobs/shards/0"));
+    lab.refuses("slurm --shards 2 --out jobs --force", &["shards holds the results of other jobs"]);
+    lab.ok(&format!("{RUN} --out run"));
+    lab.refuses("plot jobs/shards/0 --out run --force", &["holds other results"]);
+    lab.write("run/results.csv", "edited");
+    lab.ok(&format!("{RUN} --shard 0/2 --out run --force"));
+    assert!(
+        !lab.path("run/results.csv").exists() && lab.read("run/results-earlier.csv") == "edited"
+    );
+    fs::remove_file(lab.path("run/.mcsync-written")).unwrap();
+    lab.refuses("channel --out run --force", &["results.json", "another job"]);
+}
+
+#[test]
+fn what_was_decoded_from_a_pipe_is_kept() {
+    let lab = lab();
+    let decode = |name: &str| {
+        let output =
+            lab.after(&format!("exec <{name}"), &format!("decode - {TOLD} --out found")).output();
+        assert!(errors(&output.unwrap()).contains("bits:"));
+        lab.read("found/symbols.csv")
+    };
+    let first = decode("log.csv");
+    assert_ne!(decode("other.csv"), first);
+    assert_eq!(lab.read("found/symbols-earlier.csv"), first);
 }

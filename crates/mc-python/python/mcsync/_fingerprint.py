@@ -1,6 +1,10 @@
 """A hash of a user's function or object, with all the code and the data that it can reach."""
 
+import contextlib
+import dis
 import hashlib
+import importlib
+import importlib.util
 import os
 import site
 import sys
@@ -8,6 +12,7 @@ import sysconfig
 import types
 import uuid
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -33,7 +38,8 @@ class _Walk:
 
     def digest(self, value: object) -> bytes:
         if type(value) in _PLAIN or isinstance(value, bool):
-            return hashlib.sha256(value if type(value) is bytes else repr(value).encode()).digest()
+            own = value if type(value) is bytes else repr(value).encode()
+            return hashlib.sha256(own + (_named_by(value) if type(value) is str else b"")).digest()
         if id(value) not in self._seen:
             self._seen[id(value)] = value, b"a cycle"
             pieces = map(self.digest, self._pieces(value))
@@ -52,6 +58,10 @@ class _Walk:
             yield from _of_function(value)
         elif isinstance(value, types.ModuleType):
             yield value.__name__, str(vars(value).get("__version__"))
+            if _is_users(value.__name__):
+                yield from (item for item in vars(value).items() if not item[0].startswith("__"))
+        elif isinstance(value, os.PathLike):
+            yield os.fspath(value)
         elif isinstance(value, type):
             yield value.__qualname__
             if _is_users(value.__module__):
@@ -76,25 +86,38 @@ def _of_function(function: types.FunctionType) -> Iterator[object]:
     yield from (cell.cell_contents for cell in function.__closure__ or ())
     if not _is_users(function.__globals__.get("__name__")):
         return
-    names = sorted(set(_names(function.__code__)))
-    # A name may be a global, or belong to a module of the user's that is reached from here.
-    spaces = [function.__globals__]
-    for space in spaces:
-        for name in names:
-            if name not in space and name not in sys.modules:
-                continue
-            value = space[name] if name in space else sys.modules[name]
-            if isinstance(value, types.ModuleType) and _is_users(value.__name__):
-                spaces += [] if any(vars(value) is known for known in spaces) else [vars(value)]
-            if name in space:
-                yield name, value
+    space, package = function.__globals__, function.__globals__.get("__package__")
+    for code in _nested(function.__code__):
+        yield from ((name, space[name]) for name in code.co_names if name in space)
+        for step in dis.get_instructions(code):
+            if step.opname == "IMPORT_NAME":
+                yield from _users_modules(step.argval, package)
 
 
-def _names(code: types.CodeType) -> Iterator[str]:
-    yield from code.co_names
+def _nested(code: types.CodeType) -> Iterator[types.CodeType]:
+    yield code
     for inner in code.co_consts:
         if isinstance(inner, types.CodeType):
-            yield from _names(inner)
+            yield from _nested(inner)
+
+
+def _users_modules(name: str, package: str | None) -> Iterator[types.ModuleType]:
+    """What a function imports when it runs. An installed package is not loaded for this."""
+    for whole in [name, *([f"{package}.{name}"] if package else [])]:
+        with contextlib.suppress(ImportError, ValueError):
+            top = importlib.util.find_spec(whole.partition(".")[0])
+            if top and top.origin not in ("built-in", "frozen") and not _is_installed(top.origin):
+                yield importlib.import_module(whole.rstrip("."))
+
+
+def _named_by(text: str) -> bytes:
+    """A text may name a variable of the environment, or a file of weights."""
+    named = b""
+    with contextlib.suppress(OSError, ValueError):
+        named = os.fsencode(os.environ.get(text, ""))
+        if os.path.isfile(text):
+            named += Path(text).read_bytes()
+    return named
 
 
 def _state(value: Any) -> Iterator[object]:
@@ -112,4 +135,8 @@ def _is_users(module: str | None) -> bool:
     if module is not None and module.partition(".")[0] in sys.builtin_module_names:
         return False
     file = getattr(sys.modules.get(module or ""), "__file__", None)
-    return module == "__main__" or not file or not os.path.abspath(file).startswith(_INSTALLED)
+    return module == "__main__" or not _is_installed(file)
+
+
+def _is_installed(file: str | None) -> bool:
+    return file is not None and os.path.abspath(file).startswith(_INSTALLED)

@@ -146,10 +146,12 @@ class Live:
         yield self.finish()
 
     def _decode(self, feed: _native.Feed, stop: bool) -> Iterator[Symbols]:
-        while (chunk := feed.next_bytes(stop)) is not None:
-            symbols = self.push_text(chunk)
-            if symbols.bits.size:
+        while True:
+            made = self._native.push_from(feed, stop)
+            if (symbols := self._take(made)).bits.size:
                 yield symbols
+            if made["has_ended"]:
+                return
 
     def _seconds(self, times: object) -> Floats:
         try:

@@ -4,16 +4,17 @@ use serde::{Deserialize, Serialize};
 
 use crate::{Error, Plan, Results};
 
-/// A probe is this many symbols, or one block, at the first point.
+/// A probe is this many symbols, or one block.
 const PROBED_SYMBOLS: usize = 640;
 
 /// Checksums of the parts. It is empty without any.
-#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Fingerprint {
     /// Of the versions that they state.
     versions: Option<u32>,
-    /// Of the tallies of a probe. It shows a change that a version misses, as in a file of weights.
-    answers: Option<u32>,
+    /// Of the tallies of a probe at each point that is begun, if the parts are probed. They show a change that a
+    /// version misses.
+    answers: Option<Vec<u32>>,
 }
 
 /// Results with the same counts are equal, whatever code has counted them.
@@ -31,9 +32,12 @@ impl Fingerprint {
     }
 
     /// Whether the versions differ, and whether the answers do, as far as both have them.
-    pub fn differences(self, other: Self) -> [bool; 2] {
-        let differ = |one: Option<u32>, other| one.zip(other).is_some_and(|(a, b)| a != b);
-        [differ(self.versions, other.versions), differ(self.answers, other.answers)]
+    pub fn differences(&self, other: &Self) -> [bool; 2] {
+        let mut answers = self.answers.iter().flatten().zip(other.answers.iter().flatten());
+        [
+            self.versions.zip(other.versions).is_some_and(|(own, other)| own != other),
+            answers.any(|(own, other)| own != other),
+        ]
     }
 }
 
@@ -42,15 +46,28 @@ fn checksum(value: &impl Serialize) -> u32 {
 }
 
 impl Plan {
-    /// Puts the user's own parts, if there are any, to a few blocks, unless the `results` already record how they answer.
+    /// Has the `results` record how the user's own parts, if there are any, answer a few blocks at each point. The points
+    /// that `earlier` results have begun are probed at once, and the others as they begin.
     #[doc(hidden)]
-    pub fn probe_parts(&self, results: &mut Results) -> Result<(), Error> {
-        if self.own_parts.is_empty() || results.fingerprint.answers.is_some() {
-            return Ok(());
+    pub fn probe_parts(
+        &self,
+        results: &mut Results,
+        earlier: Option<&Results>,
+    ) -> Result<(), Error> {
+        if !self.own_parts.is_empty() {
+            results.fingerprint.answers.get_or_insert_default();
         }
-        let experiment = self.experiment(0)?.with_training_symbols(PROBED_SYMBOLS as u64);
-        let tallies = experiment.run(PROBED_SYMBOLS.div_ceil(experiment.block_symbols()) as u64)?;
-        results.fingerprint.answers = Some(checksum(&tallies));
+        self.probe_points(results, earlier.map_or(0, |earlier| earlier.points.len()))
+    }
+
+    /// Up to this many, if the parts are probed.
+    pub(crate) fn probe_points(&self, results: &mut Results, count: usize) -> Result<(), Error> {
+        let Some(answers) = &mut results.fingerprint.answers else { return Ok(()) };
+        for number in answers.len()..count {
+            let experiment = self.experiment(number)?.with_training_symbols(PROBED_SYMBOLS as u64);
+            let blocks = PROBED_SYMBOLS.div_ceil(experiment.block_symbols());
+            answers.push(checksum(&experiment.run(blocks as u64)?));
+        }
         Ok(())
     }
 }
@@ -59,7 +76,7 @@ impl Results {
     /// Whether both were made with the same parts of a user's own, or with none.
     #[doc(hidden)]
     pub fn has_parts_of(&self, other: &Self) -> bool {
-        let [own, other] = [self, other].map(|results| results.fingerprint);
+        let [own, other] = [self, other].map(|results| &results.fingerprint);
         own.versions == other.versions && own.differences(other) == [false; 2]
     }
 }

@@ -51,7 +51,7 @@ impl Results {
                 ));
             }
             // Either sign alone may be harmless: code can count its calls, or answer at random.
-            match results.fingerprint.differences(first.fingerprint) {
+            match results.fingerprint.differences(&first.fingerprint) {
                 [true, true] => {
                     return refuse(format!(
                         "your own receiver, pulse or code has changed between {name} and {first_name}; run the earlier shards again"
@@ -128,7 +128,7 @@ impl Results {
             points.push(join(&points)?);
         }
         let is_mixed = warnings.iter().any(|warning| warning == CHANGED_PARTS);
-        let fingerprint = if is_mixed { Fingerprint::default() } else { first.fingerprint };
+        let fingerprint = if is_mixed { Fingerprint::default() } else { first.fingerprint.clone() };
         let mut seen = BTreeSet::new();
         warnings.retain(|warning| seen.insert(warning.clone()));
         Ok(Self { shard: None, points, warnings, fingerprint, ..first.clone() })

@@ -190,11 +190,11 @@ fn clock(lookup: &mut Lookup<'_>) -> Result<Clock, Error> {
 
 fn reservoir(lookup: &mut Lookup<'_>) -> Result<Reservoir, Error> {
     let depletion = lookup.number("release_depletion");
-    match lookup.optional("refill_time") {
-        Some(time) => Ok(Reservoir::new(depletion, Seconds(time))?),
-        None if depletion == 0.0 => Ok(Reservoir::default()),
-        None => Err(Error::Setting("release_depletion needs refill_time too, such as 10ms".into())),
+    if depletion == 0.0 {
+        return Ok(Reservoir::default());
     }
+    let needed = || Error::Setting("release_depletion needs refill_time too, such as 10ms".into());
+    Ok(Reservoir::new(depletion, Seconds(lookup.optional("refill_time").ok_or_else(needed)?))?)
 }
 
 fn level(

@@ -81,21 +81,21 @@ impl Calibration {
 
     /// Writes the profile, and the figure beside it with the same stem. The profile of another recording is not replaced.
     pub fn write(&self, to: impl Into<Destination>, recording: &Recording) -> Result<(), Error> {
-        let (claim, names) = claim(to.into(), recording)?;
-        let mut outputs = vec![Output::new(&names[0], self.profile.to_toml())];
-        outputs.extend(Output::of_figure(&stem(&names[0]), &self.figure(recording))?);
-        claim.add(outputs)
+        let (claim, name) = claim(to.into(), recording)?;
+        let figures = Output::of_figure(&stem(&name), &self.figure(recording))?;
+        claim.add(vec![Output::new(name, self.profile.to_toml())])?;
+        // They go with whichever profile has that name, and a stream has no place beside it.
+        if claim.is_stream { Ok(()) } else { claim.with_origin(None).add(figures) }
     }
 
     /// Fails, before any work, as [`Calibration::write`] would.
     pub fn check_destination(to: &Destination, recording: &Recording) -> Result<(), Error> {
-        let (claim, names) = claim(to.clone(), recording)?;
-        claim.check(&names)
+        claim(to.clone(), recording).map(drop)
     }
 }
 
-/// With the names of the profile and of its figures.
-fn claim(to: Destination, recording: &Recording) -> Result<(Claim, Vec<OsString>), Error> {
+/// Checked, with the name of the profile.
+fn claim(to: Destination, recording: &Recording) -> Result<(Claim, OsString), Error> {
     let (claim, name) = Claim::file(output::sparing(to, recording))?;
     let figures = Vec::from_iter(Output::figure_names(&stem(&name)));
     require!(
@@ -103,8 +103,10 @@ fn claim(to: Destination, recording: &Recording) -> Result<(Claim, Vec<OsString>
         "{} would be overwritten by the plot; give a name that ends in .toml",
         name.display()
     );
-    let origin = output::samples_as_origin(recording, "is from the calibration of another log");
-    Ok((claim.with_origin(Some(origin)), [vec![name], figures].concat()))
+    let origin = output::samples_as_origin(recording, "is the profile of another log");
+    let claim = claim.with_origin(Some(origin));
+    claim.check(&[vec![name.clone()], figures].concat())?;
+    Ok((claim, name))
 }
 
 fn stem(name: &OsStr) -> Cow<'_, str> {

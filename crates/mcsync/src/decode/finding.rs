@@ -102,7 +102,8 @@ impl Finding {
         folder: impl Into<Destination>,
         recording: &Recording,
     ) -> Result<(), Error> {
-        folder::claim(folder, recording.file.as_deref()).replace(self.outputs(recording)?)
+        folder::claim(folder, recording.file.as_deref(), Some(recording))
+            .replace(self.outputs(recording)?)
     }
 
     pub(super) fn outputs(&self, recording: &Recording) -> Result<Vec<Output<'static>>, Error> {

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::{Finding, page, picture};
 use crate::files::{Claim, Origin, Output};
-use crate::{Destination, Error, Recording, Scenario};
+use crate::{Destination, Error, Recording, Scenario, output};
 
 pub(super) const SYMBOLS: &str = "symbols.csv";
 pub(super) const PULSE: &str = "pulse.csv";
@@ -15,11 +15,18 @@ pub(super) const FIGURE: &str = "decoded";
 pub(super) const PAGE: &str = "decoded.html";
 const DATA: &str = "data.bin";
 
-/// For what is decoded from this `file`. Results are no copy of a pipe or of arrays, so those count as no origin.
-pub(super) fn claim(to: impl Into<Destination>, file: Option<&Path>) -> Claim {
-    let origin = file.map(Origin::of_input).filter(|origin| matches!(origin, Origin::File(_)));
+/// For what is decoded from this `file`, if any, once its `samples` are known.
+pub(super) fn claim(
+    to: impl Into<Destination>,
+    file: Option<&Path>,
+    samples: Option<&Recording>,
+) -> Claim {
+    let origin = match file.map(Origin::of_input) {
+        Some(file @ Origin::File(_)) => file,
+        _ => Origin::Unrepeatable(samples.map(output::digest_of)),
+    };
     let to = file.into_iter().fold(to.into(), Destination::with_input);
-    Claim::folder(to, Some("decode")).with_origin(origin)
+    Claim::folder(to, Some("decode")).with_origin(Some(origin))
 }
 
 /// The optional folder of one decoding, as the command and the Python package use it. A job that fails leaves
@@ -42,7 +49,8 @@ impl Report {
         names.extend([PACKETS, SHARES].into_iter().filter(|_| scenario.has_transmitters()));
         names.extend(scenario.code()?.map(|_| DATA));
         let names = names.into_iter().map(OsString::from).chain(Output::figure_names(FIGURE));
-        self.claim().map_or(Ok(()), |claim| claim.check(&Vec::from_iter(names)))
+        let names = Vec::from_iter(names);
+        self.to.iter().try_for_each(|to| claim(to, self.file.as_deref(), None).check(&names))
     }
 
     /// Has the folder written, if there is one.
@@ -64,8 +72,8 @@ impl Report {
         if let (Err(reason), Some(to), false) = (&outcome, self.to.clone(), self.has_results()) {
             let mut outputs = Output::of_figure(FIGURE, &picture::signal_alone(recording))?;
             outputs.push(Output::new(PAGE, page::html(recording, Err(&reason.to_string()))));
-            self.replace(outputs)?;
-            to.warn(format!("the signal is drawn in {}", to.path().join(PAGE).display()));
+            self.replace(outputs, Some(recording))?;
+            to.warn(format!("the signal is drawn in {}", to.path.join(PAGE).display()));
         }
         outcome
     }
@@ -81,18 +89,21 @@ impl Report {
             let symbols =
                 found.map(|(finding, recording)| finding.outputs(recording)).transpose()?;
             let file = data.iter().map(|data| Output::new(DATA, data));
-            self.replace(file.chain(symbols.into_iter().flatten()).collect())?;
+            self.replace(
+                file.chain(symbols.into_iter().flatten()).collect(),
+                found.map(|found| found.1),
+            )?;
         }
         data
     }
 
-    fn claim(&self) -> Option<Claim> {
-        self.to.as_ref().map(|to| claim(to, self.file.as_deref()))
-    }
-
-    fn replace(&mut self, outputs: Vec<Output<'_>>) -> Result<(), Error> {
+    fn replace(
+        &mut self,
+        outputs: Vec<Output<'_>>,
+        samples: Option<&Recording>,
+    ) -> Result<(), Error> {
         let file = self.file.clone();
-        self.write(|to| claim(to, file.as_deref()).replace(outputs))
+        self.write(|to| claim(to, file.as_deref(), samples).replace(outputs))
     }
 
     fn has_results(&self) -> bool {
@@ -100,7 +111,7 @@ impl Report {
     }
 
     fn has_any(&self, names: &[&str]) -> bool {
-        self.to.iter().any(|to| names.iter().any(|name| to.path().join(name).is_file()))
+        self.to.iter().any(|to| names.iter().any(|name| to.path.join(name).is_file()))
     }
 }
 
@@ -109,7 +120,7 @@ impl Drop for Report {
         if let Some(to) =
             self.to.as_ref().filter(|_| !self.is_written && self.has_any(&[PAGE, DATA]))
         {
-            let folder = to.path().display();
+            let folder = to.path.display();
             to.warn(format!(
                 "nothing was written; the results in {folder} are from an earlier decode"
             ));

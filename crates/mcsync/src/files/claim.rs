@@ -2,7 +2,7 @@
 
 use std::ffi::{OsStr, OsString};
 use std::fs::{self, File};
-use std::io::ErrorKind;
+use std::io::{ErrorKind, Read};
 use std::path::{Path, PathBuf};
 
 use super::ledger::{Ledger, RESERVED, Receipt};
@@ -11,6 +11,15 @@ use super::staging::{Staged, free_name};
 use super::{Destination, Digest, Origin, Output, create_folder};
 use crate::error::{Error, require};
 use crate::internal::terms::{FORCE, OUT, Setting};
+
+/// For each kind of job, a file of its results and words near the start of that.
+const MARKS: [(&str, &str, &str); 4] = [
+    ("run", "results.json", "\"scenario\":\"format"),
+    ("search", "target.csv", "scheme,target_ber"),
+    ("decode", "decoded.html", "Decoded recording"),
+    ("channel", "channel.csv", "setting,molecule"),
+];
+const MARK_BYTES: u64 = 1000;
 
 /// What becomes of a file that is in the way.
 #[derive(Clone, Debug, PartialEq)]
@@ -34,7 +43,7 @@ pub struct Claim {
     /// Of the files that the job knows better than the ledger does.
     fates: Vec<(OsString, Fate)>,
     /// The destination is a device or a pipe, which loses nothing by being written to.
-    is_stream: bool,
+    pub(crate) is_stream: bool,
     /// The option that names the destination.
     option: Setting,
 }
@@ -76,7 +85,7 @@ impl Claim {
 
     /// Whether such a file is still there, and unchanged.
     pub(crate) fn holds(&self, name: &str) -> bool {
-        Ledger::read(&self.folder).is_ok_and(|ledger| ledger.intact(name).is_some())
+        Ledger::read(&self.folder).is_ok_and(|ledger| ledger.intact(name.as_ref()).is_some())
     }
 
     /// Fails as [`Claim::replace`] would with files of these `names`, and changes nothing.
@@ -106,8 +115,8 @@ impl Claim {
     fn write(&self, outputs: Vec<Output<'_>>, keeps_own: bool) -> Result<(), Error> {
         if self.is_stream {
             let stream = File::options().append(true).open(&self.to.path);
-            let first = outputs.into_iter().next();
-            let written = stream.and_then(|mut to| first.map_or(Ok(()), |own| (own.fill)(&mut to)));
+            let fill = |mut to| outputs.into_iter().try_for_each(|own| (own.fill)(&mut to));
+            let written = stream.and_then(fill);
             return written.map_err(|cause| Error::io("write", &self.to.path, cause));
         }
         create_folder(&self.folder)?;
@@ -134,9 +143,11 @@ impl Claim {
         ledger.save()?;
         self.clear_away(&displaced, &new_names)?;
         new.into_iter().try_for_each(Staged::take_place)?;
-        ledger.receipts.retain(|old| {
-            receipts.iter().all(|new| new.name != old.name) && self.folder.join(&old.name).exists()
-        });
+        // A name that is not Unicode cannot be looked up.
+        let is_there = |name: &str| name.contains('\u{fffd}') || self.folder.join(name).exists();
+        ledger
+            .receipts
+            .retain(|old| receipts.iter().all(|new| new.name != old.name) && is_there(&old.name));
         ledger.receipts.extend(receipts);
         ledger.save()
     }
@@ -154,38 +165,70 @@ impl Claim {
         keeps_own: bool,
         source: Option<&Source>,
     ) -> Result<Vec<(OsString, Fate)>, Error> {
-        let is_earlier_result = |receipt: &&Receipt| {
-            self.job.is_some()
-                && receipt.job.is_some()
-                && !(keeps_own && receipt.job == self.job)
-                && ledger.intact(&receipt.name) == Some(receipt)
-        };
-        let earlier =
-            ledger.receipts.iter().filter(is_earlier_result).map(|own| (&own.name).into());
-        let known = self.fates.iter().filter(|_| !keeps_own).map(|(name, _)| name.clone());
         let mut displaced: Vec<(OsString, Fate)> = Vec::new();
-        for name in names.iter().cloned().chain(earlier).chain(known) {
-            if !same.contains(&name) && displaced.iter().all(|(other, _)| *other != name) {
-                displaced.extend(self.fate(ledger, &name, source)?.map(|fate| (name, fate)));
+        let mut make_way = |name: &OsStr, fate: Option<Fate>| {
+            if same
+                .iter()
+                .chain(displaced.iter().map(|(other, _)| other))
+                .all(|other| other != name)
+            {
+                displaced
+                    .extend(self.fate(ledger, name, fate, source)?.map(|fate| (name.into(), fate)));
+            }
+            Ok::<_, Error>(())
+        };
+        names.iter().try_for_each(|name| make_way(name, None))?;
+        if self.job.is_none() {
+            return Ok(displaced);
+        }
+        self.check_unlisted_results(ledger)?;
+        let is_earlier = |own: &&Receipt| own.job.is_some() && !(keeps_own && own.job == self.job);
+        for Receipt { name, job, .. } in ledger.receipts.iter().filter(is_earlier) {
+            // An edited result is the user's, but must not pass for this job's.
+            let is_edited = ledger.intact(name.as_ref()).is_none();
+            let may_move = self.to.is_forced || kind(job) == kind(&self.job);
+            make_way(name.as_ref(), (is_edited && may_move).then(|| Fate::Kept("earlier".into())))?;
+        }
+        self.fates.iter().filter(|_| !keeps_own).try_for_each(|(name, _)| make_way(name, None))?;
+        Ok(displaced)
+    }
+
+    /// Without receipts, nothing says which files belong to another job's results, so those cannot be replaced.
+    fn check_unlisted_results(&self, ledger: &Ledger) -> Result<(), Error> {
+        for (job, name, words) in MARKS {
+            let path = self.folder.join(name);
+            if kind(&self.job) != Some(job) && !ledger.lists(name) && path.is_file() {
+                let mut start = Vec::new();
+                drop(
+                    File::open(&path)
+                        .and_then(|file| file.take(MARK_BYTES).read_to_end(&mut start)),
+                );
+                require!(
+                    !String::from_utf8_lossy(&start).contains(words),
+                    "{} is among the results of another job ({job}); move them away, or choose another {OUT}",
+                    path.display()
+                );
             }
         }
-        Ok(displaced)
+        Ok(())
     }
 
     /// None if nothing needs to make way, and an error if it must not.
     fn fate(
         &self,
         ledger: &Ledger,
-        name: &OsStr,
+        file: &OsStr,
+        usual: Option<Fate>,
         source: Option<&Source>,
     ) -> Result<Option<Fate>, Error> {
-        let (path, option) = (self.folder.join(name), self.option);
-        let (shown, name) = (path.display(), name.to_string_lossy());
+        let (path, option) = (self.folder.join(file), self.option);
+        let (shown, name) = (path.display(), file.to_string_lossy());
         require!(
             !name.starts_with(RESERVED),
             "mcsync needs the name {name}; choose another {option}"
         );
         let known = self.fates.iter().find(|(known, _)| *known == *name).map(|(_, fate)| fate);
+        let known = known.or(usual.as_ref());
         if known == Some(&Fate::Untouched) || path.symlink_metadata().is_err() {
             return Ok(None);
         }
@@ -201,26 +244,26 @@ impl Claim {
         if self.to.is_forced || metadata.as_ref().is_some_and(|file| file.len() == 0) {
             return Ok(Some(Fate::Replaced));
         }
-        let kind = |job: &Option<String>| Some(job.as_ref()?.split(' ').next()?.to_owned());
-        let reason = match ledger.intact(&name) {
+        let receipt = ledger.intact(file);
+        let reason = match receipt {
             None if ledger.lists(&name) => "has changed since mcsync wrote it".into(),
-            None => "exists, and mcsync has no record of writing it".into(),
+            None => "exists, and is not a file that mcsync can write again".into(),
             Some(_) if metadata.is_some_and(|file| file.permissions().readonly()) => {
                 "is write-protected".into()
             }
             Some(Receipt { job: job @ Some(_), .. }) if kind(job) != kind(&self.job) => {
-                format!("is among the results of another job, a {}", kind(job).unwrap_or_default())
+                format!("is among the results of another job ({})", kind(job).unwrap_or_default())
             }
             Some(Receipt { source: Some(own), .. }) if !own.gives_way_to(source, &self.folder) => {
-                if matches!(self.origin, Some(Origin::Unrepeatable)) {
+                if matches!(self.origin, Some(Origin::Unrepeatable(_))) {
                     return Ok(Some(Fate::Kept("earlier".into())));
                 }
                 own.refusal.clone()
             }
             Some(_) => return Ok(Some(Fate::Replaced)),
         };
-        let what = if self.job.is_some() { "the earlier results" } else { "it" };
-        let what = if ledger.intact(&name).is_some() { what } else { "it" };
+        let what =
+            if self.job.is_some() && receipt.is_some() { "the earlier results" } else { "it" };
         Err(Error::Refused(format!(
             "{shown} {reason}; choose another {option}, or give {FORCE} to replace {what}"
         )))
@@ -251,6 +294,10 @@ impl Claim {
         }
         Ok(())
     }
+}
+
+fn kind(job: &Option<String>) -> Option<&str> {
+    job.as_ref()?.split(' ').next()
 }
 
 /// The plain file, old or new, that a `path` leads to. None for a device or a pipe.

@@ -53,15 +53,10 @@ impl Destination {
         Self { warn: Arc::new(warn), ..self }
     }
 
-    /// The file or the folder.
-    pub(crate) fn path(&self) -> &Path {
-        &self.path
-    }
-
     /// Fails if this is an input or a file of the user's. Writing checks that too, but only after the work.
     pub fn check_file(&self) -> Result<(), Error> {
         let (claim, name) = Claim::file(self.clone())?;
-        claim.with_origin(Some(super::Origin::Unrepeatable)).check(&[name])
+        claim.with_origin(Some(super::Origin::Unrepeatable(None))).check(&[name])
     }
 
     pub(crate) fn warn(&self, message: String) {

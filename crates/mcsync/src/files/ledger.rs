@@ -1,5 +1,6 @@
 //! The list of what mcsync has written in a folder. Losing it is harmless: those files then count as the user's.
 
+use std::ffi::OsStr;
 use std::fs::File;
 use std::io::{self, ErrorKind, Read, Seek, Write};
 use std::path::{Path, PathBuf};
@@ -109,8 +110,9 @@ impl Ledger {
     }
 
     /// The receipt of a file that is still as it was written.
-    pub fn intact(&self, name: &str) -> Option<&Receipt> {
-        let mut own = self.receipts.iter().filter(|receipt| receipt.name == name).peekable();
+    pub fn intact(&self, name: &OsStr) -> Option<&Receipt> {
+        let listed = name.to_string_lossy();
+        let mut own = self.receipts.iter().filter(|receipt| receipt.name == listed).peekable();
         let digest = own.peek().and_then(|_| Digest::of_file(&self.path.with_file_name(name)))?;
         own.rfind(|receipt| receipt.digest == digest)
     }

@@ -3,7 +3,7 @@
 use std::fs::File;
 use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
-use std::sync::OnceLock;
+use std::sync::{Once, OnceLock};
 
 use super::staging::free_name;
 use super::{Claim, Destination};
@@ -16,6 +16,7 @@ pub(crate) struct Log {
     file: File,
     /// What has ended the saving.
     failure: OnceLock<io::Error>,
+    secured: Once,
 }
 
 impl Log {
@@ -26,7 +27,11 @@ impl Log {
 
     pub fn create(to: &Destination) -> Result<Self, Error> {
         Self::check(to)?;
-        Self::new(&to.path, File::create(&to.path))
+        // A plain file is read too, if it must be restored.
+        let is_plain = to.path.is_file() || !to.path.exists();
+        let file =
+            File::options().read(is_plain).write(true).create(true).truncate(true).open(&to.path);
+        Self::new(&to.path, file)
     }
 
     /// A new file in the working folder, named by the date and the time.
@@ -45,7 +50,7 @@ impl Log {
         let action =
             format!("give {SAVE} a file that can be written: cannot write {}", path.display());
         let file = file.map_err(|cause| Error::Io { action, cause })?;
-        Ok(Self { path: path.to_owned(), file, failure: OnceLock::new() })
+        Ok(Self { path: path.to_owned(), file, failure: OnceLock::new(), secured: Once::new() })
     }
 
     /// Gives the cause if these `bytes` are the first that are lost.
@@ -60,11 +65,21 @@ impl Log {
 
     /// Fails unless all bytes are on the disk.
     pub fn finish(&self) -> Result<(), Error> {
-        let saved = match self.failure.get() {
-            Some(cause) => Err(io::Error::new(cause.kind(), cause.to_string())),
-            None if self.path.is_file() => self.file.sync_all(),
-            None => Ok(()),
-        };
-        saved.map_err(|cause| Error::io("save all of the input in", &self.path, cause))
+        self.secured.call_once(|| drop(self.secure().map_err(|cause| self.failure.set(cause))));
+        let Some(cause) = self.failure.get() else { return Ok(()) };
+        let cause = io::Error::new(cause.kind(), cause.to_string());
+        Err(Error::io("save all of the input in", &self.path, cause))
+    }
+
+    /// A log that was deleted while it grew is still held here, and is put back.
+    fn secure(&self) -> io::Result<()> {
+        let metadata = self.file.metadata()?;
+        #[cfg(unix)]
+        if metadata.is_file() && std::os::unix::fs::MetadataExt::nlink(&metadata) == 0 {
+            let mut restored = File::create_new(&self.path)?;
+            io::Seek::rewind(&mut &self.file)?;
+            return io::copy(&mut &self.file, &mut restored).and_then(|_| restored.sync_all());
+        }
+        if metadata.is_file() { self.file.sync_all() } else { Ok(()) }
     }
 }

@@ -18,9 +18,9 @@ pub enum Origin {
         /// Ends the sentence "This file …" that any other job is refused with.
         refusal: String,
     },
-    /// A pipe, which cannot be read again. So the job is not refused for the sake of an earlier one's file, and
-    /// keeps that under another name.
-    Unrepeatable,
+    /// A pipe or arrays, which mcsync cannot read again. So the job is not refused for the sake of an earlier
+    /// one's file, and keeps that under another name, unless it is of data with the same digest.
+    Unrepeatable(Option<Digest>),
 }
 
 /// An origin as the ledger has it.
@@ -35,7 +35,11 @@ pub(super) struct Source {
 impl Origin {
     /// For what is read from this path.
     pub fn of_input(path: &Path) -> Self {
-        if path != "-" && path.is_file() { Self::File(path.to_owned()) } else { Self::Unrepeatable }
+        if path != "-" && path.is_file() {
+            Self::File(path.to_owned())
+        } else {
+            Self::Unrepeatable(None)
+        }
     }
 
     /// For settings, such as the text of a scenario.
@@ -54,9 +58,10 @@ impl Origin {
             Self::Data { digest, refusal } => {
                 Source { digest: Some(*digest), path: None, refusal: refusal.clone() }
             }
-            Self::Unrepeatable => {
-                let refusal = "was made from a pipe, which cannot be read again".into();
-                Source { digest: None, path: None, refusal }
+            &Self::Unrepeatable(digest) => {
+                let refusal =
+                    "was made from a pipe or from arrays, which mcsync cannot read again".into();
+                Source { digest, path: None, refusal }
             }
         }
     }

@@ -10,6 +10,8 @@ use mc_plot::{Figure, Format};
 use super::ledger::{Digest, RESERVED};
 use crate::Error;
 
+pub(crate) const WARNINGS: &str = "warnings.txt";
+
 type Fill<'a> = Box<dyn FnOnce(&mut File) -> io::Result<()> + 'a>;
 
 /// A file that is to be written.
@@ -29,6 +31,11 @@ impl<'a> Output<'a> {
         fill: impl FnOnce(&mut File) -> io::Result<()> + 'a,
     ) -> Self {
         Self { name: name.into(), fill: Box::new(fill) }
+    }
+
+    /// A line for each of the `warnings`, if there are any.
+    pub fn of_warnings(warnings: &[String]) -> Option<Self> {
+        (!warnings.is_empty()).then(|| Self::new(WARNINGS, warnings.join("\n") + "\n"))
     }
 
     /// A `figure` in each format.

@@ -58,6 +58,12 @@ pub fn check_decoding_keys(
 ) -> Result<(), Error> {
     let is_override = |key: &str| overrides.iter().any(|given| given == key);
     overrides.iter().try_for_each(|key| keys::check("decode", key))?;
+    for key in ["code_rate", "frame_bits"].into_iter().filter(|key| is_override(key)) {
+        require!(
+            scenario.code()?.is_some(),
+            "{key} is for a code; give {CODE} too, or leave it out"
+        );
+    }
     if columns > 1 {
         let has_one = !is_override("scheme") || scenario.values("scheme")?.len() <= 1;
         require!(has_one, "{SCHEME} lists several; decode with one");

@@ -35,7 +35,7 @@ const origin = Math.abs(times[0]) > 1e3 * duration ? times[0] : 0;
 const whole = [times[0] - origin, times.at(-1) - origin];
 let view = whole;
 let chosen = null;
-const plot = new Plot(element("plot"), element("legend"), (range) => {
+const plot = new Plot(element("plot"), element("legend"), element("readout"), (range) => {
   chosen = null;
   show(range);
 });

@@ -20,7 +20,7 @@ function shape(tag, attributes, ...children) {
 
 // About `count` round values in a range, each with its label.
 function ticks([low, high], count) {
-  const rough = (high - low) / Math.max(count, 2);
+  const rough = (high - low) / Math.max(count, 3.5);
   const decade = 10 ** Math.floor(Math.log10(rough));
   const step = decade * [1, 2, 5, 10].find((factor) => 1.5 * factor * decade >= rough);
   const first = Math.ceil(low / step);
@@ -42,8 +42,8 @@ const scale = ([low, high], from, to) => (value) => from + ((value - low) / (hig
 
 class Plot {
   // `show` is asked to draw another range of time, or with null, the whole.
-  constructor(element, legend, show) {
-    Object.assign(this, { element, legend, hidden: new Set() });
+  constructor(element, legend, readout, show) {
+    Object.assign(this, { element, legend, readout, hidden: new Set() });
     const timeAt = (event) =>
       scale([MARGIN.left, element.clientWidth - MARGIN.right], ...this.figure.range)(
         event.clientX - element.getBoundingClientRect().left,
@@ -57,6 +57,7 @@ class Plot {
     element.onpointermove = (event) => {
       const shift = grabbed === null ? 0 : grabbed - timeAt(event);
       if (shift) show(this.figure.range.map((edge) => edge + shift));
+      this.tell(timeAt(event));
     };
     const zoom = (event) => {
       event.preventDefault();
@@ -79,6 +80,7 @@ class Plot {
     const times = ticks(figure.range, (right - MARGIN.left) / TICK_SPACING.x);
     const svg = shape("svg", { width, height, "text-anchor": "middle", role: "img" });
     svg.append(...times.map(([time, label]) => shape("text", { x: x(time), y: floor + 8 }, label)));
+    svg.append(shape("path", { d: times.map(([time]) => `M${x(time)} ${floor - PANEL_GAP}v5`).join(""), stroke: "#888" }));
     svg.append(shape("text", { x: (MARGIN.left + right) / 2, y: height - 10 }, figure.title));
 
     const unit = (floor - MARGIN.top) / figure.panels.reduce((sum, panel) => sum + panel.share, 0);
@@ -123,6 +125,14 @@ class Plot {
       shape("path", { d: MARKERS[marker], fill: colour, transform: `translate(${left} ${down}) scale(${sizes[at]})` }, shape("title", {}, notes[at])),
       ...(labels ? [shape("text", { x: left + 7, y: down - 5 }, labels[at])] : []),
     ]);
+  }
+
+  // Says what the lines have at the point that is drawn nearest to a `time`.
+  tell(time) {
+    const lines = this.figure.panels.flatMap((panel) => panel.traces).filter((trace) => !trace.marker);
+    const nearest = ({ x }) => x.reduce((best, own, at) => (Math.abs(own - time) < Math.abs(x[best] - time) ? at : best), 0);
+    const values = lines.filter((line) => line.x.length).map((line) => `${line.name} ${Number(line.y[nearest(line)].toPrecision(5))}`);
+    this.readout.textContent = `At ${Number(time.toPrecision(7))} s: ${values.join(", ")}`;
   }
 
   // An entry hides its traces, or shows them again.

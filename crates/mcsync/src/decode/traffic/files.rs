@@ -117,7 +117,7 @@ impl Traffic {
         outputs.push(Output::filled_by(SHARES, move |file| output::write_csv(file, &shares)));
         outputs.push(Output::new(PAGE, page::html(recording, Ok(self.shown()))));
         outputs.extend(Output::of_figure(FIGURE, &self.figure(recording))?);
-        folder::claim(folder, recording.file.as_deref()).replace(outputs)
+        folder::claim(folder, recording.file.as_deref(), Some(recording)).replace(outputs)
     }
 
     fn shown(&self) -> Shown<'_> {
