@@ -5,6 +5,7 @@ use crate::*;
 const STRONG: &str = "--alpha 0.03 --snr-db 16 --symbols 100";
 
 #[test]
+#[ignore = "slow"]
 fn levels_of_one_molecule_are_decoded_calibrated_and_followed() {
     let lab = Lab::new();
     lab.ok(&format!("generate --framework ook --levels 4 {STRONG} --out log.csv"));

@@ -83,7 +83,7 @@ fn the_snr_of_a_generated_trace_reads_back() {
 }
 
 #[test]
-fn noise_a_flat_line_and_a_poor_fit_are_reported() {
+fn noise_a_flat_line_and_too_few_samples_are_reported() {
     let lab = Lab::new();
     let mut rng = rand_pcg::Pcg64Mcg::seed_from_u64(1);
     let white: Vec<f64> =
@@ -109,6 +109,13 @@ fn noise_a_flat_line_and_a_poor_fit_are_reported() {
 
     sample_logs::write(&lab.path(""), 3).unwrap();
     lab.refuses("decode drifting-clock.csv --symbol-interval 0.1s", &["samples per symbol"]);
+}
+
+#[test]
+#[ignore = "slow"]
+fn an_interval_that_is_far_off_is_reported() {
+    let lab = Lab::new();
+    sample_logs::write(&lab.path(""), 3).unwrap();
     let output = lab.command("decode drifting-clock.csv --symbol-interval 3.5s").output().unwrap();
     assert!(matches!(output.status.code(), Some(1 | 3)), "{}", errors(&output));
     assert!(

@@ -39,7 +39,7 @@ fn kill(mut child: Child) {
 #[test]
 fn a_killed_run_resumes_to_the_same_bytes() {
     let lab = Lab::new();
-    for _ in 0..2 {
+    for _ in 0..effort::size(1, 2) {
         kill(start(&lab, LONG, "broken", progress(&lab, "broken").unwrap_or(0.0)));
     }
     let (resumed, remarks) = lab.both(&format!("{LONG} broken --threads 2"));

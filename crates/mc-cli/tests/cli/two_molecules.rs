@@ -29,6 +29,7 @@ fn two_molecule_traces_decode_with_any_scheme() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn silence_around_a_two_molecule_message_holds_no_bits_and_faint_ones_are_flagged() {
     let lab = Lab::new();
     let counts = |flags: &str| {
@@ -42,7 +43,7 @@ fn silence_around_a_two_molecule_message_holds_no_bits_and_faint_ones_are_flagge
     let sent = "010011101000110101110010";
     let (message, silence) =
         (counts(&format!("--snr-db 8 --bits {sent}")), counts("--molecules 0 --symbols 2600"));
-    for rows in crate::effort::one_in(2, [[&message, &silence], [&silence, &message]]) {
+    for rows in [[&message, &silence], [&silence, &message]] {
         lab.write("log.csv", format!("A,B\n{}{}", rows[0], rows[1]));
         assert_eq!(lab.ok("decode log.csv --sample-interval 50us").trim(), sent);
     }

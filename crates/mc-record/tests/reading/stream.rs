@@ -63,7 +63,7 @@ fn pieces_of_any_size_give_the_same_samples() {
             untimed,
         ),
     ];
-    for (case, (bytes, options)) in cases.iter().enumerate() {
+    for (case, (bytes, options)) in crate::effort::one_in(3, cases.iter().enumerate()) {
         let whole = Recording::from_bytes(bytes, options).unwrap();
         for size in [crate::effort::size(7, 1), 37, 100_000] {
             let samples = in_pieces(bytes, size, options).unwrap();

@@ -40,6 +40,7 @@ fn hard_pulses_and_clocks_are_read() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_long_recording_from_a_falling_sensor_that_loses_gain_is_read_whole() {
     let reading =
         Reading::Analogue { noise: 0.04, ripple: 0.0, curve: Curve::Linear, inverted: true };
@@ -49,7 +50,7 @@ fn a_long_recording_from_a_falling_sensor_that_loses_gain_is_read_whole() {
         interval: [0.94; 2],
         alpha: 0.03,
         drift: 1.0,
-        symbols: crate::effort::size(1000, 3000),
+        symbols: 3000,
         ..PLAIN
     }
     .record();

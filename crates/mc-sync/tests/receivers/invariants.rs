@@ -111,7 +111,7 @@ proptest! {
 }
 
 proptest! {
-    #![proptest_config(config(400))]
+    #![proptest_config(config(crate::effort::size(200, 400)))]
 
     #[test]
     fn no_counts_cause_a_panic_or_a_nan(
