@@ -1,3 +1,4 @@
+import signal
 import subprocess
 import sysconfig
 from pathlib import Path
@@ -7,6 +8,8 @@ import matplotlib.pyplot as plt
 import pytest
 
 matplotlib.use("agg")
+# A job in the background ignores Ctrl-C, and the tests that send it would never end.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(autouse=True)
