@@ -73,7 +73,6 @@ for part in "$@"; do
         ;;
     first-build)
         cargo fetch --quiet --locked
-        timed "building xtask" env CARGO_TARGET_DIR="$scratch/target" cargo build --bin xtask
         timed "cargo test" env CARGO_TARGET_DIR="$scratch/target" cargo test
         ;;
     esac
