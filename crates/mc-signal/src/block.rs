@@ -3,7 +3,6 @@ use rand::{Rng, SeedableRng};
 use rand_pcg::Pcg64Mcg;
 
 use crate::error::{Error, require};
-use crate::internal::{BlockInternals, LinkInternals, ResponseInternals, SuperpositionInternals};
 use crate::recorder::Recorder;
 use crate::transmitter::Transmitter;
 use crate::{Alphabet, Link, Release, Seconds, Sensor, Superposition, Trace, poisson};
@@ -225,11 +224,11 @@ impl Block {
             }
         });
     }
-}
 
-impl BlockInternals for Block {
+    /// Sends a symbol after all others. The `normals` set the varying release sizes of A and B.
+    #[doc(hidden)]
     #[inline]
-    fn send_given(&mut self, start: Seconds, level: u8, normals: [f64; 2]) {
+    pub fn send_given(&mut self, start: Seconds, level: u8, normals: [f64; 2]) {
         let sizes = self.transmitter.send(&self.link, start, level, normals);
         let instant = self.link.a().instant(start);
         for (sent, size) in self.sent.iter_mut().zip(sizes).filter(|pair| pair.1 > 0.0) {
@@ -237,7 +236,9 @@ impl BlockInternals for Block {
         }
     }
 
-    fn random_values(&mut self, alphabet: &Alphabet, given: &[u8], count: usize) -> Vec<u8> {
+    /// This many values of an `alphabet`, without sending them: those `given`, and then random ones.
+    #[doc(hidden)]
+    pub fn random_values(&mut self, alphabet: &Alphabet, given: &[u8], count: usize) -> Vec<u8> {
         let Self { transmitter, link, .. } = self;
         let value = |index| {
             let given = given.get(index).copied();
@@ -249,7 +250,11 @@ impl BlockInternals for Block {
         (0..count).map(value).collect()
     }
 
-    fn count_given(&mut self, normals: [&[[f32; TILE]]; 2], stretch: f32) {
+    /// Extends the trace to cover the `normals` of A and of B, which run from time zero. Each count
+    /// is the Poisson quantile at the probability of `stretch` times its normal number, so a stretch of
+    /// one gives the true law.
+    #[doc(hidden)]
+    pub fn count_given(&mut self, normals: [&[[f32; TILE]]; 2], stretch: f32) {
         let known = self.trace.len() / TILE;
         let counts = [&mut self.trace.a, &mut self.trace.b];
         for ((sent, counts), normals) in self.sent.iter_mut().zip(counts).zip(normals) {

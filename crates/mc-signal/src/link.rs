@@ -1,5 +1,5 @@
 use crate::error::{Error, require};
-use crate::internal::{LinkInternals, Moments, ResponseInternals, SensorInternals, check_sampling};
+use crate::internal::{Moments, check_sampling};
 use crate::receptors::Receptors;
 use crate::{Alphabet, Clock, Reservoir, Response, Seconds, Sensor, Superposition, Timing};
 
@@ -250,24 +250,26 @@ impl Link {
             means
         })
     }
-}
 
-impl LinkInternals for Link {
-    fn longest_span(&self, symbols: usize) -> Seconds {
+    /// A time within which this many symbols will have started.
+    pub fn longest_span(&self, symbols: usize) -> Seconds {
         Seconds(self.clock.longest_span(&self.timing, symbols))
     }
 
+    /// The time from a release until each of its pulses has peaked and fallen to half.
     #[inline]
-    fn pulse_duration(&self) -> Seconds {
+    pub fn pulse_duration(&self) -> Seconds {
         let samples = self.responses().iter().map(Response::half_fallen).max().unwrap_or(0);
         Seconds(samples as f64 * self.a().sample_interval().0)
     }
 
-    fn responses(&self) -> &[Response] {
+    /// The response to each molecule in use.
+    pub fn responses(&self) -> &[Response] {
         &self.responses[..self.framework.molecule_kinds()]
     }
 
-    fn chance(&self, level: u8) -> f64 {
+    /// The chance that a symbol has this `level`.
+    pub fn chance(&self, level: u8) -> f64 {
         match self.one_chance {
             Some(chance) if level > 0 => chance,
             Some(chance) => 1.0 - chance,
@@ -275,38 +277,47 @@ impl LinkInternals for Link {
         }
     }
 
-    fn size_moments(&self, molecule: usize) -> Moments {
+    /// The mean and the variance of the size of a symbol's release of a `molecule`, over the levels.
+    pub fn size_moments(&self, molecule: usize) -> Moments {
         let levels = 0..self.alphabet.values() as u8;
         Moments::of(levels.map(|level| (self.sizes(level)[molecule], self.chance(level))))
     }
 
-    fn size_spread(&self) -> f64 {
+    /// The share by which the release sizes scatter, as the deviation of their logarithm.
+    pub fn size_spread(&self) -> f64 {
         self.size_spread
     }
 
-    fn has_plain_clock(&self) -> bool {
+    /// Whether the clock neither drifts nor jitters.
+    pub fn has_plain_clock(&self) -> bool {
         self.clock == Clock::default()
     }
 
-    fn with_plain_clock(&self) -> Self {
+    /// The same link with such a clock.
+    pub fn with_plain_clock(&self) -> Self {
         Self { clock: Clock::default(), ..self.clone() }
     }
 
-    fn scaled(&self, factors: [f64; 2]) -> Self {
+    /// The same link with [`Response::scaled`] responses to A and to B.
+    #[doc(hidden)]
+    pub fn scaled(&self, factors: [f64; 2]) -> Self {
         Self { responses: [0, 1].map(|at| self.responses[at].scaled(factors[at])), ..self.clone() }
     }
 
-    fn own_counts(&self) -> Option<&'static str> {
+    /// The setting by which the channel, and not the sensor, says how the counts scatter.
+    pub fn own_counts(&self) -> Option<&'static str> {
         let follows = self.responses().iter().any(Response::follows_molecules);
         let fills = self.receptors.iter().any(Option::is_some);
         follows.then_some("counts = molecules").or(fills.then_some("receptors_fill"))
     }
 
-    fn check_counts(&self, scheme: &str) -> Result<(), Error> {
+    /// Checks that the sensor gives what the `scheme` of this name needs.
+    pub fn check_counts(&self, scheme: &str) -> Result<(), Error> {
         if self.sensor.gives_counts() { Ok(()) } else { Err(Error::NeedsCounts(scheme.into())) }
     }
 
-    fn departure(&self) -> Option<&'static str> {
+    /// A part that the paper's link lacks, by the settings that give it.
+    pub fn departure(&self) -> Option<&'static str> {
         let parts = [
             (self.sensor != Sensor::default(), "the keys of [sensor]"),
             (!self.has_plain_clock(), "clock_drift, clock_trend and arrival_jitter"),

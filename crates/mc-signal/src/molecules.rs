@@ -27,7 +27,6 @@ use self::series::Series;
 pub(crate) use self::swarm::Swarm;
 use crate::Response;
 use crate::error::{Error, require};
-use crate::internal::ResponseInternals;
 
 /// The time that the draws take grows with the counts.
 const MOST_COUNT: f64 = 1e6;

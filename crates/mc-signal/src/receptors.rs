@@ -17,7 +17,6 @@ use rand_pcg::Pcg64Mcg;
 use crate::Response;
 use crate::draw::binomial;
 use crate::error::{Error, require};
-use crate::internal::ResponseInternals;
 use crate::scores::{binomial_at, poisson_score};
 
 /// A pool of receptors, any free one of which is as near as any other.

@@ -5,7 +5,7 @@ use mc_channel::{Peak, Pulse, Seconds};
 use mc_simd::{TILE, Tile, at_least, dispatch, load_tile, store_tile};
 
 use crate::error::{Error, require};
-use crate::internal::{Instant, ResponseInternals};
+use crate::internal::Instant;
 use crate::memory::inflation;
 use crate::molecules::{Tracks, return_chances};
 use crate::table::{Placed, Table, evaluate};
@@ -237,49 +237,61 @@ impl Response {
             height * self.table.tail((lag + at as i64) as f64 + f64::from(phase)) as f32
         })
     }
-}
 
-impl ResponseInternals for Response {
-    fn rise(&self) -> f64 {
+    /// The samples from a release to its peak.
+    pub fn rise(&self) -> f64 {
         self.peak.time.0 * self.sample_rate
     }
 
+    /// The first whole lag after the peak at which the pulse is down to half of it.
     #[inline]
-    fn half_fallen(&self) -> usize {
+    pub fn half_fallen(&self) -> usize {
         self.half_fallen
     }
 
-    fn count_after(&self, time: f64) -> f64 {
+    /// P at one `time` after a release.
+    pub fn count_after(&self, time: f64) -> f64 {
         let mut count = [0.0];
         self.pulse_into(Seconds(-time), 0, &mut count);
         count[0].into()
     }
 
-    fn whole_lags(&self, count: usize) -> Vec<f32> {
+    /// P at this many whole lags, from 0.
+    pub fn whole_lags(&self, count: usize) -> Vec<f32> {
         let mut pulse = vec![0.0; count];
         self.pulse_into(Seconds(0.0), 0, &mut pulse);
         pulse
     }
 
-    fn follows_molecules(&self) -> bool {
+    /// Whether its counts are those of real molecules.
+    pub fn follows_molecules(&self) -> bool {
         self.tracks.is_some()
     }
 
-    fn bulk(&self, start: f64) -> Vec<f64> {
+    /// P at the samples that hold most of it, for a release this share of a sample after the first.
+    #[doc(hidden)]
+    pub fn bulk(&self, start: f64) -> Vec<f64> {
         let mut pulse = vec![0.0; BULK * self.half_fallen];
         self.pulse_into(Seconds(start * self.sample_interval), 0, &mut pulse);
         pulse.into_iter().map(f64::from).collect()
     }
 
-    fn inflation(&self, weights: &[f64]) -> f64 {
+    /// The factor by which the memory of real molecules raises the variance of a sum of counts, each over its own
+    /// deviation, with these `weights`.
+    #[doc(hidden)]
+    pub fn inflation(&self, weights: &[f64]) -> f64 {
         self.correlations.as_ref().map_or(1.0, |correlations| inflation(weights, correlations))
     }
 
-    fn scaled(&self, factor: f64) -> Self {
+    /// The pulse and the noise, both times a `factor` of up to one.
+    #[doc(hidden)]
+    pub fn scaled(&self, factor: f64) -> Self {
         Self { peak_count: factor * self.peak_count, noise: factor * self.noise, ..self.clone() }
     }
 
-    fn advanced(&self, samples: usize, noise: f64) -> Self {
+    /// The pulse as it is seen this many `samples` late, which are fewer than its rise, over another `noise`.
+    #[doc(hidden)]
+    pub fn advanced(&self, samples: usize, noise: f64) -> Self {
         let time = Seconds(self.peak.time.0 - samples as f64 * self.sample_interval);
         Self {
             table: Arc::new(self.table.advanced(samples)),
@@ -290,7 +302,8 @@ impl ResponseInternals for Response {
         }
     }
 
-    fn check_same_sampling(&self, other: &Self) -> Result<(), Error> {
+    /// Checks that `other` has the same sample interval.
+    pub fn check_same_sampling(&self, other: &Self) -> Result<(), Error> {
         let allowed = format!("{:e} s, as for the other molecule", self.sample_interval);
         require(
             "sample_interval",
@@ -301,8 +314,10 @@ impl ResponseInternals for Response {
         .map(drop)
     }
 
+    /// The pulse from `lag` samples after the first sample of `release`.
+    #[doc(hidden)]
     #[inline(always)]
-    fn pulse_tile<S: Simd>(&self, simd: S, release: &Placed, lag: i64) -> Tile<S> {
+    pub fn pulse_tile<S: Simd>(&self, simd: S, release: &Placed, lag: i64) -> Tile<S> {
         let table = &*self.table;
         // Adding to minus zero changes nothing, so it compiles to a plain product.
         let mut tile = [f32x16::splat(simd, -0.0); 3];
@@ -317,21 +332,27 @@ impl ResponseInternals for Response {
         load_tile(simd, &self.tail_tile(lag, release.start.phase, release.height))
     }
 
+    /// A release of `size` times the usual size.
+    #[doc(hidden)]
     #[inline(always)]
-    fn place(&self, start: Instant, size: f64) -> Placed {
+    pub fn place(&self, start: Instant, size: f64) -> Placed {
         self.table.place(start, (size * self.peak_count) as f32)
     }
 
+    /// Moves a release of the usual size to `start`, keeping its weights if the phase is the same.
+    #[doc(hidden)]
     #[inline(always)]
-    fn shift(&self, release: &mut Placed, start: Instant) {
+    pub fn shift(&self, release: &mut Placed, start: Instant) {
         if release.start.phase.to_bits() != start.phase.to_bits() {
             *release = self.place(start, 1.0);
         }
         release.start.sample = start.sample;
     }
 
+    /// A time on the sample grid.
+    #[doc(hidden)]
     #[inline(always)]
-    fn instant(&self, time: Seconds) -> Instant {
+    pub fn instant(&self, time: Seconds) -> Instant {
         Instant::new(time.0 * self.sample_rate)
     }
 }

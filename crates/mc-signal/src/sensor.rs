@@ -14,7 +14,6 @@ pub use self::curve::Curve;
 use self::memory::{Memory, Role, Sites};
 pub use self::noise::Noise;
 use crate::error::{Error, require};
-use crate::internal::SensorInternals;
 use crate::{Response, Seconds};
 
 /// Readings are kept in single precision, so they are cut off here.
@@ -235,18 +234,19 @@ impl Sensor {
         let allowed = format!("within {most:.1e} of zero, or rounding would hide the pulses");
         require("sensor.baseline", rest, rest.abs() <= most || most == 0.0, allowed).map(drop)
     }
-}
 
-impl SensorInternals for Sensor {
-    fn only_counts(&self) -> bool {
+    /// Whether it reports the count as it is, if perhaps clipped or summed.
+    pub fn only_counts(&self) -> bool {
         Self { clips_at: None, is_running_total: false, ..*self } == Self::default()
     }
 
-    fn is_inverted(&self) -> bool {
+    /// Whether a pulse lowers the reading.
+    pub fn is_inverted(&self) -> bool {
         self.gain < 0.0
     }
 
-    fn is_running_total(&self) -> bool {
+    /// Whether a sample is the sum of all readings so far.
+    pub fn is_running_total(&self) -> bool {
         self.is_running_total
     }
 }

@@ -2,7 +2,6 @@ use fearless_simd::{f32x8, prelude::*};
 use mc_simd::{TILE, Tile, at_least, dispatch, store_tile};
 
 use crate::far_field::FarField;
-use crate::internal::{ResponseInternals, SuperpositionInternals};
 use crate::table::{Placed, evaluate};
 use crate::{Response, Seconds};
 
@@ -102,16 +101,18 @@ impl Superposition {
         }
         self.background[4..7].copy_from_slice(&self.far.over_tile(first));
     }
-}
 
-impl SuperpositionInternals for Superposition {
+    /// Adds a release that is before neither time zero nor any other.
+    #[doc(hidden)]
     #[inline(always)]
-    fn push(&mut self, release: Placed) {
+    pub fn push(&mut self, release: Placed) {
         self.releases.push(release);
     }
 
+    /// The mean from sample `first` on, which is never under the noise.
+    #[doc(hidden)]
     #[inline(always)]
-    fn mean_tile<S: Simd>(&mut self, simd: S, first: usize) -> Tile<S> {
+    pub fn mean_tile<S: Simd>(&mut self, simd: S, first: usize) -> Tile<S> {
         let first = first as i64;
         if first >= self.far_from {
             self.update_far_field(first);

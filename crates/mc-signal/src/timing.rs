@@ -2,7 +2,7 @@ use std::sync::Arc;
 
 use crate::Seconds;
 use crate::error::{Error, require};
-use crate::internal::{Moments, TimingInternals};
+use crate::internal::Moments;
 
 /// The cells of a tabulated law. The density is taken as constant within each.
 const CELLS: usize = 8192;
@@ -115,18 +115,19 @@ impl Timing {
             ..self
         })
     }
-}
 
-impl TimingInternals for Timing {
-    fn support(&self) -> [Seconds; 2] {
+    /// The shortest and the longest interval that can occur.
+    pub fn support(&self) -> [Seconds; 2] {
         [self.support.0, self.support.1].map(|ratio| Seconds(self.nominal * ratio))
     }
 
-    fn is_flat(&self) -> bool {
+    /// Whether all intervals that can occur are equally likely.
+    pub fn is_flat(&self) -> bool {
         self.cumulative.len() == 2 || self.is_steady()
     }
 
-    fn moments(&self) -> Moments {
+    /// Those of an interval, in seconds.
+    pub fn moments(&self) -> Moments {
         const QUANTILES: u32 = 512;
         let chance = f64::from(QUANTILES).recip();
         Moments::of(
@@ -134,8 +135,9 @@ impl TimingInternals for Timing {
         )
     }
 
+    /// The density of an interval, over that of the uniform law on the support.
     #[inline]
-    fn relative_density(&self, interval: Seconds) -> f64 {
+    pub fn relative_density(&self, interval: Seconds) -> f64 {
         /// Intervals are differences of rounded times.
         const ROUNDING: f64 = 1e-9;
         let ((low, high), ratio) = (self.support, interval.0 / self.nominal);
@@ -145,5 +147,10 @@ impl TimingInternals for Timing {
         let cells = self.cumulative.len() - 1;
         let cell = (((ratio - low) / (high - low) * cells as f64) as usize).min(cells - 1);
         (self.cumulative[cell + 1] - self.cumulative[cell]) * cells as f64
+    }
+
+    /// Whether all intervals are equal.
+    pub fn is_steady(&self) -> bool {
+        self.support.0 == self.support.1
     }
 }

@@ -21,7 +21,6 @@ mod worker;
 use std::sync::Arc;
 
 use mc_code::Code;
-use mc_signal::internal::{BlockInternals, LinkInternals, ResponseInternals};
 use mc_signal::{Alphabet, Block, Link, Release, Seconds, Trace};
 
 use self::information::Measuring;

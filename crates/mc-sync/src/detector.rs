@@ -1,7 +1,7 @@
 mod levels;
 
 use fearless_simd::{f32x16, prelude::*};
-use mc_signal::internal::{Instant, Placed, ResponseInternals, SuperpositionInternals};
+use mc_signal::internal::{Instant, Placed};
 use mc_signal::{Alphabet, Response, Seconds, Superposition};
 use mc_simd::{
     Fused, LANES, TILE, dispatch, leading_tile, ln_ratio, ln_small_ratio, load_tile, sum,

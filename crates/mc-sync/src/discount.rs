@@ -5,7 +5,6 @@
 //! That makes the probabilities right, and hardly changes the decisions.
 
 use mc_signal::Link;
-use mc_signal::internal::{LinkInternals, ResponseInternals};
 
 use crate::Samples;
 

@@ -3,7 +3,6 @@
 //! The paper's pulse peaks at the beginning of its own symbol. Any other is brought there: the receiver
 //! reads its samples a whole number late, the *flight*, and expects a pulse that is as much earlier.
 
-use mc_signal::internal::ResponseInternals;
 use mc_signal::{Framework, Link, Response, Seconds};
 
 /// A pulse needs no flight if it peaks within this share of a symbol, or within both this many samples and the

@@ -1,4 +1,3 @@
-use mc_signal::internal::{LinkInternals, ResponseInternals};
 use mc_signal::{Link, Release, Response, Seconds, Superposition};
 
 use crate::{Error, MEAN_FLOOR, Receiver, Samples, Symbol};

@@ -1,5 +1,3 @@
-use mc_signal::internal::LinkInternals;
-use mc_signal::internal::TimingInternals;
 use mc_signal::{Link, Release, Seconds};
 
 use crate::locator::{Belief, Care, Known, Locator, Sought};

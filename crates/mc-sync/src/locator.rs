@@ -5,7 +5,6 @@ mod molecule;
 
 use std::ops::Range;
 
-use mc_signal::internal::ResponseInternals;
 use mc_signal::{Link, Response, Seconds};
 use mc_simd::LANES;
 

@@ -1,4 +1,3 @@
-use mc_signal::internal::ResponseInternals;
 use mc_signal::{Framework, Link, Seconds};
 
 use crate::detector::Span;

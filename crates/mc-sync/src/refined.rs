@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 use std::ops::Range;
 
-use mc_signal::internal::{Moments, TimingInternals};
+use mc_signal::internal::Moments;
 use mc_signal::{Link, Seconds};
 
 use crate::discount::{Discount, Question};

@@ -9,7 +9,6 @@ mod rivals;
 
 use std::collections::VecDeque;
 
-use mc_signal::internal::{LinkInternals, ResponseInternals, TimingInternals};
 use mc_signal::{Framework, Link, Response, Seconds};
 
 use self::forward::ForwardPass;

@@ -1,7 +1,6 @@
 //! The pulses of a scenario: the expected count against the time after one release.
 
 use mc_plot::{Figure, Panel, Point, Series, Stroke};
-use mc_signal::internal::{LinkInternals, ResponseInternals};
 use mc_signal::{Link, Response, Sensor};
 
 use crate::error::{Error, require};

@@ -13,7 +13,6 @@ use super::walkers::Walkers;
 use super::{FIRST_SIGHTINGS, Habit, NEXT, REST_OF_STAY, Tracks};
 use crate::draw::{binomial, poisson};
 use crate::instant::Instant;
-use crate::internal::ResponseInternals;
 use crate::poisson::Uniforms;
 use crate::{Response, Seconds};
 

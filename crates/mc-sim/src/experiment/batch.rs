@@ -2,7 +2,6 @@
 
 use std::ops::Range;
 
-use mc_signal::internal::LinkInternals;
 use mc_signal::{Block, Release, Trace};
 use ndarray::Array3;
 use rayon::prelude::*;

@@ -3,7 +3,6 @@
 use std::collections::BTreeSet;
 
 use mc_signal::Response;
-use mc_signal::internal::{LinkInternals, ResponseInternals, SensorInternals, TimingInternals};
 use mc_sync::Windows;
 
 use crate::Experiment;

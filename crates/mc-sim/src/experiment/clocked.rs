@@ -1,6 +1,5 @@
 //! Trains the receivers that trust the nominal clock, on blocks other than the reported ones.
 
-use mc_signal::internal::LinkInternals;
 use mc_signal::{Block, Trace};
 use mc_sync::{AdaptiveThreshold, FixedThreshold, LeastSquares, Receiver};
 

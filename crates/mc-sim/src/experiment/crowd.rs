@@ -1,6 +1,5 @@
 //! A block as a log in which several transmitters send packets out of turn, and the decoder at work on that.
 
-use mc_signal::internal::LinkInternals;
 use mc_signal::{Block, Link, Release, Seconds, Trace};
 use mc_sync::Symbol;
 use mc_sync::blind::{Decoder, Packet, Transmitters};

@@ -1,6 +1,5 @@
 //! Measures the information rate of a link on the blocks that are reported.
 
-use mc_signal::internal::LinkInternals;
 use mc_signal::{Block, Seconds};
 use mc_sync::Information;
 

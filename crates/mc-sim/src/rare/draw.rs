@@ -1,6 +1,5 @@
 //! A block as the random numbers that it is made of.
 
-use mc_signal::internal::BlockInternals;
 use mc_signal::{Block, Link, Seconds};
 use mc_simd::TILE;
 use rand::RngExt;

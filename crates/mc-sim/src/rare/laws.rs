@@ -5,7 +5,6 @@
 
 use mc_signal::Link;
 use mc_signal::Seconds;
-use mc_signal::internal::{LinkInternals, TimingInternals};
 
 use super::draw::Draw;
 use crate::{Error, Experiment};

@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use mc_signal::internal::{Instant, LinkInternals, TimingInternals};
+use mc_signal::internal::Instant;
 use mc_signal::{Framework, Link};
 use rand::RngExt;
 use rand::seq::IndexedRandom;

@@ -3,7 +3,6 @@
 use std::collections::BTreeSet;
 
 use mc_signal::Response;
-use mc_signal::internal::ResponseInternals;
 
 use super::lookup::Lookup;
 use super::{GridPoint, Section, Value, models};

@@ -5,8 +5,6 @@ mod crossing;
 use std::collections::BTreeSet;
 use std::ops::ControlFlow;
 
-use mc_signal::internal::LinkInternals;
-
 use self::crossing::{Effort, Found, Halt};
 use super::cautions::Cautions;
 use super::{GridPoint, Place, Plan, Scenario, Section, Value, sets_strength};

@@ -2,7 +2,6 @@
 
 use std::ops::Range;
 
-use mc_signal::internal::{LinkInternals, ResponseInternals, SensorInternals};
 use mc_signal::{Framework, Link, Seconds};
 
 use crate::Error;

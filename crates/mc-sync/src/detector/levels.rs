@@ -1,7 +1,6 @@
 //! The detector for several release sizes.
 
 use fearless_simd::{f32x16, prelude::*};
-use mc_signal::internal::{ResponseInternals, SuperpositionInternals};
 use mc_signal::{Alphabet, Superposition};
 use mc_simd::{Fused, LANES, TILE, dispatch, leading_tile, ln_ratio, load_tile, sum};
 

@@ -4,7 +4,6 @@
 
 use fearless_simd::{f32x8, prelude::*};
 use mc_signal::Response;
-use mc_signal::internal::ResponseInternals;
 use mc_simd::Fused;
 
 use super::leader::{GROUP, Leader, WIDTH, leader, vectors};

@@ -1,6 +1,5 @@
 use fearless_simd::{f32x16, prelude::*};
 use mc_signal::Response;
-use mc_signal::internal::ResponseInternals;
 use mc_simd::{Fused, LANES, leading, load, sum};
 
 use super::tracked::Tracked;

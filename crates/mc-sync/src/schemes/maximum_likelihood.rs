@@ -1,6 +1,5 @@
 use fearless_simd::Simd;
 use mc_signal::Response;
-use mc_signal::internal::ResponseInternals;
 
 use super::tracked::Tracked;
 use super::{Curve, Mark, Scheme, StartFinder, receiver};

@@ -1,7 +1,7 @@
 //! What ML and LF share: their windows, and the interference of their own estimates.
 
 use fearless_simd::Simd;
-use mc_signal::internal::{Instant, Placed, ResponseInternals, SuperpositionInternals};
+use mc_signal::internal::{Instant, Placed};
 use mc_signal::{Response, Superposition};
 use mc_simd::{TILE, store_tile};
 

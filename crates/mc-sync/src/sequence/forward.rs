@@ -8,7 +8,6 @@ mod expand;
 mod screen;
 
 use mc_signal::Link;
-use mc_signal::internal::LinkInternals;
 use mc_simd::TILE;
 
 use super::lattice::{Lattice, ORIGIN, Spans};

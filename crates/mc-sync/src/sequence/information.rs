@@ -1,4 +1,3 @@
-use mc_signal::internal::LinkInternals;
 use mc_signal::{Link, Seconds, Trace};
 
 use super::rivals::RivalPass;

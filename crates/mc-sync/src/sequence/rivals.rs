@@ -19,7 +19,6 @@ mod witness;
 use std::collections::VecDeque;
 
 use mc_signal::Link;
-use mc_signal::internal::LinkInternals;
 use mc_simd::TILE;
 
 use self::lane::{Bins, Lane};

@@ -1,7 +1,6 @@
 //! One molecule, with everything learnt from the recording.
 
 use mc_channel::TabulatedPulse;
-use mc_signal::internal::ResponseInternals;
 use mc_sync::Symbol;
 use mc_sync::blind::{Decoder, Decoding, Repair};
 

@@ -1,6 +1,5 @@
 //! Counts of A and B, with the scenario's pulses and any of the receivers.
 
-use mc_signal::internal::ResponseInternals;
 use mc_signal::{Framework, Link, Response};
 use mc_sim::Experiment;
 use mc_sync::blind::{self, Assessment, Course, EvenCounts, FittedLink, fit_link};

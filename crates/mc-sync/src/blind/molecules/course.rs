@@ -3,7 +3,6 @@
 
 use std::ops::Range;
 
-use mc_signal::internal::ResponseInternals;
 use mc_signal::{Link, Response, Seconds, Trace};
 use rayon::prelude::*;
 

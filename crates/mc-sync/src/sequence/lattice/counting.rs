@@ -6,7 +6,6 @@
 
 use std::ops::Range;
 
-use mc_signal::internal::TimingInternals;
 use mc_signal::{Alphabet, Seconds, Timing};
 
 use super::{DOUBT, Decided, Lattice, Node};

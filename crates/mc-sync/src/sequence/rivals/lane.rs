@@ -4,7 +4,7 @@
 
 use std::ops::Range;
 
-use mc_signal::internal::{Instant, LinkInternals, ResponseInternals};
+use mc_signal::internal::Instant;
 use mc_signal::{Link, Response, Seconds, Superposition};
 use mc_simd::TILE;
 

@@ -1,6 +1,5 @@
 //! The grid that starts lie on. It divides the symbol interval, so a steady clock is exact.
 
-use mc_signal::internal::{LinkInternals, ResponseInternals, TimingInternals};
 use mc_signal::{Framework, Link, Response, Seconds, Timing};
 
 use super::lane::usual_mean;
