@@ -31,6 +31,11 @@ use crate::{Error, Scheme};
 const MOST_SYMBOLS: usize = 1_000_000;
 const MOST_SAMPLES: f64 = 5e7;
 
+/// Whether every symbol starts on a tick of the nominal clock.
+fn is_steady(link: &Link) -> bool {
+    link.timing().is_steady() && link.has_plain_clock()
+}
+
 /// One link, and the receivers that all see its counts.
 #[derive(Clone, Debug)]
 pub struct Experiment {
@@ -150,6 +155,22 @@ impl Experiment {
     /// The schemes, in the order of their tallies.
     pub fn schemes(&self) -> &[Scheme] {
         &self.schemes
+    }
+
+    /// How the counts are drawn, as the key `counts` spells it.
+    pub fn counts(&self) -> &'static str {
+        if self.link.a().follows_molecules() { "molecules" } else { "independent" }
+    }
+
+    /// The data bits a second, on the nominal clock.
+    pub(crate) fn bit_rate(&self) -> f64 {
+        self.data_bits() as f64 / self.block_symbols() as f64 / self.link.timing().nominal().0
+    }
+
+    /// The same with only the schemes at these `places`.
+    pub(crate) fn with_only(&self, places: &[usize]) -> Self {
+        let schemes = places.iter().map(|&place| self.schemes[place].clone()).collect();
+        Self { schemes, ..self.clone() }
     }
 
     /// The code, if there is one.

@@ -43,9 +43,9 @@ pub use experiment::Experiment;
 pub use experiment::batch::TrainingBlocks;
 #[cfg(feature = "blind")]
 pub use experiment::crowd::SentPacket;
-pub use experiment::scheme::{Objective, Scheme};
+pub use experiment::scheme::{Choices, Objective, Scheme};
 pub use experiment::traces::Traces;
-pub use results::{Axis, Results, Row};
+pub use results::{Axis, Measure, Results, Row};
 pub use run::shard::Shard;
 pub use scenario::{
     Key, Need, OwnParts, Plan, Scenario, Settings, Strength, Target, Value, parse_time,

@@ -3,6 +3,8 @@
 mod consistency;
 mod curve;
 mod fingerprint;
+mod growth;
+mod measures;
 mod merge;
 mod stored;
 mod tables;
@@ -14,9 +16,9 @@ use serde::{Deserialize, Serialize};
 
 pub(crate) use self::curve::{curve_axis, skipped};
 pub(crate) use self::fingerprint::Fingerprint;
-pub(crate) use self::warnings::blind_tuning;
+pub use self::measures::Measure;
 use crate::run::stop::Stop;
-use crate::{Experiment, Shard, Tally, Value};
+use crate::{Choices, Experiment, Shard, Tally, Value};
 
 pub(crate) const VERSION: &str = env!("CARGO_PKG_VERSION");
 
@@ -54,7 +56,17 @@ pub(crate) struct Point {
     pub framework: Value,
     pub code_rate: f64,
     pub stop: Stop,
-    pub thresholds: Vec<Option<f64>>,
+    #[serde(default)]
+    pub counts: String,
+    pub bit_rate: Option<f64>,
+    #[serde(default)]
+    pub has_exact_information: bool,
+    #[serde(default)]
+    pub choices: Vec<Choices>,
+    /// Formats 1 to 3 have these in place of the choices.
+    #[serde(default, skip_serializing)]
+    thresholds: Vec<Option<f64>>,
+    /// Until the point is finished, each may have its own number of blocks.
     pub tallies: Vec<Tally>,
     /// A shard's tallies at each checkpoint before the last, for the merge to apply the stop rule.
     pub checkpoints: Vec<Vec<Tally>>,
@@ -62,7 +74,7 @@ pub(crate) struct Point {
     /// The schemes, by their place, whose curve has ended before this point.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub skipped: Vec<usize>,
-    /// Those whose threshold was tuned without seeing an error.
+    /// Those whose threshold was tuned without seeing an error. Only formats 2 and 3 mark any.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub tuned_blindly: Vec<usize>,
 }
@@ -74,7 +86,11 @@ impl Point {
             framework,
             code_rate: experiment.code().map_or(1.0, Code::rate),
             stop,
-            thresholds: vec![None; experiment.schemes().len()],
+            counts: experiment.counts().into(),
+            bit_rate: Some(experiment.bit_rate()),
+            has_exact_information: experiment.has_exact_information(),
+            choices: vec![Choices::default(); experiment.schemes().len()],
+            thresholds: Vec::new(),
             tallies: experiment.empty_tallies(),
             checkpoints: Vec::new(),
             finished: false,
@@ -92,20 +108,22 @@ impl Point {
         (0..self.tallies.len()).filter(|scheme| !self.skipped.contains(scheme)).collect()
     }
 
+    /// Drops all that a scheme has done.
+    pub fn clear(&mut self, scheme: usize) {
+        self.tallies[scheme] = self.tallies[scheme].emptied();
+        self.choices[scheme] = Choices::default();
+        self.tuned_blindly.retain(|&marked| marked != scheme);
+    }
+
     /// The share of its work that is done, in one of this many `shards`.
     fn progress(&self, shards: f64) -> f64 {
-        let done = match self.stop.rare {
-            _ if self.finished => 1.0,
-            None => shards * self.blocks() as f64 / self.stop.most_blocks as f64,
-            Some(effort) => {
-                let share = |tally: &Tally| {
-                    let share = shards * tally.repeats.len() as f64 / effort.repeats as f64;
-                    if shards == 1.0 && self.stop.has_enough_repeats(tally) { 1.0 } else { share }
-                };
-                self.tallies.iter().map(share).sum::<f64>() / self.active().len() as f64
-            }
+        let share = |tally: &Tally| match self.stop.rare {
+            None => shards * tally.blocks() as f64 / self.stop.most_blocks as f64,
+            Some(_) if shards == 1.0 && self.stop.has_enough_repeats(tally) => 1.0,
+            Some(effort) => shards * tally.repeats.len() as f64 / effort.repeats as f64,
         };
-        done.min(1.0)
+        let done = self.tallies.iter().map(share).sum::<f64>() / self.active().len().max(1) as f64;
+        if self.finished { 1.0 } else { done.min(1.0) }
     }
 }
 
@@ -135,8 +153,16 @@ pub struct Row<'a> {
     pub framework: &'a Value,
     /// The scheme's name.
     pub scheme: &'a str,
-    /// The threshold of `tt` or of `threshold`, given or tuned.
+    /// The threshold of `tt` or of `threshold`, given or tuned, if it has only one.
     pub threshold: Option<f64>,
+    /// All that was given or chosen for the scheme.
+    pub choices: &'a Choices,
+    /// How the counts were drawn, such as `independent` or `molecules`.
+    pub counts: &'a str,
+    /// Data bits a second, on the nominal clock. Results of formats 1 to 3 have none.
+    pub bit_rate: Option<f64>,
+    /// Whether [`Tally::information_rate`] is exact on this link, and not only a lower bound.
+    pub has_exact_information: bool,
     /// Data bits over symbols sent.
     pub code_rate: f64,
     /// The estimates.
@@ -158,7 +184,9 @@ impl Results {
 
     /// The release that made them, if it is not this one. They then cannot be resumed, and merge only with its shards.
     pub fn other_release(&self) -> Option<&str> {
-        (self.version != VERSION).then_some(&self.version)
+        // Tallies of formats 1 to 3 were counted by other rules.
+        let is_older = self.tallies().any(|tally| tally.confusion.is_none());
+        (self.version != VERSION || is_older).then_some(&self.version)
     }
 
     /// The share of the blocks that these results hold, if not all.
@@ -195,11 +223,20 @@ impl Results {
                 .map(|(axis, index)| (axis.key.as_str(), &axis.values[index]))
                 .collect();
             for scheme in point.active() {
+                let choices = &point.choices[scheme];
                 rows.push(Row {
                     setting: setting.clone(),
                     framework: &point.framework,
                     scheme: &self.schemes[scheme],
-                    threshold: point.thresholds[scheme],
+                    threshold: choices
+                        .thresholds
+                        .first()
+                        .copied()
+                        .filter(|_| choices.thresholds.len() == 1),
+                    choices,
+                    counts: &point.counts,
+                    bit_rate: point.bit_rate,
+                    has_exact_information: point.has_exact_information,
                     code_rate: point.code_rate,
                     tally: &point.tallies[scheme],
                 });
@@ -221,6 +258,27 @@ impl Results {
         ArrayD::from_shape_simple_fn(shape, || {
             tallies.next().flatten().map(&measure).unwrap_or_default()
         })
+    }
+
+    /// Whether the scenario has `transmitters`, so that the summary has the packets found, and no timing.
+    #[doc(hidden)]
+    pub fn has_packets(&self) -> bool {
+        self.tallies().any(|tally| tally.packets.is_some())
+    }
+
+    /// Whether the scenario names its levels, so that the summary has the symbol error rate too.
+    pub fn has_levels(&self) -> bool {
+        self.tallies().any(|tally| tally.symbol_errors.is_some())
+    }
+
+    fn tallies(&self) -> impl Iterator<Item = &Tally> {
+        self.points.iter().flat_map(|point| &point.tallies)
+    }
+
+    /// What the scenario's text gives for a `key` outside any section, without quotes.
+    fn stated(&self, key: &str) -> Option<&str> {
+        let mut lines = self.scenario.lines().take_while(|line| !line.starts_with('['));
+        lines.find_map(|line| Some(line.strip_prefix(key)?.strip_prefix(" = ")?.trim_matches('"')))
     }
 
     pub(crate) fn point_count(&self) -> usize {

@@ -40,9 +40,8 @@ impl Plan {
     /// that they need and this plan lacks.
     pub fn check_owns(&self, results: &Results) -> Result<(), Error> {
         // Another release may spell out other keys, so the stored text is resolved again.
-        let stored = || Scenario::parse_with(&results.scenario, self.parts());
-        let resolves_alike =
-            || stored().and_then(|own| own.plan()).is_ok_and(|plan| plan.resolved == self.resolved);
+        let stored = || Scenario::parse_with(&results.scenario, self.parts())?.plan();
+        let resolves_alike = || stored().is_ok_and(|plan| plan.resolved == self.resolved);
         if results.axes == self.axes
             && results.points.iter().zip(&self.stops).all(|(point, stop)| point.stop == *stop)
             && results.schemes == self.schemes
@@ -50,8 +49,13 @@ impl Plan {
         {
             return Ok(());
         }
-        let cause = stored().err().map_or(String::new(), |cause| format!(" ({cause})"));
-        Err(Error::Results(format!("these results belong to another scenario or seed{cause}")))
+        Err(self.stranger(results))
+    }
+
+    pub(crate) fn stranger(&self, results: &Results) -> Error {
+        let unreadable = Scenario::parse_with(&results.scenario, self.parts()).err();
+        let cause = unreadable.map_or(String::new(), |cause| format!(" ({cause})"));
+        Error::Results(format!("these results belong to another scenario or seed{cause}"))
     }
 
     /// Carries `results` on to the end, or until `watch` breaks. `watch` sees them a few times a
@@ -80,8 +84,8 @@ impl Plan {
                 return Ok(());
             };
             self.probe_points(results, number + 1)?;
-            if run_blocks(&experiment, results, &mut watch)?.is_break()
-                || run_repeats(&experiment, results, &mut watch)?.is_break()
+            if run_blocks(&experiment, results, number, &mut watch)?.is_break()
+                || run_repeats(&experiment, results, number, &mut watch)?.is_break()
             {
                 return Ok(());
             }
@@ -90,8 +94,8 @@ impl Plan {
         Ok(())
     }
 
-    /// Adds point `number` unless it has blocks. Returns its experiment, trained, with the schemes that
-    /// are not skipped, or None if `watch` breaks.
+    /// Adds point `number` unless it is begun. Returns its experiment, in which the schemes that may have work
+    /// left are trained, or None if `watch` breaks.
     fn open_point(
         &self,
         results: &mut Results,
@@ -99,28 +103,32 @@ impl Plan {
         watch: Watch<'_>,
     ) -> Result<Option<Experiment>, Error> {
         let GridPoint { mut experiment, stop, framework, .. } = self.point(number)?;
-        let mut point = Point::new(&experiment, stop, framework);
+        let begun = results.points.get(number).cloned();
+        let mut point = begun.unwrap_or_else(|| Point::new(&experiment, stop, framework));
         // A shard cannot know where a curve ends, so that is left to the merge.
         let level = stop.below_ber.filter(|_| results.shard.is_none());
         point.skipped = skipped(&self.axes, &results.points[..number], level);
-        let active = results.points.get(number).unwrap_or(&point).active();
-        experiment.schemes =
-            active.iter().map(|&scheme| experiment.schemes[scheme].clone()).collect();
-        let Some(experiment) = experiment.trained_while(&mut || watch(results))? else {
+        // A grown run may end a curve sooner. Without that scheme, the others may have had too many blocks.
+        if stop.can_end_early() && point.skipped.iter().any(|&own| point.tallies[own].blocks() > 0)
+        {
+            point.active().into_iter().for_each(|scheme| point.clear(scheme));
+        }
+        point.skipped.clone().into_iter().for_each(|scheme| point.clear(scheme));
+        let mut busy = point.active();
+        busy.retain(|&own| stop.rare.is_some() || point.tallies[own].blocks() < stop.most_blocks);
+        let Some(trained) = experiment.with_only(&busy).trained_while(&mut || watch(results))?
+        else {
             return Ok(None);
         };
-        for (&place, scheme) in active.iter().zip(&experiment.schemes) {
-            point.thresholds[place] = scheme.threshold();
-            point.tuned_blindly.extend(scheme.is_tuned_blindly.then_some(place));
+        for (place, scheme) in busy.into_iter().zip(trained.schemes) {
+            if point.tallies[place].blocks() > 0 && point.choices[place] != scheme.choices() {
+                return Err(Error::Results(
+                    "these results were begun with another tuned threshold than this build finds, so they cannot be resumed; run the scenario again in a new folder".into(),
+                ));
+            }
+            (point.choices[place], experiment.schemes[place]) = (scheme.choices(), scheme);
         }
-        match results.points.get_mut(number) {
-            None => results.points.push(point),
-            Some(begun) if begun.blocks() == 0 => *begun = point,
-            Some(begun) if begun.thresholds == point.thresholds => {}
-            Some(_) => return Err(Error::Results(
-                "these results were begun with another tuned threshold than this build finds, so they cannot be resumed; run the scenario again in a new folder".into(),
-            )),
-        }
+        results.points.splice(number..results.points.len().min(number + 1), [point]);
         Ok(Some(experiment))
     }
 }
@@ -141,38 +149,35 @@ pub(crate) fn one_point(
         warnings: Vec::new(),
         fingerprint: Fingerprint::default(),
     };
-    let is_stopped = run_blocks(experiment, &mut results, &mut |_| watch())?.is_break()
-        || run_repeats(experiment, &mut results, &mut |_| watch())?.is_break();
+    let is_stopped = run_blocks(experiment, &mut results, 0, &mut |_| watch())?.is_break()
+        || run_repeats(experiment, &mut results, 0, &mut |_| watch())?.is_break();
     Ok(results.points[0].tallies.pop().filter(|_| !is_stopped))
 }
 
 type Watch<'a> = &'a mut dyn FnMut(&Results) -> ControlFlow<()>;
 
-/// The plain blocks of the last point.
+/// The plain blocks of point `number`. Schemes that lag behind the others run alone until they have caught up.
 fn run_blocks(
     experiment: &Experiment,
     results: &mut Results,
+    number: usize,
     watch: Watch<'_>,
 ) -> Result<ControlFlow<()>, Error> {
-    let (number, shard) = (results.points.len() - 1, results.shard);
-    let (stop, active) = (results.points[number].stop, results.points[number].active());
+    let (shard, stop) = (results.shard, results.points[number].stop);
+    let (active, stages) = (results.points[number].active(), stop.stages(shard));
     // A batch receiver may take as long for one block as for a whole batch.
     let mut slice = (rayon::current_num_threads() * experiment.batch_blocks().unwrap_or(1)) as u64;
-    let (mut from, mut owed) = (0, 0);
-    for (stage, checkpoint) in
-        stop.checkpoints().into_iter().enumerate().filter(|_| !active.is_empty())
-    {
-        let share = shard.map_or(from..checkpoint, |shard| shard.share(from..checkpoint));
-        (from, owed) = (checkpoint, owed + share.end - share.start);
-        while let Some(left) =
-            owed.checked_sub(results.points[number].blocks()).filter(|&left| left > 0)
-        {
-            let (first, began) = (share.end - left, Instant::now());
-            for (&scheme, tally) in
-                active.iter().zip(experiment.run_range(first..first + slice.min(left))?)
-            {
-                results.points[number].tallies[scheme].merge(&tally);
-            }
+    for (stage, &(ref share, owed)) in stages.iter().enumerate() {
+        loop {
+            let tallies = &mut results.points[number].tallies;
+            let blocks = || active.iter().map(|&scheme| tallies[scheme].blocks());
+            let Some(done) = blocks().min().filter(|&done| done < owed) else { break };
+            let left = blocks().filter(|&ahead| ahead > done).fold(owed, u64::min) - done;
+            let lagging =
+                Vec::from_iter(active.iter().copied().filter(|&own| tallies[own].blocks() == done));
+            let (first, began) = (share.end - (owed - done), Instant::now());
+            let more = experiment.with_only(&lagging).run_range(first..first + slice.min(left))?;
+            lagging.iter().zip(&more).for_each(|(&scheme, more)| tallies[scheme].merge(more));
             if slice <= left && began.elapsed() < SLICE / 2 {
                 slice *= if began.elapsed() < SLICE / 16 { 8 } else { 2 };
             }
@@ -181,13 +186,14 @@ fn run_blocks(
             }
         }
         let point = &mut results.points[number];
+        // A scheme that is further on has passed this checkpoint, so the rule was not met here.
         if point.blocks() > owed {
             continue;
         }
         if shard.is_none() && stop.is_met(&point.tallies) {
             break;
         }
-        if shard.is_some() && checkpoint < stop.most_blocks && point.checkpoints.len() == stage {
+        if shard.is_some() && stage + 1 < stages.len() && point.checkpoints.len() == stage {
             point.checkpoints.push(point.tallies.clone());
         }
     }
@@ -198,12 +204,16 @@ fn run_blocks(
 fn run_repeats(
     experiment: &Experiment,
     results: &mut Results,
+    number: usize,
     watch: Watch<'_>,
 ) -> Result<ControlFlow<()>, Error> {
-    let number = results.points.len() - 1;
     let stop = results.points[number].stop;
     let Some(effort) = stop.rare else { return Ok(ControlFlow::Continue(())) };
-    for (place, scheme) in results.points[number].active().into_iter().zip(&experiment.schemes) {
+    for place in results.points[number].active() {
+        let scheme = &experiment.schemes[place];
+        if results.shard.is_none() {
+            stop.drop_spare_repeats(&mut results.points[number].tallies[place]);
+        }
         let done = results.points[number].tallies[place].repeats.len();
         for repeat in stop.repeats(results.shard).skip(done) {
             if results.shard.is_none()

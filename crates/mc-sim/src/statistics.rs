@@ -1,6 +1,7 @@
 //! What is counted in each block, and the estimates drawn from those counts.
 
 pub(crate) mod interval;
+mod outcome;
 pub(crate) mod repeats;
 pub(crate) mod slips;
 pub(crate) mod tally;

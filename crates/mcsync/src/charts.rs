@@ -1,27 +1,25 @@
 //! Figures of results: the usual ones, any that you choose, and the curves to make your own from.
 
-mod quantities;
-
 use mc_plot::{Figure, Panel, Point, Series, scheme_label};
-use mc_sim::{Axis, Estimate, Results, Row, SymbolStatistics, Tally, Value};
+use mc_sim::{Axis, Estimate, Measure, Results, Row, SymbolStatistics, Tally, Value};
 
-use self::quantities::{QUANTITIES, Quantity};
 use crate::Error;
 use crate::text::{PrefixedUnit, quantity};
 
-pub(crate) const NAMES: [&str; 8] = [
+pub(crate) const NAMES: [&str; 10] = [
     "ber",
     "mae",
     DENSITY,
     "ser",
     "edit_rate",
-    "information_rate",
+    INFORMATION,
+    "detected_information",
+    BIT_RATE,
     "packets_found",
     "ber_of_found",
 ];
-/// Packets have no slips, and their timing is not scored.
-const NOT_OF_PACKETS: [&str; 6] =
-    ["mae", "bias", "insertion_rate", "deletion_rate", "edit_rate", DENSITY];
+const INFORMATION: &str = "information_rate";
+const BIT_RATE: &str = "bit_rate";
 const DENSITY: &str = "timing_error";
 const BY_SYMBOL: &str = "symbol";
 const MOST_PANELS: usize = 12;
@@ -39,8 +37,9 @@ pub struct Chart {
 
 /// The plots of a results folder. BER and timing error are drawn against the longest numeric
 /// sweep, or without one, against the place in the block. The third is the density of the timing
-/// error. With levels, there is the symbol error rate too, and a sweep has the edit rate and the
-/// information rate if they were measured. Several transmitters have the packets found and their BER in
+/// error. With levels, there is the symbol error rate too, and a sweep has the detected information,
+/// the bit rate if that varies, and the edit rate and the information rate if they were measured.
+/// Several transmitters have the packets found and their BER in
 /// place of the timing. Each has a panel for each setting of the other swept keys, up to 12.
 pub fn of_results(results: &Results) -> Vec<Chart> {
     usual(results, numeric_axes(results).max_by_key(|axis| axis.values.len()))
@@ -48,7 +47,7 @@ pub fn of_results(results: &Results) -> Vec<Chart> {
 
 /// The same with the swept key `x` along the horizontal axis, or with `symbol` for the place in the block.
 /// If a quantity `y` is named, there is only its plot. It is any column of the results that has an
-/// interval, such as `fer` or `information_rate`, or else `timing_error`.
+/// interval, such as `fer` or `information_rate`, or else `bit_rate` or `timing_error`.
 pub fn chosen(results: &Results, x: Option<&str>, y: Option<&str>) -> Result<Vec<Chart>, Error> {
     let axis = match x {
         None => numeric_axes(results).max_by_key(|axis| axis.values.len()),
@@ -68,13 +67,13 @@ pub fn chosen(results: &Results, x: Option<&str>, y: Option<&str>) -> Result<Vec
         }
     };
     let Some(name) = y else { return Ok(usual(results, axis)) };
-    let drawn = || QUANTITIES.iter().filter(|quantity| quantity.can_be_drawn(results, axis));
-    let chart = match drawn().find(|quantity| quantity.name == name) {
-        Some(quantity) => quantity.chart(results, axis),
+    let drawn = || Measure::ALL.iter().filter(|measure| can_be_drawn(measure, results, axis));
+    let chart = match drawn().find(|measure| measure.name == name) {
+        Some(measure) => chart(measure, results, axis),
         None if name == DENSITY => density(results),
         None => {
             let names =
-                Vec::from_iter(drawn().map(|quantity| quantity.name).chain([DENSITY])).join(", ");
+                Vec::from_iter(drawn().map(|measure| measure.name).chain([DENSITY])).join(", ");
             let against = axis.map_or("the place in the block", |axis| &axis.key);
             return Err(Error::Refused(format!(
                 "{name:?} cannot be drawn against {against} from these results; it must be one of {names}"
@@ -89,10 +88,14 @@ fn numeric_axes(results: &Results) -> impl Iterator<Item = &Axis> {
 }
 
 fn usual(results: &Results, axis: Option<&Axis>) -> Vec<Chart> {
-    let chart = |name: &str| match QUANTITIES.iter().find(|quantity| quantity.name == name) {
+    let rows = results.rows();
+    let chart = |name: &str| match Measure::ALL.iter().find(|measure| measure.name == name) {
         None => (!results.has_packets()).then(|| density(results)),
-        Some(quantity) => {
-            quantity.can_be_drawn(results, axis).then(|| quantity.chart(results, axis))
+        Some(_) if name == BIT_RATE && rows.iter().all(|row| row.bit_rate == rows[0].bit_rate) => {
+            None
+        }
+        Some(measure) => {
+            can_be_drawn(measure, results, axis).then(|| chart(measure, results, axis))
         }
     };
     NAMES.into_iter().filter_map(chart).collect()
@@ -112,60 +115,61 @@ fn is_logarithmic(axis: &Axis) -> bool {
     axis.unit != "dB" && low > 0.0 && high >= LEAST_RATIO * low && middle < high / 4.0
 }
 
-impl Quantity {
-    fn can_be_drawn(&self, results: &Results, axis: Option<&Axis>) -> bool {
-        // With two levels it is only the BER again, and has no column.
-        if (self.name == "ser" && !results.has_levels())
-            || (results.has_packets() && NOT_OF_PACKETS.contains(&self.name))
-        {
-            return false;
-        }
-        let is_there = |row: &Row<'_>| (self.whole)(row.tally).is_some();
-        let rows = results.rows();
-        (axis.is_some() || self.each.is_some()) && (rows.is_empty() || rows.iter().any(is_there))
-    }
+fn can_be_drawn(measure: &Measure, results: &Results, axis: Option<&Axis>) -> bool {
+    // Packets have no slips, so their edits are only their errors again.
+    let is_moot =
+        measure.label.is_empty() || (results.has_packets() && measure.name == "edit_rate");
+    let rows = results.rows();
+    !is_moot
+        && (axis.is_some() || measure.by_symbol.is_some())
+        && (rows.is_empty() || rows.iter().any(|row| measure.of(row).is_some()))
+}
 
-    fn chart(&self, results: &Results, axis: Option<&Axis>) -> Chart {
-        let scaled = |axes: Panel| if self.is_logarithmic { axes.with_log_y() } else { axes };
-        let figure = match (axis, self.each) {
-            (Some(axis), _) => {
-                let largest = axis.values.iter().filter_map(Value::number).fold(0.0, f64::max);
-                // Powers of ten need no prefix.
-                let PrefixedUnit { name, size } =
-                    PrefixedUnit::new(if is_logarithmic(axis) { 1.0 } else { largest }, &axis.unit);
-                let x_label = if name.is_empty() {
-                    axis.key.clone()
-                } else {
-                    format!("{} ({name})", axis.key)
-                };
-                let axes = scaled(Panel::new("", x_label, self.label));
-                let axes = if is_logarithmic(axis) { axes.with_log_x() } else { axes };
-                figure(results, Some(axis), &axes, |rows| self.curves(rows, &axis.key, size))
-            }
-            (None, each) => {
-                let label =
-                    if self.name == "ber" { "Error rate of the symbol" } else { self.label };
-                let axes = scaled(Panel::new("", "Symbol index", label));
-                let points = |place, at: &_| {
-                    each.map_or(Point::new(place, f64::NAN), |each| point(place, each(at)))
-                };
-                figure(results, None, &axes, |rows| by_symbol(rows, points))
-            }
+fn chart(measure: &Measure, results: &Results, axis: Option<&Axis>) -> Chart {
+    let is_bound = |row: &Row<'_>| !row.has_exact_information;
+    let label = match measure.name {
+        "ber" if axis.is_none() => "Error rate of the symbol",
+        INFORMATION if results.rows().iter().any(is_bound) => "Information >= (bits a symbol)",
+        _ => measure.label,
+    };
+    let axes = |x_label: &str| {
+        let axes = Panel::new("", x_label, label);
+        if measure.is_logarithmic { axes.with_log_y() } else { axes }
+    };
+    let figure = if let Some(axis) = axis {
+        let largest = axis.values.iter().filter_map(Value::number).fold(0.0, f64::max);
+        // Powers of ten need no prefix.
+        let PrefixedUnit { name, size } =
+            PrefixedUnit::new(if is_logarithmic(axis) { 1.0 } else { largest }, &axis.unit);
+        let axes = axes(&if name.is_empty() {
+            axis.key.clone()
+        } else {
+            format!("{} ({name})", axis.key)
+        });
+        let axes = if is_logarithmic(axis) { axes.with_log_x() } else { axes };
+        let is_of_link = [INFORMATION, BIT_RATE].contains(&measure.name);
+        figure(results, Some(axis), &axes, |rows| {
+            let rows = if is_of_link { as_one(rows) } else { rows.to_vec() };
+            along(&rows, &axis.key, size, |row| measure.of(row))
+        })
+    } else {
+        let points = |place, at: &_| {
+            measure.by_symbol.map_or(Point::new(place, f64::NAN), |each| point(place, each(at)))
         };
-        Chart { name: self.name, figure }
-    }
+        figure(results, None, &axes("Symbol index"), |rows| {
+            let known = rows.iter().filter(|row| measure.of(row).is_some());
+            by_symbol(&Vec::from_iter(known.cloned()), points)
+        })
+    };
+    Chart { name: measure.name, figure }
+}
 
-    fn curves(&self, rows: &[Row<'_>], key: &str, unit: f64) -> Vec<Series> {
-        if !self.is_of_link {
-            return along(rows, key, unit, self.whole);
-        }
-        let as_one =
-            rows.iter().filter(|row| row.scheme == rows[0].scheme).cloned().map(|mut row| {
-                row.scheme = "Any receiver";
-                row
-            });
-        along(&Vec::from_iter(as_one), key, unit, self.whole)
-    }
+/// One row for each setting, for what is the same for all schemes.
+fn as_one<'a>(rows: &[Row<'a>]) -> Vec<Row<'a>> {
+    let mut rows = rows.to_vec();
+    rows.dedup_by(|one, other| one.setting == other.setting);
+    rows.iter_mut().for_each(|row| row.scheme = "Any receiver");
+    rows
 }
 
 /// An estimate with its interval.
@@ -181,20 +185,20 @@ pub fn against(
     unit: f64,
     measure: fn(&Tally) -> Estimate,
 ) -> Vec<Series> {
-    along(rows, key, unit, |tally| Some(measure(tally)))
+    along(rows, key, unit, |row| Some(measure(row.tally)))
 }
 
 fn along(
     rows: &[Row<'_>],
     key: &str,
     unit: f64,
-    measure: impl Fn(&Tally) -> Option<Estimate>,
+    measure: impl Fn(&Row<'_>) -> Option<Estimate>,
 ) -> Vec<Series> {
     let place = |row: &Row<'_>| row.value(key).and_then(|value| value.number()).unwrap_or(f64::NAN);
     let mut rows = rows.to_vec();
     rows.sort_by(|one, other| place(one).total_cmp(&place(other)));
     curves(&rows, |row| {
-        Vec::from_iter(measure(row.tally).map(|estimate| point(place(row) / unit, estimate)))
+        Vec::from_iter(measure(row).map(|estimate| point(place(row) / unit, estimate)))
     })
 }
 
@@ -208,13 +212,13 @@ pub fn by_symbol(rows: &[Row<'_>], point: impl Fn(f64, &SymbolStatistics) -> Poi
 }
 
 /// The same for the density of the timing error. Empty bins are left out, and so is a receiver
-/// that was told the starts.
+/// that was told the starts or has lost too many blocks.
 pub fn timing_density(rows: &[Row<'_>]) -> Vec<Series> {
     let bin = |(centre, density): (f64, Estimate)| {
         if density.value > 0.0 { point(centre, density) } else { Point::new(centre, f64::NAN) }
     };
     curves(rows, |row| {
-        let estimated = row.tally.mae().high > 0.0;
+        let estimated = row.tally.has_timing() && row.tally.mae().high > 0.0;
         row.tally.histogram().into_iter().filter(|_| estimated).map(bin).collect()
     })
 }
@@ -230,7 +234,7 @@ fn curves(rows: &[Row<'_>], points: impl Fn(&Row<'_>) -> Vec<Point>) -> Vec<Seri
         .collect()
 }
 
-/// A panel for each setting of the axes other than `along`.
+/// A panel for each setting of the axes other than `along`. Its title gives that setting and the counts.
 fn figure(
     results: &Results,
     along: Option<&Axis>,
@@ -245,7 +249,8 @@ fn figure(
                 value.number().map_or(value.to_string(), |number| quantity(number, &axis.unit));
             format!("{key} = {value}")
         });
-        shown.collect::<Vec<_>>().join(", ")
+        let counts = row.value("counts").is_none().then(|| format!("counts = {}", row.counts));
+        shown.chain(counts).collect::<Vec<_>>().join(", ")
     };
     let groups = group(results.rows().into_iter(), title);
     let panel = |(title, rows): &(String, Vec<Row<'_>>)| {

@@ -109,6 +109,7 @@ impl Folder {
     /// `watch` sees the results before any work, and then a few times a second. If it breaks, the
     /// unfinished results are saved and returned. A finished run also writes its tables and plots.
     ///
+    /// Results with fewer blocks or fewer schemes [grow](Plan::grow), and their checkpoint is kept under another name.
     /// A folder that holds another job's results is refused. The run starts again if another release has left it
     /// unfinished, or if a part of your own has changed. The earlier checkpoint is then kept under another name.
     pub fn run(
@@ -244,11 +245,19 @@ impl Folder {
         Ok(Earlier::Other(Fate::Replaced))
     }
 
-    /// If the folder has the run's own results, they take the place of the `fresh` ones.
+    /// If the folder has the run's own results, or some that can grow into them, they take the place of the `fresh` ones.
     fn earlier(&self, plan: &Plan, fresh: &mut Results) -> Result<Earlier, Error> {
         let Some(saved) = self.saved()? else { return Ok(Earlier::Nothing) };
         if let Err(cause) = plan.check_owns(&saved) {
-            return self.give_way(&format!("is taken: {cause}"));
+            return match if fresh.shard().is_none() { plan.grow(&saved) } else { Err(cause) } {
+                Ok(grown) => {
+                    *fresh = grown;
+                    // Blocks cannot be taken out of a tally again, so the smaller run stays beside it.
+                    Ok(Earlier::Other(Fate::Kept("earlier".into())))
+                }
+                Err(mc_sim::Error::Results(cause)) => self.give_way(&format!("is taken: {cause}")),
+                Err(error) => Err(error.into()),
+            };
         }
         if saved.shard() != fresh.shard() {
             let share =

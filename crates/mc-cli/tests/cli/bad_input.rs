@@ -59,7 +59,10 @@ fn odd_but_possible_settings_run_with_finite_numbers() {
     ] {
         let (csv, remarks) = lab.both(&format!("run --framework 1,2 --scheme perfect,ml,lf,po,tt,sequence --blocks 5 --training-symbols 200 --csv {flags}"));
         assert!(
-            remarks.contains(warning) && !csv.contains("NaN") && !csv.contains("inf"),
+            remarks.contains(warning)
+                && !csv.contains("NaN")
+                && !csv.contains("inf,")
+                && !csv.contains("inf\n"),
             "{flags}: {remarks}{csv}"
         );
     }

@@ -33,7 +33,14 @@ fn assert_holds(now: &Value, stored: &Value, place: &str) {
         Value::Object(fields) => fields
             .iter()
             .filter(|(key, _)| !["format", "checksum", "revision"].contains(&key.as_str()))
-            .for_each(|(key, field)| assert_holds(&now[key], field, &format!("{place}.{key}"))),
+            .for_each(|(key, field)| match now["choices"].as_array() {
+                // From format 4 on, a point's thresholds are among its choices.
+                Some(choices) if key == "thresholds" => {
+                    let thresholds = choices.iter().map(|own| own[key][0].clone());
+                    assert_holds(&thresholds.collect(), field, place);
+                }
+                _ => assert_holds(&now[key], field, &format!("{place}.{key}")),
+            }),
         Value::Array(items) => {
             assert_eq!(now.as_array().map(Vec::len), Some(items.len()), "{place}");
             (0..items.len()).for_each(|at| assert_holds(&now[at], &items[at], place));
@@ -171,6 +178,8 @@ fn results_of_format_3_keep_their_warnings() {
     let lab = lab_with("format-3", "results.json");
     let (table, warnings) = lab.both("run scenario.toml --out saved --csv");
     assert_has_the_columns_of(&fixture("format-3/results.csv"), &table);
+    assert_eq!([column(&table, "counts"), column(&table, "bit_rate")], [["independent"], [""]]);
+    lab.refuses("run scenario.toml --out saved --blocks 1e6", &["another release"]);
     assert!(
         warnings.contains("alpha is above") && lab.read("saved/warnings.txt").contains("alpha")
     );

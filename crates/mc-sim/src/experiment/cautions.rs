@@ -31,7 +31,6 @@ pub(crate) enum Caution {
     WanderingClock,
     Overlapping,
     CodedGenie,
-    LowerBound,
     Memory,
     Depletion,
 }
@@ -47,7 +46,6 @@ impl Caution {
             Self::WanderingClock => "threshold, adaptive, difference and linear trust the nominal clock, but this one is irregular, so their BER grows with the symbols in a block; give alpha = 0 for a steady clock",
             Self::Overlapping => "the pulses overlap, so perfect is no bound: it decides one symbol at a time, and sequence may beat it; the bound is the scheme genie",
             Self::CodedGenie => "genie bounds the errors of the symbols as they are sent, but not those after a code or words",
-            Self::LowerBound => "information_rate is only a lower bound here, as it is unless the clock is steady, the releases have fixed sizes and the counts are the paper's",
             Self::Memory => "the counts are drawn independently, but here a real molecule stays to be counted again, so real error rates may be far higher; set counts = molecules",
             Self::Depletion => "the counts are drawn independently, but here much of a release is absorbed, and real molecules are absorbed only once, so real error rates may be lower; set counts = molecules",
         }
@@ -107,10 +105,8 @@ impl Experiment {
                 .iter()
                 .any(|scheme| matches!(scheme.kind, Kind::Told(told) if told == truth))
         };
-        let is_steady = timing.is_steady() && self.link.has_plain_clock();
+        let is_steady = super::is_steady(&self.link);
         let trusts_clock = self.schemes.iter().any(|scheme| scheme.trusts_clock);
-        let is_exact =
-            is_steady && self.link.departure().is_none() && self.link.size_spread() == 0.0;
         let has_genie = is_told(Truth::AllButOneBit);
         // A flight alone is no overlap.
         let lingers =
@@ -142,7 +138,6 @@ impl Experiment {
             (trusts_clock && !is_steady).then_some(Caution::WanderingClock),
             (is_told(Truth::Starts) && !has_genie && lingers).then_some(Caution::Overlapping),
             (has_genie && self.code.is_some()).then_some(Caution::CodedGenie),
-            (self.information.is_some() && !is_exact).then_some(Caution::LowerBound),
             (self.has_blind() && samples < AMPLE_SAMPLES - 1e-6).then_some(Caution::SparseLog),
             (has_windows && Windows::new(timing).is_err()).then_some(Caution::Overlap),
             (has_default_dwell && slack < 1.0 + 1e-6).then_some(Caution::LongDwell),

@@ -41,7 +41,6 @@ impl Experiment {
         let kind = match clocked {
             Clocked::Threshold => FixedThreshold::trained(link, examples).map(|receiver| {
                 trained.slot_threshold = Some(receiver.threshold());
-                trained.is_tuned_blindly = receiver.training_errors() == Some(0);
                 copies_of(receiver)
             }),
             Clocked::Adaptive => AdaptiveThreshold::trained(link, examples).map(copies_of),

@@ -43,6 +43,12 @@ impl<'a> Meter<'a> {
 }
 
 impl Experiment {
+    /// Whether the information rate is more than a lower bound.
+    pub(crate) fn has_exact_information(&self) -> bool {
+        let link = &self.link;
+        super::is_steady(link) && link.departure().is_none() && link.size_spread() == 0.0
+    }
+
     pub(super) fn check_information(&self) -> Result<(), Error> {
         if self.information.is_none() {
             return Ok(());

@@ -6,6 +6,7 @@ use mc_sync::{
     Detector, Difference, FixedThreshold, LinearFilter, MaximumLikelihood, PeakObservation,
     Receiver, Sequence, ThresholdTrigger, Windows,
 };
+use serde::{Deserialize, Serialize};
 
 use crate::Error;
 use crate::experiment::traces::BatchReceiver;
@@ -18,6 +19,16 @@ pub enum Objective {
     Ber,
     /// The mean absolute timing error.
     Mae,
+}
+
+/// What was given or chosen for a scheme at one point.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Choices {
+    /// From the lowest up. There is one between each two levels, or none at all.
+    pub thresholds: Vec<f64>,
+    /// The seconds by which its slots lag the nominal clock.
+    pub slot_delay: Option<f64>,
 }
 
 type Factory = dyn Fn(&Link) -> Result<Box<dyn Receiver>, Error> + Send + Sync;
@@ -65,8 +76,8 @@ pub struct Scheme {
     pub(crate) dwell: Option<Seconds>,
     /// What a decoder behind this receiver expects, once estimated.
     pub(crate) error_rates: Option<ErrorRates>,
-    /// Whether its threshold was tuned for few errors on blocks that had none.
-    pub(crate) is_tuned_blindly: bool,
+    /// Whether it must find the first symbol, which it can miss even on a steady clock.
+    pub(crate) seeks_start: bool,
 }
 
 impl Scheme {
@@ -83,7 +94,7 @@ impl Scheme {
             overlap: false,
             dwell: None,
             error_rates: None,
-            is_tuned_blindly: false,
+            seeks_start: false,
         }
     }
 
@@ -229,6 +240,11 @@ impl Scheme {
     /// The threshold of `tt` or of `threshold`, if it is given or has been tuned.
     pub fn threshold(&self) -> Option<f64> {
         if let Kind::Trigger(threshold) = self.kind { Some(threshold) } else { self.slot_threshold }
+    }
+
+    /// All that was given or has been chosen for it, which its results report.
+    pub fn choices(&self) -> Choices {
+        Choices { thresholds: Vec::from_iter(self.threshold()), slot_delay: None }
     }
 
     /// Builds the receiver. Those that are told the truth, `blind` and a batch receiver have none, and one

@@ -30,12 +30,10 @@ impl Experiment {
         let mut trained = self.clone();
         for scheme in &mut trained.schemes {
             if let Kind::UntunedTrigger(objective) = scheme.kind {
-                let Some(Tuned { threshold, errors }) = tune(self, scheme, objective, watch)?
-                else {
+                let Some(threshold) = tune(self, scheme, objective, watch)? else {
                     return Ok(None);
                 };
                 scheme.kind = Kind::Trigger(threshold);
-                scheme.is_tuned_blindly = objective == Objective::Ber && errors == 0;
             }
             if let Kind::Clocked(clocked) = scheme.kind {
                 let Some(learnt) = self.train_clocked(scheme, clocked, watch)? else {
@@ -62,12 +60,6 @@ impl Experiment {
     }
 }
 
-struct Tuned {
-    threshold: f64,
-    /// The wrong bits that it had in training.
-    errors: u64,
-}
-
 /// Tries the candidate thresholds on the same blocks. Each round keeps the better half, and gives
 /// it more blocks.
 fn tune(
@@ -75,7 +67,7 @@ fn tune(
     scheme: &Scheme,
     objective: Objective,
     watch: Watch<'_>,
-) -> Result<Option<Tuned>, Error> {
+) -> Result<Option<f64>, Error> {
     const FINALISTS: usize = 3;
     const LONGEST_BLOCK: usize = 200;
     let mut race = Experiment {
@@ -118,21 +110,19 @@ fn tune(
         }
         // The other measure breaks ties, as when no threshold makes an error.
         field.sort_by_cached_key(|(_, tally)| {
-            let (errors, timing) = tally
-                .as_ref()
-                .map_or((0, 0), |tally| (tally.bit_errors(), tally.mae().value.to_bits()));
+            let (errors, lost, timing) = tally.as_ref().map_or((0, 0, 0), |tally| {
+                (tally.bit_errors(), tally.lost_blocks(), tally.mae().value.to_bits())
+            });
+            // Lost blocks have no timing error, so they must count before it.
             match objective {
-                Objective::Ber => (errors, timing),
-                Objective::Mae => (timing, errors),
+                Objective::Ber => (errors, lost, timing),
+                Objective::Mae => (lost, timing, errors),
             }
         });
         field.truncate(field.len().div_ceil(2).max(FINALISTS));
         (done, end) = (end, (end * 3).min(most_blocks));
     }
-    Ok(Some(Tuned {
-        threshold: field[0].0,
-        errors: field[0].1.as_ref().map_or(0, Tally::bit_errors),
-    }))
+    Ok(Some(field[0].0))
 }
 
 /// Every whole count up to the largest seen, thinning to steps of 4 % above 25.

@@ -7,9 +7,10 @@ use mc_signal::Block;
 use rayon::prelude::*;
 
 use crate::experiment::information::Meter;
+use crate::experiment::is_steady;
 use crate::experiment::scheme::{Kind, Truth};
 use crate::experiment::station::{Station, outcome};
-use crate::statistics::tally::{Outcome, merge_all};
+use crate::statistics::tally::{Bursts, Confusion, Messages, Outcome, Packets, merge_all};
 use crate::{Error, Experiment, Scheme, Tally};
 
 /// A thread takes about this many symbols at a time.
@@ -20,23 +21,42 @@ impl Experiment {
     pub(crate) fn empty_tallies(&self) -> Vec<Tally> {
         let tally = |scheme: &Scheme| {
             let perfect = matches!(scheme.kind, Kind::Told(Truth::Starts | Truth::AllButOneBit));
-            let mut tally = Tally::new(self.block_symbols(), self.data_bits(), perfect);
-            if self.has_blind() {
-                tally = tally.counting_edits(matches!(scheme.kind, Kind::Blind));
-            }
             #[cfg(feature = "blind")]
-            if let Some(crowd) = &self.crowd {
-                tally = tally.counting_packets(crowd.packet_count());
-            }
-            if self.counts_by_bit {
-                tally = tally.counting_by_bit();
-            }
-            if self.information.is_some() {
-                tally = tally.measuring_information();
-            }
-            if self.counts_symbol_errors { tally.counting_symbol_errors() } else { tally }
+            let packets = self.crowd.as_ref().map(|crowd| crowd.packet_count() as u64);
+            #[cfg(not(feature = "blind"))]
+            let packets = None;
+            let mut tally =
+                Tally::new(self.block_symbols(), self.data_bits(), perfect || packets.is_some());
+            // The silence stays while blind is skipped, and the edits of the others must go on.
+            let has_messages = self.has_blind() || self.silence.is_some();
+            tally.messages =
+                has_messages.then(|| Messages::new(matches!(scheme.kind, Kind::Blind)));
+            tally.packets = packets.map(Packets::new);
+            tally.by_bit = self.counts_by_bit.then(Default::default);
+            tally.information = self.information.map(|_| Default::default());
+            tally.symbol_errors = self.counts_symbol_errors.then(Default::default);
+            tally.confusion = Some(Confusion::new(self.link.alphabet().values()));
+            let spread = self.code().map_or(1, |code| code.data_bits());
+            tally.bursts = (!self.can_lose_a_block(scheme)).then(|| Bursts::new(spread));
+            tally
         };
         self.schemes.iter().map(tally).collect()
+    }
+
+    /// Whether one mishap can spoil much of a block, so that an interval must allow for such a block.
+    fn can_lose_a_block(&self, scheme: &Scheme) -> bool {
+        /// The data bits of the longest word.
+        const SHORT_FRAME: usize = 3;
+        let can_slip = match scheme.kind {
+            Kind::Told(_) => false,
+            Kind::Trigger(_) | Kind::UntunedTrigger(_) | Kind::Blind | Kind::Batch(_) => true,
+            Kind::Custom(_) if !scheme.needs_counts && !scheme.trusts_clock => true,
+            _ => scheme.seeks_start || !is_steady(&self.link) || !is_steady(&self.assumed),
+        };
+        // The decoder of markers can itself slip, however short its frames are.
+        can_slip
+            || self.code_name == "marker"
+            || self.code().is_some_and(|code| code.data_bits() > SHORT_FRAME)
     }
 
     /// The blocks that a thread takes at a time.
@@ -68,7 +88,8 @@ impl Experiment {
                 if let Some(meter) = &mut meter {
                     for number in numbers {
                         let rate = meter.rate(number)?;
-                        tallies.iter_mut().for_each(|tally| tally.record_information(rate));
+                        let sums = tallies.iter_mut().flat_map(|tally| &mut tally.information);
+                        sums.for_each(|sums| sums.add(rate));
                     }
                 }
             }

@@ -14,12 +14,13 @@ impl Results {
             "the points do not fit the swept keys",
         )?;
         require(
-            self.points.iter().rev().skip(1).all(|point| point.finished),
-            "a point was begun before the one before it was finished",
+            self.points.is_sorted_by_key(|point| !point.finished),
+            "a point was finished before the one before it",
         )?;
-        let uncoded = self.scenario.lines().any(|line| line == "code = \"none\"");
+        let uncoded = self.stated("code") == Some("none")
+            && self.stated("words").is_none_or(|words| words == "none");
         for (number, point) in (1..).zip(&self.points) {
-            let checked = point.check_tallies(self.schemes.len(), uncoded);
+            let checked = point.check_tallies(self.schemes.len(), self.shard, uncoded);
             checked
                 .and_then(|()| point.check_blocks(self.shard))
                 .and_then(|()| point.check_repeats(self.shard))
@@ -30,9 +31,18 @@ impl Results {
 }
 
 impl Point {
-    fn check_tallies(&self, schemes: usize, uncoded: bool) -> Result<(), String> {
-        require(self.thresholds.len() == schemes, "the thresholds do not fit the schemes")?;
-        require(self.code_rate > 0.0, "the code rate is not above 0")?;
+    fn check_tallies(
+        &self,
+        schemes: usize,
+        shard: Option<Shard>,
+        uncoded: bool,
+    ) -> Result<(), String> {
+        require(
+            self.thresholds.len() + self.choices.len() == schemes
+                && self.thresholds.len().is_multiple_of(schemes),
+            "the thresholds do not fit the schemes",
+        )?;
+        require(self.code_rate.min(self.bit_rate.unwrap_or(1.0)) > 0.0, "a rate is not above 0")?;
         require(
             self.skipped.iter().chain(&self.tuned_blindly).all(|&scheme| scheme < schemes)
                 && (self.skipped.is_empty() || self.stop.below_ber.is_some()),
@@ -40,16 +50,16 @@ impl Point {
         )?;
         for tallies in [&self.tallies].into_iter().chain(&self.checkpoints) {
             require(tallies.len() == schemes, "the tallies do not fit the schemes")?;
+            tallies.iter().try_for_each(|tally| tally.check(uncoded))?;
             let blocks = tallies.iter().map(Tally::blocks).max().unwrap_or(0);
-            let alike = |(scheme, tally): (usize, &Tally)| {
-                tally.blocks() == if self.skipped.contains(&scheme) { 0 } else { blocks }
-                    && tally.has_shape_of(&self.tallies[0])
+            let alike = |(scheme, tally): (usize, &Tally)| match self.skipped.contains(&scheme) {
+                true => tally.blocks() == 0,
+                false => tally.blocks() == blocks || (!self.finished && shard.is_none()),
             };
             require(
                 tallies.iter().enumerate().all(alike),
                 "the schemes have not seen the same blocks",
             )?;
-            tallies.iter().try_for_each(|tally| tally.check(uncoded))?;
         }
         Ok(())
     }
@@ -74,13 +84,9 @@ impl Point {
     /// A run stops, and a shard keeps its tallies, only at the stop rule's checkpoints.
     fn check_blocks(&self, shard: Option<Shard>) -> Result<(), String> {
         require(self.stop.most_blocks > 0, "the run is to have 0 blocks")?;
-        let (mut from, mut owed, mut due) = (0, 0, Vec::new());
-        for checkpoint in self.stop.checkpoints() {
-            let share = shard.map_or(from..checkpoint, |shard| shard.share(from..checkpoint));
-            (from, owed) = (checkpoint, owed + (share.end - share.start));
-            due.push(owed);
-        }
+        let due = Vec::from_iter(self.stop.stages(shard).into_iter().map(|stage| stage.1));
         let (blocks, last) = (self.blocks(), due.len() - 1);
+        let owed = due[last];
         let kept: Vec<u64> = self.checkpoints.iter().map(|tallies| tallies[0].blocks()).collect();
         let possible = match (self.finished, shard) {
             (false, _) => blocks <= owed,

@@ -26,7 +26,7 @@ impl Results {
             let Some(shard) = results.shard else {
                 return refuse(format!("{name} is a whole run, not a shard; leave it out"));
             };
-            if results.version != first.version {
+            if results.other_release() != first.other_release() {
                 return refuse(format!(
                     "{name} is from mcsync {}, and {first_name} from {}; run the older shards again with --force, or in new folders",
                     results.version, first.version
@@ -89,38 +89,27 @@ impl Results {
             let parts: Vec<&Point> =
                 shards.iter().map(|(_, results)| &results.points[number]).collect();
             let mut point = Point { checkpoints: Vec::new(), ..parts[0].clone() };
-            if let Some(odd) = parts.iter().position(|part| part.thresholds != point.thresholds) {
+            if let Some(odd) = parts.iter().position(|part| part.choices != point.choices) {
                 return Err(Error::Results(format!(
                     "{} tuned another threshold than {}; run both with one build",
                     shards[odd].0, shards[0].0
                 )));
             }
             point.skipped = skipped(&first.axes, earlier, point.stop.below_ber);
-            point.skipped.iter().for_each(|&scheme| point.thresholds[scheme] = None);
             // A shard in format 1 has no such marks.
-            let marked =
-                parts.iter().map(|part| &part.tuned_blindly).max().cloned().unwrap_or_default();
             point.tuned_blindly =
-                marked.into_iter().filter(|scheme| !point.skipped.contains(scheme)).collect();
+                parts.iter().map(|part| part.tuned_blindly.clone()).max().unwrap_or_default();
             for stage in 0..=parts[0].checkpoints.len() {
                 let mut stages =
                     parts.iter().map(|part| part.checkpoints.get(stage).unwrap_or(&part.tallies));
                 point.tallies = stages.next().cloned().unwrap_or_default();
                 stages.for_each(|more| merge_all(&mut point.tallies, more));
-                for &scheme in &point.skipped {
-                    point.tallies[scheme] = point.tallies[scheme].emptied();
-                }
+                point.skipped.clone().into_iter().for_each(|scheme| point.clear(scheme));
                 if point.stop.is_met(&point.tallies) {
                     break;
                 }
             }
-            for tally in &mut point.tallies {
-                for repeat in std::mem::take(&mut tally.repeats) {
-                    if !point.stop.has_enough_repeats(tally) {
-                        tally.repeats.push(repeat);
-                    }
-                }
-            }
+            point.tallies.iter_mut().for_each(|tally| point.stop.drop_spare_repeats(tally));
             Ok(point)
         };
         let mut points = Vec::new();

@@ -2,11 +2,12 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::results::{Fingerprint, Point};
-use crate::{Axis, Error, Results, Shard};
+use crate::results::{Fingerprint, Point, coordinates};
+use crate::{Axis, Choices, Error, Results, Shard};
 
-/// Format 2 is format 1 with a checksum, and format 3 adds the warnings and the fingerprint.
-const FORMAT: u32 = 3;
+/// Format 2 is format 1 with a checksum, and format 3 adds the warnings and the fingerprint. Format 4 adds
+/// the counts, the choices and the bit rate of a point, and the lost blocks, confusion and bursts of a tally.
+const FORMAT: u32 = 4;
 const BLANK_CHECKSUM: &str = "________";
 
 /// Private, so that no results are read without their version and the checks.
@@ -52,9 +53,30 @@ impl Results {
             }
         }
         let mut reader = serde_json::Deserializer::from_str(text);
-        let results = Form::deserialize(&mut reader).map_err(|error| damaged(&error))?;
+        let mut results = Form::deserialize(&mut reader).map_err(|error| damaged(&error))?;
         results.check().map_err(|cause| damaged(&cause))?;
+        results.migrate(header.format);
         Ok(results)
+    }
+
+    /// Fills in what formats 1 to 3 lack.
+    fn migrate(&mut self, format: u32) {
+        let stated = self.stated("counts").unwrap_or("independent").to_owned();
+        let swept = self.axes.iter().position(|axis| axis.key == "counts");
+        // Format 3 warns of a lower bound. Earlier ones cannot tell, and an exact rate is a bound too.
+        let is_exact =
+            format == 3 && !self.warnings.iter().any(|own| own.contains("a lower bound"));
+        for (number, point) in
+            self.points.iter_mut().enumerate().filter(|own| own.1.choices.is_empty())
+        {
+            let value =
+                |axis: usize| &self.axes[axis].values[coordinates(&self.axes, number)[axis]];
+            point.counts = swept.map_or(stated.clone(), |axis| value(axis).to_string());
+            point.has_exact_information = is_exact;
+            let choices =
+                |threshold| Choices { thresholds: Vec::from_iter(threshold), ..Choices::default() };
+            point.choices = point.thresholds.drain(..).map(choices).collect();
+        }
     }
 
     /// The stored form: JSON with a format version and a checksum.

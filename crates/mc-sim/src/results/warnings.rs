@@ -6,7 +6,7 @@ use crate::{RareStatus, Results};
 /// The points that a warning names.
 const MOST_NAMED: usize = 3;
 
-pub(crate) fn blind_tuning(scheme: &str, place: &str) -> String {
+fn blind_tuning(scheme: &str, place: &str) -> String {
     let [owner, key] = if scheme == "threshold" {
         ["the scheme of that name", scheme]
     } else {
@@ -20,12 +20,18 @@ pub(crate) fn blind_tuning(scheme: &str, place: &str) -> String {
 impl Results {
     /// Why some of the numbers may mislead. They include the [`Plan::warnings`](crate::Plan::warnings).
     pub fn warnings(&self) -> Vec<String> {
-        let mut warnings = Vec::from_iter(self.other_release().map(|version| {
+        let mut warnings = Vec::from_iter(self.other_release().filter(|&own| own != VERSION).map(|version| {
             format!("mcsync {version} made these results; this is {VERSION}, which may give other numbers for the same scenario and seed")
         }));
         warnings.extend(self.warnings.iter().cloned());
-        if self.rows().iter().any(|row| row.tally.missing_symbols() > 0) {
-            warnings.push("a receiver found too few symbols in some blocks; each missing one counts as a deletion, and as a 0 at the end of its block, which raises the timing error too".into());
+        if let Some(tally) = self.tallies().find(|tally| tally.missing_symbols() > 0) {
+            let timing = match tally.lost_blocks() {
+                0 => " at the end of its block, which raises the timing error too",
+                _ => {
+                    ". The timing errors leave such blocks out, and are left empty where those are over 1 % of all"
+                }
+            };
+            warnings.push(format!("a receiver found too few symbols in some blocks; each missing one counts as a deletion, and as a 0{timing}"));
         }
         for (scheme, name) in self.schemes.iter().enumerate() {
             let blind = self.places(|point| point.tuned_blindly.contains(&scheme));

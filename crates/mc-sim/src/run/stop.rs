@@ -28,7 +28,7 @@ pub(crate) struct Stop {
 
 impl Stop {
     /// The block counts at which the rule is checked; the last is the cap.
-    pub fn checkpoints(&self) -> Vec<u64> {
+    fn checkpoints(&self) -> Vec<u64> {
         let first =
             if self.rare.is_none() && (self.errored_blocks.is_some() || self.precision.is_some()) {
                 FIRST_CHECK
@@ -38,6 +38,32 @@ impl Stop {
         let early =
             std::iter::successors(Some(first), |blocks| Some(blocks.saturating_add(blocks / 2)));
         early.take_while(|&blocks| blocks < self.most_blocks).chain([self.most_blocks]).collect()
+    }
+
+    /// For each checkpoint, the blocks since the one before that a run or one `shard` does, and how many it
+    /// has then done in all.
+    pub fn stages(&self, shard: Option<Shard>) -> Vec<(Range<u64>, u64)> {
+        let (mut from, mut owed) = (0, 0);
+        let stage = |checkpoint| {
+            let share = shard.map_or(from..checkpoint, |shard| shard.share(from..checkpoint));
+            (from, owed) = (checkpoint, owed + (share.end - share.start));
+            (share, owed)
+        };
+        self.checkpoints().into_iter().map(stage).collect()
+    }
+
+    /// Whether a point can end before its cap.
+    pub fn can_end_early(&self) -> bool {
+        self.checkpoints().len() > 1
+    }
+
+    /// Leaves only the repeats that a run would have done after these plain blocks.
+    pub fn drop_spare_repeats(&self, tally: &mut Tally) {
+        for repeat in std::mem::take(&mut tally.repeats) {
+            if !self.has_enough_repeats(tally) {
+                tally.repeats.push(repeat);
+            }
+        }
     }
 
     /// The numbers of the repeats that a run, or one `shard` of it, may do for each scheme.

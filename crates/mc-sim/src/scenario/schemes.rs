@@ -84,7 +84,7 @@ fn sequence(lookup: &mut Lookup<'_>, name: &str) -> Result<Scheme, Error> {
         other => return Err(unhandled("sequence_start", other)),
     };
     let (is_refined, histories) = (name == "refined", histories(lookup));
-    Ok(Scheme::custom(name, move |link| {
+    let mut scheme = Scheme::custom(name, move |link| {
         let mut receiver = Sequence::new(link)?.with_beam(beam)?;
         if let Some(delay) = delay {
             receiver = receiver.with_decision_delay(delay as usize)?;
@@ -96,8 +96,9 @@ fn sequence(lookup: &mut Lookup<'_>, name: &str) -> Result<Scheme, Error> {
             receiver = receiver.with_unknown_start();
         }
         Ok(if is_refined { Box::new(receiver.refined()) } else { Box::new(receiver) })
-    })
-    .of_sequences())
+    });
+    scheme.seeks_start = unknown_start;
+    Ok(scheme.of_sequences())
 }
 
 pub(super) fn histories(lookup: &mut Lookup<'_>) -> Option<usize> {

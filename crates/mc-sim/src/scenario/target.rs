@@ -8,7 +8,7 @@ use std::ops::ControlFlow;
 use self::crossing::{Effort, Found, Halt};
 use super::cautions::Cautions;
 use super::{GridPoint, Place, Plan, Scenario, Section, Value, sets_strength};
-use crate::results::{blind_tuning, coordinates};
+use crate::results::coordinates;
 use crate::statistics::repeats::Measure;
 use crate::{Error, Estimate, Experiment, rare};
 
@@ -28,6 +28,8 @@ pub struct Need {
     pub framework: Value,
     /// The scheme's name.
     pub scheme: String,
+    /// How the counts were drawn, such as `independent`.
+    pub counts: String,
     /// What it needs, or why that is not known.
     pub strength: Result<Strength, String>,
     /// Why that strength may mislead.
@@ -145,7 +147,7 @@ impl Target {
             let found = crossing::find(self.ber, self.decibels(self.first), measure);
             let mut warnings = Vec::new();
             let found = found.and_then(|found| {
-                warnings = self.warnings_at(number, scheme, found.value, &mut watch)?;
+                warnings = self.warnings_at(number, found.value)?;
                 Ok(found)
             });
             let strength = match found {
@@ -155,11 +157,13 @@ impl Target {
                 Err(Halt::Failed(error)) => return Err(error),
             };
             let setting = plan.axes.iter().zip(coordinates(&plan.axes, number));
+            let GridPoint { experiment, framework, .. } = plan.point(number)?;
             needs.push(Need {
                 setting: setting
                     .map(|(axis, index)| (axis.key.clone(), axis.values[index].clone()))
                     .collect(),
-                framework: plan.point(number)?.framework,
+                framework,
+                counts: experiment.counts().into(),
                 scheme: plan.schemes[scheme].clone(),
                 strength,
                 warnings,
@@ -176,6 +180,7 @@ impl Target {
             .into_iter()
             .flat_map(|name| ["", "_low", "_high"].map(|suffix| format!("{name}{suffix}")));
         let names = swept.chain(["framework", "scheme", "target_ber", "key"]).map(String::from);
+        let counts = self.plan.axes.iter().all(|axis| axis.key != "counts").then_some("counts");
         let row = |need: &Need| {
             let swept = need
                 .setting
@@ -200,9 +205,10 @@ impl Target {
                 .chain(fixed)
                 .chain(cells)
                 .chain([need.strength.clone().err().unwrap_or_default()])
+                .chain(counts.map(|_| need.counts.clone()))
                 .collect()
         };
-        [names.chain(limits).chain(["remark".into()]).collect()]
+        [names.chain(limits).chain(["remark".into()]).chain(counts.map(String::from)).collect()]
             .into_iter()
             .chain(needs.iter().map(row))
             .collect()
@@ -239,19 +245,11 @@ impl Target {
     }
 
     /// Those at the strength that was found, which the plan does not have already.
-    fn warnings_at(
-        &self,
-        number: usize,
-        scheme: usize,
-        decibels: f64,
-        watch: rare::Watch<'_>,
-    ) -> Result<Vec<String>, Halt> {
+    fn warnings_at(&self, number: usize, decibels: f64) -> Result<Vec<String>, Halt> {
         let (point, mut cautions) = (self.point(number, decibels)?, Cautions::default());
         cautions.notice(&point);
         let mut warnings = cautions.warnings();
         warnings.retain(|warning| !self.plan.warnings().contains(warning));
-        let scheme = &alone(point.experiment, scheme, watch)?.schemes[0];
-        warnings.extend(scheme.is_tuned_blindly.then(|| blind_tuning(scheme.name(), "")));
         Ok(warnings)
     }
 

@@ -21,6 +21,13 @@ pub struct Estimate {
     pub high: f64,
 }
 
+impl Estimate {
+    /// Applies a rising function to the value and to both limits.
+    pub(crate) fn map(self, function: impl Fn(f64) -> f64) -> Self {
+        Self { value: function(self.value), low: function(self.low), high: function(self.high) }
+    }
+}
+
 /// The sums of one whole number a block. Whole numbers add up the same in any order.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(from = "(i128, i128)", into = "(i128, i128)")]
@@ -91,15 +98,38 @@ impl Moments {
         }
     }
 
-    /// The same if only this many of all the trials could have been events. None if none could.
-    pub fn rate_among(self, possible: u64, blocks: u64, trials: u64) -> Option<Estimate> {
-        let share = possible as f64 / (blocks as f64 * trials as f64);
-        let Estimate { value, low, high } = self.rate(blocks, trials);
-        (share > 0.0).then(|| Estimate {
-            value: value / share,
-            low: low / share,
-            high: (high / share).min(1.0),
-        })
+    /// The variance of these counts over that of independent events, for this many `groups` of `trials`. It is
+    /// the size of a typical burst.
+    pub fn dispersion(self, groups: u64, trials: u64) -> f64 {
+        let (groups, trials, sum) = (groups as f64, trials as f64, self.sum as f64);
+        let variance = (self.squares as f64 - sum * sum / groups) / (groups - 1.0);
+        let independent = sum / groups * (1.0 - sum / (groups * trials));
+        if variance > independent { (variance / independent).clamp(1.0, trials) } else { 1.0 }
+    }
+
+    /// The rate of events that come in bursts of this `size`, or of more if the blocks scatter more.
+    ///
+    /// It is the Clopper-Pearson interval of the bursts, with one unseen burst for the upper limit. That is
+    /// a whole block if no burst was seen, and shrinks to four times their size as more are.
+    pub fn rate_in_bursts(self, blocks: u64, trials: u64, size: f64) -> Estimate {
+        /// Chance seldom makes even a few blocks scatter this many times more than their bursts explain.
+        const BY_CHANCE: f64 = 4.0;
+        let (events, length) = (self.sum as f64, trials as f64);
+        let others = blocks as f64 * length - events;
+        if events <= 0.0 || others <= 0.0 {
+            return self.rate(blocks, trials);
+        }
+        // What only the blocks show is known only as well as their number allows.
+        let of_blocks = self.dispersion(blocks, trials);
+        let doubt = (student_quantile(blocks as f64 - 1.0) / NORMAL_QUANTILE).powi(2) - 1.0;
+        let size = size.max(of_blocks) + doubt * (of_blocks - BY_CHANCE * size).max(0.0);
+        let size = size.min(length);
+        let unseen = (size * (3.0 + length.powf(4.0 / (4.0 + events / size)))).min(length);
+        let with_unseen = (size * events + unseen * unseen) / (events + unseen);
+        let low = beta_quantile(events / size, others / size + 1.0, TAIL);
+        let high = beta_quantile((events + unseen) / with_unseen, others / with_unseen, 1.0 - TAIL);
+        let value = events / (events + others);
+        Estimate { value, low: low.min(value), high: high.max(value) }
     }
 
     /// The mean in multiples of `unit`, by Student's t. The extra block lies `reach` from the mean.
@@ -110,15 +140,16 @@ impl Moments {
         let shift = reach / (count + 1.0);
         let error =
             ((scatter + reach * reach * count / (count + 1.0)) / (count * (count + 1.0))).sqrt();
-        let quantile = match StudentsT::new(0.0, 1.0, count) {
-            Ok(law) if count < 1e4 => law.inverse_cdf(1.0 - TAIL),
-            _ => NORMAL_QUANTILE,
-        };
-        Estimate {
-            value,
-            low: value - shift - quantile * error,
-            high: value + shift + quantile * error,
-        }
+        let margin = student_quantile(count) * error;
+        Estimate { value, low: value - shift - margin, high: value + shift + margin }
+    }
+}
+
+/// The factor on a standard error with this many degrees of `freedom`, or with one if there is none.
+pub(super) fn student_quantile(freedom: f64) -> f64 {
+    match StudentsT::new(0.0, 1.0, freedom.max(1.0)) {
+        Ok(law) if freedom < 1e4 => law.inverse_cdf(1.0 - TAIL),
+        _ => NORMAL_QUANTILE,
     }
 }
 

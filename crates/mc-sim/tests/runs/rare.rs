@@ -197,11 +197,6 @@ fn numbers_that_may_mislead_get_a_warning() {
             && !warns("snr_db = 10", "receptors")
     );
     assert!(warns("alpha = 0", "tt_dwell") && !warns("alpha = 0\ntt_dwell = '1.5ms'", "tt_dwell"));
-    let tuned = |snr: u8| {
-        run(&format!("scheme = 'tt'\nsnr_db = {snr}\nblocks = 2\ntraining_symbols = 2000"))
-            .warnings()
-    };
-    assert!(tuned(13)[0].contains("without seeing an error") && tuned(3).is_empty());
     assert!(
         Scenario::default().set("molecules", "1,000").unwrap_err().to_string().contains("1000")
     );

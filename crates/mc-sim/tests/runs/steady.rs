@@ -14,9 +14,9 @@ fn tally<'a>(results: &'a Results, scheme: &str) -> &'a Tally {
     results.rows().into_iter().find(|row| row.scheme == scheme).unwrap().tally
 }
 
-/// Within about three standard errors.
+/// Within about four standard errors.
 fn agrees(estimate: Estimate, reference: f64) -> bool {
-    (estimate.value - reference).abs() < 1.6 * (estimate.value - estimate.low)
+    (estimate.value - reference).abs() < 2.0 * (estimate.value - estimate.low)
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! Results for reading on a terminal.
 
-use mc_sim::{Axis, Estimate, Need, Results, Target, Value};
+use mc_sim::{Axis, Estimate, Need, Results, Row, Target, Value};
 
 use crate::text::quantity;
 
@@ -12,6 +12,8 @@ pub fn of_needs(target: &Target, needs: &[Need]) -> Vec<Vec<String>> {
     let is_budget = target.key() == "budget";
     let mut header: Vec<&str> =
         axes.iter().map(|axis| axis.key.as_str()).filter(|&key| key != "framework").collect();
+    let counts = counts_header(axes);
+    header.extend(counts);
     header.extend([
         "framework",
         "scheme",
@@ -23,6 +25,7 @@ pub fn of_needs(target: &Target, needs: &[Need]) -> Vec<Vec<String>> {
     let line = |need: &Need| {
         let swept = axes.iter().zip(&need.setting).filter(|(axis, _)| axis.key != "framework");
         let mut cells: Vec<String> = swept.map(|(axis, (_, value))| shown(axis, value)).collect();
+        cells.extend(counts.map(|_| need.counts.clone()));
         cells.extend([need.framework.to_string(), need.scheme.clone()]);
         let with_limits = |estimate: Option<Estimate>, show: fn(f64) -> String| {
             estimate.map_or(["-", "-"].map(String::from), |at| {
@@ -45,6 +48,11 @@ pub fn of_needs(target: &Target, needs: &[Need]) -> Vec<Vec<String>> {
         .into_iter()
         .chain(needs.iter().map(line))
         .collect()
+}
+
+/// None if the counts are swept, and so have a column already.
+fn counts_header(axes: &[Axis]) -> Option<&'static str> {
+    axes.iter().all(|axis| axis.key != "counts").then_some("counts")
 }
 
 fn shown(axis: &Axis, value: &Value) -> String {
@@ -70,86 +78,133 @@ fn limits(estimate: Estimate) -> String {
 /// The cells of the table of results, with its header.
 pub fn of_results(results: &Results) -> Vec<Vec<String>> {
     let rows = results.rows();
-    let axes: Vec<_> = results.axes().iter().filter(|axis| axis.key != "framework").collect();
-    let coded = rows.iter().any(|row| row.code_rate < 1.0);
-    let mut header: Vec<&str> = axes.iter().map(|axis| axis.key.as_str()).collect();
+    let mut table = Columns { rows: &rows, lines: vec![Vec::new(); rows.len() + 1] };
+    for axis in results.axes().iter().filter(|axis| axis.key != "framework") {
+        table.add([&axis.key], |row| Some([shown(axis, row.value(&axis.key)?)]));
+    }
+    if let Some(header) = counts_header(results.axes()) {
+        table.add([header], |row| Some([row.counts.into()]));
+    }
     if results.has_packets() {
-        return of_packets(results, &axes);
+        table.add_packets()
+    } else {
+        table.add_blocks(results)
     }
-    header.extend(["framework", "scheme", "blocks", "BER", INTERVAL, "timing MAE / T", INTERVAL]);
-    header.extend(if coded { &["code rate", "FER"][..] } else { &[] });
-    header.extend(if results.has_levels() { &["SER", INTERVAL][..] } else { &[] });
-    let verdicts = ["edit rate", INTERVAL, "flagged", "wrong but trusted"];
-    header.extend(if results.has_messages() { &verdicts[..] } else { &[] });
-    let is_by_bit = rows
-        .iter()
-        .any(|row| row.tally.error_rate_of_ones().or(row.tally.error_rate_of_zeros()).is_some());
-    header.extend(if is_by_bit { &["of ones", "of zeros"][..] } else { &[] });
-    let has_information = rows.iter().any(|row| row.tally.information_rate().is_some());
-    header.extend(if has_information { &["information (bits)", INTERVAL][..] } else { &[] });
-    let is_rare = rows.iter().any(|row| row.tally.rare().is_some());
-    header.extend(is_rare.then_some("repeats"));
-    let mut lines = vec![header.into_iter().map(String::from).collect()];
-    for row in rows {
-        let swept = axes.iter().filter_map(|axis| Some(shown(axis, row.value(&axis.key)?)));
-        let mut cells: Vec<String> = swept.collect();
-        let scheme = row.threshold.map_or(row.scheme.to_owned(), |threshold| {
-            format!("{} at {}", row.scheme, six_digits(threshold))
-        });
-        cells.extend([row.framework.to_string(), scheme, row.tally.blocks().to_string()]);
-        cells.extend(rate(row.tally.ber()));
-        let mae = row.tally.mae();
-        cells.extend(if mae.high == 0.0 {
-            ["-".into(), "-".into()]
-        } else {
-            [format!("{:.2e}", mae.value), limits(mae)]
-        });
-        if coded {
-            let [fer, _] = rate(row.tally.fer());
-            cells.extend([format!("{:.3}", row.code_rate), fer]);
-        }
-        cells.extend(row.tally.ser().filter(|_| results.has_levels()).into_iter().flat_map(rate));
-        if let Some(edit_rate) = row.tally.edit_rate() {
-            cells.extend(rate(edit_rate));
-            cells.extend([row.tally.flagged(), row.tally.wrong_but_trusted()].map(percent));
-        }
-        if is_by_bit {
-            let rates = [row.tally.error_rate_of_ones(), row.tally.error_rate_of_zeros()];
-            cells.extend(
-                rates.map(|estimate| estimate.map_or("-".into(), |at| rate(at)[0].clone())),
-            );
-        }
-        if let Some(Estimate { value, low, high, .. }) = row.tally.information_rate() {
-            cells.extend([format!("{value:.4}"), format!("{low:.4} to {high:.4}")]);
-        }
-        cells.extend(row.tally.rare().map(|rare| format!("{} {}", rare.repeats, rare.status)));
-        lines.push(cells);
-    }
-    lines
+    table.lines
 }
 
-fn percent(share: Option<Estimate>) -> String {
-    share.map_or("-".into(), |share| format!("{:.1} %", 100.0 * share.value))
+struct Columns<'a> {
+    rows: &'a [Row<'a>],
+    /// The header, and then one for each row.
+    lines: Vec<Vec<String>>,
 }
 
-fn of_packets(results: &Results, axes: &[&Axis]) -> Vec<Vec<String>> {
-    let mut header: Vec<&str> = axes.iter().map(|axis| axis.key.as_str()).collect();
-    header.extend(["logs", "packets found", INTERVAL, "their BER", INTERVAL]);
-    header.extend(["logs with an invented packet", "flagged", "wrong but trusted"]);
-    let mut lines = vec![header.into_iter().map(String::from).collect()];
-    for row in results.rows() {
-        let swept = axes.iter().filter_map(|axis| Some(shown(axis, row.value(&axis.key)?)));
-        let (mut cells, tally): (Vec<String>, _) = (swept.collect(), row.tally);
-        let found = tally.packets_found();
-        let limits = found.map(|at| format!("{:.1} to {:.1} %", 100.0 * at.low, 100.0 * at.high));
-        cells.extend([tally.blocks().to_string(), percent(found), limits.unwrap_or_default()]);
-        cells.extend(tally.ber_of_found().map_or(["-", "-"].map(String::from), rate));
-        cells.extend(
-            [tally.with_invented_packet(), tally.flagged(), tally.wrong_but_trusted()].map(percent),
-        );
-        lines.push(cells);
+impl Columns<'_> {
+    /// A row without `cells` gets dashes.
+    fn add<const N: usize>(
+        &mut self,
+        header: [&str; N],
+        cells: impl Fn(&Row<'_>) -> Option<[String; N]>,
+    ) {
+        self.lines[0].extend(header.map(String::from));
+        for (line, row) in self.lines[1..].iter_mut().zip(self.rows) {
+            line.extend(cells(row).unwrap_or_else(|| ["-"; N].map(String::from)));
+        }
     }
-    lines
+
+    /// The same unless no row has any.
+    fn add_any<const N: usize>(
+        &mut self,
+        header: [&str; N],
+        cells: impl Fn(&Row<'_>) -> Option<[String; N]>,
+    ) {
+        if self.rows.iter().any(|row| cells(row).is_some()) {
+            self.add(header, cells);
+        }
+    }
+
+    fn add_blocks(&mut self, results: &Results) {
+        self.add(["framework", "scheme", "blocks"], |row| {
+            Some([row.framework.to_string(), scheme(row), row.tally.blocks().to_string()])
+        });
+        self.add_any(["slot delay"], |row| {
+            Some([quantity(row.choices.slot_delay.filter(|&delay| delay != 0.0)?, "s")])
+        });
+        self.add(["BER", INTERVAL], |row| Some(rate(row.tally.ber())));
+        self.add(["timing MAE / T", INTERVAL], |row| {
+            let mae =
+                Some(row.tally.mae()).filter(|mae| row.tally.has_timing() && mae.high > 0.0)?;
+            Some([format!("{:.2e}", mae.value), limits(mae)])
+        });
+        if self.rows.iter().any(|row| row.code_rate < 1.0) {
+            self.add(["code rate", "FER"], |row| {
+                Some([format!("{:.3}", row.code_rate), brief(row.tally.fer())])
+            });
+        }
+        if results.has_levels() {
+            self.add(["SER", INTERVAL], |row| row.tally.ser().map(rate));
+        }
+        self.add_any(["edit rate", INTERVAL], |row| row.tally.edit_rate().map(rate));
+        self.add_verdicts();
+        self.add_any(["of ones"], |row| Some([brief(row.tally.error_rate_of_ones()?)]));
+        self.add_any(["of zeros"], |row| Some([brief(row.tally.error_rate_of_zeros()?)]));
+        if self.rows.iter().any(|row| row.tally.information_rate().is_some()) {
+            self.add(["information (bits)", INTERVAL], |row| {
+                let sign = if row.has_exact_information { "" } else { ">= " };
+                Some(bits(sign, row.tally.information_rate()?))
+            });
+            self.add_any(["detected (bits)", INTERVAL], |row| {
+                Some(bits("", row.tally.detected_information()?))
+            });
+            self.add_any(["bits a second"], |row| Some([six_digits(row.bit_rate?).to_string()]));
+        }
+        self.add_any(["repeats"], |row| {
+            row.tally.rare().map(|rare| [format!("{} {}", rare.repeats, rare.status)])
+        });
+    }
+
+    fn add_packets(&mut self) {
+        self.add(["logs"], |row| Some([row.tally.blocks().to_string()]));
+        self.add(["packets found", INTERVAL], |row| {
+            let found = row.tally.packets_found()?;
+            Some([
+                percent(found),
+                format!("{:.1} to {:.1} %", 100.0 * found.low, 100.0 * found.high),
+            ])
+        });
+        self.add(["their BER", INTERVAL], |row| row.tally.ber_of_found().map(rate));
+        self.add(["logs with an invented packet"], |row| {
+            Some([percent(row.tally.with_invented_packet()?)])
+        });
+        self.add_verdicts();
+    }
+
+    fn add_verdicts(&mut self) {
+        self.add_any(["flagged", "wrong but trusted"], |row| {
+            Some([row.tally.flagged()?, row.tally.wrong_but_trusted()?].map(percent))
+        });
+    }
+}
+
+/// Its name, with any thresholds.
+fn scheme(row: &Row<'_>) -> String {
+    let thresholds = row.choices.thresholds.iter().map(|&level| format!(" {}", six_digits(level)));
+    let at = if row.choices.thresholds.is_empty() { "" } else { " at" };
+    format!("{}{at}{}", row.scheme, String::from_iter(thresholds))
+}
+
+/// A rate without its interval.
+fn brief(estimate: Estimate) -> String {
+    let [value, _] = rate(estimate);
+    value
+}
+
+fn bits(sign: &str, Estimate { value, low, high, .. }: Estimate) -> [String; 2] {
+    [format!("{sign}{value:.4}"), format!("{low:.4} to {high:.4}")]
+}
+
+fn percent(share: Estimate) -> String {
+    format!("{:.1} %", 100.0 * share.value)
 }
 
 /// The `lines` of a table in columns. One may end with a remark that has no heading.

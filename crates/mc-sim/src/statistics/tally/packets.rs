@@ -2,8 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::Tally;
-use crate::statistics::interval::{Estimate, Moments};
+use super::{Estimate, Moments, Outcome, Part, Tally, add};
 
 /// Of one log. The bits are those of the packets that were found.
 #[derive(Clone, Copy, Debug, Default)]
@@ -15,33 +14,49 @@ pub(crate) struct PacketCounts {
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub(super) struct Packets {
+pub(crate) struct Packets {
     /// In each log.
-    pub sent: u64,
-    pub found: Moments,
+    sent: u64,
+    found: Moments,
     /// The logs with a packet that nobody sent.
-    pub invented: u64,
-    pub bits: u64,
-    pub wrong_bits: Moments,
+    invented: u64,
+    bits: u64,
+    wrong_bits: Moments,
 }
 
 impl Packets {
     pub fn new(sent: u64) -> Self {
         Self { sent, ..Self::default() }
     }
+}
 
-    pub fn record(&mut self, counts: PacketCounts) {
+impl Part for Packets {
+    fn record(&mut self, outcome: &Outcome<'_>, _: usize) {
+        let counts = outcome.packets.unwrap_or_default();
         self.found.add(counts.found as i64);
         self.invented += u64::from(counts.invented > 0);
         self.bits += counts.bits as u64;
         self.wrong_bits.add(counts.wrong_bits as i64);
     }
 
-    pub fn merge(&mut self, other: &Self) {
+    fn merge(&mut self, other: &Self) {
         self.found.merge(other.found);
-        self.invented = self.invented.saturating_add(other.invented);
-        self.bits = self.bits.saturating_add(other.bits);
+        add(&mut self.invented, other.invented);
+        add(&mut self.bits, other.bits);
         self.wrong_bits.merge(other.wrong_bits);
+    }
+
+    fn emptied(&self) -> Self {
+        Self::new(self.sent)
+    }
+
+    fn fits(&self, tally: &Tally) -> bool {
+        self.sent > 0
+            && self.found.fit_counts(tally.blocks, self.sent)
+            && self.invented <= tally.blocks
+            && self.bits <= tally.blocks.saturating_mul(tally.places())
+            && self.wrong_bits.fit_counts(tally.blocks, tally.places())
+            && self.wrong_bits.sum <= tally.bit_errors.sum.min(self.bits.into())
     }
 }
 
@@ -55,7 +70,7 @@ impl Tally {
     /// The share of wrong bits in those packets. [`Tally::ber`] also counts the others, as read all zeros.
     pub fn ber_of_found(&self) -> Option<Estimate> {
         let Packets { wrong_bits, bits, .. } = self.packets?;
-        wrong_bits.rate_among(bits, self.blocks, self.data_bits)
+        self.error_rate_among(wrong_bits, self.data_bits, bits)
     }
 
     /// The share of logs in which a packet was found that nobody sent, whether it was trusted or not.
