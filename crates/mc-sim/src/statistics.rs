@@ -1,5 +1,7 @@
 //! What is counted in each block, and the estimates drawn from those counts.
 
+#[cfg(test)]
+mod coverage;
 pub(crate) mod interval;
 mod outcome;
 pub(crate) mod repeats;

@@ -49,6 +49,23 @@ fn a_killed_run_resumes_to_the_same_bytes() {
 }
 
 #[test]
+fn a_saved_run_grows_and_keeps_what_it_was() {
+    let lab = Lab::new();
+    lab.ok("run --snr-db 0,2 --scheme po --blocks 100 --out grown");
+    let before = lab.read("grown/results.json");
+    let larger = "run --snr-db 0,2 --scheme ml,po --blocks 300 --out";
+    assert_eq!(lab.ok(&format!("{larger} grown")), lab.ok(&format!("{larger} fresh")));
+    let grown = lab.files("grown");
+    for (name, bytes) in lab.files("fresh").iter().filter(|file| !file.0.starts_with('.')) {
+        assert!(grown[name] == *bytes, "{name}");
+    }
+    assert_eq!(lab.read("grown/results-earlier.json"), before);
+    assert!(lab.read("grown/detected_information.svg").contains("counts = independent"));
+    lab.refuses(&format!("{larger} grown --blocks 200"), &["blocks 300 or more"]);
+    assert_eq!(lab.files("grown"), grown);
+}
+
+#[test]
 fn a_folder_in_use_or_with_other_results_is_left_alone() {
     let lab = Lab::new();
     let endless = "run --scheme po --blocks 1e11 --threads 1 --out";

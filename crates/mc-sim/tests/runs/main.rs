@@ -3,7 +3,9 @@
 mod batches;
 #[path = "../../../../xtask/tests/effort/mod.rs"]
 mod effort;
+mod growth;
 mod levels;
+mod measures;
 mod own_types;
 mod random_link;
 mod rare;
