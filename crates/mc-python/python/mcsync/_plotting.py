@@ -76,7 +76,8 @@ def _draw_panel(ax: "Axes", panel: Mapping[str, Any], variants: list[str]) -> di
     labels = set(ax.get_legend_handles_labels()[1])
     colours = _free_colours(ax, [series["colour"] for series in panel["series"]])
     x_label, y_label = map(_literal, panel["labels"])
-    ax.set(title=_literal(panel["title"]), xlabel=x_label, ylabel=y_label)
+    title = _with_counts_of(ax.get_title() if earlier else "", panel["title"])
+    ax.set(title=_literal(title), xlabel=x_label, ylabel=y_label)
     ax.set(xscale="log" if panel["log_x"] else "linear")
     ax.set(yscale="log" if panel["log_y"] else "linear")
     for axis in "xy":
@@ -105,6 +106,15 @@ def _draw_panel(ax: "Axes", panel: Mapping[str, Any], variants: list[str]) -> di
             if _BOUND not in ax.get_legend_handles_labels()[1]:
                 legend[_BOUND] = ax.plot([], [], "v", color=_GREY, label=_BOUND)[0]
     return legend
+
+
+def _with_counts_of(earlier: str, title: str) -> str:
+    """The title of axes that also hold earlier curves, whose counts may have been others."""
+    before, now = (re.search(r"\bcounts = ([^,]+)", text) for text in (earlier, title))
+    if not (before and now):
+        return title
+    counts = dict.fromkeys([*before[1].split(" and "), now[1]])
+    return title.replace(now[0], f"counts = {' and '.join(counts)}")
 
 
 def _in_units_of(ax: "Axes", panel: Mapping[str, Any]) -> Mapping[str, Any]:

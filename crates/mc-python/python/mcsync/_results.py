@@ -50,9 +50,9 @@ class Results(Table):
     def plot(self, name: str = "ber", ax: "Axes | None" = None, *, x: str | None = None) -> Plot:
         """Draws one of the command's figures. Returns matplotlib's figure and axes.
 
-        `name` is a column with an interval, such as "ber", "mae" or "information_rate", or else
-        "timing_error". `x` is the swept key along the horizontal axis, or "symbol" for the place in
-        the block. The default is the longest sweep.
+        `name` is a column with an interval, such as "ber", "mae" or "detected_information", or
+        else "bit_rate" or "timing_error". `x` is the swept key along the horizontal axis, or
+        "symbol" for the place in the block. The default is the longest sweep.
         """
         if not len(self):
             raise ResultsError("these results have no blocks yet; run them again to resume")
