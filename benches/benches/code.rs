@@ -45,7 +45,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         let symbols = link.schemes()[0].receiver(link.link())?.decode(&link.transmit(0)?.1);
         let received = symbols
             .iter()
-            .map(|symbol| SoftBit::new(symbol.bit(), symbol.reliability().unwrap_or(1.0)));
+            .map(|symbol| SoftBit::new(symbol.bit(), symbol.confidence().unwrap_or(1.0)));
         inputs.push((
             scheme,
             received.collect::<Result<_, _>>()?,

@@ -29,6 +29,7 @@
 
 mod absorbing;
 mod cubic;
+mod cut_off;
 mod duct;
 mod error;
 mod geometry;
@@ -44,6 +45,7 @@ mod sampled;
 mod tabulated;
 
 pub use absorbing::AbsorbingSphere;
+pub use cut_off::CutOff;
 pub use duct::{Duct, Injection};
 pub use error::Error;
 pub use geometry::Geometry;

@@ -75,7 +75,7 @@ impl KeyFlags {
         match scenario.set_all(&flags) {
             Err(mc_sim::Error::RivalKeys(keys)) => {
                 let [one, other] = keys.map(Setting);
-                bail!("{one} and {other} each set the size of a release; keep one");
+                bail!("{one} and {other} each set the same thing; keep one");
             }
             outcome => outcome?,
         }

@@ -74,7 +74,7 @@ impl Code {
         let (symbols, [insertion, deletion, substitution]) = (received.symbols().concat(), rates);
         let frames = self.with(py, move |code| {
             let soft =
-                |symbol: &Symbol| SoftBit::new(symbol.bit(), symbol.reliability().unwrap_or(1.0));
+                |symbol: &Symbol| SoftBit::new(symbol.bit(), symbol.confidence().unwrap_or(1.0));
             let received = symbols.iter().map(soft).collect::<Result<Vec<_>, _>>()?;
             Ok(code.decode(&received, ErrorRates::new(insertion, deletion, substitution)?)?)
         })?;

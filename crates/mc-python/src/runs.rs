@@ -185,7 +185,6 @@ pub fn search(py: Python<'_>, source: Source, how: Execution, ber: f64) -> PyRes
             Some(to) => Folder::open(to)?.search(&target, watch)?,
             None => target.search(watch)?,
         };
-        warn_of_new(target.warnings(&needs), &target.warnings(&[]), caller);
         Ok(Table::new(target.table(&needs), summary::of_needs(&target, &needs)))
     })
 }

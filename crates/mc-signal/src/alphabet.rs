@@ -175,11 +175,24 @@ impl Alphabet {
             bits.len().is_multiple_of(width),
             format!("a multiple of {width}, the bits in a symbol"),
         )?;
-        let value = |group: &[bool]| {
-            let label = group.iter().fold(0, |label, &bit| label << 1 | u8::from(bit));
-            (0..self.values() as u8).find(|&value| self.label(value) == label).unwrap_or(0)
-        };
-        Ok(bits.chunks(width).map(value).collect())
+        let label = |group: &[bool]| group.iter().fold(0, |label, &bit| label << 1 | u8::from(bit));
+        Ok(bits.chunks(width).map(|group| self.labelled(label(group))).collect())
+    }
+
+    pub(crate) fn labelled(&self, label: u8) -> u8 {
+        (0..self.values() as u8).find(|&value| self.label(value) == label).unwrap_or(0)
+    }
+
+    /// The levels of the chips of one `value`. One past the last counts as that.
+    #[inline]
+    pub fn word(&self, value: u8) -> &[u8] {
+        &self.words[usize::from(value).min(self.words.len() - 1)]
+    }
+
+    /// The value whose word has these `chips`, if there is one.
+    pub fn value_of(&self, chips: impl Iterator<Item = u8> + Clone) -> Option<u8> {
+        (0..self.words.len() as u8)
+            .find(|&value| self.word(value).iter().copied().eq(chips.clone()))
     }
 }
 

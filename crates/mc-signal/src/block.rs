@@ -5,7 +5,7 @@ use rand_pcg::Pcg64Mcg;
 use crate::error::{Error, require};
 use crate::recorder::Recorder;
 use crate::transmitter::Transmitter;
-use crate::{Alphabet, Link, Release, Seconds, Sensor, Superposition, Trace, poisson};
+use crate::{Link, Release, Seconds, Superposition, Trace, poisson};
 
 /// No time in a block is later than this many samples.
 const MOST_SAMPLES: f64 = 1e8;
@@ -48,8 +48,7 @@ impl Block {
     pub fn restart(&mut self, seed: u64, receiver: u64) {
         let [times, data, mut counter] = streams(seed, receiver);
         self.transmitter.restart(times, data);
-        let is_papers =
-            *self.link.sensor() == Sensor::default() && self.link.own_counts().is_none();
+        let is_papers = self.link.has_poisson_counts();
         self.recorder = (!is_papers).then(|| Box::new(Recorder::new(&self.link, &mut counter)));
         self.counter = counter;
         self.sent.iter_mut().for_each(Superposition::reset);
@@ -115,13 +114,19 @@ impl Block {
     /// A fair bit from the block's own stream, to use as data.
     #[inline]
     pub fn random_bit(&mut self) -> bool {
-        self.transmitter.random_bit()
+        self.random_data(0.5)
     }
 
-    /// One of the link's levels from the same stream, each as likely as the link says.
+    /// The same for a bit that is a 1 with `one_chance`.
+    #[inline]
+    pub fn random_data(&mut self, one_chance: f64) -> bool {
+        self.transmitter.random_bit(one_chance.clamp(0.0, 1.0))
+    }
+
+    /// The level that the link's [`Source`](crate::Source) sends next, from the same stream.
     #[inline]
     pub fn random_level(&mut self) -> u8 {
-        self.transmitter.random_level(&self.link)
+        self.transmitter.random_level(self.link.source())
     }
 
     /// Extends the trace to at least `samples`. The transmitter goes on with random bits for as
@@ -234,20 +239,6 @@ impl Block {
         for (sent, size) in self.sent.iter_mut().zip(sizes).filter(|pair| pair.1 > 0.0) {
             sent.push(sent.response().place(instant, size));
         }
-    }
-
-    /// This many values of an `alphabet`, without sending them: those `given`, and then random ones.
-    #[doc(hidden)]
-    pub fn random_values(&mut self, alphabet: &Alphabet, given: &[u8], count: usize) -> Vec<u8> {
-        let Self { transmitter, link, .. } = self;
-        let value = |index| {
-            let given = given.get(index).copied();
-            let value = given.unwrap_or_else(|| transmitter.random_value(alphabet));
-            // Sizes come from the same stream, so one seed gives the same values as levels and as words.
-            transmitter.size_normals(link);
-            value
-        };
-        (0..count).map(value).collect()
     }
 
     /// Extends the trace to cover the `normals` of A and of B, which run from time zero. Each count

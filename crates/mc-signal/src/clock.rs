@@ -49,6 +49,36 @@ impl Clock {
         Ok(Self { jitter: jitter.0, ..self })
     }
 
+    /// The standard deviation of a start about its tick.
+    pub fn jitter(&self) -> Seconds {
+        Seconds(self.jitter)
+    }
+
+    /// Whether the ticks have exactly the intervals of their [`Timing`].
+    pub fn keeps_pace(&self) -> bool {
+        self.drift == 0.0 && self.trend == 0.0
+    }
+
+    /// The law of the intervals between starts, for a receiver that takes them as independent. It is the
+    /// `timing`, widened by the jitter and by what the pace does in a usual block.
+    pub fn apparent(&self, timing: &Timing) -> Result<Timing, Error> {
+        const SYMBOLS: f64 = 40.0;
+        /// The limits lie this many deviations further out, up to this alpha.
+        const REACH: f64 = 3.5;
+        const MOST_ALPHA: f64 = 0.8;
+        if *self == Self::default() {
+            return Ok(timing.clone());
+        }
+        let Seconds(nominal) = timing.nominal();
+        let added = 2.0 * (self.jitter / nominal).powi(2)
+            + self.drift.powi(2) * SYMBOLS / 2.0
+            + (self.trend * SYMBOLS).powi(2) / 3.0;
+        let alpha = 1.0 - timing.support()[0].0 / nominal;
+        let deviation = (timing.moments().variance / nominal.powi(2) + added).sqrt();
+        Timing::new(timing.nominal(), (alpha + REACH * added.sqrt()).min(MOST_ALPHA.max(alpha)))?
+            .with_normal_law(deviation.clamp(1e-4, 1.0))
+    }
+
     pub(crate) fn check(&self, timing: &Timing) -> Result<(), Error> {
         let interval = timing.nominal().0;
         let allowed = format!("at most the symbol interval, {interval:e} s");

@@ -26,12 +26,6 @@ pub enum Error {
     /// Words or levels do not make an alphabet, or do not suit the link.
     #[error("{0}")]
     Alphabet(String),
-    /// The receiver of this name is built for counts, and the link's sensor gives none.
-    #[error(
-        "scheme {0} needs counts, but the sensor is analogue or gives a running total; use scheme \
-         blind, or a sensor that counts"
-    )]
-    NeedsCounts(String),
     /// The pulse cannot be used.
     #[error(transparent)]
     Channel(#[from] mc_channel::Error),

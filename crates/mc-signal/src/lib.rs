@@ -10,14 +10,15 @@
 //! | Part | In the paper | Otherwise |
 //! |---|---|---|
 //! | Clock | Independent intervals (eq. 1): [`Timing`] | Drift and jitter: [`Clock`] |
-//! | Alphabet | One bit a symbol: [`Framework`] | Levels: [`Alphabet`] |
+//! | Alphabet | One bit a symbol: [`Framework`] | Levels or words, and bits that are not fair: [`Alphabet`], [`Source`] |
 //! | Sizes | Fixed | [`Link::with_release_variation`], [`Reservoir`] |
 //! | Pulse | One [`Response`] for each molecule | |
 //! | Mean signal | The sum of all pulses (eq. 3): [`Superposition`] | That of several transmitters: [`Block::add_transmitter`] |
-//! | Counts | Independent, with every receptor free | With memory: [`Response::of_molecules`]. Limited: [`Link::with_receptors`] |
+//! | Counts | Independent, with every receptor free | Real molecules or normal numbers: [`Counts`]. Limited: [`Link::with_receptors`] |
 //! | Sensor | Independent Poisson counts (eq. 2) | [`Sensor`], with its [`Curve`] and [`Noise`] |
 //!
-//! The paper's sensor has a vector kernel. Every other is read sample by sample, in plain code.
+//! The paper's sensor has a vector kernel. Every other is read sample by sample, in plain code. A [`Readout`] tells a
+//! receiver what to expect of it.
 //!
 //! ```
 //! use mc_signal::mc_channel::ReactiveReceiver;
@@ -56,6 +57,7 @@ mod reservoir;
 mod response;
 mod scores;
 mod sensor;
+mod source;
 mod superposition;
 mod table;
 mod timing;
@@ -69,8 +71,9 @@ pub use error::Error;
 pub use link::{Framework, Link};
 pub use mc_channel::{self, Seconds};
 pub use reservoir::Reservoir;
-pub use response::Response;
-pub use sensor::{Curve, Noise, Sensor};
+pub use response::{Counts, Response};
+pub use sensor::{Curve, Noise, Readout, Scatter, Sensor, SensorState};
+pub use source::{Branch, Source};
 pub use superposition::Superposition;
 pub use timing::Timing;
 pub use trace::Trace;

@@ -1,7 +1,11 @@
+use std::sync::Arc;
+
 use crate::error::{Error, require};
 use crate::internal::{Moments, check_sampling};
 use crate::receptors::Receptors;
-use crate::{Alphabet, Clock, Reservoir, Response, Seconds, Sensor, Superposition, Timing};
+use crate::{
+    Alphabet, Clock, Counts, Reservoir, Response, Seconds, Sensor, Source, Superposition, Timing,
+};
 
 /// What the transmitter releases for each bit.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -9,7 +13,7 @@ use crate::{Alphabet, Clock, Reservoir, Response, Seconds, Sensor, Superposition
 pub enum Framework {
     /// Framework 1: B at every symbol, for timing, and A for a 1.
     Independent,
-    /// Framework 2: A for a 1 and B for a 0.
+    /// Framework 2: A for a 1 and B for a 0. With levels, B makes up what A lacks of a whole release.
     Joint,
     /// One molecule with on-off keying: A for a 1 and nothing for a 0.
     OnOff,
@@ -51,9 +55,7 @@ impl Framework {
 pub struct Link {
     framework: Framework,
     timing: Timing,
-    alphabet: Alphabet,
-    /// None if all levels are equally likely.
-    pub(crate) one_chance: Option<f64>,
+    source: Arc<Source>,
     pub(crate) responses: [Response; 2],
     /// The standard deviation of the logarithm of the release size.
     pub(crate) size_spread: f64,
@@ -80,8 +82,7 @@ impl Link {
         Ok(Self {
             framework,
             timing,
-            alphabet: Alphabet::default(),
-            one_chance: None,
+            source: Arc::default(),
             responses: [a, b],
             size_spread: 0.0,
             clock: Clock::default(),
@@ -89,6 +90,13 @@ impl Link {
             sensor: Sensor::default(),
             receptors: [None, None],
         })
+    }
+
+    /// Gives the link another law of its intervals.
+    pub fn with_timing(self, timing: Timing) -> Result<Self, Error> {
+        check_sampling(&timing, self.a().sample_interval())?;
+        self.clock.check(&timing)?;
+        Ok(Self { timing, ..self })
     }
 
     /// Lets the clock drift or jitter. The jitter may be as large as the symbol interval.
@@ -107,7 +115,7 @@ impl Link {
         for response in self.responses() {
             sensor.check(response.peak_count(), response.noise())?;
         }
-        Self { sensor, ..self }.with_one_kind_of_counts()
+        Ok(Self { sensor, ..self })
     }
 
     /// Gives A and B each this many `receptors`, which hold one molecule each. None leaves them always free. Where free
@@ -122,22 +130,12 @@ impl Link {
             *pool = count.map(|count| Receptors::new(count, &free)).transpose()?;
             *response = pool.as_ref().map_or(Ok(free), Receptors::response)?;
         }
-        self.with_one_kind_of_counts()
+        Ok(self)
     }
 
     /// The response to a `molecule` before any receptors fill.
     pub(crate) fn free_response(&self, molecule: usize) -> &Response {
         self.receptors[molecule].as_ref().map_or(&self.responses[molecule], |pool| &pool.free)
-    }
-
-    fn with_one_kind_of_counts(self) -> Result<Self, Error> {
-        match self.own_counts() {
-            Some(setting) if !self.sensor.only_counts() => Err(Error::Counts(format!(
-                "{setting} gives the counts themselves, so of the keys of [sensor] it takes only clips_at and \
-                 output; remove either it, or the others"
-            ))),
-            _ => Ok(self),
-        }
     }
 
     /// What reads each molecule.
@@ -152,53 +150,51 @@ impl Link {
         Ok(Self { size_spread: (variation * variation).ln_1p().sqrt(), ..self })
     }
 
-    /// Sends A in the release sizes of these levels. The response to A is that to the largest. Words
-    /// are not a link's concern: send their chips as bits.
+    /// Sends what this `source` gives. The response to A is that to its largest level, and with words a symbol
+    /// interval is a chip's.
+    pub fn with_source(self, source: Source) -> Self {
+        Self { source: Arc::new(source), ..self }
+    }
+
+    /// The same with only another `alphabet`.
     pub fn with_levels(self, alphabet: Alphabet) -> Result<Self, Error> {
-        if alphabet.word_length() > 1 {
-            return Err(Error::Alphabet(
-                "a link takes levels, not words; send the words' chips as bits".into(),
-            ));
-        }
-        if self.framework == Framework::Joint && !alphabet.is_binary() {
-            return Err(Error::Alphabet("framework 2 has no levels, as its two molecules stand for the two bits; use framework 1 or ook".into()));
-        }
-        Self { alphabet, ..self }.with_two_levels_for_a_chance()
+        let source = Source::new(alphabet, self.one_chance())?;
+        Ok(self.with_source(source))
     }
 
-    /// Makes a random bit a 1 with this `chance`, from 0.001 to 0.999, in place of a half.
+    /// The same with only another `chance` that a data bit is a 1.
     pub fn with_one_chance(self, chance: f64) -> Result<Self, Error> {
-        require("one_chance", chance, (0.001..=0.999).contains(&chance), "from 0.001 to 0.999")?;
-        Self { one_chance: (chance != 0.5).then_some(chance), ..self }
-            .with_two_levels_for_a_chance()
+        let source = Source::new(self.source.alphabet().clone(), chance)?;
+        Ok(self.with_source(source))
     }
 
-    fn with_two_levels_for_a_chance(self) -> Result<Self, Error> {
-        if self.one_chance.is_some() && self.alphabet.values() > 2 {
-            return Err(Error::Alphabet(
-                "one_chance is for two levels; remove either it or the levels".into(),
-            ));
-        }
-        Ok(self)
+    /// What is sent.
+    #[inline]
+    pub fn source(&self) -> &Source {
+        &self.source
     }
 
-    /// The chance that a random bit is a 1.
+    /// The chance that a data bit is a 1.
     pub fn one_chance(&self) -> f64 {
-        self.one_chance.unwrap_or(0.5)
+        self.source.one_chance()
     }
 
-    /// The levels of A.
+    /// The levels of one release of A. Any words are in the [source](Link::source).
     #[inline]
     pub fn alphabet(&self) -> &Alphabet {
-        &self.alphabet
+        self.source.levels()
     }
 
     /// The release sizes of A and of B for a `level`, as shares of those that the responses are for.
     /// A level past the top one counts as that.
     #[inline]
     pub fn sizes(&self, level: u8) -> [f64; 2] {
-        let a = self.alphabet.sizes().get(usize::from(level)).copied().unwrap_or(1.0);
-        [a, self.framework.releases(level > 0)[1].into()]
+        let a = self.alphabet().sizes().get(usize::from(level)).copied().unwrap_or(1.0);
+        match self.framework {
+            Framework::Independent => [a, 1.0],
+            Framework::Joint => [a, 1.0 - a],
+            Framework::OnOff => [a, 0.0],
+        }
     }
 
     /// What is released for each bit.
@@ -270,16 +266,12 @@ impl Link {
 
     /// The chance that a symbol has this `level`.
     pub fn chance(&self, level: u8) -> f64 {
-        match self.one_chance {
-            Some(chance) if level > 0 => chance,
-            Some(chance) => 1.0 - chance,
-            None => (self.alphabet.values() as f64).recip(),
-        }
+        self.source.share_of(level)
     }
 
     /// The mean and the variance of the size of a symbol's release of a `molecule`, over the levels.
     pub fn size_moments(&self, molecule: usize) -> Moments {
-        let levels = 0..self.alphabet.values() as u8;
+        let levels = 0..self.alphabet().values() as u8;
         Moments::of(levels.map(|level| (self.sizes(level)[molecule], self.chance(level))))
     }
 
@@ -293,37 +285,51 @@ impl Link {
         self.clock == Clock::default()
     }
 
-    /// The same link with such a clock.
-    pub fn with_plain_clock(&self) -> Self {
-        Self { clock: Clock::default(), ..self.clone() }
+    /// How the clock departs from the law of the intervals.
+    pub fn clock(&self) -> &Clock {
+        &self.clock
     }
 
-    /// The same link with [`Response::scaled`] responses to A and to B.
+    /// What makes releases that follow each other closely smaller.
+    pub fn reservoir(&self) -> &Reservoir {
+        &self.reservoir
+    }
+
+    /// The same transmitter, with the paper's receiver and these `responses` to A and to B.
     #[doc(hidden)]
-    pub fn scaled(&self, factors: [f64; 2]) -> Self {
-        Self { responses: [0, 1].map(|at| self.responses[at].scaled(factors[at])), ..self.clone() }
+    pub fn counted_as(&self, responses: [Response; 2]) -> Self {
+        Self { responses, sensor: Sensor::default(), receptors: [None, None], ..self.clone() }
     }
 
-    /// The setting by which the channel, and not the sensor, says how the counts scatter.
-    pub fn own_counts(&self) -> Option<&'static str> {
-        let follows = self.responses().iter().any(Response::follows_molecules);
-        let fills = self.receptors.iter().any(Option::is_some);
-        follows.then_some("counts = molecules").or(fills.then_some("receptors_fill"))
+    /// How the molecules at the receiver scatter: as those of A do, unless they are independent.
+    pub fn counts(&self) -> Counts {
+        let mut counts = self.responses().iter().map(Response::counts);
+        counts.find(|&counts| counts != Counts::Independent).unwrap_or(Counts::Independent)
     }
 
-    /// Checks that the sensor gives what the `scheme` of this name needs.
-    pub fn check_counts(&self, scheme: &str) -> Result<(), Error> {
-        if self.sensor.gives_counts() { Ok(()) } else { Err(Error::NeedsCounts(scheme.into())) }
+    /// Whether the readings are the paper's: independent Poisson counts of the sum of the pulses.
+    pub fn has_poisson_counts(&self) -> bool {
+        self.receiver_departure().is_none()
     }
 
-    /// A part that the paper's link lacks, by the settings that give it.
+    /// A part of the receiver that the paper's lacks, by the settings that give it.
+    pub fn receiver_departure(&self) -> Option<&'static str> {
+        let parts = [
+            (self.counts() == Counts::Molecules, "counts = molecules"),
+            (self.counts() == Counts::Gaussian, "counts = gaussian"),
+            (self.receptors.iter().any(Option::is_some), "receptors_fill"),
+            (self.sensor != Sensor::default(), "the keys of [sensor]"),
+        ];
+        parts.into_iter().find_map(|(departs, settings)| departs.then_some(settings))
+    }
+
+    /// The same for the whole link.
     pub fn departure(&self) -> Option<&'static str> {
         let parts = [
-            (self.sensor != Sensor::default(), "the keys of [sensor]"),
             (!self.has_plain_clock(), "clock_drift, clock_trend and arrival_jitter"),
             (self.reservoir != Reservoir::default(), "release_depletion"),
         ];
-        self.own_counts()
+        self.receiver_departure()
             .or(parts.into_iter().find_map(|(departs, settings)| departs.then_some(settings)))
     }
 }

@@ -6,6 +6,9 @@
 //!
 //! Released molecules that would not share the habit of the bath are instead followed step by step, by [`walkers`].
 //! Those are also the plain twin of the tables.
+//!
+//! Where counts are high, only a share of the molecules is followed. Means and covariances both grow in proportion to the
+//! molecules, so the normal scores of the few are those of them all.
 
 mod alias;
 mod calendar;
@@ -26,11 +29,12 @@ use self::lags::{Lags, Tail};
 use self::series::Series;
 pub(crate) use self::swarm::Swarm;
 use crate::Response;
-use crate::error::{Error, require};
 
-/// The time that the draws take grows with the counts.
-const MOST_COUNT: f64 = 1e6;
+/// The highest counts that are followed: of molecules that are seen once, of those that are seen again, and of walkers.
+const MOST_COUNTS: [f64; 3] = [1e6, 1e4, 300.0];
 const MOST_WALKERS: f64 = 1e5;
+/// The mean count of a bath that stands in for all molecules.
+const STAND_IN: f64 = 50.0;
 /// The tables reach as far as the pulse's own, within these limits unless it peaks later still.
 const LENGTHS: [usize; 2] = [1 << 12, 1 << 18];
 const MOST_VALUES: usize = 1 << 22;
@@ -59,8 +63,18 @@ enum Habit {
 pub(crate) struct Tracks {
     habit: Habit,
     laws: Vec<Lags>,
-    /// What takes the place of the first sightings.
-    walk: Option<Walk>,
+    released: Released,
+}
+
+/// How the molecules of a release come into sight.
+enum Released {
+    /// Each has one first sighting, or none.
+    Tabled,
+    /// Each is seen at each lag by a chance of its own, as nothing more is known.
+    Binomial,
+    Walking(Walk),
+    /// The pulse falls faster than molecules leave, as when it is cut off. The counts then scatter as those of a bath do.
+    LikeTheBath,
 }
 
 impl Tracks {
@@ -70,8 +84,10 @@ impl Tracks {
         response.table.reach.clamp(LENGTHS[0], longest).next_power_of_two()
     }
 
-    /// Takes a `pulse`, its `shape` with a peak count of one, and u at that many lags from 0.
-    pub fn new(pulse: &dyn Pulse, shape: &Response, returns: &[f64]) -> Result<Self, Error> {
+    /// Takes a `pulse`, its `shape` with a peak count of one, and u at that many lags from 0 if it is `known`.
+    pub fn new(pulse: &dyn Pulse, shape: &Response, known: Option<&[f64]>) -> Self {
+        let never = Vec::from_iter((0..Self::length(shape)).map(|lag| f64::from(lag == 0)));
+        let returns = known.unwrap_or(&never);
         let (series, Seconds(step)) = (Series::new(returns.len()), shape.sample_interval());
         // As power series, 1 − f = 1 / u.
         let mut next: Vec<f64> = series.inverse(returns).iter().map(|term| -term).collect();
@@ -89,25 +105,43 @@ impl Tracks {
         };
         let walk = pulse.walk();
         let is_tabled = walk.as_ref().is_none_or(|walk| walk.is_like_a_bath);
-        match is_tabled.then(|| first_sightings(pulse, shape, &series, &to_first)).flatten() {
-            Some(first) => Ok(Self { habit, laws: laws.into_iter().chain(first).collect(), walk: None }),
-            None if walk.is_some() => Ok(Self { habit, laws: laws.into(), walk }),
-            None => Err(Error::Counts(
-                "counts = molecules cannot give this pulse, as it falls faster than its molecules leave, or counts \
-                 more of them than were released; use counts = independent"
-                    .into(),
-            )),
-        }
+        let first = is_tabled.then(|| first_sightings(pulse, shape, &series, &to_first)).flatten();
+        let is_law = |law: &Lags| law.total() <= 1.0 + MOST_NEGATIVE;
+        let released = match (&first, walk) {
+            (Some(first), _) if first.iter().all(is_law) => Released::Tabled,
+            (Some(_), _) if known.is_none() => Released::Binomial,
+            (_, Some(walk)) => Released::Walking(walk),
+            (_, None) => Released::LikeTheBath,
+        };
+        Self { habit, laws: laws.into_iter().chain(first.unwrap_or_default()).collect(), released }
     }
 
-    /// Checks that releases of these `molecules` can be drawn, where the counts reach this `height`.
-    pub fn check(&self, molecules: f64, height: f64) -> Result<(), Error> {
-        let allowed = "at most 1e6 for counts = molecules; lower the molecules or the noise";
-        require("the peak count plus the noise", height, height <= MOST_COUNT, allowed)?;
-        let allowed = "at most 1e5 for counts = molecules on this channel, where each is followed step by step";
-        require("molecules", molecules, self.walk.is_none() || molecules <= MOST_WALKERS, allowed)
-            .map(drop)
+    /// Whether no molecule is counted twice.
+    pub fn counts_once(&self) -> bool {
+        matches!(self.released, Released::Tabled) && self.laws[NEXT].total() < MOST_NEGATIVE
     }
+
+    /// Which molecules of a `response` are followed.
+    pub fn followed(&self, response: &Response) -> Followed {
+        let within = |most: f64| (most / response.normalizer()).min(1.0);
+        let share = match self.released {
+            Released::LikeTheBath => return Followed { share: 0.0, bath: STAND_IN },
+            Released::Walking(_) => (MOST_COUNTS[2] / response.peak_count())
+                .min(MOST_WALKERS / response.molecules())
+                .min(within(MOST_COUNTS[1])),
+            _ => within(MOST_COUNTS[usize::from(self.laws[NEXT].total() >= MOST_NEGATIVE)]),
+        };
+        Followed { share, bath: share * response.noise() }
+    }
+}
+
+/// The molecules that stand for all.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Followed {
+    /// Of each release.
+    pub share: f64,
+    /// The mean count of their bath.
+    pub bath: f64,
 }
 
 fn negative_part(chances: &[f64]) -> f64 {
@@ -142,7 +176,7 @@ fn stay_laws(longer: &[f64]) -> [Lags; 2] {
         .map(|chances: Vec<f64>| Lags::finite(&[&[0.0], &chances[..]].concat()))
 }
 
-/// The pulse less the later sightings in it, at even phases from 0 to 1. None if that leaves no law.
+/// The pulse less the later sightings in it, at even phases from 0 to 1. None if that needs negative chances.
 fn first_sightings(
     pulse: &dyn Pulse,
     shape: &Response,
@@ -162,9 +196,7 @@ fn first_sightings(
         negative += negative_part(&first);
         laws.push(Lags::new(&first, &tail, late_ratio(&first, &all)));
     }
-    let is_law = negative <= MOST_NEGATIVE * laws.iter().map(Lags::total).sum::<f64>()
-        && laws.iter().all(|law| law.total() <= 1.0 + MOST_NEGATIVE);
-    is_law.then_some(laws)
+    (negative <= MOST_NEGATIVE * laws.iter().map(Lags::total).sum::<f64>()).then_some(laws)
 }
 
 /// u at this many whole lags from 0, if the pulse knows it.

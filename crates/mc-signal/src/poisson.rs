@@ -13,6 +13,7 @@ use fearless_simd::{f32x16, mask32x16, prelude::*};
 use mc_simd::{LANES, TILE};
 use rand::Rng;
 
+pub(crate) use self::exact::at_normal;
 pub(crate) use self::given::at_normals;
 
 const PREFIX_BITS: u32 = 16;

@@ -1,15 +1,19 @@
 //! The plain way from transmitters to a trace: the mean signal, and then a sensor, sample by sample. It
-//! serves every link but the paper's, and is the oracle of the kernel for that. Real molecules and receptors that fill
-//! give their own counts, which the sensor only reports.
+//! serves every link but the paper's, and is the oracle of the kernel for that. In between, the molecules and the
+//! receptors may give a count of their own, which is what the sensor then reads.
 
 use mc_simd::TILE;
+use rand::RngExt;
+use rand_distr::StandardNormal;
 use rand_pcg::Pcg64Mcg;
 
-use crate::molecules::Swarm;
+use crate::molecules::{Followed, Swarm};
+use crate::poisson::at_normal;
 use crate::receptors::Receptors;
-use crate::sensor::Reader;
+use crate::scores::poisson_score;
+use crate::sensor::{Reader, Seen};
 use crate::transmitter::Transmitter;
-use crate::{Error, Link, Response, Seconds, Superposition, Trace};
+use crate::{Counts, Error, Link, Response, Seconds, Superposition, Trace};
 
 /// A sensor with a memory also feels the signal between samples. It is given this many points in a
 /// pulse's rise, and from the first to the second number in a sample.
@@ -30,6 +34,12 @@ struct Molecule {
     signals: Vec<Signal>,
     /// The same transmitters, if their molecules are followed.
     swarms: Vec<Swarm>,
+    followed: Followed,
+    /// For Gaussian counts, what the same transmitters take off the variance.
+    squares: Vec<Signal>,
+    counts: Counts,
+    /// The mean count of the noise, before any receptors fill.
+    background: f64,
     receptors: Option<Receptors>,
     reader: Reader,
 }
@@ -63,11 +73,17 @@ impl Recorder {
             let (sensor, step) = (*link.sensor(), response.sample_interval());
             let [fewest, most] = if sensor.has_memory() { POINTS_A_SAMPLE } else { [1.0; 2] };
             let points = (POINTS_A_RISE * step.0 / response.peak_time().0).clamp(fewest, most);
+            let all = Followed { share: 1.0, bath: response.noise() };
+            let followed = response.tracks.as_ref().map_or(all, |tracks| tracks.followed(response));
             Molecule {
                 signals: vec![Signal::new(response, points as usize)],
-                swarms: Vec::from_iter(Swarm::new(response)),
+                swarms: Vec::from_iter(Swarm::new(response, followed)),
+                followed,
+                squares: Vec::from_iter(response.squares().map(|squares| Signal::new(&squares, 1))),
+                counts: response.counts(),
+                background: response.noise(),
                 receptors: link.receptors[index].clone(),
-                reader: Reader::new(sensor, response.noise(), step, rng),
+                reader: Reader::new(sensor, link.responses[index].noise(), step, rng),
             }
         };
         Self {
@@ -90,8 +106,11 @@ impl Recorder {
             let response = link.free_response(index).without_noise();
             molecule.signals.push(Signal::new(&response, molecule.signals[0].0.len()));
             if !molecule.swarms.is_empty() {
-                molecule.swarms.extend(Swarm::new(&response));
+                molecule
+                    .swarms
+                    .extend(Swarm::new(&response, Followed { bath: 0.0, ..molecule.followed }));
             }
+            molecule.squares.extend(response.squares().map(|squares| Signal::new(&squares, 1)));
             molecule.add(molecule.signals.len() - 1, sent, index, 0);
         }
         Ok(())
@@ -124,9 +143,20 @@ impl Molecule {
         if let Some(swarm) = self.swarms.get_mut(transmitter) {
             sent.released(kind, first_symbol).for_each(|(start, size)| swarm.add(start, size));
         }
-        if self.swarms.is_empty() || self.receptors.is_some() {
+        if let Some(squares) = self.squares.get_mut(transmitter) {
+            squares.add(sent, kind, first_symbol);
+        }
+        if !self.reports_the_swarms() {
             self.signals[transmitter].add(sent, kind, first_symbol);
         }
+    }
+
+    /// Whether the mean signal is not needed.
+    fn reports_the_swarms(&self) -> bool {
+        !self.swarms.is_empty()
+            && self.followed.share == 1.0
+            && self.receptors.is_none()
+            && self.reader.sensor().only_counts()
     }
 
     /// Gives the `readings` of the tile at `first`.
@@ -134,34 +164,82 @@ impl Molecule {
         let add = |sums: [f32; TILE], counts: [f32; TILE]| {
             std::array::from_fn(|at| sums[at] + counts[at])
         };
-        let counts = self.swarms.iter_mut().map(|swarm| swarm.count(first, rng)).reduce(add);
-        if let (Some(counts), None) = (counts, &self.receptors) {
+        let sighted = self.swarms.iter_mut().map(|swarm| swarm.count(first, rng)).reduce(add);
+        if let Some(counts) = sighted.filter(|_| self.reports_the_swarms()) {
             readings.copy_from_slice(&counts);
             return self.reader.report_all(readings);
         }
-        let signal = self.signal(first);
+        let signal = total(&mut self.signals, first);
+        let counts = self.count(first, &signal[signal.len() - 1], sighted, rng);
+        if let Some(counts) = counts.filter(|_| self.reader.sensor().only_counts()) {
+            readings.iter_mut().zip(counts).for_each(|(reading, count)| *reading = count as f32);
+            return self.reader.report_all(readings);
+        }
+        let filled = |free: f64| self.receptors.as_ref().map_or(free, |pool| pool.added(free));
         for (sample, reading) in readings.iter_mut().enumerate() {
-            let Some(receptors) = &mut self.receptors else {
-                *reading = self.reader.read(signal.iter().map(|tile| tile[sample]), rng);
-                continue;
-            };
-            let mean = signal[0][sample] + receptors.free.noise();
-            *reading = self.reader.report(match counts {
-                Some(counts) => receptors.bind(counts[sample].into(), mean, rng),
-                None => receptors.draw(mean, rng),
+            let points = signal.iter().map(|tile| filled(tile[sample]));
+            let seen = counts.map(|counts| Seen {
+                count: counts[sample],
+                signal: filled(signal[signal.len() - 1][sample]),
             });
+            *reading = self.reader.read(points, seen, rng);
         }
     }
 
-    /// For each point in a sample interval, the sum over the transmitters of the tile at `first`.
-    fn signal(&mut self, first: usize) -> Vec<[f64; TILE]> {
-        let (mut totals, mut part) = (vec![[0.0; TILE]; self.signals[0].0.len()], [0.0; TILE]);
-        for Signal(sums) in &mut self.signals {
-            for (sum, total) in sums.iter_mut().zip(&mut totals) {
-                sum.mean_into(first, &mut part);
-                total.iter_mut().zip(part).for_each(|(total, part)| *total += f64::from(part));
+    /// The molecules at the receiver in the tile at `first`, given the `signal` and those that the swarms have
+    /// `sighted`. None if only the sensor's own noise makes the readings scatter.
+    fn count(
+        &mut self,
+        first: usize,
+        signal: &[f64; TILE],
+        sighted: Option<[f32; TILE]>,
+        rng: &mut Pcg64Mcg,
+    ) -> Option<[f64; TILE]> {
+        let means = signal.map(|signal| signal + self.background);
+        if self.counts == Counts::Gaussian {
+            let squares = total(&mut self.squares, first).pop().unwrap_or([0.0; TILE]);
+            return Some(std::array::from_fn(|at| {
+                let (mean, variance) = match &self.receptors {
+                    Some(pool) => (
+                        pool.bound(means[at]),
+                        pool.bound(means[at]) * (1.0 - pool.taken(means[at])),
+                    ),
+                    None => (means[at], (means[at] - squares[at]).max(0.0)),
+                };
+                mean + variance.sqrt() * rng.sample::<f64, _>(StandardNormal)
+            }));
+        }
+        let Some(mut counts) = sighted.map(|counts| counts.map(f64::from)) else {
+            let is_counted = self.reader.sensor().noise().deviation().is_none();
+            let pool = self.receptors.as_ref().filter(|_| is_counted)?;
+            return Some(means.map(|mean| pool.draw(mean, rng)));
+        };
+        let Followed { share, bath } = self.followed;
+        if share < 1.0 {
+            for ((count, signal), mean) in counts.iter_mut().zip(signal).zip(means) {
+                *count =
+                    at_normal(mean, poisson_score(*count, share * signal + bath, rng.random()));
             }
         }
-        totals
+        if let Some(pool) = &mut self.receptors {
+            counts
+                .iter_mut()
+                .zip(means)
+                .for_each(|(count, mean)| *count = pool.bind(*count, mean, rng));
+        }
+        Some(counts)
     }
+}
+
+/// For each point in a sample interval, the sum over the transmitters of the tile at `first`.
+fn total(signals: &mut [Signal], first: usize) -> Vec<[f64; TILE]> {
+    let points = signals.first().map_or(0, |signal| signal.0.len());
+    let (mut totals, mut part) = (vec![[0.0; TILE]; points], [0.0; TILE]);
+    for Signal(sums) in signals {
+        for (sum, total) in sums.iter_mut().zip(&mut totals) {
+            sum.mean_into(first, &mut part);
+            total.iter_mut().zip(part).for_each(|(total, part)| *total += f64::from(part));
+        }
+    }
+    totals
 }

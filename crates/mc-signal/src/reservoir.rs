@@ -30,7 +30,7 @@ impl Reservoir {
 
     /// The size of a release of this `share`, `waited` seconds after the last symbol. `spent` is 1 − stock.
     #[inline]
-    pub(crate) fn draw(&self, spent: &mut f64, share: f64, waited: f64) -> f64 {
+    pub fn draw(&self, spent: &mut f64, share: f64, waited: f64) -> f64 {
         if self.depletion == 0.0 {
             return share;
         }

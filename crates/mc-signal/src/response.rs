@@ -1,7 +1,7 @@
 use std::sync::Arc;
 
 use fearless_simd::{f32x8, f32x16, prelude::*};
-use mc_channel::{Peak, Pulse, Seconds};
+use mc_channel::{Peak, Pulse, Seconds, TabulatedPulse};
 use mc_simd::{TILE, Tile, at_least, dispatch, load_tile, store_tile};
 
 use crate::error::{Error, require};
@@ -12,10 +12,23 @@ use crate::table::{Placed, Table, evaluate};
 
 /// Most of a pulse lies within this many times the lag at which it has fallen to half.
 const BULK: usize = 4;
-/// The correlations that are kept of independent counts, which only serve to warn.
+/// The correlations that are kept of independent counts, which only serve to describe them.
 const MOST_CORRELATIONS: usize = 2048;
 /// In samples.
 const INSTANT: f64 = 1e-4;
+
+/// How the number of molecules at the receiver scatters about its mean.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Counts {
+    /// Independent Poisson numbers, as in the paper.
+    Independent,
+    /// Those of real molecules. See [`Response::of_molecules`].
+    Molecules,
+    /// Independent normal numbers. A release of N adds N p to the mean and N p (1 − p) to the variance, where p is the
+    /// share of it that is counted. The noise adds as much to the variance as to the mean.
+    Gaussian,
+}
 
 /// What a sampling receiver expects of one molecule type: the count P(t) after a release, and the
 /// noise count z.
@@ -36,8 +49,11 @@ pub struct Response {
     correlations: Option<Arc<[f64]>>,
     /// How soon a counted molecule first leaves, as a rate for each sample.
     pub(crate) leaving_rate: f64,
-    /// None for independent counts.
+    counts: Counts,
+    /// For real molecules.
     pub(crate) tracks: Option<Arc<Tracks>>,
+    /// For Gaussian counts of a pulse of shares: the square of that.
+    squares: Option<Arc<Self>>,
 }
 
 impl Response {
@@ -75,7 +91,9 @@ impl Response {
             leaving_rate: pulse
                 .return_chance(Seconds(INSTANT * sample_interval))
                 .map_or(0.0, |stays| -stays.ln() / INSTANT),
+            counts: Counts::Independent,
             tracks: None,
+            squares: None,
             table,
             sample_interval,
             sample_rate: 1.0 / sample_interval,
@@ -89,7 +107,8 @@ impl Response {
     /// The same mean counts, but of real molecules in place of independent Poisson draws. One that is bound or inside
     /// the receiver is often counted again, and so is one of the noise. No more are absorbed than were released.
     ///
-    /// The pulse must know its [`Pulse::return_chance`]. The peak count plus the noise may be up to 10⁶.
+    /// A pulse that does not know its [`Pulse::return_chance`] is taken as shares of a release, so its counts are
+    /// binomial. If they add up to one at most, no molecule is counted twice.
     ///
     /// ```
     /// use mc_signal::mc_channel::{AbsorbingSphere, Geometry};
@@ -109,18 +128,99 @@ impl Response {
         molecules: f64,
         noise: f64,
     ) -> Result<Self, Error> {
-        let unit = Self::new(pulse, sample_interval, 0.0, 0.0)?;
-        let shape = Self { peak_count: 1.0, ..unit };
-        let correlations = return_chances(pulse, sample_interval.0, Tracks::length(&shape)).ok_or_else(|| {
-            Error::Counts(
-                "counts = molecules needs to know how long a molecule stays to be counted, which a table or a pulse of \
-                 your own does not say; choose a physical model, or use sensor.stay_time"
-                    .into(),
-            )
-        })?;
-        let tracks = Some(Arc::new(Tracks::new(pulse, &shape, &correlations)?));
-        Self { tracks, correlations: Some(correlations), ..shape }
+        Self::with_counts(pulse, sample_interval, Counts::Molecules)?
             .with_molecules_and_noise(molecules, noise)
+    }
+
+    /// The response to one molecule without noise, for any kind of `counts`.
+    pub fn with_counts(
+        pulse: &dyn Pulse,
+        sample_interval: Seconds,
+        counts: Counts,
+    ) -> Result<Self, Error> {
+        let mut shape =
+            Self { peak_count: 1.0, counts, ..Self::new(pulse, sample_interval, 0.0, 0.0)? };
+        let share = shape.peak.fraction;
+        match counts {
+            Counts::Molecules => {
+                let returns = return_chances(pulse, sample_interval.0, Tracks::length(&shape));
+                let allowed = "at most 1 for counts = molecules, as it is a share of a release";
+                require("the pulse's peak", share, returns.is_some() || share <= 1.0, allowed)?;
+                let tracks = Tracks::new(pulse, &shape, returns.as_deref());
+                shape.correlations = returns.or(tracks.counts_once().then(|| [1.0, 0.0].into()));
+                shape.tracks = Some(Arc::new(tracks));
+            }
+            Counts::Gaussian if share <= 1.0 => {
+                let squares = shape.mapped(1.0, |count| count * count)?;
+                shape.squares = Some(Arc::new(squares));
+            }
+            _ => {}
+        }
+        shape.with_molecules_and_noise(1.0, 0.0)
+    }
+
+    /// For a pulse whose scale says nothing of the share of a release that is counted. That share is taken as
+    /// tiny, so the variance of a count equals its mean.
+    pub fn of_unknown_scale(self) -> Self {
+        let counts = if self.follows_molecules() { Counts::Independent } else { self.counts };
+        Self { counts, tracks: None, squares: None, correlations: None, ..self }
+    }
+
+    /// How its counts scatter.
+    pub fn counts(&self) -> Counts {
+        self.counts
+    }
+
+    /// Whether its counts show that a release has a fixed number of molecules.
+    pub fn is_of_shares(&self) -> bool {
+        self.tracks.is_some() || self.squares.is_some()
+    }
+
+    /// What a release takes off the variance of Gaussian counts.
+    pub(crate) fn squares(&self) -> Option<Self> {
+        let squares = self.squares.as_deref()?;
+        Some(Self { peak_count: self.peak_count * self.peak.fraction, ..squares.clone() })
+    }
+
+    /// The pulse of as many `molecules` whose count is a rising function of this one's.
+    pub(crate) fn mapped(
+        &self,
+        molecules: f64,
+        map: impl Fn(f64) -> f64 + Send + Sync,
+    ) -> Result<Self, Error> {
+        let peak = Peak { time: self.peak.time, fraction: map(self.peak_count) / molecules };
+        let fraction = |time: f64| map(self.count_after(time)) / molecules;
+        Self::new(&Derived { fraction, peak }, self.sample_interval(), molecules, 0.0)
+    }
+
+    /// The pulse as a sensor sees it that follows it in this `time`.
+    pub(crate) fn lagged(&self, time: f64) -> Result<Self, Error> {
+        /// The steps in the rise of a pulse, and then in each doubling of its age.
+        const STEPS: f64 = 128.0;
+        const MOST_EVEN_STEPS: f64 = 1e5;
+        const LONGEST: f64 = 1e13;
+        if self.peak_count == 0.0 {
+            return Ok(self.clone());
+        }
+        let bulk = (BULK * self.half_fallen) as f64 * self.sample_interval;
+        let fall = self.half_fallen as f64 * self.sample_interval - self.peak.time.0;
+        let even = (self.peak.time.0.min(fall) / STEPS).max(bulk / MOST_EVEN_STEPS);
+        let (mut now, mut before, mut held) = (0.0, 0.0, 0.0);
+        let mut points = vec![(Seconds(0.0), 0.0)];
+        while now < LONGEST * self.sample_interval {
+            let step = if now < bulk { even } else { even.max((now - bulk) / STEPS) };
+            now += step;
+            // The exact answer to a signal that is straight within the step.
+            let (signal, gained) = (self.count_after(now), -(-step / time).exp_m1());
+            held += gained * (before - held) + (signal - before) * (1.0 - gained * time / step);
+            before = signal;
+            points.push((Seconds(now), held.max(0.0) / self.molecules()));
+        }
+        let table = TabulatedPulse::new(points)?;
+        let lagged =
+            Derived { fraction: |time| table.fraction(Seconds(time)), peak: table.peak()? };
+        let response = Self::new(&lagged, self.sample_interval(), self.molecules(), self.noise)?;
+        Ok(response.with_memory_of(self, |_, correlation| correlation))
     }
 
     /// The same pulse with another release size and noise, without tabulating it again.
@@ -134,7 +234,6 @@ impl Response {
             peak_count <= 1e9,
             "at most 1e9; lower the SNR or the number of molecules",
         )?;
-        self.tracks.iter().try_for_each(|tracks| tracks.check(molecules, peak_count + noise))?;
         Ok(Self { peak_count, noise, ..self.clone() })
     }
 
@@ -226,9 +325,16 @@ impl Response {
         };
         Self {
             correlations: other.correlations.as_deref().map(change),
+            counts: other.counts,
             tracks: other.tracks.clone(),
             ..self
         }
+    }
+
+    /// For receivers, if molecules stay with this chance from one sample to the `next`.
+    pub(crate) fn with_stays(self, next: f64) -> Self {
+        let correlations = (0..(BULK * self.half_fallen).max(2) as i32).map(|lag| next.powi(lag));
+        Self { correlations: Some(correlations.collect()), counts: Counts::Molecules, ..self }
     }
 
     #[cold]
@@ -251,6 +357,10 @@ impl Response {
 
     /// P at one `time` after a release.
     pub fn count_after(&self, time: f64) -> f64 {
+        let lag = time * self.sample_rate;
+        if lag >= self.table.reach as f64 {
+            return self.peak_count * self.table.tail(lag);
+        }
         let mut count = [0.0];
         self.pulse_into(Seconds(-time), 0, &mut count);
         count[0].into()
@@ -265,7 +375,7 @@ impl Response {
 
     /// Whether its counts are those of real molecules.
     pub fn follows_molecules(&self) -> bool {
-        self.tracks.is_some()
+        self.counts == Counts::Molecules
     }
 
     /// P at the samples that hold most of it, for a release this share of a sample after the first.
@@ -283,10 +393,10 @@ impl Response {
         self.correlations.as_ref().map_or(1.0, |correlations| inflation(weights, correlations))
     }
 
-    /// The pulse and the noise, both times a `factor` of up to one.
+    /// The pulse times a `factor`, over another `noise`.
     #[doc(hidden)]
-    pub fn scaled(&self, factor: f64) -> Self {
-        Self { peak_count: factor * self.peak_count, noise: factor * self.noise, ..self.clone() }
+    pub fn scaled(&self, factor: f64, noise: f64) -> Self {
+        Self { peak_count: factor * self.peak_count, noise, ..self.clone() }
     }
 
     /// The pulse as it is seen this many `samples` late, which are fewer than its rise, over another `noise`.
@@ -354,5 +464,27 @@ impl Response {
     #[inline(always)]
     pub fn instant(&self, time: Seconds) -> Instant {
         Instant::new(time.0 * self.sample_rate)
+    }
+}
+
+/// A pulse that is worked out from a tabulated one.
+struct Derived<F> {
+    fraction: F,
+    peak: Peak,
+}
+
+impl<F> std::fmt::Debug for Derived<F> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "Derived({:?})", self.peak)
+    }
+}
+
+impl<F: Fn(f64) -> f64 + Send + Sync> Pulse for Derived<F> {
+    fn fraction(&self, Seconds(time): Seconds) -> f64 {
+        (self.fraction)(time).clamp(0.0, self.peak.fraction)
+    }
+
+    fn peak(&self) -> Result<Peak, mc_channel::Error> {
+        Ok(self.peak)
     }
 }

@@ -3,6 +3,7 @@
 mod curve;
 mod memory;
 mod noise;
+mod readout;
 
 use std::f64::consts::TAU;
 
@@ -11,9 +12,11 @@ use rand::RngExt;
 use rand_pcg::Pcg64Mcg;
 
 pub use self::curve::Curve;
-use self::memory::{Memory, Role, Sites};
+use self::memory::{Kept, Memory, Role, Sites};
 pub use self::noise::Noise;
+pub use self::readout::{Readout, Scatter, SensorState};
 use crate::error::{Error, require};
+use crate::scores::poisson_score;
 use crate::{Response, Seconds};
 
 /// Readings are kept in single precision, so they are cut off here.
@@ -34,6 +37,9 @@ pub const HIGHEST_BASELINE: f64 = 1e4;
 ///
 /// The background is the noise count of the link's [`Response`]. A mean count is never
 /// below zero.
+///
+/// With [real molecules](Response::of_molecules), an analogue sensor's x is the number of them that are there. A
+/// sensor that counts keeps the law of each reading, which is high or low as that number is.
 ///
 /// ```
 /// use mc_signal::mc_channel::TabulatedPulse;
@@ -214,6 +220,31 @@ impl Sensor {
         Ok(molecules / self.gain.abs())
     }
 
+    /// What its memories make of a `signal` that comes `step` seconds after the last.
+    #[inline]
+    fn remembered(&self, kept: &mut [Kept; 3], signal: f64, step: f64) -> f64 {
+        let memories = [&self.filling, &self.tiring, &self.adaptation].into_iter().zip(kept);
+        memories.fold(signal, |signal, (memory, kept)| {
+            memory.as_ref().map_or(signal, |memory| memory.respond(kept, signal, step))
+        })
+    }
+
+    #[inline]
+    fn gain_at(&self, time: f64) -> f64 {
+        let log_gain = (self.gain_drift * time).clamp(-FURTHEST_LOG_GAIN, FURTHEST_LOG_GAIN);
+        if log_gain == 0.0 { self.gain } else { self.gain * log_gain.exp() }
+    }
+
+    #[inline]
+    fn response(&self, remembered: f64, time: f64) -> f64 {
+        self.gain_at(time) * self.curve.at(remembered).min(LARGEST)
+    }
+
+    #[inline]
+    fn clipped(&self, reading: f64) -> f64 {
+        self.clips_at.filter(|limit| (reading - limit) * self.gain > 0.0).unwrap_or(reading)
+    }
+
     pub(crate) fn has_memory(&self) -> bool {
         self.filling.or(self.tiring).or(self.adaptation).is_some()
     }
@@ -251,6 +282,13 @@ impl Sensor {
     }
 }
 
+/// The molecules that are there at a sample, and what the pulses add to their mean.
+#[derive(Clone, Copy)]
+pub(crate) struct Seen {
+    pub count: f64,
+    pub signal: f64,
+}
+
 /// A sensor at work on one molecule.
 #[derive(Clone, Debug)]
 pub(crate) struct Reader {
@@ -259,6 +297,7 @@ pub(crate) struct Reader {
     sample_interval: f64,
     ripple_phase: f64,
     samples: usize,
+    kept: [Kept; 3],
     last: noise::Last,
     total: f64,
 }
@@ -271,27 +310,44 @@ impl Reader {
             sample_interval: step.0,
             ripple_phase: TAU * rng.random::<f64>(),
             samples: 0,
+            kept: Default::default(),
             last: noise::Last::default(),
             total: 0.0,
         }
     }
 
+    pub fn sensor(&self) -> &Sensor {
+        &self.sensor
+    }
+
     /// The next reading. The `signal` is at even steps since the last, and ends at this one.
-    pub fn read(&mut self, signal: impl ExactSizeIterator<Item = f64>, rng: &mut Pcg64Mcg) -> f32 {
-        let (sensor, time) = (&mut self.sensor, self.samples as f64 * self.sample_interval);
+    pub fn read(
+        &mut self,
+        signal: impl ExactSizeIterator<Item = f64>,
+        seen: Option<Seen>,
+        rng: &mut Pcg64Mcg,
+    ) -> f32 {
+        let (sensor, time) = (&self.sensor, self.samples as f64 * self.sample_interval);
+        let (mut excess, mut score) = (0.0, None);
+        if let Some(Seen { count, signal }) = seen {
+            let mean = signal + self.background;
+            match sensor.noise.deviation() {
+                Some(_) => excess = count - mean,
+                None => score = Some(poisson_score(count.round().max(0.0), mean, rng.random())),
+            }
+        }
         let (step, mut remembered) = (self.sample_interval / signal.len() as f64, 0.0);
         for signal in signal {
-            let memories = [&mut sensor.filling, &mut sensor.tiring, &mut sensor.adaptation];
-            let memories = memories.into_iter().flatten();
-            remembered = memories.fold(signal, |signal, memory| memory.respond(signal, step));
+            let signal = (signal + excess).max(-self.background);
+            remembered = sensor.remembered(&mut self.kept, signal, step);
         }
-        let log_gain = (sensor.gain_drift * time).clamp(-FURTHEST_LOG_GAIN, FURTHEST_LOG_GAIN);
-        let response = sensor.gain * log_gain.exp() * sensor.curve.at(remembered).min(LARGEST);
+        let response = sensor.response(remembered, time);
         let ripple = sensor.ripple.map_or(0.0, |Ripple { height, period }| {
             height * (self.ripple_phase + TAU * time / period).sin()
         });
         let mean = response + self.background + sensor.baseline + sensor.drift * time + ripple;
-        let noisy = sensor.noise.draw((mean, response), self.sample_interval, &mut self.last, rng);
+        let noisy =
+            sensor.noise.draw((mean, response), score, self.sample_interval, &mut self.last, rng);
         self.report(noisy)
     }
 
@@ -304,12 +360,9 @@ impl Reader {
 
     /// The next reading, from one that already has its noise.
     #[inline]
-    pub fn report(&mut self, noisy: f64) -> f32 {
+    fn report(&mut self, noisy: f64) -> f32 {
         let sensor = &self.sensor;
-        let reading = match sensor.clips_at {
-            Some(limit) if (noisy - limit) * sensor.gain > 0.0 => limit,
-            _ => noisy,
-        };
+        let reading = sensor.clipped(noisy);
         self.samples += 1;
         self.total = reading + if sensor.is_running_total { self.total } else { 0.0 };
         self.total.clamp(-LARGEST, LARGEST) as f32

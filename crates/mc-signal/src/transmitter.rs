@@ -5,7 +5,7 @@ use rand_pcg::Pcg64Mcg;
 use statrs::function::erf::erfc_inv;
 
 use crate::clock::Ticking;
-use crate::{Alphabet, Link, Seconds};
+use crate::{Link, Seconds, Source};
 
 /// One symbol as it was sent.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -25,6 +25,8 @@ pub(crate) struct Transmitter {
     times: Pcg64Mcg,
     data: Pcg64Mcg,
     ticking: Ticking,
+    /// The random word that is being sent.
+    value: u8,
     /// The share of the reservoirs of A and of B that is gone.
     spent: [f64; 2],
     pub releases: Vec<Release>,
@@ -35,7 +37,15 @@ pub(crate) struct Transmitter {
 impl Transmitter {
     pub fn new(times: Pcg64Mcg, data: Pcg64Mcg) -> Self {
         let (releases, sizes) = (Vec::new(), Vec::new());
-        Self { times, data, ticking: Ticking::default(), spent: [0.0; 2], releases, sizes }
+        Self {
+            times,
+            data,
+            ticking: Ticking::default(),
+            value: 0,
+            spent: [0.0; 2],
+            releases,
+            sizes,
+        }
     }
 
     /// The same, keeping the memory.
@@ -76,21 +86,27 @@ impl Transmitter {
     }
 
     #[inline]
-    pub fn random_bit(&mut self) -> bool {
-        self.data.random()
+    pub fn random_bit(&mut self, one_chance: f64) -> bool {
+        if one_chance == 0.5 { self.data.random() } else { self.data.random_bool(one_chance) }
     }
 
     #[inline]
-    pub fn random_value(&mut self, alphabet: &Alphabet) -> u8 {
-        (0..alphabet.bits_a_value()).fold(0, |value, _| value << 1 | u8::from(self.random_bit()))
+    pub fn random_value(&mut self, source: &Source) -> u8 {
+        source.draw(&mut self.data)
     }
 
+    /// The next chip, if all so far have been those of whole words or of the last random one.
     #[inline]
-    pub fn random_level(&mut self, link: &Link) -> u8 {
-        match link.one_chance {
-            Some(chance) => self.data.random_bool(chance).into(),
-            None => self.random_value(link.alphabet()),
+    pub fn random_level(&mut self, source: &Source) -> u8 {
+        let length = source.alphabet().word_length();
+        if length == 1 {
+            return self.random_value(source);
         }
+        let chip = self.releases.len() % length;
+        if chip == 0 {
+            self.value = self.random_value(source);
+        }
+        source.alphabet().word(self.value)[chip]
     }
 
     /// The standard normal numbers that set the varying sizes of A and B.

@@ -20,8 +20,8 @@ pub enum Error {
     /// The code cannot be built.
     #[error(transparent)]
     Code(#[from] mc_code::Error),
-    /// Two keys of one [`Scenario::set_all`](crate::Scenario::set_all) say the same in different ways.
-    #[error("{} and {} each set the size of a release; keep one", .0[0], .0[1])]
+    /// Two keys of one scenario, or of one [`Scenario::set_all`](crate::Scenario::set_all), say the same in different ways.
+    #[error("{} and {} each set the same thing; keep one", .0[0], .0[1])]
     RivalKeys([&'static str; 2]),
     /// A receiver, pulse or code of the user's own has failed, or has broken its contract.
     #[error("{name} failed: {cause}")]

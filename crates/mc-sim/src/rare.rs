@@ -62,13 +62,13 @@ impl Effort {
         let link = experiment.link();
         let interval = link.timing().longest().0 / link.a().sample_interval().0;
         let samples = experiment.block_symbols() as f64 * interval;
-        if !experiment.starts.is_empty() {
+        if !experiment.payload.starts.is_empty() {
             return Err(Error::Setting(
                 "method rare draws its own starts; remove either starts or method".into(),
             ));
         }
         let adds_up = |scheme: &&Scheme| {
-            scheme.trusts_clock
+            scheme.trusts_clock()
                 || (link.framework() == Framework::OnOff && !matches!(scheme.kind, Kind::Told(_)))
         };
         if let Some(scheme) =
@@ -113,8 +113,13 @@ pub(crate) fn repeat(
     number: u64,
     watch: Watch<'_>,
 ) -> Result<Option<Repeat>, Error> {
-    let identity =
-        [experiment.seed, experiment.setting, Purpose::Rare as u64, experiment.receiver, number];
+    let identity = [
+        experiment.streams.seed,
+        experiment.streams.setting,
+        Purpose::Rare as u64,
+        experiment.streams.receiver,
+        number,
+    ];
     let mut ladder = Ladder {
         experiment,
         scheme,

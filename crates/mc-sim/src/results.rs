@@ -10,7 +10,6 @@ mod stored;
 mod tables;
 mod warnings;
 
-use mc_code::Code;
 use ndarray::ArrayD;
 use serde::{Deserialize, Serialize};
 
@@ -84,7 +83,7 @@ impl Point {
     pub fn new(experiment: &Experiment, stop: Stop, framework: Value) -> Self {
         Self {
             framework,
-            code_rate: experiment.code().map_or(1.0, Code::rate),
+            code_rate: experiment.code_rate(),
             stop,
             counts: experiment.counts().into(),
             bit_rate: Some(experiment.bit_rate()),

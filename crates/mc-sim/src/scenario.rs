@@ -1,9 +1,9 @@
 //! Scenarios: text, to checked keys, to a plan of experiments.
 
-mod cautions;
 mod channels;
 #[cfg(feature = "blind")]
 mod crowd;
+mod defaults;
 mod keys;
 mod link;
 mod lookup;
@@ -71,7 +71,8 @@ impl std::fmt::Display for Value {
     }
 }
 
-/// The settings of a run, any of which may be swept. The default is Table III of the paper.
+/// The settings of a run, any of which may be swept. The default is Table III of the paper, with real molecules on
+/// receptors that fill.
 #[derive(Clone, Debug, Default)]
 pub struct Scenario {
     entries: BTreeMap<Place, Vec<Value>>,
@@ -119,6 +120,26 @@ impl Scenario {
         }
         let place = Place::find(key).map_err(Error::Setting)?;
         let values = self.parse_values(place, &items).map_err(Error::Setting)?;
+        self.insert(place, values);
+        Ok(())
+    }
+
+    /// The same from `numbers` in SI units.
+    pub fn set_numbers(&mut self, key: &str, numbers: &[f64]) -> Result<(), Error> {
+        let place = Place::find(key).map_err(Error::Setting)?;
+        if numbers.is_empty()
+            || !matches!(place.key().kind, Kind::Number(..) | Kind::Whole(..) | Kind::Series(_))
+        {
+            return Err(Error::Setting(format!(
+                "{key} takes no such list of numbers; set it from text"
+            )));
+        }
+        let values = numbers.iter().map(|&number| place.key().checked(key, number));
+        self.insert(place, values.collect::<Result<_, _>>().map_err(Error::Setting)?);
+        Ok(())
+    }
+
+    fn insert(&mut self, place: Place, values: Vec<Value>) {
         let replaced = keys::replaced_by(place.key().name);
         self.entries.retain(|other, _| {
             other.section != place.section || !replaced.contains(&other.key().name)
@@ -127,7 +148,6 @@ impl Scenario {
             self.receivers = self.receivers.max(number);
         }
         self.entries.insert(place, values);
-        Ok(())
     }
 
     /// Sets several keys that were given together, such as the flags of one command. None of them
@@ -137,7 +157,6 @@ impl Scenario {
         if let Some(rivals) = keys::rival_keys(is_given) {
             return Err(Error::RivalKeys(rivals));
         }
-        link::check_one_sampling(is_given)?;
         settings.iter().try_for_each(|(key, values)| self.set(key, values))
     }
 
@@ -207,7 +226,7 @@ impl Scenario {
 
     /// The words alone, if it has any.
     pub fn words(&self) -> Result<Option<mc_signal::Alphabet>, Error> {
-        point::words(&mut lookup::Lookup::new(self, &[]))
+        link::words(&mut lookup::Lookup::new(self, &[]))
     }
 
     /// The levels alone, whatever link the other keys describe. Sweeping them is an error.
@@ -243,12 +262,8 @@ impl Scenario {
         &self,
         sample_interval: mc_signal::Seconds,
     ) -> Result<Arc<dyn mc_channel::Pulse>, Error> {
-        Ok(models::pulse(
-            &mut lookup::Lookup::new(self, &[]),
-            &[Section::Channel],
-            sample_interval,
-        )?
-        .pulse)
+        let lookup = &mut lookup::Lookup::new(self, &[]);
+        Ok(models::pulse(lookup, &[Section::Channel], sample_interval)?.pulse)
     }
 
     /// Checks that each key is of that section, has one value, and matters to the pulse of its model.

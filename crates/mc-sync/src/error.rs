@@ -50,3 +50,13 @@ pub(crate) fn require(
 pub(crate) fn not_negative(name: &'static str, value: f64) -> Result<f64, Error> {
     require(name, value, value >= 0.0, "0 or more")
 }
+
+/// For a `bound` that holds only if it knows the exact law of the readings.
+pub(crate) fn require_poisson_counts(link: &mc_signal::Link, bound: &str) -> Result<(), Error> {
+    link.receiver_departure().map_or(Ok(()), |settings| {
+        let message = format!(
+            "{bound} is a bound only for independent Poisson counts, and not with {settings}"
+        );
+        Err(mc_signal::Error::Counts(message).into())
+    })
+}

@@ -1,5 +1,6 @@
 use mc_signal::{Link, Release, Response, Seconds, Superposition};
 
+use crate::error::require_poisson_counts;
 use crate::{Error, MEAN_FLOOR, Receiver, Samples, Symbol};
 
 /// The samples that are read hold all but this share of what a pulse tells, and last up to so many
@@ -58,7 +59,7 @@ struct Molecule {
 impl Genie {
     /// The bound for any framework.
     pub fn new(link: &Link) -> Result<Self, Error> {
-        link.check_counts("genie")?;
+        require_poisson_counts(link, "genie")?;
         let molecule = |response: &Response| Molecule {
             truth: Superposition::new(response),
             length: telling_length(response, link.timing().nominal()),

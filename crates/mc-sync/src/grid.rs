@@ -55,8 +55,17 @@ impl Limits {
         })
     }
 
+    /// The intervals between starts that are each rounded to a sample. Those of a steady clock are followed as they are.
+    pub fn between_samples(self) -> Self {
+        if self.shortest == self.longest {
+            return self;
+        }
+        let shortest = ((after(self.shortest) - 1).max(1) as f64).min(self.shortest);
+        Self { shortest, longest: at_or_after(self.longest) as f64 }
+    }
+
     /// The most samples in an observation window or in T\[k\].
     pub fn widest_window(&self) -> usize {
-        self.shortest.max(self.longest - self.shortest) as usize + 3
+        self.shortest.max(self.longest - self.shortest) as usize + 5
     }
 }

@@ -32,7 +32,8 @@
 //! | [`TimingLimit`] | The bound on timing, which is told everything but the start that it estimates |
 //!
 //! Each is a [`Receiver`], and a [`Stream`] feeds any of them samples as they arrive. [`Information`]
-//! measures what the counts tell about the bits. For a
+//! measures what the counts tell about the bits. [`AsCounts`] lets the paper's schemes read any sensor, and
+//! [`read_words`] turns chips into words. For a
 //! recording whose pulse, baseline and clock are unknown, see the module `blind`, which the default
 //! feature of that name builds. To read the paper's schemes as code, or to start a variation of one, see [`plain`].
 
@@ -41,7 +42,7 @@ pub mod blind;
 mod cholesky;
 mod clocked;
 mod detector;
-mod discount;
+mod equivalent;
 mod error;
 mod flight;
 mod genie;
@@ -56,9 +57,14 @@ mod refined;
 mod schemes;
 mod sequence;
 mod stream;
+mod tuning;
+mod words;
 
-pub use clocked::{AdaptiveThreshold, Difference, FixedThreshold, LeastSquares};
+pub use clocked::{
+    AdaptiveThreshold, Clocked, Difference, FixedThreshold, LeastSquares, Slotting, filters,
+};
 pub use detector::Detector;
+pub use equivalent::AsCounts;
 pub use error::Error;
 pub use genie::Genie;
 pub use grid::Windows;
@@ -72,12 +78,14 @@ pub use refined::Refined;
 pub use schemes::{LinearFilter, MaximumLikelihood, PeakObservation, ThresholdTrigger};
 pub use sequence::{Information, Sequence};
 pub use stream::Stream;
+pub use words::read_words;
 
 /// What the other mcsync crates need beyond the public interface. None of it is stable.
 #[doc(hidden)]
 pub mod internal {
     pub use crate::cholesky::{Cholesky, product};
     pub use crate::flight::flights;
+    pub use crate::tuning::{Trial, best_threshold};
 }
 
 /// Likelihoods take a smaller mean as this one, so that a count without noise is very unlikely

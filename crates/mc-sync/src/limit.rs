@@ -1,5 +1,6 @@
 use mc_signal::{Link, Release, Seconds};
 
+use crate::error::require_poisson_counts;
 use crate::locator::{Belief, Care, Known, Locator, Sought};
 use crate::{Error, PerfectSync, Receiver, Samples, Symbol};
 
@@ -23,7 +24,7 @@ pub struct TimingLimit {
 impl TimingLimit {
     /// The bound for any framework.
     pub fn new(link: &Link) -> Result<Self, Error> {
-        link.check_counts("limit")?;
+        require_poisson_counts(link, "limit")?;
         let (perfect, locator) = (PerfectSync::new(link)?, Locator::new(link, CARE));
         Ok(Self { link: link.clone(), perfect, locator, truth: Vec::new(), next: 0 })
     }

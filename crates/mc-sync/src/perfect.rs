@@ -1,6 +1,7 @@
 use mc_signal::{Framework, Link, Seconds};
 
 use crate::detector::Span;
+use crate::equivalent::{Equivalent, Question};
 use crate::error::{Error, require};
 use crate::receiver::batch_of_one;
 use crate::{Detector, Receiver, Samples, Symbol};
@@ -12,6 +13,7 @@ use crate::{Detector, Receiver, Samples, Symbol};
 /// [`Sequence`](crate::Sequence) beats it. The true bound is [`Genie`](crate::Genie).
 #[derive(Clone, Debug)]
 pub struct PerfectSync {
+    equivalent: Equivalent,
     detector: Detector,
     /// The samples by which it looks late at A and at B.
     flights: [usize; 2],
@@ -22,12 +24,18 @@ pub struct PerfectSync {
 impl PerfectSync {
     /// The receiver for a link of any framework.
     pub fn new(link: &Link) -> Result<Self, Error> {
+        let equivalent = Equivalent::new(link, Question::Whether)?;
+        let link = equivalent.link();
         let detector = match link.framework() {
+            Framework::Joint if !link.alphabet().is_binary() => {
+                let fix = "the paper's detector has no levels under Framework 2; use sequence";
+                return Err(mc_signal::Error::Alphabet(fix.into()).into());
+            }
             Framework::Joint => Detector::joint(link.a(), link.b())?,
             _ => Detector::new(link.a()).with_levels(link.alphabet()),
         };
         let (detector, flights) = detector.on_arrival(link.timing().nominal());
-        Ok(Self { detector, flights, spans: Vec::new(), next: 0 })
+        Ok(Self { equivalent, detector, flights, spans: Vec::new(), next: 0 })
     }
 
     /// Resets, and takes the true starts in rising order. The last symbol lasts until the samples end.
@@ -54,6 +62,7 @@ impl PerfectSync {
 
 impl Receiver for PerfectSync {
     fn reset(&mut self) {
+        self.equivalent.reset();
         self.detector.reset();
         self.next = 0;
     }
@@ -63,7 +72,9 @@ impl Receiver for PerfectSync {
     }
 
     fn next_symbols(&mut self, samples: &Samples<'_>, most: usize, symbols: &mut Vec<Symbol>) {
-        let (spans, samples) = (&self.spans[self.next..], &samples.after(self.flights));
+        self.equivalent.take(samples);
+        let (spans, samples) =
+            (&self.spans[self.next..], &self.equivalent.counts(samples).after(self.flights));
         let ready = spans[..most.min(spans.len())].partition_point(|span| {
             samples.reach(span.end) && span.instant.sample_after() as usize <= samples.end()
         });

@@ -32,6 +32,7 @@
 //!
 //! - A scheme takes its own earlier estimates as true.
 //! - The pulse peaks early in its own symbol. The fast receivers also wait for one that arrives later.
+//! - Estimates lie on samples, so T_min is rounded down and T_max up to whole samples where T\[k\] begins and ends.
 //! - A window includes both of its ends. The earliest maximum wins, and between bits, 1 wins a tie.
 //! - ML, LF and PO stop at the first T\[k\] that the counts do not cover. If a window holds no
 //!   sample they return an error, where the fast receivers take its middle.

@@ -7,6 +7,8 @@ use mc_signal::{Seconds, Trace};
 pub struct Symbol {
     start: Seconds,
     level: u8,
+    /// Whether the odds hold only if the start is right.
+    assumes_start: bool,
     /// The leading half of an `f32`. It and the next have a value that stands for none, which keeps a
     /// symbol to 16 bytes.
     deviation: u16,
@@ -25,7 +27,13 @@ impl Symbol {
     /// The same for a symbol with more than two values.
     #[inline]
     pub fn of_level(start: Seconds, level: u8) -> Self {
-        Self { start, level, deviation: NO_DEVIATION, log_odds: f32::NEG_INFINITY }
+        Self {
+            start,
+            level,
+            assumes_start: false,
+            deviation: NO_DEVIATION,
+            log_odds: f32::NEG_INFINITY,
+        }
     }
 
     /// The same decision with another start.
@@ -42,10 +50,23 @@ impl Symbol {
     /// Adds the probability that the decision is right.
     pub fn with_reliability(self, probability: f64) -> Self {
         let probability = probability.clamp(1e-300, 1.0);
-        Self {
-            log_odds: ((probability / (1.0 - probability)).ln() as f32).max(f32::NEG_INFINITY),
-            ..self
-        }
+        self.with_log_odds((probability / (1.0 - probability)).ln())
+    }
+
+    /// The same by the logarithm of its odds, which can tell very sure decisions apart.
+    pub(crate) fn with_log_odds(self, log_odds: f64) -> Self {
+        Self { log_odds: (log_odds as f32).max(f32::NEG_INFINITY), assumes_start: false, ..self }
+    }
+
+    /// For a receiver that does not know how far off its start may be.
+    #[inline]
+    pub(crate) fn assuming_start(self) -> Self {
+        Self { assumes_start: true, ..self }
+    }
+
+    /// None if the receiver gives no odds.
+    pub(crate) fn log_odds(&self) -> Option<f64> {
+        (self.log_odds > f32::NEG_INFINITY).then_some(self.log_odds.into())
     }
 
     /// Decides 1 unless the log-likelihood ratio of 1 over 0 is negative.
@@ -81,10 +102,15 @@ impl Symbol {
 
     /// The probability that the decision is right, if the receiver gives one.
     ///
-    /// [`Sequence`](crate::Sequence) allows for its doubt about the start. The
-    /// [`Detector`](crate::Detector) takes the start as true, and so is too sure after a slip.
+    /// [`Sequence`](crate::Sequence) allows for its doubt about the start. The paper's schemes cannot, so they give none.
     pub fn reliability(&self) -> Option<f64> {
-        (self.log_odds > f32::NEG_INFINITY).then(|| 1.0 / (1.0 + f64::from(-self.log_odds).exp()))
+        self.confidence().filter(|_| !self.assumes_start)
+    }
+
+    /// The reliability, or else the probability that the decision is right if its start is. That suits a decoder which
+    /// allows for slips by itself.
+    pub fn confidence(&self) -> Option<f64> {
+        self.log_odds().map(|log_odds| 1.0 / (1.0 + (-log_odds).exp()))
     }
 }
 

@@ -3,10 +3,10 @@
 use std::collections::VecDeque;
 use std::ops::Range;
 
+use mc_signal::Seconds;
 use mc_signal::internal::Moments;
-use mc_signal::{Link, Seconds};
 
-use crate::discount::{Discount, Question};
+use crate::equivalent::Equivalent;
 use crate::locator::{Belief, Care, Known, Locator, Sought};
 use crate::{Receiver, Samples, Sequence, Symbol};
 
@@ -48,7 +48,7 @@ const PLAUSIBLE: f64 = 4.0;
 #[derive(Clone, Debug)]
 pub struct Refined {
     sequence: Sequence,
-    discount: Discount,
+    equivalent: Equivalent,
     locator: Locator,
     sample_interval: f64,
     interval: Belief,
@@ -77,16 +77,16 @@ struct Located {
 }
 
 impl Refined {
-    pub(crate) fn new(sequence: Sequence, link: &Link, knows_origin: bool) -> Self {
+    pub(crate) fn new(sequence: Sequence, equivalent: Equivalent, knows_origin: bool) -> Self {
+        let link = equivalent.link().clone();
         let sample_interval = link.a().sample_interval().0;
         let Moments { mean, variance } = link.timing().moments();
         let silent_level = (link.sizes(0) == [0.0; 2]).then_some(0);
         let origin = knows_origin.then_some(Belief { centre: 0.0, variance: 0.0 });
-        let discount = Discount::new(link, Question::When);
         Self {
             sequence,
-            locator: Locator::new(&discount.link(link), CARE),
-            discount,
+            locator: Locator::new(&link, CARE),
+            equivalent,
             sample_interval,
             interval: Belief {
                 centre: mean / sample_interval,
@@ -162,7 +162,7 @@ impl Refined {
                 let (centre, weight) = predicted
                     .map_or((start, 0.0), |predicted| (predicted.centre, 0.5 / predicted.variance));
                 let sought = Sought { level, range, guess: Some(start) };
-                let samples = self.discount.samples(samples);
+                let samples = self.equivalent.counts(samples);
                 self.locator
                     .locate(&samples, &sought, later, |start| -weight * (start - centre).powi(2))
             }
@@ -199,7 +199,7 @@ impl Refined {
 impl Receiver for Refined {
     fn reset(&mut self) {
         self.sequence.reset();
-        self.discount.reset();
+        self.equivalent.reset();
         self.locator.reset();
         self.decided.clear();
         self.located.clear();
@@ -207,6 +207,7 @@ impl Receiver for Refined {
     }
 
     fn next_symbol(&mut self, samples: &Samples<'_>) -> Option<Symbol> {
+        self.equivalent.take(samples);
         while self.located.len() <= self.lag && !(self.is_exhausted && self.decided.is_empty()) {
             // A start waits for every symbol that begins within its samples.
             let end = self

@@ -101,7 +101,11 @@ impl<T: StartFinder> Scheme<T> {
         let is_last = !self.find(samples, most.saturating_add(ahead), None) && samples.has_ended();
         let ready = self.spans.len().saturating_sub(if is_last { 0 } else { ahead });
         match &mut self.detector {
-            Some(detector) => detector.decide(samples, &self.spans[..ready], symbols),
+            Some(detector) => {
+                let known = symbols.len();
+                detector.decide(samples, &self.spans[..ready], symbols);
+                symbols[known..].iter_mut().for_each(|symbol| *symbol = symbol.assuming_start());
+            }
             None => symbols.extend(self.spans.iter().map(|span| Symbol::new(span.start, span.bit))),
         }
         self.spans.drain(..ready);

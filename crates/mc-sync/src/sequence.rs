@@ -9,14 +9,14 @@ mod rivals;
 
 use std::collections::VecDeque;
 
-use mc_signal::{Framework, Link, Response, Seconds};
+use mc_signal::{Framework, Link, Reservoir, Response, Seconds};
 
 use self::forward::ForwardPass;
 pub use self::information::Information;
 use self::lattice::Decided;
 use self::prior::Prior;
-use self::rivals::RivalPass;
-use crate::discount::{Discount, Question};
+use self::rivals::{RivalPass, Sizes};
+use crate::equivalent::{Equivalent, Question};
 use crate::error::{Error, require};
 use crate::{Receiver, Refined, Samples, Symbol};
 
@@ -28,7 +28,8 @@ const SILENT_DELAY: usize = 24;
 const MOST_DELAY: usize = 1000;
 
 /// Finds starts and bits of many symbols jointly, under any framework and interval law. If the link
-/// has several levels, it finds those in place of the bits.
+/// has several levels, it finds those in place of the bits. It is told all of the link: it follows the words of its
+/// [source](mc_signal::Source), and knows its clock, its release sizes, its receptors and its sensor.
 ///
 /// Each start and bit that is still plausible is a node, which sums the probability of the paths that reach
 /// it. Nodes that fall behind the best by more than the beam are dropped, and a symbol is decided a fixed
@@ -60,7 +61,7 @@ const MOST_DELAY: usize = 1000;
 #[derive(Clone, Debug)]
 pub struct Sequence {
     link: Link,
-    discount: Discount,
+    equivalent: Equivalent,
     settings: Settings,
     pass: Box<dyn Pass>,
     /// The longest intervals from a start to its earliest decision.
@@ -76,15 +77,17 @@ struct Settings {
     unknown_start: bool,
     /// None leaves them to the link.
     histories: Option<usize>,
-}
-
-impl Default for Settings {
-    fn default() -> Self {
-        Self { beam: 10.0, unknown_start: false, histories: None }
-    }
+    /// The deviation of each start from a clock that is otherwise steady.
+    jitter: Option<Seconds>,
 }
 
 impl Settings {
+    fn of(link: &Link) -> Self {
+        let is_anchored = link.timing().is_steady() && link.clock().keeps_pace();
+        let jitter = Some(link.clock().jitter()).filter(|jitter| is_anchored && jitter.0 > 0.0);
+        Self { beam: 10.0, unknown_start: false, histories: None, jitter }
+    }
+
     fn with_histories(self, histories: usize) -> Result<Self, Error> {
         let holds = (1..=100_000).contains(&histories);
         require("sequence_histories", histories as f64, holds, "from 1 to 100000")?;
@@ -105,7 +108,7 @@ trait Pass: std::fmt::Debug + Send + Sync + std::panic::UnwindSafe + std::panic:
     /// The most samples by which that last one lies after the cursor.
     fn reach(&self) -> usize;
     /// Tries the next starts.
-    fn step(&mut self, samples: &Samples<'_>);
+    fn step(&mut self, counts: &Samples<'_>, heights: &Samples<'_>);
     /// Reports each symbol that starts before `until`, given the samples up to `now`.
     fn decide(&mut self, now: usize, until: usize, delay: usize, report: &mut dyn FnMut(Decided));
     fn boxed(&self) -> Box<dyn Pass>;
@@ -117,9 +120,16 @@ impl Clone for Box<dyn Pass> {
     }
 }
 
+/// The counts of a `link`, with all that its clock does as a law of independent intervals.
+fn searched(link: &Link, question: Question) -> Result<Equivalent, Error> {
+    Equivalent::new(&link.clone().with_timing(link.clock().apparent(link.timing())?)?, question)
+}
+
 /// Whether a link calls for rival histories. One history for each start on the sample grid is enough if
-/// the pulse is over early in its symbol, and the samples are fine enough to follow the clock.
-fn keeps_histories(link: &Link) -> bool {
+/// the pulse is over early in its symbol, the samples are fine enough to follow the clock, and a level alone
+/// says what its pulse will be.
+fn keeps_histories(equivalent: &Equivalent, settings: Settings) -> bool {
+    let link = equivalent.link();
     const PERIODS: std::ops::RangeInclusive<f64> = 16.0..=2000.0;
     const FEWEST_CHOICES: f64 = 1.5;
     /// The share of a symbol within which the pulse peaks, and the share of its peak that is left after one.
@@ -135,7 +145,12 @@ fn keeps_histories(link: &Link) -> bool {
     };
     !(PERIODS.contains(&period)
         && (longest.0 - shortest.0) / step >= FEWEST_CHOICES
-        && link.one_chance() == 0.5
+        && link.source().is_uniform()
+        && (link.framework() != Framework::Joint || link.alphabet().is_binary())
+        && settings.jitter.is_none()
+        && *link.reservoir() == Reservoir::default()
+        && (0..link.responses().len())
+            .all(|at| equivalent.straightener(at).is_none() && Sizes::new(link, at).is_none())
         && link.responses().iter().all(is_short))
 }
 
@@ -148,40 +163,43 @@ fn counts_symbols(link: &Link) -> bool {
     link.framework() == Framework::OnOff && longest.0 > LOOSE * shortest.0
 }
 
-fn pass(link: &Link, settings: Settings) -> Result<Box<dyn Pass>, Error> {
-    Ok(if settings.histories.is_some() || keeps_histories(link) {
-        Box::new(RivalPass::new(link, settings)?)
+fn pass(equivalent: &Equivalent, settings: Settings) -> Result<Box<dyn Pass>, Error> {
+    Ok(if settings.histories.is_some() || keeps_histories(equivalent, settings) {
+        Box::new(RivalPass::new(equivalent, settings)?)
     } else {
-        Box::new(ForwardPass::new(link, settings)?)
+        Box::new(ForwardPass::new(equivalent.link(), settings)?)
     })
 }
 
 impl Sequence {
-    /// Takes the link as the receiver believes it to be. A varying release size is not modelled.
-    pub fn new(link: &Link) -> Result<Self, Error> {
-        link.check_counts("sequence")?;
+    /// Takes the link as the receiver believes it to be.
+    pub fn new(told: &Link) -> Result<Self, Error> {
+        let (equivalent, settings) = (searched(told, Question::Whether)?, Settings::of(told));
+        let link = equivalent.link();
         let waits = match link.framework() {
-            Framework::OnOff if !link.timing().is_steady() => SILENT_DELAY,
-            _ if keeps_histories(link) => RIVAL_DELAY,
+            Framework::OnOff if !link.timing().is_steady() && settings.jitter.is_none() => {
+                SILENT_DELAY
+            }
+            _ if keeps_histories(&equivalent, settings) => RIVAL_DELAY,
             _ => QUICK_DELAY,
         };
         // A pulse that is slow to rise is slow to fall.
         let lingering =
             link.responses().iter().map(|pulse| pulse.half_fallen() as f64 - pulse.rise());
         let period = link.timing().longest().0 / link.a().sample_interval().0;
-        let discount = Discount::new(link, Question::Whether);
+        let lingering = (lingering.fold(0.0, f64::max) / period) as usize;
+        let rest_of_word = link.source().alphabet().word_length() - 1;
         let receiver = Self {
-            link: link.clone(),
-            settings: Settings::default(),
-            pass: pass(&discount.link(link), Settings::default())?,
-            discount,
+            link: told.clone(),
+            settings,
+            pass: pass(&equivalent, settings)?,
+            equivalent,
             delay_symbols: 0,
             next_decision: 0,
             decided: VecDeque::new(),
             finished: false,
         };
-        let lingering = (lingering.fold(0.0, f64::max) / period) as usize;
-        receiver.with_decision_delay((waits + lingering).min(MOST_DELAY))
+        receiver.with_decision_delay((waits + lingering + rest_of_word).min(MOST_DELAY))
     }
 
     /// Drops nodes that are `beam` nats behind the best, from 1 to 1,000. The default is 10.
@@ -201,7 +219,7 @@ impl Sequence {
 
     /// Decides a symbol once `symbols` times T_max have passed since its pulse arrived, from 1 to 1,000. The
     /// default is 4, or 12 with rival histories, or 24 with on-off keying on an irregular clock, plus the
-    /// time that the pulse takes to fall to half.
+    /// time that the pulse takes to fall to half, and the rest of a word.
     pub fn with_decision_delay(mut self, symbols: usize) -> Result<Self, Error> {
         let holds = (1..=MOST_DELAY).contains(&symbols);
         require("decision_delay", symbols as f64, holds, "from 1 to 1000")?;
@@ -218,8 +236,7 @@ impl Sequence {
 
     fn with_settings(mut self, settings: Settings) -> Result<Self, Error> {
         if settings != self.settings {
-            (self.settings, self.pass) =
-                (settings, pass(&self.discount.link(&self.link), settings)?);
+            (self.settings, self.pass) = (settings, pass(&self.equivalent, settings)?);
         }
         self.reset();
         Ok(self)
@@ -227,8 +244,9 @@ impl Sequence {
 
     /// Makes the same decisions, and then estimates each start more finely than a sample.
     pub fn refined(self) -> Refined {
-        let (link, knows_origin) = (self.link.clone(), !self.settings.unknown_start);
-        Refined::new(self, &link, knows_origin)
+        let equivalent = searched(&self.link, Question::When).expect("the link has been checked");
+        let knows_origin = !self.settings.unknown_start;
+        Refined::new(self, equivalent, knows_origin)
     }
 
     /// The longest time from a symbol's start until a [`Stream`](crate::Stream) returns it.
@@ -257,7 +275,8 @@ impl Sequence {
 
     /// The first tick whose pulse has not peaked before the sample at `end`. A symbol there is only a guess.
     fn first_unseen(&self, end: usize) -> usize {
-        let rise = self.link.responses().iter().map(Response::rise).fold(f64::MAX, f64::min);
+        let rise =
+            self.equivalent.link().responses().iter().map(Response::rise).fold(f64::MAX, f64::min);
         let latest = (end as f64 - 1.0 - rise) / self.pass.samples_a_tick();
         if latest < 0.0 { 0 } else { crate::grid::after(latest) }
     }
@@ -266,13 +285,14 @@ impl Sequence {
 impl Receiver for Sequence {
     fn reset(&mut self) {
         self.pass.reset();
-        self.discount.reset();
+        self.equivalent.reset();
         self.next_decision = 2 * self.delay();
         self.decided.clear();
         self.finished = false;
     }
 
     fn next_symbol(&mut self, samples: &Samples<'_>) -> Option<Symbol> {
+        self.equivalent.take(samples);
         while self.decided.is_empty() && !self.finished {
             let now = self.pass.cursor();
             if samples.ended && self.pass.oldest_needed() >= samples.end() {
@@ -284,7 +304,7 @@ impl Receiver for Sequence {
                 self.decide(now, now - self.delay());
                 self.next_decision = now + self.delay();
             } else {
-                self.pass.step(&self.discount.samples(samples));
+                self.pass.step(&self.equivalent.counts(samples), &self.equivalent.heights(samples));
             }
         }
         self.decided.pop_front()

@@ -189,8 +189,7 @@ impl Folder {
         if flow.is_continue() {
             let table = Output::new(TARGET, text::csv(target.table(&needs)));
             let outputs = [table, Output::new(SCENARIO, scenario)].into_iter();
-            claim
-                .replace(outputs.chain(Output::of_warnings(&target.warnings(&needs))).collect())?;
+            claim.replace(outputs.chain(Output::of_warnings(&target.warnings())).collect())?;
         }
         Ok(needs)
     }

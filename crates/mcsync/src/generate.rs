@@ -8,13 +8,9 @@ use mc_sim::{Experiment, Plan};
 
 pub use self::packets::{PacketLog, transmit_packets};
 use self::table::{Table, Truth};
-use crate::error::{Error, require};
-use crate::internal::terms::{CODE, FRAMEWORK, LEVELS, STARTS, SYMBOLS, WORDS};
+use crate::error::Error;
 use crate::point::only_experiment;
 use crate::{Scenario, text};
-
-/// Unless the scenario gives `symbols` or `bits`.
-const USUAL_WORDS: usize = 20;
 
 /// One block, after which the transmitter has stopped.
 #[derive(Clone, Debug)]
@@ -35,11 +31,9 @@ pub struct Transmission {
 
 /// Sends the first block of a scenario that sweeps nothing. Its schemes do not matter.
 pub fn transmit(scenario: &Scenario) -> Result<Transmission, Error> {
-    if let Some(words) = scenario.words()? {
-        return transmit_words(scenario, &words, &[]);
-    }
     let plan = scenario.plan_to_transmit()?;
-    Transmission::new(&only_experiment(&plan)?, &plan)
+    let experiment = only_experiment(&plan)?;
+    Transmission::new(&experiment, &plan, experiment.link().source().alphabet(), 0)
 }
 
 /// The same with these `bits`, which are sent as they are, whatever the scenario's code.
@@ -51,71 +45,59 @@ pub fn transmit_bits(scenario: &Scenario, bits: &[bool]) -> Result<Transmission,
 }
 
 /// Sends the chips of a `preamble`, and then the scenario's `bits`, or its number of random
-/// `symbols`, as `words`. The symbol interval is a chip's, and the framework is `ook`.
+/// `symbols`, as `words`. The symbol interval is a chip's.
 pub fn transmit_words(
     scenario: &Scenario,
     words: &Alphabet,
     preamble: &[bool],
 ) -> Result<Transmission, Error> {
     let mut scenario = scenario.clone();
-    require!(
-        scenario.alphabet()?.is_binary(),
-        "{WORDS} are made of on-off chips; leave out either {WORDS} or {LEVELS}"
+    let spelt = |value| text::bits(words.word(value).iter().map(|&chip| chip > 0));
+    scenario.set("words", &Vec::from_iter((0..words.values() as u8).map(spelt)).join(","))?;
+    if preamble.is_empty() {
+        return transmit(&scenario);
+    }
+    let block = only_experiment(&scenario.plan_to_transmit()?)?.sent(0)?;
+    let chips = Vec::from_iter(
+        preamble.iter().copied().chain(block.releases().iter().map(|chip| chip.bit)),
     );
-    require!(
-        scenario.code()?.is_none(),
-        "a code cannot be sent as words; leave out either {WORDS} or {CODE}"
-    );
-    require!(
-        !scenario.contains("starts"),
-        "starts cannot be given for words; leave out either {WORDS} or {STARTS}"
-    );
-    require!(
-        scenario.values("framework")?.iter().all(|framework| framework.to_string() == "ook"),
-        "words are sent with one molecule; give {}",
-        FRAMEWORK.to("ook")
-    );
-    require!(
-        words.values().is_power_of_two(),
-        "{} words do not carry a whole number of bits; give 2, 4 or 8",
-        words.values()
-    );
-    require!(
-        !scenario.contains("one_chance"),
-        "one_chance is for single bits; leave out either it or {WORDS}"
-    );
-    scenario.set_all(&[("framework", "ook"), ("words", "none")])?;
-    let bits = scenario.values("bits")?.first().map(|bits| text::parse_bits(&bits.to_string()));
-    let given = words.values_of(&bits.transpose()?.unwrap_or_default())?;
-    let usual = if given.is_empty() { USUAL_WORDS } else { given.len() };
-    let count = scenario.number("symbols")?.map_or(usual, |count| count as usize);
-    require!(
-        given.len() <= count,
-        "the bits fill {} words, but {SYMBOLS} is {count}; raise it, or leave it out",
-        given.len()
-    );
-    scenario.set("symbols", &(preamble.len() + count * words.word_length()).to_string())?;
+    if !scenario.contains("framework") {
+        scenario.set("framework", "ook")?;
+    }
+    let (symbols, bits) = (chips.len().to_string(), text::bits(chips));
+    scenario.set_all(&[
+        ("words", "none"),
+        ("code", "none"),
+        ("symbols", &symbols),
+        ("bits", &bits),
+    ])?;
     let plan = scenario.plan_to_transmit()?;
-    let experiment = only_experiment(&plan)?;
-    let values = experiment.values(0, words, &given, count);
-    let chips = words.chips(&values)?.into_iter().map(|chip| chip == 1);
-    let experiment = experiment.with_bits(preamble.iter().copied().chain(chips).collect());
-    let mut transmission = Transmission::new(&experiment, &plan)?;
-    let firsts = transmission.sent[preamble.len()..].iter().step_by(words.word_length());
-    let word = |(&first, value): (&Release, u8)| {
-        let mut word = first;
-        (word.bit, word.level) = (value > 0, value);
-        word
-    };
-    transmission.sent = firsts.zip(values).map(word).collect();
-    Ok(Transmission { alphabet: words.clone(), ..transmission })
+    Transmission::new(&only_experiment(&plan)?, &plan, words, preamble.len())
 }
 
 impl Transmission {
-    fn new(experiment: &Experiment, plan: &Plan) -> Result<Self, Error> {
-        let ((sent, trace), link) = (experiment.transmit(0)?, experiment.link().clone());
-        let warnings = plan.warnings().to_vec();
-        Ok(Self { alphabet: link.alphabet().clone(), link, sent, trace, warnings })
+    /// Its symbols are those of an `alphabet`, after a `preamble` of this many chips.
+    fn new(
+        experiment: &Experiment,
+        plan: &Plan,
+        alphabet: &Alphabet,
+        preamble: usize,
+    ) -> Result<Self, Error> {
+        let ((chips, trace), link) = (experiment.transmit(0)?, experiment.link().clone());
+        let symbol = |chips: &[Release]| {
+            let mut first = chips[0];
+            first.level = alphabet.value_of(chips.iter().map(|chip| chip.level)).unwrap_or(0);
+            first.bit = first.level > 0;
+            first
+        };
+        let sent = chips[preamble..].chunks_exact(alphabet.word_length()).map(symbol).collect();
+        Ok(Self {
+            alphabet: alphabet.clone(),
+            link,
+            sent,
+            trace,
+            warnings: plan.warnings().to_vec(),
+        })
     }
 
     pub(crate) fn table(&self) -> Table<'_> {

@@ -90,7 +90,8 @@ impl Pulses {
                 );
             }
             // The bounds are those of independent Poisson counts of the pulse itself.
-            if setting.link.own_counts().is_some() {
+            if !setting.link.has_poisson_counts() {
+                text += "The Cramér-Rao bound is for independent counts; give --preset paper to see it\n";
                 continue;
             }
             let bound = |(name, response): (&str, &Response)| match response.cramer_rao_bound() {

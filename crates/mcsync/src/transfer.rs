@@ -28,7 +28,7 @@ pub fn encode_file(code: &dyn Code, path: &Path) -> Result<Vec<bool>, Error> {
 /// that failed.
 pub fn receive(code: &dyn Code, symbols: &[Symbol]) -> Result<Vec<u8>, Error> {
     check(code)?;
-    let soft = |symbol: &Symbol| SoftBit::new(symbol.bit(), symbol.reliability().unwrap_or(1.0));
+    let soft = |symbol: &Symbol| SoftBit::new(symbol.bit(), symbol.confidence().unwrap_or(1.0));
     let received = symbols.iter().map(soft).collect::<Result<Vec<_>, _>>()?;
     let whole = |frames: &[Frame]| frames.iter().filter(|frame| !frame.failed).count();
     let mut best: Vec<Frame> = Vec::new();

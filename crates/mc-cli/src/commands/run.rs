@@ -67,7 +67,6 @@ fn search(args: &Args, ber: f64, bar: &ProgressBar) -> Result<()> {
     };
     bar.finish_and_clear();
     let needs = needs?;
-    target.warnings(&needs).into_iter().for_each(console::warn_once);
     let table = || summary::aligned(&summary::of_needs(&target, &needs));
     console::print(if args.csv { text::csv(target.table(&needs)) } else { table() })
 }

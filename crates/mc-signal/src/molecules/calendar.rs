@@ -76,7 +76,7 @@ impl Calendar {
 
     /// The same for events that are known to come at the `lag` or later. Crowded lags get binomial numbers, and the rest
     /// of the molecules are placed one by one.
-    fn add_from(&mut self, group: Group, mut lag: usize, law: &Lags, rng: &mut Pcg64Mcg) {
+    pub fn add_from(&mut self, group: Group, mut lag: usize, law: &Lags, rng: &mut Pcg64Mcg) {
         let limit = self.horizon() - group.origin;
         let beyond = law.left(limit);
         let waiting = binomial(group.molecules, beyond / law.left(lag), rng);

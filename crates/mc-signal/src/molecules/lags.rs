@@ -6,6 +6,7 @@ use mc_simd::TILE;
 use rand::{Rng, RngExt};
 use rand_pcg::Pcg64Mcg;
 
+use super::MOST_NEGATIVE;
 use super::alias::Alias;
 
 /// The lags to draw at a time.
@@ -72,7 +73,7 @@ impl Lags {
         // Along a line nearly every molecule comes, and the estimate of the tail must not make that more than all.
         let (room, shape) =
             (1.0 - chances.iter().sum::<f64>(), tail.left.first().copied().unwrap_or(0.0));
-        let scale = scale.min(room.max(0.0) / shape);
+        let scale = if room < -MOST_NEGATIVE { scale } else { scale.min(room.max(0.0) / shape) };
         let left = sums_from_each(chances.iter().copied(), scale * shape);
         let likeliest =
             (0..chances.len()).max_by(|&one, &other| chances[one].total_cmp(&chances[other]));
@@ -96,6 +97,11 @@ impl Lags {
 
     pub fn likeliest(&self) -> usize {
         self.likeliest
+    }
+
+    /// The lag after the last whose chance is at least this.
+    pub fn end_of_those_over(&self, chance: f64) -> usize {
+        self.left.windows(2).rposition(|pair| pair[0] - pair[1] >= chance).map_or(0, |lag| lag + 1)
     }
 
     /// The chance that it comes at this `lag` or later.

@@ -10,7 +10,7 @@ use rand_pcg::Pcg64Mcg;
 use super::calendar::{Calendar, Group};
 use super::returns::{self, Returns};
 use super::walkers::Walkers;
-use super::{FIRST_SIGHTINGS, Habit, NEXT, REST_OF_STAY, Tracks};
+use super::{FIRST_SIGHTINGS, Followed, Habit, NEXT, REST_OF_STAY, Released, Tracks};
 use crate::draw::{binomial, poisson};
 use crate::instant::Instant;
 use crate::poisson::Uniforms;
@@ -40,12 +40,12 @@ pub(crate) struct Swarm {
 }
 
 impl Swarm {
-    /// None unless the `response` is one of molecules. Its noise is the bath.
-    pub fn new(response: &Response) -> Option<Self> {
+    /// None unless the `response` is one of molecules.
+    pub fn new(response: &Response, Followed { share, bath }: Followed) -> Option<Self> {
         let tracks = response.tracks.clone()?;
         Some(Self {
             tracks,
-            response: response.clone(),
+            response: response.scaled(share, bath),
             releases: VecDeque::new(),
             sightings: Calendar::default(),
             departures: Calendar::default(),
@@ -58,7 +58,7 @@ impl Swarm {
     /// Adds a release of `size` times the usual one, after all others.
     pub fn add(&mut self, start: Seconds, size: f64) {
         let (start, molecules) = (self.response.instant(start), size * self.response.molecules());
-        self.releases.push_back(Release { start, molecules });
+        self.releases.extend((molecules > 0.0).then_some(Release { start, molecules }));
     }
 
     /// The counts of the tile at `first`. The tiles are asked for in turn.
@@ -93,7 +93,7 @@ impl Swarm {
         }
         let seen = &self.sightings.due[first..first + TILE];
         let mut counts = std::array::from_fn(|at| seen[at] as f32);
-        if let Some(walk) = &tracks.walk {
+        if let Released::Walking(walk) = &tracks.released {
             self.walkers.count(walk, first, self.response.sample_interval().0, &mut counts, rng);
         }
         counts
@@ -107,7 +107,7 @@ impl Swarm {
     ) {
         // A fraction of a molecule is a chance of one more.
         let whole = (molecules + rng.random::<f64>()) as u64;
-        if let Some(walk) = &tracks.walk {
+        if let Released::Walking(walk) = &tracks.released {
             let (time, Seconds(step)) =
                 (start.sample as f64 - f64::from(start.phase), self.response.sample_interval());
             return self.walkers.release(walk, time, step, whole, rng);
@@ -117,6 +117,11 @@ impl Swarm {
         let place = f64::from(start.phase) * phases as f64;
         let row = (place as usize).min(phases - 1);
         let (law, weight) = (FIRST_SIGHTINGS + row, place - row as f64);
+        if let Released::Binomial = tracks.released {
+            let law = law + usize::from(rng.random::<f64>() < weight);
+            let group = Group { origin: start.sample as usize, law, molecules: whole };
+            return self.see_at_each_lag(tracks, group, molecules, rng);
+        }
         let chances =
             [(1.0 - weight) * tracks.laws[law].total(), weight * tracks.laws[law + 1].total()];
         let chance = chances[0] + chances[1];
@@ -133,6 +138,27 @@ impl Swarm {
                 rng,
             );
         }
+    }
+
+    /// Gives each lag a binomial count of the `group`, whose mean size is `molecules`.
+    fn see_at_each_lag(
+        &mut self,
+        tracks: &Tracks,
+        group: Group,
+        molecules: f64,
+        rng: &mut Pcg64Mcg,
+    ) {
+        /// With a smaller chance, the count is as good as Poisson's.
+        const SMALL: f64 = 2e-3;
+        let law = &tracks.laws[group.law];
+        let likely = if molecules < COUNTLESS { law.end_of_those_over(SMALL) } else { 0 };
+        self.sightings.cover(group.origin + likely + 1, &tracks.laws, rng);
+        for (lag, due) in self.sightings.due[group.origin..][..likely].iter_mut().enumerate() {
+            let seen = binomial(group.molecules, law.left(lag) - law.left(lag + 1), rng);
+            *due = due.saturating_add(seen.try_into().unwrap_or(u32::MAX));
+        }
+        let molecules = poisson(molecules * law.left(likely), rng) as u64;
+        self.sightings.add_from(Group { molecules, ..group }, likely, law, rng);
     }
 
     /// The molecules of the bath that the block has not seen before. They keep its mean count steady.

@@ -8,7 +8,7 @@ use rand_pcg::Pcg64Mcg;
 
 use super::*;
 use crate::internal::Moments;
-use crate::{Block, Framework, Link, Timing};
+use crate::{Block, Error, Framework, Link, Timing};
 
 const STEP: Seconds = Seconds(50e-6);
 

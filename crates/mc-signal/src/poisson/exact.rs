@@ -40,7 +40,7 @@ fn expansion(mean: f64, normal: f64) -> (f64, bool) {
 }
 
 /// The quantile at the probability of a `normal` number, however far out that is.
-pub(super) fn at_normal(mean: f64, normal: f64) -> f64 {
+pub(crate) fn at_normal(mean: f64, normal: f64) -> f64 {
     /// A smaller tail would underflow.
     const FARTHEST: f64 = 30.0;
     /// The normal number itself has only single precision.

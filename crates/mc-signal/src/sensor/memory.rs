@@ -23,31 +23,36 @@ pub(super) enum Role {
     Adapts(f64),
 }
 
-/// One such response, with its state. It is at rest at first.
+/// One such response.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Memory {
     role: Role,
-    sites: Sites,
+    pub sites: Sites,
+}
+
+/// What one keeps of the signal so far. The default is at rest.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Kept {
     held: f64,
-    last_signal: f64,
+    pub last_signal: f64,
 }
 
 impl Memory {
     pub fn new(role: Role, sites: Sites) -> Self {
-        Self { role, sites, held: 0.0, last_signal: 0.0 }
+        Self { role, sites }
     }
 
     /// The response to a `signal` that comes `step` seconds after the last. In between, the signal is
     /// taken as the mean of the two, for which the equation has an exact solution.
-    pub fn respond(&mut self, signal: f64, step: f64) -> f64 {
+    pub fn respond(&self, kept: &mut Kept, signal: f64, step: f64) -> f64 {
         let Sites { capacity, time } = self.sites;
-        let mean = (std::mem::replace(&mut self.last_signal, signal) + signal) / 2.0;
+        let mean = (std::mem::replace(&mut kept.last_signal, signal) + signal) / 2.0;
         let haste = 1.0 + mean / capacity;
-        self.held += (mean / haste - self.held) * -(-haste * step / time).exp_m1();
+        kept.held += (mean / haste - kept.held) * -(-haste * step / time).exp_m1();
         match self.role {
-            Role::Fills => self.held,
-            Role::Tires => signal * (1.0 - self.held / capacity),
-            Role::Adapts(share) => signal - share * self.held,
+            Role::Fills => kept.held,
+            Role::Tires => signal * (1.0 - kept.held / capacity),
+            Role::Adapts(share) => signal - share * kept.held,
         }
     }
 }

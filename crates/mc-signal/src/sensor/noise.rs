@@ -7,14 +7,15 @@ use rand_pcg::Pcg64Mcg;
 use crate::Seconds;
 use crate::draw::{MOST_COUNT, binomial, poisson};
 use crate::error::{Error, require};
+use crate::poisson::at_normal;
 
 /// How a [`Sensor`](crate::Sensor)'s readings scatter about their mean. The default is the paper's:
 /// independent Poisson counts.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Noise(Law);
+pub struct Noise(pub(super) Law);
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-enum Law {
+pub(super) enum Law {
     #[default]
     Poisson,
     Dispersed {
@@ -82,20 +83,26 @@ impl Noise {
         Some(white.hypot(slow))
     }
 
-    /// The reading `step` seconds after the `last`. `response` is the pulses' part of its `mean`.
+    /// The reading `step` seconds after the `last`. `response` is the pulses' part of its `mean`. A Poisson count
+    /// has the normal `score` of the molecules, if they have one.
     pub(super) fn draw(
         &self,
         (mean, response): (f64, f64),
+        score: Option<f64>,
         step: f64,
         last: &mut Last,
         rng: &mut Pcg64Mcg,
     ) -> f64 {
         let count = mean.clamp(0.0, MOST_COUNT);
+        let counted = |mean: f64, rng: &mut Pcg64Mcg| match score {
+            Some(score) => at_normal(mean.min(MOST_COUNT), score),
+            None => poisson(mean, rng),
+        };
         match self.0 {
-            Law::Poisson => poisson(count, rng),
+            Law::Poisson => counted(count, rng),
             Law::Dispersed { dispersion } => {
                 let rate = Gamma::new(count / (dispersion - 1.0), dispersion - 1.0);
-                poisson(rate.map_or(0.0, |law| rng.sample(law)), rng)
+                counted(rate.map_or(0.0, |law| rng.sample(law)), rng)
             }
             Law::Staying { time } => {
                 let stays = (-step / time).exp().min(count / last.mean.max(f64::MIN_POSITIVE));

@@ -7,7 +7,7 @@ use ndarray::Array3;
 use rayon::prelude::*;
 
 use crate::experiment::scheme::Kind;
-use crate::experiment::streams::Purpose;
+use crate::experiment::streams::{Purpose, Streams};
 use crate::experiment::traces::Traces;
 use crate::{Error, Experiment};
 
@@ -33,7 +33,6 @@ impl Experiment {
     /// The blocks with these `numbers`, to train a receiver on. They have random streams of their own,
     /// so no run reports them, whatever its seed.
     pub fn training_blocks(&self, numbers: Range<u64>) -> Result<TrainingBlocks, Error> {
-        self.check()?;
         self.check_one_transmitter()?;
         let (blocks, samples) = (numbers.end.saturating_sub(numbers.start), self.batch_samples());
         let width = self.molecules() * samples;
@@ -43,7 +42,10 @@ impl Experiment {
                 "blocks is {blocks}; with {width} counts in each, ask for 1 to {most} at a time"
             )));
         }
-        let experiment = Self { purpose: Purpose::Training, ..self.clone() };
+        let experiment = Self {
+            streams: Streams { purpose: Purpose::Training, ..self.streams },
+            ..self.clone()
+        };
         let end = samples as f64 * self.link.a().sample_interval().0;
         let fill = |block: &mut Block, (index, counts): (usize, &mut [f32])| {
             experiment.start_block(block, numbers.start + index as u64)?;
@@ -67,7 +69,7 @@ impl Experiment {
     /// The length of every trace in a batch.
     pub(crate) fn batch_samples(&self) -> usize {
         let link = &self.link;
-        let duration = self.starts.last().map_or(0.0, |start| start.0)
+        let duration = self.payload.last_given_start()
             + link.longest_span(self.wanted_symbols() + SPARE_INTERVALS).0
             + link.b().peak_time().0
             + self.time_for_late_pulses();

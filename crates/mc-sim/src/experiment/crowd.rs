@@ -4,9 +4,9 @@ use mc_signal::{Block, Link, Release, Seconds, Trace};
 use mc_sync::Symbol;
 use mc_sync::blind::{Decoder, Packet, Transmitters};
 
-use super::MOST_SAMPLES;
-use super::message::{SILENCE, samples_of};
+use super::message::samples_of;
 use super::streams::mix;
+use super::{MOST_SAMPLES, Workload};
 use crate::statistics::tally::{Outcome, PacketCounts};
 use crate::{Error, Experiment};
 
@@ -119,12 +119,15 @@ impl Experiment {
     /// have `transmitters`.
     pub fn transmit_packets(&self, number: u64) -> Result<(Vec<SentPacket>, Trace), Error> {
         self.check()?;
-        let none =
-            || Error::Setting("packets need a list of transmitters; set transmitters".into());
-        let (crowd, seed) = (self.crowd.as_ref().ok_or_else(none)?, self.block_seed(number));
-        let silence = self.silence.unwrap_or(SILENCE) * self.link.timing().nominal().0;
+        let Workload::Packets { crowd, silence } = &self.workload else {
+            return Err(Error::Setting(
+                "packets need a list of transmitters; set transmitters".into(),
+            ));
+        };
+        let (seed, silence) =
+            (self.streams.of_block(number), silence * self.link.timing().nominal().0);
         let mut log = Block::new(&self.link, 0);
-        log.restart(seed, self.receiver);
+        self.streams.restart(&mut log, number);
         let (mut sent, mut end) = (Vec::new(), 0.0);
         for (sender, link) in crowd.links.iter().enumerate() {
             let (block, packets) = crowd.send(sender, mix(seed, sender as u64), silence)?;

@@ -3,6 +3,7 @@
 use mc_signal::{Block, Seconds};
 use mc_sync::Information;
 
+use crate::experiment::payload::Payload;
 use crate::{Error, Experiment};
 
 /// How the information rate is measured.
@@ -12,22 +13,33 @@ pub(crate) struct Measuring {
     pub histories: Option<usize>,
 }
 
-pub(super) struct Meter<'a> {
-    experiment: &'a Experiment,
+pub(super) struct Meter {
+    /// Without any code, as the rate is one for random symbols.
+    experiment: Experiment,
     information: Information,
     block: Block,
 }
 
-impl<'a> Meter<'a> {
+impl Experiment {
+    /// Whether the information rate is more than a lower bound.
+    pub(crate) fn has_exact_information(&self) -> bool {
+        let link = &self.link;
+        super::is_steady(link) && link.departure().is_none() && link.size_spread() == 0.0
+    }
+}
+
+impl Meter {
     /// None if the experiment does not ask for one.
-    pub fn new(experiment: &'a Experiment) -> Result<Option<Self>, Error> {
+    pub fn new(experiment: &Experiment) -> Result<Option<Self>, Error> {
         let link = &experiment.link;
-        let information = match experiment.information {
+        let information = match experiment.measures.information {
             None => return Ok(None),
             Some(Measuring { histories: None }) => Information::new(link)?,
             Some(Measuring { histories: Some(count) }) => Information::with_histories(link, count)?,
         };
-        Ok(Some(Self { experiment, information, block: Block::new(link, 0) }))
+        let symbols = experiment.block_symbols() / link.source().alphabet().word_length();
+        let uncoded = Experiment { payload: Payload::random(symbols), ..experiment.clone() };
+        Ok(Some(Self { experiment: uncoded, information, block: Block::new(link, 0) }))
     }
 
     /// The bits a symbol that the counts of block `number` tell about it.
@@ -38,34 +50,7 @@ impl<'a> Meter<'a> {
         // The end must not depend on the true starts, or it would tell of them.
         let Seconds(span) = experiment.link.longest_span(sent.len());
         let samples = (span + information.look_ahead().0) / experiment.link.a().sample_interval().0;
-        Ok(information.bits(block.observe(samples as usize), &sent) / sent.len() as f64)
-    }
-}
-
-impl Experiment {
-    /// Whether the information rate is more than a lower bound.
-    pub(crate) fn has_exact_information(&self) -> bool {
-        let link = &self.link;
-        super::is_steady(link) && link.departure().is_none() && link.size_spread() == 0.0
-    }
-
-    pub(super) fn check_information(&self) -> Result<(), Error> {
-        if self.information.is_none() {
-            return Ok(());
-        }
-        let given = [
-            (self.code.is_some(), "the code or the words"),
-            (!self.bits.is_empty(), "bits"),
-            (!self.starts.is_empty(), "starts"),
-        ];
-        match given.into_iter().find(|pair| pair.0) {
-            Some((_, what)) => Err(Error::Setting(format!(
-                "information is for independent random symbols; remove either it or {what}"
-            ))),
-            None if !self.link.sensor().gives_counts() => Err(Error::Setting(
-                "information is for counts, not for an analogue sensor or a running total; remove either".into(),
-            )),
-            None => Ok(()),
-        }
+        Ok(information.bits(block.observe(samples as usize), &sent)
+            / experiment.payload.symbols as f64)
     }
 }

@@ -3,11 +3,12 @@
 use mc_signal::{Block, Framework, Link, Release, Seconds, Trace};
 use mc_sync::Symbol;
 
+use crate::experiment::Workload;
 use crate::experiment::streams::mix;
 use crate::{Error, Experiment};
 
 /// The nominal intervals of silence at each end, unless others are given.
-pub(crate) const SILENCE: f64 = 10.0;
+const SILENCE: f64 = 10.0;
 /// The trace also waits this many times as long as a pulse takes to its peak.
 const RISES: f64 = 2.0;
 /// The decoder needs this many samples a symbol.
@@ -32,27 +33,31 @@ impl Experiment {
     /// Block `number`, as a message.
     pub(crate) fn message(&self, number: u64) -> Result<Message, Error> {
         let interval = self.link.timing().nominal().0;
-        let silence = self.silence.unwrap_or(SILENCE) * interval;
+        let silence = self.silence() * interval;
         // A logger knows nothing of the transmitter, so even a steady clock has any phase.
-        let phase = mix(self.block_seed(number), 0) as f64 / u64::MAX as f64;
+        let phase = mix(self.streams.of_block(number), 0) as f64 / u64::MAX as f64;
         let mut block = Block::new(&self.link, 0);
-        block.restart(self.block_seed(number), self.receiver);
+        self.streams.restart(&mut block, number);
         block.pause(Seconds(silence + phase * interval))?;
-        let data = self.send_symbols(&mut block)?;
+        let data = self.payload.send(self.link.source(), &mut block)?;
         let sent = block.releases().to_vec();
-        let trace = block.finish_after(Seconds(self.time_after_message()))?;
+        let trace = block.finish_after(Seconds(self.time_after(&self.link)))?;
         Ok(Message { data, sent, trace })
     }
 
-    /// From a message's last start to the end of its trace.
-    pub(crate) fn time_after_message(&self) -> f64 {
-        self.time_after(&self.link)
+    pub(crate) fn silence(&self) -> f64 {
+        match self.workload {
+            Workload::Blocks => SILENCE,
+            Workload::Messages { silence } => silence,
+            #[cfg(feature = "blind")]
+            Workload::Packets { silence, .. } => silence,
+        }
     }
 
-    /// The same for the last release over another `link`.
+    /// From the last start over a `link` to the end of a message's trace.
     pub(super) fn time_after(&self, link: &Link) -> f64 {
         let rise = link.a().peak_time().0.max(link.b().peak_time().0);
-        (self.silence.unwrap_or(SILENCE) + 1.0) * link.timing().nominal().0 + RISES * rise
+        (self.silence() + 1.0) * link.timing().nominal().0 + RISES * rise
     }
 
     pub(crate) fn check_blind(&self) -> Result<(), Error> {

@@ -1,37 +1,21 @@
+mod paper;
+mod usual;
+
 use std::sync::Arc;
 
 use mc_code::ErrorRates;
-use mc_signal::{Framework, Link, Seconds};
-use mc_sync::{
-    Detector, Difference, FixedThreshold, LinearFilter, MaximumLikelihood, PeakObservation,
-    Receiver, Sequence, ThresholdTrigger, Windows,
-};
+use mc_signal::{Framework, Link, Reservoir};
+use mc_sync::{Receiver, Sequence};
 use serde::{Deserialize, Serialize};
 
-use crate::Error;
+pub use self::paper::Objective;
 use crate::experiment::traces::BatchReceiver;
-
-/// What a tuned threshold minimizes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Objective {
-    /// The bit error rate.
-    Ber,
-    /// The mean absolute timing error.
-    Mae,
-}
-
-/// What was given or chosen for a scheme at one point.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Choices {
-    /// From the lowest up. There is one between each two levels, or none at all.
-    pub thresholds: Vec<f64>,
-    /// The seconds by which its slots lag the nominal clock.
-    pub slot_delay: Option<f64>,
-}
+use crate::rare::Watch;
+use crate::{Error, Experiment};
 
 type Factory = dyn Fn(&Link) -> Result<Box<dyn Receiver>, Error> + Send + Sync;
+/// Gives the scheme that has learnt from the blocks of an experiment, or None if the watch breaks.
+type Training = dyn Fn(Experiment, Watch<'_>) -> Result<Option<Scheme>, Error> + Send + Sync;
 
 /// What a receiver is told of the truth.
 #[derive(Clone, Copy, PartialEq)]
@@ -41,153 +25,113 @@ pub(crate) enum Truth {
     AllButOneBit,
 }
 
-/// A receiver that trusts the nominal clock, before its training.
-#[derive(Clone, Copy)]
-pub(crate) enum Clocked {
-    Threshold,
-    Adaptive,
-    Linear,
-}
-
+/// What it is given.
 #[derive(Clone)]
 pub(crate) enum Kind {
+    /// The samples, as they come.
+    Receiver(Arc<Factory>),
+    /// Those, and some of the truth.
     Told(Truth),
-    Clocked(Clocked),
-    MaximumLikelihood,
-    LinearFilter,
-    PeakObservation,
-    Trigger(f64),
-    UntunedTrigger(Objective),
-    Blind,
-    Custom(Arc<Factory>),
+    /// Many whole traces at once.
     Batch(Arc<BatchReceiver>),
+    /// A message with silence around it.
+    Blind,
+}
+
+/// What it needs of a link.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Family {
+    /// Two molecules, as the paper sends them.
+    Paper,
+    /// It reads slots of the nominal clock, so that should be steady.
+    Usual,
+    /// It is told the link, and takes any.
+    Informed,
+    /// A link whose every chance it knows, as it is a bound.
+    Bound,
+    /// One molecule, and a few samples a symbol.
+    Blind,
+    /// Nothing is known of it, so its symbols are checked.
+    Own,
+}
+
+/// What was given or chosen for a scheme.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Choices {
+    /// Those of `tt` or of `threshold`.
+    pub thresholds: Vec<f64>,
+    /// The seconds by which the slots of a usual receiver are late.
+    pub slot_delay: Option<f64>,
 }
 
 /// A recipe for a receiver, given the link as the receiver believes it to be.
 #[derive(Clone)]
 pub struct Scheme {
     name: String,
+    pub(crate) family: Family,
+    /// Until it is trained, one that only shows whether it can be built.
     pub(crate) kind: Kind,
-    pub(crate) needs_counts: bool,
-    pub(crate) trusts_clock: bool,
-    /// That of the scheme `threshold`, once it is known.
-    pub(crate) slot_threshold: Option<f64>,
-    overlap: bool,
-    pub(crate) dwell: Option<Seconds>,
+    pub(crate) training: Option<Arc<Training>>,
+    choices: Choices,
     /// What a decoder behind this receiver expects, once estimated.
     pub(crate) error_rates: Option<ErrorRates>,
-    /// Whether it must find the first symbol, which it can miss even on a steady clock.
+    /// Whether it looks for a start without the clock, so that it can miss one even if that is steady.
     pub(crate) seeks_start: bool,
 }
 
 impl Scheme {
-    pub(crate) fn new(name: &str, kind: Kind) -> Self {
+    pub(crate) fn new(name: &str, family: Family, kind: Kind) -> Self {
         Self {
             name: name.to_owned(),
-            needs_counts: !matches!(
-                kind,
-                Kind::Blind | Kind::Clocked(_) | Kind::Custom(_) | Kind::Batch(_)
-            ),
-            trusts_clock: matches!(kind, Kind::Clocked(_)),
-            slot_threshold: None,
+            family,
             kind,
-            overlap: false,
-            dwell: None,
+            training: None,
+            choices: Choices::default(),
             error_rates: None,
             seeks_start: false,
         }
     }
 
+    pub(crate) fn built_by(
+        name: &str,
+        family: Family,
+        build: impl Fn(&Link) -> Result<Box<dyn Receiver>, Error> + Send + Sync + 'static,
+    ) -> Self {
+        Self::new(name, family, Kind::Receiver(Arc::new(build)))
+    }
+
     /// `perfect`: the paper's detector, told the true starts.
     pub fn perfect() -> Self {
-        Self::new("perfect", Kind::Told(Truth::Starts))
+        Self::new("perfect", Family::Informed, Kind::Told(Truth::Starts))
     }
 
     /// `genie`: the bound on errors, which is told everything but the bit that it decides.
     pub fn genie() -> Self {
-        Self::new("genie", Kind::Told(Truth::AllButOneBit))
-    }
-
-    /// `threshold`: a 1 if the sum over a slot of the nominal clock reaches this `threshold`.
-    pub fn fixed_threshold(threshold: f64) -> Self {
-        let build = move |link: &Link| Ok(Box::new(FixedThreshold::new(link, threshold)?) as _);
-        Self {
-            slot_threshold: Some(threshold),
-            trusts_clock: true,
-            ..Self::custom("threshold", build)
-        }
-    }
-
-    /// `threshold` with the threshold that does best on blocks other than the reported ones.
-    pub fn tuned_fixed_threshold() -> Self {
-        Self::new("threshold", Kind::Clocked(Clocked::Threshold))
-    }
-
-    /// `adaptive`: a threshold that follows the receiver's own last decisions, trained on such blocks.
-    pub fn adaptive_threshold() -> Self {
-        Self::new("adaptive", Kind::Clocked(Clocked::Adaptive))
-    }
-
-    /// `difference`: a 1 if a slot holds more than the one before.
-    pub fn difference() -> Self {
-        let build = |link: &Link| Ok(Box::new(Difference::new(link)?) as _);
-        Self { trusts_clock: true, ..Self::custom("difference", build) }
-    }
-
-    /// `linear`: a least-squares filter over the slots around a bit, trained on such blocks.
-    pub fn least_squares() -> Self {
-        Self::new("linear", Kind::Clocked(Clocked::Linear))
+        Self::new("genie", Family::Bound, Kind::Told(Truth::AllButOneBit))
     }
 
     /// `limit`: the bound on timing, which is told everything but the start that it estimates.
     pub fn timing_limit() -> Self {
-        Self::new("limit", Kind::Told(Truth::AllButOneStart))
-    }
-
-    /// `ml`: the paper's symbol-by-symbol maximum likelihood.
-    pub fn maximum_likelihood() -> Self {
-        Self::new("ml", Kind::MaximumLikelihood)
-    }
-
-    /// `lf`: the linear filter.
-    pub fn linear_filter() -> Self {
-        Self::new("lf", Kind::LinearFilter)
-    }
-
-    /// `po`: peak observation.
-    pub fn peak_observation() -> Self {
-        Self::new("po", Kind::PeakObservation)
-    }
-
-    /// `tt`: the threshold trigger. The threshold is a count under Framework 1, and normalized
-    /// under Framework 2.
-    pub fn threshold_trigger(threshold: f64) -> Self {
-        Self::new("tt", Kind::Trigger(threshold))
-    }
-
-    /// `tt` with the threshold that does best on blocks other than the reported ones.
-    pub fn tuned_threshold_trigger(objective: Objective) -> Self {
-        Self::new("tt", Kind::UntunedTrigger(objective))
+        Self::new("limit", Family::Bound, Kind::Told(Truth::AllButOneStart))
     }
 
     /// `sequence`: the sequence receiver with its defaults.
     pub fn sequence() -> Self {
-        Self::custom("sequence", |link| Ok(Box::new(Sequence::new(link)?))).of_sequences()
+        Self::built_by("sequence", Family::Informed, |link| Ok(Box::new(Sequence::new(link)?)))
     }
 
     /// `refined`: the same, with each start in continuous time.
     pub fn refined() -> Self {
-        Self::custom("refined", |link| Ok(Box::new(Sequence::new(link)?.refined()))).of_sequences()
+        Self::built_by("refined", Family::Informed, |link| {
+            Ok(Box::new(Sequence::new(link)?.refined()))
+        })
     }
 
     /// `blind`: the decoder for recordings of one molecule, told only the nominal interval and the levels.
     /// It gets each block as a whole message, with silence around it. It needs the feature `blind`.
     pub fn blind() -> Self {
-        Self::new("blind", Kind::Blind)
-    }
-
-    pub(crate) fn of_sequences(self) -> Self {
-        Self { needs_counts: true, ..self }
+        Self::new("blind", Family::Blind, Kind::Blind)
     }
 
     /// A receiver of your own. `build` is called for each thread. To name it in a scenario, see
@@ -196,40 +140,12 @@ impl Scheme {
         name: &str,
         build: impl Fn(&Link) -> Result<Box<dyn Receiver>, Error> + Send + Sync + 'static,
     ) -> Self {
-        Self::new(name, Kind::Custom(Arc::new(build)))
-    }
-
-    /// Lets ML or LF run with T_max above 2 T_min.
-    pub(crate) fn allowing_overlap(self) -> Self {
-        Self { overlap: true, ..self }
-    }
-
-    /// Sets the threshold trigger's T_dw, which is otherwise T_min.
-    pub(crate) fn with_dwell(self, dwell: Seconds) -> Self {
-        Self { dwell: Some(dwell), ..self }
-    }
-
-    /// Whether it learns from blocks before it is run.
-    pub(crate) fn needs_training(&self) -> bool {
-        matches!(self.kind, Kind::UntunedTrigger(_) | Kind::Clocked(_))
-    }
-
-    /// Builds its receiver, or one like it if it needs training, to see that it can be built.
-    pub(crate) fn check(&self, link: &Link) -> Result<(), Error> {
-        match self.kind {
-            Kind::Told(_) | Kind::Batch(_) | Kind::Blind => Ok(()),
-            Kind::Clocked(_) => Self::difference().check(link),
-            Kind::UntunedTrigger(_) => {
-                Self { kind: Kind::Trigger(1.0), ..self.clone() }.check(link)
-            }
-            _ => self.receiver(link).map(drop),
-        }
+        Self::built_by(name, Family::Own, build)
     }
 
     /// Whether it reads slots of the nominal clock, counted from time zero.
-    #[doc(hidden)]
     pub fn trusts_clock(&self) -> bool {
-        self.trusts_clock
+        self.family == Family::Usual
     }
 
     /// The name used in tables.
@@ -237,78 +153,70 @@ impl Scheme {
         &self.name
     }
 
-    /// The threshold of `tt` or of `threshold`, if it is given or has been tuned.
-    pub fn threshold(&self) -> Option<f64> {
-        if let Kind::Trigger(threshold) = self.kind { Some(threshold) } else { self.slot_threshold }
+    /// Its thresholds and its delay, as far as they are given or have been tuned.
+    pub fn choices(&self) -> Choices {
+        self.choices.clone()
     }
 
-    /// All that was given or has been chosen for it, which its results report.
-    pub fn choices(&self) -> Choices {
-        Choices { thresholds: Vec::from_iter(self.threshold()), slot_delay: None }
+    /// The threshold of `tt` or of `threshold`, if it has only one.
+    pub fn threshold(&self) -> Option<f64> {
+        if let [only] = self.choices.thresholds[..] { Some(only) } else { None }
     }
 
     /// Builds the receiver. Those that are told the truth, `blind` and a batch receiver have none, and one
-    /// that is tuned or trained must come from
-    /// [`Experiment::trained`](crate::Experiment::trained).
+    /// that is tuned or trained must come from [`Experiment::trained`].
     pub fn receiver(&self, link: &Link) -> Result<Box<dyn Receiver>, Error> {
-        let (a, b, timing) = (link.a(), link.b(), link.timing());
-        let windows = || {
-            if self.overlap { Ok(Windows::allowing_overlap(timing)) } else { Windows::new(timing) }
+        Err(self.refusal(match &self.kind {
+            _ if self.training.is_some() => "is not trained yet; train the experiment first",
+            Kind::Receiver(build) => return build(link),
+            Kind::Told(_) => "needs the true starts; choose another",
+            Kind::Blind => "takes a whole recording of one molecule; decode that instead",
+            Kind::Batch(_) => "takes batches of blocks, not a recording; choose another",
+        }))
+    }
+
+    pub(crate) fn refusal(&self, reason: &str) -> Error {
+        Error::Setting(format!("scheme {} {reason}", self.name))
+    }
+
+    /// Checks that the `experiment` has what its family needs.
+    pub(crate) fn check_needs(&self, experiment: &Experiment) -> Result<(), Error> {
+        let link = experiment.link();
+        let has_ratios = link.framework() == Framework::Joint && !link.alphabet().is_binary();
+        let lack = match self.family {
+            Family::Paper if link.framework() == Framework::OnOff => {
+                "needs two molecules; with on-off keying use perfect or sequence, or threshold, adaptive, difference, linear, genie, refined, limit or blind"
+            }
+            _ if has_ratios
+                && (self.family == Family::Paper
+                    || self.name == "perfect"
+                    || self.name == "limit") =>
+            {
+                "has no levels under framework 2; use sequence, threshold, adaptive or linear"
+            }
+            Family::Bound => return self.check_bound(experiment),
+            Family::Blind => return experiment.check_blind(),
+            _ => return Ok(()),
         };
-        let (step, normalizers) = (a.sample_interval(), [a.normalizer(), b.normalizer()]);
-        let detector = || Detector::new(a).with_levels(link.alphabet());
-        let dwell = self.dwell.unwrap_or(timing.shortest());
-        let refuse = |reason: &str| Err(Error::Setting(format!("scheme {} {reason}", self.name)));
-        Ok(match (&self.kind, link.framework()) {
-            (Kind::Custom(build), _) => build(link)?,
-            (Kind::Told(_), _) => {
-                return refuse("needs the true starts; choose another");
-            }
-            (Kind::Blind, _) => {
-                return refuse("takes a whole recording of one molecule; decode that instead");
-            }
-            (Kind::Batch(_), _) => {
-                return refuse("takes batches of blocks, not a recording; choose another");
-            }
-            (Kind::UntunedTrigger(_), _) => {
-                return refuse("has no threshold yet; train the experiment first");
-            }
-            (Kind::Clocked(_), _) => {
-                return refuse("is not trained yet; train the experiment first");
-            }
-            (Kind::MaximumLikelihood, Framework::Independent) => {
-                Box::new(MaximumLikelihood::independent(windows()?, b, detector())?)
-            }
-            (Kind::MaximumLikelihood, Framework::Joint) => {
-                Box::new(MaximumLikelihood::joint(windows()?, a, b)?)
-            }
-            (Kind::LinearFilter, Framework::Independent) => {
-                Box::new(LinearFilter::independent(windows()?, b, detector())?)
-            }
-            (Kind::LinearFilter, Framework::Joint) => {
-                Box::new(LinearFilter::joint(windows()?, a, b)?)
-            }
-            (Kind::PeakObservation, Framework::Independent) => {
-                Box::new(PeakObservation::independent(timing, b.peak_time(), detector())?)
-            }
-            (Kind::PeakObservation, Framework::Joint) => Box::new(PeakObservation::joint(
-                timing,
-                step,
-                [a.peak_time(), b.peak_time()],
-                normalizers,
-            )?),
-            (&Kind::Trigger(level), Framework::Independent) => Box::new(
-                ThresholdTrigger::independent(dwell, level, detector())?.with_flights_of(link),
-            ),
-            (&Kind::Trigger(level), Framework::Joint) => Box::new(
-                ThresholdTrigger::joint(step, dwell, level, normalizers)?.with_flights_of(link),
-            ),
-            (_, Framework::OnOff) => {
-                return refuse(
-                    "needs two molecules; with on-off keying use perfect or sequence, or threshold, adaptive, difference, linear, genie, refined, limit or blind",
-                );
-            }
-            (_, other) => return refuse(&format!("is not defined for {other:?}")),
+        Err(self.refusal(lack))
+    }
+
+    fn check_bound(&self, experiment: &Experiment) -> Result<(), Error> {
+        let (link, is_genie) =
+            (experiment.link(), matches!(self.kind, Kind::Told(Truth::AllButOneBit)));
+        if let Some(settings) = link.receiver_departure() {
+            return Err(self.refusal(&format!(
+                "is a bound only for independent Poisson counts, and this link has {settings}; give --preset paper, or --counts independent on receptors that do not fill, and no [sensor]"
+            )));
+        }
+        let unknown = [
+            (*link.reservoir() != Reservoir::default(), "release_depletion"),
+            (!is_genie && !link.has_plain_clock(), "clock_drift, clock_trend and arrival_jitter"),
+            (is_genie && link.size_spread() > 0.0, "release_variation"),
+            (is_genie && experiment.payload.drawn(link.source()).0 > 0, "the code or the words"),
+        ];
+        unknown.into_iter().find(|part| part.0).map_or(Ok(()), |(_, settings)| {
+            Err(self.refusal(&format!("is no bound on this link; remove either it, or {settings}")))
         })
     }
 }
@@ -317,7 +225,7 @@ impl std::fmt::Debug for Scheme {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.debug_struct("Scheme")
             .field("name", &self.name)
-            .field("threshold", &self.threshold())
+            .field("choices", &self.choices)
             .finish_non_exhaustive()
     }
 }

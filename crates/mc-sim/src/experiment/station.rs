@@ -1,10 +1,9 @@
 //! One scheme's receiver, at work on one block after another.
 
-use mc_code::{Code, ErrorRates, SoftBit};
 use mc_signal::{Block, Release, Trace};
 use mc_sync::{Receiver, Samples, Symbol};
 
-use crate::experiment::scheme::Kind;
+use crate::experiment::scheme::{Family, Kind};
 use crate::experiment::told::Told;
 use crate::experiment::traces;
 use crate::statistics::tally::Outcome;
@@ -111,7 +110,7 @@ impl<'a> Station<'a> {
             }
         };
         find_symbols(receiver, source, most, cut, found);
-        if let Kind::Custom(_) = scheme.kind {
+        if scheme.family == Family::Own {
             take_failure(scheme.name(), receiver)?;
             check_symbols(scheme.name(), found, experiment.link.alphabet().values())?;
         }
@@ -160,12 +159,14 @@ pub(super) fn outcome<'b>(
     cut: usize,
 ) -> Result<Outcome<'b>, Error> {
     let (link, rates) = (&experiment.link, scheme.error_rates.unwrap_or_default());
-    let errors = |code| decoded_errors(code, &experiment.code_name, found, rates, data);
+    let (alphabet, coding) = (link.source().alphabet(), experiment.payload.coding.as_ref());
     Ok(Outcome {
-        decoded_errors: experiment.code().map(errors).transpose()?,
+        decoded_errors: coding
+            .map(|coding| coding.errors(alphabet, found, rates, data))
+            .transpose()?,
         sent,
         found,
-        alphabet: link.alphabet(),
+        alphabet,
         end: cut as f64 * link.a().sample_interval().0,
         interval: link.timing().nominal().0,
         is_trusted: None,
@@ -193,29 +194,6 @@ pub(super) fn check_symbols(name: &str, found: &[Symbol], levels: usize) -> Resu
     };
     let cause = format!("it gave the start {}; a start must be a finite time", odd.start().0);
     Err(Error::OwnPart { name: name.to_owned(), cause })
-}
-
-/// The bits of `data` that the decoder gets wrong. One that it never gives counts as a 0.
-fn decoded_errors(
-    code: &dyn Code,
-    name: &str,
-    found: &[Symbol],
-    rates: ErrorRates,
-    data: &[bool],
-) -> Result<usize, Error> {
-    let mut received: Vec<SoftBit> = found.iter().map(|symbol| symbol.bit().into()).collect();
-    if code.is_soft() {
-        for (bit, symbol) in received.iter_mut().zip(found) {
-            *bit = SoftBit::new(symbol.bit(), symbol.reliability().unwrap_or(1.0))?;
-        }
-    }
-    let frames = code.decode(&received, rates).map_err(|error| Error::own_part(name, &error))?;
-    let frame_errors = |(index, sent): (usize, &[bool])| {
-        let decoded = frames.get(index).map_or(&[][..], |frame| &frame.data);
-        let decoded = decoded.iter().chain(std::iter::repeat(&false));
-        sent.iter().zip(decoded).filter(|(sent, decoded)| sent != decoded).count()
-    };
-    Ok(data.chunks(code.data_bits()).enumerate().map(frame_errors).sum())
 }
 
 /// Draws samples only as the receiver asks for them, up to `cut`.

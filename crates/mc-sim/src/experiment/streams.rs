@@ -1,6 +1,32 @@
 //! Where the random numbers of a block come from.
 
-use mc_signal::{Framework, Timing};
+use mc_signal::{Block, Framework, Timing};
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Streams {
+    pub seed: u64,
+    /// See [`setting`].
+    pub setting: u64,
+    pub purpose: Purpose,
+    /// The receivers of a broadcast share their release times. Each has its own bits, noise, and variation of the size.
+    pub receiver: u64,
+}
+
+impl Default for Streams {
+    fn default() -> Self {
+        Self { seed: 1, setting: 0, purpose: Purpose::Report, receiver: 0 }
+    }
+}
+
+impl Streams {
+    pub fn of_block(self, number: u64) -> u64 {
+        [self.seed, self.setting, self.purpose as u64, number].into_iter().fold(0, mix)
+    }
+
+    pub fn restart(self, block: &mut Block, number: u64) {
+        block.restart(self.of_block(number), self.receiver);
+    }
+}
 
 /// The blocks that are reported, and those set aside for training. They never share a stream.
 #[derive(Clone, Copy, Debug)]

@@ -7,9 +7,10 @@ use mc_signal::Block;
 use rayon::prelude::*;
 
 use crate::experiment::information::Meter;
-use crate::experiment::is_steady;
-use crate::experiment::scheme::{Kind, Truth};
+use crate::experiment::payload::Coding;
+use crate::experiment::scheme::{Family, Kind, Truth};
 use crate::experiment::station::{Station, outcome};
+use crate::experiment::{Workload, is_steady};
 use crate::statistics::tally::{Bursts, Confusion, Messages, Outcome, Packets, merge_all};
 use crate::{Error, Experiment, Scheme, Tally};
 
@@ -19,24 +20,27 @@ const SYMBOLS_A_PIECE: usize = 320;
 impl Experiment {
     /// A tally of no blocks for each scheme.
     pub(crate) fn empty_tallies(&self) -> Vec<Tally> {
+        let alphabet = self.link.source().alphabet();
+        let of_a_word = if alphabet.word_length() > 1 { alphabet.bits_a_value() } else { 1 };
         let tally = |scheme: &Scheme| {
             let perfect = matches!(scheme.kind, Kind::Told(Truth::Starts | Truth::AllButOneBit));
-            #[cfg(feature = "blind")]
-            let packets = self.crowd.as_ref().map(|crowd| crowd.packet_count() as u64);
-            #[cfg(not(feature = "blind"))]
-            let packets = None;
+            let packets = match &self.workload {
+                #[cfg(feature = "blind")]
+                Workload::Packets { crowd, .. } => Some(crowd.packet_count() as u64),
+                _ => None,
+            };
             let mut tally =
                 Tally::new(self.block_symbols(), self.data_bits(), perfect || packets.is_some());
             // The silence stays while blind is skipped, and the edits of the others must go on.
-            let has_messages = self.has_blind() || self.silence.is_some();
+            let has_messages = self.has_blind() || !matches!(self.workload, Workload::Blocks);
             tally.messages =
                 has_messages.then(|| Messages::new(matches!(scheme.kind, Kind::Blind)));
             tally.packets = packets.map(Packets::new);
-            tally.by_bit = self.counts_by_bit.then(Default::default);
-            tally.information = self.information.map(|_| Default::default());
-            tally.symbol_errors = self.counts_symbol_errors.then(Default::default);
-            tally.confusion = Some(Confusion::new(self.link.alphabet().values()));
-            let spread = self.code().map_or(1, |code| code.data_bits());
+            tally.by_bit = self.measures.by_bit.then(Default::default);
+            tally.information = self.measures.information.map(|_| Default::default());
+            tally.symbol_errors = self.measures.symbol_errors.then(Default::default);
+            tally.confusion = Some(Confusion::new(alphabet.values()));
+            let spread = self.code().map_or(1, |code| code.data_bits()) * of_a_word;
             tally.bursts = (!self.can_lose_a_block(scheme)).then(|| Bursts::new(spread));
             tally
         };
@@ -45,18 +49,16 @@ impl Experiment {
 
     /// Whether one mishap can spoil much of a block, so that an interval must allow for such a block.
     fn can_lose_a_block(&self, scheme: &Scheme) -> bool {
-        /// The data bits of the longest word.
         const SHORT_FRAME: usize = 3;
-        let can_slip = match scheme.kind {
-            Kind::Told(_) => false,
-            Kind::Trigger(_) | Kind::UntunedTrigger(_) | Kind::Blind | Kind::Batch(_) => true,
-            Kind::Custom(_) if !scheme.needs_counts && !scheme.trusts_clock => true,
+        let can_slip = match (&scheme.kind, scheme.family) {
+            (Kind::Told(_), _) => false,
+            (_, Family::Blind | Family::Own) => true,
             _ => scheme.seeks_start || !is_steady(&self.link) || !is_steady(&self.assumed),
         };
         // The decoder of markers can itself slip, however short its frames are.
-        can_slip
-            || self.code_name == "marker"
-            || self.code().is_some_and(|code| code.data_bits() > SHORT_FRAME)
+        let spreads =
+            |coding: &Coding| coding.name == "marker" || coding.code.data_bits() > SHORT_FRAME;
+        can_slip || self.payload.coding.as_ref().is_some_and(spreads)
     }
 
     /// The blocks that a thread takes at a time.
@@ -158,7 +160,7 @@ fn read_message(
     mut report: impl FnMut(usize, &Outcome<'_>),
 ) -> Result<(), Error> {
     #[cfg(feature = "blind")]
-    if let Some(crowd) = &experiment.crowd {
+    if let Workload::Packets { crowd, .. } = &experiment.workload {
         return experiment.read_packets(crowd, number, |outcome| report(scheme, outcome));
     }
     let mut message = experiment.message(number)?;

@@ -61,7 +61,7 @@ pub(super) struct Reach {
 impl Reach {
     pub fn new(experiment: &Experiment) -> Self {
         let link = experiment.link();
-        if !experiment.pulses_overlap() {
+        if link.pulse_duration() <= link.timing().nominal() {
             return Self::default();
         }
         let ([a, b], step) = (mc_sync::internal::flights(link), link.a().sample_interval().0);

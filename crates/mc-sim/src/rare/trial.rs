@@ -197,7 +197,9 @@ impl<'a> Trial<'a> {
                 link: experiment.link(),
                 block,
                 draw,
-                given_levels: &experiment.given_levels(&data)?,
+                given_levels: &experiment
+                    .payload
+                    .levels(experiment.link.source().alphabet(), &data)?,
                 laws,
                 rng,
             };

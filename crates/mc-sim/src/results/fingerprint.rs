@@ -64,7 +64,10 @@ impl Plan {
     pub(crate) fn probe_points(&self, results: &mut Results, count: usize) -> Result<(), Error> {
         let Some(answers) = &mut results.fingerprint.answers else { return Ok(()) };
         for number in answers.len()..count {
-            let experiment = self.experiment(number)?.with_training_symbols(PROBED_SYMBOLS as u64);
+            let experiment = crate::Experiment {
+                training_symbols: PROBED_SYMBOLS as u64,
+                ..self.experiment(number)?
+            };
             let blocks = PROBED_SYMBOLS.div_ceil(experiment.block_symbols());
             answers.push(checksum(&experiment.run(blocks as u64)?));
         }

@@ -8,8 +8,8 @@ use super::channels::Channels;
 use super::link::{self, Placement};
 use super::lookup::{Lookup, TOP};
 use super::{Place, Scenario, Section, Value};
+use crate::experiment::Workload;
 use crate::experiment::crowd::Crowd;
-use crate::experiment::message::SILENCE;
 use crate::{Error, Experiment};
 
 /// Keys about what one transmitter sends, or what is measured on it.
@@ -115,7 +115,9 @@ pub(super) fn add_to(
         rate_spread: lookup.number("rate_spread"),
         transmitters,
     };
-    crowd.check(experiment.silence.unwrap_or(SILENCE))?;
-    (experiment.symbols, experiment.crowd) = (crowd.bits(), Some(Arc::new(crowd)));
+    let silence = experiment.silence();
+    crowd.check(silence)?;
+    experiment.payload.symbols = crowd.bits();
+    experiment.workload = Workload::Packets { silence, crowd: Arc::new(crowd) };
     Ok(())
 }

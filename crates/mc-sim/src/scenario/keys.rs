@@ -45,8 +45,9 @@ const UNDER_ONE: f64 = 0.999_999;
 
 #[rustfmt::skip]
 pub(super) const TOP: &[Key] = &[
+    key("preset", Choice(&["paper", "usual"]), "e.g. usual", "Gives other keys their defaults. paper: the paper's experiment, with independent counts on receptors that stay free; usual: on-off keying with a steady clock, an absorbing sphere and one count a symbol"),
     key("framework", Choice(&["1", "2", "ook"]), "1", "What is released. 1: molecule B at every symbol and A for a 1; 2: A for a 1 and B for a 0; ook: only A, for a 1"),
-    key("scheme", Set(&["perfect", "ml", "lf", "po", "tt", "sequence", "refined", "threshold", "adaptive", "difference", "linear", "genie", "limit", "blind"]), "perfect,ml,lf,po,tt", "The receivers. The paper's: perfect (told the true starts), and for two molecules ml (maximum likelihood), lf (linear filter), po (peak observation) and tt (threshold trigger). The best: sequence, and refined (with timing finer than a sample). The usual ones, which trust the clock: threshold, adaptive, difference and linear. The bounds: genie (the fewest errors) and limit (the least timing error). The decoder for recordings, for ook only: blind"),
+    key("scheme", Set(&super::schemes::NAMES), "perfect,ml,lf,po,tt", "The receivers. The paper's: perfect (told the true starts), and for two molecules ml (maximum likelihood), lf (linear filter), po (peak observation) and tt (threshold trigger). The best: sequence, and refined (with timing finer than a sample). The usual ones, which trust the clock: threshold, adaptive, difference and linear. The bounds: genie (the fewest errors) and limit (the least timing error). The decoder for recordings, for ook only: blind"),
     key("symbol_interval", Number(TIME, 1e-12, 1e9), "2ms", "The nominal symbol interval T"),
     key("alpha", Number(PLAIN, 0.0, UNDER_ONE), "0.2", "Intervals lie between (1 - alpha) T and (1 + alpha) T"),
     key("interval_law", Choice(&["uniform", "fixed", "normal", "gamma"]), "uniform", "uniform, fixed, normal or gamma, cut off at those limits"),
@@ -57,6 +58,7 @@ pub(super) const TOP: &[Key] = &[
     key("sample_interval", Number(TIME, 1e-12, 1e6), "50us", "The time between samples"),
     key("samples_per_symbol", Number(PLAIN, 1.0, 1e4), "e.g. 10", "Sets the time between samples as a part of the symbol interval, in place of sample_interval"),
     key("molecules", MOLECULES, "1000", "The size of a release"),
+    key("molecule_rate", Number(RATE, 0.0, 1e30), "e.g. 5e5/s", "Sets the size of a release as this times the symbol interval, so that a sweep of the interval keeps the power"),
     key("snr_db", SNR, "e.g. 3", "Sets the size of a release by its peak count over the noise, or by its peak reading over an analogue sensor's noise"),
     key("budget", MOLECULES, "e.g. 1000", "Sets both sizes by the mean number of molecules a symbol"),
     key("beta", Number(PLAIN, 0.0, 1.0), "e.g. 0.5", "The share of the budget spent on A"),
@@ -65,13 +67,14 @@ pub(super) const TOP: &[Key] = &[
     key("molecules_b", MOLECULES, "e.g. 1000", "The size of a release of B alone"),
     key("snr_b_db", SNR, "e.g. 3", "The SNR of B alone"),
     key("noise", NOISE, "5", "The mean count without any release"),
+    key("noise_rate", Number(RATE, 0.0, 1e21), "e.g. 5/s", "Sets the noise as this times the sample interval, for a receiver that counts what arrives"),
     key("noise_a", NOISE, "e.g. 5", "The noise of A alone"),
     key("noise_b", NOISE, "e.g. 5", "The noise of B alone"),
-    key("counts", Choice(&["independent", "molecules"]), "independent", "independent draws each count on its own, as the paper does; molecules follows real ones, which are counted again while they stay, and absorbed only once"),
+    key("counts", Choice(&["molecules", "independent", "gaussian"]), "molecules", "molecules follows real ones, which are counted again while they stay, and absorbed only once; independent draws each count from Poisson's law, as the paper does; gaussian from a normal law with the binomial variance"),
     key("assumed_noise", NOISE, "e.g. 4", "The noise that the receivers believe in"),
-    key("levels", Whole(2.0, 8.0), "e.g. 4", "2, 4 or 8 evenly spaced sizes of A under framework 1 or ook, Gray-coded; a size or an SNR refers to the largest"),
+    key("levels", Whole(2.0, 8.0), "e.g. 4", "2, 4 or 8 evenly spaced sizes of A, Gray-coded; a size or an SNR refers to the largest. Under framework 2, B makes up the rest of a release"),
     key("level_sizes", Series(PLAIN), "e.g. 0,0.2,0.55,1", "The sizes of the levels, in place of even ones; only their ratios count"),
-    key("one_chance", Number(PLAIN, 0.001, 0.999), "0.5", "The chance that a random bit is a 1"),
+    key("one_chance", Number(PLAIN, 0.001, 0.999), "0.5", "The chance that a data bit is a 1"),
     key("words", Text, "e.g. manchester", "Sends each value as a word of on-off chips: manchester, ppm4, a list such as 01,10 that begins with the word for 0, or none. The symbol interval is then a chip's, and symbols counts words"),
     key("release_variation", Number(PLAIN, 0.0, 2.0), "0", "The standard deviation of a log-normal release size, over its mean"),
     key("release_depletion", Number(PLAIN, 0.0, 1.0), "0", "The share of its reservoir that a release takes, so that the next is smaller"),
@@ -90,8 +93,11 @@ pub(super) const TOP: &[Key] = &[
     key("rate_spread", Number(PLAIN, 0.0, 0.5), "0.01", "Each sender's clock is off by a random share of up to this"),
     key("tt_threshold", Number(PLAIN, 0.0, 1e12), "e.g. 13", "The trigger's threshold: a count under framework 1, normalized under 2; tuned if not given"),
     key("tt_objective", Choice(&["ber", "mae"]), "ber", "What tuning minimizes: ber or mae"),
-    key("tt_dwell", Number(TIME, 0.0, 1e9), "e.g. 1ms", "The trigger's shortest detection window; the shortest interval if not given"),
+    key("tt_dwell", Number(TIME, 0.0, 1e9), "e.g. 1ms", "The trigger's shortest detection window; if not given, the shortest interval, or 3/4 of the interval on a nearly steady clock"),
     key("threshold", Number(PLAIN, -1e30, 1e30), "e.g. 20", "The sum over a symbol's samples from which the scheme threshold reads a 1; tuned if not given"),
+    key("thresholds", Series(PLAIN), "e.g. 80,210,340", "The same for more than two levels: one between each two"),
+    key("slot_delay", Number(TIME, 0.0, 1e9), "e.g. 0s", "How long after a tick of the clock the usual receivers begin its slot; the best for each scheme if not given"),
+    key("slot_reading", Choice(&["sum", "peak"]), "sum", "What the usual receivers take of a slot: the sum of its samples, or the one at the pulse's peak"),
     key("training_symbols", Whole(100.0, 1e9), "80000", "The symbols used to tune thresholds, filters and the decoder; they do not count in the results"),
     key("sequence_beam", Number(PLAIN, 1.0, 1e3), "10", "How far behind the best, in nats, the sequence receiver drops a path"),
     key("sequence_delay", Whole(1.0, 1e3), "e.g. 4", "How many of the longest intervals the sequence receiver waits before it decides; from 4 to 24 or more, by the link, if not given"),
@@ -123,11 +129,12 @@ pub(super) const CHANNEL: &[Key] = &[
     key("distance", Number(LENGTH, 1e-12, 1e6), "2um", "From the transmitter to the receiver's centre"),
     key("degradation_rate", Number(RATE, 0.0, 1e15), "0/s", "The first-order loss of free molecules"),
     key("release_duration", Number(TIME, 0.0, 1e6), "0s", "The time over which a release is spread evenly, as by a pump"),
+    key("cut_off", Number(TIME, 1e-12, 1e9), "e.g. 10ms", "Ends the pulse this long after the release, as papers do that keep only a few slots"),
     key("forward_rate", Number(VOLUME_RATE, 0.0, 1e3), "50e-14 m3/s", "reactive: the binding rate"),
     key("backward_rate", Number(RATE, 0.0, 1e15), "1e5/s", "reactive: the unbinding rate"),
     key("receptors", Number(PLAIN, 0.0, 1e24), "1000", "reactive: the number of receptors"),
     key("receptor_radius", Number(LENGTH, 1e-15, 1e3), "27.9nm", "reactive: the radius of a receptor"),
-    key("receptors_fill", Choice(SWITCH), "false", "reactive: true lets each receptor hold only one molecule"),
+    key("receptors_fill", Choice(SWITCH), "true", "reactive: true lets each receptor hold only one molecule, and false takes all as free"),
     key("flow", Number(SPEED, -1e4, 1e4), "0 mm/s", "absorbing, passive, line and duct: the flow towards the receiver; in a duct, its mean speed"),
     key("cross_flow", Number(SPEED, -1e4, 1e4), "0 mm/s", "absorbing and passive: the flow across that line"),
     key("tube_radius", Number(LENGTH, 1e-12, 1e6), "1um", "duct: the inner radius of the tube"),
@@ -178,6 +185,7 @@ pub(super) const PARAMETER: Key = key("", Number(PLAIN, f64::MIN, f64::MAX), "",
 
 pub(super) const SIZE_KEYS: &[&str] = &[
     "molecules",
+    "molecule_rate",
     "snr_db",
     "budget",
     "beta",
@@ -192,9 +200,10 @@ pub(crate) fn sets_strength(key: &str) -> bool {
     SIZE_KEYS.contains(&key) && key != "beta"
 }
 
-/// Two of the `given` keys that set the same release size in different ways.
+/// Two of the `given` keys that set the same thing in different ways.
 pub(super) fn rival_keys(given: impl Fn(&str) -> bool) -> Option<[&'static str; 2]> {
-    let keys = || SIZE_KEYS.iter().copied().filter(|key| given(key));
+    let keys =
+        || TOP.iter().map(|key| key.name).filter(|key| !replaced_by(key).is_empty() && given(key));
     let are_rivals = |&[one, other]: &[&str; 2]| {
         one != other && replaced_by(one).contains(&other) && replaced_by(other).contains(&one)
     };
@@ -204,17 +213,24 @@ pub(super) fn rival_keys(given: impl Fn(&str) -> bool) -> Option<[&'static str; 
 /// The keys that would contradict or outrank `name`.
 pub(super) fn replaced_by(name: &str) -> &'static [&'static str] {
     match name {
-        "molecules" | "snr_db" => SIZE_KEYS,
-        "budget" | "beta" => {
-            &["molecules", "snr_db", "molecules_a", "snr_a_db", "molecules_b", "snr_b_db"]
-        }
+        "molecules" | "molecule_rate" | "snr_db" => SIZE_KEYS,
+        "budget" | "beta" => &[
+            "molecules",
+            "molecule_rate",
+            "snr_db",
+            "molecules_a",
+            "snr_a_db",
+            "molecules_b",
+            "snr_b_db",
+        ],
         "molecules_a" | "snr_a_db" => &["molecules_a", "snr_a_db"],
         "molecules_b" | "snr_b_db" => &["molecules_b", "snr_b_db"],
         "sample_interval" => &["samples_per_symbol"],
         "samples_per_symbol" => &["sample_interval"],
         "transmitters" => &["transmitter_list"],
         "transmitter_list" => &["transmitters"],
-        "noise" => &["noise_a", "noise_b"],
+        "noise" | "noise_rate" => &["noise", "noise_rate", "noise_a", "noise_b"],
+        "threshold" | "thresholds" => &["threshold", "thresholds"],
         "pulse_file" => &["model", "pulse_times", "pulse_values"],
         _ => &[],
     }
@@ -240,6 +256,13 @@ impl Key {
     #[doc(hidden)]
     pub fn is_switch(&self) -> bool {
         matches!(self.kind, Choice(SWITCH))
+    }
+
+    /// Whether it is of something that is absent by default, as a flow is, and these `values` give that.
+    pub(super) fn asks_for_an_effect(&self, values: &[Value]) -> bool {
+        let is_zero = |value: &Value| value.number() == Some(0.0);
+        self.parse(self.name, &[self.usual.into()], &[]).is_ok_and(|usual| is_zero(&usual[0]))
+            && !values.iter().all(is_zero)
     }
 
     pub(super) fn unit(&self) -> &'static str {
@@ -287,16 +310,17 @@ impl Key {
             (0, _) => Err(format!("{name} is an empty list; give at least one value")),
             // A switch of the link can be swept, but not one that says what is measured.
             (2.., Choice(SWITCH)) if name.contains('.') => Ok(values),
-            (2.., Text | Choice(SWITCH)) => Err(format!("{name} is a list; give one value")),
+            (2.., kind) if name == "preset" || matches!(kind, Text | Choice(SWITCH)) => {
+                Err(format!("{name} is a list; give one value"))
+            }
             _ => Ok(values),
         }
     }
 
     fn parse_item(&self, name: &str, item: &str, own: &[&str]) -> Result<Vec<Value>, String> {
-        let (units, low, high) = match self.kind {
-            Number(units, low, high) => (units, low, high),
-            Whole(low, high) => (PLAIN, low, high),
-            Series(units) => (units, 0.0, f64::MAX),
+        let units = match self.kind {
+            Number(units, ..) | Series(units) => units,
+            Whole(..) => PLAIN,
             Choice(choices) | Set(choices) => {
                 let choices = [choices, own].concat();
                 let choice = choices.iter().find(|choice| choice.eq_ignore_ascii_case(item));
@@ -310,29 +334,31 @@ impl Key {
             }
             Bits | Text => return Ok(vec![Value::Text(item.into())]),
         };
-        let whole = matches!(self.kind, Whole(..));
-        let check = |number: f64| {
-            if (low..=high).contains(&number) && (!whole || number.fract() == 0.0) {
-                return Ok(Value::Number(number));
-            }
-            let upper = match high {
-                UNDER_ONE => "to below 1".into(),
-                f64::MAX => "up".into(),
-                _ => format!("to {} {}", Value::Number(high), units[0].0),
-            };
-            let kind = if whole { "a whole number " } else { "" };
-            Err(format!(
-                "{name} is {}; it must be {kind}from {} {}",
-                Value::Number(number),
-                Value::Number(low),
-                upper.trim_end()
-            ))
+        let numbers =
+            quantity::parse_range(item, units).map_err(|cause| format!("{name}: {cause}"))?;
+        numbers.into_iter().map(|number| self.checked(name, number)).collect()
+    }
+
+    pub(super) fn checked(&self, name: &str, number: f64) -> Result<Value, String> {
+        let (low, high, kind) = match self.kind {
+            Number(_, low, high) => (low, high, ""),
+            Whole(low, high) => (low, high, "a whole number "),
+            _ => (0.0, f64::MAX, ""),
         };
-        quantity::parse_range(item, units)
-            .map_err(|cause| format!("{name}: {cause}"))?
-            .into_iter()
-            .map(check)
-            .collect()
+        if (low..=high).contains(&number) && (kind.is_empty() || number.fract() == 0.0) {
+            return Ok(Value::Number(number));
+        }
+        let upper = match high {
+            UNDER_ONE => "to below 1".into(),
+            f64::MAX => "up".into(),
+            _ => format!("to {} {}", Value::Number(high), self.unit()),
+        };
+        Err(format!(
+            "{name} is {}; it must be {kind}from {} {}",
+            Value::Number(number),
+            Value::Number(low),
+            upper.trim_end()
+        ))
     }
 }
 

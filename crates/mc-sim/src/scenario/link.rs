@@ -1,20 +1,19 @@
 //! The link of a scenario, as it is and as the receivers believe it to be.
 
 use mc_signal::internal::check_sampling;
-use mc_signal::{Alphabet, Clock, Framework, Link, Reservoir, Response, Seconds, Timing};
+use mc_signal::{
+    Alphabet, Clock, Counts, Framework, Link, Reservoir, Response, Seconds, Source, Timing,
+};
 
-use super::cautions::Occupancy;
-use super::channels::{Channels, Counts};
-use super::keys::rival_keys;
+use super::channels::Channels;
 use super::lookup::{Lookup, TOP, unhandled};
-use super::point::words;
 use super::{Section, models, sensor};
 use crate::Error;
 use crate::experiment::streams;
 
 /// How the size of one molecule's release is set.
 #[derive(Clone, Copy)]
-enum Level {
+enum Strength {
     Molecules(f64),
     Snr(f64),
 }
@@ -22,11 +21,8 @@ enum Level {
 pub(super) struct Links {
     pub real: Link,
     pub assumed: Link,
-    /// Whether the scenario says anything of levels.
-    pub has_levels: bool,
     /// What the random numbers depend on.
     pub setting: u64,
-    pub occupancy: Option<Occupancy>,
 }
 
 /// One molecule at the receiver.
@@ -59,102 +55,109 @@ pub(super) fn resolve(
         "ook" => Framework::OnOff,
         other => return Err(unhandled("framework", other)),
     };
-    let (timing, levels) = (timing(lookup)?, levels(lookup)?);
-    let alphabet = levels.clone().unwrap_or_default();
-    let (step, one_chance) = (sample_interval(lookup, &timing)?, lookup.optional("one_chance"));
+    let (timing, source) = (timing(lookup)?, source(lookup)?);
+    let step = Seconds(match lookup.optional("samples_per_symbol") {
+        Some(samples) => timing.nominal().0 / samples,
+        None => lookup.number("sample_interval"),
+    });
     check_sampling(&timing, step)?;
+    let sensor = sensor::resolve(lookup)?;
+    let counts = match lookup.text("counts").as_str() {
+        "molecules" => Counts::Molecules,
+        "independent" => Counts::Independent,
+        "gaussian" => Counts::Gaussian,
+        other => return Err(unhandled("counts", other)),
+    };
 
-    let (sensor, [counts, assumed_counts]) = (sensor::resolve(lookup)?, counts(lookup)?);
-    let is_analogue = sensor.noise().deviation().is_some();
-    let mut strengths = Vec::new();
-    let (mut real, mut assumed, mut occupancy) = (Vec::new(), Vec::new(), None);
+    let (mut strengths, mut real, mut assumed) = (Vec::new(), Vec::new(), Vec::new());
     let molecules = [("a", Section::ChannelA), ("b", Section::ChannelB)];
     for (index, (letter, own)) in molecules.into_iter().enumerate().take(framework.molecule_kinds())
     {
-        let noise = if is_analogue {
-            0.0
-        } else {
-            lookup.optional(&format!("noise_{letter}")).unwrap_or_else(|| lookup.number("noise"))
-        };
+        let noise =
+            if sensor.noise().deviation().is_some() { 0.0 } else { noise(lookup, letter, step) };
         let mut sections = vec![Section::Channel, own];
-        let level = level(lookup, framework, &alphabet, one_chance, index, letter)?;
-        let (size, given) = match level {
-            Level::Molecules(size) => (size, size),
-            Level::Snr(snr) => {
-                let channel = channels.get(lookup, &sections, step, Counts::Independent)?;
-                (sensor.molecules_for_snr(&*channel.pulse, snr, noise)?, snr)
-            }
+        let strength = strength(lookup, framework, &source, index, letter)?;
+        let (size, given) = match strength {
+            Strength::Molecules(size) => (size, size),
+            Strength::Snr(snr) => (
+                sensor.molecules_for_snr(
+                    &*models::pulse(lookup, &sections, step)?.pulse,
+                    snr,
+                    noise,
+                )?,
+                snr,
+            ),
         };
         strengths.extend([given, noise]);
+        let mut reception =
+            |lookup: &mut Lookup<'_>, sections: &[Section], size: f64, noise: f64| {
+                let unit = channels.get(
+                    lookup,
+                    sections,
+                    (step, counts),
+                    matches!(strength, Strength::Snr(_)),
+                )?;
+                let receptors = models::filling_receptors(lookup, sections);
+                Ok::<_, Error>(Reception {
+                    response: unit.with_molecules_and_noise(size, noise)?,
+                    receptors,
+                })
+            };
         sections.extend((lookup.receiver > 0).then_some(Section::Receiver(lookup.receiver)));
         lookup.distance = placement.distance;
-        let channel = channels.get(lookup, &sections, step, counts)?;
+        real.push(reception(lookup, &sections, size * placement.size, noise)?);
         if lookup.distance.take().is_some() {
             let fix = "this channel has no distance; remove distances, or choose another model";
             return Err(Error::Setting(fix.into()));
         }
-        let response = channel.unit.with_molecules_and_noise(size * placement.size, noise)?;
-        let receptors = models::filling_receptors(lookup, &sections);
-        if receptors.is_none() {
-            occupancy = Occupancy::fuller(occupancy, Occupancy::of(lookup, &sections, &response));
-        }
-        real.push(Reception { response, receptors });
         sections.push(Section::Assumed);
         let noise = lookup.optional("assumed_noise").unwrap_or(noise);
-        let response = channels
-            .get(lookup, &sections, step, assumed_counts)?
-            .unit
-            .with_molecules_and_noise(size, noise)?;
-        assumed
-            .push(Reception { response, receptors: models::filling_receptors(lookup, &sections) });
+        assumed.push(reception(lookup, &sections, size, noise)?);
     }
+    let (variation, clock, reservoir) =
+        (lookup.number("release_variation"), clock(lookup)?, reservoir(lookup)?);
     let [real, assumed] = [real, assumed].map(|pair| {
-        Link::new(
-            framework,
-            timing.clone(),
-            pair[0].response.clone(),
-            pair[pair.len() - 1].response.clone(),
-        )?
-        .with_levels(alphabet.clone())?
-        .with_one_chance(one_chance.unwrap_or(0.5))?
-        .with_receptors(
-            [0, 1].map(|index| pair.get(index).and_then(|reception| reception.receptors)),
-        )?
-        .with_sensor(sensor)
+        let [a, b] = [0, pair.len() - 1].map(|index| pair[index].response.clone());
+        Link::new(framework, timing.clone(), a, b)?
+            .with_source(source.clone())
+            .with_reservoir(reservoir)
+            .with_release_variation(variation)?
+            .with_clock(clock)?
+            .with_receptors(
+                [0, 1].map(|index| pair.get(index).and_then(|reception| reception.receptors)),
+            )?
+            .with_sensor(sensor)
     });
-    let real = real?
-        .with_release_variation(lookup.number("release_variation"))?
-        .with_clock(clock(lookup)?)?
-        .with_reservoir(reservoir(lookup)?);
-    let setting = streams::setting(framework, &timing, strengths);
-    Ok(Links { real, assumed: assumed?, has_levels: levels.is_some(), setting, occupancy })
+    Ok(Links {
+        real: real?,
+        assumed: assumed?,
+        setting: streams::setting(framework, &timing, strengths),
+    })
 }
 
-/// Those of the real link and of the assumed one.
-fn counts(lookup: &mut Lookup<'_>) -> Result<[Counts; 2], Error> {
-    match lookup.text("counts").as_str() {
-        "independent" => Ok([Counts::Independent; 2]),
-        "molecules" => Ok([Counts::Molecules, Counts::MoleculesIfKnown]),
-        other => Err(unhandled("counts", other)),
-    }
+fn noise(lookup: &mut Lookup<'_>, letter: &str, Seconds(step): Seconds) -> f64 {
+    let own = lookup.optional(&format!("noise_{letter}"));
+    own.or_else(|| Some(lookup.optional("noise_rate")? * step))
+        .unwrap_or_else(|| lookup.number("noise"))
 }
 
-pub(super) fn check_one_sampling(is_given: impl Fn(&str) -> bool) -> Result<(), Error> {
-    if is_given("sample_interval") && is_given("samples_per_symbol") {
-        return Err(Error::Setting(
-            "sample_interval and samples_per_symbol each set the time between samples; keep one"
-                .into(),
-        ));
-    }
-    Ok(())
+/// Behind a code, it is that of the encoded bits, which are taken as fair.
+fn source(lookup: &mut Lookup<'_>) -> Result<Source, Error> {
+    let alphabet = match (words(lookup)?, levels(lookup)?) {
+        (Some(_), Some(levels)) if !levels.is_binary() => {
+            return Err(Error::Setting(
+                "words are made of on-off chips; remove either words or levels".into(),
+            ));
+        }
+        (words, levels) => words.or(levels).unwrap_or_default(),
+    };
+    let one_chance = lookup.optional("one_chance").filter(|_| lookup.text("code") == "none");
+    Ok(Source::new(alphabet, one_chance.unwrap_or(0.5))?)
 }
 
-fn sample_interval(lookup: &mut Lookup<'_>, timing: &Timing) -> Result<Seconds, Error> {
-    check_one_sampling(|key| lookup.has(Section::Top, key))?;
-    Ok(Seconds(match lookup.optional("samples_per_symbol") {
-        Some(samples) => timing.nominal().0 / samples,
-        None => lookup.number("sample_interval"),
-    }))
+pub(super) fn words(lookup: &mut Lookup<'_>) -> Result<Option<Alphabet>, Error> {
+    let words = lookup.optional_text("words").filter(|words| words != "none");
+    Ok(words.map(|words| words.parse()).transpose()?)
 }
 
 /// None if the scenario says nothing of levels.
@@ -197,46 +200,35 @@ fn reservoir(lookup: &mut Lookup<'_>) -> Result<Reservoir, Error> {
     Ok(Reservoir::new(depletion, Seconds(lookup.optional("refill_time").ok_or_else(needed)?))?)
 }
 
-fn level(
+fn strength(
     lookup: &mut Lookup<'_>,
     framework: Framework,
-    alphabet: &Alphabet,
-    one_chance: Option<f64>,
+    source: &Source,
     index: usize,
     letter: &str,
-) -> Result<Level, Error> {
-    let (own_size, own_snr) = (format!("molecules_{letter}"), format!("snr_{letter}_db"));
-    let has_budget = ["budget", "beta"].into_iter().any(|name| lookup.has(Section::Top, name));
-    if let Some(rivals) = rival_keys(|key| lookup.scenario.contains(key)) {
-        return Err(Error::Setting(Error::RivalKeys(rivals).to_string()));
-    }
-    if let Some(level) = lookup
-        .optional(&own_size)
-        .map(Level::Molecules)
-        .or_else(|| lookup.optional(&own_snr).map(Level::Snr))
+) -> Result<Strength, Error> {
+    let own = lookup.optional(&format!("molecules_{letter}")).map(Strength::Molecules);
+    if let Some(own) =
+        own.or_else(|| lookup.optional(&format!("snr_{letter}_db")).map(Strength::Snr))
     {
-        return Ok(level);
+        return Ok(own);
     }
-    if has_budget {
+    if ["budget", "beta"].into_iter().any(|name| lookup.has(Section::Top, name)) {
         let size = framework.split_budget(lookup.number("budget"), lookup.number("beta"))?[index];
         // That takes a molecule of data to be released by half on average, which need not be so.
-        let sizes = alphabet.sizes();
-        let mean = match (words(lookup)?, one_chance) {
-            (Some(words), _) => {
-                let chips = words.chips(&Vec::from_iter(0..words.values() as u8))?;
-                chips.iter().copied().map(f64::from).sum::<f64>() / chips.len() as f64
-            }
-            (None, Some(chance)) if index == 0 => sizes[0] + chance * (1.0 - sizes[0]),
-            (None, Some(chance)) => chance,
-            (None, None) => sizes.iter().sum::<f64>() / sizes.len() as f64,
-        };
-        return Ok(Level::Molecules(match (index, framework) {
+        let mean: f64 = (0..)
+            .zip(source.levels().sizes())
+            .map(|(level, size)| source.share_of(level) * size)
+            .sum();
+        return Ok(Strength::Molecules(match (index, framework) {
             (0, _) => size * (0.5 / mean),
             (_, Framework::Joint) => size * (0.5 / (1.0 - mean)),
             _ => size,
         }));
     }
-    Ok(lookup
-        .optional("snr_db")
-        .map_or_else(|| Level::Molecules(lookup.number("molecules")), Level::Snr))
+    Ok(match (lookup.optional("snr_db"), lookup.optional("molecule_rate")) {
+        (Some(snr), _) => Strength::Snr(snr),
+        (_, Some(rate)) => Strength::Molecules(rate * lookup.number("symbol_interval")),
+        _ => Strength::Molecules(lookup.number("molecules")),
+    })
 }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use mc_channel::{
-    AbsorbingSphere, Duct, Geometry, Injection, Line, PassiveSphere, Prolonged, Pulse,
+    AbsorbingSphere, CutOff, Duct, Geometry, Injection, Line, PassiveSphere, Prolonged, Pulse,
     ReactiveReceiver, TabulatedPulse,
 };
 use mc_signal::Seconds;
@@ -17,8 +17,8 @@ use crate::Error;
 
 pub(super) struct Described {
     pub pulse: Arc<dyn Pulse>,
-    /// It differs between any two pulses.
-    pub description: String,
+    /// All that it was built from.
+    pub values: Vec<Value>,
     /// Whether it is a user's.
     pub is_own: bool,
 }
@@ -29,19 +29,18 @@ pub(super) fn pulse(
     sample_interval: Seconds,
 ) -> Result<Described, Error> {
     let model = model(lookup, sections);
-    let mut described = match own_pulse(lookup, sections, &model)? {
-        Some(described) => described,
-        None => {
-            let pulse = built_in(lookup, sections, &model, sample_interval)?;
-            Described { description: format!("{pulse:?}"), pulse, is_own: false }
-        }
-    };
-    let duration = lookup.number_in(sections, "release_duration");
+    let mut keys = Keys { lookup, sections, values: vec![Value::Text(model.clone())] };
+    let own = own_pulse(&mut keys, &model)?;
+    let is_own = own.is_some();
+    let mut pulse = own.map_or_else(|| built_in(&mut keys, &model, sample_interval), Ok)?;
+    let duration = keys.number("release_duration");
     if duration > 0.0 {
-        described.pulse = Arc::new(Prolonged::new(described.pulse, Seconds(duration))?);
-        described.description += &format!(" over {duration:?}");
+        pulse = Arc::new(Prolonged::new(pulse, Seconds(duration))?);
     }
-    Ok(described)
+    if keys.lookup.optional_in(sections, "cut_off").is_some() {
+        pulse = Arc::new(CutOff::new(pulse, Seconds(keys.number("cut_off")))?);
+    }
+    Ok(Described { pulse, values: keys.values, is_own })
 }
 
 /// The last section that has a model or a table decides.
@@ -76,46 +75,39 @@ pub(super) fn filling_receptors(lookup: &mut Lookup<'_>, sections: &[Section]) -
     fills.then(|| lookup.number_in(sections, "receptors"))
 }
 
-/// The description has the settings that it was built from, as its `Debug` need not show them.
-fn own_pulse(
-    lookup: &mut Lookup<'_>,
-    sections: &[Section],
-    model: &str,
-) -> Result<Option<Described>, Error> {
-    let Some(Recipe::Pulse(build)) = lookup.scenario.parts.recipe("model", model) else {
+fn own_pulse(keys: &mut Keys<'_, '_>, model: &str) -> Result<Option<Arc<dyn Pulse>>, Error> {
+    let Some(Recipe::Pulse(build)) = keys.lookup.scenario.parts.recipe("model", model) else {
         return Ok(None);
     };
-    let parameters = lookup.parameters(model);
-    let numeric = CHANNEL.iter().filter(|key| matches!(key.kind, Kind::Number(..)));
-    let keys = numeric.map(|key| key.name).filter(|name| !parameters.contains_key(*name));
+    let parameters = keys.lookup.parameters(model);
+    keys.values.extend(
+        parameters.iter().flat_map(|(name, value)| [Value::Text(name.clone()), value.clone()]),
+    );
+    let numeric = CHANNEL
+        .iter()
+        .filter(|key| matches!(key.kind, Kind::Number(..)) && key.default_value().is_some());
+    let names = numeric.map(|key| key.name).filter(|name| !parameters.contains_key(*name));
     // Only the keys that the pulse asks for count as read, so the values come from a copy.
-    let (mut numbers, mut copy) = (parameters.clone(), lookup.clone());
+    let (mut numbers, mut copy) = (parameters.clone(), keys.lookup.clone());
     numbers.extend(
-        keys.clone().map(|name| (name.to_owned(), Value::Number(copy.number_in(sections, name)))),
+        names
+            .clone()
+            .map(|name| (name.to_owned(), Value::Number(copy.number_in(keys.sections, name)))),
     );
     let settings = Settings::new(numbers);
     let pulse = build(&settings).map_err(|error| Error::own_part(model, &*error))?;
-    let read = keys.filter(|name| settings.was_read(name));
-    let read: Vec<_> = read.map(|name| (name, lookup.number_in(sections, name))).collect();
-    let shown =
-        |value: &Value| value.number().map_or(value.to_string(), |number| format!("{number:?}"));
-    let parameters = Vec::from_iter(
-        parameters.iter().map(|(name, value)| format!("{name:?}: {}", shown(value))),
-    );
-    let description = format!("{model} {{{}}} {read:?}", parameters.join(", "));
-    Ok(Some(Described { pulse: pulse.into(), description, is_own: true }))
+    names.filter(|name| settings.was_read(name)).for_each(|name| _ = keys.number(name));
+    Ok(Some(pulse.into()))
 }
 
 fn built_in(
-    lookup: &mut Lookup<'_>,
-    sections: &[Section],
+    keys: &mut Keys<'_, '_>,
     model: &str,
     sample_interval: Seconds,
 ) -> Result<Arc<dyn Pulse>, Error> {
     if model == "table" {
-        return Ok(Arc::new(table(lookup, sections)?));
+        return Ok(Arc::new(table(keys, sample_interval)?));
     }
-    let mut keys = Keys { lookup, sections };
     let degradation = keys.number("degradation_rate");
     Ok(match model {
         "absorbing" => {
@@ -147,7 +139,7 @@ fn built_in(
             let [diffusion, radius, distance, length, flow] =
                 ["diffusion", "tube_radius", "distance", "receiver_length", "flow"]
                     .map(|name| keys.number(name));
-            let injection = match lookup.values(sections, "release")[0].to_string().as_str() {
+            let injection = match keys.text("release").as_str() {
                 "uniform" => Injection::Uniform,
                 "axis" => Injection::Axis,
                 other => return Err(unhandled("release", other)),
@@ -162,14 +154,24 @@ fn built_in(
     })
 }
 
+/// Reads the keys of a channel, and notes their `values`.
 struct Keys<'l, 'a> {
     lookup: &'l mut Lookup<'a>,
     sections: &'l [Section],
+    values: Vec<Value>,
 }
 
 impl Keys<'_, '_> {
     fn number(&mut self, name: &str) -> f64 {
-        self.lookup.number_in(self.sections, name)
+        let number = self.lookup.number_in(self.sections, name);
+        self.values.push(Value::Number(number));
+        number
+    }
+
+    fn text(&mut self, name: &str) -> String {
+        let text = self.lookup.values(self.sections, name)[0].to_string();
+        self.values.push(Value::Text(text.clone()));
+        text
     }
 
     fn geometry(&mut self) -> Result<Geometry, Error> {
@@ -177,18 +179,27 @@ impl Keys<'_, '_> {
     }
 }
 
-fn table(lookup: &mut Lookup<'_>, sections: &[Section]) -> Result<TabulatedPulse, Error> {
-    if lookup.given(sections, "pulse_file").is_some() {
-        return Err(Error::Setting(
-            "pulse_file has not been read; call Scenario::load_pulses first".into(),
-        ));
+fn table(keys: &mut Keys<'_, '_>, Seconds(step): Seconds) -> Result<TabulatedPulse, Error> {
+    let refuse = |message: String| Err(Error::Setting(message));
+    if keys.lookup.given(keys.sections, "pulse_file").is_some() {
+        return refuse("pulse_file has not been read; call Scenario::load_pulses first".into());
     }
-    let (times, values) =
-        (lookup.series(sections, "pulse_times"), lookup.series(sections, "pulse_values"));
+    let [times, values] =
+        ["pulse_times", "pulse_values"].map(|name| keys.lookup.series(keys.sections, name));
     if times.len() != values.len() || times.is_empty() {
         let counts =
             format!("there are {} pulse_times and {} pulse_values", times.len(), values.len());
-        return Err(Error::Setting(format!("{counts}; give as many of each, or a pulse_file")));
+        return refuse(format!("{counts}; give as many of each, or a pulse_file"));
     }
+    // One value for each slot, of which the first and largest would never be sampled.
+    if times[0] == 0.0
+        && times.get(1).is_some_and(|&next| next >= 0.999 * step)
+        && values[1..].iter().all(|&later| later < values[0])
+    {
+        return refuse(format!(
+            "the pulse peaks at time 0, where no sample sees it, as a release adds nothing at its own instant; put each value at the end of its slot, beginning at {step:e} s"
+        ));
+    }
+    keys.values.extend(times.iter().chain(&values).copied().map(Value::Number));
     Ok(TabulatedPulse::new(times.into_iter().map(Seconds).zip(values))?)
 }

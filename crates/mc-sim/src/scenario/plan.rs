@@ -3,13 +3,13 @@ use std::sync::{Mutex, PoisonError};
 
 use mc_signal::Block;
 
-use super::cautions::Cautions;
 use super::channels::Channels;
 use super::lookup::Lookup;
 use super::{
-    GridPoint, MOST_POINTS, OwnParts, Place, Scenario, Section, Value, own, point, sensor, text,
+    GridPoint, MOST_POINTS, OwnParts, Place, Scenario, Section, Value, keys, own, point, sensor,
+    text,
 };
-use crate::experiment::message::SILENCE;
+use crate::experiment::scheme::Kind;
 use crate::results::{coordinates, curve_axis, describe};
 use crate::run::stop::Stop;
 use crate::{Axis, Error, Experiment};
@@ -37,45 +37,12 @@ pub(super) enum Job {
     Transmit,
 }
 
-/// Gives the keys whose default depends on others that default. Where two rules meet, the first holds.
-fn with_dependent_defaults(mut scenario: Scenario, job: Job) -> Result<Scenario, Error> {
-    let chooses = |key, choice| scenario.chooses(Place::of(Section::Top, key), choice);
-    let lacks_counts = sensor::may_lack_counts(&scenario);
-    let has_crowd = scenario.has_transmitters();
-    let is_blind = chooses("scheme", "blind")
-        || has_crowd
-        || (lacks_counts && job == Job::Run && !scenario.contains("scheme"));
-    let has_words = scenario.contains("words") && !chooses("words", "none");
-    let has_length = scenario.contains("bits") || scenario.contains("starts") || has_crowd;
-    let rules = [
-        (is_blind, "scheme", "blind".into()),
-        (
-            chooses("framework", "ook") || lacks_counts || has_words,
-            "scheme",
-            "perfect,sequence".into(),
-        ),
-        (is_blind || lacks_counts || has_words, "framework", "ook".into()),
-        (is_blind && !has_length, "symbols", "100".into()),
-        (has_crowd, "alpha", "0".into()),
-        (has_crowd, "blocks", "20".into()),
-        (is_blind, "blocks", "100".into()),
-        (chooses("code", "marker-ldpc"), "blocks", "200".into()),
-        (is_blind || (lacks_counts && job == Job::Transmit), "silence", SILENCE.to_string()),
-    ];
-    for (applies, key, value) in rules {
-        if applies && !scenario.contains(key) {
-            scenario.set(key, &value)?;
-        }
-    }
-    if job == Job::Transmit {
-        scenario.entries.insert(Place::of(Section::Top, "scheme"), Vec::new());
-    }
-    Ok(scenario)
-}
-
 impl Plan {
-    pub(super) fn new(scenario: &Scenario, job: Job) -> Result<Self, Error> {
-        let scenario = with_dependent_defaults(scenario.clone(), job)?;
+    pub(super) fn new(given: &Scenario, job: Job) -> Result<Self, Error> {
+        let scenario = given.clone().with_dependent_defaults(job)?;
+        if let Some(rivals) = keys::rival_keys(|key| scenario.contains(key)) {
+            return Err(Error::Setting(Error::RivalKeys(rivals).to_string()));
+        }
         let mut axes: Vec<Axis> = scenario
             .swept()
             .map(|(place, values)| Axis {
@@ -111,22 +78,22 @@ impl Plan {
             warnings: Vec::new(),
             channels: Mutex::default(),
         };
-        plan.check(job)?;
+        plan.check(given, job)?;
         Ok(plan)
     }
 
     /// Builds every point once, so that nothing fails after hours of running.
-    fn check(&mut self, job: Job) -> Result<(), Error> {
+    fn check(&mut self, given: &Scenario, job: Job) -> Result<(), Error> {
         let (mut read, mut parts, mut entries) =
             (BTreeSet::new(), BTreeSet::new(), BTreeMap::new());
-        let (mut tallies, mut cautions) = (0, Cautions::default());
+        let (mut tallies, mut cautions) = (0, BTreeSet::new());
         for number in 0..self.point_count() {
             let mut lookup = self.lookup(number);
             let checked =
                 self.resolve(&mut lookup).and_then(|point| check_point(&point).map(|()| point));
             let point = checked.map_err(|error| self.locate(error, number))?;
-            cautions.notice(&point);
             let GridPoint { experiment, stop, .. } = point;
+            cautions.extend(experiment.warnings());
             read.extend(lookup.read);
             parts.extend(lookup.parts);
             entries.extend(lookup.defaults);
@@ -142,7 +109,7 @@ impl Plan {
         }
         // These are about the error rates, which only a run gives.
         if job == Job::Run {
-            self.warnings = cautions.warnings();
+            self.warnings.extend(cautions);
         }
         if job == Job::Run
             && self.scenario.contains("stop_below_ber")
@@ -155,29 +122,39 @@ impl Plan {
             // A log is often generated from the scenario of a run, whose receivers are then no mistake.
             let is_of_link = !matches!(place.section, Section::Top | Section::Assumed)
                 || ["noise", "refill_time"].contains(&place.key().name);
-            if !used && (job == Job::Run || is_of_link) {
-                let hint = match place.name().as_str() {
-                    "noise" if sensor::may_lack_counts(&self.scenario) => {
-                        "; an analogue sensor has sensor.noise and sensor.baseline"
-                    }
-                    "sensor.noise" => "; counts have noise and sensor.dispersion",
-                    _ => "",
-                };
+            if !used && given.entries.contains_key(place) && (job == Job::Run || is_of_link) {
                 self.warnings
-                    .push(format!("{} has no effect with the other settings{hint}", place.name()));
+                    .push(self.idle(&place.name(), place.key().asks_for_an_effect(values))?);
             }
             if used || self.axes.iter().any(|axis| axis.key == place.name()) {
                 entries.insert(*place, values.clone());
             }
         }
         for key in self.scenario.own.keys().filter(|key| !parts.contains(own::part_of(key))) {
-            self.warnings.push(format!("{key} has no effect with the other settings"));
+            self.warnings.push(self.idle(key, false)?);
         }
-        parts.extend(self.scenario.swept_parameters().map(|(key, _)| own::part_of(key).to_owned()));
         self.resolved = text::write(&entries, self.scenario.receivers)
             + &text::write_parts(&self.scenario, &parts);
         self.own_parts = parts;
         Ok(())
+    }
+
+    /// The warning for a `key` that nothing reads. Where the results would seem to show its effect, it is refused.
+    fn idle(&self, key: &str, asks_for_an_effect: bool) -> Result<String, Error> {
+        let hint = match key {
+            "noise" if sensor::may_lack_counts(&self.scenario) => {
+                "; an analogue sensor has sensor.noise and sensor.baseline"
+            }
+            "sensor.noise" => "; counts have noise and sensor.dispersion",
+            _ => "",
+        };
+        let message = format!("{key} has no effect with the other settings{hint}");
+        match asks_for_an_effect || self.axes.iter().any(|axis| axis.key == key) {
+            true => Err(Error::Setting(format!(
+                "{message}; leave it out, or choose settings that use it"
+            ))),
+            false => Ok(message),
+        }
     }
 
     /// Says at which point of a grid an error arose.
@@ -258,16 +235,12 @@ impl Plan {
 
 fn check_point(GridPoint { experiment, stop, .. }: &GridPoint) -> Result<(), Error> {
     experiment.check()?;
-    if let Some(effort) = stop.rare {
-        experiment.check_papers_link("method rare")?;
-        if experiment.has_blind() {
-            return Err(Error::Setting(
-                "method rare cannot stretch the messages of scheme blind; remove either".into(),
-            ));
+    stop.rare.map_or(Ok(()), |effort| effort.check(experiment))?;
+    for scheme in experiment.schemes() {
+        if let Kind::Receiver(build) = &scheme.kind {
+            build(experiment.assumed_link())?;
         }
-        effort.check(experiment)?;
     }
-    experiment.schemes().iter().try_for_each(|scheme| scheme.check(experiment.assumed_link()))?;
     let mut block = Block::new(experiment.link(), 0);
-    Ok(experiment.starts.iter().try_for_each(|&start| block.send_at(start, false))?)
+    Ok(experiment.payload.starts.iter().try_for_each(|&start| block.send_at(start, false))?)
 }

@@ -2,10 +2,9 @@
 
 use std::sync::Arc;
 
-use mc_code::{Code, ErrorRates, MarkerCode, MarkerLdpcCode};
-use mc_signal::{Alphabet, Seconds};
+use mc_code::{Code, MarkerCode, MarkerLdpcCode};
+use mc_signal::Seconds;
 
-use super::cautions::Occupancy;
 use super::channels::Channels;
 use super::link::{self, Links, Placement};
 use super::lookup::{Lookup, TOP, unhandled};
@@ -13,56 +12,44 @@ use super::own::Recipe;
 use super::schemes::{histories, schemes};
 use super::{Settings, Value};
 use crate::experiment::information::Measuring;
-use crate::experiment::words::Words;
+use crate::experiment::payload::{Coding, Payload};
+use crate::experiment::streams::Streams;
+use crate::experiment::{Measures, Workload};
 use crate::rare::Effort;
 use crate::run::stop::Stop;
-use crate::{Error, Experiment, Scheme};
+use crate::{Error, Experiment};
 
 pub(crate) struct GridPoint {
     pub experiment: Experiment,
     pub stop: Stop,
     /// As the scenario spells it.
     pub framework: Value,
-    /// The largest share of a receiver's receptors that one release binds.
-    pub occupancy: Option<Occupancy>,
 }
 
 pub(super) fn resolve(
     lookup: &mut Lookup<'_>,
     channels: &mut Channels,
 ) -> Result<GridPoint, Error> {
-    let name = lookup.text("framework");
-    let Links { real, assumed, has_levels, setting, occupancy } =
-        link::resolve(lookup, channels, Placement::USUAL)?;
-    let (alphabet, has_chance) = (real.alphabet().clone(), lookup.optional("one_chance").is_some());
-    let bits =
-        lookup.given(TOP, "bits").map_or(Vec::new(), |values| to_bits(&values[0].to_string()));
-    let starts: Vec<Seconds> = lookup.series(TOP, "starts").into_iter().map(Seconds).collect();
-    let symbols = match alphabet.values_of(&bits)?.len().max(starts.len()) {
-        // Their list gives the number.
-        0 if lookup.scenario.has_transmitters() => 1,
-        0 => lookup.number("symbols") as usize,
-        given => lookup.optional("symbols").map_or(given, |symbols| symbols as usize),
-    };
-    let mut experiment = Experiment::new(real, schemes(lookup)?)
-        .with_assumed_link(assumed)
-        .with_symbols(symbols)
-        .with_bits(bits)
-        .with_starts(starts)
-        .with_receiver_number(lookup.receiver as u64)
-        .with_seed(lookup.number("seed") as u64);
-    if experiment.has_blind() || experiment.schemes().is_empty() {
-        experiment.silence = lookup.optional("silence");
+    let framework = Value::Text(lookup.text("framework"));
+    let Links { real, assumed, setting } = link::resolve(lookup, channels, Placement::USUAL)?;
+    let mut experiment = Experiment::new(real, schemes(lookup)?).with_assumed_link(assumed);
+    let (seed, receiver) = (lookup.number("seed") as u64, lookup.receiver as u64);
+    experiment.streams = Streams { seed, setting, receiver, ..Streams::default() };
+    experiment.payload = payload(lookup, &experiment)?;
+    // Only a run has tallies, and only the scheme blind or a recording has silence.
+    let is_run = !experiment.schemes.is_empty();
+    if is_run {
+        experiment.measures = measures(lookup, &experiment)?;
     }
-    experiment.counts_symbol_errors |= has_levels;
-    experiment.setting = setting;
-    (experiment.code, experiment.code_name) = (code(lookup)?, lookup.text("code"));
-    let estimates_rates = experiment.code().is_some_and(Code::is_soft);
-    if estimates_rates || experiment.schemes().iter().any(Scheme::needs_training) {
-        experiment = experiment.with_training_symbols(lookup.number("training_symbols") as u64);
+    if let Some(silence) =
+        (experiment.has_blind() || !is_run).then(|| lookup.optional("silence")).flatten()
+    {
+        experiment.workload = Workload::Messages { silence };
     }
-    if let Some(words) = words(lookup)? {
-        experiment = with_words(experiment, words)?;
+    if experiment.code().is_some_and(Code::is_soft)
+        || experiment.schemes.iter().any(|scheme| scheme.training.is_some())
+    {
+        experiment.training_symbols = lookup.number("training_symbols") as u64;
     }
     #[cfg(feature = "blind")]
     super::crowd::add_to(&mut experiment, lookup, channels)?;
@@ -71,43 +58,34 @@ pub(super) fn resolve(
         let fix = "transmitters are not in this build; turn on the feature `blind` of mc-sim";
         return Err(Error::Setting(fix.into()));
     }
-    // These are about the tallies, which only a run has.
-    if !experiment.schemes().is_empty() {
-        experiment.information = (lookup.text("information") == "true")
-            .then(|| Measuring { histories: histories(lookup) });
-        let is_implied = experiment.information.is_some() || has_chance;
-        experiment.counts_by_bit =
-            lookup.switch("errors_by_bit").unwrap_or(is_implied && alphabet.values() == 2);
-    }
-    Ok(GridPoint { experiment, stop: stop(lookup)?, framework: Value::Text(name), occupancy })
+    Ok(GridPoint { experiment, stop: stop(lookup)?, framework })
 }
 
-pub(super) fn words(lookup: &mut Lookup<'_>) -> Result<Option<Alphabet>, Error> {
-    let words = lookup.optional_text("words").filter(|words| words != "none");
-    Ok(words.map(|words| words.parse()).transpose()?)
+fn payload(lookup: &mut Lookup<'_>, experiment: &Experiment) -> Result<Payload, Error> {
+    let alphabet = experiment.link.source().alphabet();
+    let bits =
+        lookup.given(TOP, "bits").map_or(Vec::new(), |values| to_bits(&values[0].to_string()));
+    let starts: Vec<Seconds> = lookup.series(TOP, "starts").into_iter().map(Seconds).collect();
+    let symbols =
+        match alphabet.values_of(&bits)?.len().max(starts.len().div_ceil(alphabet.word_length())) {
+            // Their list gives the number.
+            0 if lookup.scenario.has_transmitters() => 1,
+            0 => lookup.number("symbols") as usize,
+            given => lookup.optional("symbols").map_or(given, |symbols| symbols as usize),
+        };
+    let one_chance = lookup.optional("one_chance").unwrap_or(0.5);
+    let coding = code(lookup)?.map(|code| Coding { code, name: lookup.text("code"), one_chance });
+    Ok(Payload { symbols, bits, starts, coding })
 }
 
-fn with_words(mut experiment: Experiment, words: Alphabet) -> Result<Experiment, Error> {
-    let rivals = [
-        (experiment.code.is_some(), "code"),
-        (experiment.link.alphabet().values() > 2, "levels"),
-        (!experiment.bits.is_empty(), "bits"),
-        (!experiment.starts.is_empty(), "starts"),
-    ];
-    if let Some((_, key)) = rivals.into_iter().find(|rival| rival.0) {
-        return Err(Error::Setting(format!(
-            "a run cannot have both words and {key}; remove either"
-        )));
-    }
-    experiment.symbols = experiment.symbols.saturating_mul(words.word_length());
-    experiment.code = Some(Arc::new(Words::new(words)?));
-    experiment.code_name = "words".into();
-    // Their decoder reads the reliabilities, but needs no rates of slips.
-    experiment
-        .schemes
-        .iter_mut()
-        .for_each(|scheme| scheme.error_rates = Some(ErrorRates::default()));
-    Ok(experiment)
+fn measures(lookup: &mut Lookup<'_>, experiment: &Experiment) -> Result<Measures, Error> {
+    let information =
+        (lookup.text("information") == "true").then(|| Measuring { histories: histories(lookup) });
+    let is_implied = information.is_some() || lookup.optional("one_chance").is_some();
+    let by_bit = lookup
+        .switch("errors_by_bit")
+        .unwrap_or(is_implied && experiment.link.alphabet().values() == 2);
+    Ok(Measures { symbol_errors: link::levels(lookup)?.is_some(), by_bit, information })
 }
 
 fn stop(lookup: &mut Lookup<'_>) -> Result<Stop, Error> {

@@ -32,6 +32,8 @@ impl Scenario {
         let mut keys = Keys { scenario: &mut self, warn: &mut |warning| warnings.push(warning) };
         keys.text("framework", "ook")?;
         keys.text("scheme", "blind")?;
+        // The noise that was measured has that of the molecules in it.
+        keys.text("counts", "independent")?;
         keys.transmitter(profile)?;
         let height = keys.pulse(profile)?;
         keys.sensor(profile, height)?;
@@ -49,24 +51,20 @@ struct Keys<'a> {
 
 impl Keys<'_> {
     fn text(&mut self, key: &str, text: &str) -> Result<(), Error> {
-        if self.scenario.contains(key) {
-            return Ok(());
-        }
+        self.give(key, |scenario| scenario.set(key, text))
+    }
+
+    fn give(
+        &mut self,
+        key: &str,
+        set: impl FnOnce(&mut Scenario) -> Result<(), Error>,
+    ) -> Result<(), Error> {
         let unusable = |error| Error::Setting(format!("the profile cannot be simulated: {error}"));
-        self.scenario.set(key, text).map_err(unusable)
+        if self.scenario.says(key) { Ok(()) } else { set(self.scenario).map_err(unusable) }
     }
 
     fn numbers(&mut self, key: &str, numbers: impl Iterator<Item = f64>) -> Result<(), Error> {
-        let words: Vec<String> = numbers.map(|number| short(number).to_string()).collect();
-        self.text(key, &words.join(","))
-    }
-
-    fn sampling(&mut self, interval: f64) -> Result<(), Error> {
-        if self.scenario.contains("samples_per_symbol") {
-            Ok(())
-        } else {
-            self.number("sample_interval", interval)
-        }
+        self.give(key, |scenario| scenario.set_numbers(key, &Vec::from_iter(numbers.map(short))))
     }
 
     fn number(&mut self, key: &str, number: f64) -> Result<(), Error> {
@@ -159,10 +157,13 @@ impl Keys<'_> {
                 "this profile has format 1, which lacks the sample interval, the reading at rest and \
                  the kinds of noise, so these are guessed; calibrate the link again",
             );
-            return self.sampling(stored.pulse.step);
+            return self.number("sample_interval", stored.pulse.step);
         };
-        self.sampling(log.sample_interval)?;
-        if is_counts && self.scenario.values("sample_interval")? != [short(log.sample_interval)] {
+        self.number("sample_interval", log.sample_interval)?;
+        if is_counts
+            && self.scenario.values("sample_interval")?
+                != [Value::Number(short(log.sample_interval))]
+        {
             self.warn(
                 "each sample keeps the mean count that it has in the calibration; if your counter sums \
                  what arrives between samples, scale molecules and noise with sample_interval",
@@ -210,6 +211,6 @@ impl Keys<'_> {
 }
 
 /// To nine digits, which hides the rounding of products from a reader.
-fn short(number: f64) -> Value {
-    Value::Number(format!("{number:.8e}").parse().unwrap_or(number))
+fn short(number: f64) -> f64 {
+    format!("{number:.8e}").parse().unwrap_or(number)
 }

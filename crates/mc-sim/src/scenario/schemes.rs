@@ -4,40 +4,55 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use mc_signal::Seconds;
-use mc_sync::Sequence;
+use mc_sync::filters::{Equalizer, Feedback, Filter, Rise, Sum};
+use mc_sync::{Sequence, Slotting};
 
 use super::Settings;
 use super::lookup::{Lookup, TOP, unhandled};
 use super::own::Recipe;
-use crate::experiment::scheme::Kind;
+use crate::experiment::scheme::{Family, Kind};
 use crate::{Error, Objective, Scheme};
 
-pub(super) fn schemes(lookup: &mut Lookup<'_>) -> Result<Vec<Scheme>, Error> {
-    lookup.values(TOP, "scheme").iter().map(|name| scheme(lookup, &name.to_string())).collect()
-}
+type Build = fn(&mut Lookup<'_>) -> Scheme;
 
-fn scheme(lookup: &mut Lookup<'_>, name: &str) -> Result<Scheme, Error> {
-    if let Some(recipe) = lookup.scenario.parts.recipe("scheme", name).cloned() {
-        return own_scheme(name, recipe, lookup.parameters(name));
+/// Every built-in scheme, and how it is made from its keys.
+const SCHEMES: [(&str, Build); 14] = [
+    ("perfect", |_| Scheme::perfect()),
+    ("ml", |_| Scheme::maximum_likelihood()),
+    ("lf", |_| Scheme::linear_filter()),
+    ("po", |_| Scheme::peak_observation()),
+    ("tt", trigger),
+    ("sequence", |lookup| sequence(lookup, "sequence")),
+    ("refined", |lookup| sequence(lookup, "refined")),
+    (Sum::NAME, |lookup| Scheme::usual::<Sum>(slotting(lookup), thresholds(lookup))),
+    (Feedback::NAME, |lookup| Scheme::usual::<Feedback>(slotting(lookup), None)),
+    (Rise::NAME, |lookup| Scheme::usual::<Rise>(slotting(lookup), None)),
+    (Equalizer::NAME, |lookup| Scheme::usual::<Equalizer>(slotting(lookup), None)),
+    ("genie", |_| Scheme::genie()),
+    ("limit", |_| Scheme::timing_limit()),
+    ("blind", |_| Scheme::blind()),
+];
+
+pub(super) const NAMES: [&str; SCHEMES.len()] = {
+    let (mut names, mut at) = ([""; SCHEMES.len()], 0);
+    while at < names.len() {
+        names[at] = SCHEMES[at].0;
+        at += 1;
     }
-    match name {
-        "perfect" => Ok(Scheme::perfect()),
-        "ml" => Ok(Scheme::maximum_likelihood().allowing_overlap()),
-        "lf" => Ok(Scheme::linear_filter().allowing_overlap()),
-        "po" => Ok(Scheme::peak_observation()),
-        "tt" => trigger(lookup),
-        "sequence" | "refined" => sequence(lookup, name),
-        "threshold" => Ok(lookup
-            .optional("threshold")
-            .map_or_else(Scheme::tuned_fixed_threshold, Scheme::fixed_threshold)),
-        "adaptive" => Ok(Scheme::adaptive_threshold()),
-        "difference" => Ok(Scheme::difference()),
-        "linear" => Ok(Scheme::least_squares()),
-        "genie" => Ok(Scheme::genie()),
-        "limit" => Ok(Scheme::timing_limit()),
-        "blind" => Ok(Scheme::blind()),
-        other => Err(unhandled("scheme", other)),
-    }
+    names
+};
+
+pub(super) fn schemes(lookup: &mut Lookup<'_>) -> Result<Vec<Scheme>, Error> {
+    let names = lookup.values(TOP, "scheme");
+    let scheme = |name: String| match lookup.scenario.parts.recipe("scheme", &name).cloned() {
+        Some(recipe) => own_scheme(&name, recipe, lookup.parameters(&name)),
+        None => Ok(SCHEMES
+            .iter()
+            .find(|entry| entry.0 == name)
+            .ok_or_else(|| unhandled("scheme", &name))?
+            .1(lookup)),
+    };
+    names.iter().map(ToString::to_string).map(scheme).collect()
 }
 
 fn own_scheme(
@@ -55,36 +70,42 @@ fn own_scheme(
         }
         Recipe::BatchReceiver(receive) => {
             let receiver = move |traces| receive(traces, &settings()).map_err(&failure);
-            Ok(Scheme::new(name, Kind::Batch(Arc::new(receiver))))
+            Ok(Scheme::new(name, Family::Own, Kind::Batch(Arc::new(receiver))))
         }
         Recipe::Pulse(_) | Recipe::Code(_) => Err(unhandled("scheme", name)),
     }
 }
 
-fn trigger(lookup: &mut Lookup<'_>) -> Result<Scheme, Error> {
-    let scheme = match lookup.optional("tt_threshold") {
-        Some(threshold) => Scheme::threshold_trigger(threshold),
-        None => Scheme::tuned_threshold_trigger(match lookup.text("tt_objective").as_str() {
-            "ber" => Objective::Ber,
-            "mae" => Objective::Mae,
-            other => return Err(unhandled("tt_objective", other)),
-        }),
-    };
-    Ok(match lookup.optional("tt_dwell") {
-        Some(dwell) => scheme.with_dwell(Seconds(dwell)),
-        None => scheme,
-    })
+fn trigger(lookup: &mut Lookup<'_>) -> Scheme {
+    let dwell = lookup.optional("tt_dwell").map(Seconds);
+    match lookup.optional("tt_threshold") {
+        Some(threshold) => Scheme::trigger(threshold, dwell),
+        None if lookup.text("tt_objective") == "mae" => {
+            Scheme::tuned_trigger(Objective::Mae, dwell)
+        }
+        None => Scheme::tuned_trigger(Objective::Ber, dwell),
+    }
 }
 
-fn sequence(lookup: &mut Lookup<'_>, name: &str) -> Result<Scheme, Error> {
+fn slotting(lookup: &mut Lookup<'_>) -> Slotting {
+    let summed = lookup
+        .optional("slot_delay")
+        .map(Seconds)
+        .into_iter()
+        .fold(Slotting::default(), Slotting::with_delay);
+    if lookup.text("slot_reading") == "peak" { summed.reading_peak() } else { summed }
+}
+
+fn thresholds(lookup: &mut Lookup<'_>) -> Option<Vec<f64>> {
+    Some([lookup.series(TOP, "threshold"), lookup.series(TOP, "thresholds")].concat())
+        .filter(|given| !given.is_empty())
+}
+
+fn sequence(lookup: &mut Lookup<'_>, name: &str) -> Scheme {
     let (beam, delay) = (lookup.number("sequence_beam"), lookup.optional("sequence_delay"));
-    let unknown_start = match lookup.text("sequence_start").as_str() {
-        "known" => false,
-        "unknown" => true,
-        other => return Err(unhandled("sequence_start", other)),
-    };
+    let unknown_start = lookup.text("sequence_start") == "unknown";
     let (is_refined, histories) = (name == "refined", histories(lookup));
-    let mut scheme = Scheme::custom(name, move |link| {
+    let mut scheme = Scheme::built_by(name, Family::Informed, move |link| {
         let mut receiver = Sequence::new(link)?.with_beam(beam)?;
         if let Some(delay) = delay {
             receiver = receiver.with_decision_delay(delay as usize)?;
@@ -98,7 +119,7 @@ fn sequence(lookup: &mut Lookup<'_>, name: &str) -> Result<Scheme, Error> {
         Ok(if is_refined { Box::new(receiver.refined()) } else { Box::new(receiver) })
     });
     scheme.seeks_start = unknown_start;
-    Ok(scheme.of_sequences())
+    scheme
 }
 
 pub(super) fn histories(lookup: &mut Lookup<'_>) -> Option<usize> {

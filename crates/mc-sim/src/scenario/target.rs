@@ -2,11 +2,10 @@
 
 mod crossing;
 
-use std::collections::BTreeSet;
 use std::ops::ControlFlow;
 
 use self::crossing::{Effort, Found, Halt};
-use super::cautions::Cautions;
+use super::plan::Job;
 use super::{GridPoint, Place, Plan, Scenario, Section, Value, sets_strength};
 use crate::results::coordinates;
 use crate::statistics::repeats::Measure;
@@ -32,8 +31,6 @@ pub struct Need {
     pub counts: String,
     /// What it needs, or why that is not known.
     pub strength: Result<Strength, String>,
-    /// Why that strength may mislead.
-    pub warnings: Vec<String>,
 }
 
 /// One strength of signal in three forms, each with its 95 % interval.
@@ -80,7 +77,7 @@ impl Target {
             )));
         }
         let mut scenario = scenario.clone();
-        let key = varied_key(&scenario)?;
+        let key = varied_key(&scenario.clone().with_dependent_defaults(Job::Run)?)?;
         let usual = if key.ends_with("_db") { 0.0 } else { 1000.0 };
         let given = scenario
             .values(key)?
@@ -115,10 +112,9 @@ impl Target {
         format!("# Searched with --target-ber {:e}\n{text}", self.ber)
     }
 
-    /// Why the `needs` that were found may mislead, each reason once. They include those of the [plan](Target::plan).
-    pub fn warnings(&self, needs: &[Need]) -> Vec<String> {
-        let found = BTreeSet::from_iter(needs.iter().flat_map(|need| &need.warnings));
-        self.plan.all_warnings().into_iter().chain(found.into_iter().cloned()).collect()
+    /// Why the needs may mislead. They include the warnings of the [plan](Target::plan).
+    pub fn warnings(&self) -> Vec<String> {
+        self.plan.all_warnings()
     }
 
     /// The key that is varied.
@@ -145,11 +141,6 @@ impl Target {
             let measure =
                 |decibels, effort| self.measure(number, scheme, decibels, effort, &mut watch);
             let found = crossing::find(self.ber, self.decibels(self.first), measure);
-            let mut warnings = Vec::new();
-            let found = found.and_then(|found| {
-                warnings = self.warnings_at(number, found.value)?;
-                Ok(found)
-            });
             let strength = match found {
                 Ok(found) => Ok(self.strength(number, found)?),
                 Err(Halt::Unknown(reason)) => Err(reason),
@@ -166,7 +157,6 @@ impl Target {
                 counts: experiment.counts().into(),
                 scheme: plan.schemes[scheme].clone(),
                 strength,
-                warnings,
             });
         }
         Ok(needs)
@@ -244,15 +234,6 @@ impl Target {
         })
     }
 
-    /// Those at the strength that was found, which the plan does not have already.
-    fn warnings_at(&self, number: usize, decibels: f64) -> Result<Vec<String>, Halt> {
-        let (point, mut cautions) = (self.point(number, decibels)?, Cautions::default());
-        cautions.notice(&point);
-        let mut warnings = cautions.warnings();
-        warnings.retain(|warning| !self.plan.warnings().contains(warning));
-        Ok(warnings)
-    }
-
     /// The BER at one strength. None if there is no result, or no such link.
     fn measure(
         &self,
@@ -296,7 +277,10 @@ fn varied_key(scenario: &Scenario) -> Result<&'static str, Error> {
     match swept.collect::<Vec<_>>()[..] {
         [key] => Ok(key),
         [] if scenario.contains("budget") || scenario.contains("beta") => Ok("budget"),
-        [] => Ok(if scenario.contains("molecules") { "molecules" } else { "snr_db" }),
+        [] => Ok(["molecules", "molecule_rate"]
+            .into_iter()
+            .find(|key| scenario.contains(key))
+            .unwrap_or("snr_db")),
         ref keys => Err(Error::Setting(format!(
             "{} are swept, but a target is met by varying one; give the others one value each",
             keys.join(" and ")

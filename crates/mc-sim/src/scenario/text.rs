@@ -8,7 +8,8 @@ use toml::de::{DeTable, DeValue};
 use super::keys::{CHANNEL, Key, Kind, PARAMETER, SENSOR, TOP};
 use super::{OwnParts, Place, Scenario, Section, Value, own};
 
-const FORMAT: &str = "1";
+/// Format 1 has the same keys, but independent counts on free receptors by default.
+const FORMAT: &str = "2";
 
 /// The parser takes over a hundred bytes for each value, so too many are refused before it starts.
 fn check_size(text: &str) -> Result<(), String> {
@@ -43,15 +44,15 @@ pub(super) fn parse(text: &str, parts: &OwnParts) -> Result<Scenario, String> {
             "this is a calibrated link, and no scenario; give it as the option profile".into()
         );
     }
-    if let Some(format) = document
-        .get_ref()
-        .get("format")
-        .filter(|format| scalar(format.get_ref()).as_deref() != Ok(FORMAT))
-    {
-        return Err(at(
-            format.span().start,
-            &format!("this release reads format {FORMAT} only; update mcsync"),
-        ));
+    if let Some(format) = document.get_ref().get("format") {
+        match scalar(format.get_ref()).as_deref() {
+            Ok("1") => scenario.set("preset", "paper").map_err(|error| error.to_string())?,
+            Ok(FORMAT) => {}
+            _ => {
+                let fix = format!("this release reads formats 1 to {FORMAT}; update mcsync");
+                return Err(at(format.span().start, &fix));
+            }
+        }
     }
 
     let mut settings = Vec::new();
@@ -216,7 +217,8 @@ pub(super) fn template() -> String {
     format!(
         "# An mcsync scenario. Run it with: mcsync run scenario.toml --out results\n\
          #\n\
-         # Every key is shown with its default, which is Table III of the paper, or with an example.\n\
+         # Every key is shown with its default, or with an example. The defaults are Table III of the\n\
+         # paper, with real molecules on receptors that fill.\n\
          # Quantities take units; bare numbers are SI. Any number or choice can be a list, such as\n\
          # [\"1ms\", \"2ms\"], or a range, such as {{ from = 0, to = 6, step = 2 }}. Several make a grid.\n\
          format = {FORMAT}\n{}\n\
@@ -227,7 +229,7 @@ pub(super) fn template() -> String {
          #   [[receiver]]: once for each receiver of a broadcast. All get the same release times and\n\
          #   the same mean release size. Each draws its own bits, noise and release_variation.\n\n\
          # What turns the signal, which is the sum of the pulses, into samples. Without any of these keys\n\
-         # it is the paper's receiver, which counts molecules. A level is in the units of the signal.\n[sensor]\n{}",
+         # the samples are the counts of the molecules. A level is in the units of the signal.\n[sensor]\n{}",
         section(TOP),
         section(CHANNEL),
         section(SENSOR)

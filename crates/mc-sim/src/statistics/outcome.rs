@@ -1,7 +1,7 @@
 //! What there is to count in one block.
 
 use mc_signal::{Alphabet, Release};
-use mc_sync::Symbol;
+use mc_sync::{Symbol, read_words};
 
 use crate::statistics::tally::PacketCounts;
 
@@ -22,9 +22,20 @@ pub(crate) struct Outcome<'a> {
 }
 
 impl Outcome<'_> {
-    /// The values sent and decided in the first `count` symbols.
+    /// The values sent and decided in the first `count` chips: their levels, or the words that they spell.
     pub fn values(&self, count: usize) -> impl Iterator<Item = [u8; 2]> {
-        self.levels(count)
+        let length = self.alphabet.word_length();
+        let word = |chips: &[Release]| {
+            self.alphabet.value_of(chips.iter().map(|chip| chip.level)).unwrap_or(0)
+        };
+        let sent = self.sent[..count.min(self.sent.len())].chunks_exact(length);
+        let mut found = read_words(self.alphabet, self.found);
+        sent.map(move |chips| {
+            [
+                if length == 1 { chips[0].level } else { word(chips) },
+                found.next().map_or(0, |value| value.level()),
+            ]
+        })
     }
 
     /// The levels sent and found of the first `count` symbols. One that was never found is a 0.
@@ -45,9 +56,10 @@ impl Outcome<'_> {
     /// How many of the data bits that they carry are wrong.
     pub fn wrong_bits(&self, count: usize) -> usize {
         let differing = |pair| self.differing_bits(pair);
-        self.decoded_errors.unwrap_or_else(|| self.levels(count).map(differing).sum())
+        self.decoded_errors.unwrap_or_else(|| self.values(count).map(differing).sum())
     }
 
+    /// Between two values.
     pub fn differing_bits(&self, [sent, found]: [u8; 2]) -> usize {
         (self.alphabet.label(sent) ^ self.alphabet.label(found)).count_ones() as usize
     }

@@ -1,78 +1,54 @@
-use std::collections::VecDeque;
+use mc_signal::Link;
 
-use mc_signal::{Link, Trace};
-
-use super::slots::Slots;
-use super::training::{Cut, Labelled, Line, Regression, each_slot};
-use crate::{Error, Receiver, Samples, Symbol};
-
-/// The earlier decisions that move the threshold.
-const MEMORY: usize = 16;
+use super::regression::{Line, Regression};
+use super::{Clocked, Filter, Lesson, Rows};
 
 /// A threshold that rises by the interference of the receiver's own last 16 decisions.
 ///
 /// ```text
-/// bit[k] = y[k] ≥ threshold + Σⱼ weight[j] × bit[k − j]
+/// bit[k] = y[k] ≥ threshold + Σⱼ weight[j] × size[k − j]
 /// ```
 ///
-/// The sums y are those of a [`FixedThreshold`](crate::FixedThreshold). Each weight is what a 1 adds to
-/// the slot that many later, by least squares.
+/// The sums y are those of a [`FixedThreshold`](crate::FixedThreshold), and the size is that of the decided level. Each
+/// weight is what a whole release adds to the slot that many later, by least squares.
+pub type AdaptiveThreshold = Clocked<Feedback>;
+
+/// The filter of [`AdaptiveThreshold`].
 #[derive(Clone, Debug)]
-pub struct AdaptiveThreshold {
-    slots: Slots,
+pub struct Feedback {
     interference: Line,
-    cut: Cut,
-    /// The latest first.
-    decisions: VecDeque<bool>,
+    /// Of each level.
+    sizes: Vec<f64>,
 }
 
-impl AdaptiveThreshold {
-    /// Learns the weights and the threshold from `examples`, each a trace and its bits.
-    pub fn trained(
-        link: &Link,
-        examples: impl IntoIterator<Item = (Trace, Vec<bool>)>,
-    ) -> Result<Self, Error> {
-        let (slots, mut fit, mut seen) =
-            (Slots::new(link)?, Regression::new(1 + MEMORY), Vec::new());
-        each_slot(&slots, examples, |samples, slot, bits| {
-            let Some(value) = slots.value(samples, slot) else { return };
-            // The slot's own bit, and then the earlier ones.
-            let recent: [bool; 1 + MEMORY] =
-                std::array::from_fn(|age| age < slot && bits[slot - 1 - age]);
-            fit.add(recent.map(f64::from), value);
-            seen.push((value, recent));
-        })?;
-        let interference = Line { offset: 0.0, weights: fit.line().weights.split_off(1) };
-        let cleaned = seen.into_iter().map(|(value, [bit, earlier @ ..])| Labelled {
-            value: value - interference.at(earlier.map(f64::from)),
-            bit,
-        });
-        Ok(Self {
-            slots,
-            cut: Cut::best(cleaned.collect()),
-            interference,
-            decisions: VecDeque::new(),
-        })
-    }
+/// Those of the latest levels first. Nothing was released before the first.
+fn earlier_sizes<'a>(sizes: &'a [f64], before: &'a [u8]) -> impl Iterator<Item = f64> + 'a {
+    let sizes = before.iter().rev().map(|&level| sizes[usize::from(level).min(sizes.len() - 1)]);
+    sizes.chain(std::iter::repeat(0.0))
 }
 
-impl Receiver for AdaptiveThreshold {
-    fn reset(&mut self) {
-        self.slots.next = 1;
-        self.decisions.clear();
+impl Filter for Feedback {
+    const NAME: &str = "adaptive";
+    const MEMORY: usize = 16;
+    const LEARNS: bool = true;
+
+    fn fit(lessons: &[Lesson], link: &Link) -> Self {
+        let (sizes, mut fit) = (link.alphabet().sizes(), Regression::new(1 + Self::MEMORY));
+        for lesson in lessons {
+            for (slot, ..) in lesson.symbols() {
+                fit.add(
+                    earlier_sizes(sizes, &lesson.levels[..slot]).take(1 + Self::MEMORY),
+                    lesson.rows.value(slot),
+                );
+            }
+        }
+        Self {
+            interference: Line { offset: 0.0, weights: fit.line().weights.split_off(1) },
+            sizes: sizes.into(),
+        }
     }
 
-    fn next_symbol(&mut self, samples: &Samples<'_>) -> Option<Symbol> {
-        let slot = self.slots.take(samples, 0)?;
-        let interference = self.interference.at(self.decisions.iter().map(|&bit| bit.into()));
-        let symbol =
-            self.cut.decide(&self.slots, slot, self.slots.value(samples, slot)? - interference);
-        self.decisions.push_front(symbol.bit());
-        self.decisions.truncate(MEMORY);
-        Some(symbol)
-    }
-
-    fn oldest_needed(&self) -> usize {
-        self.slots.oldest_needed(0)
+    fn output(&self, rows: &Rows, slot: usize, before: &[u8]) -> f64 {
+        rows.value(slot) - self.interference.at(earlier_sizes(&self.sizes, before))
     }
 }

@@ -1,9 +1,9 @@
-use mc_signal::Link;
+use mc_signal::{Link, Trace};
 
-use super::slots::Slots;
-use crate::{Error, Receiver, Samples, Symbol};
+use super::{Clocked, Filter, Lesson, Rows};
+use crate::Error;
 
-/// Compares each slot with the one before, and so needs no threshold and no training.
+/// Compares each slot with the one before, and so needs no threshold.
 ///
 /// ```text
 /// bit[k] = y[k] > y[k − 1]
@@ -11,27 +11,33 @@ use crate::{Error, Receiver, Samples, Symbol};
 ///
 /// The sums y are those of a [`FixedThreshold`](crate::FixedThreshold). It relies on interference: in a run
 /// of ones the sum must go on rising, and in a run of zeros it must fall. Without any, a repeated bit is a toss-up.
-#[derive(Clone, Debug)]
-pub struct Difference(Slots);
+/// More levels are read from the same difference, by thresholds that are trained.
+pub type Difference = Clocked<Rise>;
 
-impl Difference {
-    /// Takes only the nominal clock and the pulse's flight from the `link`.
-    pub fn new(link: &Link) -> Result<Self, Error> {
-        Slots::new(link).map(Self)
+/// The filter of [`Difference`].
+#[derive(Clone, Debug)]
+pub struct Rise;
+
+impl Filter for Rise {
+    const NAME: &str = "difference";
+    const AROUND: [usize; 2] = [1, 0];
+
+    fn fit(_: &[Lesson], _: &Link) -> Self {
+        Self
+    }
+
+    fn output(&self, rows: &Rows, slot: usize, _: &[u8]) -> f64 {
+        rows.value(slot) - rows.value(slot - 1)
+    }
+
+    fn natural_thresholds(link: &Link) -> Option<Vec<f64>> {
+        (link.alphabet().values() == 2).then(|| vec![f64::MIN_POSITIVE])
     }
 }
 
-impl Receiver for Difference {
-    fn reset(&mut self) {
-        self.0.next = 1;
-    }
-
-    fn next_symbol(&mut self, samples: &Samples<'_>) -> Option<Symbol> {
-        let slot = self.0.take(samples, 0)?;
-        Some(self.0.symbol(slot, self.0.value(samples, slot)? > self.0.value(samples, slot - 1)?))
-    }
-
-    fn oldest_needed(&self) -> usize {
-        self.0.oldest_needed(1)
+impl Difference {
+    /// For two levels, with the delay at which a slot holds the most of a pulse.
+    pub fn new(link: &Link) -> Result<Self, Error> {
+        Self::trained(link, Vec::<(Trace, Vec<u8>)>::new())
     }
 }

@@ -1,17 +1,15 @@
 use mc_signal::{Link, Trace};
 
-use super::slots::Slots;
-use super::training::{Cut, Labelled, each_slot};
-use crate::error::{Error, require};
-use crate::{Receiver, Samples, Symbol};
+use super::{Clocked, Filter, Lesson, Rows, Slotting};
+use crate::Error;
 
 /// The commonest receiver: a bit is 1 if the sum of its slot reaches a threshold.
 ///
 /// ```text
-/// bit[k] = y[k] ≥ threshold,   y[k] = Σ r(tₙ) over k T < tₙ − flight ≤ (k + 1) T
+/// bit[k] = y[k] ≥ threshold,   y[k] = Σ r(tₙ) over k T < tₙ − delay ≤ (k + 1) T
 /// ```
 ///
-/// It trusts the nominal clock. The *flight* is the delay that puts most of a pulse in its own slot. Under
+/// It trusts the nominal clock. The *delay* lets the slots wait for a pulse that arrives late. Under
 /// Framework 2, y is the sum of A less that of B. If a pulse lowers the readings, a 1 is a sum at or under
 /// the threshold.
 ///
@@ -35,56 +33,48 @@ use crate::{Receiver, Samples, Symbol};
 /// assert!(receiver.decode(&trace).iter().map(|symbol| symbol.bit()).eq(sent));
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
+pub type FixedThreshold = Clocked<Sum>;
+
+/// The filter of [`FixedThreshold`].
 #[derive(Clone, Debug)]
-pub struct FixedThreshold {
-    slots: Slots,
-    cut: Cut,
+pub struct Sum;
+
+impl Filter for Sum {
+    const NAME: &str = "threshold";
+
+    fn fit(_: &[Lesson], _: &Link) -> Self {
+        Self
+    }
+
+    fn output(&self, rows: &Rows, slot: usize, _: &[u8]) -> f64 {
+        rows.value(slot)
+    }
 }
 
 impl FixedThreshold {
-    /// With a given `threshold`.
+    /// With a given `threshold`, and with the delay at which a slot holds the most of a pulse.
     pub fn new(link: &Link, threshold: f64) -> Result<Self, Error> {
-        let slots = Slots::new(link)?;
-        let threshold = slots.sign() * require("threshold", threshold, true, "finite")?;
-        Ok(Self { slots, cut: Cut { threshold, steepness: None, errors: None } })
+        Self::untrained(link, Slotting::default(), Some(&[threshold]))
     }
 
-    /// With the threshold that makes the fewest errors on the `examples`, each a trace and its bits.
-    pub fn trained(
+    /// The same with this `slotting` and these `thresholds`. Without any, each lies one unit beyond the last.
+    pub fn untrained(
         link: &Link,
-        examples: impl IntoIterator<Item = (Trace, Vec<bool>)>,
+        slotting: Slotting,
+        thresholds: Option<&[f64]>,
     ) -> Result<Self, Error> {
-        let (slots, mut values) = (Slots::new(link)?, Vec::new());
-        each_slot(&slots, examples, |samples, slot, bits| {
-            let bit = bits[slot - 1];
-            values.extend(slots.value(samples, slot).map(|value| Labelled { value, bit }));
-        })?;
-        Ok(Self { slots, cut: Cut::best(values) })
+        let unit = if link.sensor().is_inverted() { -1.0 } else { 1.0 };
+        let units = Vec::from_iter((1..link.alphabet().values()).map(|level| unit * level as f64));
+        Self::trained_with(
+            link,
+            slotting,
+            thresholds.or(Some(&units)),
+            Vec::<(Trace, Vec<u8>)>::new(),
+        )
     }
 
-    /// The threshold, given or trained.
+    /// The lowest threshold, given or trained.
     pub fn threshold(&self) -> f64 {
-        self.slots.sign() * self.cut.threshold
-    }
-
-    /// How many bits of its training it gets wrong. If none, another threshold may be far better.
-    #[doc(hidden)]
-    pub fn training_errors(&self) -> Option<usize> {
-        self.cut.errors
-    }
-}
-
-impl Receiver for FixedThreshold {
-    fn reset(&mut self) {
-        self.slots.next = 1;
-    }
-
-    fn next_symbol(&mut self, samples: &Samples<'_>) -> Option<Symbol> {
-        let slot = self.slots.take(samples, 0)?;
-        Some(self.cut.decide(&self.slots, slot, self.slots.value(samples, slot)?))
-    }
-
-    fn oldest_needed(&self) -> usize {
-        self.slots.oldest_needed(0)
+        self.thresholds()[0]
     }
 }

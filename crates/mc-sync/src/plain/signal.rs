@@ -49,6 +49,10 @@ impl<'a> Signal<'a> {
     }
 
     /// The time from a release to its peak.
+    pub(super) fn sample_interval(&self) -> Seconds {
+        Seconds(self.sample_interval)
+    }
+
     pub(super) fn peak_time(&self) -> Seconds {
         self.peak.time
     }

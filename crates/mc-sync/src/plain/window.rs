@@ -1,5 +1,7 @@
 use mc_signal::{Seconds, Timing};
 
+use crate::grid::Limits;
+
 /// A stretch of time that includes both of its ends.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Window {
@@ -10,15 +12,21 @@ pub struct Window {
 }
 
 impl Window {
-    /// T\[k\], where the symbol after the one at `previous` can start (eq. 1).
-    pub(super) fn of_starts(timing: &Timing, previous: Seconds) -> Self {
-        Self { from: timing.shortest(), to: timing.longest() }.delayed(previous, previous)
+    /// T\[k\], where the symbol after the one at `previous` can start (eq. 1), if starts are rounded to a `step`.
+    pub(super) fn of_starts(timing: &Timing, Seconds(step): Seconds, previous: Seconds) -> Self {
+        let limits =
+            Limits { shortest: timing.shortest().0 / step, longest: timing.longest().0 / step };
+        let Limits { shortest, longest } = limits.between_samples();
+        Self { from: Seconds(shortest * step), to: Seconds(longest * step) }
+            .delayed(previous, previous)
     }
 
     /// W\[k\], the longest window that the symbol after that one cannot reach (assumption A2).
-    pub(super) fn of_observation(timing: &Timing, previous: Seconds) -> Self {
-        let shortest = timing.shortest();
-        Self { from: shortest, to: Seconds(2.0 * shortest.0) }.delayed(previous, previous)
+    pub(super) fn of_observation(timing: &Timing, step: Seconds, previous: Seconds) -> Self {
+        Self {
+            to: Seconds(previous.0 + 2.0 * timing.shortest().0),
+            ..Self::of_starts(timing, step, previous)
+        }
     }
 
     /// From each start to the next (eq. 14). The last window has no end.

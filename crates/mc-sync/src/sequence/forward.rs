@@ -212,7 +212,7 @@ impl Pass for ForwardPass {
     }
 
     /// Tries the next starts, and adds a node for each start and level within the beam.
-    fn step(&mut self, samples: &Samples<'_>) {
+    fn step(&mut self, samples: &Samples<'_>, _: &Samples<'_>) {
         let starts = self.stride().min(samples.end() - self.cursor);
         let mut least = self.screen(samples, starts).max(f32::MIN);
         if self.levels.len() * starts > MOST_NODES_A_STEP {

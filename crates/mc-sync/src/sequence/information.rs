@@ -1,8 +1,8 @@
 use mc_signal::{Link, Seconds, Trace};
 
 use super::rivals::RivalPass;
-use super::{Pass, Settings};
-use crate::discount::{Discount, Question};
+use super::{Pass, Settings, searched};
+use crate::equivalent::{Equivalent, Question};
 use crate::{Error, Samples};
 
 /// The counts are read for this many symbols after the last one's pulse has fallen to half.
@@ -40,8 +40,8 @@ const REMEMBERED_SYMBOLS: usize = 16;
 #[derive(Clone, Debug)]
 pub struct Information {
     pass: RivalPass,
-    discount: Discount,
-    /// Of one symbol, in bits.
+    equivalent: Equivalent,
+    /// Of one chip, in bits.
     entropy: f64,
     look_ahead: Seconds,
 }
@@ -49,25 +49,24 @@ pub struct Information {
 impl Information {
     /// For a link of any framework.
     pub fn new(link: &Link) -> Result<Self, Error> {
-        Self::with_settings(link, Settings::default())
+        Self::with_settings(link, Settings::of(link))
     }
 
     /// The same with this many `histories`, as for [`Sequence::with_histories`](crate::Sequence::with_histories).
     pub fn with_histories(link: &Link, histories: usize) -> Result<Self, Error> {
-        Self::with_settings(link, Settings::default().with_histories(histories)?)
+        Self::with_settings(link, Settings::of(link).with_histories(histories)?)
     }
 
     fn with_settings(link: &Link, settings: Settings) -> Result<Self, Error> {
-        link.check_counts("information")?;
-        let chances = (0..link.alphabet().values() as u8).map(|level| link.chance(level));
-        let discount = Discount::new(link, Question::Whether);
+        let equivalent = searched(link, Question::Whether)?;
+        let (link, source) = (equivalent.link(), link.source());
         Ok(Self {
-            pass: RivalPass::new(&discount.link(link), settings)?,
-            discount,
-            entropy: chances.map(|chance| -chance * chance.log2()).sum(),
+            pass: RivalPass::new(&equivalent, settings)?,
+            entropy: source.entropy() / source.alphabet().word_length() as f64,
             look_ahead: Seconds(
                 link.pulse_duration().0 + LATER_SYMBOLS * link.timing().longest().0,
             ),
+            equivalent,
         })
     }
 
@@ -76,16 +75,17 @@ impl Information {
         self.look_ahead
     }
 
-    /// What a `trace` tells about the first levels that were `sent`, in all. It is minus infinity if the trace
+    /// What a `trace` tells about the first levels that were `sent`, in all, which are whole words. It is minus infinity if the trace
     /// cannot hold so many symbols.
     pub fn bits(&mut self, trace: &Trace, sent: &[u8]) -> f64 {
-        self.discount.reset();
-        let (pass, samples) = (&mut self.pass, self.discount.samples(&Samples::complete(trace)));
+        let (pass, samples) = (&mut self.pass, Samples::complete(trace));
+        self.equivalent.reset();
+        self.equivalent.take(&samples);
         pass.watch_for(sent);
         let remembered = REMEMBERED_SYMBOLS * pass.prior().longest;
         let mut next_decision = 2 * remembered;
         while pass.oldest_needed() < samples.end() {
-            pass.step(&samples);
+            pass.step(&self.equivalent.counts(&samples), &self.equivalent.heights(&samples));
             let now = pass.cursor();
             if now >= next_decision {
                 pass.decide(now, now - remembered, remembered, &mut drop);

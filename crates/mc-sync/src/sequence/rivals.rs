@@ -6,28 +6,36 @@
 //! ([`look_ahead`]). [`thinning`] then merges the candidates whose futures are alike, and the least likely
 //! into their nearest rivals, so no probability is lost but what falls behind the beam.
 //!
+//! A history also has a state of the [source](mc_signal::Source), of the reservoir and of the sensor ([`sensing`]), and
+//! an estimate of each release that may differ from the usual ([`sizes`]).
+//!
 //! Starts lie on [`ticks`], and each molecule's counts are summed in the bins of its [`lane`].
 //! [`plain::posteriors`](crate::plain::posteriors) is the plain twin of all this.
 
 mod lane;
 mod look_ahead;
 mod scoring;
+mod sensing;
+mod sizes;
 mod thinning;
 mod ticks;
 mod witness;
 
 use std::collections::VecDeque;
 
-use mc_signal::Link;
+use mc_signal::{Branch, Link, Reservoir, Seconds};
 use mc_simd::TILE;
 
 use self::lane::{Bins, Lane};
+use self::sensing::{Past, Sensing};
+pub(super) use self::sizes::Sizes;
 use self::thinning::{Candidate, Thinning};
 use self::ticks::Ticks;
 use self::witness::{Agreement, Witness};
 use super::lattice::{Lattice, ORIGIN};
 use super::prior::Prior;
 use super::{Decided, Pass, Settings};
+use crate::equivalent::Equivalent;
 use crate::{Error, Samples};
 
 /// An outlook is only an estimate, so candidates get this multiple of the beam.
@@ -49,6 +57,10 @@ struct Live {
     future: Vec<f32>,
     first_bin: usize,
     agreement: Agreement,
+    /// That of the source. None for a transmission that may begin anywhere in a word.
+    state: Option<usize>,
+    /// For each lane, before the cursor.
+    pasts: [Past; 2],
 }
 
 /// The ticks that one step tries, and the bins that it scores exactly.
@@ -66,11 +78,55 @@ impl Step {
     }
 }
 
-#[derive(Clone, Copy, Debug)]
-struct Level {
-    /// Of A and of B.
-    sizes: [f32; 2],
-    ln_chance: f64,
+/// A level, with the state of the source that it leads to.
+#[derive(Clone, Debug)]
+struct Chip {
+    level: u8,
+    next: usize,
+    /// For each state before, if it can follow that.
+    ln_chances: Vec<Option<f64>>,
+    /// The same for the first release that is seen of a transmission.
+    ln_onset: Option<f64>,
+}
+
+impl Chip {
+    fn all(link: &Link) -> Vec<Self> {
+        let (source, mut chips) = (link.source(), Vec::<Self>::new());
+        for state in 0..source.states() {
+            for &Branch { level, chance, next, .. } in source.branches(state) {
+                let known = chips.iter().position(|chip| (chip.level, chip.next) == (level, next));
+                let at = known.unwrap_or_else(|| {
+                    let ln_onset = (link.sizes(level) != [0.0; 2]).then(|| link.chance(level).ln());
+                    chips.push(Self {
+                        level,
+                        next,
+                        ln_chances: vec![None; source.states()],
+                        ln_onset,
+                    });
+                    chips.len() - 1
+                });
+                chips[at].ln_chances[state] = Some(chance.ln());
+            }
+        }
+        chips
+    }
+}
+
+/// What the transmitter releases.
+#[derive(Clone, Debug)]
+struct Releases {
+    /// Of A and of B, for each level and a full reservoir.
+    shares: Vec<[f64; 2]>,
+    reservoir: Reservoir,
+}
+
+impl Releases {
+    /// The sizes for a `level` that comes `waited` seconds after the last. They are taken from the `pasts`.
+    #[inline]
+    fn draw(&self, level: u8, waited: Seconds, pasts: &mut [Past; 2]) -> [f32; 2] {
+        let shares = self.shares[usize::from(level)];
+        [0, 1].map(|at| self.reservoir.draw(&mut pasts[at].spent, shares[at], waited.0) as f32)
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -78,7 +134,8 @@ pub(super) struct RivalPass {
     settings: Settings,
     ticks: Ticks,
     bins: Bins,
-    levels: Vec<Level>,
+    chips: Vec<Chip>,
+    releases: Releases,
     lanes: Vec<Lane>,
     /// The earliest tick not yet tried.
     cursor: usize,
@@ -91,6 +148,8 @@ pub(super) struct RivalPass {
     decided: VecDeque<Decided>,
     /// The first tick whose releases the tails may still take.
     tails_from: usize,
+    /// The last start that they have taken, and what that has left.
+    tails_past: (usize, [Past; 2]),
     witness: Option<Witness>,
     scratch: scoring::Scratch,
     candidates: Vec<Candidate>,
@@ -101,17 +160,16 @@ pub(super) struct RivalPass {
 }
 
 impl RivalPass {
-    pub fn new(link: &Link, settings: Settings) -> Result<Self, Error> {
-        let ticks = Ticks::new(link, settings.unknown_start)?;
+    pub fn new(equivalent: &Equivalent, settings: Settings) -> Result<Self, Error> {
+        let link = equivalent.link();
+        let ticks = Ticks::new(link, settings)?;
         let bins = Bins::new(link, &ticks);
-        let level = |level: u8| Level {
-            sizes: link.sizes(level).map(|size| size as f32),
-            ln_chance: link.chance(level).ln(),
-        };
+        let shares = (0..link.alphabet().values() as u8).map(|level| link.sizes(level)).collect();
         let mut pass = Self {
             settings,
-            levels: (0..link.alphabet().values() as u8).map(level).collect(),
-            lanes: (0..link.responses().len()).map(|at| Lane::new(link, at, bins)).collect(),
+            chips: Chip::all(link),
+            releases: Releases { shares, reservoir: *link.reservoir() },
+            lanes: (0..link.responses().len()).map(|at| Lane::new(equivalent, at, bins)).collect(),
             ticks,
             bins,
             cursor: 0,
@@ -120,6 +178,7 @@ impl RivalPass {
             young: VecDeque::new(),
             decided: VecDeque::new(),
             tails_from: 0,
+            tails_past: Default::default(),
             witness: None,
             scratch: scoring::Scratch::default(),
             candidates: Vec::new(),
@@ -158,7 +217,7 @@ impl RivalPass {
 
     /// Brings the lanes to the bins that a `step` reads. A release passes from the futures to the shared
     /// tail where the futures of its own step end.
-    fn read(&mut self, samples: &Samples<'_>, step: Step) {
+    fn read(&mut self, samples: &Samples<'_>, heights: &Samples<'_>, step: Step) {
         let end = step.end_bin() + self.bins.look;
         while let Some(&old) = self.young.front()
             && old.end_bin() + self.bins.horizon < end
@@ -170,7 +229,7 @@ impl RivalPass {
             self.young.pop_front();
         }
         self.young.push_back(step);
-        self.lanes.iter_mut().for_each(|lane| lane.read(samples, step.first_bin..end));
+        self.lanes.iter_mut().for_each(|lane| lane.read(samples, heights, step.first_bin..end));
     }
 
     /// Gives the tails the release before `end_tick`: as decided, or else as the best path has it.
@@ -185,7 +244,10 @@ impl RivalPass {
         let found = decided.map(|decided| (decided.start, decided.level)).or_else(of_best_path);
         if let Some((start, level)) = found.filter(|&(start, _)| start >= self.tails_from) {
             self.tails_from = start + self.ticks.prior.tolerance() + 1;
-            for (lane, size) in self.lanes.iter_mut().zip(self.levels[usize::from(level)].sizes) {
+            let (last, pasts) = &mut self.tails_past;
+            let waited = self.ticks.time(start - std::mem::replace(last, start));
+            for (lane, size) in self.lanes.iter_mut().zip(self.releases.draw(level, waited, pasts))
+            {
                 lane.add_to_tail(self.ticks.time(start), size);
             }
         }
@@ -198,8 +260,9 @@ impl RivalPass {
             let mut future = self.new_future();
             let (head, ln_growth) = self.thinning.head(family);
             let head = self.candidates[head];
-            let (sizes, mut agreement) =
-                (self.levels[usize::from(head.level)].sizes, Agreement::default());
+            let (Chip { level, next, .. }, sizes) = (&self.chips[head.chip], head.sizes);
+            let (level, state, mut agreement) = (*level, Some(*next), Agreement::default());
+            let pasts = self.pasts_after(&head, step);
             let members = self.thinning.members(family);
             let is_felt = |share: f32, parent: usize| share >= FAINT_SHARE || parent == head.parent;
             let felt: f32 =
@@ -219,24 +282,42 @@ impl RivalPass {
                 let parent = &self.live[member.parent];
                 self.shares.push((parent.node, member.share.into()));
                 if let Some(witness) = &self.witness {
-                    witness.follow(&parent.agreement, head.level, member.share, &mut agreement);
+                    witness.follow(&parent.agreement, level, member.share, &mut agreement);
                 }
             }
             let parent = self.live[head.parent].node;
             self.born.push(Live {
-                node: self.lattice.add(head.tick, head.level, parent, &self.shares),
+                node: self.lattice.add(head.tick, level, parent, &self.shares),
                 start: Some(head.tick),
                 forward: head.forward + ln_growth,
                 outlook: head.outlook + ln_growth,
                 future,
                 first_bin: step.end_bin(),
                 agreement,
+                state,
+                pasts,
             });
         }
     }
 
+    /// What a `candidate` leaves at the end of its `step`.
+    fn pasts_after(&mut self, candidate: &Candidate, step: Step) -> [Past; 2] {
+        let parent = &self.live[candidate.parent];
+        let (mut pasts, waited) = (parent.pasts, candidate.tick - parent.start.unwrap_or(0));
+        self.releases.draw(self.chips[candidate.chip].level, self.ticks.time(waited), &mut pasts);
+        for (index, lane) in
+            self.lanes.iter().enumerate().filter(|(_, lane)| lane.sensing.is_some())
+        {
+            lane.sense(&mut pasts[index], self.scratch.means_of(candidate, index, step));
+        }
+        pasts
+    }
+
     /// Moves the cursor past a `step`, and drops the nodes that are behind the `least` outlook.
     fn move_on(&mut self, step: Step, least: f64) {
+        for (live, pasts) in self.live.iter_mut().zip(self.scratch.quiet_pasts.drain(..)) {
+            live.pasts = pasts;
+        }
         let best = self.born.iter().map(|live| live.forward).fold(f64::NEG_INFINITY, f64::max);
         let is_over = |live: &mut Live| match live.start {
             Some(_) => live.outlook < least,
@@ -271,7 +352,9 @@ impl Pass for RivalPass {
         self.young.clear();
         self.decided.clear();
         let start = (!self.settings.unknown_start).then_some(0);
-        (self.cursor, self.tails_from) = (start.map_or(0, |_| self.ticks.prior.shortest), 0);
+        let learns = self.lanes.iter().flat_map(|lane| &lane.sensing).any(Sensing::has_slow_noise);
+        self.cursor = start.filter(|_| !learns).map_or(0, |_| self.ticks.prior.shortest);
+        (self.tails_from, self.tails_past) = Default::default();
         let mut future = self.new_future();
         future.fill(0.0);
         let agreement = self.witness.as_mut().map(Witness::restart).unwrap_or_default();
@@ -284,6 +367,8 @@ impl Pass for RivalPass {
             future,
             first_bin,
             agreement,
+            state: start,
+            pasts: Default::default(),
         });
     }
 
@@ -303,9 +388,9 @@ impl Pass for RivalPass {
             + step
     }
 
-    fn step(&mut self, samples: &Samples<'_>) {
+    fn step(&mut self, samples: &Samples<'_>, heights: &Samples<'_>) {
         let step = self.next_step();
-        self.read(samples, step);
+        self.read(samples, heights, step);
         let best = self.score(step);
         let is_lossless = self.witness.is_some();
         let least = if is_lossless { f64::MIN } else { best - BEAM_SLACK * self.settings.beam };

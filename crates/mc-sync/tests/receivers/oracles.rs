@@ -160,7 +160,7 @@ impl Case {
 
 fn assert_same_detection(fast: &[Symbol], plain: &[Symbol]) {
     let chance_of_one = |symbol: &Symbol| {
-        let reliability = symbol.reliability().unwrap();
+        let reliability = symbol.confidence().unwrap();
         if symbol.bit() { reliability } else { 1.0 - reliability }
     };
     for (fast, plain) in fast.iter().zip(plain) {

@@ -71,6 +71,9 @@ fn attempt(
     let mut scenario = scenario.clone();
     scenario.set("sample_interval", &text::number(step.0))?;
     scenario.set("code", "none")?;
+    if !scenario.contains("preset") {
+        scenario.set("preset", "paper")?;
+    }
     if !scenario.contains("sequence_start") {
         scenario.set("sequence_start", "unknown")?;
     }
@@ -120,7 +123,7 @@ fn attempt(
     }
     doubts.extend(causes.iter().map(|cause| in_words(cause, scheme, dispersion, link)));
 
-    let mut warnings = experiment.warnings_for_a_recording();
+    let mut warnings = experiment.warnings();
     warnings.extend(counts.repairs.iter().map(repair));
     warnings.extend(alpha.map(|alpha| {
         format!("an alpha of {alpha} fits better than the default, and is taken; give {ALPHA} if you know it")
@@ -278,6 +281,7 @@ fn with_fit(
     if scenario.sets_release_size() {
         return Ok(experiment);
     }
+    let variation = scenario.number("release_variation")?.unwrap_or(0.0);
     let refit = |link: &Link, is_noise_given: bool| {
         let response = |stated: &Response, fitted: &Response, own_noise: &str| {
             let source =
@@ -287,13 +291,11 @@ fn with_fit(
         let a = response(link.a(), fitted.a(), "noise_a")?;
         let b = response(link.b(), fitted.b(), "noise_b")?;
         Link::new(link.framework(), link.timing().clone(), a, b)?
-            .with_levels(link.alphabet().clone())
+            .with_levels(link.alphabet().clone())?
+            .with_release_variation(variation)
     };
-    // A threshold is tuned on blocks of the true link, which may differ from the assumed one.
-    let (has_noise, variation) =
-        (scenario.contains("noise"), scenario.number("release_variation")?);
-    let link =
-        refit(experiment.link(), has_noise)?.with_release_variation(variation.unwrap_or(0.0))?;
+    let has_noise = scenario.contains("noise");
+    let link = refit(experiment.link(), has_noise)?;
     let assumed =
         refit(experiment.assumed_link(), has_noise || scenario.contains("assumed_noise"))?;
     Ok(experiment.with_link(link).with_assumed_link(assumed))

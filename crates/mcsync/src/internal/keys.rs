@@ -20,12 +20,12 @@ const TWO_MOLECULES: &str = "Two molecules only";
 /// A new key needs a word here.
 #[rustfmt::skip]
 const GROUPS: &[Group] = &[
-    group("The link", "run slurm generate decode channel", "framework symbol_interval sample_interval"),
+    group("The link", "run slurm generate decode channel", "preset framework symbol_interval sample_interval"),
     group("The link", "run slurm generate channel", "samples_per_symbol"),
     group("The link", "run slurm generate decode", "alpha"),
     group("The link", "run slurm generate decode channel", "levels level_sizes words"),
     group("The link", "run slurm generate", "interval_law interval_deviation clock_drift clock_trend arrival_jitter release_variation release_depletion refill_time"),
-    group("Signal and noise", "run slurm generate channel", "molecules snr_db budget beta molecules_a snr_a_db molecules_b snr_b_db noise noise_a noise_b counts"),
+    group("Signal and noise", "run slurm generate channel", "molecules molecule_rate snr_db budget beta molecules_a snr_a_db molecules_b snr_b_db noise noise_rate noise_a noise_b counts"),
     group("What is sent", "run slurm generate channel", "one_chance"),
     group("What is sent", "run slurm generate", "symbols bits starts silence seed"),
     group("Several transmitters", "run slurm generate decode", "transmitters transmitter_list"),
@@ -33,7 +33,7 @@ const GROUPS: &[Group] = &[
     group("The code", "run slurm generate decode", "code code_rate frame_bits"),
     group("The code", "run slurm generate", "marker marker_spacing"),
     group("The receivers", "run slurm decode", "scheme"),
-    group("The receivers", "run slurm", "assumed_noise tt_threshold tt_objective tt_dwell threshold training_symbols sequence_beam sequence_delay sequence_histories sequence_start"),
+    group("The receivers", "run slurm", "assumed_noise tt_threshold tt_objective tt_dwell threshold thresholds slot_delay slot_reading training_symbols sequence_beam sequence_delay sequence_histories sequence_start"),
     group("What is measured", "run slurm", "information errors_by_bit"),
     group("When to stop", "run slurm", "blocks stop_errored_blocks stop_precision stop_below_ber"),
     group("Rare errors", "run slurm", "method rare_repeats rare_population rare_moves"),

@@ -31,7 +31,11 @@ impl Bursts {
 impl Part for Bursts {
     fn record(&mut self, outcome: &Outcome<'_>, symbols: usize) {
         let length = stretch_length(symbols as u64) as usize;
-        let mut wrong = outcome.levels(symbols).map(|pair| outcome.differing_bits(pair));
+        let is_of_words = outcome.alphabet.word_length() > 1;
+        let differing = |pair: [u8; 2]| {
+            if is_of_words { usize::from(pair[0] != pair[1]) } else { outcome.differing_bits(pair) }
+        };
+        let mut wrong = outcome.levels(symbols).map(differing);
         for _ in 0..symbols.div_ceil(length) {
             self.wrong.add(wrong.by_ref().take(length).sum::<usize>() as i64);
         }

@@ -23,6 +23,12 @@ impl Confusion {
         Self { values, cells: vec![0; values.pow(2)], products: vec![0; values.pow(4)] }
     }
 
+    /// The symbols in each of these `blocks`, and the most bits that one can carry.
+    pub(super) fn shape(&self, blocks: u64) -> [f64; 2] {
+        let total: f64 = self.cells.iter().map(|&count| count as f64).sum();
+        [(total / blocks.max(1) as f64).max(1.0), (self.values as f64).log2()]
+    }
+
     /// The sum and the sum of squares, over blocks, of Σ weight × count.
     fn moments(&self, weights: &[f64]) -> [f64; 2] {
         let weighted = |counts: &[u64]| dot(counts.iter().map(|&count| count as f64), weights);

@@ -39,8 +39,10 @@ impl Tally {
     pub fn information_rate(&self) -> Option<Estimate> {
         /// The unseen block that the interval allows for is off by this many bits, times the root of its symbols.
         const REACH: f64 = 3.0;
-        let symbols = self.symbols.len() as f64;
+        let of_places = [self.places() as f64, self.data_bits as f64 / self.places() as f64];
+        let [symbols, most] =
+            self.confusion.as_ref().map_or(of_places, |matrix| matrix.shape(self.blocks));
         let rate = self.information?.0.mean(self.blocks, UNIT, REACH / symbols.sqrt());
-        Some(rate.map(|rate| rate.clamp(0.0, self.data_bits as f64 / symbols)))
+        Some(rate.map(|rate| rate.clamp(0.0, most)))
     }
 }

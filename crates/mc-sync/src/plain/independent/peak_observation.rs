@@ -33,7 +33,7 @@ pub fn peak_observation(
     a.check_link(b, timing)?;
     let (mut starts, mut previous, delay) = (Vec::new(), Seconds(0.0), b.peak_time());
     loop {
-        let possible = Window::of_starts(timing, previous);
+        let possible = Window::of_starts(timing, b.sample_interval(), previous);
         let peaks = possible.delayed(delay, delay);
         if !(b.reaches(possible.to) && b.reaches(peaks.from)) {
             return Ok(detect(a, &Window::between(&starts)));

@@ -36,13 +36,13 @@ pub fn linear_filter(
 ) -> Result<Vec<Symbol>, Error> {
     a.check_link(b, timing)?;
     let (mut symbols, mut previous) = (Vec::new(), Seconds(0.0));
-    while a.reaches(Window::of_starts(timing, previous).to) {
-        let window = Window::of_observation(timing, previous);
+    while a.reaches(Window::of_starts(timing, a.sample_interval(), previous).to) {
+        let window = Window::of_observation(timing, a.sample_interval(), previous);
         let observed_a = a.samples(window, &releases(&symbols, true));
         let observed_b = b.samples(window, &releases(&symbols, false));
         let output_a = |start| a.correlation(&observed_a, start) / a.normalizer().powi(2);
         let output_b = |start| b.correlation(&observed_b, start) / b.normalizer().powi(2);
-        let hypotheses = a.instants(Window::of_starts(timing, previous));
+        let hypotheses = a.instants(Window::of_starts(timing, a.sample_interval(), previous));
         let start = argmax(hypotheses, |&start| output_a(start).max(output_b(start)))
             .ok_or(Error::EmptyWindow)?;
         let symbol = Symbol::new(start, output_a(start) >= output_b(start));

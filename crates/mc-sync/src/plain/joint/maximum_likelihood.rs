@@ -36,15 +36,15 @@ pub fn maximum_likelihood(
 ) -> Result<Vec<Symbol>, Error> {
     a.check_link(b, timing)?;
     let (mut symbols, mut previous) = (Vec::new(), Seconds(0.0));
-    while a.reaches(Window::of_starts(timing, previous).to) {
-        let window = Window::of_observation(timing, previous);
+    while a.reaches(Window::of_starts(timing, a.sample_interval(), previous).to) {
+        let window = Window::of_observation(timing, a.sample_interval(), previous);
         let observed_a = a.samples(window, &releases(&symbols, true));
         let observed_b = b.samples(window, &releases(&symbols, false));
         let log_likelihood = |symbol: &Symbol| {
             a.log_likelihood(&observed_a, symbol.bit().then_some(symbol.start()))
                 + b.log_likelihood(&observed_b, (!symbol.bit()).then_some(symbol.start()))
         };
-        let starts = a.instants(Window::of_starts(timing, previous));
+        let starts = a.instants(Window::of_starts(timing, a.sample_interval(), previous));
         let hypotheses =
             starts.iter().flat_map(|&start| [true, false].map(|bit| Symbol::new(start, bit)));
         let symbol = argmax(hypotheses, log_likelihood).ok_or(Error::EmptyWindow)?;

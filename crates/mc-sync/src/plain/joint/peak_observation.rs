@@ -48,7 +48,7 @@ pub fn peak_observation(
 
     let (mut symbols, mut previous) = (Vec::new(), Seconds(0.0));
     loop {
-        let possible = Window::of_starts(timing, previous);
+        let possible = Window::of_starts(timing, a.sample_interval(), previous);
         let peaks = possible.delayed(Seconds(delay_a.min(delay_b)), Seconds(delay_a.max(delay_b)));
         if !(a.reaches(possible.to) && a.reaches(peaks.from)) {
             return Ok(symbols);

@@ -9,7 +9,10 @@ use mc_signal::{Link, Response, Seconds, Superposition};
 use mc_simd::TILE;
 
 use super::look_ahead::LookAhead;
+use super::sensing::{Past, Sensing};
+use super::sizes::Sizes;
 use super::ticks::{Ticks, timing_information};
+use crate::equivalent::{Equivalent, interference};
 use crate::{MEAN_FLOOR, Samples};
 
 /// What arrives before a pulse's onset tells less than this many nats.
@@ -61,8 +64,8 @@ fn long_pulse(link: &Link, molecule: usize) -> Vec<f64> {
 
 /// The mean count of a `molecule` in the midst of a transmission.
 pub(super) fn usual_mean(link: &Link, molecule: usize) -> f64 {
-    let pulses = link.size_moments(molecule).mean * long_pulse(link, molecule).iter().sum::<f64>();
-    (link.responses()[molecule].noise() + pulses / period(link)).max(MEAN_FLOOR.into())
+    let response = &link.responses()[molecule];
+    (response.noise() + interference(link, molecule, response)).max(MEAN_FLOOR.into())
 }
 
 /// The last whole lag before a pulse shows.
@@ -163,6 +166,10 @@ pub(super) struct Lane {
     pub look_ahead: LookAhead,
     /// The variance of a bin under a pulse.
     pub variance: f64,
+    /// The factor by which straightened counts may scatter more than Poisson's.
+    pub excess: f64,
+    pub sensing: Option<Sensing>,
+    pub sizes: Option<Sizes>,
     /// What later pulses bring to a bin before their onset, on average.
     early: f32,
     /// The noise, and the releases that have outlasted the futures.
@@ -174,11 +181,14 @@ pub(super) struct Lane {
     /// The counts in those bins, of which the first `present` are here. The others are zero.
     pub counts: Vec<f32>,
     pub present: usize,
+    /// With a sensor, those of the heights.
+    sensed: Vec<f32>,
     sample_means: Vec<f32>,
 }
 
 impl Lane {
-    pub fn new(link: &Link, molecule: usize, bins: Bins) -> Self {
+    pub fn new(equivalent: &Equivalent, molecule: usize, bins: Bins) -> Self {
+        let (link, straightener) = (equivalent.link(), equivalent.straightener(molecule));
         let (response, sizes) = (&link.responses()[molecule], link.size_moments(molecule));
         let (onset, width) = (onset(response), bins.samples as f64);
         let early: f32 = response.whole_lags(onset + 1).iter().sum();
@@ -189,6 +199,11 @@ impl Lane {
             pulse: BinnedPulse::new(response, onset, bins),
             look_ahead: LookAhead::new(sizes),
             variance: width * (usual_mean(link, molecule) + response.peak_count() / 2.0),
+            excess: straightener.map_or(1.0, |straightener| straightener.excess()),
+            sensing: straightener.map(|straightener| Sensing::new(straightener, bins.samples)),
+            sizes: Sizes::new(link, molecule)
+                .filter(|_| straightener.is_none() || link.size_spread() > 0.0),
+            sensed: Vec::new(),
             early: early * (sizes.mean * width / period(link)) as f32 + MEAN_FLOOR,
             tail: Superposition::new(response),
             background: Vec::new(),
@@ -208,6 +223,19 @@ impl Lane {
 
     pub fn first_sample(&self, bin: usize) -> usize {
         self.onset + 1 + bin * self.bin_samples
+    }
+
+    /// The counts that are weighed exactly.
+    #[inline]
+    pub fn weighed(&self) -> &[f32] {
+        if self.sensing.is_some() { &self.sensed } else { &self.counts }
+    }
+
+    /// Takes a history's `past` through the first bins, and replaces their `means` by those of the weighed counts.
+    pub fn sense(&self, past: &mut Past, means: &mut [f32]) {
+        if let Some(sensing) = &self.sensing {
+            sensing.expect(past, self.first_sample(self.first_bin), means, &self.sensed);
+        }
     }
 
     /// It counts in the bins that the tail does not yet cover.
@@ -230,13 +258,20 @@ impl Lane {
     }
 
     /// Moves on to these `bins`. Whole tiles may then be read from any of them.
-    pub fn read(&mut self, samples: &Samples<'_>, bins: Range<usize>) {
+    pub fn read(&mut self, samples: &Samples<'_>, heights: &Samples<'_>, bins: Range<usize>) {
         self.extend_tail(bins.end);
         self.background.drain(..bins.start - self.first_bin);
         self.first_bin = bins.start;
         self.background.resize(bins.len() + TILE, 1.0);
-        let counts = samples
-            .window(self.molecule, self.first_sample(bins.start)..self.first_sample(bins.end));
+        let window = self.first_sample(bins.start)..self.first_sample(bins.end);
+        if let Some(sensing) = &self.sensing {
+            let heights =
+                heights.window(self.molecule, window.clone()).chunks_exact(self.bin_samples);
+            self.sensed.clear();
+            self.sensed.extend(heights.map(|heights| sensing.count(heights)));
+            self.sensed.resize(bins.len() + TILE, 0.0);
+        }
+        let counts = samples.window(self.molecule, window);
         self.counts.clear();
         match self.bin_samples {
             1 => self.counts.extend_from_slice(counts),

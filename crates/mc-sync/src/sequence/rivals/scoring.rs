@@ -8,8 +8,10 @@ use mc_simd::{
 
 use super::lane::{Lane, Place};
 use super::look_ahead::{Setting, Whitener};
+use super::sensing::Past;
+use super::sizes::Evidence;
 use super::thinning::Candidate;
-use super::{RivalPass, Signature, Step};
+use super::{Live, RivalPass, Signature, Step};
 use crate::MEAN_FLOOR;
 
 /// How much B counts beside A in the order of the futures. It is irrational, so that they stay apart.
@@ -26,6 +28,10 @@ pub(super) struct Scratch {
     pub signatures: Vec<Signature>,
     /// The log-likelihood of the step's bins without a new release, in the same order.
     quiet: Vec<f32>,
+    /// What each live node then leaves, if there is a sensor.
+    pub quiet_pasts: Vec<[Past; 2]>,
+    /// The means of one candidate in the step's bins.
+    own: Vec<f32>,
     /// The live nodes by the sum of their futures, so that those alike are near each other.
     order: Vec<(f32, usize)>,
 }
@@ -34,6 +40,21 @@ impl Scratch {
     pub fn pulse(&self, tick: usize, lane: usize) -> &[f32] {
         &self.pulses[tick * self.lanes + lane]
     }
+
+    /// Those of a `candidate` in the `step`'s bins.
+    pub fn means_of(&mut self, candidate: &Candidate, lane: usize, step: Step) -> &mut [f32] {
+        let means = &self.means[(candidate.parent * self.lanes + lane) * self.own.len()..];
+        let pulse = &self.pulses[(candidate.tick - step.first_tick) * self.lanes + lane];
+        add_release(&mut self.own, means, pulse, candidate.sizes[lane]);
+        &mut self.own[..step.bins]
+    }
+}
+
+#[inline(always)]
+fn add_release(sums: &mut [f32], means: &[f32], pulse: &[f32], size: f32) {
+    sums.iter_mut()
+        .zip(means.iter().zip(pulse))
+        .for_each(|(sum, (mean, pulse))| *sum = mean + size * pulse);
 }
 
 /// One lane, as a step sees it.
@@ -49,9 +70,13 @@ impl RivalPass {
     /// Fills the candidates, by start and level. Returns the best outlook of them and the live nodes.
     pub(super) fn score(&mut self, step: Step) -> f64 {
         let phase = self.bins.place(step.end_tick).phase;
-        for Lane { pulse, look_ahead, variance, .. } in &mut self.lanes {
-            let setting =
-                Setting { pulse, ticks: &self.ticks, bins: self.bins, variance: *variance };
+        for Lane { pulse, look_ahead, variance, excess, .. } in &mut self.lanes {
+            let setting = Setting {
+                pulse,
+                ticks: &self.ticks,
+                bins: self.bins,
+                variance: *variance * *excess,
+            };
             look_ahead.prepare(phase, &setting);
         }
         let (lanes, nodes) = (self.lanes.len(), self.live.len());
@@ -62,6 +87,11 @@ impl RivalPass {
         scratch.residuals.resize(lanes * nodes, [0.0; TILE]);
         scratch.signatures.resize(lanes * nodes, [0.0; TILE]);
         scratch.quiet.resize(lanes * nodes, 0.0);
+        scratch.own.resize(step.bins.next_multiple_of(LANES), 0.0);
+        if self.lanes.iter().any(|lane| lane.sensing.is_some()) {
+            scratch.quiet_pasts.clear();
+            scratch.quiet_pasts.extend(self.live.iter().map(|live| live.pasts));
+        }
         self.candidates.clear();
         dispatch!(mc_simd::level(), simd => {
             self.read_futures(simd, step, phase);
@@ -89,7 +119,12 @@ impl RivalPass {
                     let mean = load(simd, &future[bin..]) + load(simd, &lane.background[bin..]);
                     mean.store_slice(&mut means[bin..bin + LANES]);
                 }
-                scratch.quiet[at] = view.log_likelihood(simd, means, means, 0.0);
+                let mut past = live.pasts[index];
+                scratch.quiet[at] =
+                    view.weigh(simd, (means, means, 0.0), &mut past, &mut scratch.own);
+                if let Some(pasts) = scratch.quiet_pasts.get_mut(node) {
+                    pasts[index] = past;
+                }
 
                 let next = load_tile(simd, &future[step.bins..]);
                 let (mut left, mut signature) = (next, next);
@@ -119,8 +154,7 @@ impl RivalPass {
             for &(_, parent) in &scratch.order {
                 let live = &self.live[parent];
                 let interval = match live.start {
-                    Some(start) if tick - start < prior.shortest => None,
-                    Some(start) => prior.step.get(tick - start).map(|&step| f64::from(step)),
+                    Some(start) => self.ticks.step(start, tick),
                     None => Some(prior.onset),
                 };
                 parents.extend(interval.map(|interval| (parent, live.forward + interval)));
@@ -129,16 +163,29 @@ impl RivalPass {
                 continue;
             }
             let first = self.candidates.len();
-            for (level, kind) in (0..).zip(&self.levels) {
-                // A transmission cannot be seen to begin with a level that releases nothing.
-                let shows =
-                    |parent: usize| kind.sizes != [0.0; 2] || self.live[parent].start.is_some();
-                self.candidates.extend(parents.iter().filter(|pair| shows(pair.0)).map(
-                    |&(parent, score)| {
-                        let forward = score + kind.ln_chance;
-                        Candidate { tick, level, parent, forward, outlook: forward }
-                    },
-                ));
+            for (index, chip) in self.chips.iter().enumerate() {
+                for &(parent, score) in &parents {
+                    let Live { state, start, mut pasts, .. } = self.live[parent];
+                    let Some(ln_chance) =
+                        state.map_or(chip.ln_onset, |state| chip.ln_chances[state])
+                    else {
+                        continue;
+                    };
+                    let sizes = self.releases.draw(
+                        chip.level,
+                        self.ticks.time(tick - start.unwrap_or(0)),
+                        &mut pasts,
+                    );
+                    let forward = score + ln_chance;
+                    self.candidates.push(Candidate {
+                        tick,
+                        chip: index,
+                        sizes,
+                        parent,
+                        forward,
+                        outlook: forward,
+                    });
+                }
             }
             let place = self.bins.place(tick);
             let place = Place { bin: place.bin - step.first_bin, ..place };
@@ -150,20 +197,35 @@ impl RivalPass {
                 let white_pulse = view.whiten(simd, &pulse[step.bins..]);
                 let expected = load_tile(simd, &view.whitener.expected[step.end_tick - tick]);
                 for candidate in &mut self.candidates[first..] {
-                    let (at, size) = (
-                        candidate.parent * lanes + index,
-                        self.levels[usize::from(candidate.level)].sizes[index],
-                    );
-                    let exact = if size > 0.0 {
-                        view.log_likelihood(simd, &scratch.means[at * width..], pulse, size)
-                    } else {
-                        scratch.quiet[at]
-                    };
+                    let (at, size) =
+                        (candidate.parent * lanes + index, &mut candidate.sizes[index]);
+                    let (means, mut exact) = (&scratch.means[at * width..], 0.0);
+                    if let Some(sizes) = lane.sizes.filter(|_| *size > 0.0) {
+                        let scatter = sizes.scatter((*size).into());
+                        let mut evidence = view.evidence(simd, (means, pulse, *size), temper);
+                        if scatter > 0.0 {
+                            let residual = load_tile(simd, &scratch.residuals[at]);
+                            let residual = [0, 1, 2].map(|part| residual[part] - expected[part]);
+                            view.look_at(&mut evidence, white_pulse, *size, residual);
+                            let factor;
+                            (factor, exact) = evidence.likeliest_factor(scatter);
+                            *size *= factor as f32;
+                        } else {
+                            exact = evidence.narrowing(scatter);
+                        }
+                    }
+                    let size = *size;
+                    exact += temper
+                        * f64::from(if size > 0.0 {
+                            let mut past = self.live[candidate.parent].pasts[index];
+                            view.weigh(simd, (means, pulse, size), &mut past, &mut scratch.own)
+                        } else {
+                            scratch.quiet[at]
+                        });
                     let mut due = expected;
                     for part in 0..TILE / LANES {
                         due[part] = white_pulse[part].fused(size, due[part]);
                     }
-                    let exact = temper * f64::from(exact);
                     candidate.forward += exact;
                     candidate.outlook += exact - view.misfit(simd, &scratch.residuals[at], due);
                 }
@@ -181,7 +243,9 @@ impl RivalPass {
         let (mut best, lanes) = (f64::NEG_INFINITY, self.lanes.len());
         for (node, live) in self.live.iter_mut().enumerate() {
             let elapsed = live.start.map_or(0, |start| step.end_tick - start);
-            let Some(&wait) = self.ticks.prior.wait.get(elapsed) else {
+            let Some(wait) =
+                live.start.map_or(Some(0.0), |start| self.ticks.wait(start, step.end_tick))
+            else {
                 live.outlook = f64::NEG_INFINITY;
                 continue;
             };
@@ -214,13 +278,61 @@ impl<'a, S: Simd> View<'a, S> {
         }
     }
 
+    /// The log-likelihood of the step's bins, for a history with these `means` and this `past`, and a release with
+    /// this `pulse` and `size`.
+    #[inline(always)]
+    fn weigh(
+        &self,
+        simd: S,
+        (means, pulse, size): (&[f32], &[f32], f32),
+        past: &mut Past,
+        own: &mut [f32],
+    ) -> f32 {
+        if self.lane.sensing.is_none() {
+            return self.log_likelihood(simd, means, pulse, size);
+        }
+        add_release(own, means, pulse, size);
+        self.lane.sense(past, &mut own[..self.exact]);
+        self.log_likelihood(simd, own, own, 0.0)
+    }
+
+    /// What the step's bins tell about the size of such a release.
+    #[inline(always)]
+    fn evidence(
+        &self,
+        simd: S,
+        (means, pulse, size): (&[f32], &[f32], f32),
+        temper: f64,
+    ) -> Evidence {
+        let [mut slope, mut information] = [f32x16::splat(simd, 0.0); 2];
+        for bin in (0..self.exact).step_by(LANES) {
+            let pulse = load(simd, &pulse[bin..]) * size * leading(simd, self.exact - bin);
+            let mean = (load(simd, &means[bin..]) + pulse).max(MEAN_FLOOR);
+            slope = (pulse / mean).fused(load(simd, &self.lane.counts[bin..]) - mean, slope);
+            information = (pulse / mean).fused(pulse, information);
+        }
+        let [slope, information] =
+            [slope, information].map(|terms| f64::from(sum(terms)) * temper / self.lane.excess);
+        Evidence { slope, information }
+    }
+
+    /// Adds what the next bins tell, where the release has this whitened `pulse` and the rest leaves this `residual`.
+    #[inline(always)]
+    fn look_at(&self, evidence: &mut Evidence, pulse: Tile<S>, size: f32, residual: Tile<S>) {
+        for part in 0..TILE / LANES {
+            let pulse = pulse[part] * size * self.ahead[part];
+            evidence.slope += f64::from(sum(pulse * (residual[part] - pulse)));
+            evidence.information += f64::from(sum(pulse * pulse));
+        }
+    }
+
     /// Σ r ln(m / r) − (m − r) over the step's bins, where m is the `means` plus `size` times the `pulse`.
     /// Measuring from r keeps the terms small enough for single precision.
     #[inline(always)]
     fn log_likelihood(&self, simd: S, means: &[f32], pulse: &[f32], size: f32) -> f32 {
-        let mut terms = f32x16::splat(simd, 0.0);
+        let (mut terms, weighed) = (f32x16::splat(simd, 0.0), self.lane.weighed());
         for bin in (0..self.exact).step_by(LANES) {
-            let counts = load(simd, &self.lane.counts[bin..]);
+            let counts = load(simd, &weighed[bin..]);
             let mean = load(simd, &pulse[bin..]).fused(size, load(simd, &means[bin..]));
             let (change, lower) = (mean - counts, mean.min(counts).max(MEAN_FLOOR));
             let term = ln_ratio(lower, change.abs()).copysign(change).fused(counts, -change);

@@ -1,6 +1,6 @@
 //! Chooses the candidates that become nodes, and merges each of the others into one of those.
 //!
-//! Only candidates with one start and one level merge. What a merge loses is the candidate's probability, times
+//! Only candidates with one start and one chip merge. What a merge loses is the candidate's probability, times
 //! the distance between the two futures if that is small. So each looks for its nearest likelier
 //! neighbour, and those that would lose most by joining it survive.
 
@@ -19,7 +19,10 @@ const FURTHEST: f64 = 70.0;
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Candidate {
     pub tick: usize,
-    pub level: u8,
+    /// The place of its chip among those of the search.
+    pub chip: usize,
+    /// Of its releases of A and of B.
+    pub sizes: [f32; 2],
     /// The place among the live nodes of the one that it follows.
     pub parent: usize,
     pub forward: f64,
@@ -80,7 +83,7 @@ impl Thinning {
         self.joins.clear();
         self.losses.clear();
         dispatch!(mc_simd::level(), simd => {
-            for group in candidates.chunk_by(|a, b| (a.tick, a.level) == (b.tick, b.level)) {
+            for group in candidates.chunk_by(|a, b| (a.tick, a.chip) == (b.tick, b.chip)) {
                 self.find_neighbours(simd, group, signatures, lanes);
             }
         });

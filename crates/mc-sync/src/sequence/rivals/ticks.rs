@@ -4,6 +4,7 @@ use mc_signal::{Framework, Link, Response, Seconds, Timing};
 
 use super::lane::usual_mean;
 use crate::Error;
+use crate::sequence::Settings;
 use crate::sequence::lattice::Spans;
 use crate::sequence::prior::Prior;
 
@@ -33,10 +34,39 @@ pub(super) struct Ticks {
     pub temper: f64,
     pub histories: usize,
     pub spans: Spans,
+    anchor: Option<Anchor>,
+}
+
+/// The law of a start that scatters about the tick of a steady clock. Each symbol has its own *slot* around that tick.
+#[derive(Clone, Debug)]
+struct Anchor {
+    /// By the place in a slot: ln of the chance of a start there, and of one there or later.
+    step: Vec<f64>,
+    wait: Vec<f64>,
+}
+
+impl Anchor {
+    fn new(per_symbol: usize, deviation: f64) -> Self {
+        /// Far starts stay possible.
+        const LEAST: f64 = 1e-7;
+        let variance = deviation * deviation + 1.0 / 12.0;
+        let density = |place: usize| {
+            (-((place as f64 - (per_symbol / 2) as f64).powi(2)) / variance / 2.0).exp()
+        };
+        let masses: Vec<f64> = (0..per_symbol).map(|place| density(place).max(LEAST)).collect();
+        let from = |place: usize| masses[place..].iter().sum::<f64>();
+        Self {
+            step: masses.iter().map(|mass| (mass / from(0)).ln()).collect(),
+            wait: (0..per_symbol).map(|place| (from(place) / from(0)).ln()).collect(),
+        }
+    }
 }
 
 impl Ticks {
-    pub fn new(link: &Link, unknown_start: bool) -> Result<Self, Error> {
+    pub fn new(
+        link: &Link,
+        Settings { unknown_start, jitter, .. }: Settings,
+    ) -> Result<Self, Error> {
         let (timing, Seconds(step)) = (link.timing(), link.a().sample_interval());
         let Seconds(interval) = timing.nominal();
         let (period, wander) = (interval / step, timing.moments().variance.sqrt() / interval);
@@ -76,8 +106,35 @@ impl Ticks {
             wander: wander * per_symbol,
             // Rounding to a grid has a variance of a twelfth of its step squared.
             temper: if is_exact { 1.0 } else { (information * samples * samples / 12.0).max(1.0) },
+            anchor: jitter
+                .filter(|_| !unknown_start)
+                .map(|jitter| Anchor::new(per_symbol as usize, jitter.0 / tick.0)),
             histories: HISTORIES[usize::from(!is_exact)],
         })
+    }
+
+    /// ln of the chance that the symbol after the one at `start` begins at `tick`, if it can.
+    #[inline]
+    pub fn step(&self, start: usize, tick: usize) -> Option<f64> {
+        let interval =
+            self.prior.step.get(tick - start).filter(|_| tick - start >= self.prior.shortest)?;
+        let Some(anchor) = &self.anchor else { return Some((*interval).into()) };
+        let ((before, _), (slot, place)) = (self.slot(start), self.slot(tick));
+        (slot == before + 1).then(|| anchor.step[place])
+    }
+
+    /// The same for its beginning at `tick` or later.
+    #[inline]
+    pub fn wait(&self, start: usize, tick: usize) -> Option<f64> {
+        let interval = *self.prior.wait.get(tick - start)?;
+        let Some(anchor) = &self.anchor else { return Some(interval) };
+        let ((before, _), (slot, place)) = (self.slot(start), self.slot(tick));
+        [0.0, anchor.wait[place]].get(slot - before).copied()
+    }
+
+    fn slot(&self, tick: usize) -> (usize, usize) {
+        let shifted = tick + self.per_symbol / 2;
+        (shifted / self.per_symbol, shifted % self.per_symbol)
     }
 
     pub fn time(&self, tick: usize) -> Seconds {
