@@ -1,3 +1,5 @@
+pub(crate) mod given;
+
 use mc_simd::{TILE, dispatch, store_tile};
 use rand::{Rng, SeedableRng};
 use rand_pcg::Pcg64Mcg;
@@ -231,37 +233,12 @@ impl Block {
     }
 
     /// Sends a symbol after all others. The `normals` set the varying release sizes of A and B.
-    #[doc(hidden)]
     #[inline]
-    pub fn send_given(&mut self, start: Seconds, level: u8, normals: [f64; 2]) {
+    fn send_given(&mut self, start: Seconds, level: u8, normals: [f64; 2]) {
         let sizes = self.transmitter.send(&self.link, start, level, normals);
         let instant = self.link.a().instant(start);
         for (sent, size) in self.sent.iter_mut().zip(sizes).filter(|pair| pair.1 > 0.0) {
             sent.push(sent.response().place(instant, size));
-        }
-    }
-
-    /// Extends the trace to cover the `normals` of A and of B, which run from time zero. Each count
-    /// is the Poisson quantile at the probability of `stretch` times its normal number, so a stretch of
-    /// one gives the true law.
-    #[doc(hidden)]
-    pub fn count_given(&mut self, normals: [&[[f32; TILE]]; 2], stretch: f32) {
-        let known = self.trace.len() / TILE;
-        let counts = [&mut self.trace.a, &mut self.trace.b];
-        for ((sent, counts), normals) in self.sent.iter_mut().zip(counts).zip(normals) {
-            counts.resize(normals.len() * TILE, 0.0);
-            let noise = sent.response().noise();
-            if noise + sent.response().peak_count() == 0.0 {
-                continue;
-            }
-            let tiles = counts.as_chunks_mut::<TILE>().0.iter_mut().zip(normals);
-            let mut means = [0.0; TILE];
-            dispatch!(mc_simd::level(), simd => {
-                for (index, (counts, normals)) in tiles.enumerate().skip(known) {
-                    store_tile(sent.mean_tile(simd, index * TILE), &mut means);
-                    poisson::at_normals(simd, (&means, noise), normals, stretch, counts);
-                }
-            });
         }
     }
 }

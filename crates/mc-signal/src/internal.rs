@@ -1,7 +1,9 @@
 //! What the other mcsync crates need beyond the public interface. None of it is stable.
 
+pub use crate::block::given::GivenBlock;
 use crate::error::{Error, require};
 pub use crate::instant::Instant;
+pub use crate::poisson::Stretch;
 pub use crate::sensor::HIGHEST_BASELINE;
 pub use crate::table::Placed;
 use crate::{Seconds, Timing};

@@ -4,10 +4,12 @@
 //! other bits nor its own error could change the count. A few draws in a thousand, among them
 //! every draw in the tails, get the other 36 bits and are inverted in double precision.
 
+mod binomial;
 mod exact;
 mod expansion;
 mod given;
 mod stepping;
+mod stretch;
 
 use fearless_simd::{f32x16, mask32x16, prelude::*};
 use mc_simd::{LANES, TILE};
@@ -15,6 +17,7 @@ use rand::Rng;
 
 pub(crate) use self::exact::at_normal;
 pub(crate) use self::given::at_normals;
+pub use self::stretch::Stretch;
 
 const PREFIX_BITS: u32 = 16;
 const SUFFIX_BITS: u32 = 36;

@@ -27,7 +27,7 @@ const SPARSE_COUNT: f64 = 100.0;
 /// A pool of receptors, any free one of which is as near as any other.
 #[derive(Clone, Debug)]
 pub(crate) struct Receptors {
-    count: f64,
+    pub count: f64,
     /// What would be counted if all stayed free.
     pub free: Response,
     /// The standard normal number behind their own part of the last count.

@@ -139,8 +139,10 @@ impl Source {
         chances.map(|chance| -chance * chance.log2()).sum()
     }
 
+    /// A random value.
+    #[doc(hidden)]
     #[inline]
-    pub(crate) fn draw(&self, rng: &mut Pcg64Mcg) -> u8 {
+    pub fn draw(&self, rng: &mut Pcg64Mcg) -> u8 {
         let bits = 0..self.alphabet.bits_a_value();
         if self.one_chance == 0.5 {
             return bits.fold(0, |value, _| value << 1 | u8::from(rng.random::<bool>()));

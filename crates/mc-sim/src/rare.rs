@@ -12,6 +12,9 @@
 //!
 //! The blocks that still err are copied to fill the population, and Metropolis [`moves`] that keep
 //! an error then make the copies differ.
+//!
+//! Symbols that are read too high and those that are read too low each have their own population. The stretch may
+//! favour one kind by far, and a shared population would lose the other.
 
 mod draw;
 mod laws;
@@ -21,14 +24,15 @@ mod trial;
 use std::ops::{ControlFlow, Range};
 use std::sync::{Mutex, PoisonError};
 
-use mc_signal::Framework;
+use mc_signal::internal::GivenBlock;
+use mc_signal::{Counts, Framework, Reservoir, Sensor};
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64Mcg;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use self::laws::Laws;
-use self::trial::{Errored, Errors, Trial};
+use self::trial::{Errored, Errors, Sought, Trial};
 use crate::experiment::scheme::Kind;
 use crate::experiment::streams::{Purpose, mix};
 use crate::statistics::repeats::{Ending, FLOOR, LogRate, Repeat};
@@ -44,9 +48,11 @@ const MOST_STRETCH: f64 = 8.0;
 const SURVIVAL: f64 = 0.33;
 /// A step that leaves a smaller share is taken again at a quarter of its size.
 const LEAST_SURVIVAL: f64 = 0.03;
-const MOST_STEPS: usize = 300;
-/// In all the blocks of a population.
-const MOST_SAMPLES: f64 = 1e8;
+const MOST_STEPS: usize = 600;
+/// A kind of error is left out once it is under this share of the other.
+const NEGLIGIBLE: f64 = 0.003;
+/// The normal numbers for one kind of molecule, in all the blocks of a population.
+const MOST_NUMBERS: f64 = 1e8;
 
 /// How much work goes into a point.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -58,14 +64,39 @@ pub(crate) struct Effort {
 }
 
 impl Effort {
+    /// Decides which experiments the method takes. Its result holds only if it stretches every source of chance.
     pub fn check(self, experiment: &Experiment) -> Result<(), Error> {
+        let refuse = |reason: &str| Err(Error::Setting(format!("method rare {reason}")));
         let link = experiment.link();
-        let interval = link.timing().longest().0 / link.a().sample_interval().0;
-        let samples = experiment.block_symbols() as f64 * interval;
-        if !experiment.payload.starts.is_empty() {
-            return Err(Error::Setting(
-                "method rare draws its own starts; remove either starts or method".into(),
-            ));
+        let obstacles = [
+            (experiment.has_blind(), "cannot stretch the messages of scheme blind; remove either"),
+            (
+                !experiment.payload.starts.is_empty(),
+                "draws its own starts; remove either starts or method",
+            ),
+            (
+                *link.sensor() != Sensor::default(),
+                "stretches only plain counts; remove either it, or the keys of [sensor]",
+            ),
+            (
+                !link.has_plain_clock(),
+                "cannot stretch a clock that drifts or jitters; remove either it, or clock_drift, clock_trend and arrival_jitter",
+            ),
+            (
+                *link.reservoir() != Reservoir::default(),
+                "cannot stretch the runs of releases that drain a reservoir; remove either it, or release_depletion",
+            ),
+            (
+                link.counts_molecules_again(),
+                "takes counts = molecules only where the receiver absorbs them, and here they stay to be counted again; give --preset paper or --counts independent, or use the plain method",
+            ),
+            (
+                link.counts() == Counts::Gaussian,
+                "stretches only whole counts; give --counts independent, or use the plain method",
+            ),
+        ];
+        if let Some((_, reason)) = obstacles.iter().find(|obstacle| obstacle.0) {
+            return refuse(reason);
         }
         let adds_up = |scheme: &&Scheme| {
             scheme.trusts_clock()
@@ -74,16 +105,19 @@ impl Effort {
         if let Some(scheme) =
             experiment.schemes().iter().find(adds_up).filter(|_| !link.timing().is_steady())
         {
-            return Err(Error::Setting(format!(
-                "method rare would miss the errors of {} that come from many intervals adding up, as it cannot stretch those; give alpha = 0, or use the plain method",
+            return refuse(&format!(
+                "would miss the errors of {} that come from many intervals adding up, as it cannot stretch those; give alpha = 0, or use the plain method",
                 scheme.name()
-            )));
+            ));
         }
-        if samples * self.population as f64 > MOST_SAMPLES {
-            return Err(Error::Setting(format!(
-                "rare_population is {} blocks of up to {samples:.0} samples, over the limit of {MOST_SAMPLES} in all; lower it, or symbols",
+        let (symbols, step) = (experiment.block_symbols(), link.a().sample_interval().0);
+        let numbers =
+            (symbols * GivenBlock::rows(link, symbols)) as f64 * link.timing().longest().0 / step;
+        if numbers * self.population as f64 > MOST_NUMBERS {
+            return refuse(&format!(
+                "would keep {} blocks of up to {numbers:.0} random numbers, over the limit of {MOST_NUMBERS} in all; lower rare_population or symbols",
                 self.population
-            )));
+            ));
         }
         Ok(())
     }
@@ -94,7 +128,7 @@ pub(crate) type Watch<'a> = &'a mut dyn FnMut() -> ControlFlow<()>;
 
 /// Why a repeat ends before it has its rates.
 enum Halt {
-    Early(Ending),
+    DiedOut,
     Interrupted,
     Failed(Error),
 }
@@ -129,7 +163,8 @@ pub(crate) fn repeat(
         watch,
     };
     let ending = match ladder.descend() {
-        Ok(ending) | Err(Halt::Early(ending)) => ending,
+        Ok(ending) => ending,
+        Err(Halt::DiedOut) => Ending::DiedOut,
         Err(Halt::Interrupted) => return Ok(None),
         Err(Halt::Failed(error)) => return Err(error),
     };
@@ -148,59 +183,112 @@ struct Ladder<'a, 'w> {
     watch: Watch<'w>,
 }
 
+/// The blocks with one kind of error, on their way down.
+struct Descent {
+    laws: Laws,
+    population: Vec<Errored>,
+    fer: f64,
+    /// What the next step adds to 1 / stretch².
+    step: f64,
+    /// The product over the steps so far of the share of the blocks that erred a step before too.
+    nested: f64,
+}
+
 impl<'a> Ladder<'a, '_> {
     fn descend(&mut self) -> Result<Ending, Halt> {
-        let mut stretch = self.first_stretch()?;
-        let (mut population, mut fer) = self.first_population(stretch)?;
-        // The logarithm of the FER falls about in proportion to 1 / stretch².
-        let mut step = SURVIVAL.ln()
-            / (fer / self.experiment.block_symbols() as f64).ln().min(-1.0)
-            / stretch.powi(2);
-        let mut nested = 1.0;
+        let has_words = self.experiment.link.source().alphabet().word_length() > 1;
+        let is_coded = self.experiment.code().is_some() || has_words;
+        let kinds: &[Sought] =
+            if is_coded { &[Sought::Data] } else { &[Sought::TooHigh, Sought::TooLow] };
+        let mut descents = Vec::new();
+        for &sought in kinds {
+            descents.extend(self.begin(sought)?);
+        }
+        let [mut fer, mut ser, mut ber, mut unnested] = [0.0; 4];
         for _ in 0..MOST_STEPS {
-            if stretch == 1.0 {
-                return self.rates(&population, fer, nested);
+            // The commoner kind goes first, so that the other can be left as soon as it cannot matter.
+            descents.sort_by(|one, other| one.fer.total_cmp(&other.fer));
+            let is_open = !descents.is_empty();
+            match descents.pop().filter(|descent| descent.fer >= FLOOR.max(NEGLIGIBLE * fer)) {
+                Some(descent) if descent.laws.stretch > 1.0 => {
+                    descents.push(self.step_down(descent)?)
+                }
+                Some(Descent { laws, population, fer: rate, nested, .. }) => {
+                    let errors = self.round(population.len(), |trial, group, rngs| {
+                        trial.errors(&population[group], &laws, rngs)
+                    })?;
+                    for Errors { share, symbols, bits } in errors {
+                        let weight = rate.min(1.0) * share / population.len() as f64;
+                        fer += weight;
+                        ser += weight * (symbols as f64 / self.experiment.block_symbols() as f64);
+                        ber += weight * (bits as f64 / self.experiment.data_bits() as f64);
+                        // Thrice the moves find about twice as many blocks that did not err a step before.
+                        unnested += weight / nested.powi(2);
+                    }
+                }
+                None if fer > 0.0 => {
+                    let [nested, fer, ser, ber] = [fer / unnested, fer, ser, ber].map(LogRate::of);
+                    return Ok(Ending::Rates { fer, ber, ser: (!is_coded).then_some(ser), nested });
+                }
+                None if is_open => return Ok(Ending::BelowFloor),
+                None => break,
             }
-            let next = (stretch.powi(-2) + step).min(1.0).sqrt().recip();
-            let survivors = self.survivors(&population, [stretch, next])?;
-            let survival = survivors.len() as f64 / population.len() as f64;
-            if survival < LEAST_SURVIVAL {
-                step /= 4.0;
-                continue;
-            }
-            population = self.renew(&survivors, next)?;
-            let returning = self.survivors(&population, [next, stretch])?.len();
-            if returning == 0 {
-                break;
-            }
-            fer *= survivors.len() as f64 / returning as f64;
-            nested *= returning as f64 / population.len() as f64;
-            if fer < FLOOR {
-                return Ok(Ending::BelowFloor);
-            }
-            step *= (SURVIVAL.ln() / survival.ln()).abs().sqrt().min(2.0);
-            stretch = next;
         }
         Ok(Ending::DiedOut)
     }
 
-    fn first_stretch(&mut self) -> Result<f64, Halt> {
+    /// None if no stretch makes such errors common.
+    fn begin(&mut self, sought: Sought) -> Result<Option<Descent>, Halt> {
         let mut stretch = 1.0;
         while stretch < MOST_STRETCH {
-            let errors = self.fresh(PILOT_BLOCKS, stretch)?.into_iter().flatten().count();
+            let laws = Laws::new(self.experiment, stretch, sought)?;
+            let errors = self.fresh(PILOT_BLOCKS, &laws)?.into_iter().flatten().count();
             if errors >= PILOT_ERRORS {
-                return Ok(stretch);
+                let (population, fer) = self.first_population(&laws)?;
+                // The logarithm of the FER falls about in proportion to 1 / stretch².
+                let slope =
+                    (fer / self.experiment.block_symbols() as f64).ln().min(-1.0) * stretch.powi(2);
+                return Ok(Some(Descent {
+                    laws,
+                    population,
+                    fer,
+                    step: SURVIVAL.ln() / slope,
+                    nested: 1.0,
+                }));
             }
             stretch *= PILOT_STEP.powi(if errors == 0 { 2 } else { 1 });
         }
-        Err(Halt::Early(Ending::DiedOut))
+        Ok(None)
+    }
+
+    fn step_down(&mut self, now: Descent) -> Result<Descent, Halt> {
+        let stretch = (now.laws.stretch.powi(-2) + now.step).min(1.0).sqrt().recip();
+        let laws = Laws::new(self.experiment, stretch, now.laws.sought)?;
+        let survivors = self.survivors(&now.population, &now.laws, &laws)?;
+        let survival = survivors.len() as f64 / now.population.len() as f64;
+        if survival < LEAST_SURVIVAL {
+            return Ok(Descent { step: now.step / 4.0, ..now });
+        }
+        let population = self.renew(&survivors, &laws)?;
+        let returning = self.survivors(&population, &laws, &now.laws)?.len();
+        if returning == 0 {
+            return Err(Halt::DiedOut);
+        }
+        let returning = returning as f64 / population.len() as f64;
+        Ok(Descent {
+            laws,
+            population,
+            fer: now.fer * survival / returning,
+            step: now.step * (SURVIVAL.ln() / survival.ln()).abs().sqrt().min(2.0),
+            nested: now.nested * returning,
+        })
     }
 
     /// Draws blocks until enough have erred. Returns those, and the unbiased estimate of the FER.
-    fn first_population(&mut self, stretch: f64) -> Result<(Vec<Errored>, f64), Halt> {
+    fn first_population(&mut self, laws: &Laws) -> Result<(Vec<Errored>, f64), Halt> {
         let (wanted, mut population, mut drawn) = (self.effort.population, Vec::new(), 0.0);
         loop {
-            for errored in self.fresh(wanted as u64, stretch)? {
+            for errored in self.fresh(wanted as u64, laws)? {
                 population.extend(errored);
                 if population.len() == wanted {
                     return Ok((population, (wanted - 1) as f64 / drawn));
@@ -209,29 +297,27 @@ impl<'a> Ladder<'a, '_> {
             }
             // Only a receiver whose errors do not follow from its counts can get here.
             if drawn > (wanted as u64 * PILOT_BLOCKS) as f64 {
-                return Err(Halt::Early(Ending::DiedOut));
+                return Err(Halt::DiedOut);
             }
         }
     }
 
-    fn fresh(&mut self, blocks: u64, stretch: f64) -> Result<Vec<Option<Errored>>, Halt> {
-        let laws = Laws::new(self.experiment, stretch)?;
-        self.round(blocks as usize, |trial, _, rngs| trial.fresh(&laws, rngs))
+    fn fresh(&mut self, blocks: u64, laws: &Laws) -> Result<Vec<Option<Errored>>, Halt> {
+        self.round(blocks as usize, |trial, _, rngs| trial.fresh(laws, rngs))
     }
 
-    /// Those of a `population` that get from the first of the `stretches` to the second. One that is less likely
-    /// under the laws there does so only by that chance.
+    /// Those of a `population` that get `from` some laws `to` others. One that is less likely
+    /// under those does so only by that chance.
     fn survivors(
         &mut self,
         population: &[Errored],
-        stretches: [f64; 2],
+        from: &Laws,
+        to: &Laws,
     ) -> Result<Vec<Errored>, Halt> {
-        let [from, to] = stretches.map(|stretch| Laws::new(self.experiment, stretch));
-        let (from, to) = (from?, to?);
         let judged = self.round(population.len(), |trial, group, rngs| {
-            let mut carried = trial.carry(&population[group.clone()], &to, rngs)?;
+            let mut carried = trial.carry(&population[group.clone()], to, rngs)?;
             for ((carried, errored), rng) in carried.iter_mut().zip(&population[group]).zip(rngs) {
-                let chance = to.ratio_to(&from, &errored.draw);
+                let chance = to.ratio_to(from, &errored.draw);
                 carried.take_if(|_| chance < 1.0 && rng.random::<f64>() >= chance);
             }
             Ok(carried)
@@ -240,35 +326,15 @@ impl<'a> Ladder<'a, '_> {
     }
 
     /// Copies each survivor equally often, as near as can be, and moves the copies.
-    fn renew(&mut self, survivors: &[Errored], stretch: f64) -> Result<Vec<Errored>, Halt> {
+    fn renew(&mut self, survivors: &[Errored], laws: &Laws) -> Result<Vec<Errored>, Halt> {
         let Effort { population, moves, .. } = self.effort;
-        let laws = Laws::new(self.experiment, stretch)?;
         let offset = self.streams.random_range(0..survivors.len());
         self.round(population, |trial, group, rngs| {
             let copy =
                 |index: usize| survivors[(index * survivors.len() + offset) / population].clone();
             let mut copies: Vec<Errored> = group.map(copy).collect();
-            (0..moves).try_for_each(|_| trial.step(&mut copies, &laws, rngs))?;
+            (0..moves).try_for_each(|_| trial.step(&mut copies, laws, rngs))?;
             Ok(copies)
-        })
-    }
-
-    fn rates(&mut self, population: &[Errored], fer: f64, nested: f64) -> Result<Ending, Halt> {
-        let errors = self
-            .round(population.len(), |trial, group, rngs| trial.errors(&population[group], rngs))?;
-        let share = |wrong: fn(&Errors) -> usize, among: usize| {
-            let total: usize = errors.iter().map(wrong).sum();
-            LogRate::of(fer.min(1.0) * total.max(1) as f64 / (population.len() * among) as f64)
-        };
-        let experiment = self.experiment;
-        Ok(Ending::Rates {
-            nested: LogRate::of(nested),
-            fer: LogRate::of(fer),
-            ber: share(|errors| errors.bits, experiment.data_bits()),
-            ser: experiment
-                .code()
-                .is_none()
-                .then(|| share(|errors| errors.symbols, experiment.block_symbols())),
         })
     }
 

@@ -106,7 +106,7 @@ fn search(mean: f64, uniform: f64, mut count: f64) -> f64 {
     count
 }
 
-fn probability(mean: f64, count: f64) -> f64 {
+pub(super) fn probability(mean: f64, count: f64) -> f64 {
     if count < 32.0 {
         return (1..=count as u32)
             .fold((-mean).exp(), |mass, index| mass * (mean / f64::from(index)));

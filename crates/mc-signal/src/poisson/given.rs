@@ -13,20 +13,19 @@ const FARTHEST: f32 = 6.0;
 const HIGH: f32 = 2.5;
 
 /// Writes the quantile of each of `means`, none of which is below `least_mean`, at the probability
-/// of `stretch` times its normal number.
+/// of its normal number.
 #[inline(always)]
 pub(crate) fn at_normals<S: Simd>(
     simd: S,
     (means, least_mean): (&[f32; TILE], f64),
     normals: &[f32; TILE],
-    stretch: f32,
     counts: &mut [f32; TILE],
 ) {
     let mut unsure = 0;
     for first in (0..TILE).step_by(LANES) {
         let mean = load(simd, &means[first..]);
-        let stretched = load(simd, &normals[first..]) * stretch;
-        let w = stretched.max(-FARTHEST).min(FARTHEST);
+        let normal = load(simd, &normals[first..]);
+        let w = normal.max(-FARTHEST).min(FARTHEST);
         let guess = if least_mean >= expansion::LEAST_MEAN {
             // By Pólya's inequality this is never above 4 u (1 − u).
             expansion::invert(simd, mean, [w, exp_negative(w * w * FRAC_2_PI)])
@@ -41,7 +40,7 @@ pub(crate) fn at_normals<S: Simd>(
         };
         let is_high = found.unsure & w.simd_gt(HIGH);
         if is_high.any_true() {
-            let high = upper_tail(simd, mean, stretched);
+            let high = upper_tail(simd, mean, normal);
             let is_settled = is_high & !high.unsure;
             found = Guess {
                 counts: is_settled.select(high.counts, found.counts),
@@ -54,7 +53,7 @@ pub(crate) fn at_normals<S: Simd>(
     while unsure != 0 {
         let at = unsure.trailing_zeros() as usize;
         unsure &= unsure - 1;
-        counts[at] = exact::at_normal(means[at].into(), (normals[at] * stretch).into()) as f32;
+        counts[at] = exact::at_normal(means[at].into(), normals[at].into()) as f32;
     }
 }
 
@@ -111,12 +110,12 @@ mod tests {
         let means = (0..240).map(|step| 0.01 * 1.06f32.powi(step)).chain([0.0, 3.0]);
         for (mean, least_mean) in means.flat_map(|mean| [(mean, 0.0), (mean, mean.into())]) {
             for offset in 0..40 {
-                let normals = std::array::from_fn(|at| (40 * at + offset) as f32 / 120.0 - 5.0);
+                let normals = std::array::from_fn(|at| (40 * at + offset) as f32 / 60.0 - 10.0);
                 let mut counts = [0.0; TILE];
                 dispatch!(mc_simd::level(), simd => {
-                    at_normals(simd, (&[mean; TILE], least_mean), &normals, 2.0, &mut counts);
+                    at_normals(simd, (&[mean; TILE], least_mean), &normals, &mut counts);
                 });
-                let exact = normals.map(|w| exact::at_normal(mean.into(), (2.0 * w).into()) as f32);
+                let exact = normals.map(|w| exact::at_normal(mean.into(), w.into()) as f32);
                 assert_eq!(counts, exact, "{mean}");
             }
         }

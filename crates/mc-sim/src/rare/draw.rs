@@ -1,5 +1,6 @@
 //! A block as the random numbers that it is made of.
 
+use mc_signal::internal::GivenBlock;
 use mc_signal::{Block, Link, Seconds};
 use mc_simd::TILE;
 use rand::RngExt;
@@ -16,7 +17,7 @@ pub(super) struct Draw {
     /// What a code encodes.
     pub data: Vec<bool>,
     pub symbols: Vec<Sent>,
-    /// For each molecule in use, a standard normal number for each sample.
+    /// The rows of a [`GivenBlock`], each with a standard normal number for each sample.
     pub noise: Vec<Vec<f32>>,
 }
 
@@ -24,8 +25,8 @@ pub(super) struct Draw {
 pub(super) struct Sent {
     /// In seconds.
     pub start: f64,
-    /// Unless the data or the scenario give it.
-    pub level: u8,
+    /// The level, or the word that begins here, unless the data or the scenario give it.
+    pub value: u8,
     /// The standard normal numbers that set a varying release size.
     pub sizes: [f32; 2],
 }
@@ -35,12 +36,11 @@ pub(super) fn normal(rng: &mut Pcg64Mcg) -> f32 {
 }
 
 impl Draw {
-    pub fn new(link: &Link, data_bits: usize, rng: &mut Pcg64Mcg) -> Self {
-        let molecules = link.framework().molecule_kinds();
+    pub fn new(laws: &Laws, data_bits: usize, rng: &mut Pcg64Mcg) -> Self {
         Self {
-            data: (0..data_bits).map(|_| rng.random()).collect(),
+            data: (0..data_bits).map(|_| rng.random_bool(laws.data_chance)).collect(),
             symbols: Vec::new(),
-            noise: vec![Vec::new(); molecules],
+            noise: vec![Vec::new(); laws.rows],
         }
     }
 
@@ -62,7 +62,7 @@ impl Draw {
 /// Plays a draw over a link, with all its chances stretched.
 pub(super) struct Playback<'a> {
     pub link: &'a Link,
-    pub block: &'a mut Block,
+    pub block: &'a mut GivenBlock,
     pub draw: &'a mut Draw,
     pub given_levels: &'a [u8],
     pub laws: &'a Laws,
@@ -71,22 +71,21 @@ pub(super) struct Playback<'a> {
 
 impl Playback<'_> {
     pub fn send_next(&mut self) {
-        let (index, symbols) = (self.block.releases().len(), &mut self.draw.symbols);
+        let (index, symbols) = (self.releases().len(), &mut self.draw.symbols);
         if index == symbols.len() {
             let link = self.laws.of_symbol(index);
             let interval = link.timing().quantile(self.rng.random());
             symbols.push(Sent {
                 start: symbols.last().map_or(0.0, |before| before.start) + interval.0,
-                level: match link.one_chance() {
-                    0.5 => self.rng.random_range(0..self.link.alphabet().values() as u8),
-                    chance => self.rng.random_bool(chance).into(),
-                },
+                value: link.source().draw(self.rng),
                 sizes: [0; 2].map(|_| normal(self.rng)),
             });
         }
-        let Sent { start, level, sizes } = symbols[index];
-        let level = self.given_levels.get(index).copied().unwrap_or(level);
-        self.block.send_given(
+        let (Sent { start, sizes, .. }, alphabet) = (symbols[index], self.link.source().alphabet());
+        let chip = index % alphabet.word_length();
+        let drawn = alphabet.word(symbols[index - chip].value)[chip];
+        let level = self.given_levels.get(index).copied().unwrap_or(drawn);
+        self.block.send(
             Seconds(start),
             level,
             sizes.map(|normal| (self.laws.stretch as f32 * normal).into()),
@@ -95,14 +94,15 @@ impl Playback<'_> {
 
     /// Drops what was not looked at.
     pub fn trim(&mut self) {
-        self.draw.symbols.truncate(self.block.releases().len());
-        self.draw.noise.iter_mut().for_each(|noise| noise.truncate(self.block.trace().len()));
+        let block = self.block.block();
+        self.draw.symbols.truncate(block.releases().len());
+        self.draw.noise.iter_mut().for_each(|noise| noise.truncate(block.trace().len()));
     }
 }
 
 impl Source for Playback<'_> {
     fn block(&self) -> &Block {
-        self.block
+        self.block.block()
     }
 
     fn extend(&mut self, samples: usize) {
@@ -112,9 +112,6 @@ impl Source for Playback<'_> {
             self.send_next();
         }
         self.draw.cover(samples, self.rng);
-        // A molecule that is not in use has no counts, whatever its numbers are.
-        let noise = &self.draw.noise;
-        let tiles = [0, noise.len() - 1].map(|molecule| noise[molecule][..samples].as_chunks().0);
-        self.block.count_given(tiles, self.laws.stretch as f32);
+        self.block.count(samples, &self.draw.noise, &self.laws.counts);
     }
 }

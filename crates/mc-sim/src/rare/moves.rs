@@ -5,8 +5,8 @@
 
 use std::ops::Range;
 
+use mc_signal::Link;
 use mc_signal::internal::Instant;
-use mc_signal::{Framework, Link};
 use rand::RngExt;
 use rand::seq::IndexedRandom;
 use rand_pcg::Pcg64Mcg;
@@ -28,18 +28,21 @@ enum Move {
     /// Changes one interval. What follows moves with it, noise and all.
     Interval,
     Level,
+    /// The same for a symbol further back, whose pulse may still interfere.
+    EarlierLevel,
     /// Takes the first symbols to the end, which carries the error to another place in the block.
     Rotation,
 }
 
 /// How often each is drawn. These weights and the sizes below only change how fast repeats agree.
-const MOVES: [(Move, u32); 7] = [
+const MOVES: [(Move, u32); 8] = [
     (Move::NearNoise, 20),
     (Move::AllNoise, 1),
     (Move::ShiftNoise, 1),
     (Move::Start, 6),
     (Move::Interval, 10),
     (Move::Level, 4),
+    (Move::EarlierLevel, 4),
     (Move::Rotation, 2),
 ];
 /// The symbols before and after the trouble that count as near it.
@@ -101,7 +104,9 @@ pub(super) fn propose(
     rng: &mut Pcg64Mcg,
 ) -> Option<Proposal> {
     let (link, count) = (experiment.link(), experiment.block_symbols());
-    let kind = MOVES.choose_weighted(rng, |entry| entry.1).ok()?.0;
+    let is_idle = |kind| link.timing().is_steady() && matches!(kind, Move::Start | Move::Interval);
+    let weight = |&(kind, weight): &(Move, u32)| if is_idle(kind) { 0 } else { weight };
+    let kind = MOVES.choose_weighted(rng, weight).ok()?.0;
     let trouble = trouble.unwrap_or_else(|| rng.random_range(0..count));
     let near = trouble.saturating_sub(BEFORE + reach.symbols)
         ..(trouble + 1 + AFTER + reach.symbols).min(count);
@@ -114,13 +119,17 @@ pub(super) fn propose(
         Move::Start => change.draw.symbols[symbol].start += change.time_step()?,
         Move::Interval => change.interval(symbol)?,
         Move::Level => change.level(symbol),
+        Move::EarlierLevel => {
+            let back = change.scale(1.0, trouble as f64 + 1.0) as usize;
+            change.level(trouble.checked_sub(back)?);
+        }
         Move::Rotation => change.rotate(count)?,
     }
     let ratios = laws.densities(&change.draw).zip(laws.densities(now)).map(|(new, old)| new / old);
     let prior_ratio = Some(ratios.product::<f64>()).filter(|ratio| ratio.is_finite())?;
     let aim = match kind {
         Move::NearNoise | Move::ShiftNoise | Move::Start | Move::Interval => Aim::Error,
-        Move::Level => Aim::Trouble,
+        Move::Level | Move::EarlierLevel => Aim::Trouble,
         Move::AllNoise | Move::Rotation => Aim::Block,
     };
     Some(Proposal { draw: change.draw, prior_ratio, aim })
@@ -227,25 +236,16 @@ impl Change<'_> {
         Some(())
     }
 
-    /// Half the time the symbol's noise is mirrored too, which turns an error into the opposite one.
     fn level(&mut self, symbol: usize) {
         if !self.draw.data.is_empty() {
             let bit = self.rng.random_range(0..self.draw.data.len());
             self.draw.data[bit] ^= true;
             return;
         }
-        let levels = self.link.alphabet().values() as u8;
-        let level = &mut self.draw.symbols[symbol].level;
-        *level = (*level + self.rng.random_range(1..levels)) % levels;
-        let samples = self.first_sample(symbol)..self.first_sample(symbol + 1);
-        self.cover(samples.end);
-        match (self.rng.random(), &mut self.draw.noise[..]) {
-            (true, [a, b]) if self.link.framework() == Framework::Joint => {
-                a[samples.clone()].swap_with_slice(&mut b[samples]);
-            }
-            (true, [a, ..]) => a[samples].iter_mut().for_each(|value| *value = -*value),
-            _ => {}
-        }
+        let alphabet = self.link.source().alphabet();
+        let values = alphabet.values() as u8;
+        let value = &mut self.draw.symbols[symbol - symbol % alphabet.word_length()].value;
+        *value = (*value + self.rng.random_range(1..values)) % values;
     }
 
     /// Each symbol keeps its noise, and its place between two samples.

@@ -4,7 +4,7 @@
 
 use std::collections::VecDeque;
 
-use mc_signal::Block;
+use mc_signal::internal::GivenBlock;
 use rand::RngExt;
 use rand_pcg::Pcg64Mcg;
 
@@ -18,18 +18,28 @@ use crate::{Error, Experiment, Scheme};
 /// A start is astray if it is off by this share of an interval.
 const ASTRAY: f64 = 0.08;
 
-/// A block with an error in its data.
+/// A kind of error.
+#[derive(Clone, Copy)]
+pub(super) enum Sought {
+    /// A symbol is read as a higher level than was sent, such as a 0 as a 1.
+    TooHigh,
+    TooLow,
+    /// A bit is wrong behind a code, or in a word.
+    Data,
+}
+
+/// A block with an error of the kind that is sought.
 #[derive(Clone)]
 pub(super) struct Errored {
     pub draw: Draw,
-    /// None behind a code, where a wrong symbol says little.
+    /// None with a code or words, where a wrong symbol says little.
     pub trouble: Option<Trouble>,
 }
 
 /// Where a block begins to go wrong.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) struct Trouble {
-    /// The first symbol with the wrong level. The receiver need not go further.
+    /// The first symbol with such an error. The receiver need not go further.
     first_error: usize,
     /// That one, or the first of the starts just before it that are astray, as when a slip builds up.
     pub symbol: usize,
@@ -40,6 +50,8 @@ pub(super) struct Trouble {
 pub(super) struct Errors {
     pub bits: usize,
     pub symbols: usize,
+    /// The part of its errors that is of the kind sought. A block with both kinds is so counted once in all.
+    pub share: f64,
 }
 
 struct Verdict {
@@ -59,14 +71,14 @@ pub(super) struct Trial<'a> {
     experiment: &'a Experiment,
     reach: Reach,
     station: Station<'a>,
-    block: Block,
+    block: GivenBlock,
     blocks: u64,
 }
 
 impl<'a> Trial<'a> {
     pub fn new(experiment: &'a Experiment, scheme: &'a Scheme) -> Result<Self, Error> {
         let (station, block) =
-            (Station::new(experiment, scheme)?, Block::new(experiment.link(), 0));
+            (Station::new(experiment, scheme)?, GivenBlock::new(experiment.link()));
         Ok(Self { experiment, reach: Reach::new(experiment), station, block, blocks: 0 })
     }
 
@@ -81,12 +93,9 @@ impl<'a> Trial<'a> {
         laws: &Laws,
         rngs: &mut [Pcg64Mcg],
     ) -> Result<Vec<Option<Errored>>, Error> {
-        let (link, data_bits) = (
-            self.experiment.link(),
-            self.experiment.code().map_or(0, |_| self.experiment.data_bits()),
-        );
+        let data_bits = self.experiment.code().map_or(0, |_| self.experiment.data_bits());
         let mut draws: Vec<Draw> =
-            rngs.iter_mut().map(|rng| Draw::new(link, data_bits, rng)).collect();
+            rngs.iter_mut().map(|rng| Draw::new(laws, data_bits, rng)).collect();
         let cases = draws.iter_mut().zip(rngs).map(|(draw, rng)| Case { draw, until: None, rng });
         let verdicts = self.judge(cases, laws)?;
         Ok(draws.into_iter().zip(verdicts).map(|(draw, verdict)| verdict.errored(draw)).collect())
@@ -108,7 +117,7 @@ impl<'a> Trial<'a> {
         // One that has lost its error may have a later one.
         let (mut open, mut cases) = (Vec::new(), Vec::new());
         for ((errored, rng), verdict) in group.iter_mut().zip(rngs).zip(&mut verdicts) {
-            if verdict.errors.bits == 0 && errored.trouble.is_some() {
+            if verdict.errors.share == 0.0 && errored.trouble.is_some() {
                 open.push(verdict);
                 cases.push(Case { draw: &mut errored.draw, until: None, rng });
             }
@@ -159,7 +168,7 @@ impl<'a> Trial<'a> {
                 Aim::Trouble => symbol(trouble) == symbol(now.trouble),
                 Aim::Block => true,
             };
-            if errors.bits > 0 && is_reversible {
+            if errors.share > 0.0 && is_reversible {
                 *now = Errored { draw, trouble };
             }
         }
@@ -170,15 +179,12 @@ impl<'a> Trial<'a> {
     pub fn errors(
         &mut self,
         group: &[Errored],
+        laws: &Laws,
         rngs: &mut [Pcg64Mcg],
     ) -> Result<Vec<Errors>, Error> {
         let mut draws: Vec<Draw> = group.iter().map(|errored| errored.draw.clone()).collect();
         let cases = draws.iter_mut().zip(rngs).map(|(draw, rng)| Case { draw, until: None, rng });
-        Ok(self
-            .judge(cases, &Laws::new(self.experiment, 1.0)?)?
-            .iter()
-            .map(|verdict| verdict.errors)
-            .collect())
+        Ok(self.judge(cases, laws)?.iter().map(|verdict| verdict.errors).collect())
     }
 
     fn judge<'c>(
@@ -192,7 +198,7 @@ impl<'a> Trial<'a> {
             let most = until.map_or(experiment.wanted_symbols(), |trouble| trouble.first_error + 1);
             let data = draw.data.clone();
             *blocks += 1;
-            block.restart(0, 0);
+            block.restart();
             let mut playback = Playback {
                 link: experiment.link(),
                 block,
@@ -208,14 +214,16 @@ impl<'a> Trial<'a> {
                 waiting.push_back(most);
                 continue;
             };
-            let verdict = Verdict::of(experiment, &outcome, most);
-            if verdict.errors.bits > 0 {
+            let verdict = Verdict::of(experiment, laws.sought, &outcome, most);
+            if verdict.errors.share > 0.0 {
                 playback.trim();
             }
             verdicts.push(verdict);
         }
         station.flush(|outcome| {
-            verdicts.extend(waiting.pop_front().map(|most| Verdict::of(experiment, outcome, most)));
+            verdicts.extend(
+                waiting.pop_front().map(|most| Verdict::of(experiment, laws.sought, outcome, most)),
+            );
         })?;
         Ok(verdicts)
     }
@@ -223,32 +231,39 @@ impl<'a> Trial<'a> {
 
 impl Verdict {
     /// On the scored symbols among the first `most`.
-    fn of(experiment: &Experiment, outcome: &Outcome<'_>, most: usize) -> Self {
+    fn of(experiment: &Experiment, sought: Sought, outcome: &Outcome<'_>, most: usize) -> Self {
         let count = experiment.block_symbols().min(most);
+        let (bits, symbols) = (outcome.wrong_bits(count), outcome.wrong_symbols(count));
+        let is_sought = |&[sent, found]: &[u8; 2]| match sought {
+            Sought::TooHigh => found > sent,
+            Sought::TooLow => found < sent,
+            Sought::Data => false,
+        };
+        let share = match sought {
+            Sought::Data => (bits > 0).into(),
+            _ => outcome.levels(count).filter(is_sought).count() as f64 / symbols.max(1) as f64,
+        };
+        let first_error = outcome.levels(count).position(|levels| is_sought(&levels));
         Self {
-            errors: Errors {
-                bits: outcome.wrong_bits(count),
-                symbols: outcome.wrong_symbols(count),
-            },
-            trouble: Trouble::of(outcome, count).filter(|_| experiment.code().is_none()),
+            errors: Errors { bits, symbols, share },
+            trouble: first_error.map(|first| Trouble::at(first, outcome)),
         }
     }
 
     fn errored(self, draw: Draw) -> Option<Errored> {
-        (self.errors.bits > 0).then_some(Errored { draw, trouble: self.trouble })
+        (self.errors.share > 0.0).then_some(Errored { draw, trouble: self.trouble })
     }
 }
 
 impl Trouble {
-    fn of(outcome: &Outcome<'_>, count: usize) -> Option<Self> {
-        let first_error = outcome.levels(count).position(|[sent, found]| sent != found)?;
+    fn at(first_error: usize, outcome: &Outcome<'_>) -> Self {
         let is_astray = |&symbol: &usize| {
             let found = outcome.found.get(symbol).map_or(outcome.end, |found| found.start().0);
             (found - outcome.sent[symbol].start.0).abs() > ASTRAY * outcome.interval
         };
-        Some(Self {
+        Self {
             first_error,
             symbol: (0..first_error).rev().take_while(is_astray).last().unwrap_or(first_error),
-        })
+        }
     }
 }

@@ -88,9 +88,10 @@ impl Target {
         let is_swept = scenario.values(key)?.len() > 1;
         scenario.entries.insert(Place::of(Section::Top, key), vec![Value::Number(first)]);
         if !scenario.contains("method") {
-            let experiment = scenario.plan()?.experiment(0)?;
-            let is_plain = experiment.has_blind() || experiment.link.departure().is_some();
-            scenario.set("method", if is_plain { "plain" } else { "rare" })?;
+            scenario.set("method", "rare")?;
+            if scenario.plan().is_err() {
+                scenario.set("method", "plain")?;
+            }
         }
         let plan = scenario.plan()?;
         if !plan.resolved.lines().any(|line| line.starts_with(&format!("{key} ="))) {

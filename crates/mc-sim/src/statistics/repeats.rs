@@ -39,7 +39,8 @@ pub(crate) enum Ending {
         ber: LogRate,
         /// Behind a code there is none, as symbols also go wrong in blocks whose data are right.
         ser: Option<LogRate>,
-        /// The product over all steps of the share of errored blocks that erred a step before too.
+        /// The least share of the rates that the repeat has seen, judged by how many of its errored blocks
+        /// erred a step before too.
         nested: LogRate,
     },
     BelowFloor,
@@ -188,7 +189,7 @@ impl Repeats<'_> {
             (StudentsT::new(0.0, 1.0, count - 1.0).ok()?.inverse_cdf(1.0 - TAIL) * error).exp();
         let value = logs.iter().map(|log| log.exp()).sum::<f64>() / count;
         // Blocks that err only at the later step are reached by moves alone, so too few of them are
-        // seen. The upper limit allows for twice as many.
+        // seen. The upper limit allows for the rest.
         let nested = |repeat: &Repeat| match repeat.ending {
             Ending::Rates { nested, .. } => nested.ln(),
             Ending::BelowFloor | Ending::DiedOut => 0.0,

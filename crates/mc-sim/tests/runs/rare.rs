@@ -95,6 +95,62 @@ fn levels_codes_and_other_laws_agree_with_plain_runs() {
     }
 }
 
+/// The rates are sums over the laws of a symbol's total count. Ones that are missed and zeros that are
+/// read as ones each make up a quarter of them or more.
+#[test]
+fn threshold_receivers_have_their_exact_rates() {
+    const ENZYMES: &str = "counts = 'independent'\nsymbol_interval = '200us'\nnoise = 0\n\
+        channel = { model = 'passive', diffusion = 4.365e-10, distance = '300nm', radius = '45nm', degradation_rate = 1.01e4 }";
+    const ABSORBED: &str = "counts = 'molecules'\nsymbol_interval = '1s'\nnoise = 0.5\n\
+        channel = { model = 'absorbing', diffusion = 7.94e-11, distance = '11um', radius = '10um' }";
+    for (link, samples, symbols, molecules, threshold, exact) in [
+        (ENZYMES, 20, 20, 5000, 8, 5.368e-6),
+        (ENZYMES, 100, 10, 1200, 10, 9.849e-7),
+        (ABSORBED, 2, 10, 40, 17, 3.319e-11),
+    ] {
+        let results = run(&format!(
+            "method = 'rare'\nblocks = 50\nrare_population = 100\nrare_repeats = 8\nframework = 'ook'\nalpha = 0\n\
+             scheme = 'threshold'\nthreshold = {threshold}\nsamples_per_symbol = {samples}\nsymbols = {symbols}\n\
+             molecules = {molecules}\n{link}"
+        ));
+        let ber = results.rows()[0].tally.ber();
+        assert!(overlaps(ber, exact, exact) && ber.high < 5.0 * ber.low, "{exact}: {ber:?}");
+    }
+}
+
+#[test]
+fn receptors_that_fill_agree_with_a_plain_run() {
+    let ber = |fill: bool, method: &str| {
+        let link = "scheme = 'perfect'\ncounts = 'independent'\nnoise = 200\nsnr_db = -4.5";
+        run(&format!("{link}\n{method}\nchannel.receptors_fill = {fill}")).rows()[0].tally.ber()
+    };
+    let (plain, rare) = (ber(true, "blocks = 20000"), ber(true, QUICK));
+    assert!(overlaps(rare, plain.low, plain.high), "{plain:?} {rare:?}");
+    assert!(ber(false, QUICK).high < rare.low);
+}
+
+#[test]
+fn a_target_uses_the_method_where_it_applies_and_a_refusal_names_the_key() {
+    for (counts, text, refusal) in [
+        ("independent", "channel.receptors_fill = true", None),
+        ("molecules", "channel.model = 'absorbing'", None),
+        ("molecules", "channel.receptors_fill = true", Some("--counts independent")),
+        ("molecules", "channel.model = 'passive'", Some("--counts independent")),
+        ("independent", "scheme = 'threshold'\nalpha = [0, 0.1]", Some("alpha = 0")),
+        ("independent", "release_depletion = 0.1\nrefill_time = '5ms'", Some("release_depletion")),
+        ("independent", "arrival_jitter = '10us'", Some("arrival_jitter")),
+        ("independent", "starts = '2ms'", Some("starts")),
+    ] {
+        let parse =
+            |method| Scenario::parse(&format!("{method}counts = '{counts}'\n{text}")).unwrap();
+        let error = parse("method = 'rare'\n").plan().err().map(|error| error.to_string());
+        assert_eq!(error.is_some(), refusal.is_some(), "{text}: {error:?}");
+        assert!(error.zip(refusal).is_none_or(|(error, words)| error.contains(words)), "{text}");
+        let searched = Target::new(&parse(""), 1e-3).unwrap().scenario_text();
+        assert_eq!(searched.contains("method = \"rare\""), refusal.is_none(), "{text}");
+    }
+}
+
 #[test]
 fn threads_shards_and_interruptions_change_nothing() {
     let plan = plan(
