@@ -194,6 +194,11 @@ impl Experiment {
         self.payload.coding.as_ref().map(|coding| &*coding.code)
     }
 
+    /// Whether words or a code stand between the chips and the data, so that a wrong chip need not be an error.
+    pub(crate) fn groups_chips(&self) -> bool {
+        self.code().is_some() || self.link.source().alphabet().word_length() > 1
+    }
+
     /// The chips that are scored. Bits and levels have one a symbol.
     pub(crate) fn block_symbols(&self) -> usize {
         self.payload.chips(self.link.source().alphabet())

@@ -10,7 +10,7 @@
 //! FER(next) / FER(this) = P(errs at next | errs at this) / P(errs at this | errs at next)
 //! ```
 //!
-//! The blocks that still err are copied to fill the population, and Metropolis [`moves`] that keep
+//! Each block that still errs counts by how much likelier the next laws make it. Such blocks are copied to fill the population, and Metropolis [`moves`] that keep
 //! an error then make the copies differ.
 //!
 //! Symbols that are read too high and those that are read too low each have their own population. The stretch may
@@ -196,12 +196,8 @@ struct Descent {
 
 impl<'a> Ladder<'a, '_> {
     fn descend(&mut self) -> Result<Ending, Halt> {
-        let has_words = self.experiment.link.source().alphabet().word_length() > 1;
-        let is_coded = self.experiment.code().is_some() || has_words;
-        let kinds: &[Sought] =
-            if is_coded { &[Sought::Data] } else { &[Sought::TooHigh, Sought::TooLow] };
         let mut descents = Vec::new();
-        for &sought in kinds {
+        for sought in [Sought::TooHigh, Sought::TooLow] {
             descents.extend(self.begin(sought)?);
         }
         let [mut fer, mut ser, mut ber, mut unnested] = [0.0; 4];
@@ -228,7 +224,8 @@ impl<'a> Ladder<'a, '_> {
                 }
                 None if fer > 0.0 => {
                     let [nested, fer, ser, ber] = [fer / unnested, fer, ser, ber].map(LogRate::of);
-                    return Ok(Ending::Rates { fer, ber, ser: (!is_coded).then_some(ser), nested });
+                    let ser = (!self.experiment.groups_chips()).then_some(ser);
+                    return Ok(Ending::Rates { fer, ber, ser, nested });
                 }
                 None if is_open => return Ok(Ending::BelowFloor),
                 None => break,
@@ -264,13 +261,18 @@ impl<'a> Ladder<'a, '_> {
     fn step_down(&mut self, now: Descent) -> Result<Descent, Halt> {
         let stretch = (now.laws.stretch.powi(-2) + now.step).min(1.0).sqrt().recip();
         let laws = Laws::new(self.experiment, stretch, now.laws.sought)?;
-        let survivors = self.survivors(&now.population, &now.laws, &laws)?;
-        let survival = survivors.len() as f64 / now.population.len() as f64;
-        if survival < LEAST_SURVIVAL {
+        let survivors = self.survivors(&now.population, &laws)?;
+        let weight = |errored: &Errored| laws.ratio_to(&now.laws, &errored.draw);
+        let weights: Vec<f64> = survivors.iter().map(weight).collect();
+        let (size, total) = (now.population.len() as f64, weights.iter().sum::<f64>());
+        // Unequal weights are worth fewer blocks.
+        let survival =
+            total * total / weights.iter().map(|weight| weight * weight).sum::<f64>() / size;
+        if total == 0.0 || survival < LEAST_SURVIVAL {
             return Ok(Descent { step: now.step / 4.0, ..now });
         }
-        let population = self.renew(&survivors, &laws)?;
-        let returning = self.survivors(&population, &laws, &now.laws)?.len();
+        let population = self.renew(&survivors, &weights, &laws)?;
+        let returning = self.survivors(&population, &now.laws)?.len();
         if returning == 0 {
             return Err(Halt::DiedOut);
         }
@@ -278,7 +280,7 @@ impl<'a> Ladder<'a, '_> {
         Ok(Descent {
             laws,
             population,
-            fer: now.fer * survival / returning,
+            fer: now.fer * total / size / returning,
             step: now.step * (SURVIVAL.ln() / survival.ln()).abs().sqrt().min(2.0),
             nested: now.nested * returning,
         })
@@ -306,32 +308,33 @@ impl<'a> Ladder<'a, '_> {
         self.round(blocks as usize, |trial, _, rngs| trial.fresh(laws, rngs))
     }
 
-    /// Those of a `population` that get `from` some laws `to` others. One that is less likely
-    /// under those does so only by that chance.
-    fn survivors(
-        &mut self,
-        population: &[Errored],
-        from: &Laws,
-        to: &Laws,
-    ) -> Result<Vec<Errored>, Halt> {
+    /// Those of a `population` that also err with the noise of these `laws`.
+    fn survivors(&mut self, population: &[Errored], laws: &Laws) -> Result<Vec<Errored>, Halt> {
         let judged = self.round(population.len(), |trial, group, rngs| {
-            let mut carried = trial.carry(&population[group.clone()], to, rngs)?;
-            for ((carried, errored), rng) in carried.iter_mut().zip(&population[group]).zip(rngs) {
-                let chance = to.ratio_to(from, &errored.draw);
-                carried.take_if(|_| chance < 1.0 && rng.random::<f64>() >= chance);
-            }
-            Ok(carried)
+            trial.carry(&population[group], laws, rngs)
         });
         Ok(judged?.into_iter().flatten().collect())
     }
 
-    /// Copies each survivor equally often, as near as can be, and moves the copies.
-    fn renew(&mut self, survivors: &[Errored], laws: &Laws) -> Result<Vec<Errored>, Halt> {
+    /// Copies each survivor in proportion to its weight, as near as can be, and moves the copies.
+    fn renew(
+        &mut self,
+        survivors: &[Errored],
+        weights: &[f64],
+        laws: &Laws,
+    ) -> Result<Vec<Errored>, Halt> {
         let Effort { population, moves, .. } = self.effort;
-        let offset = self.streams.random_range(0..survivors.len());
+        let add = |sum: &mut f64, weight: &f64| {
+            *sum += weight;
+            Some(*sum)
+        };
+        let sums: Vec<f64> = weights.iter().scan(0.0, add).collect();
+        let (offset, last) = (self.streams.random::<f64>(), sums.len() - 1);
         self.round(population, |trial, group, rngs| {
-            let copy =
-                |index: usize| survivors[(index * survivors.len() + offset) / population].clone();
+            let copy = |index: usize| {
+                let place = (index as f64 + offset) / population as f64 * sums[last];
+                survivors[sums[..last].partition_point(|&sum| sum <= place)].clone()
+            };
             let mut copies: Vec<Errored> = group.map(copy).collect();
             (0..moves).try_for_each(|_| trial.step(&mut copies, laws, rngs))?;
             Ok(copies)

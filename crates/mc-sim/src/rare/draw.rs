@@ -77,7 +77,7 @@ impl Playback<'_> {
             let interval = link.timing().quantile(self.rng.random());
             symbols.push(Sent {
                 start: symbols.last().map_or(0.0, |before| before.start) + interval.0,
-                value: link.source().draw(self.rng),
+                value: self.laws.source(index).draw(self.rng),
                 sizes: [0; 2].map(|_| normal(self.rng)),
             });
         }

@@ -4,7 +4,7 @@
 //! intervals and the bits. A uniform law and fair bits stay as they are.
 
 use mc_signal::internal::{GivenBlock, Stretch};
-use mc_signal::{Link, Seconds};
+use mc_signal::{Link, Seconds, Source};
 
 use super::draw::Draw;
 use super::trial::Sought;
@@ -36,10 +36,12 @@ impl Laws {
             };
             timing = timing.with_density(|ratio| density(ratio).powf(power))?;
         }
-        let flattened = |chance: f64| 1.0 / (1.0 + (1.0 / chance - 1.0).powf(power));
+        // The moves could not keep up with a change in the law of all the data of a code.
+        let odds = (link.one_chance() / (1.0 - link.one_chance()))
+            .powf(if experiment.code().is_some() { 1.0 } else { power });
         let stretched = (link.clone().with_timing(timing)?)
-            .with_one_chance(flattened(link.one_chance()).clamp(0.001, 0.999))?;
-        let data_chance = flattened(experiment.payload.drawn(link.source()).1);
+            .with_one_chance((odds / (1.0 + odds)).clamp(0.001, 0.999))?;
+        let data_chance = experiment.payload.drawn(link.source()).1;
         let symbols = if stretch > 1.0 { experiment.wanted_symbols() + 1 } else { 0 };
         let rows = GivenBlock::rows(link, experiment.block_symbols());
         let samples = link.timing().nominal().0 / link.a().sample_interval().0;
@@ -62,6 +64,12 @@ impl Laws {
         if index < self.symbols { &self.stretched } else { &self.link }
     }
 
+    /// The source of its value. Within a word that value is not used, and so not stretched.
+    pub fn source(&self, index: usize) -> &Source {
+        let begins_word = index.is_multiple_of(self.link.source().alphabet().word_length());
+        if begins_word { self.of_symbol(index).source() } else { self.link.source() }
+    }
+
     /// The density of each data bit, and of each interval and value of a `draw`.
     pub fn densities<'a>(&'a self, draw: &'a Draw) -> impl Iterator<Item = f64> + 'a {
         let of_bit = |&bit: &bool| if bit { self.data_chance } else { 1.0 - self.data_chance };
@@ -71,7 +79,8 @@ impl Laws {
                 let [shortest, longest] = link.timing().support();
                 // A law that is not flat has another support once it is stretched.
                 let width = if link.timing().is_flat() { 1.0 } else { longest.0 - shortest.0 };
-                link.timing().relative_density(interval) / width * link.source().chance(sent.value)
+                link.timing().relative_density(interval) / width
+                    * self.source(index).chance(sent.value)
             });
         draw.data.iter().map(of_bit).chain(of_symbols)
     }

@@ -30,12 +30,14 @@ enum Move {
     Level,
     /// The same for a symbol further back, whose pulse may still interfere.
     EarlierLevel,
+    /// Draws some of all the levels anew, so that they keep up with a `one_chance` that is stretched.
+    AllLevels,
     /// Takes the first symbols to the end, which carries the error to another place in the block.
     Rotation,
 }
 
 /// How often each is drawn. These weights and the sizes below only change how fast repeats agree.
-const MOVES: [(Move, u32); 8] = [
+const MOVES: [(Move, u32); 9] = [
     (Move::NearNoise, 20),
     (Move::AllNoise, 1),
     (Move::ShiftNoise, 1),
@@ -43,6 +45,7 @@ const MOVES: [(Move, u32); 8] = [
     (Move::Interval, 10),
     (Move::Level, 4),
     (Move::EarlierLevel, 4),
+    (Move::AllLevels, 16),
     (Move::Rotation, 2),
 ];
 /// The symbols before and after the trouble that count as near it.
@@ -104,7 +107,11 @@ pub(super) fn propose(
     rng: &mut Pcg64Mcg,
 ) -> Option<Proposal> {
     let (link, count) = (experiment.link(), experiment.block_symbols());
-    let is_idle = |kind| link.timing().is_steady() && matches!(kind, Move::Start | Move::Interval);
+    let is_idle = |kind| match kind {
+        Move::Start | Move::Interval => link.timing().is_steady(),
+        Move::AllLevels => link.one_chance() == 0.5 || experiment.code().is_some(),
+        _ => false,
+    };
     let weight = |&(kind, weight): &(Move, u32)| if is_idle(kind) { 0 } else { weight };
     let kind = MOVES.choose_weighted(rng, weight).ok()?.0;
     let trouble = trouble.unwrap_or_else(|| rng.random_range(0..count));
@@ -123,14 +130,17 @@ pub(super) fn propose(
             let back = change.scale(1.0, trouble as f64 + 1.0) as usize;
             change.level(trouble.checked_sub(back)?);
         }
+        Move::AllLevels => change.all_levels(laws),
         Move::Rotation => change.rotate(count)?,
     }
     let ratios = laws.densities(&change.draw).zip(laws.densities(now)).map(|(new, old)| new / old);
-    let prior_ratio = Some(ratios.product::<f64>()).filter(|ratio| ratio.is_finite())?;
+    let ratio: f64 = ratios.product();
+    let prior_ratio = Some(if kind == Move::AllLevels { 1.0 } else { ratio })
+        .filter(|ratio| ratio.is_finite())?;
     let aim = match kind {
         Move::NearNoise | Move::ShiftNoise | Move::Start | Move::Interval => Aim::Error,
         Move::Level | Move::EarlierLevel => Aim::Trouble,
-        Move::AllNoise | Move::Rotation => Aim::Block,
+        Move::AllNoise | Move::AllLevels | Move::Rotation => Aim::Block,
     };
     Some(Proposal { draw: change.draw, prior_ratio, aim })
 }
@@ -246,6 +256,16 @@ impl Change<'_> {
         let values = alphabet.values() as u8;
         let value = &mut self.draw.symbols[symbol - symbol % alphabet.word_length()].value;
         *value = (*value + self.rng.random_range(1..values)) % values;
+    }
+
+    /// They come from their own law, so the priors cancel.
+    fn all_levels(&mut self, laws: &Laws) {
+        let share = self.scale(0.1, 0.8);
+        for (index, sent) in self.draw.symbols.iter_mut().enumerate() {
+            if self.rng.random_bool(share) {
+                sent.value = laws.source(index).draw(self.rng);
+            }
+        }
     }
 
     /// Each symbol keeps its noise, and its place between two samples.

@@ -24,8 +24,6 @@ pub(super) enum Sought {
     /// A symbol is read as a higher level than was sent, such as a 0 as a 1.
     TooHigh,
     TooLow,
-    /// A bit is wrong behind a code, or in a word.
-    Data,
 }
 
 /// A block with an error of the kind that is sought.
@@ -234,16 +232,18 @@ impl Verdict {
     fn of(experiment: &Experiment, sought: Sought, outcome: &Outcome<'_>, most: usize) -> Self {
         let count = experiment.block_symbols().min(most);
         let (bits, symbols) = (outcome.wrong_bits(count), outcome.wrong_symbols(count));
-        let is_sought = |&[sent, found]: &[u8; 2]| match sought {
-            Sought::TooHigh => found > sent,
-            Sought::TooLow => found < sent,
-            Sought::Data => false,
-        };
+        let is_high = |&[sent, found]: &[u8; 2]| found > sent;
+        let high = outcome.levels(count).filter(is_high).count() as f64 / symbols.max(1) as f64;
         let share = match sought {
-            Sought::Data => (bits > 0).into(),
-            _ => outcome.levels(count).filter(is_sought).count() as f64 / symbols.max(1) as f64,
+            _ if bits == 0 => 0.0,
+            Sought::TooHigh => high,
+            Sought::TooLow => 1.0 - high,
         };
-        let first_error = outcome.levels(count).position(|levels| is_sought(&levels));
+        let is_sought = |levels: [u8; 2]| {
+            levels[0] != levels[1] && is_high(&levels) == matches!(sought, Sought::TooHigh)
+        };
+        let first_error =
+            outcome.levels(count).position(is_sought).filter(|_| !experiment.groups_chips());
         Self {
             errors: Errors { bits, symbols, share },
             trouble: first_error.map(|first| Trouble::at(first, outcome)),

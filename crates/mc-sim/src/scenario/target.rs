@@ -87,13 +87,16 @@ impl Target {
         let first = given.reduce(f64::min).unwrap_or(usual);
         let is_swept = scenario.values(key)?.len() > 1;
         scenario.entries.insert(Place::of(Section::Top, key), vec![Value::Number(first)]);
+        let mut obstacle = None;
         if !scenario.contains("method") {
             scenario.set("method", "rare")?;
-            if scenario.plan().is_err() {
+            obstacle = scenario.plan().err();
+            if obstacle.is_some() {
                 scenario.set("method", "plain")?;
             }
         }
         let plan = scenario.plan()?;
+        check_reach(&plan, ber, obstacle)?;
         if !plan.resolved.lines().any(|line| line.starts_with(&format!("{key} ="))) {
             return Err(Error::Setting(format!(
                 "{key} has no effect with the other settings; give the key to vary as a list, such as snr_a_db = [0, 10]"
@@ -260,6 +263,23 @@ impl Target {
         let tally = crate::run::one_point(&experiment, stop, watch)?.ok_or(Halt::Interrupted)?;
         Ok(tally.rare().is_none_or(|rare| rare.status.has_result()).then(|| tally.ber()))
     }
+}
+
+/// A plain run must see errors at the `ber`. The `obstacle` is why it takes the place of method rare.
+fn check_reach(plan: &Plan, ber: f64, obstacle: Option<Error>) -> Result<(), Error> {
+    const FEWEST_ERRORS: f64 = 10.0;
+    let GridPoint { experiment, stop, .. } = plan.point(0)?;
+    let needed = (FEWEST_ERRORS / ber / experiment.data_bits() as f64).ceil();
+    if stop.rare.is_some() || needed <= stop.most_blocks as f64 {
+        return Ok(());
+    }
+    let other = obstacle.map_or(", or give --method rare".into(), |obstacle| {
+        format!(". They are used because {obstacle}")
+    });
+    Err(Error::Setting(format!(
+        "{} plain blocks cannot show a BER of {ber:e}; raise blocks to well over {needed:.0e}{other}",
+        stop.most_blocks
+    )))
 }
 
 /// With only this scheme, trained.
