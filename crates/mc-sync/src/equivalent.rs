@@ -7,8 +7,8 @@
 //! 3. A straight [`Line`] is laid through that noise's variance. The signal is moved and scaled until its variance equals its
 //!    mean, as a Poisson count's does. For analogue noise, the move is so large that the variance hardly changes.
 //!
-//! Step 2 bends the noise, and cannot undo a sensor's memory. So the search of [`Sequence`](crate::Sequence) uses its result
-//! only to look ahead, and weighs the heights themselves.
+//! Step 2 bends the noise, and cannot undo a sensor's memory. Where that matters, the search of
+//! [`Sequence`](crate::Sequence) uses its result only to look ahead and to screen, and weighs the heights themselves.
 
 mod memory;
 mod straightener;
@@ -31,6 +31,8 @@ pub(crate) enum Question {
     /// Only the likeliest choice, so the counts keep their scale.
     Which,
     Whether,
+    /// The same, but a strong signal may be taken as noisier than it is, where that spares a search the heights.
+    Roughly,
     When,
 }
 
@@ -78,7 +80,10 @@ impl Molecule {
             let response = counted.scaled(molecule.factor, molecule.factor * counted.noise());
             return Ok((molecule, response));
         }
-        let straightener = Straightener::new(readout, usual, inflation);
+        let mut straightener = Straightener::new(readout, usual, inflation);
+        if question == Question::Roughly {
+            straightener = straightener.discounted();
+        }
         let Line { factor, offset } = straightener.line();
         molecule.factor = if question == Question::Which { 1.0 } else { factor };
         let response =
@@ -131,6 +136,11 @@ impl Equivalent {
     /// How a `molecule`'s sensor is undone, if it must be.
     pub fn straightener(&self, molecule: usize) -> Option<&Arc<Straightener>> {
         self.molecules.get(molecule)?.straightener.as_ref()
+    }
+
+    /// The same, if a search must also weigh the heights.
+    pub fn partial_straightener(&self, molecule: usize) -> Option<&Arc<Straightener>> {
+        self.straightener(molecule).filter(|straightener| !straightener.suffices())
     }
 
     pub fn reset(&mut self) {

@@ -44,6 +44,8 @@ impl Windows {
 pub(crate) struct Limits {
     pub shortest: f64,
     pub longest: f64,
+    /// The samples that are observed after 2 T_min.
+    pub overhang: f64,
 }
 
 impl Limits {
@@ -52,6 +54,7 @@ impl Limits {
         Ok(Self {
             shortest: (timing.shortest().0 / sample_interval.0).max(10.0 * Instant::GUARD),
             longest: timing.longest().0 / sample_interval.0,
+            overhang: 0.0,
         })
     }
 
@@ -61,11 +64,24 @@ impl Limits {
             return self;
         }
         let shortest = ((after(self.shortest) - 1).max(1) as f64).min(self.shortest);
-        Self { shortest, longest: at_or_after(self.longest) as f64 }
+        Self { shortest, longest: at_or_after(self.longest) as f64, ..self }
+    }
+
+    /// LF favours the starts whose pulse the window holds more of. So where rounding adds starts, it observes for longer.
+    pub fn for_filter(self) -> Self {
+        const MOST: f64 = 2.0;
+        let rounded = self.between_samples();
+        let added = rounded.longest - self.longest + self.shortest - rounded.shortest;
+        let overhang = if added > 2.0 * Instant::GUARD {
+            MOST.min((self.shortest / 3.0).floor())
+        } else {
+            0.0
+        };
+        Self { overhang, ..self }
     }
 
     /// The most samples in an observation window or in T\[k\].
     pub fn widest_window(&self) -> usize {
-        self.shortest.max(self.longest - self.shortest) as usize + 5
+        self.shortest.max(self.longest - self.shortest) as usize + 5 + self.overhang as usize
     }
 }

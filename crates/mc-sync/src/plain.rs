@@ -14,7 +14,7 @@
 //!
 //! Under Framework 1 a scheme finds the starts in molecule B, and [`detect`] then reads the bits
 //! from molecule A. Under Framework 2 a scheme finds both at once. Two are not in the paper:
-//! [`locate`] finds one start more finely than a sample, and [`posteriors`] tries every sequence of bits.
+//! [`locate`] finds one start more finely than a sample, and [`posteriors`] tries every sequence of bits and starts.
 //!
 //! # Notation
 //!

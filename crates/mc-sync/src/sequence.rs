@@ -79,13 +79,21 @@ struct Settings {
     histories: Option<usize>,
     /// The deviation of each start from a clock that is otherwise steady.
     jitter: Option<Seconds>,
+    /// T_min, before any drift or jitter.
+    shortest: Seconds,
 }
 
 impl Settings {
     fn of(link: &Link) -> Self {
         let is_anchored = link.timing().is_steady() && link.clock().keeps_pace();
         let jitter = Some(link.clock().jitter()).filter(|jitter| is_anchored && jitter.0 > 0.0);
-        Self { beam: 10.0, unknown_start: false, histories: None, jitter }
+        Self {
+            beam: 10.0,
+            unknown_start: false,
+            histories: None,
+            jitter,
+            shortest: link.timing().shortest(),
+        }
     }
 
     fn with_histories(self, histories: usize) -> Result<Self, Error> {
@@ -149,8 +157,9 @@ fn keeps_histories(equivalent: &Equivalent, settings: Settings) -> bool {
         && (link.framework() != Framework::Joint || link.alphabet().is_binary())
         && settings.jitter.is_none()
         && *link.reservoir() == Reservoir::default()
-        && (0..link.responses().len())
-            .all(|at| equivalent.straightener(at).is_none() && Sizes::new(link, at).is_none())
+        && (0..link.responses().len()).all(|at| {
+            equivalent.partial_straightener(at).is_none() && Sizes::new(link, at).is_none()
+        })
         && link.responses().iter().all(is_short))
 }
 
@@ -174,7 +183,12 @@ fn pass(equivalent: &Equivalent, settings: Settings) -> Result<Box<dyn Pass>, Er
 impl Sequence {
     /// Takes the link as the receiver believes it to be.
     pub fn new(told: &Link) -> Result<Self, Error> {
-        let (equivalent, settings) = (searched(told, Question::Whether)?, Settings::of(told));
+        let (mut equivalent, settings) = (searched(told, Question::Whether)?, Settings::of(told));
+        if equivalent.partial_straightener(0).or(equivalent.partial_straightener(1)).is_some() {
+            let rough = Some(searched(told, Question::Roughly)?);
+            equivalent =
+                rough.filter(|rough| !keeps_histories(rough, settings)).unwrap_or(equivalent);
+        }
         let link = equivalent.link();
         let waits = match link.framework() {
             Framework::OnOff if !link.timing().is_steady() && settings.jitter.is_none() => {

@@ -42,6 +42,15 @@ impl Memory {
         Self { role, sites }
     }
 
+    /// About the share that it passes of a small change, which lasts for this `duration` on top of a steady `signal`.
+    pub fn passed(&self, signal: f64, duration: f64) -> f64 {
+        match self.role {
+            Role::Fills => 1.0,
+            Role::Tires => (1.0 + signal / self.sites.capacity).recip(),
+            Role::Adapts(share) => 1.0 - share * duration / (duration + self.sites.time),
+        }
+    }
+
     /// The response to a `signal` that comes `step` seconds after the last. In between, the signal is
     /// taken as the mean of the two, for which the equation has an exact solution.
     pub fn respond(&self, kept: &mut Kept, signal: f64, step: f64) -> f64 {

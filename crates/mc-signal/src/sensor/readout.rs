@@ -2,9 +2,9 @@
 
 use std::f64::consts::TAU;
 
-use super::Sensor;
 use super::memory::Kept;
 use super::noise::Law;
+use super::{Curve, Sensor};
 use crate::receptors::Receptors;
 use crate::{Counts, Error, Link, Response};
 
@@ -20,6 +20,8 @@ pub struct Readout {
     receptors: Option<Receptors>,
     /// The mean count at rest.
     background: f64,
+    /// Whether the curve acts on a count of molecules, whose scatter then moves the mean.
+    bends_the_counts: bool,
 }
 
 /// What a sensor keeps of the signal so far. The default is at rest.
@@ -56,7 +58,11 @@ impl Readout {
         }
         let (receptors, background) =
             (link.receptors[molecule].clone(), link.responses[molecule].noise());
-        Ok(Self { signal, sensor, receptors, background })
+        let bends_the_counts = sensor.noise.deviation().is_some()
+            && free.counts() != Counts::Independent
+            && sensor.curve != Curve::Straight
+            && !sensor.has_memory();
+        Ok(Self { signal, sensor, receptors, background, bends_the_counts })
     }
 
     /// The pulses that add up to the *signal*: those of free receptors, as late as a slow sensor sees them.
@@ -128,7 +134,11 @@ impl Readout {
             self.sensor.ripple.map(|ripple| (ripple.height.powi(2) / 2.0, ripple.period / TAU)),
         );
         match self.sensor.noise.0 {
-            Law::Poisson | Law::Staying { .. } => scatter.counting = height.max(0.0),
+            Law::Poisson | Law::Staying { .. } => {
+                let pool = self.receptors.as_ref().filter(|_| self.sensor.only_counts());
+                let taken = pool.map_or(0.0, |pool| pool.taken(pool.free.noise() + signal));
+                scatter.counting = height.max(0.0) * (1.0 - taken);
+            }
             Law::Dispersed { dispersion } => {
                 (scatter.counting, scatter.white) =
                     (height.max(0.0), (dispersion - 1.0) * height.max(0.0))
@@ -140,7 +150,10 @@ impl Readout {
                     Counts::Independent => 0.0,
                     _ => signal + self.signal.noise(),
                 };
-                let shot = (self.bend(signal + molecules.sqrt()) - height).powi(2);
+                let duration = self.signal.half_fallen() as f64 * step;
+                let memories = [self.sensor.tiring, self.sensor.adaptation].into_iter().flatten();
+                let passed: f64 = memories.map(|memory| memory.passed(signal, duration)).product();
+                let shot = (passed * (self.bend(signal + molecules.sqrt()) - height)).powi(2);
                 match self.sensor.filling.map(|memory| memory.sites.time) {
                     // A slow sensor averages the molecules over its time.
                     Some(time) => slow_parts.push((shot * (step / time / 2.0).tanh(), time)),
@@ -171,6 +184,14 @@ impl Readout {
     fn mean(&self, remembered: f64, time: f64) -> f64 {
         let sensor = &self.sensor;
         let rest = self.background + sensor.baseline + sensor.drift * time;
-        self.height(sensor.clipped(sensor.response(remembered, time) + rest), time)
+        let height =
+            |signal| self.height(sensor.clipped(sensor.response(signal, time) + rest), time);
+        if !self.bends_the_counts {
+            return height(remembered);
+        }
+        // These two counts have the mean, the variance and the skew of a Poisson count.
+        let spread = (remembered + 0.25).sqrt();
+        let [low, high] = [-spread, spread].map(|side| height(remembered + 0.5 + side));
+        low + (high - low) * (0.5 - 0.25 / spread)
     }
 }

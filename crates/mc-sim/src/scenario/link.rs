@@ -1,13 +1,16 @@
 //! The link of a scenario, as it is and as the receivers believe it to be.
 
+use mc_code::Code;
 use mc_signal::internal::check_sampling;
 use mc_signal::{
     Alphabet, Clock, Counts, Framework, Link, Reservoir, Response, Seconds, Source, Timing,
 };
+use rand::{RngExt, SeedableRng};
+use rand_pcg::Pcg64Mcg;
 
 use super::channels::Channels;
 use super::lookup::{Lookup, TOP, unhandled};
-use super::{Section, models, sensor};
+use super::{Section, models, point, sensor};
 use crate::Error;
 use crate::experiment::streams;
 
@@ -141,7 +144,7 @@ fn noise(lookup: &mut Lookup<'_>, letter: &str, Seconds(step): Seconds) -> f64 {
         .unwrap_or_else(|| lookup.number("noise"))
 }
 
-/// Behind a code, it is that of the encoded bits, which are taken as fair.
+/// Behind a code, it is that of the encoded bits.
 fn source(lookup: &mut Lookup<'_>) -> Result<Source, Error> {
     let alphabet = match (words(lookup)?, levels(lookup)?) {
         (Some(_), Some(levels)) if !levels.is_binary() => {
@@ -151,8 +154,24 @@ fn source(lookup: &mut Lookup<'_>) -> Result<Source, Error> {
         }
         (words, levels) => words.or(levels).unwrap_or_default(),
     };
-    let one_chance = lookup.optional("one_chance").filter(|_| lookup.text("code") == "none");
-    Ok(Source::new(alphabet, one_chance.unwrap_or(0.5))?)
+    let mut one_chance = lookup.optional("one_chance").unwrap_or(0.5);
+    if one_chance != 0.5
+        && let Some(code) = point::code(lookup)?
+    {
+        one_chance = encoded_chance(&*code, one_chance)?;
+    }
+    Ok(Source::new(alphabet, one_chance)?)
+}
+
+/// The share of ones that a `code` makes of data with this `one_chance`. One that scrambles them leaves a half.
+fn encoded_chance(code: &dyn Code, one_chance: f64) -> Result<f64, Error> {
+    const BITS: usize = 20_000;
+    const NEARLY_FAIR: f64 = 0.02;
+    let mut rng = Pcg64Mcg::seed_from_u64(0);
+    let length = BITS.next_multiple_of(code.data_bits().max(1));
+    let encoded = code.encode(&Vec::from_iter((0..length).map(|_| rng.random_bool(one_chance))))?;
+    let share = encoded.iter().filter(|&&bit| bit).count() as f64 / encoded.len().max(1) as f64;
+    Ok(if (share - 0.5).abs() < NEARLY_FAIR { 0.5 } else { share.clamp(0.001, 0.999) })
 }
 
 pub(super) fn words(lookup: &mut Lookup<'_>) -> Result<Option<Alphabet>, Error> {

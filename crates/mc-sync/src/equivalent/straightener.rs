@@ -19,8 +19,9 @@ pub(crate) struct Line {
 }
 
 impl Line {
-    /// The least that begins at the first of these (value, variance) `points`, and lies over all of them.
-    pub fn over(points: &[(f64, f64)], range: f64, is_flat: bool) -> Self {
+    /// The least that lies over these (value, variance) `points`. It begins at the first, unless values that lie this
+    /// `depth` under that one would then give negative counts.
+    pub fn over(points: &[(f64, f64)], range: f64, depth: f64) -> Self {
         let least = (LEAST_NOISE * range).powi(2).max(f64::MIN_POSITIVE.sqrt());
         let ((rest, at_rest), later) =
             (points[0], points[1..].iter().filter(|point| point.0 > points[0].0));
@@ -29,10 +30,14 @@ impl Line {
             .fold(0.0, f64::max);
         let most = points.iter().fold(least, |most, point| most.max(point.1));
         let lifted = FLAT_RANGES * range + FLAT_DEVIATIONS * most.sqrt();
-        if is_flat || slope * lifted <= most {
+        if depth >= lifted || slope * lifted <= most {
             return Self { factor: lifted / most, offset: lifted - rest };
         }
-        Self { factor: slope.recip(), offset: at_rest / slope - rest }
+        if at_rest / slope >= depth {
+            return Self { factor: slope.recip(), offset: at_rest / slope - rest };
+        }
+        let factors = points.iter().map(|(value, variance)| (value - rest + depth) / variance);
+        Self { factor: factors.fold(f64::MAX, f64::min), offset: depth - rest }
     }
 
     fn variance(self, value: f64) -> f64 {
@@ -78,8 +83,29 @@ impl Straightener {
         // The low end holds the tails, which say how far a search must look.
         let points =
             [0.0, usual + peak / 4.0].map(|signal| (signal, straightener.variance(signal, 0.0)));
-        straightener.line = Line::over(&points, highest, straightener.undershoots());
+        let depth = straightener.depth(0.0);
+        let depth = if depth.is_finite() { depth * beyond[0] } else { depth };
+        straightener.line = Line::over(&points, highest, depth);
         straightener
+    }
+
+    /// With the line as high as the noise is anywhere, if a pulse then still stands far out of it.
+    pub fn discounted(mut self) -> Self {
+        /// In nats.
+        const AMPLE_EVIDENCE: f64 = 20.0;
+        let Line { factor, offset } = self.line;
+        let factor = factor / self.excess();
+        let pulse = self.readout.signal().bulk(0.0);
+        let rest = offset + self.highest - self.readout.signal().peak_count();
+        let evidence = |count: &f64| factor * ((rest + count).sqrt() - rest.sqrt()).powi(2);
+        let is_clipped = self.curve.len() <= POINTS as usize;
+        if self.is_instant()
+            && !is_clipped
+            && pulse.iter().map(evidence).sum::<f64>() > AMPLE_EVIDENCE
+        {
+            self.line.factor = factor;
+        }
+        self
     }
 
     pub fn readout(&self) -> &Readout {
@@ -104,9 +130,11 @@ impl Straightener {
 
     /// For the heights, if `slow` is added to their white variance.
     pub fn line_of_heights(&self, slow: f64) -> Line {
-        let point = |&(signal, height): &(f64, f64)| (height, self.white(signal) + slow);
+        // A line without a slope must suit the usual signal, and not the highest.
+        let top = if self.depth(slow).is_finite() { self.highest } else { self.typical };
+        let point = |&(signal, height): &(f64, f64)| (height, self.white(signal.min(top)) + slow);
         let points = Vec::from_iter(self.curve.iter().map(point));
-        Line::over(&points, points[points.len() - 1].0 - points[0].0, self.undershoots())
+        Line::over(&points, points[points.len() - 1].0 - points[0].0, self.depth(slow))
     }
 
     /// The factor by which the line can understate the errors of the signal, in a sum over one pulse.
@@ -123,9 +151,26 @@ impl Straightener {
         [0.25, 0.5, 1.0].into_iter().map(|share| excess(share * self.highest)).fold(1.0, f64::max)
     }
 
-    /// Whether heights may lie far under that at rest.
-    fn undershoots(&self) -> bool {
-        self.readout.remembers() && self.readout.is_analogue()
+    /// Whether the straightened counts tell all that the heights do.
+    pub fn suffices(&self) -> bool {
+        const SLIGHT_EXCESS: f64 = 1.3;
+        self.is_instant() && self.excess() < SLIGHT_EXCESS
+    }
+
+    /// Whether a height depends only on the signal at its own time.
+    fn is_instant(&self) -> bool {
+        !self.readout.remembers() && self.typical_scatter().slow == 0.0
+    }
+
+    /// How far heights may lie under that at rest, if `slow` is added to their white variance.
+    fn depth(&self, slow: f64) -> f64 {
+        const DEVIATIONS: f64 = 3.0;
+        let noise = DEVIATIONS * (self.white(0.0) + slow).sqrt();
+        match self.readout.is_analogue() {
+            true if self.readout.remembers() => f64::INFINITY,
+            true => noise,
+            false => noise.min(self.curve[0].1),
+        }
     }
 
     fn white(&self, signal: f64) -> f64 {

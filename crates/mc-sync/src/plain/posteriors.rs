@@ -2,11 +2,15 @@ use mc_signal::{Seconds, Timing};
 
 use super::{Signal, Window};
 
-/// The probability that each of the first `symbols` is a 1, for on-off keying with a steady clock. It tries
-/// every sequence of bits, so it is for a dozen symbols or so. [`Sequence`](crate::Sequence) approximates it.
+/// An irregular interval is tried at this many of its quantiles.
+const INTERVALS: u32 = 5;
+
+/// The probability that each of the first `symbols` is a 1, for on-off keying with no further symbols. It tries every
+/// sequence x of bits and starts, so it is for a dozen symbols or so, or half as many on an irregular clock.
+/// [`Sequence`](crate::Sequence) approximates it.
 ///
 /// ```text
-/// P(bit k is 1) = Σ p(counts | x) over the sequences x with a 1 at k  /  Σ p(counts | x) over all
+/// P(bit k is 1) = Σ p(x) p(counts | x) over the x with a 1 at k  /  Σ p(x) p(counts | x) over all
 /// ```
 ///
 /// ```
@@ -22,26 +26,57 @@ use super::{Signal, Window};
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub fn posteriors(a: &Signal<'_>, timing: &Timing, symbols: u8) -> Vec<f64> {
-    let is_one = |sequence: u64, symbol: u8| sequence >> symbol & 1 == 1;
-    let log_likelihood = |sequence: u64| {
-        let ones = (0..symbols).filter(|&symbol| is_one(sequence, symbol));
-        let releases: Vec<Seconds> =
-            ones.map(|symbol| Seconds(f64::from(symbol + 1) * timing.nominal().0)).collect();
-        a.log_likelihood(
-            &a.samples(Window { from: Seconds(0.0), to: Seconds(f64::MAX) }, &releases),
-            None,
-        )
-    };
-    let scores: Vec<f64> = (0..1u64 << symbols.min(63)).map(log_likelihood).collect();
+    let choices = if timing.is_steady() { 1 } else { INTERVALS };
+    let interval = |choice| timing.quantile((f64::from(choice) + 0.5) / f64::from(choices)).0;
+    let mut sequences = vec![Sent { bits: Vec::new(), starts: Vec::new(), chance: 1.0 }];
+    for _ in 0..symbols {
+        let mut longer = Vec::new();
+        for sent in &sequences {
+            // After the last sample, it no longer matters when a symbol starts.
+            let choices =
+                if a.reaches(Seconds(sent.last_start() + interval(0))) { choices } else { 1 };
+            for (choice, bit) in (0..choices).flat_map(|choice| [(choice, false), (choice, true)]) {
+                longer.push(sent.followed_by(bit, interval(choice), 0.5 / f64::from(choices)));
+            }
+        }
+        sequences = longer;
+    }
+    let scores: Vec<f64> = sequences.iter().map(|sent| sent.log_probability(a)).collect();
     let best = scores.iter().copied().fold(f64::MIN, f64::max);
-    let total = |counts: &dyn Fn(u64) -> bool| -> f64 {
-        (0..)
-            .zip(&scores)
-            .filter(|pair| counts(pair.0))
-            .map(|(_, score)| (score - best).exp())
-            .sum()
+    let total = |counts: &dyn Fn(&Sent) -> bool| -> f64 {
+        let counted = sequences.iter().zip(&scores).filter(|pair| counts(pair.0));
+        counted.map(|(_, score)| (score - best).exp()).sum()
     };
-    (0..symbols)
-        .map(|symbol| total(&|sequence| is_one(sequence, symbol)) / total(&|_| true))
+    (0..usize::from(symbols))
+        .map(|symbol| total(&|sent| sent.bits[symbol]) / total(&|_| true))
         .collect()
+}
+
+#[derive(Clone)]
+struct Sent {
+    bits: Vec<bool>,
+    starts: Vec<Seconds>,
+    chance: f64,
+}
+
+impl Sent {
+    fn last_start(&self) -> f64 {
+        self.starts.last().map_or(0.0, |start| start.0)
+    }
+
+    fn followed_by(&self, bit: bool, interval: f64, chance: f64) -> Self {
+        let mut longer = self.clone();
+        longer.bits.push(bit);
+        longer.starts.push(Seconds(self.last_start() + interval));
+        longer.chance *= chance;
+        longer
+    }
+
+    /// ln p(x) + ln p(counts | x).
+    fn log_probability(&self, a: &Signal<'_>) -> f64 {
+        let ones = self.starts.iter().zip(&self.bits).filter(|pair| *pair.1);
+        let releases: Vec<Seconds> = ones.map(|pair| *pair.0).collect();
+        let all = Window { from: Seconds(0.0), to: Seconds(f64::MAX) };
+        self.chance.ln() + a.log_likelihood(&a.samples(all, &releases), None)
+    }
 }

@@ -11,12 +11,18 @@ pub struct Window {
     pub to: Seconds,
 }
 
+fn limits(timing: &Timing, step: f64) -> Limits {
+    Limits {
+        shortest: timing.shortest().0 / step,
+        longest: timing.longest().0 / step,
+        overhang: 0.0,
+    }
+}
+
 impl Window {
     /// T\[k\], where the symbol after the one at `previous` can start (eq. 1), if starts are rounded to a `step`.
     pub(super) fn of_starts(timing: &Timing, Seconds(step): Seconds, previous: Seconds) -> Self {
-        let limits =
-            Limits { shortest: timing.shortest().0 / step, longest: timing.longest().0 / step };
-        let Limits { shortest, longest } = limits.between_samples();
+        let Limits { shortest, longest, .. } = limits(timing, step).between_samples();
         Self { from: Seconds(shortest * step), to: Seconds(longest * step) }
             .delayed(previous, previous)
     }
@@ -27,6 +33,13 @@ impl Window {
             to: Seconds(previous.0 + 2.0 * timing.shortest().0),
             ..Self::of_starts(timing, step, previous)
         }
+    }
+
+    /// The same for LF, which observes up to two samples more where the starts have been rounded.
+    pub(super) fn of_filter(timing: &Timing, step: Seconds, previous: Seconds) -> Self {
+        let window = Self::of_observation(timing, step, previous);
+        let overhang = limits(timing, step.0).for_filter().overhang;
+        Self { to: Seconds(window.to.0 + overhang * step.0), ..window }
     }
 
     /// From each start to the next (eq. 14). The last window has no end.

@@ -37,7 +37,7 @@ struct Ahead {
 impl Ahead {
     #[cold]
     fn new(limits: Limits, delays: [f64; 2], offset: f64) -> Self {
-        let Limits { shortest, longest } = limits.between_samples();
+        let Limits { shortest, longest, .. } = limits.between_samples();
         let at = |later: f64| Instant::new(offset + later);
         let mut candidates =
             at(shortest + delays[0]).sample..at(longest + delays[1]).sample_after();
@@ -52,7 +52,7 @@ impl Ahead {
             candidates,
             middle,
             latest: at(longest).sample,
-            observation_end: at(2.0 * limits.shortest).sample_after(),
+            observation_end: at(2.0 * limits.shortest + limits.overhang).sample_after(),
         }
     }
 }

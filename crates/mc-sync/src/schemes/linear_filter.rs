@@ -5,6 +5,7 @@ use mc_simd::{Fused, LANES, leading, load, sum};
 use super::tracked::Tracked;
 use super::{Curve, Mark, Scheme, StartFinder, inverse_normalizers, receiver};
 use crate::flight::Arrival;
+use crate::grid::Limits;
 use crate::kernels::correlator::Shape;
 use crate::{Detector, Error, Samples, Windows};
 
@@ -71,7 +72,8 @@ struct Filter {
 
 impl Filter {
     fn new(windows: &Windows, responses: &[&Response], scales: [f64; 2]) -> Result<Self, Error> {
-        Ok(Self { tracked: Tracked::new(windows, responses)?, scales })
+        let limits = Limits::new(&windows.0, responses[0].sample_interval())?.for_filter();
+        Ok(Self { tracked: Tracked::within(limits, responses), scales })
     }
 
     #[cold]

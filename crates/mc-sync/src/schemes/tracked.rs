@@ -48,7 +48,10 @@ pub(super) struct Tracked {
 
 impl Tracked {
     pub fn new(windows: &Windows, responses: &[&Response]) -> Result<Self, Error> {
-        let limits = Limits::new(&windows.0, responses[0].sample_interval())?;
+        Ok(Self::within(Limits::new(&windows.0, responses[0].sample_interval())?, responses))
+    }
+
+    pub fn within(limits: Limits, responses: &[&Response]) -> Self {
         let widest = limits.widest_window();
         let molecule = |(index, response): (usize, &&Response)| TrackedMolecule {
             index,
@@ -58,7 +61,7 @@ impl Tracked {
             correlator: Correlator::new(response, widest),
         };
         let molecules = (2 - responses.len()..).zip(responses).map(molecule).collect();
-        Ok(Self { anchor: Anchor::new(limits, [0.0; 2]), molecules })
+        Self { anchor: Anchor::new(limits, [0.0; 2]), molecules }
     }
 
     pub fn reset(&mut self) {

@@ -116,8 +116,9 @@ impl ForwardPass {
             molecules: responses.iter().map(PathMean::new).collect(),
             correlators,
             lattice: Lattice::default(),
-            spans: counts_symbols(link)
-                .then(|| Spans::new(link.timing(), link.a().sample_interval(), &prior)),
+            spans: counts_symbols(link).then(|| {
+                Spans::new(link.timing(), settings.shortest, link.a().sample_interval(), &prior)
+            }),
             live: Vec::new(),
             silent: false,
             followed: None,

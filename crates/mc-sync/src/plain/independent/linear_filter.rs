@@ -36,8 +36,7 @@ pub fn linear_filter(
     let (mut starts, mut previous) = (Vec::new(), Seconds(0.0));
     while b.reaches(Window::of_starts(timing, b.sample_interval(), previous).to) {
         let hypotheses = b.instants(Window::of_starts(timing, b.sample_interval(), previous));
-        let observed =
-            b.samples(Window::of_observation(timing, b.sample_interval(), previous), &starts);
+        let observed = b.samples(Window::of_filter(timing, b.sample_interval(), previous), &starts);
         let metric = |&start: &Seconds| b.correlation(&observed, start);
         previous = argmax(hypotheses, metric).ok_or(Error::EmptyWindow)?;
         starts.push(previous);

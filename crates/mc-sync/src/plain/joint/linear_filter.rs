@@ -37,7 +37,7 @@ pub fn linear_filter(
     a.check_link(b, timing)?;
     let (mut symbols, mut previous) = (Vec::new(), Seconds(0.0));
     while a.reaches(Window::of_starts(timing, a.sample_interval(), previous).to) {
-        let window = Window::of_observation(timing, a.sample_interval(), previous);
+        let window = Window::of_filter(timing, a.sample_interval(), previous);
         let observed_a = a.samples(window, &releases(&symbols, true));
         let observed_b = b.samples(window, &releases(&symbols, false));
         let output_a = |start| a.correlation(&observed_a, start) / a.normalizer().powi(2);

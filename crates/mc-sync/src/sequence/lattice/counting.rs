@@ -19,17 +19,20 @@ const KEPT_SYMBOLS: f64 = 0.9;
 pub struct Spans {
     /// A path is given up if its symbol lies further than this from the median.
     kept: usize,
-    /// Half of T_min. Starts that lie closer count as one symbol.
+    /// Half of the shortest interval. Starts that lie closer count as one symbol.
     alike: f64,
+    /// Half of T_min, to which a reliability refers.
+    near: f64,
     longest: usize,
 }
 
 impl Spans {
-    pub fn new(timing: &Timing, tick: Seconds, prior: &Prior) -> Self {
+    pub fn new(timing: &Timing, shortest: Seconds, tick: Seconds, prior: &Prior) -> Self {
         let kept = (KEPT_SYMBOLS * timing.nominal().0 / tick.0) as usize;
         Self {
             kept: if timing.is_steady() { prior.tolerance() } else { kept },
             alike: timing.shortest().0 / tick.0 / 2.0,
+            near: shortest.0 / tick.0 / 2.0,
             longest: prior.longest,
         }
     }
@@ -72,7 +75,7 @@ impl Lattice {
         }
         (self.last_start, self.undecided_from) = (Some(start), start + spans.alike as usize + 1);
         self.close_before(self.nodes[kept.start].start + 1);
-        Some(Decided { start, level, probability: self.chance_near(start, level, spans.alike) })
+        Some(Decided { start, level, probability: self.chance_near(start, level, spans.near) })
     }
 
     fn between(&self, starts: Range<usize>) -> Range<usize> {

@@ -69,7 +69,7 @@ pub(super) fn usual_mean(link: &Link, molecule: usize) -> f64 {
 }
 
 /// The last whole lag before a pulse shows.
-fn onset(response: &Response) -> usize {
+pub(super) fn onset(response: &Response) -> usize {
     let mut told = 0.0;
     let pulse = response.whole_lags(response.rise().ceil() as usize);
     let unseen = pulse.into_iter().map(f64::from).take_while(|count| {
@@ -182,13 +182,13 @@ pub(super) struct Lane {
     pub counts: Vec<f32>,
     pub present: usize,
     /// With a sensor, those of the heights.
-    sensed: Vec<f32>,
+    pub sensed: Vec<f32>,
     sample_means: Vec<f32>,
 }
 
 impl Lane {
     pub fn new(equivalent: &Equivalent, molecule: usize, bins: Bins) -> Self {
-        let (link, straightener) = (equivalent.link(), equivalent.straightener(molecule));
+        let (link, straightener) = (equivalent.link(), equivalent.partial_straightener(molecule));
         let (response, sizes) = (&link.responses()[molecule], link.size_moments(molecule));
         let (onset, width) = (onset(response), bins.samples as f64);
         let early: f32 = response.whole_lags(onset + 1).iter().sum();
@@ -201,8 +201,9 @@ impl Lane {
             variance: width * (usual_mean(link, molecule) + response.peak_count() / 2.0),
             excess: straightener.map_or(1.0, |straightener| straightener.excess()),
             sensing: straightener.map(|straightener| Sensing::new(straightener, bins.samples)),
-            sizes: Sizes::new(link, molecule)
-                .filter(|_| straightener.is_none() || link.size_spread() > 0.0),
+            sizes: Sizes::new(link, molecule).filter(|_| {
+                equivalent.straightener(molecule).is_none() || link.size_spread() > 0.0
+            }),
             sensed: Vec::new(),
             early: early * (sizes.mean * width / period(link)) as f32 + MEAN_FLOOR,
             tail: Superposition::new(response),
@@ -225,13 +226,7 @@ impl Lane {
         self.onset + 1 + bin * self.bin_samples
     }
 
-    /// The counts that are weighed exactly.
-    #[inline]
-    pub fn weighed(&self) -> &[f32] {
-        if self.sensing.is_some() { &self.sensed } else { &self.counts }
-    }
-
-    /// Takes a history's `past` through the first bins, and replaces their `means` by those of the weighed counts.
+    /// Takes a history's `past` through the first bins, and replaces their `means` by those of the sensed counts.
     pub fn sense(&self, past: &mut Past, means: &mut [f32]) {
         if let Some(sensing) = &self.sensing {
             sensing.expect(past, self.first_sample(self.first_bin), means, &self.sensed);

@@ -16,6 +16,8 @@ use crate::MEAN_FLOOR;
 
 /// How much B counts beside A in the order of the futures. It is irrational, so that they stay apart.
 const LANE_WEIGHTS: [f32; 2] = [1.0, 0.618];
+/// A sensor is followed only for candidates that the straightened counts put within this multiple of the beam.
+const SCREEN_SLACK: f64 = 2.5;
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Scratch {
@@ -30,6 +32,8 @@ pub(super) struct Scratch {
     quiet: Vec<f32>,
     /// What each live node then leaves, if there is a sensor.
     pub quiet_pasts: Vec<[Past; 2]>,
+    /// For each candidate, what the straightened counts of the lanes with a sensor would add to its outlook.
+    screened: Vec<f64>,
     /// The means of one candidate in the step's bins.
     own: Vec<f32>,
     /// The live nodes by the sum of their futures, so that those alike are near each other.
@@ -88,14 +92,21 @@ impl RivalPass {
         scratch.signatures.resize(lanes * nodes, [0.0; TILE]);
         scratch.quiet.resize(lanes * nodes, 0.0);
         scratch.own.resize(step.bins.next_multiple_of(LANES), 0.0);
-        if self.lanes.iter().any(|lane| lane.sensing.is_some()) {
+        let has_sensor = self.lanes.iter().any(|lane| lane.sensing.is_some());
+        scratch.screened.clear();
+        if has_sensor {
             scratch.quiet_pasts.clear();
             scratch.quiet_pasts.extend(self.live.iter().map(|live| live.pasts));
         }
         self.candidates.clear();
         dispatch!(mc_simd::level(), simd => {
             self.read_futures(simd, step, phase);
-            self.try_starts(simd, step, phase).max(self.wait(simd, step, phase))
+            self.try_starts(simd, step, phase);
+            if has_sensor {
+                self.follow_sensors(simd, step, phase);
+            }
+            let best = self.wait(simd, step, phase);
+            self.candidates.iter().fold(best, |best, candidate| best.max(candidate.outlook))
         })
     }
 
@@ -144,10 +155,9 @@ impl RivalPass {
     }
 
     #[inline(always)]
-    fn try_starts<S: Simd>(&mut self, simd: S, step: Step, phase: f64) -> f64 {
+    fn try_starts<S: Simd>(&mut self, simd: S, step: Step, phase: f64) {
         let (scratch, prior, lanes) = (&mut self.scratch, &self.ticks.prior, self.lanes.len());
         let (width, temper) = (step.bins.next_multiple_of(LANES), self.ticks.temper.recip());
-        let mut best = f64::NEG_INFINITY;
         let mut parents = Vec::with_capacity(self.live.len());
         for tick in step.first_tick..step.end_tick {
             parents.clear();
@@ -196,7 +206,10 @@ impl RivalPass {
                 lane.pulse.write(place, pulse);
                 let white_pulse = view.whiten(simd, &pulse[step.bins..]);
                 let expected = load_tile(simd, &view.whitener.expected[step.end_tick - tick]);
-                for candidate in &mut self.candidates[first..] {
+                if lane.sensing.is_some() {
+                    scratch.screened.resize(self.candidates.len(), 0.0);
+                }
+                for (number, candidate) in self.candidates.iter_mut().enumerate().skip(first) {
                     let (at, size) =
                         (candidate.parent * lanes + index, &mut candidate.sizes[index]);
                     let (means, mut exact) = (&scratch.means[at * width..], 0.0);
@@ -215,13 +228,17 @@ impl RivalPass {
                         }
                     }
                     let size = *size;
-                    exact += temper
-                        * f64::from(if size > 0.0 {
-                            let mut past = self.live[candidate.parent].pasts[index];
-                            view.weigh(simd, (means, pulse, size), &mut past, &mut scratch.own)
-                        } else {
-                            scratch.quiet[at]
-                        });
+                    let weighed = if size > 0.0 || lane.sensing.is_some() {
+                        view.log_likelihood(simd, &lane.counts, means, pulse, size)
+                    } else {
+                        scratch.quiet[at]
+                    };
+                    match lane.sensing {
+                        Some(_) => {
+                            scratch.screened[number] += temper * f64::from(weighed) / lane.excess
+                        }
+                        None => exact += temper * f64::from(weighed),
+                    }
                     let mut due = expected;
                     for part in 0..TILE / LANES {
                         due[part] = white_pulse[part].fused(size, due[part]);
@@ -230,11 +247,43 @@ impl RivalPass {
                     candidate.outlook += exact - view.misfit(simd, &scratch.residuals[at], due);
                 }
             }
-            best = self.candidates[first..]
-                .iter()
-                .fold(best, |best, candidate| best.max(candidate.outlook));
         }
-        best
+    }
+
+    /// Drops the candidates that the straightened counts rule out, and weighs the heights for the others.
+    #[inline(always)]
+    fn follow_sensors<S: Simd>(&mut self, simd: S, step: Step, phase: f64) {
+        let (scratch, lanes) = (&mut self.scratch, self.lanes.len());
+        // The information rate must lose no path.
+        if self.witness.is_none() {
+            let outlooks = self.candidates.iter().map(|candidate| candidate.outlook);
+            scratch.screened.iter_mut().zip(outlooks).for_each(|(sum, outlook)| *sum += outlook);
+            let best = scratch.screened.iter().copied().fold(f64::NEG_INFINITY, f64::max);
+            let (least, mut screened) =
+                (best - SCREEN_SLACK * self.settings.beam, scratch.screened.iter());
+            self.candidates.retain(|_| screened.next().is_some_and(|&outlook| outlook >= least));
+        }
+        let width = step.bins.next_multiple_of(LANES);
+        for (index, lane) in self.lanes.iter().enumerate().filter(|pair| pair.1.sensing.is_some()) {
+            let view = View::new(simd, lane, step, phase);
+            for candidate in &mut self.candidates {
+                let (at, size) = (candidate.parent * lanes + index, candidate.sizes[index]);
+                let pulse = &scratch.pulses[(candidate.tick - step.first_tick) * lanes + index];
+                let mut past = self.live[candidate.parent].pasts[index];
+                let exact = if size > 0.0 {
+                    view.weigh(
+                        simd,
+                        (&scratch.means[at * width..], pulse, size),
+                        &mut past,
+                        &mut scratch.own,
+                    )
+                } else {
+                    scratch.quiet[at]
+                };
+                candidate.forward += f64::from(exact) / self.ticks.temper;
+                candidate.outlook += f64::from(exact) / self.ticks.temper;
+            }
+        }
     }
 
     /// Takes the live nodes through the step without a new start. Returns their best outlook.
@@ -289,11 +338,11 @@ impl<'a, S: Simd> View<'a, S> {
         own: &mut [f32],
     ) -> f32 {
         if self.lane.sensing.is_none() {
-            return self.log_likelihood(simd, means, pulse, size);
+            return self.log_likelihood(simd, &self.lane.counts, means, pulse, size);
         }
         add_release(own, means, pulse, size);
         self.lane.sense(past, &mut own[..self.exact]);
-        self.log_likelihood(simd, own, own, 0.0)
+        self.log_likelihood(simd, &self.lane.sensed, own, own, 0.0)
     }
 
     /// What the step's bins tell about the size of such a release.
@@ -326,11 +375,18 @@ impl<'a, S: Simd> View<'a, S> {
         }
     }
 
-    /// Σ r ln(m / r) − (m − r) over the step's bins, where m is the `means` plus `size` times the `pulse`.
+    /// Σ r ln(m / r) − (m − r) over the step's bins, where r is what is `weighed`, and m is the `means` plus `size` times the `pulse`.
     /// Measuring from r keeps the terms small enough for single precision.
     #[inline(always)]
-    fn log_likelihood(&self, simd: S, means: &[f32], pulse: &[f32], size: f32) -> f32 {
-        let (mut terms, weighed) = (f32x16::splat(simd, 0.0), self.lane.weighed());
+    fn log_likelihood(
+        &self,
+        simd: S,
+        weighed: &[f32],
+        means: &[f32],
+        pulse: &[f32],
+        size: f32,
+    ) -> f32 {
+        let mut terms = f32x16::splat(simd, 0.0);
         for bin in (0..self.exact).step_by(LANES) {
             let counts = load(simd, &weighed[bin..]);
             let mean = load(simd, &pulse[bin..]).fused(size, load(simd, &means[bin..]));

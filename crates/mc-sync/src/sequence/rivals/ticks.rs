@@ -2,7 +2,7 @@
 
 use mc_signal::{Framework, Link, Response, Seconds, Timing};
 
-use super::lane::usual_mean;
+use super::lane::{onset, usual_mean};
 use crate::Error;
 use crate::sequence::Settings;
 use crate::sequence::lattice::Spans;
@@ -30,7 +30,7 @@ pub(super) struct Ticks {
     /// The standard deviation of an interval, in ticks.
     pub wander: f64,
     /// Log-likelihoods are divided by this. Where the counts show a start more finely than a tick, the
-    /// rounding is a noise of its own.
+    /// rounding is a noise of its own. So is the error in the size of a long pulse, which can pass for a shift.
     pub temper: f64,
     pub histories: usize,
     pub spans: Spans,
@@ -65,7 +65,7 @@ impl Anchor {
 impl Ticks {
     pub fn new(
         link: &Link,
-        Settings { unknown_start, jitter, .. }: Settings,
+        Settings { unknown_start, jitter, shortest: t_min, .. }: Settings,
     ) -> Result<Self, Error> {
         let (timing, Seconds(step)) = (link.timing(), link.a().sample_interval());
         let Seconds(interval) = timing.nominal();
@@ -94,6 +94,10 @@ impl Ticks {
             }
         };
         let (tick, samples) = (Seconds(interval / per_symbol), period / per_symbol);
+        // Rounding to a grid has a variance of a twelfth of its step squared.
+        let rounding = information * samples * samples / 12.0;
+        let temper =
+            (0..link.responses().len()).map(|at| size_noise(link, at)).fold(rounding, f64::max);
         let steady = Timing::new(timing.nominal(), 0.0)?;
         let law = if timing.is_steady() { &steady } else { timing };
         let prior = Prior::new(law, tick, 1)?;
@@ -101,11 +105,15 @@ impl Ticks {
             tick,
             samples,
             per_symbol: per_symbol as usize,
-            spans: Spans::new(law, tick, &prior),
+            spans: Spans::new(
+                law,
+                if timing.is_steady() { timing.nominal() } else { t_min },
+                tick,
+                &prior,
+            ),
             prior,
             wander: wander * per_symbol,
-            // Rounding to a grid has a variance of a twelfth of its step squared.
-            temper: if is_exact { 1.0 } else { (information * samples * samples / 12.0).max(1.0) },
+            temper: if is_exact { 1.0 } else { temper },
             anchor: jitter
                 .filter(|_| !unknown_start)
                 .map(|jitter| Anchor::new(per_symbol as usize, jitter.0 / tick.0)),
@@ -140,6 +148,16 @@ impl Ticks {
     pub fn time(&self, tick: usize) -> Seconds {
         Seconds(tick as f64 * self.tick.0)
     }
+}
+
+/// The factor by which the noise grows, as a release's size is settled in its first symbol and never revised.
+fn size_noise(link: &Link, molecule: usize) -> f64 {
+    let (response, background) = (&link.responses()[molecule], usual_mean(link, molecule));
+    let period = (link.timing().nominal().0 / response.sample_interval().0).ceil() as usize;
+    let terms = response.bulk(0.0).into_iter().map(|count| count * count / (background + count));
+    let all: f64 = terms.clone().sum();
+    let seen: f64 = terms.take(onset(response) + 1 + period).sum();
+    1.0 + (all - seen) / (link.size_spread().powi(-2) + seen)
 }
 
 /// Σₙ P′(tₙ − s)² / (background + P(tₙ − s)), per sample squared, as its mean over the starts s.
