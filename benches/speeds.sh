@@ -67,7 +67,7 @@ for part in "$@"; do
         ;;
     portable)
         build
-        blocks=("$mcsync" run --snr-db 3 --tt-threshold 13 --blocks 50000 --threads 1)
+        blocks=("$mcsync" run --preset paper --snr-db 3 --tt-threshold 13 --blocks 50000 --threads 1)
         timed "the best instruction set" "${blocks[@]}"
         timed "portable" env MCSYNC_SIMD=portable "${blocks[@]}"
         ;;

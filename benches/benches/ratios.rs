@@ -268,7 +268,7 @@ fn rare_errors() {
         let link = format!("framework = {framework}\nscheme = 'ml'");
         let mut plain = job(&format!("{link}\nsnr_db = {}", snrs[0]), PLAIN_BLOCKS, 0);
         let mut timed = |snrs: &str| {
-            let text = format!("{link}\nmethod = 'rare'\nsnr_db = {snrs}");
+            let text = format!("preset = 'paper'\n{link}\nmethod = 'rare'\nsnr_db = {snrs}");
             let plan = mc_sim::Scenario::parse(&text).and_then(|scenario| scenario.plan());
             let ([before], began) = (race(1, [&mut plain]), Instant::now());
             let results = plan.and_then(|plan| plan.run()).expect("the run succeeds");

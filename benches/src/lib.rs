@@ -17,9 +17,10 @@ pub fn criterion() -> Criterion {
         .configure_from_args()
 }
 
-/// The experiment of a scenario with one point, trained.
+/// The experiment of a scenario with one point, trained. It has the paper's counts unless it names others.
 pub fn experiment(scenario: &str) -> Experiment {
-    let plan = Scenario::parse(scenario).and_then(|scenario| scenario.plan());
+    let plan = Scenario::parse(&format!("preset = 'paper'\n{scenario}"))
+        .and_then(|scenario| scenario.plan());
     plan.and_then(|plan| plan.experiment(0)?.trained()).expect("the benchmark's scenario is valid")
 }
 

@@ -18,6 +18,8 @@ ROUNDS = 21
 PHASES = 16
 # Its releases are forgotten after this many samples, which is about five symbols.
 MEMORY = 200
+# The script in NumPy draws independent counts.
+PAPER = mcsync.Scenario(preset="paper")
 
 
 def ratio(one: Callable[[], object], other: Callable[[], object]) -> float:
@@ -32,7 +34,7 @@ def ratio(one: Callable[[], object], other: Callable[[], object]) -> float:
 
 def numpy_generator(blocks: int) -> Callable[[], NDArray[np.int64]]:
     """`generate` for the paper's link, with every step over all blocks at once."""
-    model = mcsync.generate(blocks=1)
+    model = mcsync.generate(PAPER, blocks=1)
     link, samples = model.link, model.counts.shape[2]
     fine = mcsync.channel(symbol_interval=link.sample_interval * MEMORY, framework="ook")
     lags = (np.arange(MEMORY) + np.arange(PHASES)[:, None] / PHASES) * link.sample_interval
@@ -74,13 +76,15 @@ def main() -> None:
     )
     print(f"the time of run over that of the command: {run:.3f}")
     plain = numpy_generator(5000)
-    print(f"mean counts: {plain().mean():.3f} and {mcsync.generate(blocks=5000).counts.mean():.3f}")
+    print(
+        f"mean counts: {plain().mean():.3f} and {mcsync.generate(PAPER, blocks=5000).counts.mean():.3f}"
+    )
     for threads, label in [(1, "one thread"), (None, "all threads")]:
-        speed = ratio(plain, lambda n=threads: mcsync.generate(blocks=5000, threads=n))
+        speed = ratio(plain, lambda n=threads: mcsync.generate(PAPER, blocks=5000, threads=n))
         print(f"how much faster generate is than NumPy, on {label}: {speed:.1f}")
         cost = ratio(
-            lambda n=threads: mcsync.run(scheme=nothing, blocks=30_000, threads=n),
-            lambda n=threads: mcsync.run(scheme="ml", blocks=30_000, threads=n),
+            lambda n=threads: mcsync.run(PAPER, scheme=nothing, blocks=30_000, threads=n),
+            lambda n=threads: mcsync.run(PAPER, scheme="ml", blocks=30_000, threads=n),
         )
         print(f"the time of a receiver that does nothing over that of ml, on {label}: {cost:.2f}")
 

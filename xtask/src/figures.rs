@@ -67,7 +67,11 @@ pub fn run(args: &Args) -> Result<()> {
 
     let (mut drawings, mut outputs) = (Vec::new(), Vec::new());
     for entry in &figures {
-        let (figure, table) = (entry.draw)(&runs)?;
+        let (mut figure, table) = (entry.draw)(&runs)?;
+        let plan = &runs.plans[entry.sources[0].name];
+        if plan.axes().iter().all(|axis| axis.key != "counts") {
+            figure = figure.with_remark(&format!("{} counts", plan.experiment(0)?.counts()));
+        }
         outputs.push(Output::new(table_name(entry), text::csv(table)));
         outputs.extend(Output::of_figure(entry.name, &figure)?);
         drawings.push((*entry, figure.render(Format::Svg)?));

@@ -112,7 +112,7 @@ impl Trains<'_> {
 
 fn ours(receiver: Receiver) -> Result<Vec<Vec<f64>>> {
     let scenario = format!(
-        "framework = 'ook'\ncounts = 'molecules'\nmolecules = {MOLECULES}\nnoise = 0\nsample_interval = '{SAMPLE_INTERVAL}us'\n\
+        "preset = 'paper'\nframework = 'ook'\ncounts = 'molecules'\nmolecules = {MOLECULES}\nnoise = 0\nsample_interval = '{SAMPLE_INTERVAL}us'\n\
          bits = '1111'\nstarts = {:?}\nchannel.model = '{}'",
         STARTS.map(|start| start * 1e-6),
         receiver.model
@@ -181,8 +181,9 @@ fn race(args: &Args) -> Result<()> {
     let began = Instant::now();
     block.by_smoldyn(Receiver { time_step: COARSE_STEP, ..REACTIVE }, args)?;
     let theirs = began.elapsed().as_secs_f64();
-    let experiment =
-        Scenario::parse("counts = 'molecules'\ntt_threshold = 13")?.plan()?.experiment(0)?;
+    let experiment = Scenario::parse("preset = 'paper'\ncounts = 'molecules'\ntt_threshold = 13")?
+        .plan()?
+        .experiment(0)?;
     let (one_thread, began) =
         (rayon::ThreadPoolBuilder::new().num_threads(1).build()?, Instant::now());
     one_thread.install(|| experiment.run(BLOCKS))?;

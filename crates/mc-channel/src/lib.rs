@@ -23,7 +23,8 @@
 //! | Absorbs | [`AbsorbingSphere`] | [`Line`] |
 //! | Only looks | [`PassiveSphere`] | [`Duct`] |
 //!
-//! [`TabulatedPulse`] is a measured pulse, and [`Prolonged`] gives any pulse a release that takes time.
+//! [`TabulatedPulse`] is a measured pulse. [`Prolonged`] gives any pulse a release that takes time, and [`CutOff`]
+//! ends one early.
 //!
 //! All quantities are SI. Implement [`Pulse`] to use a channel of your own in the other crates.
 

@@ -144,6 +144,11 @@ impl Figure {
         }
     }
 
+    /// Adds a `remark` to the title, in brackets.
+    pub fn with_remark(self, remark: &str) -> Self {
+        Self { title: format!("{} ({remark})", self.title), ..self }
+    }
+
     /// Sets the size of each panel, from 150 to 4,000 pixels each way.
     pub fn with_panel_size(self, width: u32, height: u32) -> Self {
         Self { panel_size: (width.clamp(150, 4000).into(), height.clamp(150, 4000).into()), ..self }

@@ -39,7 +39,7 @@ def test_a_receiver_sees_the_counts_of_the_others_and_stops_with_them():
 
 
 def test_a_receiver_works_with_rare_errors():
-    keys = {"alpha": 0, "symbols": 2, "snr_db": 4, "scheme": threshold}
+    keys = {"preset": "paper", "alpha": 0, "symbols": 2, "snr_db": 4, "scheme": threshold}
     plain = mcsync.run(blocks=100_000, **keys)
     rare = mcsync.run(blocks=100, method="rare", **keys)
     assert 0 < rare["ber_low"][0] < plain["ber_high"][0] < 0.01
@@ -66,7 +66,7 @@ def test_a_receiver_gets_only_what_it_is_meant_to_believe():
         links.add(link)
         return threshold(counts, link)
 
-    mcsync.run(scheme=watch, framework="ook", noise=5, assumed_noise=2, blocks=1000)
+    mcsync.run(preset="paper", scheme=watch, framework="ook", assumed_noise=2, blocks=1000)
     (link,) = links
     assert link.framework == "ook" and link.noise.tolist() == [2] and len(link.pulse) == 1
 
@@ -181,7 +181,8 @@ def test_the_counts_are_poisson_around_the_pulses_of_the_truth():
     "scheme", ["perfect", "ml", "lf", "po", "tt", "sequence", "refined", "limit"]
 )
 def test_every_receiver_takes_given_counts(scheme):
-    blocks = mcsync.generate(snr_db=14, blocks=5, training_symbols=2000)
+    counts = {"preset": "paper"} if scheme == "limit" else {}
+    blocks = mcsync.generate(snr_db=14, blocks=5, training_symbols=2000, **counts)
     found = mcsync.receive(blocks.counts.astype(int), blocks.scenario, scheme=scheme, truth=blocks)
     assert (found.bits[:, :20] == blocks.bits).all()
     assert abs(found.starts[:, :20] - blocks.starts).max() < 0.1 * blocks.link.symbol_interval

@@ -29,7 +29,7 @@ def flags(keys):
         {"scheme": "ml,tt", "snr_db": "0:2:4", "framework": "1,2", "training_symbols": 2000},
         {"scheme": "sequence", "levels": 4, "stop_errored_blocks": 20},
         {"scheme": "po", "code": "marker", "seed": 9},
-        {"scheme": "perfect", "snr_db": 5, **RARE},
+        {"scheme": "perfect", "snr_db": 5, "preset": "paper", **RARE},
     ],
 )
 def test_a_run_has_the_commands_table(keys, command):
@@ -42,7 +42,7 @@ def test_a_run_has_the_commands_table(keys, command):
 
 
 def test_a_target_has_the_commands_table(command):
-    keys = {"scheme": "perfect", "target_ber": 1e-3, "blocks": 100, **RARE}
+    keys = {"scheme": "perfect", "target_ber": 1e-3, "blocks": 100, "preset": "paper", **RARE}
     needs = mcsync.run(out="found", **keys)
     assert (
         needs.to_csv()
@@ -158,8 +158,8 @@ def test_the_command_has_its_exit_codes_and_writes_jobs_that_start_it(program, c
 
 def test_a_plot_takes_its_axes_by_name():
     results = mcsync.run(
-        framework="ook",
-        alpha=0,
+        preset="usual",
+        counts="independent",
         scheme="genie",
         molecules=[10, 100, 1000],
         noise=[4, 5],

@@ -26,9 +26,9 @@ def test_a_sensor_gives_the_commands_readings(command):
     assert abs(readings[:50].mean() - 3) < 0.01 and 2.3 < readings.min() < 2.55
 
 
-def test_a_scheme_that_needs_counts_refuses_an_analogue_sensor():
-    with pytest.raises(mcsync.SettingError, match=r"sequence.*analogue"):
-        mcsync.run(scheme="sequence", **VOLTS)
+def test_a_bound_refuses_an_analogue_sensor():
+    with pytest.raises(mcsync.SettingError, match=r"genie.*sensor"):
+        mcsync.run(scheme="genie", **VOLTS)
 
 
 def test_a_profile_is_simulated_as_the_command_does(root, command):

@@ -15,12 +15,11 @@ fn main() -> Result<(), Box<dyn Error>> {
         |place, default| std::env::args().nth(place).map_or(Ok(default), |word| word.parse());
     let (seeds, blocks) = (number(1, 0)?..number(2, 300)?, number(3, 200)?);
     let judge = |seed: u64| {
-        let scenario = random_link::scenario(seed);
-        let verdict = random_link::judge(&scenario, blocks)?;
+        let verdict = random_link::judge(seed, blocks)
+            .inspect_err(|error| println!("{seed}: {error}"))
+            .ok()?;
         let rates: Vec<String> =
             verdict.rates.iter().map(|(name, ber)| format!("{name} {:.4}", ber.value)).collect();
-        let settings: Vec<&str> =
-            scenario.lines().filter(|line| !line.starts_with("scheme")).collect();
         if !verdict.faults.is_empty() {
             println!(
                 "{seed}: {}; {}; {:.0} errors expected and {} made, {:.1} and {} among the sure; {}",
@@ -30,12 +29,12 @@ fn main() -> Result<(), Box<dyn Error>> {
                 verdict.wrong,
                 verdict.expected_of_sure,
                 verdict.wrong_of_sure,
-                settings.join("; ")
+                verdict.scenario.replace('\n', "; ")
             );
         }
-        Ok(verdict)
+        Some(verdict)
     };
-    let verdicts = seeds.into_par_iter().map(judge).collect::<Result<Vec<_>, mc_sim::Error>>()?;
+    let verdicts: Vec<_> = seeds.par_bridge().filter_map(judge).collect();
     let total = |part: fn(&random_link::Verdict) -> f64| verdicts.iter().map(part).sum::<f64>();
     println!(
         "{} of {} links have a fault",

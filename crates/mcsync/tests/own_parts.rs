@@ -95,7 +95,7 @@ fn parts() -> Result<OwnParts, mcsync::mc_sim::Error> {
         .with_parameter("thrice", "fault", 0.0)
 }
 
-const LINK: &str = "framework = 'ook'\nscheme = 'metronome'\nsymbol_interval = 10\nalpha = 0
+const LINK: &str = "counts = 'independent'\nframework = 'ook'\nscheme = 'metronome'\nsymbol_interval = 10\nalpha = 0
 sample_interval = 1\nmolecules = 4\nnoise = 0\nchannel.model = 'spike'\n";
 
 fn plan(more: &str) -> Result<Plan, mcsync::mc_sim::Error> {

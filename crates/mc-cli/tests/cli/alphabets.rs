@@ -65,12 +65,11 @@ fn what_levels_and_words_cannot_do_is_refused() {
     lab.ok("generate --framework ook --symbols 40 --out log.csv");
     for (command, words) in [
         ("run --levels 3", &["levels", "2, 4 or 8"][..]),
-        ("run --levels 4 --framework 2", &["framework 2"]),
-        ("run --levels 4 --code marker", &["code", "levels"]),
+        ("run --levels 4 --framework 2 --scheme ml", &["framework 2", "sequence"]),
         ("run --levels 4 --level-sizes 0,1", &["level_sizes"]),
         ("run --level-sizes 0,2,1,3", &["level_sizes", "larger"]),
         ("generate --levels 4 --bits 101", &["multiple of 2"]),
-        ("generate --words 01,10 --framework 2", &["ook"]),
+        ("run --words 01,10 --levels 4", &["words", "levels"]),
         ("decode log.csv --levels 4 --code marker-ldpc", &["code", "--levels"]),
         ("decode log.csv --levels 4 --words ppm4", &["--words", "--levels"]),
         ("decode log.csv --levels 4 --preamble 14", &["--preamble", "0 to 3"]),

@@ -25,7 +25,7 @@ fn scenario_errors_name_the_line_the_value_and_the_fix() {
         ("[channel]\npulse_file = 'absent.csv'", &["absent.csv"]),
         ("framework = 'ook'\nscheme = 'ml'", &["two molecules"]),
         ("starts = ['2ms', '1ms']", &["a symbol start"]),
-        ("format = 2", &["update mcsync"]),
+        ("format = 3", &["update mcsync"]),
         ("alpha = '0:0.001:0.9'\nsnr_db = '0:0.01:9'", &["811801 points", "10000"]),
         ("symbols = 1e6\nsample_interval = '1us'", &["samples", "limit"]),
         ("sample_interval = '1ns'", &["samples per symbol"]),
@@ -36,6 +36,9 @@ fn scenario_errors_name_the_line_the_value_and_the_fix() {
     std::fs::File::create(lab.path("huge.toml")).unwrap().set_len(1 << 30).unwrap();
     lab.refuses("run huge.toml", &["64 MiB"]);
     lab.refuses("decode huge.toml", &["256 MiB"]);
+    for idle in ["--set channel.flow=0,10mm/s", "--set channel.flow=1mm/s", "--code-rate 0.5,0.9"] {
+        lab.refuses(&format!("run {idle}"), &["has no effect"]);
+    }
     lab.refuses("run --shard 3/3 --out x", &["3/3"]);
     lab.refuses("run --snr-db 1 --molecules 5", &["--molecules and --snr-db"]);
     assert!(
@@ -49,7 +52,7 @@ fn odd_but_possible_settings_run_with_finite_numbers() {
     let lab = Lab::new();
     for (flags, warning) in [
         ("--alpha 0.5", "above 1/3"),
-        ("--set channel.flow=1mm/s", "channel.flow has no effect"),
+        ("--set channel.tube_radius=1mm", "channel.tube_radius has no effect"),
         ("--tt-threshold 1e6", "too few symbols"),
         ("--alpha 0", ""),
         ("--noise 0", ""),

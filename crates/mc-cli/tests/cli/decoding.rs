@@ -70,7 +70,7 @@ fn the_snr_of_a_generated_trace_reads_back() {
     let lab = Lab::new();
     for snr in [4.0, 15.0] {
         lab.ok(&format!(
-            "generate --framework ook --alpha 0.1 --snr-db {snr} --symbols 200 --out log.csv"
+            "generate --preset paper --framework ook --alpha 0.1 --snr-db {snr} --symbols 200 --out log.csv"
         ));
         let finding: serde_json::Value =
             serde_json::from_str(&lab.ok("decode log.csv --symbol-interval 2ms --json")).unwrap();

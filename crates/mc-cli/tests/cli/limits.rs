@@ -5,7 +5,7 @@ use crate::*;
 #[test]
 fn refined_decodes_two_molecules_with_the_deviation_of_each_start() {
     let lab = Lab::new();
-    lab.ok("generate --framework 2 --snr-db 15 --symbols 40 --out trace.csv");
+    lab.ok("generate --preset paper --framework 2 --snr-db 15 --symbols 40 --out trace.csv");
     assert!(
         lab.ok("decode trace.csv --scheme refined --json --out found")
             .contains("start_deviation_s")
@@ -20,13 +20,13 @@ fn refined_decodes_two_molecules_with_the_deviation_of_each_start() {
     for ((sent, found), deviation) in sent.iter().zip(found).zip(deviations) {
         assert!((sent - found).abs() < 4.0 * deviation && deviation < 1e-5, "{sent} {found}");
     }
-    assert!(lab.ok("channel").contains("Cramér-Rao bound"));
+    assert!(lab.ok("channel --preset paper").contains("Cramér-Rao bound:"));
 }
 
 #[test]
 fn a_target_is_printed_and_saved_and_not_replaced_by_another() {
     let lab = Lab::new();
-    let command = "run --scheme perfect --target-ber 1e-2 --rare-population 40 --out found --csv";
+    let command = "run --preset paper --scheme perfect --target-ber 1e-2 --rare-population 40 --out found --csv";
     let table = lab.ok(command);
     assert!(
         table == lab.read("found/target.csv")
@@ -37,5 +37,5 @@ fn a_target_is_printed_and_saved_and_not_replaced_by_another() {
     lab.refuses("run --target-ber 1e-3 --snr-a-db 0,1 --snr-b-db 0,1", &["snr_a_db and snr_b_db"]);
     lab.refuses("run --target-ber 1e-3 --snr-a-db 0 --snr-b-db 0", &["no effect"]);
     lab.refuses("run --method rare --starts 2ms", &["starts"]);
-    lab.refuses("run --method rare --symbols 100000", &["rare_population"]);
+    lab.refuses("run --preset paper --method rare --symbols 100000", &["rare_population"]);
 }

@@ -60,7 +60,7 @@ fn a_saved_run_grows_and_keeps_what_it_was() {
         assert!(grown[name] == *bytes, "{name}");
     }
     assert_eq!(lab.read("grown/results-earlier.json"), before);
-    assert!(lab.read("grown/detected_information.svg").contains("counts = independent"));
+    assert!(lab.read("grown/detected_information.svg").contains("counts = molecules"));
     lab.refuses(&format!("{larger} grown --blocks 200"), &["blocks 300 or more"]);
     assert_eq!(lab.files("grown"), grown);
 }

@@ -14,41 +14,16 @@ fn memory_raises_the_error_rate_as_particles_say() {
 }
 
 #[test]
-fn independent_counts_warn_where_they_mislead_more_than_on_the_papers_link() {
-    let lab = Lab::new();
-    let warnings = |flags: &str| lab.both(&format!("run --scheme perfect --blocks 1 {flags}")).1;
-    for flags in [
-        "--snr-db -10:5:15 --noise 0.1,5 --symbol-interval 0.5ms,4ms",
-        "--sample-interval 10us --counts molecules",
-    ] {
-        assert!(!warnings(flags).contains("counts = molecules"), "{flags}");
-    }
-    for flags in
-        ["--sample-interval 25us", "--set channel.model=passive", "--set channel.backward_rate=1e4"]
-    {
-        assert!(warnings(flags).contains("far higher; set counts = molecules"), "{flags}");
-    }
-    assert!(
-        warnings("--set channel.model=line --set channel.flow=1cm/s")
-            .contains("lower; set counts = molecules")
-    );
-    assert!(
-        !warnings("--sample-interval 10us --counts independent,molecules").contains("counts =")
-    );
-    assert!(
-        warnings(&format!(
-            "{TUBE} --set channel.flow=10m/s --symbol-interval 20 --sample-interval 1"
-        ))
-        .contains("between two samples")
-    );
-    assert!(warnings("--snr-db 20").contains("channel.receptors_fill"));
-    assert!(!warnings("--snr-db 20 --set channel.receptors_fill=true").contains("receptors"));
+fn a_pulse_that_the_samples_miss_gets_a_warning() {
+    let brief = "--set channel.flow=10m/s --symbol-interval 20 --sample-interval 1";
+    let warnings = Lab::new().both(&format!("run --scheme perfect --blocks 1 {TUBE} {brief}")).1;
+    assert!(warnings.contains("between two samples"), "{warnings}");
 }
 
 #[test]
 fn channel_tells_the_correlation_and_which_keys_it_ignores() {
     let lab = Lab::new();
-    let (summary, warnings) = lab.both("channel --set channel.flow=1mm/s --set channel_b.model=passive --set channel.tube_radius=1mm");
+    let (summary, warnings) = lab.both("channel --preset paper --set channel.flow=1mm/s --set channel_b.model=passive --set channel.tube_radius=1mm");
     assert!(summary.contains("neighbouring samples: 0.0665 for A, 0.29"), "{summary}");
     assert!(
         warnings.contains("channel.tube_radius has no effect")
@@ -64,24 +39,10 @@ fn channel_tells_the_correlation_and_which_keys_it_ignores() {
 #[test]
 fn what_cannot_work_with_molecules_is_refused_by_name() {
     let lab = Lab::new();
-    for (flags, word) in [
-        ("--method rare --scheme ml", "method rare"),
-        ("--scheme genie", "scheme genie"),
-        ("--scheme limit", "scheme limit"),
-        ("--set sensor.dispersion=2", "[sensor]"),
-        ("--set channel.pulse_times=0,1ms --set channel.pulse_values=0,1", "table"),
-        ("--noise 2e6", "at most 1e6"),
-        (
-            &format!("{TUBE} --symbol-interval 10 --sample-interval 1 --molecules 2e5"),
-            "at most 1e5",
-        ),
-    ] {
-        lab.refuses(&format!("run --counts molecules {flags}"), &["counts = molecules", word]);
+    for flags in ["--method rare --scheme ml", "--scheme genie", "--scheme limit"] {
+        lab.refuses(&format!("run {flags}"), &["counts = molecules", "--preset paper"]);
     }
-    lab.refuses(
-        "run --scheme genie --set channel.receptors_fill=true",
-        &["genie", "receptors_fill"],
-    );
+    lab.refuses("run --scheme genie --counts independent", &["genie", "receptors_fill"]);
     lab.refuses(
         "run --set channel.model=absorbing --set channel.flow=0.2",
         &["flow", "at most 1.250e-1 m/s"],

@@ -39,7 +39,8 @@ fn a_generated_log_gives_the_packets_that_were_sent() {
 fn a_distance_and_a_size_change_only_their_own_sender() {
     let lab = lab_with(LIST);
     let total = |flags: &str| -> f64 {
-        let csv = lab.ok(&format!("generate --transmitters list.toml --snr-db 40 {flags}"));
+        let csv = lab
+            .ok(&format!("generate --preset paper --transmitters list.toml --snr-db 40 {flags}"));
         numbers(&csv, "count_a").iter().sum()
     };
     let (first, both) = (total("--sizes 1,0"), total(""));

@@ -99,8 +99,8 @@ fn each_setting_moves_the_error_rate_the_right_way() {
 #[test]
 fn a_printed_pulse_works_as_a_channel_and_is_kept_in_the_results() {
     let lab = Lab::new();
-    assert!(lab.ok("channel --out pulse").contains("SNR 2.85 dB"));
-    let csv = lab.ok("channel --framework ook --symbol-interval 4ms --csv");
+    assert!(lab.ok("channel --preset paper --out pulse").contains("SNR 2.85 dB"));
+    let csv = lab.ok("channel --preset paper --framework ook --symbol-interval 4ms --csv");
     let rows = numbers(&csv, "time_s")
         .into_iter()
         .zip(numbers(&csv, "count"))
@@ -111,11 +111,11 @@ fn a_printed_pulse_works_as_a_channel_and_is_kept_in_the_results() {
     );
     lab.write(
         "pulse/s.toml",
-        "scheme = 'po'\nblocks = 3000\n[channel]\npulse_file = 'measured.csv'",
+        "preset = 'paper'\nscheme = 'po'\nblocks = 3000\n[channel]\npulse_file = 'measured.csv'",
     );
     let tabulated = lab.ok("run pulse/s.toml --out results --csv");
     let ratio = numbers(&tabulated, "ber")[0]
-        / numbers(&lab.ok("run --scheme po --blocks 3000 --csv"), "ber")[0];
+        / numbers(&lab.ok("run --preset paper --scheme po --blocks 3000 --csv"), "ber")[0];
     assert!((0.75..1.25).contains(&ratio), "{ratio}");
     std::fs::remove_dir_all(lab.path("pulse")).unwrap();
     assert_eq!(lab.ok("run results/scenario.toml --csv"), tabulated);
@@ -155,8 +155,8 @@ fn completions_and_manual_pages_know_the_scenario_keys() {
 
 #[test]
 fn a_generated_trace_carries_its_truth() {
-    let csv =
-        Lab::new().ok("generate --bits 101 --starts 1ms,3.01ms,5ms --noise 0 --molecules 1e5");
+    let csv = Lab::new()
+        .ok("generate --preset paper --bits 101 --starts 1ms,3.01ms,5ms --noise 0 --molecules 1e5");
     let filled = |name| {
         column(&csv, name).into_iter().filter(|cell| !cell.is_empty()).collect::<Vec<_>>().join(" ")
     };
@@ -173,7 +173,7 @@ fn a_generated_trace_carries_its_truth() {
 #[test]
 fn a_plot_takes_its_axes_by_name_and_a_sweep_over_decades_is_logarithmic() {
     let lab = Lab::new();
-    lab.ok("run --framework ook --alpha 0 --scheme genie --molecules 10,100,1000 --noise 4,5 --information --blocks 20 --out r");
+    lab.ok("run --preset paper --framework ook --alpha 0 --scheme genie --molecules 10,100,1000 --noise 4,5 --information --blocks 20 --out r");
     let has_decades = |file: &str| lab.read(file).contains("10²");
     assert!(has_decades("r/ber.svg") && has_decades("r/information_rate.svg"));
     lab.ok("plot r --x noise --y error_rate_of_ones");

@@ -75,7 +75,8 @@ fn a_finished_older_run_gives_its_numbers_with_one_note_and_is_not_changed() {
     for folder in effort::one_in(3, folders).chain(["format-1".into()]) {
         let lab = lab_with(&folder, "results.json");
         lab.write("saved/ber.svg", "edited");
-        let (table, warnings) = lab.both("run scenario.toml --out saved --csv");
+        // Some of these scenarios are a user's own, which need the step of the changelog.
+        let (table, warnings) = lab.both("run scenario.toml --preset paper --out saved --csv");
         assert_has_the_columns_of(&fixture(&format!("{folder}/results.csv")), &table);
         for warnings in [warnings, lab.both("plot saved --y ber").1] {
             assert_eq!(
@@ -183,4 +184,28 @@ fn results_of_format_3_keep_their_warnings() {
     assert!(
         warnings.contains("alpha is above") && lab.read("saved/warnings.txt").contains("alpha")
     );
+}
+
+#[test]
+fn a_stored_scenario_keeps_its_meaning() {
+    for (folder, counts, fill) in [
+        ("format-1", "independent", false),
+        ("format-2/shards", "independent", false),
+        ("format-3", "independent", false),
+        ("format-4", "molecules", true),
+    ] {
+        let scenario = mcsync::Scenario::parse(&fixture(&format!("{folder}/scenario.toml")));
+        let experiment = scenario.unwrap().plan().unwrap().experiment(0).unwrap();
+        assert_eq!((experiment.counts(), !experiment.link().has_poisson_counts()), (counts, fill));
+    }
+    let followed = mcsync::Scenario::parse("format = 1\ncounts = 'molecules'").unwrap();
+    let text = followed.plan().unwrap().begin(None).scenario_text();
+    assert!(text.contains("\"molecules\"") && text.contains("receptors_fill = false"), "{text}");
+}
+
+#[test]
+fn results_of_format_4_give_their_table() {
+    let lab = lab_with("format-4", "results.json");
+    let table = lab.ok("run scenario.toml --out saved --csv");
+    assert_has_the_columns_of(&fixture("format-4/results.csv"), &table);
 }

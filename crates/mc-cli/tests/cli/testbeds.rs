@@ -53,14 +53,10 @@ fn a_generated_log_has_its_sensor_and_silence_at_both_ends() {
 }
 
 #[test]
-fn what_needs_counts_refuses_an_analogue_sensor_by_name() {
+fn what_cannot_take_a_sensor_refuses_it_by_name() {
     let lab = lab();
-    for scheme in ["perfect", "sequence", "refined", "limit"] {
-        lab.refuses(&format!("run gas.toml --scheme {scheme}"), &[scheme, "analogue"]);
-    }
-    for scheme in ["ml", "lf", "po", "tt"] {
-        let arguments = format!("run gas.toml --framework 2 --scheme {scheme}");
-        lab.refuses(&arguments, &[scheme, "analogue"]);
+    for scheme in ["limit", "genie"] {
+        lab.refuses(&format!("run gas.toml --scheme {scheme}"), &[scheme, "[sensor]"]);
     }
     lab.refuses("run gas.toml --method rare", &["method rare"]);
     lab.refuses("run --scheme blind --framework 2", &["blind", "ook"]);

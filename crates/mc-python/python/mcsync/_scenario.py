@@ -58,11 +58,11 @@ class GivenProfile:
 class Scenario:
     """The settings of a link and of a run. It cannot be changed, and it pickles.
 
-    It starts from another scenario, from a scenario file, or from the paper's settings, and the
+    It starts from another scenario, from a scenario file, or from the defaults, and the
     `keys` override that. A list is a sweep, a dictionary is a section, and None is left out.
 
     >>> print(Scenario(snr_db=[0, 3], channel={"distance": "3um"}).to_toml())
-    format = 1
+    format = 2
     snr_db = [0, 3]
     <BLANKLINE>
     [channel]

@@ -207,6 +207,43 @@ fn the_tables_agree_with_molecules_that_are_followed() {
 }
 
 #[test]
+fn high_counts_have_the_means_and_the_covariances_of_low_ones() {
+    const BLOCKS: u64 = 1200;
+    let step = Seconds(10e-6);
+    let line = Line::new(5e-9, 2e-6, 0.0, STEP).unwrap().with_flow(0.02).unwrap();
+    let pulses: [(&dyn Pulse, Seconds); 3] =
+        [(&passive(2e-6, 0.0), step), (&ReactiveReceiver::default(), step), (&line, STEP)];
+    for (pulse, step) in pulses {
+        let unit = Response::with_counts(pulse, step, crate::Counts::Molecules).unwrap();
+        // Each is the sum of some counts, in the deviations that independent ones would have.
+        let [exact, high] = [50.0, 1e8].map(|peak| {
+            let molecules = peak / pulse.peak().unwrap().fraction;
+            let response = unit.with_molecules_and_noise(molecules, 0.01 * peak).unwrap();
+            let share = response.tracks.as_ref().unwrap().followed(&response).share;
+            assert_eq!(share < 1.0, peak > 50.0);
+            let (link, pulse) = (link(&response), response.whole_lags(16));
+            let traces = Vec::from_iter((0..BLOCKS).map(|seed| one_release(&link, 0.0, 16, seed)));
+            [2..3, 2..4, 1..16].map(|lags| {
+                let mean: f64 =
+                    lags.clone().map(|lag| f64::from(pulse[lag]) + response.noise()).sum();
+                let score = |trace: &Vec<f64>| {
+                    (trace[lags.clone()].iter().sum::<f64>() - mean) / mean.sqrt()
+                };
+                moments(&Vec::from_iter(traces.iter().map(score)))
+            })
+        });
+        for (exact, high) in exact.into_iter().zip(high) {
+            let error = (exact.variance / BLOCKS as f64).sqrt();
+            assert!(high.mean.abs() < 4.0 * error, "{pulse:?}: {high:?}");
+            assert!(
+                (high.variance / exact.variance - 1.0).abs() < 0.2,
+                "{pulse:?}: {high:?} {exact:?}"
+            );
+        }
+    }
+}
+
+#[test]
 fn counts_do_not_depend_on_the_steps_in_which_they_are_observed() {
     for pulse in [&ReactiveReceiver::default() as &dyn Pulse, &duct()] {
         let link = link(&Response::of_molecules(pulse, STEP, 100.0, 5.0).unwrap());

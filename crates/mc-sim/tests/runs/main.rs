@@ -1,8 +1,10 @@
 //! Whole runs. They share one program, as each would take seconds to build.
 
 mod batches;
+mod combinations;
 #[path = "../../../../xtask/tests/effort/mod.rs"]
 mod effort;
+mod faults;
 mod growth;
 mod levels;
 mod measures;
@@ -16,8 +18,13 @@ mod timing;
 
 use mc_sim::{Plan, Results, Scenario};
 
+/// Most references are for the paper's counts, so those are taken unless the `text` names others.
+fn scenario(text: &str) -> Scenario {
+    Scenario::parse(&format!("preset = 'paper'\n{text}")).unwrap()
+}
+
 fn plan(text: &str) -> Plan {
-    Scenario::parse(text).unwrap().plan().unwrap()
+    scenario(text).plan().unwrap()
 }
 
 fn run(text: &str) -> Results {

@@ -37,7 +37,7 @@ fn only_a_receiver_that_can_lose_a_block_allows_for_one() {
     }
     for keys in [
         "scheme = 'ml'\nsnr_db = 1",
-        "scheme = 'tt'\nalpha = 0\ntt_dwell = '1.5ms'",
+        "scheme = 'tt'\nalpha = 0\ntt_dwell = '1.5ms'\nsnr_db = 6",
         "scheme = 'sequence'\nalpha = 0\nsnr_db = -1\nsequence_start = 'unknown'",
         "scheme = 'perfect'\nsnr_db = 0\ncode = 'marker'",
         // No error is seen here.

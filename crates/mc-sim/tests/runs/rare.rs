@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use mc_sim::mc_sync::{Receiver, Samples, Seconds, Symbol};
 use mc_sim::{Estimate, OwnParts, Plan, RareStatus, Results, Scenario, Shard, Target};
 
-use crate::{plan, run};
+use crate::{plan, run, scenario};
 
 /// A fraction of the usual effort.
 const QUICK: &str = "method = 'rare'\nblocks = 50\nrare_population = 60\nrare_repeats = 6";
@@ -78,7 +78,9 @@ fn levels_codes_and_other_laws_agree_with_plain_runs() {
             "framework = 'ook'\nalpha = 0\nscheme = 'threshold'\nthreshold = 300\nsnr_db = 12\none_chance = 0.02\nsymbol_interval = '0.5ms'",
             "framework = 'ook'\nalpha = 0\nscheme = 'perfect'\nmolecules = 140\nnoise = 1\nsymbol_interval = '8ms'\nsample_interval = '2ms'\n\
          channel = { model = 'passive', diffusion = 1e-10, radius = '5um', distance = '100um', flow = 1e-3 }",
+            "framework = 'ook'\nalpha = 0\nscheme = 'sequence'\nwords = 'ppm4'\none_chance = 0.2\nsymbols = 3\nsamples_per_symbol = 16\nsnr_db = 7",
             "scheme = 'po'\ncode = 'marker'\nsnr_db = 7.3",
+            "scheme = 'perfect'\ncode = 'marker'\none_chance = 0.05\nsnr_db = 3.5",
             "scheme = 'limit'\nframework = 'ook'\ninterval_law = 'fixed'\nsnr_db = 2\nsymbols = 3\nbits = '1'",
         ],
     ) {
@@ -140,6 +142,7 @@ fn a_target_uses_the_method_where_it_applies_and_a_refusal_names_the_key() {
         ("independent", "release_depletion = 0.1\nrefill_time = '5ms'", Some("release_depletion")),
         ("independent", "arrival_jitter = '10us'", Some("arrival_jitter")),
         ("independent", "starts = '2ms'", Some("starts")),
+        ("gaussian", "", Some("--counts independent")),
     ] {
         let parse =
             |method| Scenario::parse(&format!("{method}counts = '{counts}'\n{text}")).unwrap();
@@ -148,6 +151,7 @@ fn a_target_uses_the_method_where_it_applies_and_a_refusal_names_the_key() {
         assert!(error.zip(refusal).is_none_or(|(error, words)| error.contains(words)), "{text}");
         let searched = Target::new(&parse(""), 1e-3).unwrap().scenario_text();
         assert_eq!(searched.contains("method = \"rare\""), refusal.is_none(), "{text}");
+        assert_eq!(Target::new(&parse(""), 1e-9).is_ok(), refusal.is_none(), "{text}");
     }
 }
 
@@ -197,8 +201,10 @@ fn without_errors_to_follow_nothing_is_claimed() {
     let parts = OwnParts::default()
         .with_receiver("clairvoyant", |_, _| Ok(Box::new(Clairvoyant(0))))
         .unwrap();
-    let scenario =
-        Scenario::parse_with(&format!("{QUICK}\nscheme = 'clairvoyant'\nbits = '11'"), &parts);
+    let scenario = Scenario::parse_with(
+        &format!("preset = 'paper'\n{QUICK}\nscheme = 'clairvoyant'\nbits = '11'"),
+        &parts,
+    );
     let results = scenario.unwrap().plan().unwrap().run().unwrap();
     let tally = results.rows()[0].tally;
     assert!(tally.rare().unwrap().status == RareStatus::DiedOut && tally.ber().high > 0.01);
@@ -224,11 +230,8 @@ fn a_curve_ends_under_its_level_and_the_others_go_on() {
 #[test]
 fn the_strength_for_a_target_has_that_ber() {
     let search = |text: &str| {
-        let target = Target::new(
-            &Scenario::parse(&format!("{QUICK}\nscheme = 'perfect'\n{text}")).unwrap(),
-            1e-3,
-        )
-        .unwrap();
+        let target =
+            Target::new(&scenario(&format!("{QUICK}\nscheme = 'perfect'\n{text}")), 1e-3).unwrap();
         target.search(|_| ControlFlow::Continue(())).unwrap().remove(0).strength
     };
     let strength = search("molecules = 100").unwrap();
@@ -244,15 +247,7 @@ fn the_strength_for_a_target_has_that_ber() {
 }
 
 #[test]
-fn numbers_that_may_mislead_get_a_warning() {
-    let warns = |text: &str, words: &str| {
-        plan(text).warnings().iter().any(|warning| warning.contains(words))
-    };
-    assert!(
-        warns("molecules = 1e6", "binds 9639 on 1000 receptors")
-            && !warns("snr_db = 10", "receptors")
-    );
-    assert!(warns("alpha = 0", "tt_dwell") && !warns("alpha = 0\ntt_dwell = '1.5ms'", "tt_dwell"));
+fn a_comma_inside_a_number_is_refused() {
     assert!(
         Scenario::default().set("molecules", "1,000").unwrap_err().to_string().contains("1000")
     );

@@ -19,9 +19,10 @@ fn every_choice_of_every_key_runs_a_model_of_its_own() {
             "scheme = 'po'\nchannel.pulse_times = [0, 1e-4, 1e-3]\nchannel.pulse_values = [0, 1, 0]",
         ),
     ] {
-        let mut scenario =
-            Scenario::parse(&format!("blocks = 30\nsnr_db = -2\ntraining_symbols = 400\n{others}"))
-                .unwrap();
+        let mut scenario = Scenario::parse(&format!(
+            "preset = 'paper'\nblocks = 30\nsnr_db = -2\ntraining_symbols = 400\n{others}"
+        ))
+        .unwrap();
         // The refusal lists the choices, so a new one is tested without being named here.
         let refusal = scenario.set(key, "?").unwrap_err().to_string();
         let choices = refusal.split_once("one of ").unwrap().1;

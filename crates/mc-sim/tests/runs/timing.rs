@@ -1,6 +1,6 @@
 //! The refined receiver and the timing limit, against an independent computation of that limit.
 
-use mc_sim::Scenario;
+use crate::run;
 
 #[test]
 fn limit_matches_the_reference_and_refined_is_within_a_tenth_of_it() {
@@ -19,7 +19,7 @@ fn limit_matches_the_reference_and_refined_is_within_a_tenth_of_it() {
         let text = format!(
             "framework = {framework}\nsnr_db = {snr}\nblocks = 1500\nscheme = ['limit', 'refined', 'sequence', 'perfect']"
         );
-        let results = Scenario::parse(&text).unwrap().plan().unwrap().run().unwrap();
+        let results = run(&text);
         let [limit, refined, sequence, perfect] = [0, 1, 2, 3].map(|row| results.rows()[row].tally);
         let ratios = [limit, refined].map(|tally| tally.mae().value / least);
         assert!(

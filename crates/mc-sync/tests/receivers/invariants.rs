@@ -10,7 +10,9 @@ proptest! {
     fn estimates_rise_and_stay_in_their_windows(framework in frameworks(), interval in 3.0..60.0, alpha in 0.0..0.9, seed: u64) {
         let link = link(framework, interval, alpha, 8.0, 5.0);
         let trace = transmit(&link, 30, seed).1;
-        let (shortest, longest) = (interval * (1.0 - alpha) - 1e-5, interval * (1.0 + alpha) + 1e-5);
+        // A window is rounded outwards to whole samples.
+        let [shortest, longest]: [f64; 2] = [interval * (1.0 - alpha), interval * (1.0 + alpha)];
+        let (shortest, longest) = (shortest.floor() - 1e-5, longest.ceil() + 1e-5);
         let allowed = [shortest..longest, shortest..longest, shortest..longest, shortest..f64::MAX, 0.5..f64::MAX];
         for (mut receiver, allowed) in receivers(&link).into_iter().zip(allowed) {
             let symbols = receiver.decode(&trace);

@@ -2,6 +2,8 @@
 
 use mc_channel::TabulatedPulse;
 use proptest::prelude::*;
+use rand::{RngExt, SeedableRng};
+use rand_pcg::Pcg64Mcg;
 
 use crate::*;
 
@@ -119,4 +121,33 @@ fn sequence_finds_an_unknown_start_of_late_and_overlapping_pulses() {
             assert!((position(&got[0]) - 700.4).abs() < 1.0);
         }
     }
+}
+
+/// The search rounds starts to a grid and merges histories, so it is held to the exact probabilities on average.
+#[test]
+fn with_an_irregular_clock_sequence_decides_as_all_sequences_do() {
+    const SYMBOLS: u8 = 5;
+    let mut rng = Pcg64Mcg::seed_from_u64(1);
+    // The errors that the exact probabilities expect: of the best decisions, and of those of the search.
+    let (mut least, mut ours, mut gaps) = (0.0, 0.0, Vec::new());
+    for seed in 0..effort::size(12, 60) {
+        let (interval, alpha) = (rng.random_range(2.0..6.0), rng.random_range(0.03..0.25));
+        let pulse = triangle(0.0, rng.random_range(1.0..2.5) * interval + 1.0);
+        let peak = rng.random_range(2.0..12.0);
+        let link = late_link(Framework::OnOff, &pulse, interval, alpha, peak);
+        let length = (f64::from(SYMBOLS + 1) * interval * (1.0 - alpha)) as usize + 1;
+        let counts = Block::new(&link, seed).observe(length).a()[..length].to_vec();
+        let signal = plain::Signal::new(&pulse, Seconds(DT), peak, 2.0, &counts).unwrap();
+        let exact = plain::posteriors(&signal, link.timing(), SYMBOLS);
+        let found = Sequence::new(&link).unwrap().decode(&Trace::single(&counts).unwrap());
+        assert!(found.len() >= 3, "{seed}");
+        for (symbol, one) in found.iter().zip(exact).take(3) {
+            let chance = if symbol.bit() { one } else { 1.0 - one };
+            assert!(chance > 0.4, "{seed}: {symbol:?} {one}");
+            (least, ours) = (least + chance.min(1.0 - chance), ours + 1.0 - chance);
+            gaps.push((symbol.reliability().unwrap() - chance).abs());
+        }
+    }
+    let gap = gaps.iter().sum::<f64>() / gaps.len() as f64;
+    assert!(least > 1.0 && ours < 1.03 * least && gap < 0.03, "{least} {ours} {gap}");
 }

@@ -79,6 +79,7 @@ impl Case {
         let mut told = Scenario::default();
         told.set("symbol_interval", "2ms")?;
         let settings = [
+            ("preset", "paper".into()),
             ("framework", framework.to_string()),
             ("symbols", symbols.to_string()),
             ("alpha", format!("{alpha:.3}")),

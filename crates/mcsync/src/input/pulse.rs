@@ -119,3 +119,26 @@ fn smooth(points: &mut [(Seconds, f64)], noise: f64) {
         smooth(late, noise);
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The area of a long tail is what interferes.
+    #[test]
+    fn an_offset_or_noise_leaves_no_tail() {
+        let pulse = |lag: f64| lag / 2.0 * (1.0 - lag / 2.0).exp();
+        let area: f64 = (0..2000).map(|lag| pulse(lag.into())).sum();
+        for (offset, noise) in
+            [(0.018, 0.0), (0.002, 0.0), (0.0, 0.02), (0.018, 0.02), (0.3, 0.005)]
+        {
+            let measured = (0..2000).map(f64::from).map(|lag| {
+                let scatter = (lag * lag * 0.618_034).fract() - 0.5;
+                (Seconds(lag), pulse(lag) + offset + noise * scatter)
+            });
+            let cleaned = clean(measured.collect(), drop).unwrap();
+            let left: f64 = cleaned.iter().map(|point| point.1).sum();
+            assert!((left / area - 1.0).abs() < 0.05, "{offset} {noise}: {left}, not {area}");
+        }
+    }
+}
