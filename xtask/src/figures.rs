@@ -70,7 +70,7 @@ pub fn run(args: &Args) -> Result<()> {
         let (mut figure, table) = (entry.draw)(&runs)?;
         let plan = &runs.plans[entry.sources[0].name];
         if plan.axes().iter().all(|axis| axis.key != "counts") {
-            figure = figure.with_remark(&format!("{} counts", plan.experiment(0)?.counts()));
+            figure = figure.with_title(format!("counts = {}", plan.experiment(0)?.counts()));
         }
         outputs.push(Output::new(table_name(entry), text::csv(table)));
         outputs.extend(Output::of_figure(entry.name, &figure)?);

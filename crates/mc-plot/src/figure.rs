@@ -144,9 +144,9 @@ impl Figure {
         }
     }
 
-    /// Adds a `remark` to the title, in brackets.
-    pub fn with_remark(self, remark: &str) -> Self {
-        Self { title: format!("{} ({remark})", self.title), ..self }
+    /// Puts another `title` over the panels.
+    pub fn with_title(self, title: impl Into<String>) -> Self {
+        Self { title: title.into(), ..self }
     }
 
     /// Sets the size of each panel, from 150 to 4,000 pixels each way.

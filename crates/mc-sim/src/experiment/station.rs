@@ -84,7 +84,7 @@ impl<'a> Station<'a> {
     ) -> Result<Option<Outcome<'b>>, Error> {
         let Self { experiment, scheme, post, found } = self;
         let (wanted, step) = (experiment.wanted_symbols(), experiment.link.a().sample_interval().0);
-        let cut = last_sample(experiment, source.releases());
+        let cut = last_sample(experiment, source.releases(), wanted);
         let horizon = source.releases()[most].start.0;
         source.extend((horizon / step) as usize);
         let receiver: &mut dyn Receiver = match post {
@@ -141,8 +141,8 @@ impl<'a> Station<'a> {
 }
 
 /// Where a receiver that has not found its symbols is cut off.
-fn last_sample(experiment: &Experiment, sent: &[Release]) -> usize {
-    let (link, wanted) = (&experiment.link, experiment.wanted_symbols());
+fn last_sample(experiment: &Experiment, sent: &[Release], wanted: usize) -> usize {
+    let link = &experiment.link;
     let end = sent[wanted].start.0
         + (wanted + 16) as f64 * link.timing().longest().0
         + link.b().peak_time().0

@@ -23,6 +23,7 @@ pub(crate) struct Outcome<'a> {
 
 impl Outcome<'_> {
     /// The values sent and decided in the first `count` chips: their levels, or the words that they spell.
+    #[inline]
     pub fn values(&self, count: usize) -> impl Iterator<Item = [u8; 2]> {
         let length = self.alphabet.word_length();
         let word = |chips: &[Release]| {

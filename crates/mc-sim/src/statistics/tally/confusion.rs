@@ -53,16 +53,25 @@ fn dot(numbers: impl Iterator<Item = f64>, weights: &[f64]) -> f64 {
 impl Part for Confusion {
     fn record(&mut self, outcome: &Outcome<'_>, symbols: usize) {
         let counts = &mut [0u32; MOST_VALUES * MOST_VALUES][..self.cells.len()];
-        let cells = outcome
-            .values(symbols)
-            .map(|[sent, found]| usize::from(sent) * self.values + usize::from(found));
-        if self.values == 2 && symbols < 1 << 16 {
-            // Four counts of 16 bits stay in a register, which is faster than memory.
-            let packed: u64 = cells.map(|cell| 1 << (16 * (cell % 4))).sum();
-            counts
-                .copy_from_slice(&[0, 16, 32, 48].map(|shift| u32::from((packed >> shift) as u16)));
+        if self.values == 2 && outcome.alphabet.word_length() == 1 {
+            // Sums stay in registers, which is faster than counting in memory.
+            let (sent, found) = (&outcome.sent[..symbols.min(outcome.sent.len())], outcome.found);
+            let ones: u32 = sent.iter().map(|sent| u32::from(sent.bit)).sum();
+            let (mut read, mut both) = (0, 0);
+            for (sent, found) in sent.iter().zip(found) {
+                read += u32::from(found.bit());
+                both += u32::from(found.bit() & sent.bit);
+            }
+            counts.copy_from_slice(&[
+                sent.len() as u32 + both - ones - read,
+                read - both,
+                ones - both,
+                both,
+            ]);
         } else {
-            cells.for_each(|cell| counts[cell] += 1);
+            for [sent, found] in outcome.values(symbols) {
+                counts[usize::from(sent) * self.values + usize::from(found)] += 1;
+            }
         }
         for (cell, &count) in counts.iter().enumerate().filter(|entry| *entry.1 > 0) {
             self.cells[cell] += u64::from(count);
