@@ -133,6 +133,11 @@ impl Link {
         Ok(self)
     }
 
+    /// The number of receptors for A and for B, if they fill.
+    pub fn receptors(&self) -> [Option<f64>; 2] {
+        self.receptors.each_ref().map(|pool| Some(pool.as_ref()?.count))
+    }
+
     /// The response to a `molecule` before any receptors fill.
     pub(crate) fn free_response(&self, molecule: usize) -> &Response {
         self.receptors[molecule].as_ref().map_or(&self.responses[molecule], |pool| &pool.free)

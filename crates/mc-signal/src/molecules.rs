@@ -30,8 +30,9 @@ use self::series::Series;
 pub(crate) use self::swarm::Swarm;
 use crate::Response;
 
-/// The highest counts that are followed: of molecules that are seen once, of those that are seen again, and of walkers.
-const MOST_COUNTS: [f64; 3] = [1e6, 1e4, 300.0];
+/// The highest counts that are followed: by the tables, and by walkers.
+const MOST_COUNT: f64 = 1e4;
+const MOST_WALKING_COUNT: f64 = 300.0;
 const MOST_WALKERS: f64 = 1e5;
 /// The mean count of a bath that stands in for all molecules.
 const STAND_IN: f64 = 50.0;
@@ -123,13 +124,13 @@ impl Tracks {
 
     /// Which molecules of a `response` are followed.
     pub fn followed(&self, response: &Response) -> Followed {
-        let within = |most: f64| (most / response.normalizer()).min(1.0);
+        let within = (MOST_COUNT / response.normalizer()).min(1.0);
         let share = match self.released {
             Released::LikeTheBath => return Followed { share: 0.0, bath: STAND_IN },
-            Released::Walking(_) => (MOST_COUNTS[2] / response.peak_count())
+            Released::Walking(_) => (MOST_WALKING_COUNT / response.peak_count())
                 .min(MOST_WALKERS / response.molecules())
-                .min(within(MOST_COUNTS[1])),
-            _ => within(MOST_COUNTS[usize::from(self.laws[NEXT].total() >= MOST_NEGATIVE)]),
+                .min(within),
+            _ => within,
         };
         Followed { share, bath: share * response.noise() }
     }

@@ -1,7 +1,5 @@
 //! What a receiver that is told the link expects of its readings.
 
-use std::f64::consts::TAU;
-
 use super::memory::Kept;
 use super::noise::Law;
 use super::{Curve, Sensor};
@@ -39,10 +37,14 @@ pub struct Scatter {
     pub counting: f64,
     /// That which is independent from sample to sample.
     pub white: f64,
-    /// All other noise with memory.
+    /// Other noise whose correlation fades.
     pub slow: f64,
     /// About the time in which the correlation of that falls by a factor of e, in seconds.
     pub slow_time: f64,
+    /// That of a sine wave, and its period in seconds.
+    pub ripple: Option<(f64, f64)>,
+    /// The time for which the sensor keeps a molecule, if that gives the counting its memory.
+    pub stay_time: Option<f64>,
 }
 
 impl Readout {
@@ -110,10 +112,15 @@ impl Readout {
     pub fn bend(&self, signal: f64) -> f64 {
         let capacity = self.sensor.filling.map_or(f64::INFINITY, |memory| memory.sites.capacity);
         let filled = self.filled(signal);
-        self.mean(filled / (1.0 + filled / capacity), 0.0)
+        self.mean(filled / (1.0 + filled / capacity), 0.0).min(self.ceiling(0.0))
     }
 
-    /// The mean height at this `time`, for a `signal` that comes `step` seconds after the last.
+    /// The height at which the sensor clips at this `time`, or infinity.
+    pub fn ceiling(&self, time: f64) -> f64 {
+        self.sensor.clips_at.map_or(f64::INFINITY, |limit| self.height(limit, time))
+    }
+
+    /// The mean height at this `time` before any clipping, for a `signal` that comes `step` seconds after the last.
     #[inline]
     pub fn expect(&self, state: &mut SensorState, signal: f64, time: f64, step: f64) -> f64 {
         let mut input = signal;
@@ -129,12 +136,13 @@ impl Readout {
     /// How readings scatter about [`Readout::bend`] of this `signal`.
     pub fn scatter(&self, signal: f64) -> Scatter {
         let (height, step) = (self.bend(signal), self.signal.sample_interval().0);
-        let mut scatter = Scatter::default();
-        let mut slow_parts = Vec::from_iter(
-            self.sensor.ripple.map(|ripple| (ripple.height.powi(2) / 2.0, ripple.period / TAU)),
-        );
+        let ripple = self.sensor.ripple.map(|ripple| (ripple.height.powi(2) / 2.0, ripple.period));
+        let (mut scatter, mut slow_parts) = (Scatter { ripple, ..Scatter::default() }, Vec::new());
         match self.sensor.noise.0 {
-            Law::Poisson | Law::Staying { .. } => {
+            Law::Staying { time } => {
+                (scatter.counting, scatter.stay_time) = (height.max(0.0), Some(time))
+            }
+            Law::Poisson => {
                 let pool = self.receptors.as_ref().filter(|_| self.sensor.only_counts());
                 let taken = pool.map_or(0.0, |pool| pool.taken(pool.free.noise() + signal));
                 scatter.counting = height.max(0.0) * (1.0 - taken);
@@ -184,8 +192,7 @@ impl Readout {
     fn mean(&self, remembered: f64, time: f64) -> f64 {
         let sensor = &self.sensor;
         let rest = self.background + sensor.baseline + sensor.drift * time;
-        let height =
-            |signal| self.height(sensor.clipped(sensor.response(signal, time) + rest), time);
+        let height = |signal| self.height(sensor.response(signal, time) + rest, time);
         if !self.bends_the_counts {
             return height(remembered);
         }

@@ -107,6 +107,37 @@ fn sequence_is_told_of_the_sensor() {
 }
 
 #[test]
+fn sequence_beats_a_trained_filter_on_odd_sensors() {
+    for sensor in [
+        "sensor.stay_time = 0.5",
+        "sensor.clips_at = 40",
+        "sensor.curve_level = 20",
+        "sensor.ripple = 20\nsensor.ripple_period = 0.7",
+    ] {
+        let bers =
+            bers(&usual(&format!("scheme = ['sequence', 'linear']\nblocks = 100\n{sensor}")));
+        assert!(bers[0].value <= bers[1].value, "{sensor}: {bers:?}");
+    }
+}
+
+#[test]
+fn results_name_the_counts_that_were_drawn() {
+    let table = "channel.pulse_times = [1e-4, 2e-4]\nchannel.pulse_values = [60, 20]";
+    for (keys, asked, drawn) in
+        [(table, "molecules", "independent"), ("sensor.noise = 1", "independent", "none")]
+    {
+        let plan = |counts: &str| {
+            Scenario::parse(&format!("scheme = 'sequence'\ncounts = {counts}\n{keys}"))
+                .unwrap()
+                .plan()
+        };
+        assert_eq!(plan(&format!("'{asked}'")).unwrap().experiment(0).unwrap().counts(), drawn);
+        let refusal = plan("['molecules', 'independent']").unwrap_err().to_string();
+        assert!(refusal.contains(&format!("counts = {asked} cannot")), "{refusal}");
+    }
+}
+
+#[test]
 fn gaussian_counts_with_a_pulse_cut_off_match_their_exact_sum() {
     let results = real(
         "preset = 'usual'\ncounts = 'gaussian'\nchannel.cut_off = 1.2\nmolecules = [25, 100]\nscheme = 'threshold'\nsymbols = 1000\nblocks = 100",

@@ -93,30 +93,21 @@ fn transmitter(rng: &mut Pcg64Mcg, alpha: f64) -> String {
 
 /// With the key of the `noise`. A pulse has about this `height`. Half of the links have no sensor.
 fn sensor(rng: &mut Pcg64Mcg, noise: f64, height: f64) -> String {
-    let counted = format!("noise = {noise:.2}\n");
+    let (counted, deviation) = (format!("noise = {noise:.2}\n"), noise.sqrt());
+    let memory = match rng.random_bool(0.5) {
+        true => format!("sensor.dispersion = {:.2}\n", between(rng, 1.2, 5.0)),
+        false => format!("sensor.stay_time = {:.2}\n", between(rng, 0.05, 2.0)),
+    };
+    let gain = format!("sensor.gain = {:.2}\n", between(rng, 0.3, 3.0));
+    let clip = format!("sensor.clips_at = {:.3}\n", 3.0 * noise + height * between(rng, 0.7, 3.0));
+    let [slow, time] = [deviation * between(rng, 0.3, 2.0), between(rng, 0.3, 10.0)];
+    let slow = format!("sensor.slow_noise = {slow:.3}\nsensor.slow_noise_time = {time:.2}\n");
+    let inverted =
+        format!("sensor.gain = -2\nsensor.baseline = {:.1}\n", rng.random_range(-50.0..50.0));
     let (kind, own) = match rng.random_range(0..4) {
         0 | 1 => return counted,
-        2 => (
-            counted,
-            [
-                format!("sensor.dispersion = {:.2}\n", between(rng, 1.2, 5.0)),
-                format!("sensor.gain = {:.2}\n", between(rng, 0.3, 3.0)),
-            ],
-        ),
-        _ => (
-            format!("sensor.noise = {:.3}\n", noise.sqrt()),
-            [
-                format!(
-                    "sensor.slow_noise = {:.3}\nsensor.slow_noise_time = {:.2}\n",
-                    noise.sqrt() * between(rng, 0.3, 2.0),
-                    between(rng, 0.3, 10.0)
-                ),
-                format!(
-                    "sensor.gain = -2\nsensor.baseline = {:.1}\n",
-                    rng.random_range(-50.0..50.0)
-                ),
-            ],
-        ),
+        2 => (counted, vec![memory, gain, clip]),
+        _ => (format!("sensor.noise = {deviation:.3}\n"), vec![slow, inverted]),
     };
     let curve = ["saturating", "logarithm", "expanding"][rng.random_range(0..3)];
     let parts = [
@@ -205,8 +196,8 @@ pub fn judge(seed: u64, blocks: u64) -> Result<Verdict, Error> {
         }
     }
     let stronger = planned(&["sequence"], snr + STRONGER)?.run(blocks)?[0].ber();
-    // Such a sensor shows less of a stronger signal, as one that clips does.
-    let saturates = link.contains("saturating") || link.contains("tiring");
+    // Such a sensor shows less of a stronger signal.
+    let saturates = ["clips_at", "saturating", "tiring"].iter().any(|part| link.contains(part));
     if is_clearly_above(stronger, ours) && !saturates {
         faults.push(format!("rises to {:.4} with the SNR", stronger.value));
     }

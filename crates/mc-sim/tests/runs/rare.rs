@@ -136,7 +136,7 @@ fn a_target_uses_the_method_where_it_applies_and_a_refusal_names_the_key() {
     for (counts, text, refusal) in [
         ("independent", "channel.receptors_fill = true", None),
         ("molecules", "channel.model = 'absorbing'", None),
-        ("molecules", "channel.receptors_fill = true", Some("--counts independent")),
+        ("molecules", "channel.receptors_fill = true", Some("--preset paper")),
         ("molecules", "channel.model = 'passive'", Some("--counts independent")),
         ("independent", "scheme = 'threshold'\nalpha = [0, 0.1]", Some("alpha = 0")),
         ("independent", "release_depletion = 0.1\nrefill_time = '5ms'", Some("release_depletion")),

@@ -58,6 +58,7 @@ pub(crate) struct Straightener {
     /// By which the molecules' memory raises their variance.
     inflation: f64,
     line: Line,
+    is_discounted: bool,
 }
 
 impl Straightener {
@@ -78,14 +79,26 @@ impl Straightener {
         let beyond = ends
             .map(|[from, to]| run(curve[from], curve[to]).min(run(curve[0], curve[last])).max(0.0));
         let line = Line { factor: 1.0, offset: 0.0 };
-        let mut straightener =
-            Self { readout, curve, beyond, typical: usual + peak / 2.0, highest, inflation, line };
+        let mut straightener = Self {
+            readout,
+            curve,
+            beyond,
+            typical: usual + peak / 2.0,
+            highest,
+            inflation,
+            line,
+            is_discounted: false,
+        };
         // The low end holds the tails, which say how far a search must look.
         let points =
             [0.0, usual + peak / 4.0].map(|signal| (signal, straightener.variance(signal, 0.0)));
         let depth = straightener.depth(0.0);
         let depth = if depth.is_finite() { depth * beyond[0] } else { depth };
         straightener.line = Line::over(&points, highest, depth);
+        // A search predicts what such a sensor keeps, as it does slow noise.
+        if straightener.typical_scatter().stay_time.is_some() && !straightener.is_instant() {
+            straightener.line.factor *= inflation;
+        }
         straightener
     }
 
@@ -98,12 +111,11 @@ impl Straightener {
         let pulse = self.readout.signal().bulk(0.0);
         let rest = offset + self.highest - self.readout.signal().peak_count();
         let evidence = |count: &f64| factor * ((rest + count).sqrt() - rest.sqrt()).powi(2);
-        let is_clipped = self.curve.len() <= POINTS as usize;
         if self.is_instant()
-            && !is_clipped
+            && !self.is_gentle()
             && pulse.iter().map(evidence).sum::<f64>() > AMPLE_EVIDENCE
         {
-            self.line.factor = factor;
+            (self.line.factor, self.is_discounted) = (factor, true);
         }
         self
     }
@@ -128,11 +140,15 @@ impl Straightener {
         self.readout.scatter(self.typical)
     }
 
-    /// For the heights, if `slow` is added to their white variance.
-    pub fn line_of_heights(&self, slow: f64) -> Line {
+    /// For the heights, if `slow` is added to their white variance. What the memory of the molecules makes of the `counting`
+    /// noise can be given.
+    pub fn line_of_heights(&self, slow: f64, counting: Option<f64>) -> Line {
         // A line without a slope must suit the usual signal, and not the highest.
         let top = if self.depth(slow).is_finite() { self.highest } else { self.typical };
-        let point = |&(signal, height): &(f64, f64)| (height, self.white(signal.min(top)) + slow);
+        let point = |&(signal, height): &(f64, f64)| {
+            let scatter = self.readout.scatter(signal.min(top));
+            (height, counting.unwrap_or(self.inflation) * scatter.counting + scatter.white + slow)
+        };
         let points = Vec::from_iter(self.curve.iter().map(point));
         Line::over(&points, points[points.len() - 1].0 - points[0].0, self.depth(slow))
     }
@@ -141,8 +157,9 @@ impl Straightener {
     pub fn excess(&self) -> f64 {
         let response = self.readout.signal();
         let width = response.bulk(0.0).iter().sum::<f64>() / response.peak_count() + 1.0;
-        let Scatter { slow, slow_time, .. } = self.typical_scatter();
+        let Scatter { slow, slow_time, ripple, .. } = self.typical_scatter();
         let slow = slow * (1.0 + 2.0 * slow_time / response.sample_interval().0).min(width);
+        let slow = slow + ripple.map_or(0.0, |(variance, _)| width * variance);
         let excess = |signal: f64| {
             let lost = signal - self.signal(self.readout.bend(signal));
             let bias = if self.readout.remembers() { self.typical } else { lost };
@@ -153,13 +170,29 @@ impl Straightener {
 
     /// Whether the straightened counts tell all that the heights do.
     pub fn suffices(&self) -> bool {
-        const SLIGHT_EXCESS: f64 = 1.3;
-        self.is_instant() && self.excess() < SLIGHT_EXCESS
+        self.is_discounted || (self.is_instant() && self.is_gentle())
     }
 
-    /// Whether a height depends only on the signal at its own time.
+    /// Whether the curve's slope hardly changes, so that undoing it leaves the noise as it is.
+    fn is_gentle(&self) -> bool {
+        const SLIGHT: f64 = 1.3;
+        let slope = |from: f64, to: f64| {
+            self.readout.bend(to * self.highest) - self.readout.bend(from * self.highest)
+        };
+        (SLIGHT.recip()..SLIGHT).contains(&(slope(0.0, 0.1) / slope(0.9, 1.0)))
+    }
+
+    /// Whether a height shows the signal at its own time, with a noise of its own.
     fn is_instant(&self) -> bool {
-        !self.readout.remembers() && self.typical_scatter().slow == 0.0
+        /// The counts of a sensor that keeps a molecule for under this share of a sample are nearly independent.
+        const BRIEF: f64 = 0.6;
+        const DEVIATIONS: f64 = 4.0;
+        let Scatter { slow, ripple, stay_time, .. } = self.typical_scatter();
+        let top = self.readout.bend(self.highest) + DEVIATIONS * self.white(self.highest).sqrt();
+        !self.readout.remembers()
+            && (slow, ripple) == (0.0, None)
+            && stay_time.is_none_or(|time| time < BRIEF * self.readout.signal().sample_interval().0)
+            && top < self.readout.ceiling(0.0)
     }
 
     /// How far heights may lie under that at rest, if `slow` is added to their white variance.

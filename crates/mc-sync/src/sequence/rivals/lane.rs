@@ -181,8 +181,9 @@ pub(super) struct Lane {
     /// The counts in those bins, of which the first `present` are here. The others are zero.
     pub counts: Vec<f32>,
     pub present: usize,
-    /// With a sensor, those of the heights.
+    /// With a sensor, those of the heights, and whether each is clipped.
     pub sensed: Vec<f32>,
+    clipped: Vec<bool>,
     sample_means: Vec<f32>,
 }
 
@@ -205,6 +206,7 @@ impl Lane {
                 equivalent.straightener(molecule).is_none() || link.size_spread() > 0.0
             }),
             sensed: Vec::new(),
+            clipped: Vec::new(),
             early: early * (sizes.mean * width / period(link)) as f32 + MEAN_FLOOR,
             tail: Superposition::new(response),
             background: Vec::new(),
@@ -229,7 +231,12 @@ impl Lane {
     /// Takes a history's `past` through the first bins, and replaces their `means` by those of the sensed counts.
     pub fn sense(&self, past: &mut Past, means: &mut [f32]) {
         if let Some(sensing) = &self.sensing {
-            sensing.expect(past, self.first_sample(self.first_bin), means, &self.sensed);
+            sensing.expect(
+                past,
+                self.first_sample(self.first_bin),
+                means,
+                (&self.sensed, &self.clipped),
+            );
         }
     }
 
@@ -262,6 +269,11 @@ impl Lane {
         if let Some(sensing) = &self.sensing {
             let heights =
                 heights.window(self.molecule, window.clone()).chunks_exact(self.bin_samples);
+            let firsts = window.clone().step_by(self.bin_samples);
+            self.clipped.clear();
+            self.clipped
+                .extend(firsts.zip(heights.clone()).map(|(first, bin)| sensing.clips(first, bin)));
+            self.clipped.resize(bins.len() + TILE, false);
             self.sensed.clear();
             self.sensed.extend(heights.map(|heights| sensing.count(heights)));
             self.sensed.resize(bins.len() + TILE, 0.0);
