@@ -37,7 +37,7 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
-    /// Run a Monte Carlo experiment; the defaults are Table III of the paper
+    /// Run a Monte Carlo experiment; the defaults are the paper's link, with real molecules
     Run(run::Args),
     /// Write a scenario file with every key explained
     Init(init::Args),

@@ -156,13 +156,20 @@ impl Experiment {
         self.start_block(&mut block, number).map(|_| block)
     }
 
-    /// How the molecules at the receiver scatter, as the key `counts` names it.
+    /// How the molecules at the receiver scatter, as the key `counts` names it. It is `none` for an analogue sensor that
+    /// reads their mean.
     pub fn counts(&self) -> &'static str {
         match self.link.counts() {
             Counts::Molecules => "molecules",
             Counts::Gaussian => "gaussian",
+            _ if self.link.sensor().noise().deviation().is_some() => "none",
             _ => "independent",
         }
+    }
+
+    /// The preset would take the place of any other, so it is named only where it is needed.
+    pub(crate) fn flag_for_poisson_counts(&self) -> &'static str {
+        if self.link.receptors() == [None; 2] { "--counts independent" } else { "--preset paper" }
     }
 
     /// The data bits a second, on the nominal clock.

@@ -68,6 +68,10 @@ impl Effort {
     pub fn check(self, experiment: &Experiment) -> Result<(), Error> {
         let refuse = |reason: &str| Err(Error::Setting(format!("method rare {reason}")));
         let link = experiment.link();
+        let staying = format!(
+            "takes counts = molecules only where the receiver absorbs them, and here they stay to be counted again; give {}, or use the plain method",
+            experiment.flag_for_poisson_counts()
+        );
         let obstacles = [
             (experiment.has_blind(), "cannot stretch the messages of scheme blind; remove either"),
             (
@@ -86,10 +90,7 @@ impl Effort {
                 *link.reservoir() != Reservoir::default(),
                 "cannot stretch the runs of releases that drain a reservoir; remove either it, or release_depletion",
             ),
-            (
-                link.counts_molecules_again(),
-                "takes counts = molecules only where the receiver absorbs them, and here they stay to be counted again; give --preset paper or --counts independent, or use the plain method",
-            ),
+            (link.counts_molecules_again(), &staying),
             (
                 link.counts() == Counts::Gaussian,
                 "stretches only whole counts; give --counts independent, or use the plain method",

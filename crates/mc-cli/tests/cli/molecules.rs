@@ -144,3 +144,15 @@ fn a_log_of_two_real_molecules_is_read_with_its_memory() {
         assert!(report.contains(" 0 edits") && !report.contains("warning"), "{report}");
     }
 }
+
+#[test]
+fn a_strong_log_of_two_molecules_is_read_whether_or_not_it_fills_the_receptors() {
+    let lab = Lab::new();
+    for (snr, fills) in [(25.0, true), (20.0, false)] {
+        lab.ok(&format!("generate --snr-db {snr} --set channel.receptors_fill={fills} --symbols 40 --out log.csv"));
+        let (json, report) = lab.both("decode log.csv --truth log.csv --json");
+        assert!(report.contains(" 0 edits") && report.contains("that fill") == fills, "{report}");
+        let finding: serde_json::Value = serde_json::from_str(&json).unwrap();
+        assert!((finding["snr_db"][1].as_f64().unwrap() - snr).abs() < 3.0, "{report}");
+    }
+}

@@ -206,7 +206,8 @@ impl Scheme {
             (experiment.link(), matches!(self.kind, Kind::Told(Truth::AllButOneBit)));
         if let Some(settings) = link.receiver_departure() {
             return Err(self.refusal(&format!(
-                "is a bound only for independent Poisson counts, and this link has {settings}; give --preset paper (or --counts independent, where no receptors fill), and no [sensor]"
+                "is a bound only for independent Poisson counts, and this link has {settings}; give {}, and no [sensor]",
+                experiment.flag_for_poisson_counts()
             )));
         }
         let unknown = [

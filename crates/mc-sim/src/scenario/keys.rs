@@ -14,7 +14,7 @@ pub(super) enum Kind {
     Choice(&'static [&'static str]),
     /// Several choices at once, which is not a sweep.
     Set(&'static [&'static str]),
-    /// Several quantities, none negative, which is not a sweep.
+    /// Several quantities, none negative, which is not a sweep. Thresholds may be negative.
     Series(Units),
     Bits,
     Text,
@@ -129,7 +129,7 @@ pub(super) const CHANNEL: &[Key] = &[
     key("distance", Number(LENGTH, 1e-12, 1e6), "2um", "From the transmitter to the receiver's centre"),
     key("degradation_rate", Number(RATE, 0.0, 1e15), "0/s", "The first-order loss of free molecules"),
     key("release_duration", Number(TIME, 0.0, 1e6), "0s", "The time over which a release is spread evenly, as by a pump"),
-    key("cut_off", Number(TIME, 1e-12, 1e9), "e.g. 10ms", "Ends the pulse this long after the release, as papers do that keep only a few slots"),
+    key("cut_off", Number(TIME, 1e-12, 1e9), "e.g. 10ms", "A sample later than this after a release sees nothing of it, as papers do that keep only a few slots"),
     key("forward_rate", Number(VOLUME_RATE, 0.0, 1e3), "50e-14 m3/s", "reactive: the binding rate"),
     key("backward_rate", Number(RATE, 0.0, 1e15), "1e5/s", "reactive: the unbinding rate"),
     key("receptors", Number(PLAIN, 0.0, 1e24), "1000", "reactive: the number of receptors"),
@@ -343,6 +343,7 @@ impl Key {
         let (low, high, kind) = match self.kind {
             Number(_, low, high) => (low, high, ""),
             Whole(low, high) => (low, high, "a whole number "),
+            _ if self.name == "thresholds" => (-1e30, 1e30, ""),
             _ => (0.0, f64::MAX, ""),
         };
         if (low..=high).contains(&number) && (kind.is_empty() || number.fract() == 0.0) {

@@ -93,6 +93,18 @@ impl Plan {
                 self.resolve(&mut lookup).and_then(|point| check_point(&point).map(|()| point));
             let point = checked.map_err(|error| self.locate(error, number))?;
             let GridPoint { experiment, stop, .. } = point;
+            let (asked, counts) = (lookup.text("counts"), experiment.counts());
+            if asked != counts && self.axes.iter().any(|axis| axis.key == "counts") {
+                let cause = match counts {
+                    "none" => {
+                        "an analogue sensor then reads the mean, without any noise of the molecules"
+                    }
+                    _ => "the table has no shares of a release, so its counts are independent",
+                };
+                return Err(Error::Setting(format!(
+                    "counts = {asked} cannot be compared here, as {cause}; leave it out of the list"
+                )));
+            }
             cautions.extend(experiment.warnings());
             read.extend(lookup.read);
             parts.extend(lookup.parts);

@@ -274,10 +274,10 @@ fn check_reach(plan: &Plan, ber: f64, obstacle: Option<Error>) -> Result<(), Err
         return Ok(());
     }
     let other = obstacle.map_or(", or give --method rare".into(), |obstacle| {
-        format!(". They are used because {obstacle}")
+        format!(". They are used because {obstacle}").replace(", or use the plain method", "")
     });
     Err(Error::Setting(format!(
-        "{} plain blocks cannot show a BER of {ber:e}; raise blocks to well over {needed:.0e}{other}",
+        "{} plain blocks cannot show a BER of {ber:e}; raise blocks to well over {needed}{other}",
         stop.most_blocks
     )))
 }

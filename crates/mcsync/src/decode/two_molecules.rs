@@ -12,7 +12,7 @@ use crate::internal::terms::{
     ALPHA, COLUMN, FRAMEWORK, LEVELS, POLARITY, PREAMBLE, PROFILE, SAMPLE_INTERVAL, SCHEME, SENSOR,
     SYMBOL_INTERVAL, WORDS,
 };
-use crate::point::only_point;
+use crate::point::{only_point, only_transmitter};
 use crate::{Recording, Scenario, text};
 
 /// A gain that changes by a larger factor gets a warning.
@@ -23,31 +23,85 @@ const CLOSE_EVIDENCE: f64 = 5.0;
 const LARGER_ALPHAS: [&str; 2] = ["0.35", "0.5"];
 const TIMING_KEYS: [&str; 3] = ["alpha", "interval_law", "interval_deviation"];
 
-/// Unless the `scenario` says what the counts are, they are taken as independent, and then again as those of real molecules if
-/// they have that memory.
+/// The fit adds pulses up, as free receptors do. So counts that may have filled the `scenario`'s receptors are also read as those
+/// that free ones would have had, and the better reading is taken.
 pub(super) fn decode(
     recording: &Recording,
     scenario: &Scenario,
     options: &Options,
 ) -> Result<Finding, Error> {
-    let Attempt { mut finding, shows_memory } = attempt(recording, scenario, options)?;
-    if !shows_memory || scenario.contains("counts") {
-        return Ok(finding);
+    let Some(pools) = filled_receptors(recording, scenario).filter(|_| options.pulse.is_none())
+    else {
+        return Ok(with_memory(recording, scenario, options)?.finding);
+    };
+    let (mut free, mut unfilled) = (scenario.clone(), recording.clone());
+    free.set("channel.receptors_fill", "false")?;
+    for (column, pool) in unfilled.columns.iter_mut().zip(pools) {
+        column
+            .values
+            .iter_mut()
+            .for_each(|count| *count = (*count * pool / (pool + 1.0 - *count)).round());
+    }
+    let refilled = with_memory(&unfilled, &free, options).map(|mut attempt| {
+        for (fit, pool) in attempt.finding.fits.iter_mut().zip(pools) {
+            fit.iter_mut().for_each(|mean| *mean *= pool / (pool + *mean));
+        }
+        attempt.finding.method += ", receptors that fill";
+        attempt
+    });
+    match (with_memory(recording, &free, options), refilled) {
+        (Ok(plain), Ok(filled)) if filled.misfit(recording) < plain.misfit(recording) => {
+            Ok(filled.finding)
+        }
+        (Ok(only), _) | (_, Ok(only)) => Ok(only.finding),
+        (Err(error), _) => Err(error),
+    }
+}
+
+/// The number for each molecule, if the highest count takes a notable share of them.
+fn filled_receptors(recording: &Recording, scenario: &Scenario) -> Option<[f64; 2]> {
+    const NOTABLE: f64 = 0.1;
+    let [a, b] = only_transmitter(scenario).ok()?.link().receptors();
+    let pools = [a?, b?];
+    let share = |molecule: usize| {
+        recording.columns[molecule].values.iter().copied().fold(0.0, f64::max) / pools[molecule]
+    };
+    (NOTABLE..=1.0).contains(&share(0).max(share(1))).then_some(pools)
+}
+
+/// Unless the `scenario` says what the counts are, they are taken as independent, and then again as those of real molecules if
+/// they have that memory.
+fn with_memory(
+    recording: &Recording,
+    scenario: &Scenario,
+    options: &Options,
+) -> Result<Attempt, Error> {
+    let mut first = attempt(recording, scenario, options)?;
+    if !first.shows_memory || scenario.contains("counts") {
+        return Ok(first);
     }
     let mut scenario = scenario.clone();
     scenario.set("counts", "molecules")?;
-    match attempt(recording, &scenario, options) {
-        Ok(attempt) => finding = attempt.finding,
-        Err(cause) => finding.warnings.push(format!(
+    attempt(recording, &scenario, options).or_else(|cause| {
+        first.finding.warnings.push(format!(
             "the counts have memory, but could not be read as those of real molecules ({cause}); expect more errors than are stated"
-        )),
-    }
-    Ok(finding)
+        ));
+        Ok(first)
+    })
 }
 
 struct Attempt {
     finding: Finding,
     shows_memory: bool,
+}
+
+impl Attempt {
+    /// Σ |√count − √fit|, which the few samples on a pulse's edge cannot rule.
+    fn misfit(&self, recording: &Recording) -> f64 {
+        let columns = recording.columns.iter().zip(&self.finding.fits);
+        let pairs = columns.flat_map(|(column, fit)| column.values.iter().zip(fit));
+        pairs.map(|(count, fit)| (count.max(0.0).sqrt() - fit.max(0.0).sqrt()).abs()).sum()
+    }
 }
 
 fn attempt(
