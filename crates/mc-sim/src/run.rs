@@ -54,7 +54,12 @@ impl Plan {
 
     pub(crate) fn stranger(&self, results: &Results) -> Error {
         let unreadable = Scenario::parse_with(&results.scenario, self.parts()).err();
-        let cause = unreadable.map_or(String::new(), |cause| format!(" ({cause})"));
+        let lacked =
+            |line: &&str| line.contains(" = ") && !results.scenario.lines().any(|own| own == *line);
+        let differing = self.resolved.lines().skip(1).find(lacked).filter(|line| line.len() < 80);
+        let cause = (unreadable.map(|cause| format!(" ({cause})")))
+            .or(differing.map(|line| format!(", without {line}")))
+            .unwrap_or_default();
         Error::Results(format!("these results belong to another scenario or seed{cause}"))
     }
 

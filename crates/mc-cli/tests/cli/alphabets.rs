@@ -2,7 +2,7 @@
 
 use crate::*;
 
-const STRONG: &str = "--alpha 0.03 --snr-db 16 --symbols 100";
+const STRONG: &str = "--preset paper --alpha 0.03 --snr-db 16 --symbols 100";
 
 #[test]
 #[ignore = "slow"]

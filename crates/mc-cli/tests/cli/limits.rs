@@ -20,7 +20,8 @@ fn refined_decodes_two_molecules_with_the_deviation_of_each_start() {
     for ((sent, found), deviation) in sent.iter().zip(found).zip(deviations) {
         assert!((sent - found).abs() < 4.0 * deviation && deviation < 1e-5, "{sent} {found}");
     }
-    assert!(lab.ok("channel --preset paper").contains("Cramér-Rao bound:"));
+    let described = lab.ok("channel --preset paper");
+    assert!(described.contains("Cramér-Rao bound") && !described.contains("--preset"));
 }
 
 #[test]

@@ -4,8 +4,7 @@ use mcsync::Results;
 
 use crate::*;
 
-const LONG: &str =
-    "run --scheme ml,tt --snr-db 2,3 --blocks 100000 --training-symbols 4000 --threads 1 --out";
+const LONG: &str = "run --preset paper --scheme ml,tt --snr-db 2,3 --blocks 100000 --training-symbols 4000 --threads 1 --out";
 
 fn progress(lab: &Lab, folder: &str) -> Option<f64> {
     Some(

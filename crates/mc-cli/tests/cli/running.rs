@@ -69,7 +69,10 @@ fn flags_override_the_file_and_sweeps_make_a_grid() {
 fn each_setting_moves_the_error_rate_the_right_way() {
     let lab = Lab::new();
     let ber = |flags: &str| {
-        numbers(&lab.ok(&format!("run --scheme sequence --blocks 600 --csv {flags}")), "ber")
+        numbers(
+            &lab.ok(&format!("run --preset paper --scheme sequence --blocks 600 --csv {flags}")),
+            "ber",
+        )
     };
     let plain = ber("--molecules 700")[0];
     for worse in crate::effort::one_in(

@@ -47,7 +47,7 @@ fn silence_around_a_two_molecule_message_holds_no_bits_and_faint_ones_are_flagge
         lab.write("log.csv", format!("A,B\n{}{}", rows[0], rows[1]));
         assert_eq!(lab.ok("decode log.csv --sample-interval 50us").trim(), sent);
     }
-    lab.ok("generate --framework 2 --snr-db=-2 --symbols 400 --out faint.csv");
+    lab.ok("generate --framework 2 --snr-db=-1 --symbols 400 --out faint.csv");
     let output = lab.command("decode faint.csv --framework 2").output().unwrap();
     assert_eq!(output.status.code(), Some(3), "{}", errors(&output));
 }

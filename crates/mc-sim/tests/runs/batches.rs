@@ -49,7 +49,7 @@ fn ml_in_batches_has_the_tallies_of_ml() {
 #[test]
 #[ignore = "slow"]
 fn a_batch_receiver_has_the_rare_errors_of_its_twin() {
-    let text = "scheme = ['ml', 'batch']\nsymbols = 4\nsnr_db = 4\nblocks = 100\nmethod = 'rare'\nrare_population = 100\nrare_moves = 4\nrare_repeats = 12";
+    let text = "preset = 'paper'\nscheme = ['ml', 'batch']\nsymbols = 4\nsnr_db = 4\nblocks = 100\nmethod = 'rare'\nrare_population = 100\nrare_moves = 4\nrare_repeats = 12";
     let results = run(text, ml).unwrap();
     let [one, other] = [0, 1].map(|row| results.rows()[row].tally.ber());
     assert!(other.low > 0.0 && other.high < 10.0 * other.low, "{other:?}");

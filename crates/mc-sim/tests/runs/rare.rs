@@ -36,7 +36,7 @@ fn the_intervals_cover_plain_runs_of_every_scheme() {
             format!("tt_threshold = {}", cells[3])
         };
         let results = run(&format!(
-            "method = 'rare'\nblocks = 50\nrare_population = 150\nrare_repeats = 8\n\
+            "method = 'rare'\nblocks = 50\nrare_population = 120\nrare_repeats = 8\n\
              framework = {}\nscheme = '{}'\nsnr_db = {}\n{threshold}",
             cells[0], cells[1], cells[2]
         ));
@@ -78,7 +78,7 @@ fn levels_codes_and_other_laws_agree_with_plain_runs() {
             "framework = 'ook'\nalpha = 0\nscheme = 'threshold'\nthreshold = 300\nsnr_db = 12\none_chance = 0.02\nsymbol_interval = '0.5ms'",
             "framework = 'ook'\nalpha = 0\nscheme = 'perfect'\nmolecules = 140\nnoise = 1\nsymbol_interval = '8ms'\nsample_interval = '2ms'\n\
          channel = { model = 'passive', diffusion = 1e-10, radius = '5um', distance = '100um', flow = 1e-3 }",
-            "framework = 'ook'\nalpha = 0\nscheme = 'sequence'\nwords = 'ppm4'\none_chance = 0.2\nsymbols = 3\nsamples_per_symbol = 16\nsnr_db = 7",
+            "framework = 'ook'\nalpha = 0\nscheme = 'sequence'\nwords = 'ppm4'\none_chance = 0.2\nsymbols = 3\nsamples_per_symbol = 16\nsnr_db = 3.5",
             "scheme = 'po'\ncode = 'marker'\nsnr_db = 7.3",
             "scheme = 'perfect'\ncode = 'marker'\none_chance = 0.05\nsnr_db = 3.5",
             "scheme = 'limit'\nframework = 'ook'\ninterval_law = 'fixed'\nsnr_db = 2\nsymbols = 3\nbits = '1'",

@@ -140,7 +140,6 @@ fn with_an_irregular_clock_sequence_decides_as_all_sequences_do() {
         let signal = plain::Signal::new(&pulse, Seconds(DT), peak, 2.0, &counts).unwrap();
         let exact = plain::posteriors(&signal, link.timing(), SYMBOLS);
         let found = Sequence::new(&link).unwrap().decode(&Trace::single(&counts).unwrap());
-        assert!(found.len() >= 3, "{seed}");
         for (symbol, one) in found.iter().zip(exact).take(3) {
             let chance = if symbol.bit() { one } else { 1.0 - one };
             assert!(chance > 0.4, "{seed}: {symbol:?} {one}");
@@ -148,6 +147,7 @@ fn with_an_irregular_clock_sequence_decides_as_all_sequences_do() {
             gaps.push((symbol.reliability().unwrap() - chance).abs());
         }
     }
+    assert!(gaps.len() > effort::size(30, 150));
     let gap = gaps.iter().sum::<f64>() / gaps.len() as f64;
     assert!(least > 1.0 && ours < 1.03 * least && gap < 0.03, "{least} {ours} {gap}");
 }

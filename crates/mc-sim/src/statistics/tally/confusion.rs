@@ -56,11 +56,11 @@ impl Part for Confusion {
         if self.values == 2 && outcome.alphabet.word_length() == 1 {
             // Sums stay in registers, which is faster than counting in memory.
             let (sent, found) = (&outcome.sent[..symbols.min(outcome.sent.len())], outcome.found);
-            let ones: u32 = sent.iter().map(|sent| u32::from(sent.bit)).sum();
+            let ones: u32 = sent.iter().map(|sent| u32::from(sent.level)).sum();
             let (mut read, mut both) = (0, 0);
             for (sent, found) in sent.iter().zip(found) {
-                read += u32::from(found.bit());
-                both += u32::from(found.bit() & sent.bit);
+                read += u32::from(found.level());
+                both += u32::from(found.level() & sent.level);
             }
             counts.copy_from_slice(&[
                 sent.len() as u32 + both - ones - read,
