@@ -76,9 +76,8 @@ def main() -> None:
     )
     print(f"the time of run over that of the command: {run:.3f}")
     plain = numpy_generator(5000)
-    print(
-        f"mean counts: {plain().mean():.3f} and {mcsync.generate(PAPER, blocks=5000).counts.mean():.3f}"
-    )
+    ours = mcsync.generate(PAPER, blocks=5000).counts
+    print(f"mean counts: {plain().mean():.3f} and {ours.mean():.3f}")
     for threads, label in [(1, "one thread"), (None, "all threads")]:
         speed = ratio(plain, lambda n=threads: mcsync.generate(PAPER, blocks=5000, threads=n))
         print(f"how much faster generate is than NumPy, on {label}: {speed:.1f}")

@@ -1,10 +1,12 @@
 //! How long the sweeps of all crates' tests are. `cargo test` takes a part of each, and `cargo test -- --include-ignored` all.
+//! So does any run with `MCSYNC_FULL_TESTS` set.
 
 #![allow(dead_code, reason = "not every crate needs both")]
 
 /// A number of cases, or a limit that depends on it.
 pub fn size<T>(quick: T, full: T) -> T {
-    if std::env::args().any(|argument| argument == "--include-ignored") { full } else { quick }
+    let is_asked = std::env::args().any(|argument| argument == "--include-ignored");
+    if is_asked || std::env::var_os("MCSYNC_FULL_TESTS").is_some() { full } else { quick }
 }
 
 /// The first of every `step` cases, or all.

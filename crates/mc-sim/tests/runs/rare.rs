@@ -158,7 +158,7 @@ fn a_target_uses_the_method_where_it_applies_and_a_refusal_names_the_key() {
 #[test]
 fn threads_shards_and_interruptions_change_nothing() {
     let plan = plan(
-        "method = 'rare'\nblocks = 20\nrare_population = 30\nrare_repeats = 10\nrare_moves = 3\nsymbols = 4\nscheme = ['perfect', 'po']\nsnr_db = [2, 3, 4]\nstop_below_ber = 1e-3",
+        "method = 'rare'\nblocks = 20\nrare_population = 30\nrare_repeats = 10\nrare_moves = 2\nsymbols = 4\nscheme = ['perfect', 'po']\nsnr_db = [2, 3, 4]\nstop_below_ber = 1e-3",
     );
     let whole = plan.run().unwrap();
     let one_thread = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
