@@ -43,8 +43,8 @@ fn snapshot(folder: &Path) -> BTreeMap<PathBuf, (u32, Vec<u8>)> {
 
 /// Commands with a file or a folder for `@`, and the files that they read.
 const COMMANDS: [(&str, &[&str]); 14] = [
-    ("generate --symbols 3 --out @f", &[]),
-    ("generate --bits-file bits.txt --out @f", &["bits.txt"]),
+    ("generate --preset paper --symbols 3 --out @f", &[]),
+    ("generate --preset paper --bits-file bits.txt --out @f", &["bits.txt"]),
     ("read log.csv --out @f", &["log.csv"]),
     ("encode bits.txt --frame-bits 500 --out @f", &["bits.txt"]),
     ("init @f", &[]),
@@ -53,9 +53,9 @@ const COMMANDS: [(&str, &[&str]); 14] = [
     ("decode log.csv --pulse pulse.csv TOLD --out @d", &["log.csv", "pulse.csv"]),
     ("decode bits.txt --out @d", &["bits.txt"]),
     ("channel --set channel.pulse_file=pulse.csv --snr-db 3 --out @d", &["pulse.csv"]),
-    ("run --scheme po --blocks 4 --out @d", &[]),
-    ("run --scheme po --blocks 4 --shard 0/2 --out @d", &[]),
-    ("slurm --shards 2 --out @d", &[]),
+    ("run --preset paper --scheme po --blocks 4 --out @d", &[]),
+    ("run --preset paper --scheme po --blocks 4 --shard 0/2 --out @d", &[]),
+    ("slurm --preset paper --shards 2 --out @d", &[]),
     ("man --out @d", &[]),
 ];
 const NAMES: &str = "log.csv bits.txt pulse.csv new.csv link.toml link.pdf symbols.csv decoded.html channel.csv \

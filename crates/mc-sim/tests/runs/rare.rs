@@ -27,7 +27,9 @@ fn merged(plan: &Plan, count: u32) -> Results {
 #[test]
 fn the_intervals_cover_plain_runs_of_every_scheme() {
     let (mut misses, mut ratios) = (Vec::new(), Vec::new());
-    for line in crate::effort::one_in(7, include_str!("../data/plain-runs.csv").lines().skip(1)) {
+    let lines = include_str!("../data/plain-runs.csv").lines().skip(1);
+    // Each scheme under one framework.
+    for line in crate::effort::one_in(3, lines.cycle().step_by(7).take(6)) {
         let cells: Vec<&str> = line.split(',').collect();
         let number = |column: usize| cells[column].parse::<f64>().unwrap();
         let threshold = if cells[3].is_empty() {
@@ -36,7 +38,7 @@ fn the_intervals_cover_plain_runs_of_every_scheme() {
             format!("tt_threshold = {}", cells[3])
         };
         let results = run(&format!(
-            "method = 'rare'\nblocks = 50\nrare_population = 120\nrare_repeats = 8\n\
+            "method = 'rare'\nblocks = 50\nrare_population = 150\nrare_repeats = 8\n\
              framework = {}\nscheme = '{}'\nsnr_db = {}\n{threshold}",
             cells[0], cells[1], cells[2]
         ));
@@ -50,7 +52,7 @@ fn the_intervals_cover_plain_runs_of_every_scheme() {
     }
     let mean = ratios.iter().sum::<f64>() / ratios.len() as f64;
     assert!(
-        misses.len() <= crate::effort::size(0, 2) && (0.8..1.25).contains(&mean),
+        misses.len() <= crate::effort::size(0, 1) && (0.8..1.25).contains(&mean),
         "{misses:?} {ratios:?}"
     );
 }
@@ -158,7 +160,7 @@ fn a_target_uses_the_method_where_it_applies_and_a_refusal_names_the_key() {
 #[test]
 fn threads_shards_and_interruptions_change_nothing() {
     let plan = plan(
-        "method = 'rare'\nblocks = 20\nrare_population = 30\nrare_repeats = 10\nrare_moves = 2\nsymbols = 4\nscheme = ['perfect', 'po']\nsnr_db = [2, 3, 4]\nstop_below_ber = 1e-3",
+        "method = 'rare'\nblocks = 20\nrare_population = 30\nrare_repeats = 10\nrare_moves = 3\nsymbols = 4\nscheme = ['perfect', 'po']\nsnr_db = [2, 3, 4]\nstop_below_ber = 1e-3",
     );
     let whole = plan.run().unwrap();
     let one_thread = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
