@@ -36,7 +36,8 @@ def test_an_interrupted_run_resumes_to_the_same_result():
 
 def test_an_interrupted_search_writes_no_table():
     with pytest.raises(KeyboardInterrupt):
-        mcsync.run(scheme="ml", target_ber=1e-9, out="run", progress=lambda _: interrupt(1))
+        keys = {"preset": "paper", "scheme": "ml", "target_ber": 1e-9}
+        mcsync.run(out="run", progress=lambda _: interrupt(1), **keys)
     assert not Path("run/target.csv").exists()
 
 
