@@ -1,12 +1,14 @@
 //! How long the sweeps of all crates' tests are. `cargo test` takes a part of each, and `cargo test -- --include-ignored` all.
-//! So does any run with `MCSYNC_FULL_TESTS` set.
+//! So do the test programs that the variable `MCSYNC_FULL_TESTS` names.
 
 #![allow(dead_code, reason = "not every crate needs both")]
 
 /// A number of cases, or a limit that depends on it.
 pub fn size<T>(quick: T, full: T) -> T {
     let is_asked = std::env::args().any(|argument| argument == "--include-ignored");
-    if is_asked || std::env::var_os("MCSYNC_FULL_TESTS").is_some() { full } else { quick }
+    let names = std::env::var("MCSYNC_FULL_TESTS").unwrap_or_default();
+    let is_named = names.split(' ').any(|name| name == env!("CARGO_CRATE_NAME"));
+    if is_asked || is_named { full } else { quick }
 }
 
 /// The first of every `step` cases, or all.
