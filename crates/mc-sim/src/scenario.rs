@@ -128,7 +128,7 @@ impl Scenario {
     pub fn set_numbers(&mut self, key: &str, numbers: &[f64]) -> Result<(), Error> {
         let place = Place::find(key).map_err(Error::Setting)?;
         if numbers.is_empty()
-            || !matches!(place.key().kind, Kind::Number(..) | Kind::Whole(..) | Kind::Series(_))
+            || !matches!(place.key().kind, Kind::Number(..) | Kind::Whole(..) | Kind::Series(..))
         {
             return Err(Error::Setting(format!(
                 "{key} takes no such list of numbers; set it from text"
@@ -319,7 +319,7 @@ impl Scenario {
 
     fn swept(&self) -> impl Iterator<Item = (&Place, &Vec<Value>)> {
         self.entries.iter().filter(|(place, values)| {
-            values.len() > 1 && !matches!(place.key().kind, Kind::Series(_) | Kind::Set(_))
+            values.len() > 1 && !matches!(place.key().kind, Kind::Series(..) | Kind::Set(_))
         })
     }
 }

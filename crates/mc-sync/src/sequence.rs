@@ -185,9 +185,10 @@ impl Sequence {
     pub fn new(told: &Link) -> Result<Self, Error> {
         let (mut equivalent, settings) = (searched(told, Question::Whether)?, Settings::of(told));
         if equivalent.partial_straightener(0).or(equivalent.partial_straightener(1)).is_some() {
-            let rough = Some(searched(told, Question::Roughly)?);
-            equivalent =
-                rough.filter(|rough| !keeps_histories(rough, settings)).unwrap_or(equivalent);
+            let rough = searched(told, Question::Roughly)?;
+            if !keeps_histories(&rough, settings) {
+                equivalent = rough;
+            }
         }
         let link = equivalent.link();
         let waits = match link.framework() {

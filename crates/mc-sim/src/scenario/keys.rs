@@ -14,8 +14,8 @@ pub(super) enum Kind {
     Choice(&'static [&'static str]),
     /// Several choices at once, which is not a sweep.
     Set(&'static [&'static str]),
-    /// Several quantities, none negative, which is not a sweep. Thresholds may be negative.
-    Series(Units),
+    /// Several quantities between two limits, which is not a sweep.
+    Series(Units, f64, f64),
     Bits,
     Text,
 }
@@ -73,7 +73,7 @@ pub(super) const TOP: &[Key] = &[
     key("counts", Choice(&["molecules", "independent", "gaussian"]), "molecules", "molecules follows real ones, which are counted again while they stay, and absorbed only once; independent draws each count from Poisson's law, as the paper does; gaussian from a normal law with the binomial variance"),
     key("assumed_noise", NOISE, "e.g. 4", "The noise that the receivers believe in"),
     key("levels", Whole(2.0, 8.0), "e.g. 4", "2, 4 or 8 evenly spaced sizes of A, Gray-coded; a size or an SNR refers to the largest. Under framework 2, B makes up the rest of a release"),
-    key("level_sizes", Series(PLAIN), "e.g. 0,0.2,0.55,1", "The sizes of the levels, in place of even ones; only their ratios count"),
+    key("level_sizes", Series(PLAIN, 0.0, f64::MAX), "e.g. 0,0.2,0.55,1", "The sizes of the levels, in place of even ones; only their ratios count"),
     key("one_chance", Number(PLAIN, 0.001, 0.999), "0.5", "The chance that a data bit is a 1"),
     key("words", Text, "e.g. manchester", "Sends each value as a word of on-off chips: manchester, ppm4, a list such as 01,10 that begins with the word for 0, or none. The symbol interval is then a chip's, and symbols counts words"),
     key("release_variation", Number(PLAIN, 0.0, 2.0), "0", "The standard deviation of a log-normal release size, over its mean"),
@@ -82,20 +82,20 @@ pub(super) const TOP: &[Key] = &[
     key("silence", Number(PLAIN, 0.0, 1e6), "10", "The nominal intervals without a symbol before and after a message: for blind, and for a generated log with this key, a profile or an analogue sensor"),
     key("symbols", Whole(1.0, 1e6), "20", "The symbols in a block, or 100 with blind; a code rounds them up to whole frames"),
     key("bits", Bits, "e.g. 11001", "The bits that begin every block, in place of random ones; four levels take two a symbol, and eight take three"),
-    key("starts", Series(TIME), "e.g. 2ms,4.2ms,6ms", "The starts that begin every block, in place of random ones"),
+    key("starts", Series(TIME, 0.0, f64::MAX), "e.g. 2ms,4.2ms,6ms", "The starts that begin every block, in place of random ones"),
     key("transmitters", Text, "e.g. transmitters.toml", "A file that lists several transmitters, whose packets may collide. The symbol interval is then a chip's, alpha is 0 unless given, and the scheme is blind"),
     key("transmitter_list", Text, "e.g. transmitter = []", "The text of such a file, in place of its name"),
     key("senders", Whole(1.0, 64.0), "e.g. 2", "How many of the transmitters send, from the first on; all if not given"),
     key("packets", Whole(1.0, 1e4), "1", "The packets of each sender, one after the other"),
-    key("distances", Series(LENGTH), "e.g. 2um,2.5um", "The distance of each sender, in place of the channel's; an SNR still refers to the channel's"),
-    key("sizes", Series(PLAIN), "e.g. 1,0.5", "The size of each sender's releases, over the usual size"),
+    key("distances", Series(LENGTH, 0.0, f64::MAX), "e.g. 2um,2.5um", "The distance of each sender, in place of the channel's; an SNR still refers to the channel's"),
+    key("sizes", Series(PLAIN, 0.0, f64::MAX), "e.g. 1,0.5", "The size of each sender's releases, over the usual size"),
     key("arrival_spread", Number(PLAIN, 0.0, 1e3), "0.5", "Each packet waits for a random time of up to a chip and this share of its own length"),
     key("rate_spread", Number(PLAIN, 0.0, 0.5), "0.01", "Each sender's clock is off by a random share of up to this"),
     key("tt_threshold", Number(PLAIN, 0.0, 1e12), "e.g. 13", "The trigger's threshold: a count under framework 1, normalized under 2; tuned if not given"),
     key("tt_objective", Choice(&["ber", "mae"]), "ber", "What tuning minimizes: ber or mae"),
     key("tt_dwell", Number(TIME, 0.0, 1e9), "e.g. 1ms", "The trigger's shortest detection window; if not given, the shortest interval, or 3/4 of the interval on a nearly steady clock"),
     key("threshold", Number(PLAIN, -1e30, 1e30), "e.g. 20", "The sum over a symbol's samples from which the scheme threshold reads a 1; tuned if not given"),
-    key("thresholds", Series(PLAIN), "e.g. 80,210,340", "The same for more than two levels: one between each two"),
+    key("thresholds", Series(PLAIN, -1e30, 1e30), "e.g. 80,210,340", "The same for more than two levels: one between each two"),
     key("slot_delay", Number(TIME, 0.0, 1e9), "e.g. 0s", "How long after a tick of the clock the usual receivers begin its slot; the best for each scheme if not given"),
     key("slot_reading", Choice(&["sum", "peak"]), "sum", "What the usual receivers take of a slot: the sum of its samples, or the one at the pulse's peak"),
     key("training_symbols", Whole(100.0, 1e9), "80000", "The symbols used to tune thresholds, filters and the decoder; they do not count in the results"),
@@ -141,8 +141,8 @@ pub(super) const CHANNEL: &[Key] = &[
     key("receiver_length", Number(LENGTH, 1e-12, 1e6), "1um", "duct: the length of the slice in which molecules are counted"),
     key("release", Choice(&["uniform", "axis"]), "uniform", "duct: uniform over the cross-section, or on the axis"),
     key("pulse_file", Text, "e.g. pulse.csv", "table: a file of times and values per molecule, relative to the scenario"),
-    key("pulse_times", Series(TIME), "e.g. 0,0.1ms,2ms", "table: the times, in place of a file"),
-    key("pulse_values", Series(PLAIN), "e.g. 0,0.01,0", "table: the values at those times"),
+    key("pulse_times", Series(TIME, 0.0, f64::MAX), "e.g. 0,0.1ms,2ms", "table: the times, in place of a file"),
+    key("pulse_values", Series(PLAIN, 0.0, f64::MAX), "e.g. 0,0.01,0", "table: the values at those times"),
 ];
 
 const LEVEL: Kind = Number(PLAIN, 1e-30, 1e30);
@@ -286,7 +286,7 @@ impl Key {
             ));
         }
         let mut values = Vec::new();
-        let most = if matches!(self.kind, Series(_)) { 1_000_000 } else { MOST_POINTS };
+        let most = if matches!(self.kind, Series(..)) { 1_000_000 } else { MOST_POINTS };
         for item in items
             .iter()
             .flat_map(|item| item.split(|c| c == ',' && !matches!(self.kind, Text)))
@@ -319,7 +319,7 @@ impl Key {
 
     fn parse_item(&self, name: &str, item: &str, own: &[&str]) -> Result<Vec<Value>, String> {
         let units = match self.kind {
-            Number(units, ..) | Series(units) => units,
+            Number(units, ..) | Series(units, ..) => units,
             Whole(..) => PLAIN,
             Choice(choices) | Set(choices) => {
                 let choices = [choices, own].concat();
@@ -341,9 +341,8 @@ impl Key {
 
     pub(super) fn checked(&self, name: &str, number: f64) -> Result<Value, String> {
         let (low, high, kind) = match self.kind {
-            Number(_, low, high) => (low, high, ""),
+            Number(_, low, high) | Series(_, low, high) => (low, high, ""),
             Whole(low, high) => (low, high, "a whole number "),
-            _ if self.name == "thresholds" => (-1e30, 1e30, ""),
             _ => (0.0, f64::MAX, ""),
         };
         if (low..=high).contains(&number) && (kind.is_empty() || number.fract() == 0.0) {

@@ -352,7 +352,8 @@ impl Pass for RivalPass {
         self.young.clear();
         self.decided.clear();
         let start = (!self.settings.unknown_start).then_some(0);
-        let learns = self.lanes.iter().flat_map(|lane| &lane.sensing).any(Sensing::has_slow_noise);
+        let learns =
+            self.lanes.iter().flat_map(|lane| &lane.sensing).any(Sensing::learns_from_silence);
         self.cursor = start.filter(|_| !learns).map_or(0, |_| self.ticks.prior.shortest);
         (self.tails_from, self.tails_past) = Default::default();
         let mut future = self.new_future();

@@ -51,7 +51,7 @@ pub(super) struct Place {
     pub phase: f64,
 }
 
-fn period(link: &Link) -> f64 {
+pub(super) fn period(link: &Link) -> f64 {
     link.timing().nominal().0 / link.a().sample_interval().0
 }
 

@@ -107,7 +107,7 @@ impl Sensing {
     }
 
     /// Whether the samples before the first symbol tell something.
-    pub fn has_slow_noise(&self) -> bool {
+    pub fn learns_from_silence(&self) -> bool {
         self.slow.is_some() || self.ripple.is_some() || self.staying.is_some()
     }
 

@@ -2,7 +2,7 @@
 
 use mc_signal::{Framework, Link, Response, Seconds, Timing};
 
-use super::lane::{onset, usual_mean};
+use super::lane::{self, onset, usual_mean};
 use crate::Error;
 use crate::sequence::Settings;
 use crate::sequence::lattice::Spans;
@@ -96,8 +96,7 @@ impl Ticks {
         let (tick, samples) = (Seconds(interval / per_symbol), period / per_symbol);
         // Rounding to a grid has a variance of a twelfth of its step squared.
         let rounding = information * samples * samples / 12.0;
-        let temper =
-            (0..link.responses().len()).map(|at| size_noise(link, at)).fold(rounding, f64::max);
+        let of_sizes = (0..link.responses().len()).map(|at| size_noise(link, at));
         let steady = Timing::new(timing.nominal(), 0.0)?;
         let law = if timing.is_steady() { &steady } else { timing };
         let prior = Prior::new(law, tick, 1)?;
@@ -113,7 +112,7 @@ impl Ticks {
             ),
             prior,
             wander: wander * per_symbol,
-            temper: if is_exact { 1.0 } else { temper },
+            temper: if is_exact { 1.0 } else { of_sizes.fold(rounding, f64::max) },
             anchor: jitter
                 .filter(|_| !unknown_start)
                 .map(|jitter| Anchor::new(per_symbol as usize, jitter.0 / tick.0)),
@@ -153,7 +152,7 @@ impl Ticks {
 /// The factor by which the noise grows, as a release's size is settled in its first symbol and never revised.
 fn size_noise(link: &Link, molecule: usize) -> f64 {
     let (response, background) = (&link.responses()[molecule], usual_mean(link, molecule));
-    let period = (link.timing().nominal().0 / response.sample_interval().0).ceil() as usize;
+    let period = lane::period(link).ceil() as usize;
     let terms = response.bulk(0.0).into_iter().map(|count| count * count / (background + count));
     let all: f64 = terms.clone().sum();
     let seen: f64 = terms.take(onset(response) + 1 + period).sum();
